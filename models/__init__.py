@@ -1,0 +1,1 @@
+"""Beanie documents, and the tenant-scoped access to them."""

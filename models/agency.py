@@ -1,0 +1,13 @@
+"""Agencies: the services that produce and submit archives."""
+
+from pydantic import Field
+
+from models.stored import Named, list_indexes
+
+
+class Agency(Named):
+    description: str | None = Field(None, description="What the agency does.")
+
+    class Settings:
+        name = "Agencies"
+        indexes = list_indexes()

@@ -1,0 +1,25 @@
+"""The keys by which callers prove their context."""
+
+from pydantic import Field
+
+from models.stored import Stored, index, link_index
+from models.vocabulary import Key, Timestamp
+
+SECRET_DIGEST = "_digest"
+
+
+class ApiKey(Stored):
+    scope = "platform"
+
+    identifier: Key = Field(description="Names the key; it is not the secret.")
+    digest: str = Field(alias=SECRET_DIGEST, description="The SHA-256 of the secret, which is never stored.")
+    context: Key = Field(description="The context that the key's holder acts as.")
+    label: str | None = Field(None, description="Who or what holds the key.")
+    expires_at: Timestamp | None = Field(None, description="When the key stops working.")
+    revoked: bool = Field(False, description="Whether the key was revoked.")
+    creation_date: Timestamp = Field(description="When the key was issued.")
+    last_update: Timestamp = Field(description="When the key last changed.")
+
+    class Settings:
+        name = "ApiKey"
+        indexes = [index("Identifier", unique=True), index(SECRET_DIGEST, unique=True), link_index("Context")]

@@ -1,0 +1,23 @@
+"""Archive unit profiles."""
+
+from typing import NewType
+
+from pydantic import Field
+
+from models.guid import GuidType
+from models.stored import Notice, list_indexes
+
+SchemaText = NewType("SchemaText", str)
+
+
+class ArchiveUnitProfile(Notice):
+    guid_type = GuidType.PROFILE
+
+    control_schema: SchemaText = Field(
+        description="A draft-04 JSON Schema, as text. Frozen once a unit declares the profile."
+    )
+    fields: list[str] = Field([], frozen=True, description="The leaf fields that the control schema declares.")
+
+    class Settings:
+        name = "ArchiveUnitProfile"
+        indexes = list_indexes(links=("Fields",))

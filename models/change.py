@@ -1,0 +1,46 @@
+"""History: every version of every record, in commit order."""
+
+from enum import StrEnum
+from typing import Any
+
+from pydantic import Field
+
+from models.stored import Stored, index
+from models.vocabulary import Key, Timestamp
+
+
+class ChangeKind(StrEnum):
+    CREATED = "CREATED"
+    UPDATED = "UPDATED"
+    DELETED = "DELETED"
+
+
+class Change(Stored):
+    """Its `_tenant` is PLATFORM for a platform record, and its `_v` is the version that it made."""
+
+    scope = "both"
+    key_field = "Order"
+
+    order: str = Field(description="Sorts a tenant's changes and the platform's as they were committed.")
+    kind: ChangeKind = Field(description="What happened to the record.")
+    collection: str = Field(description="The kind of record, such as `IngestContract`, `Unit` or `Tenant`.")
+    identifier: Key = Field(description="The identifier of the record.")
+    date: Timestamp = Field(description="When the change was made.")
+    operation: str = Field(description="The operation that made it.")
+    context: Key = Field(description="The context of the caller who made it.")
+    record: dict[str, Any] = Field(description="The whole record after the change; its last state if deleted.")
+    before: dict[str, Any] | None = Field(None, description="The earlier value of each field that an update changed.")
+
+    class Settings:
+        name = "Change"
+        indexes = [index("Order"), index("Identifier", "Collection", "Order")]
+
+
+def change_order(position: int, rank: int) -> str:
+    """The place of the `rank`-th change of the write at `position`."""
+    return f"{position:016x}{rank:06x}"
+
+
+def order_after(position: int) -> str:
+    """Sorts after every change up to the write at `position`, and before all later ones."""
+    return change_order(position, 0xFFFFFF)

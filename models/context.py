@@ -1,0 +1,46 @@
+"""Application contexts."""
+
+from pydantic import AliasChoices, Field
+
+from models.guid import GuidType
+from models.stored import KEYS, Activated, Block, list_indexes
+from models.vocabulary import Key, Row
+
+CONTRACTS = f"{KEYS}.contracts"
+
+
+def contract_key(kind: str, tenant: int, identifier: str) -> str:
+    return f"{kind} {tenant} {identifier}"
+
+
+class ContextPermission(Block):
+    tenant: int = Field(
+        alias="tenant",
+        validation_alias=AliasChoices("tenant", "_tenant", "#tenant"),
+        description="A tenant that the application may use.",
+    )
+    access_contracts: list[Key] = Field([], description="The access contracts that it may use there.")
+    ingest_contracts: list[Key] = Field([], description="The ingest contracts that it may use there.")
+
+
+class Context(Activated):
+    scope = "platform"
+    guid_type = GuidType.CONTEXT
+
+    security_profile: Key = Field(description="The security profile that says what the application may do.")
+    enable_control: bool = Field(False, description="Whether only the listed tenants and contracts may be used.")
+    permissions: list[ContextPermission] = Field([], description="The tenants and contracts open to the application.")
+
+    class Settings:
+        name = "Context"
+        indexes = list_indexes(links=("SecurityProfile", CONTRACTS))
+
+    @classmethod
+    def index_keys(cls, row: Row) -> Row:
+        contracts = [
+            contract_key(kind, entry["tenant"], identifier)
+            for entry in row["Permissions"]
+            for kind in ("AccessContracts", "IngestContracts")
+            for identifier in entry[kind]
+        ]
+        return super().index_keys(row) | {"contracts": contracts}

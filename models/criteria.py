@@ -1,0 +1,77 @@
+"""Filters and searches as MongoDB queries. A caller's text is only ever compared, never run as a pattern."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from models.stored import KEYS, Listed, Stored
+from models.vocabulary import Row
+from models.words import search_words, sort_key, sort_prefix
+
+NOTHING: Row = {"_id": {"$in": []}}
+_LAST_CHARACTER = "\U0010ffff"
+
+
+@dataclass(frozen=True)
+class Text:
+    eq: str | None = None
+    one_of: list[str] | None = None
+    starts_with: str | None = None
+
+
+@dataclass(frozen=True)
+class Period:
+    gt: str | None = None
+    gte: str | None = None
+    lt: str | None = None
+    lte: str | None = None
+
+
+Criterion = Text | Period | str | int | bool
+
+
+def all_of(*conditions: Row | None) -> Row:
+    kept = [condition for condition in conditions if condition]
+    return {"$and": kept} if len(kept) > 1 else kept[0] if kept else {}
+
+
+def query(document: type[Stored], criteria: Mapping[str, Criterion], search: str | None = None) -> Row:
+    conditions: list[Row] = []
+    for field, criterion in criteria.items():
+        if isinstance(criterion, Text):
+            conditions += _text_conditions(field, criterion)
+            if issubclass(document, Listed) and field == document.name_field:
+                conditions += _text_conditions(f"{KEYS}.name", _as_sort_keys(criterion))
+        elif isinstance(criterion, Period):
+            conditions += [{field: {f"${name}": bound}} for name, bound in vars(criterion).items() if bound]
+        else:
+            conditions.append({field: {"$eq": criterion}})
+    if search and search.strip():
+        # Longest first: MongoDB tries an index scan for only the first few, and long words are the rare ones.
+        beginnings = sorted(search_words(search), key=len, reverse=True)
+        conditions += [{f"{KEYS}.words": {"$elemMatch": _starting(word)}} for word in beginnings] or [NOTHING]
+    return all_of(*conditions)
+
+
+def _starting(prefix: str) -> Row:
+    return {"$gte": prefix, "$lte": prefix + _LAST_CHARACTER}
+
+
+def _text_conditions(field: str, text: Text) -> list[Row]:
+    tests: list[Any] = []
+    if text.eq is not None:
+        tests.append({"$eq": text.eq})
+    if text.one_of is not None:
+        tests.append({"$in": text.one_of})
+    if text.starts_with is not None:
+        tests.append(_starting(text.starts_with))
+    return [{field: test} for test in tests]
+
+
+def _as_sort_keys(name: Text) -> Text:
+    """Names have no index of their own; this narrows a query on them through the index that sorts them."""
+    return Text(
+        None if name.eq is None else sort_key(name.eq),
+        None if name.one_of is None else [sort_key(each) for each in name.one_of],
+        None if name.starts_with is None else sort_prefix(name.starts_with),
+    )

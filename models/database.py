@@ -1,0 +1,172 @@
+"""The connection to MongoDB, and the format of what it holds."""
+
+import contextlib
+from collections.abc import AsyncIterator
+
+from beanie import init_beanie
+from pymongo import AsyncMongoClient, ReadPreference
+from pymongo.asynchronous.client_session import AsyncClientSession
+from pymongo.errors import (
+    ConfigurationError,
+    ConnectionFailure,
+    DocumentTooLarge,
+    OperationFailure,
+    PyMongoError,
+    WTimeoutError,
+)
+from pymongo.read_concern import ReadConcern
+from pymongo.write_concern import WriteConcern
+
+from models.access_contract import AccessContract
+from models.accession_register import AccessionRegisterDetail, AccessionRegisterEvent, AccessionRegisterSummary
+from models.agency import Agency
+from models.api_key import ApiKey
+from models.archive_unit import ArchiveUnit
+from models.archive_unit_profile import ArchiveUnitProfile
+from models.change import Change
+from models.context import Context
+from models.file_format import FileFormat
+from models.file_rule import FileRule
+from models.guid import new_guid
+from models.ingest_contract import IngestContract
+from models.management_contract import ManagementContract
+from models.ontology import OntologyTerm
+from models.operation import Operation
+from models.profile import Profile, ProfileFile
+from models.revision import Revisions
+from models.security_profile import SecurityProfile
+from models.store import Store
+from models.stored import Stored
+from models.tenant import Tenant
+from models.vitam_sequence import VitamSequence
+from models.vocabulary import Row
+
+FORMAT = 1
+"""The version of what the database and the backup folder hold. Raising it calls for a migration."""
+
+DOCUMENTS: dict[str, type[Stored]] = {
+    document.stored_name(): document
+    for document in (
+        AccessContract, AccessionRegisterDetail, AccessionRegisterEvent, AccessionRegisterSummary, Agency, ApiKey,
+        ArchiveUnit, ArchiveUnitProfile, Change, Context, FileFormat, FileRule, IngestContract, ManagementContract,
+        OntologyTerm, Operation, Profile, ProfileFile, SecurityProfile, Tenant, VitamSequence,
+    )
+}  # fmt: skip
+
+_PROCESS_PREFIX = "masterdata/"
+_TOO_LARGE = 10334
+
+
+class Unusable(Exception):
+    """The database or the backup folder cannot be used as it is. The message says what to do."""
+
+
+def is_outage(error: BaseException) -> bool:
+    """Whether the database is out of reach, as opposed to a fault of ours."""
+    if isinstance(error, ConnectionFailure | TimeoutError | WTimeoutError):
+        return True
+    return isinstance(error, PyMongoError) and error.has_error_label("TransientTransactionError")
+
+
+def is_oversized(error: BaseException) -> bool:
+    """Whether a query held more than MongoDB takes in one command."""
+    return isinstance(error, DocumentTooLarge) or (isinstance(error, OperationFailure) and error.code == _TOO_LARGE)
+
+
+def check_format(found: int, holder: str) -> None:
+    if found > FORMAT:
+        raise Unusable(
+            f"{holder} has format version {found}, and this release reads up to {FORMAT}. Upgrade masterdata-graphql."
+        )
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        try:
+            self.client: AsyncMongoClient[Row] = AsyncMongoClient(
+                url,
+                appname=_PROCESS_PREFIX + new_guid(),
+                serverSelectionTimeoutMS=3_000,
+                connectTimeoutMS=3_000,
+                socketTimeoutMS=300_000,
+            )
+        except (ConfigurationError, ValueError) as error:
+            raise Unusable(f"The MongoDB URL is not valid: {error}") from error
+        # Majority reads never see a write that a failover would undo, which the caches rely on.
+        self._database = self.client.get_default_database(
+            "masterdata",
+            read_preference=ReadPreference.PRIMARY,
+            read_concern=ReadConcern("majority"),
+            write_concern=WriteConcern("majority", wtimeout=30_000, j=True),
+        )
+        self._collections = {name: self._database[name] for name in DOCUMENTS}
+        self._identity = self._database["Identity"]
+        self.revisions = Revisions(self._database["Revision"])
+
+    def store(self, tenant: int | None, session: AsyncClientSession | None = None) -> Store:
+        return Store(self._collections, tenant, session)
+
+    async def aclose(self) -> None:
+        await self.client.close()
+
+    async def identity(self) -> Row | None:
+        """`Format`, `Database` (a GUID that the backup folder repeats) and `Restoring`; None if never used."""
+        try:
+            hello = await self.client.admin.command("hello")
+            identity = await self._identity.find_one() if "setName" in hello else None
+        except ConnectionFailure as error:
+            raise Unusable(
+                "MongoDB cannot be reached, or has no primary. Check that it runs, that rs.initiate() was done and "
+                f"that the URL is right. The driver said: {str(error).split(', Timeout')[0]}"
+            ) from error
+        except OperationFailure as error:
+            raise Unusable(
+                f"MongoDB refused the connection. Check the user and password in the URL. {error}"
+            ) from error
+        if "setName" not in hello:
+            raise Unusable(
+                "This MongoDB is standalone, and transactions need a replica set; one member is enough. "
+                "Restart mongod with --replSet rs0, then run rs.initiate() in mongosh."
+            )
+        if identity:
+            check_format(identity["Format"], "The database")
+        return identity
+
+    async def is_empty(self) -> bool:
+        return not any([await collection.find_one() for collection in self._collections.values()])
+
+    async def prepare(self, database_id: str, *, restoring: bool = False) -> str:
+        """Create what is missing, and return the database's GUID: `database_id` unless it had one."""
+        await init_beanie(self._database, document_models=list(DOCUMENTS.values()))
+        await self.revisions.begin()
+        first = {"Format": FORMAT, "Database": database_id, "Restoring": restoring}
+        found = await self._identity.find_one_and_update({"_id": "identity"}, {"$setOnInsert": first}, upsert=True)
+        return str((found or first)["Database"])
+
+    async def finish_restoring(self) -> None:
+        await self._identity.update_one({}, {"$set": {"Restoring": False}})
+
+    async def discard_unfinished_restore(self) -> None:
+        for name in (*DOCUMENTS, "Revision", "Identity"):
+            await self._database.drop_collection(name)
+
+    @contextlib.asynccontextmanager
+    async def snapshot(self) -> AsyncIterator[AsyncClientSession]:
+        """A session whose reads all see the database as it was at the first of them."""
+        async with self.client.start_session(snapshot=True) as session:
+            yield session
+
+    async def end_abandoned_transactions(self) -> None:
+        """Free the locks of a killed server, which MongoDB would otherwise keep for a minute or more."""
+        with contextlib.suppress(OperationFailure):
+            cursor = await self.client.admin.aggregate(
+                [
+                    {"$currentOp": {"idleSessions": True, "idleConnections": True}},
+                    {"$match": {"appName": {"$regex": f"^{_PROCESS_PREFIX}"}}},
+                    {"$project": {"type": 1, "appName": 1, "lsid.id": 1}},
+                ]
+            )
+            found = await cursor.to_list()
+            alive = {entry["appName"] for entry in found if entry["type"] != "idleSession"}
+            if abandoned := [entry["lsid"] for entry in found if entry["appName"] not in alive]:
+                await self.client.admin.command("killSessions", abandoned)

@@ -1,0 +1,50 @@
+"""The ontology: the name and type of each field that archives may carry."""
+
+from enum import StrEnum
+
+from pydantic import Field
+
+from models.guid import GuidType
+from models.stored import Listed, list_indexes
+from models.vocabulary import Key, Row, Timestamp
+
+
+class TermType(StrEnum):
+    TEXT = "TEXT"
+    KEYWORD = "KEYWORD"
+    DATE = "DATE"
+    LONG = "LONG"
+    DOUBLE = "DOUBLE"
+    BOOLEAN = "BOOLEAN"
+    GEO_POINT = "GEO_POINT"
+    ENUM = "ENUM"
+
+
+class TermOrigin(StrEnum):
+    INTERNAL = "INTERNAL"
+    EXTERNAL = "EXTERNAL"
+
+
+class OntologyTerm(Listed):
+    scope = "platform"
+    name_field = "ShortName"
+    guid_type = GuidType.ONTOLOGY
+
+    identifier: Key = Field(description="The name of the field in a unit's JSON. It never changes.")
+    type: TermType = Field(description="The type of the field's values.")
+    origin: TermOrigin = Field(description="INTERNAL for SEDA's and Vitam's terms, EXTERNAL for your own.")
+    seda_field: str | None = Field(None, description="The name of the element in a SEDA manifest.")
+    api_field: str | None = Field(None, description="The name of the field in Vitam's API.")
+    short_name: str | None = Field(None, description="The label that people read.")
+    description: str | None = Field(None, description="What the field holds.")
+    collections: list[str] = Field([], description="Where the field occurs, such as `Unit` or `ObjectGroup`.")
+    creation_date: Timestamp = Field(description="When the term was created, unless its author gave a date.")
+    last_update: Timestamp = Field(frozen=True, description="When the term last changed.")
+
+    class Settings:
+        name = "Ontology"
+        indexes = list_indexes()
+
+    @classmethod
+    def name_of(cls, row: Row) -> str:
+        return str(row.get("ShortName") or row["Identifier"])

@@ -1,0 +1,76 @@
+"""The journal: one entry for each write, accepted or refused."""
+
+from enum import StrEnum
+
+from pydantic import Field
+
+from models.guid import GuidType
+from models.stored import Block, Stored, index
+from models.vocabulary import Key, Timestamp
+
+
+class Outcome(StrEnum):
+    OK = "OK"
+    WARNING = "WARNING"
+    KO = "KO"
+    FATAL = "FATAL"
+
+
+class Reason(StrEnum):
+    EMPTY_REQUIRED_FIELD = "EMPTY_REQUIRED_FIELD"
+    IDENTIFIER_DUPLICATION = "IDENTIFIER_DUPLICATION"
+    NAME_DUPLICATION = "NAME_DUPLICATION"
+    INVALID_VALUE = "INVALID_VALUE"
+    INVALID_JSON_SCHEMA = "INVALID_JSON_SCHEMA"
+    UNKNOWN_REFERENCE = "UNKNOWN_REFERENCE"
+    INACTIVE_REFERENCE = "INACTIVE_REFERENCE"
+    NOT_FOUND = "NOT_FOUND"
+    IN_USE = "IN_USE"
+    VERSION_CONFLICT = "VERSION_CONFLICT"
+    NOT_CONFORMING = "NOT_CONFORMING"
+    NOT_ALLOWED = "NOT_ALLOWED"
+    MALFORMED_FILE = "MALFORMED_FILE"
+    LIMIT_EXCEEDED = "LIMIT_EXCEEDED"
+    IGNORED_INPUT = "IGNORED_INPUT"
+    BACKUP_FAILED = "BACKUP_FAILED"
+
+
+class Problem(Block):
+    reason: Reason = Field(description="The kind of problem, for programs.")
+    code: str = Field(description="Vitam's outcome code for it.")
+    message: str = Field(description="The value, the cause and the way out, for people.")
+    index: int | None = Field(None, description="The place of the record in the input, from 0.")
+    line: int | None = Field(None, description="The line in the file, from 1.")
+    field: str | None = Field(None, description="The field, as import files spell it; dotted if nested.")
+    unit: str | None = Field(None, description="The `id` of the archive unit concerned, in a manifest.")
+
+
+class Step(Block):
+    type: str = Field(description="Vitam's name for the event, such as `STP_IMPORT_INGEST_CONTRACT`.")
+    outcome: Outcome = Field(description="How it ended.")
+    code: str = Field(description="Vitam's outcome code.")
+    date: Timestamp = Field(description="When it happened.")
+
+
+class BackupFile(Block):
+    file_name: str = Field(description="The name of the file in the backup folder.")
+    digest: str = Field(description="The SHA-512 of the file, in hexadecimal.")
+
+
+class Operation(Stored, Step):
+    key_field = "_id"
+    date_field = "Date"
+    guid_type = GuidType.OPERATION
+
+    collection: str = Field(description="The kind of record that was written, such as `IngestContract`.")
+    context: Key = Field(description="The context of the caller.")
+    request_id: str | None = Field(None, description="The request's `X-Request-Id`, as in the server's log.")
+    events: list[Step] = Field(description="The steps; the last gives the result.")
+    errors: list[Problem] = Field(description="Why the write was refused: the first 1,000 problems.")
+    warnings: list[Problem] = Field(description="What deserves a look: the first 1,000 warnings.")
+    position: int | None = Field(None, description="The place of the write in commit order, if it was stored.")
+    backup: BackupFile | None = Field(None, description="The backup file, if the write was stored.")
+
+    class Settings:
+        name = "Operation"
+        indexes = [index("Date", "_id")]

@@ -1,0 +1,39 @@
+"""Archive profiles, and the grammar files attached to them."""
+
+from enum import StrEnum
+
+from pydantic import Field
+
+from models.guid import GuidType
+from models.stored import Notice, Stored, index, list_indexes
+
+
+class ProfileFormat(StrEnum):
+    XSD = "XSD"
+    RNG = "RNG"
+
+
+class Profile(Notice):
+    guid_type = GuidType.PROFILE
+
+    format: ProfileFormat = Field(description="The language of the profile's file.")
+    path: str | None = Field(None, frozen=True, description="The name given to the attached file.")
+    file_digest: str | None = Field(None, frozen=True, description="The SHA-512 of the attached file.")
+
+    class Settings:
+        name = "Profile"
+        indexes = list_indexes()
+
+
+class ProfileFile(Stored):
+    """Kept for good, under its digest, since old versions of a profile cite it."""
+
+    key_field = "Digest"
+
+    digest: str = Field(description="The SHA-512 of the file, in hexadecimal.")
+    size: int = Field(description="The size in bytes.")
+    content: str = Field(description="The exact bytes, in base64.")
+
+    class Settings:
+        name = "ProfileFile"
+        indexes = [index("Digest", unique=True)]

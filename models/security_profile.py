@@ -1,0 +1,18 @@
+"""Security profiles."""
+
+from pydantic import Field
+
+from models.guid import GuidType
+from models.stored import Named, list_indexes
+
+
+class SecurityProfile(Named):
+    scope = "platform"
+    guid_type = GuidType.CONTEXT
+
+    full_access: bool = Field(False, description="Whether everything is granted. No permission is listed then.")
+    permissions: list[str] = Field([], description="What is granted, by Vitam's names, such as `agencies:read`.")
+
+    class Settings:
+        name = "SecurityProfile"
+        indexes = list_indexes()

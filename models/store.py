@@ -1,0 +1,166 @@
+"""The tenant filter: the only way to a document is a store bound to one tenant."""
+
+from collections.abc import AsyncIterator, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+from pymongo import ReplaceOne
+from pymongo.asynchronous.client_session import AsyncClientSession
+from pymongo.asynchronous.collection import AsyncCollection
+from pymongo.asynchronous.cursor import AsyncCursor
+
+from models.stored import KEYS, Stored
+from models.vocabulary import ADMIN_TENANT, PLATFORM, Row
+
+T = TypeVar("T")
+Sort = Sequence[tuple[str, int]]
+
+EVERY_TENANT = -2
+"""For a store that reads across tenants: to learn whether platform data is in use, or to verify a backup."""
+
+# Small enough that encoding or decoding one batch keeps other requests waiting for milliseconds only.
+_BATCH = 1_000
+_WITHOUT_KEYS = {KEYS: 0}
+
+
+def batches(items: Sequence[T], size: int = _BATCH) -> Iterator[Sequence[T]]:
+    return (items[start : start + size] for start in range(0, len(items), size))
+
+
+class Store:
+    """Without a tenant, only platform documents are in reach."""
+
+    def __init__(
+        self, collections: Mapping[str, AsyncCollection[Row]], tenant: int | None, session: AsyncClientSession | None
+    ) -> None:
+        self._collections = collections
+        self.tenant = tenant
+        self.session = session
+
+    def of(self, tenant: int) -> "Store":
+        return Store(self._collections, tenant, self.session)
+
+    def owner(self, document: type[Stored]) -> int:
+        if document.scope == "platform":
+            return ADMIN_TENANT
+        assert self.tenant is not None, f"{document.stored_name()} belongs to a tenant"
+        return self.tenant
+
+    def _scoped(self, document: type[Stored], where: Row | None) -> Row:
+        """Each branch of a lone `$or` gets the tenant, so that MongoDB can merge one index scan for each."""
+        if where and list(where) == ["$or"]:
+            return {"$or": [self._scoped(document, branch) for branch in where["$or"]]}
+        tenant: Any
+        if self.tenant == EVERY_TENANT:
+            tenant = {"$gte": PLATFORM}
+        elif document.scope == "both":
+            tenant = PLATFORM if self.tenant is None else {"$in": [self.tenant, PLATFORM]}
+        else:
+            tenant = self.owner(document)
+        return {**(where or {}), "_tenant": tenant}
+
+    def _collection(self, document: type[Stored]) -> AsyncCollection[Row]:
+        return self._collections[document.stored_name()]
+
+    async def get(self, document: type[Stored], key: str) -> Row | None:
+        return await self.first(document, {document.key_field: key})
+
+    async def first(self, document: type[Stored], where: Row | None = None, sort: Sort | None = None) -> Row | None:
+        return next(iter(await self.find(document, where, sort=sort, limit=1)), None)
+
+    async def find(
+        self, document: type[Stored], where: Row | None = None, *, sort: Sort | None = None, limit: int = 0
+    ) -> list[Row]:
+        return await self._cursor(document, where, sort, limit).to_list()
+
+    async def stream(
+        self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
+    ) -> AsyncIterator[Row]:
+        async with self._cursor(document, where, sort, 0) as cursor:
+            async for row in cursor:
+                yield row
+
+    def _cursor(self, document: type[Stored], where: Row | None, sort: Sort | None, limit: int) -> AsyncCursor[Row]:
+        return self._collection(document).find(
+            self._scoped(document, where),
+            _WITHOUT_KEYS,
+            sort=sort,
+            limit=limit,
+            # One more than the limit, or a second round trip would be needed to learn that the cursor has ended.
+            batch_size=limit + 1 if limit else _BATCH,
+            session=self.session,
+        )
+
+    async def having(self, document: type[Stored], field: str, values: Iterable[Any]) -> list[Row]:
+        rows: list[Row] = []
+        for batch in batches(sorted(set(values)), 5 * _BATCH):
+            rows += await self.find(document, {field: {"$in": batch}})
+        return rows
+
+    async def by_key(self, document: type[Stored], keys: Iterable[str]) -> dict[str, Row]:
+        return {row[document.key_field]: row for row in await self.having(document, document.key_field, keys)}
+
+    async def present(
+        self, document: type[Stored], field: str, values: Iterable[str], where: Row | None = None
+    ) -> set[str]:
+        """Those of `values` that some document has in `field`."""
+        wanted = set(values)
+        found: set[str] = set()
+        for batch in batches(sorted(wanted), 5 * _BATCH):
+            query = self._scoped(document, {**(where or {}), field: {"$in": batch}})
+            found.update(await self._collection(document).distinct(field, query, session=self.session))
+        return found & wanted
+
+    async def count(self, document: type[Stored], where: Row | None = None) -> int:
+        return await self._collection(document).count_documents(self._scoped(document, where), session=self.session)
+
+    async def aggregate(self, document: type[Stored], where: Row, stages: list[Row]) -> list[Row]:
+        pipeline = [{"$match": self._scoped(document, where)}, *stages]
+        cursor = await self._collection(document).aggregate(pipeline, session=self.session, allowDiskUse=True)
+        return await cursor.to_list()
+
+    async def aggregate_each(
+        self, document: type[Stored], field: str, keys: Sequence[str], where: Row, stages: list[Row]
+    ) -> dict[str, list[Row]]:
+        """In one query, run `stages` once for each key, over the documents that have that key in `field`."""
+        lookup = {
+            "from": document.stored_name(),
+            "localField": "key",
+            "foreignField": field,
+            "pipeline": [{"$match": self._scoped(document, where)}, *stages],
+            "as": "row",
+        }
+        # $literal, or a key that starts with "$" would be read as a field's name.
+        pipeline: list[Row] = [
+            {"$documents": [{"key": {"$literal": key}} for key in keys]},
+            {"$lookup": lookup},
+            {"$unwind": "$row"},
+        ]
+        cursor = await self._collection(document).database.aggregate(pipeline, session=self.session, batchSize=10**6)
+        found: dict[str, list[Row]] = {key: [] for key in keys}
+        for result in await cursor.to_list():
+            found[result["key"]].append(result["row"])
+        return found
+
+    async def insert(self, document: type[Stored], rows: Sequence[Row]) -> None:
+        for batch in batches(rows, _BATCH // 2):
+            indexed = [self._indexed(document, row) for row in batch]
+            await self._collection(document).insert_many(indexed, session=self.session)
+
+    async def replace(self, document: type[Stored], rows: Sequence[Row], *, or_insert: bool = False) -> None:
+        for batch in batches(rows, _BATCH // 2):
+            requests = [
+                ReplaceOne({"_id": row["_id"], "_tenant": row["_tenant"]}, self._indexed(document, row), or_insert)
+                for row in batch
+            ]
+            await self._collection(document).bulk_write(requests, session=self.session)
+
+    async def delete(self, document: type[Stored], rows: Sequence[Row]) -> None:
+        for batch in batches(rows):
+            where = self._scoped(document, {"_id": {"$in": [row["_id"] for row in batch]}})
+            await self._collection(document).delete_many(where, session=self.session, hint="_id_")
+
+    def _indexed(self, document: type[Stored], row: Row) -> Row:
+        shared = document.scope == "both" and row["_tenant"] == PLATFORM
+        assert shared or row["_tenant"] == self.owner(document), "a store writes for its own tenant only"
+        keys = document.index_keys(row)
+        return row if keys is None else {**row, KEYS: keys}

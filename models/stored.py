@@ -1,0 +1,106 @@
+"""What all documents have in common.
+
+A document class is the one declaration of its collection: names, types, defaults, descriptions and
+indexes. Readers and GraphQL types take these from it. A `frozen` field belongs to the server.
+"""
+
+from typing import Any, ClassVar, Literal
+
+from beanie import Document
+from pydantic import BaseModel, ConfigDict, Field
+from pydantic.alias_generators import to_pascal
+from pymongo import IndexModel
+
+from models.guid import GuidType
+from models.vocabulary import Key, Row, Status, Timestamp
+from models.words import search_words, sort_key
+
+KEYS = "_keys"
+"""Holds what exists only to be indexed. It is derived from the rest, so reads and backups leave it out."""
+
+_NAMING = ConfigDict(alias_generator=to_pascal, extra="forbid", defer_build=True)
+
+
+def index(*fields: str, **options: Any) -> IndexModel:
+    return IndexModel(["_tenant", *fields], **options)
+
+
+def list_indexes(key: str = "Identifier", date: str = "LastUpdate", links: tuple[str, ...] = ()) -> list[IndexModel]:
+    """One index for each order, one for search, and one for each link that is read backwards."""
+    return [
+        index(key, unique=True),
+        index(f"{KEYS}.name", key),
+        index(date, key),
+        index(f"{KEYS}.words"),
+        *(link_index(field, key) for field in links),
+    ]
+
+
+def link_index(field: str, key: str = "Identifier") -> IndexModel:
+    return index(field, key, partialFilterExpression={field: {"$exists": True}})
+
+
+class Block(BaseModel):
+    """An object nested in a document."""
+
+    model_config = _NAMING
+
+
+class Stored(Document):
+    model_config = _NAMING
+
+    scope: ClassVar[Literal["tenant", "platform", "both"]] = "tenant"
+    key_field: ClassVar[str] = "Identifier"
+    date_field: ClassVar[str] = "LastUpdate"
+    guid_type: ClassVar[GuidType] = GuidType.UNTYPED
+
+    id: str = Field(alias="_id", frozen=True, description="The GUID, 36 characters.")  # type: ignore[assignment]
+    tenant: int = Field(alias="_tenant", frozen=True, description="The owner; the admin tenant for platform data.")
+    version: int = Field(alias="_v", frozen=True, description="0 at creation, then one more for each change.")
+
+    class Settings:
+        name: ClassVar[str]
+
+    @classmethod
+    def stored_name(cls) -> str:
+        return cls.Settings.name
+
+    @classmethod
+    def index_keys(cls, row: Row) -> Row | None:
+        return None
+
+
+class Listed(Stored):
+    """A document that can be searched, and sorted by name."""
+
+    name_field: ClassVar[str] = "Name"
+    description_field: ClassVar[str] = "Description"
+
+    @classmethod
+    def name_of(cls, row: Row) -> str:
+        return str(row.get(cls.name_field, ""))
+
+    @classmethod
+    def index_keys(cls, row: Row) -> Row:
+        name = cls.name_of(row)
+        text = f"{row[cls.key_field]} {name} {row.get(cls.description_field, '')}"
+        return {"name": sort_key(name), "words": search_words(text)}
+
+
+class Named(Listed):
+    identifier: Key = Field(description="The identifier that other records cite. It never changes.")
+    name: str = Field(description="The name that people read.")
+    last_update: Timestamp = Field(frozen=True, description="When the record last changed.")
+
+
+class Activated(Named):
+    status: Status = Field(Status.INACTIVE, description="Only an ACTIVE record is in force. INACTIVE by default.")
+    creation_date: Timestamp = Field(description="When the record was created, unless its author gave a date.")
+    activation_date: Timestamp | None = Field(None, description="Stamped on becoming ACTIVE, unless given.")
+    deactivation_date: Timestamp | None = Field(None, description="Stamped on becoming INACTIVE, unless given.")
+
+
+class Notice(Activated):
+    """The fields of the three contracts and the two kinds of profile."""
+
+    description: str | None = Field(None, description="What the record is for.")

@@ -1,0 +1,55 @@
+"""Enumerations and kinds of text that several collections share."""
+
+from enum import StrEnum
+from typing import Any, NewType
+
+Row = dict[str, Any]
+"""A document as MongoDB holds it, under the specification's field names. Absent values have no key."""
+
+Key = NewType("Key", str)
+"""An identifier: any printable text on one line."""
+
+Timestamp = NewType("Timestamp", str)
+"""A zoneless UTC instant, `2017-04-10T11:30:33.798`. These sort as text."""
+
+ADMIN_TENANT = 1
+
+PLATFORM = -1
+"""Stands where a tenant would, for the revision and the changes of the data that all tenants share."""
+
+
+class Collection(StrEnum):
+    ACCESS_CONTRACTS = "ACCESS_CONTRACTS"
+    AGENCIES = "AGENCIES"
+    ARCHIVE_UNIT_PROFILES = "ARCHIVE_UNIT_PROFILES"
+    CONTEXTS = "CONTEXTS"
+    FILE_FORMATS = "FILE_FORMATS"
+    FILE_RULES = "FILE_RULES"
+    INGEST_CONTRACTS = "INGEST_CONTRACTS"
+    MANAGEMENT_CONTRACTS = "MANAGEMENT_CONTRACTS"
+    ONTOLOGY = "ONTOLOGY"
+    PROFILES = "PROFILES"
+    SECURITY_PROFILES = "SECURITY_PROFILES"
+
+
+class Status(StrEnum):
+    ACTIVE = "ACTIVE"
+    INACTIVE = "INACTIVE"
+
+
+class Usage(StrEnum):
+    BinaryMaster = "BinaryMaster"
+    Dissemination = "Dissemination"
+    Thumbnail = "Thumbnail"
+    TextContent = "TextContent"
+    PhysicalMaster = "PhysicalMaster"
+
+
+class RuleType(StrEnum):
+    AccessRule = "AccessRule"
+    AppraisalRule = "AppraisalRule"
+    ClassificationRule = "ClassificationRule"
+    DisseminationRule = "DisseminationRule"
+    HoldRule = "HoldRule"
+    ReuseRule = "ReuseRule"
+    StorageRule = "StorageRule"

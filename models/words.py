@@ -1,0 +1,39 @@
+"""Text folded for searching and for sorting."""
+
+import re
+import unicodedata
+
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_WORD = re.compile(r"[^\W_]+")
+_LETTERS = str.maketrans({"œ": "oe", "æ": "ae", "ø": "o", "đ": "d", "ł": "l"})
+_LONGEST_WORD = 40
+_LONGEST_SORT_KEY = 200
+
+
+def words(text: str) -> list[str]:
+    """The words of a text, without case or accents."""
+    if text.isascii():
+        return _WORD.findall(text.lower())
+    folded = _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).casefold()
+    if not folded.isascii():
+        folded = folded.translate(_LETTERS)
+    return _WORD.findall(folded)
+
+
+def search_words(text: str) -> list[str]:
+    return list({word[:_LONGEST_WORD]: None for word in words(text)})
+
+
+def sort_prefix(text: str) -> str:
+    """What the sort key of every name that starts with `text` starts with."""
+    return " ".join(words(text))[:_LONGEST_SORT_KEY]
+
+
+def sort_key(name: str) -> str:
+    """Letters first; between equals, accents from the end, as French dictionaries do: cote, côte, coté, côté."""
+    key = sort_prefix(name)
+    if name.isascii():
+        return key
+    backwards = unicodedata.normalize("NFD", name[:_LONGEST_SORT_KEY])[::-1]
+    accents = re.sub("[^\u0300-\u036f]", "0", backwards).rstrip("0")
+    return f"{key}\x01{accents}" if accents else key
