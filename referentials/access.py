@@ -1,0 +1,154 @@
+"""Who is calling, and what their context lets them do."""
+
+import hashlib
+from dataclasses import dataclass, replace
+
+from models.api_key import SECRET_DIGEST, ApiKey
+from models.clock import now
+from models.context import Context
+from models.security_profile import SecurityProfile
+from models.tenant import LAST_TENANT
+from models.view import View
+from models.vocabulary import ADMIN_TENANT, Row, Status
+from referentials.base import Base
+from referentials.permissions import PERMISSIONS, granted_by
+from referentials.problems import printable, quoted
+from referentials.resource import FULL_ACCESS, Resource
+
+SERVER_CONTEXT = "masterdata"
+"""The author, in the journal, of what the server writes at its first start."""
+
+_EVERYTHING = PERMISSIONS | {FULL_ACCESS}
+
+
+class Denied(Exception):
+    """A request that is turned down before it does anything. The message is for the caller."""
+
+    def __init__(self, message: str, code: str = "FORBIDDEN") -> None:
+        super().__init__(printable(message, 1_000))
+        self.code = code
+
+
+class Unauthenticated(Denied):
+    def __init__(self, message: str) -> None:
+        super().__init__(message, "UNAUTHENTICATED")
+
+
+@dataclass(slots=True)
+class Credentials:
+    """What a request says of itself, unchecked."""
+
+    key_digest: str | None
+    tenant: str | None = None
+    access_contract: str | None = None
+    request_id: str | None = None
+
+
+def digest_of(secret: str) -> str:
+    """A fast hash is enough: keys are long and random, unlike passwords."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+@dataclass(slots=True)
+class Caller:
+    base: Base
+    view: View
+    credentials: Credentials
+    context: Row
+    granted: frozenset[str]
+
+    @property
+    def full_access(self) -> bool:
+        return FULL_ACCESS in self.granted
+
+    @property
+    def tenant(self) -> int:
+        tenant, asked = self.view.tenant, self.credentials.tenant
+        if tenant is not None and self.may_use(tenant):
+            return tenant
+        if not asked:
+            raise Denied("Name the tenant in the X-Tenant-Id header.", "TENANT_REQUIRED")
+        # The same answer whether it exists or not: a controlled context learns nothing of other tenants.
+        if self.context["EnableControl"]:
+            raise Denied(f"Tenant {quoted(asked)} is not among the Permissions of your context.")
+        raise Denied(f"There is no tenant {quoted(asked)}. `tenants` lists them.", "UNKNOWN_TENANT")
+
+    def named_tenant(self) -> int | None:
+        return self.tenant if self.credentials.tenant else None
+
+    def rights_on(self, tenant: int) -> Row | None:
+        return next((entry for entry in self.context["Permissions"] if entry["tenant"] == tenant), None)
+
+    def may_use(self, tenant: int) -> bool:
+        return not self.context["EnableControl"] or self.rights_on(tenant) is not None
+
+    def may_use_contract(self, kind: str, identifier: str) -> bool:
+        """`kind` is AccessContracts or IngestContracts."""
+        return not self.context["EnableControl"] or identifier in (self.rights_on(self.tenant) or {}).get(kind, ())
+
+    def may_list(self, resource: Resource) -> bool:
+        if resource.list_permission == FULL_ACCESS and not self.may_use(ADMIN_TENANT):
+            return False
+        return resource.list_permission in self.granted
+
+    def may_read(self, resource: Resource) -> bool:
+        """Whether the caller could get one record, by looking it up or by listing."""
+        by_lookup = resource.read_permission != FULL_ACCESS and resource.read_permission in self.granted
+        return by_lookup or self.may_list(resource)
+
+    def require(self, *alternatives: str) -> None:
+        if self.granted.isdisjoint(alternatives):
+            raise Denied(f"Your security profile does not grant {' or '.join(alternatives)}.")
+
+    def require_read(self, resource: Resource) -> None:
+        if not self.may_read(resource):
+            raise Denied(f"Your security profile does not grant {resource.read_permission}.")
+
+    def require_list(self, resource: Resource) -> None:
+        self.require(resource.list_permission)
+        if not self.may_list(resource):
+            raise Denied(f"Your context may not use the admin tenant, where each {resource.noun} is managed.")
+
+    def require_tenant(self, *, platform: bool = False) -> None:
+        """Platform data is read from any tenant, or from none unless the context is controlled."""
+        if not platform or self.credentials.tenant or self.context["EnableControl"]:
+            _ = self.tenant
+
+    def require_admin_tenant(self) -> None:
+        if self.tenant != ADMIN_TENANT:
+            raise Denied(f"Platform data is managed from the admin tenant only: send X-Tenant-Id: {ADMIN_TENANT}.")
+
+    async def refreshed(self) -> "Caller":
+        """The same rights, with a view that holds what was written since."""
+        return replace(self, view=await self.base.view(self.view.tenant))
+
+
+def _tenant_number(text: str | None) -> int | None:
+    if text and text.isascii() and text.isdigit() and len(text) <= 10 and int(text) <= LAST_TENANT:
+        return int(text)
+    return None
+
+
+async def authenticate(base: Base, credentials: Credentials) -> Caller:
+    if credentials.key_digest is None:
+        raise Unauthenticated("Send a key, as `Authorization: Bearer <key>`.")
+    view = await base.view(_tenant_number(credentials.tenant))
+    key = await view.get(ApiKey, credentials.key_digest, SECRET_DIGEST)
+    if key is None or key["Revoked"]:
+        raise Unauthenticated("This key is unknown, or was revoked.")
+    if "ExpiresAt" in key and key["ExpiresAt"] <= now():
+        raise Unauthenticated("This key has expired.")
+    context = await view.get(Context, key["Context"])
+    profile = context and await view.get(SecurityProfile, context["SecurityProfile"])
+    if not context or not profile or context["Status"] != Status.ACTIVE:
+        raise Unauthenticated("The context of this key is not ACTIVE.")
+    granted = _EVERYTHING if profile["FullAccess"] else granted_by(tuple(profile["Permissions"]))
+    return Caller(base, view, credentials, context, granted)
+
+
+async def server_caller(base: Base, tenant: int, context: str = SERVER_CONTEXT) -> Caller:
+    """For the server's own writes. It needs no key, and the tenant need not exist yet."""
+    view = await base.view(tenant)
+    view.tenant = tenant
+    rights = {"Identifier": context, "EnableControl": False, "Permissions": []}
+    return Caller(base, view, Credentials(None, str(tenant)), rights, _EVERYTHING)

@@ -1,0 +1,64 @@
+"""Issuing and revoking keys."""
+
+import secrets
+
+from models.api_key import SECRET_DIGEST, ApiKey
+from models.context import Context
+from models.guid import new_guid
+from models.operation import Reason
+from models.vocabulary import Row, Status
+from referentials.access import Caller, digest_of
+from referentials.problems import Event, quoted
+from referentials.validation.values import read_key
+from referentials.write import Intent, Write
+from referentials.write_path import perform
+
+ISSUE = Intent(ApiKey, Event("ISSUE_API_KEY"), "BACKUP_API_KEY", "KEY")
+_REVOKE = Intent(ApiKey, Event("REVOKE_API_KEY"), "BACKUP_API_KEY", "KEY")
+
+
+def new_secret() -> str:
+    """The prefix lets scanners recognise a leaked key."""
+    return f"mdk_{secrets.token_urlsafe(32)}"
+
+
+def stage_key(write: Write, secret: str, context: str, label: str | None, expires_at: str | None = None) -> Row:
+    guid = new_guid()
+    key = {"_id": guid, "Identifier": guid, SECRET_DIGEST: digest_of(secret), "Context": context, "Revoked": False}
+    optional = {name: value for name, value in (("Label", label), ("ExpiresAt", expires_at)) if value}
+    return write.create(ApiKey, key | optional | {"CreationDate": write.date})
+
+
+async def issue(caller: Caller, context: str, label: str | None, expires_at: str | None) -> Row:
+    secret = new_secret()
+
+    async def step(write: Write) -> Row:
+        holder = await write.store.get(Context, context)
+        if holder is None:
+            write.report.error(Reason.UNKNOWN_REFERENCE, f"there is no context {quoted(context)}", field="context")
+        elif holder["Status"] != Status.ACTIVE:
+            write.report.warn(
+                Reason.INACTIVE_REFERENCE, "the key will work once its context is ACTIVE", field="context"
+            )
+        if expires_at and expires_at <= write.date:
+            write.report.error(Reason.INVALID_VALUE, f"{expires_at}Z is in the past", field="expiresAt")
+        try:
+            text = label and read_key(label)
+        except ValueError as error:
+            write.report.error(Reason.INVALID_VALUE, str(error), field="label")
+            return {}
+        return {"Records": [stage_key(write, secret, context, text, expires_at)], "Secret": secret}
+
+    return await perform(caller, ISSUE, step)
+
+
+async def revoke(caller: Caller, identifier: str) -> Row:
+    async def step(write: Write) -> Row | None:
+        key = await write.store.get(ApiKey, identifier)
+        if key is None:
+            # Not quoted: someone may have sent the secret by mistake, and this goes to the journal.
+            write.report.error(Reason.NOT_FOUND, "no key has this id; `apiKeys` lists them", field="id")
+            return None
+        return {"Records": [write.update(ApiKey, key, key | {"Revoked": True})]}
+
+    return await perform(caller, _REVOKE, step)

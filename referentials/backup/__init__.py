@@ -1,0 +1,1 @@
+"""The backup folder, and what can be done from it."""

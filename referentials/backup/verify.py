@@ -1,0 +1,77 @@
+"""Comparing the backup folder with the database, document by document."""
+
+import hashlib
+from dataclasses import dataclass, field
+
+import orjson
+
+from models.change import Change, ChangeKind
+from models.database import DOCUMENTS, Database, Unusable
+from models.operation import Operation
+from models.store import EVERY_TENANT
+from models.vocabulary import Row
+from referentials.backup.chain import Chain, Progress
+
+Inventory = dict[str, dict[str, tuple[bytes, str]]]
+"""By collection and `_id`: a document's fingerprint, and the file that last wrote it."""
+
+
+@dataclass
+class Findings:
+    files: int = 0
+    documents: int = 0
+    faults: list[str] = field(default_factory=list)
+    uncopied_refusals: int = 0
+    """Journal entries of refused writes that the folder lacks. They changed no record, so this is no fault."""
+
+
+def _fingerprint(row: Row) -> bytes:
+    return hashlib.blake2b(orjson.dumps(row, default=str, option=orjson.OPT_SORT_KEYS), digest_size=16).digest()
+
+
+def _replay(chain: Chain, progress: Progress) -> Inventory:
+    inventory: Inventory = {name: {} for name in DOCUMENTS}
+    links = chain.links
+    for done, link in enumerate(links, 1):
+        commit, source = link.commit(), link.backup["FileName"]
+        written = [(item["Collection"], item["Record"]) for item in (*commit.changes, *commit.supporting)]
+        written += [(Change.stored_name(), row) for row in commit.history()]
+        for name, row in (*written, (Operation.stored_name(), commit.operation)):
+            inventory[name][row["_id"]] = (_fingerprint(row), source)
+        for change in commit.changes:
+            if change["Kind"] == ChangeKind.DELETED:
+                del inventory[change["Collection"]][change["Record"]["_id"]]
+        progress("Reading the writes", done, len(links))
+    for operation in chain.refusals.values():
+        inventory[Operation.stored_name()][operation["_id"]] = (_fingerprint(operation), "refusals/")
+    return inventory
+
+
+async def verify(chain: Chain, database: Database, progress: Progress) -> Findings:
+    """Servers may go on writing: the chain was read first, and is extended up to a snapshot of the database."""
+    identity = await database.identity()
+    if identity is None or identity["Database"] != chain.database_id:
+        raise Unusable(f"{chain.path} is not the backup folder of this database.")
+    async with database.snapshot() as session:
+        chain.follow([each["Backup"] for each in await database.revisions.all(session) if each["Backup"]], progress)
+        findings = Findings(len(chain.links), faults=list(chain.faults))
+        if findings.faults:
+            return findings
+        inventory = _replay(chain, progress)
+        total = sum(map(len, inventory.values()))
+        for name, document in DOCUMENTS.items():
+            async for row in database.store(EVERY_TENANT, session).stream(document):
+                expected, source = inventory[name].pop(row["_id"], (None, None))
+                label = f"{name} {row.get(document.key_field)} of tenant {row['_tenant']}"
+                if source is None and document is Operation and "Backup" not in row:
+                    findings.uncopied_refusals += 1
+                elif source is None:
+                    findings.faults.append(f"{label} is in the database, but in no file")
+                elif expected != _fingerprint(row):
+                    findings.faults.append(f"{label} differs from {source}")
+                findings.documents += 1
+                progress("Comparing", findings.documents, max(total, findings.documents))
+            findings.faults += [
+                f"{name} {key} of {source} is not in the database" for key, (_, source) in inventory[name].items()
+            ]
+    return findings

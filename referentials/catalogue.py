@@ -1,0 +1,67 @@
+"""Every referential, and what uses each."""
+
+from models.vocabulary import Collection
+from referentials.collections.access_contracts import ACCESS_CONTRACTS
+from referentials.collections.agencies import AGENCIES
+from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from referentials.collections.contexts import CONTEXTS
+from referentials.collections.file_formats import FILE_FORMATS
+from referentials.collections.file_rules import FILE_RULES
+from referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
+from referentials.collections.ontology import ONTOLOGY
+from referentials.collections.profiles import PROFILES
+from referentials.collections.security_profiles import SECURITY_PROFILES
+from referentials.declaration import Referential
+from referentials.perimeter import UNDER_CONTRACT
+from referentials.resource import API_KEYS, REGISTER_DETAILS, REGISTER_SUMMARIES, TENANTS, UNITS, Resource
+from referentials.validation.usage import Use
+
+REFERENTIALS: dict[Collection, Referential] = {
+    referential.collection: referential
+    for referential in (
+        ACCESS_CONTRACTS, AGENCIES, ARCHIVE_UNIT_PROFILES, CONTEXTS, FILE_FORMATS, FILE_RULES, INGEST_CONTRACTS,
+        MANAGEMENT_CONTRACTS, ONTOLOGY, PROFILES, SECURITY_PROFILES,
+    )
+}  # fmt: skip
+
+VERSIONED: dict[str, Resource] = {
+    resource.document.stored_name(): resource
+    for resource in (*REFERENTIALS.values(), UNITS, REGISTER_DETAILS, REGISTER_SUMMARIES, API_KEYS, TENANTS)
+}
+"""All that has a history, by the name that changes and journal entries give it."""
+
+# Uses that are not among a referential's declared references.
+_OTHER_USES: dict[Resource, list[Use]] = {
+    AGENCIES: [
+        Use(UNITS, "OriginatingAgency", "USED_AU"),
+        Use(REGISTER_DETAILS, "OriginatingAgency"),
+        Use(REGISTER_DETAILS, "SubmissionAgency"),
+    ],
+    FILE_RULES: [Use(UNITS, "_rules")],
+    ONTOLOGY: [Use(ARCHIVE_UNIT_PROFILES, "Fields")],
+    CONTEXTS: [Use(API_KEYS, "Context")],
+    UNITS: [Use(UNITS, "ParentIds")],
+}
+
+
+def uses_of(resource: Resource) -> list[Use]:
+    declared = [
+        Use(user, reference.field, "USED_CONTRACT" if resource is AGENCIES else "IN_USE")
+        for user in REFERENTIALS.values()
+        for reference in user.references
+        if reference.target is resource
+    ]
+    return declared + _OTHER_USES.get(resource, [])
+
+
+def collection_of(stored_name: str) -> Collection | None:
+    resource = VERSIONED[stored_name]
+    return resource.collection if isinstance(resource, Referential) else None
+
+
+def quoted_by(resource: Resource) -> list[Resource]:
+    """The kinds of record that a problem of `resource` may name, beyond what its author sent."""
+    users = [use.user for use in uses_of(resource) if use.user not in UNDER_CONTRACT]
+    is_removable = isinstance(resource, Referential) and (resource.whole_list or resource.delete_event)
+    return [resource, *(users if is_removable else ()), *([ONTOLOGY] if resource is ARCHIVE_UNIT_PROFILES else ())]

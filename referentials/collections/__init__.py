@@ -1,0 +1,1 @@
+"""One declaration for each referential: events, permissions, references and its own rules."""

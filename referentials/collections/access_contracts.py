@@ -1,0 +1,44 @@
+"""Access contracts."""
+
+from models.access_contract import AccessContract
+from models.operation import Reason
+from models.vocabulary import Collection
+from referentials.collections.agencies import AGENCIES
+from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Reference, Referential
+from referentials.files.json_records import read_json_records
+from referentials.problems import PLAIN, Codes, Event
+from referentials.resource import UNITS
+
+_UNKNOWN_AGENCY: Codes = {(Reason.UNKNOWN_REFERENCE, "OriginatingAgencies"): "AGENCY_NOT_FOUND"}
+
+ACCESS_CONTRACTS = Referential(
+    collection=Collection.ACCESS_CONTRACTS,
+    document=AccessContract,
+    noun="access contract",
+    counter="AC",
+    import_event=Event(
+        "STP_IMPORT_ACCESS_CONTRACT",
+        {
+            **BAD_DATES,
+            **_UNKNOWN_AGENCY,
+            Reason.UNKNOWN_REFERENCE: "VALIDATION_ERROR",
+            (Reason.INVALID_VALUE, "DataObjectVersion"): "BAD_REQUEST",
+        },
+    ),
+    update_event=Event(
+        "STP_UPDATE_ACCESS_CONTRACT", {**CONTRACT_UPDATES, **_UNKNOWN_AGENCY, Reason.UNKNOWN_REFERENCE: PLAIN}
+    ),
+    backup_event="STP_BACKUP_ACCESS_CONTRACT",
+    list_permission="accesscontracts:read",
+    read_permission="accesscontracts:id:read",
+    create_permission="accesscontracts:create:json",
+    update_permission="accesscontracts:id:update",
+    read_file=read_json_records,
+    unique_name=True,
+    needs_description=True,
+    references=(
+        Reference("OriginatingAgencies", AGENCIES),
+        Reference("RootUnits", UNITS),
+        Reference("ExcludedRootUnits", UNITS),
+    ),
+)

@@ -1,0 +1,39 @@
+"""Agencies."""
+
+from models.agency import Agency
+from models.operation import Reason
+from models.vocabulary import Collection
+from referentials.declaration import Referential
+from referentials.files.table_records import read_table_records
+from referentials.problems import PLAIN, Event
+
+# Vitam changes agencies by import alone, so editing one is the same event.
+_IMPORT = Event(
+    "IMPORT_AGENCIES",
+    {
+        Reason.EMPTY_REQUIRED_FIELD: "STP_IMPORT_AGENCIES_MISSING_INFORMATIONS.KO",
+        Reason.IDENTIFIER_DUPLICATION: "STP_IMPORT_AGENCIES_ID_DUPLICATION.KO",
+        Reason.MALFORMED_FILE: PLAIN,
+        Reason.IN_USE: "DELETION",
+    },
+)
+
+AGENCIES = Referential(
+    collection=Collection.AGENCIES,
+    document=Agency,
+    noun="agency",
+    counter="AG",
+    import_event=_IMPORT,
+    update_event=_IMPORT,
+    delete_event=_IMPORT,
+    backup_event="BACKUP_AGENCIES",
+    list_permission="agencies:read",
+    read_permission="agencies:id:read",
+    create_permission="agencies:create",
+    update_permission="agencies:create",
+    check_permission="agenciesfile:check",
+    read_file=read_table_records,
+    whole_list=True,
+    unique_name=True,
+    warns_when_used=True,
+)

@@ -1,0 +1,100 @@
+"""Archive unit profiles."""
+
+import asyncio
+
+from models.archive_unit import ArchiveUnit
+from models.archive_unit_profile import ArchiveUnitProfile
+from models.ontology import OntologyTerm
+from models.operation import Reason
+from models.vocabulary import Collection, Row
+from referentials.collections.ontology import ONTOLOGY
+from referentials.declaration import PLAIN_UPDATES, Batch, Draft, Referential
+from referentials.files.json_records import read_json_records
+from referentials.pacing import paced
+from referentials.problems import PLAIN, Event, quoted, suggestion
+from referentials.validation.control_schema import InvalidSchema, compiled
+from referentials.validation.schema_fields import Leaf, is_exempt, leaves
+
+_SCHEMA = "ControlSchema"
+
+
+async def _check_schemas(batch: Batch) -> None:
+    terms: dict[str, Row] | None = None
+    analyses: dict[str, tuple[dict[str, Leaf], list[str]] | InvalidSchema] = {}
+    async for draft in paced(batch.drafts):
+        if "Description" not in draft.row and draft.changes("Description"):
+            batch.report.warn(Reason.EMPTY_REQUIRED_FIELD, "the profile has no description", draft.at, "Description")
+        if _SCHEMA not in draft.row or not draft.changes(_SCHEMA):
+            continue
+        if draft.before and await batch.write.store.first(ArchiveUnit, {"_profile": draft.before["Identifier"]}):
+            message = "the schema is frozen, since an archive unit declares this profile; create a new profile instead"
+            batch.report.error(Reason.IN_USE, message, draft.at, _SCHEMA)
+            continue
+        text = draft.row[_SCHEMA]
+        if text not in analyses:
+            analyses[text] = await asyncio.to_thread(_analyse, text)
+        if isinstance(analysis := analyses[text], InvalidSchema):
+            for cause in analysis.causes:
+                batch.report.error(Reason.INVALID_JSON_SCHEMA, f"not a valid schema: {cause}", draft.at, _SCHEMA)
+            continue
+        found, remarks = analysis
+        draft.row["Fields"] = list(found)
+        for remark in remarks:
+            batch.report.warn(Reason.IGNORED_INPUT, remark, draft.at, _SCHEMA)
+        if terms is None:
+            terms = {term["Identifier"]: term async for term in batch.write.store.stream(OntologyTerm)}
+        _check_ontology(batch, draft, found, terms)
+
+
+def _analyse(text: str) -> tuple[dict[str, Leaf], list[str]] | InvalidSchema:
+    try:
+        schema = compiled(text)
+    except InvalidSchema as fault:
+        return fault
+    return leaves(schema), schema.remarks
+
+
+def _check_ontology(batch: Batch, draft: Draft, found: dict[str, Leaf], terms: dict[str, Row]) -> None:
+    may_cite = batch.write.caller.may_list(ONTOLOGY)
+    for name, leaf in found.items():
+        if is_exempt(name):
+            continue
+        if name not in terms:
+            complain = batch.report.error if leaf.seen_by_vitam else batch.report.warn
+            message = f"the ontology has no term {quoted(name)}; add it as an EXTERNAL term first"
+            complain(Reason.UNKNOWN_REFERENCE, message + suggestion(name, terms if may_cite else ()), draft.at, _SCHEMA)
+        elif leaf.is_at_odds_with(terms[name]["Type"]):
+            actual = terms[name]["Type"] if may_cite else "of another type"
+            message = f"{quoted(name)} is {actual} in the ontology, but {' or '.join(sorted(leaf.types))} here"
+            batch.report.warn(Reason.INVALID_VALUE, message, draft.at, _SCHEMA)
+
+
+ARCHIVE_UNIT_PROFILES = Referential(
+    collection=Collection.ARCHIVE_UNIT_PROFILES,
+    document=ArchiveUnitProfile,
+    noun="archive unit profile",
+    counter="AUP",
+    import_event=Event(
+        "IMPORT_ARCHIVEUNITPROFILE",
+        {
+            Reason.INVALID_VALUE: PLAIN,
+            Reason.UNKNOWN_REFERENCE: PLAIN,
+            (Reason.INVALID_VALUE, _SCHEMA): "INVALID_JSON_SCHEMA",
+        },
+    ),
+    update_event=Event(
+        "UPDATE_ARCHIVEUNITPROFILE",
+        {
+            **PLAIN_UPDATES,
+            **dict.fromkeys((Reason.INVALID_JSON_SCHEMA, Reason.UNKNOWN_REFERENCE, Reason.IN_USE), PLAIN),
+            Reason.NOT_FOUND: "AUP_NOT_FOUND",
+        },
+    ),
+    backup_event="BACKUP_ARCHIVEUNITPROFILE",
+    list_permission="archiveunitprofiles:read",
+    read_permission="archiveunitprofiles:id:read:json",
+    create_permission="archiveunitprofiles:create:json",
+    update_permission="archiveunitprofiles:id:update:json",
+    read_file=read_json_records,
+    own_rules=_check_schemas,
+)

@@ -1,0 +1,53 @@
+"""Security profiles."""
+
+from models.operation import Reason
+from models.security_profile import SecurityProfile
+from models.vocabulary import Collection
+from referentials.declaration import PLAIN_UPDATES, Batch, Referential
+from referentials.files.json_records import read_json_records
+from referentials.pacing import paced
+from referentials.permissions import SPELLINGS
+from referentials.problems import PLAIN, Event, quoted, suggestion
+
+ADMIN_SECURITY_PROFILE = "admin-security-profile"
+
+
+async def _check(batch: Batch) -> None:
+    async for draft in paced(batch.drafts):
+        row = draft.row
+        if draft.before and row["Identifier"] == ADMIN_SECURITY_PROFILE and not row["FullAccess"]:
+            batch.report.error(
+                Reason.NOT_ALLOWED, f"{ADMIN_SECURITY_PROFILE} keeps its full access", draft.at, "FullAccess"
+            )
+        if row["FullAccess"] and row["Permissions"]:
+            batch.invalid(draft, "Permissions", "must be empty when FullAccess is true")
+        known = []
+        for permission in row["Permissions"]:
+            if permission.lower() in SPELLINGS:
+                known.append(SPELLINGS[permission.lower()])
+            else:
+                message = (
+                    f"unknown permission {quoted(permission)}, ignored{suggestion(permission, SPELLINGS.values())}"
+                )
+                batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, "Permissions")
+        row["Permissions"] = list(dict.fromkeys(known))
+
+
+SECURITY_PROFILES = Referential(
+    collection=Collection.SECURITY_PROFILES,
+    document=SecurityProfile,
+    noun="security profile",
+    counter="SEC_PROFILE",
+    import_event=Event("STP_IMPORT_SECURITY_PROFILE", PLAIN_UPDATES),
+    update_event=Event("STP_UPDATE_SECURITY_PROFILE", PLAIN_UPDATES),
+    delete_event=Event("STP_DELETE_SECURITY_PROFILE", {Reason.IN_USE: PLAIN}),
+    backup_event="STP_BACKUP_SECURITY_PROFILE",
+    list_permission="securityprofiles:read",
+    read_permission="securityprofiles:id:read",
+    create_permission="securityprofiles:create:json",
+    update_permission="securityprofiles:id:update",
+    read_file=read_json_records,
+    unique_name=True,
+    own_rules=_check,
+    is_built_in=lambda row: row.get("Identifier") == ADMIN_SECURITY_PROFILE,
+)

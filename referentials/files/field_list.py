@@ -1,0 +1,36 @@
+"""The table of fields from which a control schema is drafted."""
+
+import re
+
+from pydantic import AliasChoices, Field
+
+from models.stored import Block
+from models.vocabulary import Row
+from referentials.files.table_records import read_table_records
+from referentials.problems import Malformed, Place, Report
+from referentials.validation.shape import report_missing, shape_of
+
+
+class _Columns(Block):
+    path: str = Field(validation_alias=AliasChoices("Path", "Field", "Champ"))
+    required: bool = Field(False, validation_alias=AliasChoices("Required", "Obligatoire"))
+    repeatable: bool | None = Field(None, validation_alias=AliasChoices("Repeatable", "Répétable"))
+    values: str | None = Field(None, validation_alias=AliasChoices("Values", "Valeurs"))
+    pattern: str | None = Field(None, validation_alias=AliasChoices("Pattern", "Motif"))
+
+
+def read_field_list(content: bytes, report: Report) -> list[tuple[Place, Row]]:
+    """Each field under the names of the API's FieldRule. Values are separated by | or by line breaks."""
+    shape = shape_of(_Columns)
+    fields = []
+    try:
+        for at, record in read_table_records(content, shape, report):
+            row = {name.lower(): value for name, value in shape.merge(None, shape.read(record, report, at)).items()}
+            if "path" not in row:
+                report_missing(report, at, "Path")
+            if "values" in row:
+                row["values"] = [value.strip() for value in re.split(r"[|\n]", row["values"]) if value.strip()]
+            fields.append((at, row))
+    except Malformed as fault:
+        report.refuse(fault)
+    return fields

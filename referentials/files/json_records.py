@@ -1,0 +1,29 @@
+"""Vitam's JSON import files: a list of records, or one alone."""
+
+from collections.abc import Iterator
+
+from models.operation import Reason
+from referentials import limits
+from referentials.declaration import RawRecord
+from referentials.files.json_text import items, without_trailing_commas
+from referentials.files.text import decode_lines
+from referentials.problems import Malformed, Place, Report, quoted
+from referentials.validation.shape import Shape
+
+
+def read_json_records(content: bytes, shape: Shape, report: Report) -> Iterator[RawRecord]:
+    text = without_trailing_commas(decode_lines(content))
+    if not text.strip():
+        return
+    if not text.lstrip().startswith(("[", "{")):
+        raise Malformed(f"a JSON file is expected, which starts with [ or {{, not with {quoted(text.lstrip()[:20])}", 1)
+    line, counted = 1, 0
+    for index, (value, start, end) in enumerate(items(text)):
+        line, counted = line + text.count("\n", counted, start), start
+        at = Place(index, line, source=(text, start, end))
+        if isinstance(value, dict):
+            yield at, value
+        else:
+            report.error(Reason.MALFORMED_FILE, f"a record is a block between braces, not {quoted(value)}", at)
+            if index >= limits.PROBLEMS:
+                return

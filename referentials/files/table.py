@@ -1,0 +1,108 @@
+"""Tables, from CSV or a workbook: finding the header, and making a record of each row below it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from models.operation import Reason
+from referentials.declaration import RawRecord
+from referentials.files.formulas import unescape
+from referentials.problems import Malformed, Place, Report, quoted
+from referentials.validation.shape import Shape, spelling
+from referentials.validation.values import is_absent
+
+TITLE_LINES = 50
+"""How far down the header is looked for."""
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that holds no text to trust."""
+
+    cause: str
+
+
+Cells = list[str] | list[str | Unreadable]
+Line = tuple[int, Cells]
+
+
+def known_columns(cells: Cells, shape: Shape) -> set[str]:
+    return {name for cell in cells if isinstance(cell, str) and (name := shape.name_for(cell))}
+
+
+def is_header(cells: Cells, shape: Shape) -> bool:
+    return len(known_columns(cells, shape)) >= min(2, len(shape.required))
+
+
+def no_header(shape: Shape) -> Malformed:
+    return Malformed(f"no header was found; a line must name the columns: {', '.join(shape.fields)}", 1)
+
+
+def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[RawRecord]:
+    rows = ((number, cells) for number, cells in lines if not all(map(is_absent, cells)))
+    above: list[Line] = []
+    for header_line, header in rows:
+        if is_header(header, shape) or len(above) > TITLE_LINES:
+            break
+        above.append((header_line, header))
+    else:
+        if not above:
+            return
+        raise no_header(shape)
+    if not is_header(header, shape):
+        raise no_header(shape)
+    columns = _columns(header, header_line, shape, report)
+    width = max(rank for rank, title in enumerate(header, 1) if not is_absent(title))
+    for number, cells in above:
+        if all(rank < len(cells) and not is_absent(cells[rank]) for rank in columns) and len(columns) > 1:
+            report.warn(Reason.IGNORED_INPUT, "this line is above the header, so it is not read", Place(line=number))
+    titles = [spelling(title) if isinstance(title, str) else "" for title in header]
+    for index, (number, cells) in enumerate(rows):
+        at = Place(index, number)
+        if stray := _stray_cell(cells, header):
+            message = f"{quoted(stray)} is under no column title; a cell that holds the separator needs double quotes"
+            report.error(Reason.MALFORMED_FILE, message, at)
+        elif len(cells) < width:
+            report.error(Reason.MALFORMED_FILE, f"{len(cells)} of the {width} cells are there; one is missing", at)
+        elif isinstance(cells[0], str) and spelling(cells[0]) == titles[0] and _repeats(cells, titles):
+            report.warn(Reason.IGNORED_INPUT, "this line repeats the header, so it is not read", at)
+        elif record := _record(cells, columns, report, at):
+            yield at, record
+
+
+def _stray_cell(cells: Cells, header: Cells) -> str | None:
+    for rank, cell in enumerate(cells):
+        if (rank >= len(header) or is_absent(header[rank])) and not is_absent(cell):
+            return cell if isinstance(cell, str) else cell.cause
+    return None
+
+
+def _repeats(cells: Cells, titles: list[str]) -> bool:
+    return all(isinstance(cell, str) and spelling(cell) == title for cell, title in zip(cells, titles, strict=False))
+
+
+def _columns(header: Cells, line: int, shape: Shape, report: Report) -> dict[int, str]:
+    columns: dict[int, str] = {}
+    for rank, title in enumerate(header):
+        if not isinstance(title, str) or is_absent(title):
+            continue
+        name = shape.name_for(title)
+        if name is None:
+            shape.ignore(title.strip(), report, Place(line=line))
+        elif name in columns.values():
+            raise Malformed(f"two columns are titled {name}; keep one", line)
+        else:
+            columns[rank] = name
+    if missing := [name for name in shape.required if name not in columns.values()]:
+        raise Malformed(f"the header lacks the column {' and '.join(missing)}", line)
+    return columns
+
+
+def _record(cells: Cells, columns: dict[int, str], report: Report, at: Place) -> dict[str, str] | None:
+    record = {}
+    for rank, name in columns.items():
+        cell = cells[rank]
+        if isinstance(cell, Unreadable):
+            report.error(Reason.INVALID_VALUE, cell.cause, at, name)
+        else:
+            record[name] = unescape(cell)
+    return record if len(record) == len(columns) else None

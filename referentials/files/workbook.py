@@ -1,0 +1,113 @@
+"""Excel workbooks (.xlsx)."""
+
+import datetime
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+import openpyxl
+
+from models.operation import Reason
+from referentials import limits
+from referentials.files import zipped
+from referentials.files.table import TITLE_LINES, Line, Unreadable, is_header, no_header
+from referentials.problems import Malformed, quoted
+from referentials.validation.shape import Shape
+
+_COLUMNS = 64
+_ROWS = 2**20
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_ESCAPE = re.compile("_x(000[9AD])_", re.IGNORECASE)
+
+# They tell of styles and extensions that would be lost on saving, which is never done here.
+warnings.filterwarnings("ignore", module=r"openpyxl\..*")
+
+
+def read_workbook_lines(content: bytes, shape: Shape) -> list[Line]:
+    """The rows of the one visible sheet that has the expected header."""
+    content, has_formulas = _unpacked(content)
+    try:
+        sheets = [sheet for sheet in _sheets(content, results=True) if sheet.sheet_state == "visible"]
+        starts = {sheet: list(itertools.islice(_lines(sheet, None), TITLE_LINES)) for sheet in sheets}
+        tables = [sheet for sheet in sheets if any(is_header(cells, shape) for _, cells in starts[sheet])]
+        if len(tables) > 1:
+            raise Malformed(
+                f"the sheets {' and '.join(quoted(sheet.title) for sheet in tables)} both hold a table; keep one"
+            )
+        if not tables:
+            if any(starts.values()):
+                raise no_header(shape)
+            return []
+        twins = _sheets(content, results=False) if has_formulas else []
+        formulas = next((sheet for sheet in twins if sheet.title == tables[0].title), None)
+        return list(itertools.islice(_lines(tables[0], formulas), limits.RECORDS + TITLE_LINES + 2))
+    except Malformed:
+        raise
+    except Exception as error:  # openpyxl lets through whatever a damaged part makes it raise.
+        raise Malformed(f"the workbook is damaged ({type(error).__name__}); save it again as .xlsx or CSV") from error
+
+
+def _unpacked(content: bytes) -> tuple[bytes, bool]:
+    """The same workbook with its parts checked and stored plain, and whether any cell holds a formula."""
+    plain, has_formulas = io.BytesIO(), False
+    with zipped.opened(content) as archive, zipfile.ZipFile(plain, "w") as copy:
+        members = {member.filename: member for member in archive.infolist()}
+        if "xl/workbook.xml" not in members:
+            raise Malformed("this ZIP archive is not an Excel workbook; save the table as .xlsx or CSV")
+        zipped.require_within(list(members.values()), limits.WORKBOOK_BYTES)
+        for name, member in members.items():
+            part = zipped.read_member(archive, member)
+            if b"<!DOCTYPE" in part.replace(b"\0", b""):
+                raise Malformed("the workbook declares XML entities, which are never expanded")
+            has_formulas |= name.startswith("xl/worksheets/") and bool(_FORMULA.search(part))
+            copy.writestr(name, part)
+    return plain.getvalue(), has_formulas
+
+
+def _sheets(content: bytes, *, results: bool) -> list[Any]:
+    return list(
+        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False).worksheets
+    )
+
+
+def _rows(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # Some programs declare a smaller range than they fill.
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        if number > _ROWS:
+            raise Malformed("the sheet has more rows than Excel allows", reason=Reason.LIMIT_EXCEEDED)
+        yield row[:_COLUMNS]
+
+
+def _lines(sheet: Any, formulas: Any) -> Iterator[Line]:
+    twins = _rows(formulas) if formulas else None
+    for number, row in enumerate(_rows(sheet), 1):
+        cells = [_text(cell) for cell in row]
+        for rank, twin in enumerate(next(twins) if twins else ()):
+            if twin.data_type == "f" and row[rank].value is None and row[rank].data_type == "n":
+                cells[rank] = Unreadable("the formula has no saved result; open the workbook and save it again")
+        if any(cells):
+            yield number, cells + [""] * (_COLUMNS - len(cells))
+
+
+def _text(cell: Any) -> str | Unreadable:
+    value = cell.value
+    if value is None:
+        return ""
+    if cell.data_type == "e":
+        return Unreadable(f"the cell shows the error {value}")
+    if isinstance(value, str):
+        return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), value)
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return Unreadable(f"the spreadsheet made a date of this cell ({value}); format it as text and type it again")
+    if isinstance(value, bool):
+        return str(value).lower()
+    if abs(value) >= 10**15:
+        return Unreadable("the spreadsheet rounded this long number; format it as text and type it again")
+    if value != int(value):
+        return str(value)
+    # A code such as 00042 is stored as 42, with a format that shows the zeros.
+    return str(int(value)).zfill(len(cell.number_format) if set(cell.number_format) == {"0"} else 0)

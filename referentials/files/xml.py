@@ -1,0 +1,103 @@
+"""XML, with no entity expanded and nothing fetched."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from lxml import etree
+
+from models.operation import Reason
+from referentials.files.text import decode, marked_encoding
+from referentials.problems import Malformed
+
+Element = etree._Element
+
+_SAFE: dict[str, Any] = {
+    "resolve_entities": False,
+    "load_dtd": False,
+    "no_network": True,
+    "remove_comments": True,
+    "remove_pis": True,
+    "collect_ids": False,
+    "encoding": "utf-8",
+}
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
+_DOCTYPE = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
+_LEADING_SPACE = re.compile(rb"(\s+)(<\?xml\s[^>]*\?>)")
+_CHUNK = 2**16
+_LAST_EXACT_LINE = 65_534
+
+
+def xml_text(content: bytes) -> str:
+    """Editors change a file's encoding and leave its declaration, so a mark, or valid UTF-8, comes first."""
+    declared = _DECLARED.match(content)
+    name = declared[1].decode().lower() if declared else "utf-8"
+    if not name.startswith("utf") and name not in ("iso-8859-1", "latin1", "windows-1252"):
+        with contextlib.suppress(UnicodeDecodeError):
+            return content.decode()
+        try:
+            return content.decode(name)
+        except (LookupError, ValueError):
+            raise Malformed(f"the file cannot be read as {name}, which it declares; save it as UTF-8", 1) from None
+    return decode(content)
+
+
+def _prepared(content: bytes) -> bytes:
+    if not content.isascii() or marked_encoding(content) or not content.startswith(b"<"):
+        content = xml_text(content).encode(errors="replace")
+    if found := _LEADING_SPACE.match(content):
+        content = found[2] + found[1] + content[found.end() :]
+    if found := _DOCTYPE.match(content):
+        line = content.count(b"\n", 0, found.end()) + 1
+        raise Malformed("the file has a DOCTYPE, and entities are never expanded; remove that declaration", line)
+    return content
+
+
+@contextlib.contextmanager
+def _syntax_faults() -> Iterator[None]:
+    try:
+        yield
+    except etree.XMLSyntaxError as error:
+        line = error.lineno or 1
+        if "Excessive depth" in str(error):
+            raise Malformed("elements are nested more than 256 deep", line, Reason.LIMIT_EXCEEDED) from None
+        raise Malformed(f"the XML is not well formed: {error.msg}", line) from None
+
+
+def parse_xml(content: bytes) -> Element:
+    with _syntax_faults():
+        root: Element = etree.fromstring(_prepared(content), etree.XMLParser(**_SAFE))
+    return root
+
+
+def root_tag(content: bytes) -> str:
+    """Known from the first lines, so that the wrong file is refused at once."""
+    return next(str(element.tag) for element in _elements(content, "start", None))
+
+
+def ended_elements(content: bytes, tags: tuple[str, ...]) -> Iterator[Element]:
+    """Each of these elements once it is whole. The reader may clear it, to keep a large file out of memory."""
+    return _elements(content, "end", tags)
+
+
+def _elements(content: bytes, event: Any, tags: tuple[str, ...] | None) -> Iterator[Element]:
+    content = _prepared(content)
+    parser = etree.XMLPullParser(events=(event,), tag=tags, **_SAFE)
+    with _syntax_faults():
+        for start in range(0, len(content), _CHUNK):
+            parser.feed(content[start : start + _CHUNK])
+            yield from (element for _, element in parser.read_events())
+        parser.close()
+        yield from (element for _, element in parser.read_events())
+
+
+def local_name(element: Element) -> str:
+    tag = str(element.tag)
+    return tag[tag.find("}") + 1 :]
+
+
+def line_of(element: Element) -> int:
+    line = element.sourceline or 1
+    # Further down, libxml2 gives the line where the element's first text ends.
+    return line - element.text.count("\n") if line > _LAST_EXACT_LINE and element.text else line

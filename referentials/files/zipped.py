@@ -1,0 +1,41 @@
+"""ZIP archives, opened with a bound on what they expand to."""
+
+import contextlib
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import IO
+
+from models.operation import Reason
+from referentials.problems import Malformed
+
+_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError, OverflowError)
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+@contextlib.contextmanager
+def opened(source: bytes | IO[bytes]) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else source) as archive:
+            yield archive
+    except _FAULTS as error:
+        raise Malformed(f"the ZIP archive is damaged or encrypted: {error}") from None
+
+
+def require_within(members: list[zipfile.ZipInfo], limit: int) -> None:
+    """Declared sizes are enough: zipfile yields no more than those, and inflates in steps."""
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise Malformed("the ZIP archive uses an unusual compression; make it again with the standard one (deflate)")
+    if sum(member.file_size for member in members) > limit:
+        raise Malformed(f"the archive expands to more than {limit // 2**20} MB", reason=Reason.LIMIT_EXCEEDED)
+
+
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    with archive.open(member) as file:
+        # With a size, or a member that lies about its own would be inflated whole before it is cut.
+        return file.read(member.file_size + 1)

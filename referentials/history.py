@@ -1,0 +1,125 @@
+"""Changes: those of a record, those of an operation, and the feed of them all."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Sequence
+
+from models.change import Change, ChangeKind, change_order, order_after
+from models.criteria import NOTHING, all_of
+from models.paging import Ordering, Window
+from models.vocabulary import Collection, Row
+from referentials.access import Caller, authenticate
+from referentials.catalogue import REFERENTIALS, VERSIONED
+from referentials.perimeter import UNDER_CONTRACT, visible
+from referentials.reading import Page, page_where, pages_by_key
+from referentials.resource import Resource
+from referentials.write import differs
+
+COMMIT_ORDER = Ordering(Change)
+NEWEST_FIRST = Ordering(Change, descending=True)
+
+_POLL_SECONDS = 0.1
+_READ_AHEAD = 100
+
+
+def changed_fields(change: Row) -> list[Row]:
+    """`Field`, `Before` and `After` for each. A unit's metadata is compared field by field."""
+    record = change["Record"]
+    if change["Kind"] == ChangeKind.UPDATED:
+        before, after = change["Before"], {name: record.get(name) for name in change["Before"]}
+    else:
+        before, after = ({}, record) if change["Kind"] == ChangeKind.CREATED else (record, {})
+    left_out = ("Metadata", VERSIONED[change["Collection"]].document.date_field)
+    sides = [
+        [
+            {name: value for name, value in side.items() if name not in left_out and name[0] != "_"}
+            for side in (before, after)
+        ],
+        [side.get("Metadata") or {} for side in (before, after)],
+    ]
+    return [
+        {"Field": name, "Before": old.get(name), "After": new.get(name)}
+        for old, new in sides
+        for name in {**old, **new}
+        if differs(old.get(name), new.get(name))
+    ]
+
+
+async def histories(
+    caller: Caller, resource: Resource, window: Window, keys: Sequence[str], tenant: int | None
+) -> list[Page]:
+    where = all_of({"Collection": resource.document.stored_name()}, await visible(caller, resource, tenant, "Record."))
+    return await pages_by_key(caller.base.database.store(tenant), window, "Identifier", keys, where)
+
+
+async def _open_to(caller: Caller, collections: Sequence[Collection] | None = None) -> Row:
+    """The changes that a caller may see: those of the records that they could list."""
+    if collections is not None:
+        for collection in collections:
+            caller.require(REFERENTIALS[collection].list_permission)
+        return {"Collection": {"$in": [REFERENTIALS[each].document.stored_name() for each in collections]}}
+    whole, parts = [], []
+    for name, resource in VERSIONED.items():
+        if not caller.may_list(resource):
+            continue
+        if resource in UNDER_CONTRACT and not caller.full_access and not caller.credentials.access_contract:
+            continue
+        if within := await visible(caller, resource, prefix="Record."):
+            parts.append(all_of({"Collection": name}, within))
+        else:
+            whole.append(name)
+    condition = {"Collection": {"$in": whole}}
+    return {"$and": [{"$or": [condition, *parts]}]} if parts else condition
+
+
+async def of_operation(caller: Caller, operation: Row, window: Window) -> Page:
+    position = operation.get("Position")
+    span = (
+        NOTHING if position is None else {"Order": {"$gte": change_order(position, 0), "$lte": order_after(position)}}
+    )
+    return await page_where(
+        caller.view.store, window, all_of(span, {"Operation": operation["_id"]}, await _open_to(caller))
+    )
+
+
+async def feed(caller: Caller, collections: Sequence[Collection] | None, window: Window) -> Page:
+    """Stops at the caller's revision: all that came before it is committed, so no cursor can pass a change by."""
+    settled = {"Order": {"$lte": order_after(caller.view.position)}}
+    found = await page_where(caller.view.store, window, all_of(settled, await _open_to(caller, collections)))
+    found.info["EndCursor"] = found.info["EndCursor"] or window.after
+    return found
+
+
+async def follow(
+    caller: Caller, collections: Sequence[Collection] | None, after: str | None
+) -> AsyncIterator[tuple[Caller, Row]]:
+    """Each change after the cursor, or from now on, with the caller's rights as they are when it is sent.
+
+    Changes are read as the subscriber takes them, so a slow one holds one page in memory, however far behind.
+    """
+    reached = order_after(caller.view.position) if after is None else COMMIT_ORDER.values(after)[0]
+    while True:
+        open_changes = await _open_to(caller, collections)
+        settled = order_after(caller.view.position)
+        changes: list[Row] = []
+        if reached < settled:
+            where = all_of({"Order": {"$gt": reached, "$lte": settled}}, open_changes)
+            changes = await caller.view.store.find(Change, where, sort=[("Order", 1)], limit=_READ_AHEAD)
+        for change in changes:
+            current = await _again(caller)
+            if current.view.position != caller.view.position and await _open_to(current, collections) != open_changes:
+                break
+            yield current, change
+            reached = change["Order"]
+        else:
+            if len(changes) < _READ_AHEAD:
+                reached = max(reached, settled)
+                # To the next tick of the clock, so that idle subscribers share one read of the revision.
+                await asyncio.sleep(_POLL_SECONDS - time.monotonic() % _POLL_SECONDS)
+        caller = await _again(caller)
+
+
+async def _again(caller: Caller) -> Caller:
+    current = await authenticate(caller.base, caller.credentials)
+    current.require_tenant()
+    return current

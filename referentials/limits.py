@@ -1,0 +1,13 @@
+"""How much input is accepted. docs/operations.md lists these for users."""
+
+FILE_BYTES = 64 * 2**20
+PROFILE_FILE_BYTES = 8 * 2**20
+WORKBOOK_BYTES = 4 * FILE_BYTES
+"""Once unzipped. A sheet's XML is several times the size of the same table as CSV."""
+RECORD_BYTES = 4 * 2**20
+RECORDS = 100_000
+IDENTIFIER_LENGTH = 512
+SEARCH_LENGTH = 500
+JSON_DEPTH = 64
+ANCESTORS = 1_000
+PROBLEMS = 1_000

@@ -1,0 +1,108 @@
+"""Opening a base: pairing the database with its backup folder, and what the first start writes."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from models.api_key import SECRET_DIGEST, ApiKey
+from models.database import Database, Unusable
+from models.guid import new_guid
+from models.operation import Operation
+from models.store import EVERY_TENANT
+from models.vocabulary import ADMIN_TENANT, Row
+from referentials import api_keys, tenants
+from referentials.access import SERVER_CONTEXT, digest_of, server_caller
+from referentials.backup.folder import BackupFolder, read_identity
+from referentials.backup.recovery import settle_pending
+from referentials.base import Base
+from referentials.collections.contexts import ADMIN_CONTEXT, ADMIN_RIGHTS, CONTEXTS
+from referentials.collections.ontology import ONTOLOGY
+from referentials.collections.security_profiles import ADMIN_SECURITY_PROFILE, SECURITY_PROFILES
+from referentials.declaration import Referential
+from referentials.seda_terms import built_in_terms
+from referentials.write import Intent, Write
+from referentials.write_path import NothingToDo, Step, perform
+
+_FIRST_TENANTS = range(10)
+
+
+async def open_base(database: Database, folder: Path, storage_strategies: Sequence[str]) -> Base:
+    identity, marked = await database.identity(), read_identity(folder)
+    if identity and identity["Restoring"]:
+        raise Unusable("A restore into this database did not finish. Run `masterdata restore` again.")
+    # Read again: another server may have made both since.
+    if marked and marked["Database"] != (identity or await database.identity() or {}).get("Database"):
+        raise Unusable(
+            f"The backup folder {folder} belongs to another database. To get that one back, run `masterdata restore`; "
+            "to start afresh, move the folder away or give another with --backup."
+        )
+    backups = BackupFolder(folder, await database.prepare(new_guid()))
+    backups.claim()
+    await database.end_abandoned_transactions()
+    await settle_pending(backups, database)
+    base = Base(database, backups, storage_strategies)
+    await _write_built_ins(base)
+    return base
+
+
+async def _write_built_ins(base: Base) -> None:
+    await _ensure(base, tenants.CONFIGURE, lambda date: [tenants.new_tenant(number) for number in _FIRST_TENANTS])
+    profile = {
+        "Identifier": ADMIN_SECURITY_PROFILE,
+        "Name": ADMIN_SECURITY_PROFILE,
+        "FullAccess": True,
+        "Permissions": [],
+    }
+    await _ensure(base, _import_of(SECURITY_PROFILES), lambda date: [profile])
+    context = {"Identifier": ADMIN_CONTEXT, "Name": ADMIN_CONTEXT, "Permissions": [], **ADMIN_RIGHTS}
+    await _ensure(base, _import_of(CONTEXTS), lambda date: [context | {"CreationDate": date, "ActivationDate": date}])
+    await _ensure(base, _import_of(ONTOLOGY), lambda date: [term | {"CreationDate": date} for term in built_in_terms()])
+
+
+def _import_of(referential: Referential) -> Intent:
+    return referential.intent(referential.import_event)
+
+
+async def _ensure(base: Base, intent: Intent, rows: Callable[[str], list[Row]]) -> None:
+    """Write these rows into a collection that is still empty. Several servers may try at once."""
+
+    async def step(write: Write) -> None:
+        if await write.store.first(intent.document):
+            raise NothingToDo
+        for row in rows(write.date):
+            write.create(intent.document, row)
+
+    if not await base.database.store(None).first(intent.document):
+        await _perform(base, intent, step)
+
+
+async def _perform(base: Base, intent: Intent, step: Step) -> None:
+    with contextlib.suppress(NothingToDo):
+        receipt = await perform(await server_caller(base, ADMIN_TENANT), intent, step)
+        if not receipt["Ok"]:
+            raise Unusable(f"The first records cannot be written: {receipt['Errors'][0]['Message']}.")
+
+
+async def has_keys(base: Base) -> bool:
+    return await base.database.store(None).first(ApiKey) is not None
+
+
+async def admit_admin_key(base: Base, secret: str) -> bool:
+    """Make this a key of the admin context unless it is known already. Return whether it works."""
+    where = {SECRET_DIGEST: digest_of(secret)}
+
+    async def step(write: Write) -> None:
+        if await write.store.first(ApiKey, where):
+            raise NothingToDo
+        api_keys.stage_key(write, secret, ADMIN_CONTEXT, "admin key")
+
+    known = await base.database.store(None).first(ApiKey, where)
+    if known is None:
+        await _perform(base, api_keys.ISSUE, step)
+    return known is None or not known["Revoked"]
+
+
+async def is_unused(base: Base) -> bool:
+    """Whether nothing but the first start has ever stored anything."""
+    written = {"Context": {"$ne": SERVER_CONTEXT}, "Position": {"$exists": True}}
+    return await base.database.store(EVERY_TENANT).first(Operation, written) is None

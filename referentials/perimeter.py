@@ -1,0 +1,66 @@
+"""What an access contract opens: which units, and whose part of the register."""
+
+from models.access_contract import AccessContract
+from models.criteria import all_of
+from models.vocabulary import Row, Status
+from referentials.access import Caller, Denied
+from referentials.problems import quoted
+from referentials.resource import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS, Resource
+
+UNDER_CONTRACT = (UNITS, REGISTER_DETAILS, REGISTER_SUMMARIES)
+
+
+async def access_contract(caller: Caller) -> Row | None:
+    """The contract in `X-Access-Contract-Id`. None, which opens everything, for full access without one."""
+    identifier = caller.credentials.access_contract
+    caller.require_tenant()
+    if not identifier:
+        if caller.full_access:
+            return None
+        raise Denied("Name an access contract in the X-Access-Contract-Id header.")
+    if not caller.may_use_contract("AccessContracts", identifier):
+        raise Denied(f"Access contract {quoted(identifier)} is not among the Permissions of your context.")
+    contract = await caller.view.get(AccessContract, identifier)
+    if contract is None or contract["Status"] != Status.ACTIVE:
+        raise Denied(f"There is no ACTIVE access contract {quoted(identifier)} on this tenant.")
+    return contract
+
+
+async def visible(caller: Caller, resource: Resource, tenant: int | None = None, prefix: str = "") -> Row:
+    """The condition that the records open to this caller meet. `prefix` is their place in a larger document."""
+    if resource not in UNDER_CONTRACT:
+        return {}
+    contract = await access_contract(caller)
+    if contract is None:
+        return {}
+    if tenant not in (None, caller.tenant):
+        raise Denied(f"Your access contract does not apply on tenant {tenant}. Ask that tenant directly.")
+    conditions: list[Row] = []
+    if not contract["EveryOriginatingAgency"]:
+        conditions.append({f"{prefix}OriginatingAgency": {"$in": contract["OriginatingAgencies"]}})
+    if resource is UNITS:
+        for operator, roots in (("$or", contract["RootUnits"]), ("$nor", contract["ExcludedRootUnits"])):
+            if roots:
+                at_or_below = [{prefix + field: {"$in": roots}} for field in ("Identifier", "_us")]
+                conditions.append({operator: at_or_below})
+    return all_of(*conditions)
+
+
+async def require_writing(caller: Caller, *, management: bool) -> None:
+    contract = await access_contract(caller)
+    if contract and not contract["WritingPermission"]:
+        raise Denied(f"Access contract {quoted(contract['Identifier'])} has no WritingPermission.")
+    if contract and management and contract["WritingRestrictedDesc"]:
+        raise Denied(
+            f"Access contract {quoted(contract['Identifier'])} has WritingRestrictedDesc: it may change the "
+            "description of a unit, but not its profile or #management, nor delete it."
+        )
+
+
+async def may_see_register_of(caller: Caller, agency: str) -> bool:
+    try:
+        contract = await access_contract(caller)
+    except Denied:
+        return False
+    covered = contract is None or contract["EveryOriginatingAgency"] or agency in contract["OriginatingAgencies"]
+    return bool(covered) and caller.may_read(REGISTER_DETAILS)

@@ -1,0 +1,179 @@
+"""What is wrong with an input: where, why, and under which of Vitam's codes."""
+
+import difflib
+import functools
+import json
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from models.operation import Reason
+from models.vocabulary import Row
+from referentials import limits
+
+PLAIN = ""
+"""Stands for `<event>.KO`, where Vitam gives no more precise code."""
+
+Codes = Mapping[Reason | tuple[Reason, str], str]
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(text: str, longest: int) -> str:
+    cut = text if len(text) <= longest else text[: longest - 1] + "…"
+    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", cut)
+
+
+def quoted(value: object) -> str:
+    """A value as a message shows it."""
+    if isinstance(value, dict | list):
+        return "a block" if isinstance(value, dict) else "a list"
+    if isinstance(value, str):
+        return json.dumps(value if len(value) <= 80 else value[:79] + "…", ensure_ascii=False)
+    return printable(json.dumps(value, default=str), 80)
+
+
+@functools.lru_cache(maxsize=256)
+def _nearest(name: str, known: tuple[str, ...]) -> str | None:
+    by_lower = {each.lower(): each for each in known}
+    return next((by_lower[each] for each in difflib.get_close_matches(name, by_lower, n=1)), None)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name."""
+    nearest = _nearest(name.lower()[:80], tuple(known))
+    return f'; the nearest known name is "{nearest}"' if nearest else ""
+
+
+@dataclass(frozen=True)
+class Event:
+    name: str
+    codes: Codes = field(default_factory=dict)
+    """By reason, or by reason and field: the middle of Vitam's code, PLAIN, or a whole code."""
+
+    def code(self, reason: Reason, field_name: str | None) -> str:
+        last_step = (field_name or "").rpartition(".")[2]
+        return self.failure(self.codes.get((reason, last_step), self.codes.get(reason, reason.value)))
+
+    def failure(self, middle: str) -> str:
+        return middle if middle.endswith(".KO") else ".".join(filter(None, (self.name, middle, "KO")))
+
+
+@dataclass(slots=True)
+class Place:
+    """Where a record stands in its input."""
+
+    index: int | None = None
+    line: int | None = None
+    unit: str | None = None
+    source: tuple[str, int, int] | None = None
+    """A JSON file's text and the record's span in it, to find the line of a field if need be."""
+
+    def line_of(self, field_name: str | None) -> int | None:
+        if self.source is None or self.line is None or not field_name:
+            return self.line
+        text, start, end = self.source
+        at = start
+        for step in field_name.split("."):
+            if not step.isdigit() and (
+                found := re.compile(rf'"\s*{re.escape(step)}\s*"\s*:', re.I).search(text, at, end)
+            ):
+                at = found.start()
+        return self.line + text.count("\n", start, at)
+
+
+NOWHERE = Place()
+
+
+class Malformed(Exception):
+    """An input that cannot be read any further."""
+
+    def __init__(
+        self, message: str, line: int | None = None, reason: Reason = Reason.MALFORMED_FILE, code: str | None = None
+    ) -> None:
+        super().__init__(message)
+        self.line, self.reason, self.code = line, reason, code
+
+
+def too_many(what: str = "records") -> Malformed:
+    return Malformed(f"more than {limits.RECORDS:,} {what} at once; split the input", reason=Reason.LIMIT_EXCEEDED)
+
+
+class Report:
+    """The problems of one operation. Each list keeps its first 1,000, in the order of the input."""
+
+    def __init__(self, event: Event) -> None:
+        self.event = event
+        self._errors: list[Row] = []
+        self._warnings: list[Row] = []
+
+    def copy(self) -> "Report":
+        twin = Report(self.event)
+        twin.absorb(self)
+        return twin
+
+    def absorb(self, other: "Report") -> None:
+        self._errors += other._errors
+        self._warnings += other._warnings
+
+    @property
+    def ok(self) -> bool:
+        return not self._errors
+
+    @property
+    def errors(self) -> list[Row]:
+        return _trimmed(self._errors)
+
+    @property
+    def warnings(self) -> list[Row]:
+        return _trimmed(self._warnings)
+
+    @property
+    def code(self) -> str:
+        return f"{self.event.name}.OK" if self.ok else str(self.errors[0]["Code"])
+
+    def error(
+        self, reason: Reason, message: str, at: Place = NOWHERE, field: str | None = None, code: str | None = None
+    ) -> None:
+        _add(self._errors, reason, code or self.event.code(reason, field), message, at, field)
+
+    def warn(
+        self, reason: Reason, message: str, at: Place = NOWHERE, field: str | None = None, code: str | None = None
+    ) -> None:
+        _add(self._warnings, reason, code or f"{self.event.name}.{reason}.WARNING", message, at, field)
+
+    def refuse(self, fault: Malformed) -> None:
+        self.error(fault.reason, str(fault), Place(line=fault.line), code=fault.code)
+
+    def verdict(self) -> Row:
+        return {"Ok": self.ok, "Code": self.code, "Errors": self.errors, "Warnings": self.warnings}
+
+
+def _rank(problem: Row) -> int:
+    return int(problem.get("Index", -1))
+
+
+def _trimmed(problems: list[Row]) -> list[Row]:
+    problems.sort(key=_rank)
+    del problems[limits.PROBLEMS :]
+    return problems
+
+
+def _add(problems: list[Row], reason: Reason, code: str, message: str, at: Place, field_name: str | None) -> None:
+    if len(problems) >= 2 * limits.PROBLEMS:
+        _trimmed(problems)
+    field_name = field_name and printable(field_name, 200)
+    line = at.line_of(field_name)
+    position = f"line {line}" if line else None if at.index is None else f"record {at.index + 1}"
+    unit = at.unit and printable(at.unit, 200)
+    where = ", ".join(filter(None, (position, unit and f"unit {unit}", field_name)))
+    problem = {
+        "Reason": reason.value,
+        "Code": code,
+        "Message": printable(f"{where}: {message}" if where else message, 1_000),
+        "Index": at.index,
+        "Line": line,
+        "Field": field_name,
+        "Unit": unit,
+    }
+    problems.append({key: value for key, value in problem.items() if value is not None})

@@ -1,0 +1,77 @@
+"""Attaching a grammar file to an archive profile."""
+
+import asyncio
+import base64
+import hashlib
+import re
+from collections.abc import Callable
+
+from models.operation import Reason
+from models.profile import Profile, ProfileFile
+from models.vocabulary import Row
+from referentials import limits
+from referentials.access import Caller
+from referentials.collections.profiles import PROFILES
+from referentials.files.xml import xml_text
+from referentials.problems import Event, Malformed
+from referentials.validation.grammar import compile_grammar
+from referentials.write import Write
+from referentials.write_path import perform
+
+ATTACH_PERMISSION = "profiles:id:update:binaire"
+READ_PERMISSION = "profiles:id:read:binary"
+UNSTORED_FILE = "_file"
+"""Carries the file on the record that an attachment returns, since a dry run stores none."""
+
+_ATTACH = PROFILES.intent(Event("STP_IMPORT_PROFILE_FILE", {Reason.NOT_FOUND: "PROFILE_NOT_FOUND"}))
+
+
+async def attach(
+    caller: Caller, identifier: str, file: Callable[[], bytes], *, version: int | None = None, dry_run: bool = False
+) -> Row:
+    async def step(write: Write) -> Row | None:
+        profile = write.expect(await write.store.get(Profile, identifier), PROFILES.noun, identifier, version)
+        if profile is None:
+            return None
+        try:
+            content = await asyncio.to_thread(_compiled, file, profile["Format"])
+        except Malformed as fault:
+            write.report.refuse(fault)
+            return None
+        digest = hashlib.sha512(content).hexdigest()
+        if digest != profile.get("FileDigest"):
+            profile = write.update(
+                Profile, profile, profile | {"Path": _path(profile, write.date), "FileDigest": digest}
+            )
+        stored = {"Digest": digest, "Size": len(content), "Content": base64.b64encode(content).decode()}
+        if not await write.store.present(ProfileFile, "Digest", [digest]):
+            write.keep(ProfileFile, stored)
+        return {"Records": [profile | {UNSTORED_FILE: stored}] if caller.may_read(PROFILES) else []}
+
+    return await perform(caller, _ATTACH, step, dry_run=dry_run)
+
+
+def _compiled(file: Callable[[], bytes], profile_format: str) -> bytes:
+    content = file()
+    if len(content) > limits.PROFILE_FILE_BYTES:
+        raise Malformed(
+            f"a profile's file holds {limits.PROFILE_FILE_BYTES // 2**20} MB at most", reason=Reason.LIMIT_EXCEEDED
+        )
+    compile_grammar(content, profile_format)
+    return content
+
+
+def _path(profile: Row, date: str) -> str:
+    """Clients save the file under this name, so it keeps only the harmless characters of the identifier."""
+    identifier = re.sub(r"[^\w-]", "_", profile["Identifier"])[:100]
+    moment = re.sub("[-:]", "", date[:19]).replace("T", "_")
+    return f"{profile['_tenant']}_profile_{identifier}_{moment}.{profile['Format'].lower()}"
+
+
+async def by_digest(caller: Caller, tenant: int, digests: list[str]) -> list[Row]:
+    files = await caller.view.by_key(ProfileFile, digests, tenant)
+    return [files[digest] for digest in digests]
+
+
+def text_of(file: Row) -> str:
+    return xml_text(base64.b64decode(file["Content"]))

@@ -1,0 +1,145 @@
+"""Lookups, lists and links. Callers have checked the permission; this applies the tenant and the access contract."""
+
+import asyncio
+import functools
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from models import criteria, past
+from models.archive_unit import ArchiveUnit
+from models.context import CONTRACTS, contract_key
+from models.criteria import Criterion, all_of
+from models.paging import Window
+from models.store import Store
+from models.vocabulary import Row
+from referentials import limits
+from referentials.access import Caller, Denied
+from referentials.perimeter import UNDER_CONTRACT, visible
+from referentials.resource import Resource
+
+Criteria = Mapping[str, Criterion]
+
+
+@dataclass(slots=True)
+class Page:
+    window: Window
+    rows: list[Row]
+    info: Row
+    count: Callable[[], Awaitable[int]]
+
+    @classmethod
+    def of(cls, window: Window, rows: list[Row], count: Callable[[], Awaitable[int]]) -> "Page":
+        return cls(window, *window.cut(rows), count)
+
+
+async def lookup(
+    caller: Caller, resource: Resource, key: str, version: int | None = None, as_of: str | None = None
+) -> Row | None:
+    if version is None:
+        return (await by_key(caller, resource, [key], caller.view.tenant, as_of)).get(key)
+    if as_of is not None:
+        raise Denied("Give `version` or `asOf`, not both.", "BAD_USER_INPUT")
+    within = await visible(caller, resource, prefix="Record.")
+    return await past.at_version(caller.view.store, resource.document, key, version, within)
+
+
+async def by_key(
+    caller: Caller, resource: Resource, keys: Sequence[str], tenant: int | None, as_of: str | None
+) -> dict[str, Row]:
+    document = resource.document
+    if as_of is None and resource not in UNDER_CONTRACT:
+        return await caller.view.by_key(document, keys, tenant)
+    store, within = caller.base.database.store(tenant), await visible(caller, resource, tenant)
+    if as_of is None:
+        rows = await store.find(document, all_of({document.key_field: {"$in": list(keys)}}, within))
+    else:
+        rows = await past.select(store, document, as_of, [{"$match": within}], {"Identifier": {"$in": list(keys)}})
+    return {row[document.key_field]: row for row in rows}
+
+
+async def page(caller: Caller, resource: Resource, window: Window, wanted: Criteria, search: str | None = None) -> Page:
+    if search and len(search) > limits.SEARCH_LENGTH:
+        raise Denied(f"A search holds {limits.SEARCH_LENGTH} characters at most.", "LIMIT_EXCEEDED")
+    where = all_of(criteria.query(resource.document, wanted, search), await visible(caller, resource))
+    return await page_where(caller.view.store, window, where)
+
+
+async def page_where(store: Store, window: Window, where: Row) -> Page:
+    document = window.ordering.document
+    rows = await store.find(document, window.narrow(where), sort=window.sort, limit=window.size + 1)
+    return Page.of(window, rows, lambda: store.count(document, where))
+
+
+async def past_page(store: Store, window: Window, where: Row, as_of: str) -> Page:
+    """This reads the collection's whole history, so it is slower than a page of today's records."""
+    document = window.ordering.document
+
+    async def count() -> int:
+        counted = await past.select(store, document, as_of, [{"$match": where}, {"$count": "count"}], {})
+        return int(counted[0]["count"]) if counted else 0
+
+    return Page.of(window, await past.select(store, document, as_of, [{"$match": where}, *window.stages()], {}), count)
+
+
+async def pages_by_key(store: Store, window: Window, field: str, keys: Sequence[str], where: Row) -> list[Page]:
+    """For each key, a page of the documents that have it in `field`: one query, and one more for all the totals."""
+    document = window.ordering.document
+    if len(keys) == 1:
+        return [await page_where(store, window, all_of({field: {"$eq": keys[0]}}, where))]
+    rows = await store.aggregate_each(document, field, keys, where, window.stages())
+    counting: asyncio.Future[dict[str, list[Row]]] | None = None
+
+    async def count(key: str) -> int:
+        nonlocal counting
+        counting = counting or asyncio.ensure_future(
+            store.aggregate_each(document, field, keys, where, [{"$count": "count"}])
+        )
+        return sum(each["count"] for each in (await counting)[key])
+
+    return [Page.of(window, rows[key], functools.partial(count, key)) for key in keys]
+
+
+async def citing(
+    caller: Caller,
+    resource: Resource,
+    window: Window,
+    field: str,
+    keys: Sequence[str],
+    tenant: int | None,
+    as_of: str | None,
+) -> list[Page]:
+    """A link read backwards: for each key, the records of `resource` that name it in `field`."""
+    store, within = caller.base.database.store(tenant), await visible(caller, resource, tenant)
+    if as_of is None:
+        return await pages_by_key(store, window, field, keys, within)
+    return [await past_page(store, window, all_of({field: {"$eq": key}}, within), as_of) for key in keys]
+
+
+async def contexts_listing(
+    caller: Caller, window: Window, kind: str, tenant: int, keys: Sequence[str], as_of: str | None
+) -> list[Page]:
+    """For each contract of a tenant, the contexts that may use it. `kind` is AccessContracts or IngestContracts."""
+    store = caller.view.store
+    if as_of is not None:
+        return [
+            await past_page(store, window, {"Permissions": {"$elemMatch": {"tenant": tenant, kind: key}}}, as_of)
+            for key in keys
+        ]
+    return await pages_by_key(store, window, CONTRACTS, [contract_key(kind, tenant, key) for key in keys], {})
+
+
+async def declared_by_units(caller: Caller, tenant: int, profiles: Sequence[str], as_of: str | None) -> list[bool]:
+    """Whether any unit declares each profile, whatever the caller's access contract: it is why a schema is frozen."""
+    store = caller.base.database.store(tenant)
+    if as_of is None:
+        declared = await store.present(ArchiveUnit, "_profile", profiles)
+    else:
+        declared = {
+            row["_id"] for row in await past.select(store, ArchiveUnit, as_of, [{"$group": {"_id": "$_profile"}}], {})
+        }
+    return [profile in declared for profile in profiles]
+
+
+async def events_of(caller: Caller, detail: Row, window: Window) -> Page:
+    until = {"CreationDate": {"$lte": detail[past.AS_OF]}} if past.AS_OF in detail else {}
+    return await page_where(caller.base.database.store(detail["_tenant"]), window, {"Detail": detail["_id"], **until})

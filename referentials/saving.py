@@ -1,0 +1,179 @@
+"""Creating, importing, updating and deleting the records of any referential. All four end in `_save`."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from models.operation import Reason
+from models.vocabulary import Row
+from referentials import limits
+from referentials.access import Caller
+from referentials.catalogue import uses_of
+from referentials.declaration import Batch, Draft, RawRecord, Referential
+from referentials.files.table_records import read_table_records
+from referentials.pacing import paced
+from referentials.problems import NOWHERE, Malformed, Place, Report, quoted, too_many
+from referentials.validation.identifiers import assign_identifiers
+from referentials.validation.names import check_names
+from referentials.validation.references import check_references
+from referentials.validation.required import check_required
+from referentials.validation.usage import check_usage
+from referentials.write import Write
+from referentials.write_path import perform
+
+Entry = tuple[Place, Row]
+_DATES = ("CreationDate", "ActivationDate", "DeactivationDate")
+
+
+async def import_file(
+    caller: Caller,
+    referential: Referential,
+    file: Callable[[], bytes],
+    *,
+    keep_absent: bool = False,
+    dry_run: bool = False,
+) -> Row:
+    """`file` gives the content, or raises Malformed."""
+    report = Report(referential.import_event)
+    entries = await asyncio.to_thread(
+        _read, referential, lambda: referential.read_file(file(), referential.shape, report), report
+    )
+    if not entries and report.ok:
+        report.warn(Reason.IGNORED_INPUT, "the file holds no record, so nothing changes")
+    # A row that could not be read is no proof that its record was left out.
+    every_row_read = all(problem["Reason"] != Reason.MALFORMED_FILE for problem in report.errors)
+
+    async def step(write: Write) -> Row:
+        if referential.whole_list and entries:
+            return await _save(await _whole_list(write, referential, entries, keep_absent or not every_row_read))
+        return await _save(await _new_records(write, referential, entries))
+
+    return await perform(caller, referential.intent(report.event), step, dry_run=dry_run, report=report)
+
+
+async def create(
+    caller: Caller, referential: Referential, records: Iterable[Mapping[str, Any]], *, dry_run: bool = False
+) -> Row:
+    report = Report(referential.import_event)
+    entries = await asyncio.to_thread(
+        _read, referential, lambda: ((Place(rank), each) for rank, each in enumerate(records)), report
+    )
+
+    async def step(write: Write) -> Row:
+        return await _save(await _new_records(write, referential, entries))
+
+    return await perform(caller, referential.intent(report.event), step, dry_run=dry_run, report=report)
+
+
+async def update(
+    caller: Caller,
+    referential: Referential,
+    key: str,
+    patch: Mapping[str, Any],
+    *,
+    version: int | None = None,
+    dry_run: bool = False,
+) -> Row:
+    report = Report(referential.update_event)
+    given = referential.shape.read(patch, report, NOWHERE)
+
+    async def step(write: Write) -> Row | None:
+        before = write.expect(await write.store.get(referential.document, key), referential.noun, key, version)
+        return before and await _save(Batch(write, referential, [_draft(referential, NOWHERE, given, before)]))
+
+    return await perform(caller, referential.intent(report.event), step, dry_run=dry_run, report=report)
+
+
+async def delete(
+    caller: Caller, referential: Referential, key: str, *, version: int | None = None, dry_run: bool = False
+) -> Row:
+    assert referential.delete_event, f"a {referential.noun} is never deleted"
+
+    async def step(write: Write) -> Row | None:
+        row = write.expect(await write.store.get(referential.document, key), referential.noun, key, version)
+        if row and referential.is_built_in(row):
+            write.report.error(
+                Reason.NOT_ALLOWED, f"{referential.noun} {quoted(key)} is built in, and is never removed"
+            )
+            return None
+        if row:
+            await _save(Batch(write, referential, removed=[row]))
+        return {"Records": [row] if caller.may_read(referential) else []}
+
+    return await perform(caller, referential.intent(referential.delete_event), step, dry_run=dry_run)
+
+
+def _read(referential: Referential, records: Callable[[], Iterable[RawRecord]], report: Report) -> list[Entry]:
+    entries: list[Entry] = []
+    try:
+        for at, record in records():
+            if len(entries) == limits.RECORDS:
+                raise too_many()
+            entries.append((at, referential.shape.read(record, report, at)))
+    except Malformed as fault:
+        report.refuse(fault)
+        return []
+    return entries
+
+
+def _draft(referential: Referential, at: Place, given: Row, before: Row | None) -> Draft:
+    return Draft(at, given, before, referential.shape.merge(before, given))
+
+
+async def _new_records(write: Write, referential: Referential, entries: list[Entry]) -> Batch:
+    batch = Batch(write, referential, [_draft(referential, at, given, None) async for at, given in paced(entries)])
+    if not referential.whole_list:
+        # An export holds the built-in records, and every database has them already: as they are, they pass.
+        for draft in [draft for draft in batch.drafts if referential.is_built_in(draft.row)][:1]:
+            stored = await write.store.get(referential.document, draft.row["Identifier"])
+            if stored and all(stored.get(name) == value for name, value in draft.row.items() if name not in _DATES):
+                draft.before, draft.row = stored, stored.copy()
+    return batch
+
+
+async def _whole_list(write: Write, referential: Referential, entries: list[Entry], keep_absent: bool) -> Batch:
+    key_field = referential.document.key_field
+    stored = {row[key_field]: row async for row in write.store.stream(referential.document)}
+    # A table without some column says nothing of that field; a JSON record without it has none.
+    is_table = referential.read_file is read_table_records
+    cleared = dict.fromkeys(
+        name for name in referential.shape.fields if not is_table and name not in referential.kept_by_import
+    )
+    batch = Batch(write, referential, stored=stored)
+    async for at, given in paced(entries):
+        batch.drafts.append(_draft(referential, at, cleared | given, stored.get(given.get(key_field, ""))))
+    if not keep_absent:
+        listed = {draft.row.get(key_field) for draft in batch.drafts}
+        batch.removed = [row for key, row in stored.items() if key not in listed and not referential.is_built_in(row)]
+    return batch
+
+
+async def _save(batch: Batch) -> Row:
+    write, referential = batch.write, batch.referential
+    document = referential.document
+    await check_required(batch)
+    await assign_identifiers(batch)
+    await check_names(batch)
+    await check_references(batch)
+    if referential.own_rules:
+        await referential.own_rules(batch)
+    await check_usage(batch, uses_of(referential))
+    if not write.report.ok:
+        return {}
+
+    may_read = write.caller.may_read(referential)
+    results: Row = {name: [] for name in ("Records", "Created", "Updated", "Unchanged", "Deleted")}
+    async for draft in paced(batch.drafts):
+        if draft.before is None:
+            row, outcome = write.create(document, draft.row, draft.at), "Created"
+        else:
+            row = write.update(document, draft.before, draft.row, draft.at)
+            outcome = "Unchanged" if row is draft.before else "Updated"
+        results[outcome].append(row[document.key_field])
+        if may_read or draft.before is None:
+            results["Records"].append(row)
+    async for row in paced(batch.removed):
+        write.delete(document, row)
+    if write.caller.may_list(referential):
+        results["Deleted"] = [row[document.key_field] for row in batch.removed]
+    return results

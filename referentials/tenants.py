@@ -1,0 +1,63 @@
+"""Tenants and their settings."""
+
+from collections.abc import Mapping
+
+from models.operation import Reason
+from models.tenant import LAST_TENANT, IdentifierMode, Tenant
+from models.vitam_sequence import VitamSequence
+from models.vocabulary import Collection, Row
+from referentials.access import Caller
+from referentials.catalogue import REFERENTIALS
+from referentials.problems import Event
+from referentials.write import Intent, Write
+from referentials.write_path import perform
+
+CONFIGURE = Intent(Tenant, Event("CONFIGURE_TENANT"), "BACKUP_TENANT", "TENANT")
+
+
+def new_tenant(number: int) -> Row:
+    return {
+        "Identifier": str(number),
+        "Number": number,
+        "Strict": True,
+        "CheckUnitReferences": True,
+        "IdentifierModes": {},
+    }
+
+
+async def configure(
+    caller: Caller, number: int, switches: Mapping[str, bool], modes: Mapping[Collection, IdentifierMode]
+) -> Row:
+    async def step(write: Write) -> Row | None:
+        if not 0 <= number <= LAST_TENANT:
+            write.report.error(Reason.INVALID_VALUE, f"a tenant is a number from 0 to {LAST_TENANT}", field="id")
+            return None
+        before = await write.store.get(Tenant, str(number))
+        after = (before or new_tenant(number)) | dict(switches)
+        chosen = dict(after["IdentifierModes"])
+        for collection, mode in modes.items():
+            if mode is IdentifierMode.EITHER:
+                chosen.pop(collection.value, None)
+            elif mode is IdentifierMode.GENERATED and REFERENTIALS[collection].whole_list:
+                message = f"the identifiers of {collection} are never generated"
+                write.report.error(Reason.INVALID_VALUE, message, field="identifierModes")
+            else:
+                chosen[collection.value] = mode.value
+        after["IdentifierModes"] = chosen
+        return {"Records": [write.update(Tenant, before, after) if before else write.create(Tenant, after)]}
+
+    return await perform(caller, CONFIGURE, step)
+
+
+async def usable(caller: Caller) -> list[Row]:
+    tenants = await caller.view.store.find(Tenant, sort=[("Number", 1)])
+    return [tenant for tenant in tenants if caller.may_use(tenant["Number"])]
+
+
+async def own(caller: Caller) -> Row | None:
+    number = caller.named_tenant()
+    return None if number is None else await caller.view.get(Tenant, str(number))
+
+
+async def sequences(caller: Caller) -> list[Row]:
+    return await caller.view.store.find(VitamSequence, sort=[("Name", 1)])

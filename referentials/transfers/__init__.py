@@ -1,0 +1,1 @@
+"""SEDA transfers and the accession register."""

@@ -1,0 +1,133 @@
+"""Register movements for archives kept in another system, which reports counts alone."""
+
+from pydantic import Field
+
+from models.accession_register import TOTALS, AccessionRegisterDetail, AccessionRegisterEvent, Movement
+from models.operation import Reason
+from models.stored import Block
+from models.vocabulary import Key, Row, Timestamp
+from referentials.access import Caller
+from referentials.collections.agencies import AGENCIES
+from referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from referentials.collections.profiles import PROFILES
+from referentials.perimeter import may_see_register_of
+from referentials.problems import NOWHERE, Event, Report, quoted
+from referentials.transfers.register import Amounts, Register, intent
+from referentials.validation.shape import report_missing, shape_of
+from referentials.write import Write
+from referentials.write_path import perform
+
+PERMISSIONS = {
+    Movement.INGEST: "ingests:create",
+    Movement.ELIMINATION: "elimination:action",
+    Movement.ATTACHMENT: "reclassification:update",
+    Movement.DETACHMENT: "reclassification:update",
+}
+_EVENTS = {
+    Movement.INGEST: Event("RECORD_ACCESSION"),
+    Movement.ELIMINATION: Event("RECORD_REMOVAL"),
+    Movement.ATTACHMENT: Event("RECORD_SYMBOLIC_ATTACHMENT"),
+    Movement.DETACHMENT: Event("RECORD_SYMBOLIC_DETACHMENT"),
+}
+_REFERENCES = {
+    "OriginatingAgency": AGENCIES,
+    "SubmissionAgency": AGENCIES,
+    "ArchivalAgreement": INGEST_CONTRACTS,
+    "ArchivalProfile": PROFILES,
+}
+
+
+class _Movement(Block):
+    operation_id: Key
+    originating_agency: Key
+
+
+class _Addition(_Movement):
+    archival_agreement: Key
+    submission_agency: Key | None = None
+    archival_profile: Key | None = None
+    start_date: Timestamp | None = None
+    end_date: Timestamp | None = None
+    acquisition_information: str | None = None
+    legal_status: str | None = None
+    ob_id_in: str | None = Field(None, alias="obIdIn")
+    comment: list[str] = []
+
+
+class _Subtraction(_Movement):
+    opi: Key
+
+
+async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amounts, *, dry_run: bool = False) -> Row:
+    """Sending an operation again changes nothing; sending it with other counts is refused."""
+    is_addition = movement in (Movement.INGEST, Movement.ATTACHMENT)
+    report, shape = Report(_EVENTS[movement]), shape_of(_Addition if is_addition else _Subtraction)
+    given = shape.read(fields, report, NOWHERE)
+    for name in (name for name in shape.required if given.get(name) is None):
+        report_missing(report, NOWHERE, name)
+    for total in (total for total, amount in zip(TOTALS, amounts, strict=True) if amount < 0):
+        report.error(Reason.INVALID_VALUE, "a count is 0 or more", field=total)
+    if not any(amounts):
+        report.error(Reason.EMPTY_REQUIRED_FIELD, "every count is 0; give at least one", field="counts")
+    values = shape.merge(None, given)
+    operation = values.pop("OperationId", "")
+    if values.get("EndDate", "9") < values.get("StartDate", ""):
+        report.error(Reason.INVALID_VALUE, "it is before the StartDate", field="EndDate")
+
+    async def step(write: Write) -> Row | None:
+        if not write.report.ok:
+            return None
+        symbolic = movement in (Movement.ATTACHMENT, Movement.DETACHMENT)
+        where = {
+            "OriginatingAgency": values["OriginatingAgency"],
+            "Opi": values.get("Opi", operation),
+            "Symbolic": symbolic,
+        }
+        detail = await write.store.first(AccessionRegisterDetail, where)
+        if detail and await _is_replay(write, detail, movement, operation, amounts):
+            return {"Records": [detail] if await may_see_register_of(caller, detail["OriginatingAgency"]) else []}
+        register = Register(write)
+        if is_addition:
+            await _check_references(write, values)
+            detail = register.open_entry(values, movement, operation)
+        elif detail is None:
+            message = (
+                f"agency {quoted(where['OriginatingAgency'])} has no {'symbolic ' * symbolic}entry made by "
+                f"operation {quoted(where['Opi'])}"
+            )
+            write.report.error(Reason.NOT_FOUND, message, field="Opi")
+            return None
+        elif "_message" in detail:
+            write.report.error(
+                Reason.NOT_ALLOWED, "the units of this accession are stored here; delete those instead", field="Opi"
+            )
+        await register.move(detail, movement, operation, amounts)
+        return {"Records": await register.close()}
+
+    return await perform(caller, intent(report.event), step, dry_run=dry_run, report=report)
+
+
+async def _is_replay(write: Write, detail: Row, movement: Movement, operation: str, amounts: Amounts) -> bool:
+    event = await write.store.first(
+        AccessionRegisterEvent, {"Detail": detail["_id"], "Opc": operation, "OpType": movement}
+    )
+    if event and Amounts.of_event(event) != amounts:
+        message = f"operation {quoted(operation)} was already recorded, with other counts"
+        write.report.error(Reason.IDENTIFIER_DUPLICATION, message, field="OperationId")
+    elif event:
+        write.report.warn(
+            Reason.IGNORED_INPUT, f"operation {quoted(operation)} was already recorded, so nothing changes"
+        )
+    return event is not None
+
+
+async def _check_references(write: Write, values: Row) -> None:
+    for name, target in _REFERENCES.items():
+        if target is INGEST_CONTRACTS and not write.caller.may_use_contract("IngestContracts", values[name]):
+            write.report.error(
+                Reason.NOT_ALLOWED, f"{quoted(values[name])} is not among the Permissions of your context", field=name
+            )
+        elif name in values and not await write.store.get(target.document, values[name]):
+            write.report.error(
+                Reason.UNKNOWN_REFERENCE, f"there is no {target.noun} {quoted(values[name])}", field=name
+            )

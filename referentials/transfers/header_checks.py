@@ -1,0 +1,161 @@
+"""The checks of a manifest's header: agencies, contract and archive profile."""
+
+import asyncio
+import base64
+import contextlib
+from dataclasses import dataclass
+
+from lxml import etree
+
+from models.agency import Agency
+from models.ingest_contract import IngestContract
+from models.management_contract import ManagementContract
+from models.operation import Reason
+from models.profile import Profile, ProfileFile
+from models.store import Store
+from models.vocabulary import Row, Status
+from referentials import limits
+from referentials.access import Caller
+from referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from referentials.collections.management_contracts import unknown_strategies
+from referentials.files.xml import Element, local_name, parse_xml
+from referentials.problems import PLAIN, Event, Place, Report, quoted
+from referentials.transfers.manifest import Manifest
+from referentials.validation.grammar import compile_grammar
+
+_AGENT = Event("CHECK_HEADER.CHECK_AGENT")
+_CONTRACT = Event("CHECK_HEADER.CHECK_CONTRACT_INGEST")
+_RELATION = Event("CHECK_HEADER.CHECK_IC_AP_RELATION")
+_PROFILE = Event("CHECK_HEADER.CHECK_ARCHIVEPROFILE")
+
+
+def _unknown(noun: str, identifier: str) -> str:
+    hint = "; the spaces around it count, so remove them" if identifier != identifier.strip() else ""
+    return f"there is no {noun} {quoted(identifier)}{hint}"
+
+
+@dataclass
+class HeaderChecks:
+    caller: Caller
+    store: Store
+    manifest: Manifest
+    report: Report
+
+    async def run(self) -> Row | None:
+        """Return the ingest contract, if the later checks can use it."""
+        await self._agencies()
+        contract = await self._contract()
+        if contract and "ManagementContractId" in contract:
+            await self._management_contract(contract["ManagementContractId"])
+        await self._profile(contract)
+        return contract
+
+    def _error(self, name: str, reason: Reason, code: str, message: str) -> None:
+        self.report.error(reason, message, Place(line=self.manifest.header[name].line), name, code)
+
+    async def _agencies(self) -> None:
+        for name in ("OriginatingAgencyIdentifier", "SubmissionAgencyIdentifier"):
+            identifier = self.manifest.header[name].value
+            if identifier and not await self.store.get(Agency, identifier):
+                self._error(name, Reason.UNKNOWN_REFERENCE, _AGENT.failure("UNKNOWN"), _unknown("agency", identifier))
+            elif not identifier and name == "OriginatingAgencyIdentifier":
+                message = "name the originating agency in ManagementMetadata"
+                self._error(name, Reason.EMPTY_REQUIRED_FIELD, _AGENT.failure("EMPTY_REQUIRED_FIELD"), message)
+
+    def _contract_error(self, reason: Reason, middle: str, message: str) -> None:
+        self._error("ArchivalAgreement", reason, _CONTRACT.failure(middle), message)
+
+    async def _contract(self) -> Row | None:
+        identifier = self.manifest.header["ArchivalAgreement"].value
+        if not identifier:
+            self._contract_error(Reason.EMPTY_REQUIRED_FIELD, "CONTRACT_NOT_IN_MANIFEST", "name the ingest contract")
+            return None
+        contract = await self.store.get(IngestContract, identifier)
+        is_allowed = self.caller.may_use_contract("IngestContracts", identifier)
+        if contract is None and (is_allowed or self.caller.may_read(INGEST_CONTRACTS)):
+            self._contract_error(Reason.UNKNOWN_REFERENCE, "CONTRACT_UNKNOWN", _unknown("ingest contract", identifier))
+        elif contract is None or not is_allowed:
+            message = f"ingest contract {quoted(identifier)} is not among the Permissions of your context"
+            self._contract_error(Reason.NOT_ALLOWED, "CONTRACT_NOT_IN_CONTEXT", message)
+        elif contract["Status"] != Status.ACTIVE:
+            self._contract_error(
+                Reason.INACTIVE_REFERENCE, "CONTRACT_INACTIVE", f"ingest contract {quoted(identifier)} is not ACTIVE"
+            )
+        return contract if is_allowed else None
+
+    async def _management_contract(self, identifier: str) -> None:
+        contract, subject = (
+            await self.store.get(ManagementContract, identifier),
+            "the management contract of this ingest contract",
+        )
+        if contract is None:
+            self._contract_error(Reason.UNKNOWN_REFERENCE, "MANAGEMENT_CONTRACT_UNKNOWN", f"{subject} does not exist")
+        elif contract["Status"] != Status.ACTIVE:
+            self._contract_error(Reason.INACTIVE_REFERENCE, "MANAGEMENT_CONTRACT_INACTIVE", f"{subject} is not ACTIVE")
+        elif unknown_strategies(contract, self.caller.base.storage_strategies):
+            message = f"{subject} names a storage strategy that the server no longer has"
+            self._contract_error(Reason.INVALID_VALUE, "MANAGEMENT_CONTRACT_INVALID", message)
+
+    async def _profile(self, contract: Row | None) -> None:
+        name = "ArchivalProfile"
+        identifier, line = self.manifest.header[name]
+        listed = contract["ArchiveProfiles"] if contract else []
+        may_cite = self.caller.may_read(INGEST_CONTRACTS)
+        allowed = f" ({', '.join(map(quoted, listed[:10]))})" if may_cite else ""
+        if not identifier:
+            if listed:
+                message = f"name one of the archive profiles that the ingest contract lists{allowed}"
+                self._error(name, Reason.EMPTY_REQUIRED_FIELD, _RELATION.failure("DIFF"), message)
+            return
+        profile, subject = await self.store.get(Profile, identifier), f"archive profile {quoted(identifier)}"
+        if profile is None:
+            code = _RELATION.failure("UNKNOWN") if listed else _PROFILE.failure(PLAIN)
+            self._error(name, Reason.UNKNOWN_REFERENCE, code, _unknown("archive profile", identifier))
+            return
+        if profile["Status"] != Status.ACTIVE and listed:
+            self._error(name, Reason.INACTIVE_REFERENCE, _RELATION.failure("INACTIVE"), f"{subject} is not ACTIVE")
+        elif profile["Status"] != Status.ACTIVE:
+            message = f"{subject} is not ACTIVE; it passes only because the ingest contract lists no profile"
+            self.report.warn(
+                Reason.INACTIVE_REFERENCE, message, Place(line=line), name, f"{_RELATION.name}.INACTIVE.WARNING"
+            )
+        if listed and identifier not in listed:
+            self._error(
+                name,
+                Reason.NOT_ALLOWED,
+                _RELATION.failure("DIFF"),
+                f"{subject} is not one that the ingest contract lists{allowed}",
+            )
+        if file := await self.store.get(ProfileFile, profile.get("FileDigest", "")):
+            await asyncio.to_thread(self._validate, base64.b64decode(file["Content"]), profile["Format"], subject)
+        else:
+            self._error(name, Reason.NOT_FOUND, _PROFILE.failure(PLAIN), f"{subject} has no file attached yet")
+
+    def _validate(self, grammar: bytes, profile_format: str, subject: str) -> None:
+        validator, root = compile_grammar(grammar, profile_format), parse_xml(self.manifest.content)
+        with contextlib.suppress(etree.XMLSchemaValidateError, etree.RelaxNGValidateError):
+            if validator.validate(root):
+                return
+        entries = {(entry.line, entry.message): entry for entry in validator.error_log.filter_from_errors()}
+        # RELAX NG repeats a fault for each enclosing element, and some remarks have no line.
+        located = [entry for entry in entries.values() if entry.line > 0] or list(entries.values())
+        for entry in located[: limits.PROBLEMS // 10]:
+            at = Place(line=entry.line if entry.line > 0 else None, unit=_unit_at(root, entry.path))
+            message = entry.message.replace(f"{{{root.nsmap.get(root.prefix)}}}", "").strip()
+            self.report.error(Reason.NOT_CONFORMING, f"{message} ({subject})", at, code=_PROFILE.failure(PLAIN))
+        if not located:
+            self._error(
+                "ArchivalProfile",
+                Reason.NOT_CONFORMING,
+                _PROFILE.failure(PLAIN),
+                f"the manifest does not follow {subject}",
+            )
+
+
+def _unit_at(root: Element, path: str | None) -> str | None:
+    with contextlib.suppress(etree.XPathError):
+        prefixes = {prefix: namespace for prefix, namespace in root.nsmap.items() if prefix}
+        for element in root.xpath(f"{path}/ancestor-or-self::*[@id]", namespaces=prefixes)[::-1] if path else ():
+            if local_name(element) == "ArchiveUnit":
+                return str(element.get("id"))
+    return None

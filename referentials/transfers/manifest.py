@@ -1,0 +1,197 @@
+"""Reading a SEDA manifest, one unit at a time, into what the checks need."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from models.archive_unit import MANAGEMENT, PROFILE
+from models.guid import GuidType, new_guid
+from models.vocabulary import Row
+from referentials import limits
+from referentials.files.xml import Element, ended_elements, line_of, local_name, root_tag
+from referentials.problems import Malformed, Place, quoted, too_many
+from referentials.transfers.unit_json import Conversion
+from referentials.units.tree import NewUnit
+
+NOT_SEDA = "CHECK_SEDA.NOT_XSD_VALID.KO"
+_NAMESPACE = "fr:gouv:culture:archivesdefrance:seda:v"
+_VERSIONS = ("2.1", "2.2", "2.3")
+_HEADER = {
+    "MessageIdentifier": "{*}MessageIdentifier",
+    "ArchivalAgreement": "{*}ArchivalAgreement",
+    "TransferringAgency": "{*}TransferringAgency/{*}Identifier",
+    **{
+        name: f"{{*}}DataObjectPackage/{{*}}ManagementMetadata/{{*}}{name}"
+        for name in (
+            "ArchivalProfile", "OriginatingAgencyIdentifier", "SubmissionAgencyIdentifier", "AcquisitionInformation",
+            "LegalStatus",
+        )
+    },
+}  # fmt: skip
+
+
+class Text(NamedTuple):
+    """The text of an element and its line; for a missing element, no text and the line of its parent."""
+
+    value: str
+    line: int
+
+
+@dataclass(slots=True)
+class DataObject:
+    name: str
+    line: int
+    is_physical: bool
+    group: str
+    version: Text
+    size: Text
+    puid: Text
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class ManifestUnit(NewUnit):
+    name: str
+    conversion: Conversion
+    objects: Text | None = None
+    """The id of its object group, or of one object in it."""
+    stored_as: tuple[str, str] | None = None
+    """For a unit that stands for a stored one: a metadata name, or none for its id, and the value to look for."""
+
+
+@dataclass(slots=True)
+class Link:
+    target: Text
+    parent: ManifestUnit | None = None
+
+
+@dataclass
+class Manifest:
+    content: bytes
+    conversion: Conversion
+    header: dict[str, Text] = field(default_factory=dict)
+    comments: list[str] = field(default_factory=list)
+    management: Row = field(default_factory=dict)
+    units: list[ManifestUnit] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    objects: list[DataObject] = field(default_factory=list)
+
+    @property
+    def message_key(self) -> str:
+        """The same for the same message from the same sender. Without a MessageIdentifier, for the same bytes."""
+        message, sender = (self.header[name].value.strip() for name in ("MessageIdentifier", "TransferringAgency"))
+        sender = sender or self.header["OriginatingAgencyIdentifier"].value
+        return hashlib.sha256(f"{sender}\0{message}".encode() if message else self.content).hexdigest()
+
+
+def read_manifest(content: bytes, term_types: Mapping[str, str], tenant: int) -> Manifest:
+    namespace = _seda_namespace(content)
+    manifest = Manifest(content, Conversion(term_types))
+    nested: dict[Element, list[ManifestUnit | Link]] = {}
+    tags = tuple(
+        f"{{{namespace}}}{name}"
+        for name in ("ArchiveUnit", "BinaryDataObject", "PhysicalDataObject", "ArchiveTransfer")
+    )
+    for element in ended_elements(content, tags):
+        name, parent = local_name(element), element.getparent()
+        if parent is None:
+            _read_header(element, manifest)
+        elif name == "ArchiveUnit" and local_name(parent) in ("ArchiveUnit", "DescriptiveMetadata"):
+            unit = _read_unit(element, term_types, tenant)
+            _adopt(manifest, unit, nested.pop(element, []))
+            nested.setdefault(parent, []).append(unit)
+            element.clear()
+        elif name.endswith("DataObject") and local_name(parent) in ("DataObjectGroup", "DataObjectPackage"):
+            manifest.objects.append(_read_object(element, parent))
+            element.clear()
+    manifest.units.sort(key=lambda unit: unit.at.line or 0)
+    return manifest
+
+
+def _seda_namespace(content: bytes) -> str:
+    namespace, _, name = root_tag(content).removeprefix("{").rpartition("}")
+    if name != "ArchiveTransfer":
+        raise Malformed(
+            f"the root element of a transfer's manifest is ArchiveTransfer, not {quoted(name)}", 1, code=NOT_SEDA
+        )
+    if namespace not in [_NAMESPACE + version for version in _VERSIONS]:
+        message = f"the namespace {quoted(namespace)} is not that of SEDA {', '.join(_VERSIONS)}"
+        raise Malformed(message, 1, code="CHECK_SEDA.UNSUPPORTED_SEDA_VERSION.KO")
+    return namespace
+
+
+def _text(parent: Element, path: str, *, trim: bool = True) -> Text:
+    element = parent.find(path)
+    text = "" if element is None else element.text or ""
+    return Text(text.strip() if trim or text.isspace() else text, line_of(parent if element is None else element))
+
+
+def _read_header(root: Element, manifest: Manifest) -> None:
+    # Vitam does not trim these identifiers, so neither may the check.
+    manifest.header = {name: _text(root, path, trim=False) for name, path in _HEADER.items()}
+    manifest.comments = [text for each in root.iterfind("{*}Comment") if (text := (each.text or "").strip())]
+    if (shared := root.find("{*}DataObjectPackage/{*}ManagementMetadata")) is not None:
+        manifest.management = manifest.conversion.management(shared)
+        for name, path in _HEADER.items():
+            if "ManagementMetadata" in path and not manifest.header[name].value:
+                manifest.header[name] = _text(shared, f"{{*}}{name}")
+
+
+def _read_unit(element: Element, term_types: Mapping[str, str], tenant: int) -> ManifestUnit | Link:
+    name, conversion = element.get("id", ""), Conversion(term_types)
+    at = Place(line=line_of(element), unit=name or None)
+    unit = ManifestUnit(new_guid(GuidType.UNIT, tenant), at, {}, name=name, conversion=conversion)
+    management: Row = {}
+    for child in element:
+        match local_name(child):
+            case "ArchiveUnitRefId":
+                return Link(Text((child.text or "").strip(), line_of(child)))
+            case "Content":
+                unit.metadata |= conversion.content(child)
+            case "ArchiveUnitProfile" if text := (child.text or "").strip():
+                unit.metadata[PROFILE], conversion.lines[PROFILE] = text, line_of(child)
+            case "Management":
+                management, conversion.lines[MANAGEMENT] = conversion.management(child), line_of(child)
+                if (update := next(child.iterchildren("{*}UpdateOperation"), None)) is not None:
+                    key = _text(update, ".//{*}MetadataName").value, _text(update, ".//{*}MetadataValue").value
+                    unit.stored_as = key if key[0] else ("", _text(update, "{*}SystemId").value)
+            case "DataObjectReference" if len(child) and unit.objects is None:
+                unit.objects = Text((child[0].text or "").strip(), line_of(child[0]))
+    unit.metadata[MANAGEMENT] = management
+    return unit
+
+
+def _adopt(manifest: Manifest, unit: ManifestUnit | Link, children: list[ManifestUnit | Link]) -> None:
+    if isinstance(unit, Link):
+        if children:
+            raise Malformed(
+                "a unit with an ArchiveUnitRefId is only a link, and holds no other unit",
+                unit.target.line,
+                code=NOT_SEDA,
+            )
+        manifest.links.append(unit)
+        return
+    if len(manifest.units) == limits.RECORDS:
+        raise too_many("units")
+    manifest.units.append(unit)
+    for child in children:
+        if isinstance(child, Link):
+            child.parent = unit
+        else:
+            child.parents.append(unit.identifier)
+
+
+def _read_object(element: Element, parent: Element) -> DataObject:
+    line = line_of(element)
+    texts = {local_name(child): child for child in element}
+
+    def text(name: str) -> Text:
+        return Text((texts[name].text or "").strip(), line_of(texts[name])) if name in texts else Text("", line)
+
+    name = element.get("id") or f"line {line}"
+    enclosing = parent.get("id") if local_name(parent) == "DataObjectGroup" else None
+    group = enclosing or text("DataObjectGroupId").value or text("DataObjectGroupReferenceId").value or name
+    puid = _text(texts["FormatIdentification"], "{*}FormatId") if "FormatIdentification" in texts else Text("", line)
+    return DataObject(
+        name, line, local_name(element) == "PhysicalDataObject", group, text("DataObjectVersion"), text("Size"), puid
+    )

@@ -1,0 +1,89 @@
+"""The checks of what a manifest declares of its objects: usages, masters, formats."""
+
+import re
+from collections.abc import Container
+
+from models.operation import Reason
+from models.vocabulary import Row, Usage
+from referentials.problems import Event, Report, quoted
+from referentials.transfers.manifest import NOT_SEDA, DataObject
+from referentials.transfers.structure import CHECK_MANIFEST, Group, size_of
+
+_VERSION = Event("CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST_DATAOBJECT_VERSION")
+_USAGE = re.compile(f"({'|'.join(Usage)})(_[0-9]{{1,9}})?")
+
+
+def _usage(data_object: DataObject) -> str | None:
+    if not data_object.version.value:
+        return Usage.PhysicalMaster if data_object.is_physical else Usage.BinaryMaster
+    found = _USAGE.fullmatch(data_object.version.value)
+    return found[1] if found else None
+
+
+def check_objects(
+    groups: dict[str, Group], added_to_stored: Container[str], contract: Row | None, report: Report
+) -> None:
+    """`added_to_stored` names the groups whose objects join those of a stored unit."""
+    for name, group in groups.items():
+        for data_object in group.objects:
+            _check_object(data_object, group, report)
+        if not group.units:
+            message = f"no unit refers to the object group {quoted(name)}"
+            report.warn(Reason.NOT_CONFORMING, message, group.place(group.objects[0].line))
+    if contract is None:
+        return
+    for name, group in groups.items():
+        if name in added_to_stored:
+            _check_added_usages(group, contract, report)
+        elif contract["MasterMandatory"] and not any(
+            each.is_physical or _usage(each) in (Usage.BinaryMaster, None) for each in group.objects
+        ):
+            message = (
+                f"object group {quoted(name)} needs a BinaryMaster or a physical object, as the ingest contract "
+                "requires"
+            )
+            at, code = group.place(group.objects[0].line), CHECK_MANIFEST.failure("MASTER_MANDATORY_REQUIRED")
+            report.error(Reason.NOT_CONFORMING, message, at, "DataObjectVersion", code)
+    if not contract["EveryFormatType"]:
+        accepted = set(contract["FormatType"])
+        for group in groups.values():
+            for puid, line in (
+                each.puid for each in group.objects if not each.is_physical and each.puid.value not in accepted
+            ):
+                message = (
+                    f"the ingest contract does not accept {quoted(puid)}"
+                    if puid
+                    else "declare the format: the ingest contract accepts only some"
+                )
+                report.error(
+                    Reason.NOT_ALLOWED,
+                    message,
+                    group.place(line),
+                    "FormatId",
+                    "OG_OBJECTS_FORMAT_CHECK.REJECTED_FORMAT.KO",
+                )
+
+
+def _check_object(data_object: DataObject, group: Group, report: Report) -> None:
+    usage, (text, line) = _usage(data_object), data_object.version
+    if usage is None:
+        fault = "INVALID_DATAOBJECTVERSION", f"{quoted(text)} is not one of {', '.join(Usage)}, alone or with _1, _2..."
+    elif data_object.is_physical and usage != Usage.PhysicalMaster:
+        fault = "PDO_DATAOBJECTIONVERSION_BINARYMASTER", f"a PhysicalDataObject is a PhysicalMaster, not a {usage}"
+    elif not data_object.is_physical and usage == Usage.PhysicalMaster:
+        fault = "BDO_DATAOBJECTIONVERSION_PHYSICALMASTER", "a BinaryDataObject cannot be a PhysicalMaster"
+    else:
+        fault = None
+    if fault:
+        report.error(Reason.INVALID_VALUE, fault[1], group.place(line), "DataObjectVersion", _VERSION.failure(fault[0]))
+    if size_of(data_object) is None:
+        message = f"{quoted(data_object.size.value)} is not a number of bytes"
+        report.error(Reason.INVALID_VALUE, message, group.place(data_object.size.line), "Size", NOT_SEDA)
+
+
+def _check_added_usages(group: Group, contract: Row, report: Report) -> None:
+    for data_object in () if contract["EveryDataObjectVersion"] else group.objects:
+        if (usage := _usage(data_object)) and usage not in contract["DataObjectVersion"]:
+            message = f"the ingest contract does not allow adding a {usage} to the objects of a stored unit"
+            code = CHECK_MANIFEST.failure("ATTACHMENT_OBJECTGROUP")
+            report.error(Reason.NOT_ALLOWED, message, group.place(data_object.version.line), "DataObjectVersion", code)

@@ -1,0 +1,1 @@
+"""Archive units, and the profiles and rules that govern them."""

@@ -1,0 +1,173 @@
+"""The management rules of a unit: which it cites, whether they hold, and when they end."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+
+from models.archive_unit import MANAGEMENT
+from models.file_rule import UNLIMITED
+from models.operation import Reason
+from models.vocabulary import Row, RuleType
+from referentials.problems import quoted
+
+CATEGORIES = frozenset(category.value for category in RuleType)
+INVALID_UNIT = "CHECK_UNIT_SCHEMA.INVALID_UNIT.KO"
+_STEP = "UNITS_RULES_COMPUTE"
+_FIRST_YEAR_REFUSED = 9000
+_KINDS: dict[type, str] = {dict: "a block between braces", list: "a list", str: "a RuleId"}
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    reason: Reason
+    code: str
+    message: str
+    path: str
+    rule: str | None = None
+
+
+def end_date(rule: Row, start: date) -> date | None:
+    """One calendar step; a day that does not exist becomes the month's last. Raises ValueError past year 9999."""
+    duration = rule.get("RuleDuration", UNLIMITED)
+    if duration == UNLIMITED:
+        return None
+    step: dict[str, Any] = {f"{rule['RuleMeasurement'].lower()}s": int(duration)}
+    try:
+        return start + relativedelta(**step)
+    except (ValueError, OverflowError):
+        raise ValueError(f"From {start}, the rule would end after the year 9999.") from None
+
+
+def _day(value: object) -> date | None:
+    if isinstance(value, str) and value[4:5] == value[7:8] == "-" and value[10:11] in ("", "T", "Z", "+", "-"):
+        try:
+            return date.fromisoformat(value[:10])
+        except ValueError:
+            pass
+    return None
+
+
+def _categories(metadata: Row) -> Iterator[tuple[str, Row]]:
+    management = metadata.get(MANAGEMENT)
+    if isinstance(management, dict):
+        yield from (
+            (name, block) for name, block in management.items() if name in CATEGORIES and isinstance(block, dict)
+        )
+
+
+def _items(block: Row) -> list[Any]:
+    items = block.get("Rules")
+    return items if isinstance(items, list) else []
+
+
+def _blocked(block: Row) -> list[Any]:
+    inheritance = block.get("Inheritance")
+    blocked = inheritance.get("PreventRulesId") if isinstance(inheritance, dict) else None
+    return blocked if isinstance(blocked, list) else []
+
+
+def cited_rules(metadata: Row) -> list[str]:
+    cited: list[Any] = []
+    for _, block in _categories(metadata):
+        cited += [item.get("Rule") for item in _items(block) if isinstance(item, dict)] + _blocked(block)
+    return list(dict.fromkeys(key for key in cited if isinstance(key, str)))
+
+
+def rule_faults(metadata: Row, rules: Mapping[str, Row]) -> Iterator[Fault]:
+    yield from _misshapen(metadata)
+    for category, block in _categories(metadata):
+        path = f"{MANAGEMENT}.{category}"
+        for blocked in (each for each in _blocked(block) if isinstance(each, str)):
+            where = f"{path}.Inheritance.PreventRulesId"
+            yield from _misplaced(blocked, category, rules, where, f"{_STEP}.KO", f"{_STEP}.REF_INCONSISTENCY.KO")
+        for rank, item in enumerate(_items(block)):
+            where = f"{path}.Rules.{rank}"
+            if not isinstance(item, dict) or not isinstance(key := item.get("Rule"), str):
+                yield Fault(Reason.EMPTY_REQUIRED_FIELD, INVALID_UNIT, "expected the RuleId of a rule", f"{where}.Rule")
+                continue
+            yield from _misplaced(
+                key, category, rules, f"{where}.Rule", f"{_STEP}.UNKNOWN.KO", f"{_STEP}.CONSISTENCY.KO"
+            )
+            yield from _date_faults(item, rules.get(key, {}), where)
+
+
+def _misshapen(metadata: Row) -> Iterator[Fault]:
+    management = metadata.get(MANAGEMENT, {})
+    parts: list[tuple[str, Any, type]] = [("", management, dict)]
+    if isinstance(management, dict):
+        parts += [(f".{name}", block, dict) for name, block in management.items() if name in CATEGORIES]
+    for name, block in _categories(metadata):
+        inheritance = block.get("Inheritance", {})
+        parts += [(f".{name}.Rules", block.get("Rules", []), list), (f".{name}.Inheritance", inheritance, dict)]
+        if isinstance(inheritance, dict) and "PreventRulesId" in inheritance:
+            parts.append((where := f".{name}.Inheritance.PreventRulesId", inheritance["PreventRulesId"], list))
+            parts += [(where, key, str) for key in _blocked(block)]
+    for path, value, kind in parts:
+        if not isinstance(value, kind):
+            expected = _KINDS[kind]
+            yield Fault(
+                Reason.INVALID_VALUE, INVALID_UNIT, f"expected {expected}, not {quoted(value)}", MANAGEMENT + path
+            )
+
+
+def _misplaced(
+    key: str, category: str, rules: Mapping[str, Row], path: str, unknown: str, misfiled: str
+) -> Iterator[Fault]:
+    if key not in rules:
+        yield Fault(Reason.UNKNOWN_REFERENCE, unknown, f"there is no rule {quoted(key)}", path, key)
+    elif rules[key]["RuleType"] != category:
+        yield Fault(Reason.INVALID_VALUE, misfiled, f"rule {quoted(key)} is not of the category {category}", path, key)
+
+
+def _date_faults(item: Row, rule: Row, path: str) -> Iterator[Fault]:
+    days = {
+        name: _day(item[name])
+        for name in ("StartDate", "HoldEndDate", "HoldReassessingDate")
+        if item.get(name) is not None
+    }
+    for name, day in days.items():
+        if day is None or day.year >= _FIRST_YEAR_REFUSED:
+            message = (
+                f"expected a date such as 2024-01-31, before the year {_FIRST_YEAR_REFUSED}, not {quoted(item[name])}"
+            )
+            yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, message, f"{path}.{name}", item["Rule"])
+    if hold_end := days.get("HoldEndDate"):
+        if "RuleDuration" in rule:
+            message = f"rule {quoted(item['Rule'])} has a duration, so it takes no HoldEndDate"
+        elif hold_end < (days.get("StartDate") or hold_end):
+            message = f"{hold_end} is before the StartDate"
+        else:
+            return
+        yield Fault(Reason.INVALID_VALUE, f"{_STEP}.CONSISTENCY.KO", message, f"{path}.HoldEndDate", item["Rule"])
+
+
+def with_end_dates(metadata: Row, rules: Mapping[str, Row]) -> Row:
+    """A copy of sound metadata in which each of `rules` has its EndDate. Other rules keep theirs."""
+    return _rewritten(metadata, lambda item: _dated(item, rules[item["Rule"]]) if item["Rule"] in rules else item)
+
+
+def without_end_dates(metadata: Row) -> Row:
+    """As a profile sees a unit: end dates are computed after the check."""
+    return _rewritten(metadata, _undated)
+
+
+def _undated(item: Row) -> Row:
+    return {name: value for name, value in item.items() if name != "EndDate"}
+
+
+def _dated(item: Row, rule: Row) -> Row:
+    start = _day(item.get("StartDate"))
+    end = start and end_date(rule, start) if "RuleDuration" in rule else _day(item.get("HoldEndDate"))
+    return _undated(item) | ({"EndDate": end.isoformat()} if end else {})
+
+
+def _rewritten(metadata: Row, rewrite: Callable[[Row], Row]) -> Row:
+    blocks = {
+        name: block | {"Rules": [rewrite(item) if isinstance(item, dict) else item for item in items]}
+        for name, block in _categories(metadata)
+        if (items := _items(block))
+    }
+    return metadata | {MANAGEMENT: metadata[MANAGEMENT] | blocks} if blocks else metadata

@@ -1,0 +1,170 @@
+"""Creating, updating and deleting archive units."""
+
+import asyncio
+from collections.abc import Sequence
+from typing import Any
+
+from models.agency import Agency
+from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
+from models.criteria import all_of
+from models.guid import GuidType, new_guid
+from models.operation import Reason
+from models.vocabulary import Row
+from referentials import limits
+from referentials.access import Caller
+from referentials.catalogue import uses_of
+from referentials.pacing import paced
+from referentials.perimeter import require_writing, visible
+from referentials.problems import NOWHERE, Event, Place, Report, quoted, too_many
+from referentials.resource import UNITS
+from referentials.transfers.register import record_deletion
+from referentials.units.checker import UnitChecker, add_faults, read_metadata
+from referentials.units.rules import without_end_dates
+from referentials.units.tree import NewUnit, described, parents_first, stage_units
+from referentials.validation.free_json import is_too_deep
+from referentials.validation.usage import users_of
+from referentials.validation.values import is_absent, read_key
+from referentials.write import Intent, Write, differs
+from referentials.write_path import perform
+
+_CREATE, _UPDATE, _DELETE = (
+    Intent(ArchiveUnit, Event(f"{action}_ARCHIVE_UNIT"), "BACKUP_ARCHIVE_UNIT", "UNIT")
+    for action in ("CREATE", "UPDATE", "DELETE")
+)
+
+
+async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False) -> Row:
+    """Each input has `Kind`, `ParentIds` and `Metadata`, and perhaps `Identifier` and `OriginatingAgency`."""
+    report = Report(_CREATE.event)
+    if len(inputs) > limits.RECORDS:
+        report.refuse(too_many("units"))
+        inputs = []
+    units = await asyncio.to_thread(
+        lambda: [_read(given, Place(rank), caller.tenant, report) for rank, given in enumerate(inputs)]
+    )
+
+    async def step(write: Write) -> Row | None:
+        stored = await _check_links(write, units)
+        checker = await UnitChecker.load(write.store, [unit.metadata for unit in units])
+        async for unit in paced(units):
+            add_faults(write.report, unit.at, checker.faults(unit.metadata))
+        ordered, looping = parents_first(units)
+        for unit in looping:
+            write.report.error(
+                Reason.INVALID_VALUE, f"unit {quoted(unit.identifier)} would lie above itself", unit.at, "parentIds"
+            )
+        if not write.report.ok:
+            return None
+        rows = await stage_units(write, ordered, stored, checker.rules)
+        return {"Records": [rows.get(unit.identifier) for unit in units]}
+
+    return await perform(caller, _CREATE, step, dry_run=dry_run, report=report)
+
+
+def _read(given: Row, at: Place, tenant: int, report: Report) -> NewUnit:
+    guid = new_guid(GuidType.UNIT, tenant)
+    identifier, fields = guid, {"Kind": given["Kind"], "_id": guid}
+    try:
+        identifier = guid if is_absent(given.get("Identifier")) else read_key(given["Identifier"])
+    except ValueError as error:
+        report.error(Reason.INVALID_VALUE, str(error), at, "id")
+    if given.get("OriginatingAgency"):
+        fields["OriginatingAgency"] = given["OriginatingAgency"]
+    return NewUnit(
+        identifier,
+        at,
+        read_metadata(given["Metadata"], report, at) or {},
+        list(dict.fromkeys(given["ParentIds"])),
+        fields,
+    )
+
+
+async def _check_links(write: Write, units: Sequence[NewUnit]) -> dict[str, Row]:
+    """Return the stored parents."""
+    identifiers = {unit.identifier for unit in units}
+    taken = await write.store.present(ArchiveUnit, "Identifier", identifiers)
+    stored = await write.store.by_key(ArchiveUnit, {key for unit in units for key in unit.parents} - identifiers)
+    agencies = await write.store.present(
+        Agency, "Identifier", filter(None, (unit.fields.get("OriginatingAgency") for unit in units))
+    )
+    async for unit in paced(units):
+        if unit.identifier in taken:
+            write.report.error(
+                Reason.IDENTIFIER_DUPLICATION, f"another unit has the id {quoted(unit.identifier)}", unit.at, "id"
+            )
+        taken.add(unit.identifier)
+        for key in (key for key in unit.parents if key not in identifiers and key not in stored):
+            write.report.error(
+                Reason.UNKNOWN_REFERENCE, f"there is no archive unit {quoted(key)}", unit.at, "parentIds"
+            )
+        if (agency := unit.fields.get("OriginatingAgency")) and agency not in agencies:
+            write.report.error(
+                Reason.UNKNOWN_REFERENCE, f"there is no agency {quoted(agency)}", unit.at, "originatingAgency"
+            )
+    return stored
+
+
+def merge_patch(target: Any, patch: Any) -> Any:
+    """RFC 7386."""
+    if not isinstance(patch, dict):
+        return patch
+    merged = dict(target) if isinstance(target, dict) else {}
+    for name, value in patch.items():
+        if value is None:
+            merged.pop(name, None)
+        else:
+            merged[name] = merge_patch(merged.get(name), value)
+    return merged
+
+
+async def _addressed(write: Write, identifier: str, version: int | None) -> Row | None:
+    """A unit outside the caller's access contract is not found, like one that does not exist."""
+    where = all_of({"Identifier": identifier}, await visible(write.caller, UNITS))
+    return write.expect(await write.store.first(ArchiveUnit, where), UNITS.noun, identifier, version)
+
+
+async def update(
+    caller: Caller, identifier: str, patch: Any, *, version: int | None = None, dry_run: bool = False
+) -> Row:
+    await require_writing(caller, management=False)
+    if isinstance(patch, dict) and "_mgt" in patch and MANAGEMENT not in patch:
+        patch = {MANAGEMENT if name == "_mgt" else name: value for name, value in patch.items()}
+
+    async def step(write: Write) -> Row | None:
+        unit = await _addressed(write, identifier, version)
+        if unit is None:
+            return None
+        before = without_end_dates(unit["Metadata"])
+        after = read_metadata(patch if is_too_deep(patch) else merge_patch(before, patch), write.report, NOWHERE)
+        if after is None:
+            return None
+        await require_writing(
+            caller, management=any(differs(before.get(name), after.get(name)) for name in (PROFILE, MANAGEMENT))
+        )
+        checker = await UnitChecker.load(write.store, [after])
+        add_faults(write.report, NOWHERE, checker.faults(after))
+        if not write.report.ok:
+            return None
+        kept = {name: value for name, value in unit.items() if name != "_profile"}
+        row = write.update(ArchiveUnit, unit, kept | described(after, checker.rules))
+        return {"Records": [row] if caller.may_read(UNITS) else []}
+
+    return await perform(caller, _UPDATE, step, dry_run=dry_run)
+
+
+async def delete(caller: Caller, identifier: str, *, version: int | None = None, dry_run: bool = False) -> Row:
+    await require_writing(caller, management=True)
+
+    async def step(write: Write) -> Row | None:
+        unit = await _addressed(write, identifier, version)
+        if unit is None:
+            return None
+        for _, use, user in await users_of(write, ArchiveUnit, uses_of(UNITS), [identifier]):
+            write.report.error(
+                Reason.IN_USE, f"unit {quoted(identifier)} cannot be deleted, since {user} names it in {use.field}"
+            )
+        write.delete(ArchiveUnit, unit)
+        await record_deletion(write, unit)
+        return {"Records": [unit] if caller.may_read(UNITS) else []}
+
+    return await perform(caller, _DELETE, step, dry_run=dry_run)

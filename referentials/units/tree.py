@@ -1,0 +1,78 @@
+"""Placing new units in the tree, and making their rows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from models.archive_unit import PROFILE, ArchiveUnit
+from models.operation import Reason
+from models.vocabulary import Row
+from referentials import limits
+from referentials.pacing import paced
+from referentials.problems import Place
+from referentials.units.rules import cited_rules, with_end_dates
+from referentials.write import Write
+
+
+@dataclass(slots=True, eq=False)
+class NewUnit:
+    identifier: str
+    at: Place
+    metadata: Row
+    parents: list[str] = field(default_factory=list)
+    fields: Row = field(default_factory=dict)
+    """What else its row holds: `Kind`, `OriginatingAgency`..."""
+
+
+def parents_first(units: Sequence[NewUnit]) -> tuple[list[NewUnit], list[NewUnit]]:
+    """The units in an order in which they can be stored, and one unit of each loop that prevents it."""
+    by_identifier = {unit.identifier: unit for unit in units}
+    placed: dict[str, bool] = {}
+    ordered: list[NewUnit] = []
+    looping: dict[str, NewUnit] = {}
+    for start in units:
+        path = [] if start.identifier in placed else [(start, iter(start.parents))]
+        while path:
+            unit, parents = path[-1]
+            placed[unit.identifier] = False
+            for parent in parents:
+                if placed.get(parent) is False:
+                    looping[parent] = by_identifier[parent]
+                elif parent in by_identifier and parent not in placed:
+                    path.append((by_identifier[parent], iter(by_identifier[parent].parents)))
+                    break
+            else:
+                placed[unit.identifier] = True
+                ordered.append(path.pop()[0])
+    return ordered, list(looping.values())
+
+
+def described(metadata: Row, rules: Mapping[str, Row]) -> Row:
+    """The fields of a unit's row that follow from its metadata."""
+    fields = {"Metadata": with_end_dates(metadata, rules), "_rules": cited_rules(metadata)}
+    return fields | {"_profile": metadata[PROFILE]} if PROFILE in metadata else fields
+
+
+async def stage_units(
+    write: Write, ordered: Sequence[NewUnit], stored: Mapping[str, Row], rules: Mapping[str, Row]
+) -> dict[str, Row]:
+    """`stored` holds the parents that are not among the new units."""
+    rows: dict[str, Row] = {}
+    async for unit in paced(ordered):
+        above: dict[str, None] = {}
+        for key in unit.parents:
+            above |= dict.fromkeys((*(rows.get(key) or stored.get(key) or {}).get("_us", ()), key))
+        if len(above) > limits.ANCESTORS:
+            write.report.error(
+                Reason.LIMIT_EXCEEDED, f"more than {limits.ANCESTORS:,} units lie above this one", unit.at
+            )
+            break
+        place = {
+            "Identifier": unit.identifier,
+            "ParentIds": unit.parents,
+            "_us": list(above),
+            "CreationDate": write.date,
+        }
+        rows[unit.identifier] = write.create(
+            ArchiveUnit, place | unit.fields | described(unit.metadata, rules), unit.at
+        )
+    return rows

@@ -1,0 +1,1 @@
+"""The checks that records go through before they are stored."""

@@ -1,0 +1,175 @@
+"""Control schemas: draft-04 JSON Schema plus Vitam's `date-time-vitam` format."""
+
+import re
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+from urllib.parse import unquote
+
+import cachetools
+import jsonschema
+import jsonschema_rs
+
+from models.vocabulary import Row
+from referentials.files.json_text import parse_json
+from referentials.problems import Malformed, quoted
+
+DIALECT = "http://vitam-json-schema.org/draft-04/schema#"
+
+_COMBINATORS = ("allOf", "anyOf", "oneOf")
+_BY_NAME = ("properties", "patternProperties", "definitions", "dependencies")
+_DIRECT = ("items", "additionalItems", "additionalProperties", "not", *_COMBINATORS)
+_LATER_KEYWORDS = ("const", "contains", "if", "propertyNames", "prefixItems", "dependentRequired")
+_MOST_BRANCHES = 100_000
+_LONGEST_CHAIN = 100
+_BACKTRACKING_STEPS = 100_000
+_DATE_TIME = re.compile(r"\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d:\d\d(\.\d{1,3})?", re.ASCII)
+_META_SCHEMA = jsonschema.Draft4Validator(jsonschema.Draft4Validator.META_SCHEMA)
+
+
+class InvalidSchema(Exception):
+    def __init__(self, *causes: str) -> None:
+        super().__init__("; ".join(causes))
+        self.causes = causes
+
+
+def is_vitam_date_time(text: str) -> bool:
+    try:
+        return bool(_DATE_TIME.fullmatch(text) and datetime.fromisoformat(text))
+    except ValueError:
+        return False
+
+
+@dataclass
+class ControlSchema:
+    root: Row
+    is_empty: bool
+    validator: jsonschema_rs.Draft4Validator
+    size: int
+    remarks: list[str] = field(default_factory=list)
+
+    def target(self, reference: str) -> Row:
+        return _resolve(self.root, reference)
+
+
+@cachetools.cached(cachetools.LRUCache(16 * 2**20, getsizeof=lambda schema: schema.size), lock=threading.Lock())
+def compiled(text: str) -> ControlSchema:
+    """Vet a schema and compile it, once for each text. Raises InvalidSchema."""
+    try:
+        root = parse_json(text.strip() or "{}")
+    except Malformed as fault:
+        raise InvalidSchema(
+            f"it is not JSON: {fault}" + (f" (line {fault.line} of the schema)" if fault.line else "")
+        ) from None
+    if not isinstance(root, dict):
+        raise InvalidSchema("it must be a JSON object")
+    _vet(root)
+    is_empty, remarks = not root, []
+    nodes = list(_reachable(root))
+    for node in nodes:
+        remarks += [
+            f"`{word}` is not a draft-04 keyword, and checks nothing" for word in _LATER_KEYWORDS if word in node
+        ]
+        # Vitam reads "#/..." from the root whatever `id` says, and `$schema` is only a label.
+        for label in ("id", "$schema"):
+            if isinstance(node.get(label), str):
+                del node[label]
+    _Branches(root).check(nodes)
+    try:
+        validator = jsonschema_rs.Draft4Validator(
+            root,
+            formats={"date-time-vitam": is_vitam_date_time},
+            validate_formats=True,
+            offline=True,
+            pattern_options=jsonschema_rs.FancyRegexOptions(backtrack_limit=_BACKTRACKING_STEPS),
+        )
+    except (ValueError, jsonschema_rs.ReferencingError) as error:
+        raise InvalidSchema(str(error).splitlines()[0]) from None
+    return ControlSchema(root, is_empty, validator, len(text) + 10_000, list(dict.fromkeys(remarks)))
+
+
+def _vet(schema: Row) -> None:
+    causes = []
+    for error in _META_SCHEMA.iter_errors(schema):
+        place = "/".join(map(str, error.absolute_path)) or "the root"
+        causes.append(f"at {place}, {jsonschema.exceptions.best_match([error]).message[:300]}")
+    if causes:
+        raise InvalidSchema(*causes[:20])
+
+
+def children(node: Row, keywords: tuple[str, ...]) -> Iterator[Row]:
+    for keyword in keywords:
+        value: Any = node.get(keyword)
+        if isinstance(value, dict):
+            value = value.values() if keyword in _BY_NAME else [value]
+        elif not isinstance(value, list):
+            continue
+        yield from (child for child in value if isinstance(child, dict))
+
+
+def _resolve(root: Row, reference: object) -> Row:
+    if not isinstance(reference, str) or not (reference == "#" or reference.startswith("#/")):
+        raise InvalidSchema(
+            f'$ref {quoted(reference)} is not in this schema, and nothing is fetched; copy it into "definitions" '
+            'and write "#/definitions/Name"'
+        )
+    found: Any = root
+    try:
+        for step in unquote(reference).split("/")[1:]:
+            step = step.replace("~1", "/").replace("~0", "~")
+            found = found[int(step) if isinstance(found, list) else step]
+    except (LookupError, ValueError, TypeError):
+        found = None
+    if not isinstance(found, dict):
+        raise InvalidSchema(f"$ref {quoted(reference)} points to no schema")
+    return found
+
+
+def _reachable(root: Row) -> Iterator[Row]:
+    seen: set[int] = set()
+    waiting = [root]
+    referenced: list[Row] = []
+    while waiting or referenced:
+        is_nested = bool(waiting)
+        node = (waiting or referenced).pop()
+        if id(node) in seen:
+            continue
+        seen.add(id(node))
+        if not is_nested:
+            _vet(node)  # It lies under an unknown keyword, where the meta-schema did not look.
+        yield node
+        waiting += children(node, _BY_NAME + _DIRECT)
+        if "$ref" in node:
+            referenced.append(_resolve(root, node["$ref"]))
+
+
+class _Branches:
+    """Refuses references that loop, or multiply, on one value: a check would then never end."""
+
+    def __init__(self, root: Row) -> None:
+        self.root = root
+        self.measures: dict[int, tuple[int, int]] = {}
+
+    def check(self, nodes: list[Row]) -> None:
+        for node in nodes:
+            self._measure(node, 0)
+
+    def _measure(self, node: Row, depth: int) -> tuple[int, int]:
+        """How many schemas apply to one value through this one, and the longest chain of them."""
+        if depth <= _LONGEST_CHAIN and id(node) not in self.measures:
+            same_value = (
+                [_resolve(self.root, node["$ref"])]
+                if "$ref" in node
+                else children(node, (*_COMBINATORS, "not", "dependencies"))
+            )
+            below = [self._measure(child, depth + 1) for child in same_value]
+            self.measures[id(node)] = (
+                1 + sum(count for count, _ in below),
+                1 + max((chain for _, chain in below), default=0),
+            )
+        count, chain = self.measures.get(id(node), (0, depth))
+        if chain > _LONGEST_CHAIN or count > _MOST_BRANCHES:
+            raise InvalidSchema("its $ref, allOf, anyOf or oneOf go round in a loop, or multiply without end")
+        return count, chain

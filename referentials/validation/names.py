@@ -1,0 +1,48 @@
+"""Unique names."""
+
+from collections.abc import Iterable
+
+from models.operation import Reason
+from models.store import Store
+from models.stored import KEYS, Stored
+from models.vocabulary import Row
+from models.words import sort_key
+from referentials.declaration import Batch
+from referentials.pacing import paced
+from referentials.problems import quoted
+from referentials.validation.identifiers import position_of
+from referentials.validation.required import unless_lenient
+
+
+async def named(store: Store, document: type[Stored], names: Iterable[str]) -> list[Row]:
+    wanted = set(names)
+    keys = [sort_key(name) async for name in paced(wanted)]
+    return [row for row in await store.having(document, f"{KEYS}.name", keys) if row["Name"] in wanted]
+
+
+async def check_names(batch: Batch) -> None:
+    """Only a new or changed name is checked: twins from a lenient time do not block other changes."""
+    referential = batch.referential
+    renamed = [draft for draft in batch.drafts if "Name" in draft.row and draft.changes("Name")]
+    if not referential.unique_name or not renamed:
+        return
+    if batch.stored is None:
+        others: Iterable[Row] = await named(
+            batch.write.store, referential.document, (each.row["Name"] for each in renamed)
+        )
+    else:
+        others = batch.stored.values()
+    leaving = {row["_id"] for row in batch.removed} | {draft.before["_id"] for draft in renamed if draft.before}
+    may_cite = batch.write.caller.may_list(referential)
+    holders = {
+        row["Name"]: f"{referential.noun} {quoted(row['Identifier'])}" if may_cite else f"another {referential.noun}"
+        async for row in paced(others)
+        if row["_id"] not in leaving
+    }
+    async for draft in paced(renamed):
+        name = draft.row["Name"]
+        if name in holders:
+            message = f"{quoted(name)} is already the name of {holders[name]}; choose another"
+            unless_lenient(batch, Reason.NAME_DUPLICATION, message, draft, "Name")
+        else:
+            holders[name] = position_of(draft.at)

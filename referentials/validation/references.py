@@ -1,0 +1,63 @@
+"""That every record which another names exists."""
+
+from collections import defaultdict
+
+from models.operation import Reason
+from referentials.declaration import Batch, Draft, Reference
+from referentials.pacing import paced
+from referentials.problems import quoted
+from referentials.resource import UNITS, Resource
+from referentials.validation.names import named
+
+UNITS_ELSEWHERE = "; if this tenant's units live elsewhere, turn off its `checkUnitReferences` setting"
+
+
+def _cited(row: dict[str, object] | None, field: str) -> list[str]:
+    value = (row or {}).get(field) or []
+    return value if isinstance(value, list) else [str(value)]
+
+
+async def check_references(batch: Batch) -> None:
+    for reference in batch.referential.references:
+        if reference.target is not UNITS or batch.write.settings["CheckUnitReferences"]:
+            await _check(batch, reference)
+
+
+async def _check(batch: Batch, reference: Reference) -> None:
+    """Only new references are checked, so that a format dropped by PRONOM does not freeze a contract."""
+    target, field = reference.target or batch.referential, reference.field
+    citing: dict[str, list[Draft]] = defaultdict(list)
+    async for draft in paced([draft for draft in batch.drafts if draft.row.get(field)]):
+        already = set(_cited(draft.before, field)) if reference.target else set()
+        for key in _cited(draft.row, field):
+            if key not in already:
+                citing[key].append(draft)
+    if not citing:
+        return
+    key_field = target.document.key_field
+    known = await batch.write.store.present(target.document, key_field, citing)
+    if reference.target is None:
+        known -= {row[key_field] for row in batch.removed}
+        known |= {draft.row.get(key_field, "") for draft in batch.drafts}
+    unknown = [key for key in citing if key not in known]
+    by_name: dict[str, list[str]] = defaultdict(list)
+    if reference.or_by_name and unknown:
+        for row in await named(batch.write.store, target.document, unknown):
+            by_name[row["Name"]].append(row[key_field])
+    async for key in paced(unknown):
+        for draft in citing[key]:
+            if len(by_name[key]) == 1:
+                _substitute(draft, field, key, by_name[key][0])
+            else:
+                batch.report.error(Reason.UNKNOWN_REFERENCE, _why(target, key, len(by_name[key])), draft.at, field)
+
+
+def _substitute(draft: Draft, field: str, name: str, key: str) -> None:
+    keys = list(dict.fromkeys(key if each == name else each for each in _cited(draft.row, field)))
+    draft.row[field] = keys if isinstance(draft.row[field], list) else key
+
+
+def _why(target: Resource, key: str, namesakes: int) -> str:
+    if namesakes:
+        return f"more than one {target.noun} is named {quoted(key)}; give the Identifier instead"
+    return f"there is no {target.noun} {quoted(key)}; create it first" + (UNITS_ELSEWHERE if target is UNITS else "")

@@ -1,0 +1,159 @@
+"""Reading a record against its document class: known keys, types, enums, defaults and required fields."""
+
+import functools
+import types
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from pydantic import AliasChoices, BaseModel
+from pydantic.fields import FieldInfo
+
+from models.archive_unit_profile import SchemaText
+from models.file_rule import Duration
+from models.operation import Reason
+from models.vocabulary import Key, Row, Timestamp
+from referentials.problems import Place, Report, quoted, suggestion
+from referentials.validation import values
+from referentials.validation.dates import read_timestamp
+
+_READERS: dict[Any, Callable[[Any], Any]] = {
+    str: values.read_text,
+    bool: values.read_boolean,
+    int: values.read_whole_number,
+    Key: values.read_key,
+    Timestamp: read_timestamp,
+    Duration: values.read_duration,
+    SchemaText: values.read_schema_text,
+}
+
+FAULTY: Any = object()
+"""Stands for a value whose fault was reported, so that it is not also reported as missing."""
+
+
+def spelling(key: str) -> str:
+    """What is left of a key or a column's title once case and spaces are set aside."""
+    return "".join(values.trimmed(key).split()).lower()
+
+
+@dataclass(frozen=True, slots=True)
+class _Field:
+    name: str
+    read: "Callable[[Any], Any] | Shape"
+    is_list: bool
+    may_be_blank: bool
+
+
+class Shape:
+    def __init__(self, model: type[BaseModel]) -> None:
+        self.fields: dict[str, _Field] = {}
+        self.required: list[str] = []
+        self._spellings: dict[str, _Field] = {}
+        self._defaults: Row = {}
+        self._owned = {"#id", "#tenant", "#version"}
+        for attribute, info in model.model_fields.items():
+            if attribute != "revision_id":
+                self._add(info.alias or attribute, info)
+        self._fresh = [name for name, default in self._defaults.items() if isinstance(default, list | Shape)]
+
+    def _add(self, name: str, info: FieldInfo) -> None:
+        if info.frozen:
+            self._owned.add(spelling(name))
+            return
+        kind: Any = info.annotation
+        if typing.get_origin(kind) in (typing.Union, types.UnionType):
+            kind = typing.get_args(kind)[0]
+        is_list = typing.get_origin(kind) is list
+        kind = typing.get_args(kind)[0] if is_list else kind
+        read = _READERS.get(kind) or (values.choice_reader(kind) if issubclass(kind, StrEnum) else shape_of(kind))
+        self.fields[name] = field = _Field(name, read, is_list, kind is SchemaText)
+        aliases = info.validation_alias.choices if isinstance(info.validation_alias, AliasChoices) else [name]
+        self._spellings |= {spelling(str(alias)): field for alias in aliases}
+        if info.is_required():
+            self.required.append(name)
+        elif info.default_factory:
+            self._defaults[name] = read
+        elif info.default is not None:
+            self._defaults[name] = info.default.value if isinstance(info.default, StrEnum) else info.default
+
+    def name_for(self, key: str) -> str | None:
+        field = self._spellings.get(spelling(key))
+        return field.name if field else None
+
+    def ignore(self, key: str, report: Report, at: Place, prefix: str = "") -> None:
+        owned = spelling(key) in self._owned
+        message = "the server sets this field, so your value is ignored" if owned else "unknown field, ignored"
+        report.warn(Reason.IGNORED_INPUT, message + ("" if owned else suggestion(key, self.fields)), at, prefix + key)
+
+    def read(self, record: Mapping[str, Any], report: Report, at: Place, prefix: str = "") -> Row:
+        """The fields that `record` gives: None for one left empty, FAULTY for one that is wrong."""
+        given: Row = {}
+        for key, value in record.items():
+            field = self.fields.get(key) or self._spellings.get(spelling(key))
+            if field is None:
+                self.ignore(key, report, at, prefix)
+                continue
+            if value is None or (values.is_absent(value) and not field.may_be_blank):
+                found = None
+            elif field.is_list:
+                found = _read_list(field, value, report, at, prefix + field.name)
+            else:
+                found = _read_one(field, value, report, at, prefix + field.name)
+            if given.setdefault(field.name, found) != found:
+                report.error(Reason.INVALID_VALUE, "given twice, with two values; keep one", at, prefix + field.name)
+                given[field.name] = FAULTY
+        return given
+
+    def defaults(self) -> Row:
+        row = self._defaults.copy()
+        for name in self._fresh:
+            row[name] = row[name].defaults() if isinstance(row[name], Shape) else []
+        return row
+
+    def merge(self, stored: Row | None, given: Row) -> Row:
+        """`given` over `stored`. An emptied field goes back to its default."""
+        row = self.defaults() if stored is None else stored.copy()
+        for name, value in given.items():
+            if value is None:
+                row.pop(name, None)
+                if name in self._defaults:
+                    row[name] = self.defaults()[name]
+            elif value is not FAULTY:
+                row[name] = value
+        return row
+
+
+shape_of: Callable[[type[BaseModel]], Shape] = functools.cache(Shape)
+
+
+def report_missing(report: Report, at: Place, field: str) -> None:
+    report.error(Reason.EMPTY_REQUIRED_FIELD, "a value is required", at, field)
+
+
+def _read_list(field: _Field, value: Any, report: Report, at: Place, path: str) -> Any:
+    items = [item for item in (value if isinstance(value, list) else [value]) if not values.is_absent(item)]
+    if isinstance(field.read, Shape):
+        found = [_read_one(field, item, report, at, f"{path}.{rank}") for rank, item in enumerate(items)]
+    else:
+        found = list({_read_one(field, item, report, at, path): None for item in items})
+    # The sound items stay, so that the references among them are checked too.
+    return [item for item in found if item is not FAULTY] or (FAULTY if found else [])
+
+
+def _read_one(field: _Field, value: Any, report: Report, at: Place, path: str) -> Any:
+    if not isinstance(field.read, Shape):
+        try:
+            return field.read(value)
+        except ValueError as error:
+            report.error(Reason.INVALID_VALUE, str(error), at, path)
+            return FAULTY
+    if not isinstance(value, dict):
+        report.error(Reason.INVALID_VALUE, f"{quoted(value)} is not a block between braces", at, path)
+        return FAULTY
+    given = field.read.read(value, report, at, f"{path}.")
+    missing = [name for name in field.read.required if given.get(name) is None]
+    for name in missing:
+        report_missing(report, at, f"{path}.{name}")
+    return FAULTY if missing or FAULTY in given.values() else field.read.merge(None, given)

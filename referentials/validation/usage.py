@@ -1,0 +1,76 @@
+"""That nothing in use is removed, nor changed without a word."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from models.api_key import ApiKey
+from models.operation import Reason
+from models.store import EVERY_TENANT
+from models.stored import Stored
+from models.vocabulary import Row
+from referentials.declaration import Batch
+from referentials.pacing import paced
+from referentials.perimeter import UNDER_CONTRACT
+from referentials.problems import quoted
+from referentials.resource import Resource
+from referentials.write import Write
+
+_CITED_BY_NAME = 50
+
+
+@dataclass(frozen=True)
+class Use:
+    """A field by which records of one kind name those of another."""
+
+    user: Resource
+    field: str
+    warning: str = "IN_USE"
+    """The middle of the code of the warning that a change gets."""
+
+
+async def users_of(
+    write: Write, document: type[Stored], uses: Sequence[Use], keys: Iterable[str]
+) -> list[tuple[str, Use, str]]:
+    """For each use of each key: the key, the use, and its user in as many words as the caller may know."""
+    store = write.store.of(EVERY_TENANT) if document.scope == "platform" else write.store
+    wanted = set(keys)
+    found: list[tuple[str, Use, str]] = []
+    for use in uses if wanted else ():
+        user = use.user.document
+        where: Row = {"Revoked": False, "ExpiresAt": {"$not": {"$lte": write.date}}} if user is ApiKey else {}
+        may_cite = write.caller.may_list(use.user) and use.user not in UNDER_CONTRACT
+        for key in sorted(await store.present(user, use.field, wanted, where)):
+            row = (
+                await store.first(user, where | {use.field: key}) if may_cite and len(found) < _CITED_BY_NAME else None
+            )
+            if row and write.caller.may_use(row["_tenant"]):
+                elsewhere = "" if row["_tenant"] == write.store.tenant else f" of tenant {row['_tenant']}"
+                found.append((key, use, f"{use.user.noun} {quoted(row[user.key_field])}{elsewhere}"))
+            else:
+                found.append((key, use, f"at least one {use.user.noun}"))
+    return found
+
+
+async def check_usage(batch: Batch, uses: Sequence[Use]) -> None:
+    referential, report = batch.referential, batch.report
+    document = referential.document
+    removed = [row[document.key_field] for row in batch.removed]
+    is_file = batch.stored is not None
+    for key, _, user in await users_of(batch.write, document, uses, removed):
+        # A record that a file leaves out is one that the caller did not name, and may not know of.
+        known = not is_file or batch.write.caller.may_list(referential)
+        subject = f"{referential.noun} {quoted(key)}" if known else f"one {referential.noun} that the file lacks"
+        if referential.removable_in_use:
+            report.warn(Reason.IN_USE, f"{subject} is removed, though {user} names it")
+        else:
+            way_out = "; put it back in the file, or import with keepAbsent" if is_file else ""
+            report.error(Reason.IN_USE, f"{subject} cannot be removed, since {user} names it{way_out}")
+    if referential.warns_when_used:
+        changed = {
+            draft.row[document.key_field]: draft
+            async for draft in paced(batch.drafts)
+            if draft.before and draft.before != draft.row
+        }
+        for key, use, user in await users_of(batch.write, document, uses, changed):
+            message = f"{referential.noun} {quoted(key)} changes, and {user} names it"
+            report.warn(Reason.IN_USE, message, changed[key].at, code=f"{report.event.name}.{use.warning}.WARNING")

@@ -1,0 +1,108 @@
+"""A write in progress: what its checks can read, and what it will store if they find no error."""
+
+from collections.abc import Awaitable, Callable, Container
+from dataclasses import dataclass
+
+import bson
+import orjson
+
+from models.change import ChangeKind
+from models.commit import Commit
+from models.guid import new_guid
+from models.operation import Reason
+from models.store import Store
+from models.stored import Stored
+from models.vitam_sequence import VitamSequence
+from models.vocabulary import Row
+from referentials import limits
+from referentials.access import Caller
+from referentials.problems import NOWHERE, Event, Place, Report, quoted
+
+Taken = Callable[[range], Awaitable[Container[int]]]
+
+
+@dataclass(frozen=True)
+class Intent:
+    """What an operation is, for the journal and the backup folder."""
+
+    document: type[Stored]
+    event: Event
+    backup_event: str
+    counter: str
+
+
+@dataclass
+class Write:
+    id: str
+    date: str
+    caller: Caller
+    store: Store
+    """Reads inside the transaction. Nothing that it sees can change before the commit."""
+    settings: Row
+    report: Report
+    commit: Commit
+
+    def create(self, document: type[Stored], values: Row, at: Place = NOWHERE) -> Row:
+        tenant = self.store.owner(document)
+        row = {"_id": values.get("_id") or new_guid(document.guid_type, tenant), "_tenant": tenant, "_v": 0, **values}
+        row[document.date_field] = self.date
+        return self._change(document, ChangeKind.CREATED, row, at)
+
+    def update(self, document: type[Stored], before: Row, after: Row, at: Place = NOWHERE) -> Row:
+        """Return `before` itself if nothing differs."""
+        changed = {key: before.get(key) for key in (*after, *before) if differs(before.get(key), after.get(key))}
+        if not changed:
+            return before
+        row = after | {"_v": before["_v"] + 1, document.date_field: self.date}
+        return self._change(document, ChangeKind.UPDATED, row, at, changed)
+
+    def delete(self, document: type[Stored], row: Row) -> None:
+        self._change(document, ChangeKind.DELETED, row, NOWHERE)
+
+    def keep(self, document: type[Stored], values: Row) -> None:
+        """Store a document that has no history of its own."""
+        row = {"_id": new_guid(), "_tenant": self.store.owner(document), "_v": 0, **values}
+        self.commit.supporting.append({"Collection": document.stored_name(), "Record": row})
+
+    def _change(self, document: type[Stored], kind: ChangeKind, row: Row, at: Place, before: Row | None = None) -> Row:
+        # JSON is the quicker measure, and BSON is never ten times larger.
+        if len(orjson.dumps(row)) > limits.RECORD_BYTES // 10 and len(bson.encode(row)) > limits.RECORD_BYTES:
+            self.report.error(Reason.LIMIT_EXCEEDED, f"a record holds {limits.RECORD_BYTES // 2**20} MB at most", at)
+        change = {"Collection": document.stored_name(), "Kind": kind.value, "Record": row}
+        self.commit.changes.append(change if before is None else change | {"Before": before})
+        return row
+
+    async def take_numbers(self, name: str, count: int = 1, *, skipping: Taken | None = None) -> list[int]:
+        """The next numbers of a sequence; once in a write for each name."""
+        sequence = await self.store.get(VitamSequence, name) or {"Name": name, "Counter": 0, "_v": -1}
+        numbers: list[int] = []
+        last, stride = sequence["Counter"], count
+        while len(numbers) < count:
+            candidates = range(last + 1, last + 1 + stride)
+            taken = await skipping(candidates) if skipping else ()
+            numbers += [number for number in candidates if number not in taken]
+            last, stride = last + stride, min(2 * stride + 16, limits.RECORDS)
+        del numbers[count:]
+        self.keep(VitamSequence, sequence | {"Counter": numbers[-1], "_v": sequence["_v"] + 1})
+        return numbers
+
+    def expect(self, row: Row | None, noun: str, key: str, version: int | None) -> Row | None:
+        """The record that an update addresses, if it exists and is at the expected version."""
+        if row is None:
+            self.report.error(Reason.NOT_FOUND, f"there is no {noun} {quoted(key)}")
+        elif version is not None and version != row["_v"]:
+            message = f"{noun} {quoted(key)} is not at version {version}; read it again, then repeat your change"
+            self.report.error(Reason.VERSION_CONFLICT, message)
+            return None
+        return row
+
+
+def differs(before: object, after: object) -> bool:
+    """As `!=`, but true is not 1."""
+    if before != after or isinstance(before, bool) != isinstance(after, bool):
+        return True
+    if isinstance(before, dict) and isinstance(after, dict):
+        return any(differs(value, after[key]) for key, value in before.items())
+    if isinstance(before, list) and isinstance(after, list):
+        return any(map(differs, before, after))
+    return False
