@@ -1,0 +1,3 @@
+"""The GraphQL schema. Resolvers translate and delegate; their objects are the stored rows themselves."""
+
+import graph.enums  # noqa: F401 (they must be published before any type names them)

@@ -1,0 +1,145 @@
+"""The accession register."""
+
+from typing import Any
+
+import strawberry
+
+from graph import roots
+from graph.agency import Agency
+from graph.arguments import After, First
+from graph.connection import Connection, connection
+from graph.context import Info
+from graph.fields import Fields, computed, given
+from graph.filters import DateFilter
+from graph.guard import permission
+from graph.ingest_contract import IngestContract
+from graph.lazy import LazyArchiveUnit, LazyRegisterSummary
+from graph.links import cited_by, history_of, link
+from graph.profile import Profile
+from graph.record import FILTER, History, Record
+from graph.scalars import DateTime, Long
+from models import accession_register as documents
+from models.accession_register import Movement, RegisterStatus
+from models.paging import Ordering, Window
+from models.vocabulary import Row
+from referentials import reading
+from referentials.collections.agencies import AGENCIES
+from referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from referentials.collections.profiles import PROFILES
+from referentials.resource import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
+
+_counts, _event = Fields(documents.RegisterCounts), Fields(documents.AccessionRegisterEvent)
+_detail, _summary = Fields(documents.AccessionRegisterDetail), Fields(documents.AccessionRegisterSummary)
+
+
+@strawberry.type(description="The six counters of one kind of thing.")
+class RegisterCounts:
+    ingested: Long = _counts.stored("ingested")
+    deleted: Long = _counts.stored("deleted")
+    remained: Long = _counts.stored("remained")
+    attached: Long = _counts.stored("attached")
+    detached: Long = _counts.stored("detached")
+    symbolic_remained: Long = _counts.stored("symbolicRemained")
+
+
+@strawberry.type
+class _Totals(Record):
+    originating_agency_identifier: str = _summary.stored("OriginatingAgency")
+    originating_agency: Agency | None = link("OriginatingAgency", AGENCIES, "That agency.")
+    total_units: RegisterCounts = _summary.stored("TotalUnits")
+    total_object_groups: RegisterCounts = _summary.stored("TotalObjectGroups")
+    total_objects: RegisterCounts = _summary.stored("TotalObjects")
+    object_size: RegisterCounts = _summary.stored("ObjectSize")
+    last_update: DateTime = _summary.stored("LastUpdate")
+
+
+@strawberry.type(description="A movement of one accession.")
+class RegisterEvent:
+    opc: str = _event.stored("Opc")
+    op_type: Movement = _event.stored("OpType")
+    units: Long = _event.stored("Units")
+    gots: Long = _event.stored("Gots")
+    objects: Long = _event.stored("Objects")
+    obj_size: Long = _event.stored("ObjSize")
+    creation_date: DateTime = _event.stored("CreationDate")
+
+
+async def _events(root: Row, info: Info, first: First = None, after: After = None) -> Any:
+    window = Window(Ordering(documents.AccessionRegisterEvent, "CreationDate"), first, after)
+    return connection(await reading.events_of(info.context.caller, root, window))
+
+
+@strawberry.type(description="An entry of the register: one accession, or one symbolic attachment.")
+class AccessionRegisterDetail(_Totals):
+    submission_agency_identifier: str = _detail.stored("SubmissionAgency")
+    submission_agency: Agency | None = link("SubmissionAgency", AGENCIES, "That agency.")
+    archival_agreement: str = _detail.stored("ArchivalAgreement")
+    ingest_contract: IngestContract | None = link("ArchivalAgreement", INGEST_CONTRACTS, "That contract.")
+    archival_profile: str | None = _detail.stored("ArchivalProfile")
+    profile: Profile | None = link("ArchivalProfile", PROFILES, "That archive profile.")
+    start_date: DateTime = _detail.stored("StartDate")
+    end_date: DateTime = _detail.stored("EndDate")
+    symbolic: bool = _detail.stored("Symbolic")
+    status: RegisterStatus = _detail.stored("Status")
+    operation_ids: list[strawberry.ID] = _detail.stored("OperationIds")
+    opi: strawberry.ID = _detail.stored("Opi")
+    opc: strawberry.ID = _detail.stored("Opc")
+    op_type: Movement = _detail.stored("OpType")
+    acquisition_information: str | None = _detail.stored("AcquisitionInformation")
+    legal_status: str | None = _detail.stored("LegalStatus")
+    ob_id_in: str | None = _detail.stored("obIdIn")
+    comment: list[str] = _detail.stored("Comment")
+    events: Connection[RegisterEvent] = computed(_events, "Its movements, oldest first.")
+    summary: LazyRegisterSummary | None = link("OriginatingAgency", REGISTER_SUMMARIES, "The totals of its agency.")
+    archive_units: Connection[LazyArchiveUnit] = cited_by(
+        documents.AccessionRegisterDetail, UNITS, "_detail", "Its units, if they are stored here."
+    )
+    history: History = history_of(REGISTER_DETAILS)
+
+
+@strawberry.type(description="The totals of one originating agency: always the sum of its entries.")
+class AccessionRegisterSummary(_Totals):
+    creation_date: DateTime = _summary.stored("CreationDate")
+    details: Connection[AccessionRegisterDetail] = cited_by(
+        documents.AccessionRegisterSummary, REGISTER_DETAILS, "OriginatingAgency", "Its entries."
+    )
+    history: History = history_of(REGISTER_SUMMARIES)
+
+
+@strawberry.input(description=FILTER)
+class AccessionRegisterDetailFilter:
+    originating_agency: str | None = given("OriginatingAgency", "Holds archives of this agency.")
+    submission_agency: str | None = given("SubmissionAgency", "Was submitted by this agency.")
+    archival_agreement: str | None = given("ArchivalAgreement", "Came in under this ingest contract.")
+    start_date: DateFilter | None = given("StartDate", "By the date of the accession.")
+    last_update: DateFilter | None = given("LastUpdate", "By the date of the last movement.")
+    opi: strawberry.ID | None = given("Opi", "Was made by this operation.")
+    status: RegisterStatus | None = given("Status", "Has this status.")
+    symbolic: bool | None = given("Symbolic", "Is a symbolic attachment, or is not.")
+
+
+@strawberry.input(description=FILTER)
+class AccessionRegisterSummaryFilter:
+    originating_agency: str | None = given("OriginatingAgency", "Is that of this agency.")
+    creation_date: DateFilter | None = given("CreationDate", "By the date of the agency's first accession.")
+    last_update: DateFilter | None = given("LastUpdate", "By the date of the last movement.")
+
+
+@strawberry.type
+class RegisterQueries:
+    accession_register_summary: AccessionRegisterSummary | None = roots.lookup(REGISTER_SUMMARIES, "originatingAgency")
+    accession_register_summaries: Connection[AccessionRegisterSummary] = roots.plain_listing(
+        permission(REGISTER_SUMMARIES.list_permission),
+        REGISTER_SUMMARIES,
+        AccessionRegisterSummaryFilter,
+        Ordering(documents.AccessionRegisterSummary),
+        "The totals of each agency that your access contract covers.",
+    )
+    accession_register_detail: AccessionRegisterDetail | None = roots.lookup(REGISTER_DETAILS, "id", strawberry.ID)
+    accession_register_details: Connection[AccessionRegisterDetail] = roots.plain_listing(
+        permission(REGISTER_DETAILS.list_permission),
+        REGISTER_DETAILS,
+        AccessionRegisterDetailFilter,
+        Ordering(documents.AccessionRegisterDetail, "StartDate"),
+        "The entries that your access contract covers, oldest first.",
+    )

@@ -1,0 +1,68 @@
+"""Agencies."""
+
+import strawberry
+
+from graph import roots
+from graph.connection import Connection
+from graph.fields import Fields
+from graph.lazy import LazyAccessContract, LazyArchiveUnit, LazyRegisterDetail, LazyRegisterSummary
+from graph.links import cited_by, history_of, link
+from graph.record import FILTER, PATCH, History, Named, NamedFilter, NamedPatch
+from graph.result import Result
+from models import agency as documents
+from referentials.collections.access_contracts import ACCESS_CONTRACTS
+from referentials.collections.agencies import AGENCIES
+from referentials.resource import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
+
+_agency = Fields(documents.Agency)
+
+
+@strawberry.type(description="An agency: a service that produces or submits archives.")
+class Agency(Named):
+    description: str | None = _agency.stored("Description")
+    access_contracts: Connection[LazyAccessContract] = cited_by(
+        documents.Agency, ACCESS_CONTRACTS, "OriginatingAgencies", "The access contracts that list it."
+    )
+    archive_units: Connection[LazyArchiveUnit] = cited_by(
+        documents.Agency, UNITS, "OriginatingAgency", "The units that it produced."
+    )
+    accession_register_summary: LazyRegisterSummary | None = link(
+        "Identifier", REGISTER_SUMMARIES, "Its totals in the register."
+    )
+    accession_register_details: Connection[LazyRegisterDetail] = cited_by(
+        documents.Agency, REGISTER_DETAILS, "OriginatingAgency", "The accessions of its archives."
+    )
+    submitted_register_details: Connection[LazyRegisterDetail] = cited_by(
+        documents.Agency, REGISTER_DETAILS, "SubmissionAgency", "The accessions that it submitted."
+    )
+    history: History = history_of(AGENCIES)
+
+
+@strawberry.input(description="A new agency.")
+class AgencyInput:
+    identifier: str = _agency.required("Identifier")
+    name: str = _agency.required("Name")
+    description: str | None = _agency.given("Description")
+
+
+@strawberry.input(description=PATCH)
+class AgencyPatch(NamedPatch):
+    description: str | None = _agency.given("Description")
+
+
+@strawberry.input(description=FILTER)
+class AgencyFilter(NamedFilter):
+    pass
+
+
+@strawberry.type
+class AgencyQueries:
+    agency: Agency | None = roots.lookup(AGENCIES)
+    agencies: Connection[Agency] = roots.listing(AGENCIES, AgencyFilter)
+
+
+@strawberry.type
+class AgencyMutations:
+    create_agencies: Result[Agency] = roots.creation(AGENCIES, AgencyInput)
+    update_agency: Result[Agency] = roots.update(AGENCIES, AgencyPatch)
+    delete_agency: Result[Agency] = roots.deletion(AGENCIES)

@@ -1,0 +1,78 @@
+"""Keys."""
+
+from typing import Annotated, Any
+
+import strawberry
+
+from graph import roots
+from graph.application_context import Context
+from graph.arguments import about
+from graph.connection import Connection
+from graph.context import Info
+from graph.fields import Fields, given, stored
+from graph.guard import mutation, on_admin_tenant
+from graph.links import history_of, link
+from graph.record import (
+    FILTER,
+    History,
+    Record,
+)
+from graph.result import AnyResult, on_success
+from graph.scalars import DateTime
+from models import api_key as documents
+from models.paging import Ordering
+from referentials import api_keys
+from referentials.collections.contexts import CONTEXTS
+from referentials.resource import API_KEYS, FULL_ACCESS
+
+_key = Fields(documents.ApiKey)
+_ADMINISTRATOR = on_admin_tenant(FULL_ACCESS)
+
+
+@strawberry.type(description="A key, without its secret.")
+class ApiKey(Record):
+    label: str | None = _key.stored("Label")
+    context_identifier: str = _key.stored("Context")
+    context: Context | None = link("Context", CONTEXTS, "That context, unless it was deleted.")
+    creation_date: DateTime = _key.stored("CreationDate")
+    expires_at: DateTime | None = _key.stored("ExpiresAt")
+    revoked: bool = _key.stored("Revoked")
+    history: History = history_of(API_KEYS)
+
+
+@strawberry.type(description="The answer to issuing or revoking a key.")
+class ApiKeyResult(AnyResult):
+    records: list[ApiKey] = on_success("Records", "The key.")
+    secret: str | None = stored("Secret", "What to send as the Bearer token. Shown this once, by `issueApiKey`.")
+
+
+@strawberry.input(description=FILTER)
+class ApiKeyFilter:
+    context: str | None = given("Context", "Belongs to this context.")
+    revoked: bool | None = given("Revoked", "Was revoked, or was not.")
+
+
+@strawberry.type
+class ApiKeyQueries:
+    api_keys: Connection[ApiKey] = roots.plain_listing(
+        _ADMINISTRATOR, API_KEYS, ApiKeyFilter, Ordering(documents.ApiKey, "CreationDate"), "The keys, oldest first."
+    )
+
+
+async def _issue(
+    info: Info,
+    context: Annotated[str, about("The identifier of the context that the holder will act as.")],
+    label: Annotated[str | None, about("Who or what holds the key.")] = None,
+    expires_at: Annotated[DateTime | None, about("When the key stops working; by default, never.")] = None,
+) -> Any:
+    return await api_keys.issue(info.context.caller, context, label, expires_at)
+
+
+async def _revoke(info: Info, id: Annotated[strawberry.ID, about("The key's id, not its secret.")]) -> Any:
+    return await api_keys.revoke(info.context.caller, id)
+
+
+@strawberry.type
+class ApiKeyMutations:
+    issue_api_key: ApiKeyResult = mutation(_ADMINISTRATOR, "Issue a key for a context.")(_issue)
+    revoke_api_key: ApiKeyResult = mutation(_ADMINISTRATOR, "Revoke a key: its very next request fails.")(_revoke)

@@ -1,0 +1,139 @@
+"""Archive units."""
+
+from typing import Annotated, Any
+
+import strawberry
+
+from graph import roots
+from graph.agency import Agency
+from graph.archive_unit_profile import ArchiveUnitProfile
+from graph.arguments import DryRun, ExpectedVersion, about
+from graph.connection import Connection
+from graph.context import Info
+from graph.fields import Fields, as_row, given
+from graph.file_rule import FileRule
+from graph.filters import DateFilter, StringFilter
+from graph.guard import mutation, permission
+from graph.lazy import LazyAccessContract, LazyArchiveUnit, LazyIngestContract, LazyRegisterDetail
+from graph.links import cited_by, history_of, link, links
+from graph.record import (
+    FILTER,
+    History,
+    Record,
+)
+from graph.result import Result
+from graph.scalars import JSON, DateTime
+from models import archive_unit as documents
+from models.archive_unit import UnitKind
+from referentials.collections.access_contracts import ACCESS_CONTRACTS
+from referentials.collections.agencies import AGENCIES
+from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from referentials.collections.file_rules import FILE_RULES
+from referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from referentials.resource import REGISTER_DETAILS, UNITS
+from referentials.units import saving
+
+_unit = Fields(documents.ArchiveUnit)
+UnitId = Annotated[strawberry.ID, about("Names the archive unit.")]
+
+
+@strawberry.type(description="The metadata of an archive unit. It is read and changed through `X-Access-Contract-Id`.")
+class ArchiveUnit(Record):
+    id: strawberry.ID = _unit.stored("Identifier")
+    kind: UnitKind = _unit.stored("Kind")
+    metadata: JSON = _unit.stored("Metadata")
+    creation_date: DateTime = _unit.stored("CreationDate")
+    last_update: DateTime = _unit.stored("LastUpdate")
+    parent_ids: list[strawberry.ID] = _unit.stored("ParentIds")
+    parents: list[LazyArchiveUnit] = links(
+        "ParentIds", UNITS, "Those units, as far as your access contract shows them."
+    )
+    children: Connection[LazyArchiveUnit] = cited_by(
+        documents.ArchiveUnit, UNITS, "ParentIds", "The units directly below."
+    )
+    originating_agency_identifier: str | None = _unit.stored("OriginatingAgency")
+    originating_agency: Agency | None = link("OriginatingAgency", AGENCIES, "That agency.")
+    archive_unit_profile: ArchiveUnitProfile | None = link(
+        "_profile", ARCHIVE_UNIT_PROFILES, "The profile that it declares."
+    )
+    rules: list[FileRule] = links("_rules", FILE_RULES, "The rules that it cites or blocks.")
+    accession_register_detail: LazyRegisterDetail | None = link(
+        "_detail", REGISTER_DETAILS, "The transfer that brought it."
+    )
+    ingest_contracts: Connection[LazyIngestContract] = cited_by(
+        documents.ArchiveUnit, INGEST_CONTRACTS, "LinkParentId", "The contracts that place transfers under it."
+    )
+    checking_ingest_contracts: Connection[LazyIngestContract] = cited_by(
+        documents.ArchiveUnit, INGEST_CONTRACTS, "CheckParentId", "The contracts that allow attaching to it."
+    )
+    access_contracts: Connection[LazyAccessContract] = cited_by(
+        documents.ArchiveUnit, ACCESS_CONTRACTS, "RootUnits", "The contracts that have it as a root."
+    )
+    excluding_access_contracts: Connection[LazyAccessContract] = cited_by(
+        documents.ArchiveUnit, ACCESS_CONTRACTS, "ExcludedRootUnits", "The contracts that exclude it."
+    )
+    history: History = history_of(UNITS)
+
+
+@strawberry.input(description="A new archive unit. It does not enter the accession register; those of a transfer do.")
+class ArchiveUnitInput:
+    id: strawberry.ID | None = given(
+        "Identifier", "The id that the unit has in another system; by default, a new GUID."
+    )
+    kind: UnitKind = given(
+        "Kind", "Archives, or a node of a filing plan or of a holding tree.", default=UnitKind.INGEST
+    )
+    parent_ids: list[strawberry.ID] = given("ParentIds", "Stored units, or others of the same call.", default=())
+    originating_agency: str | None = _unit.given("OriginatingAgency")
+    metadata: JSON = _unit.required("Metadata")
+
+
+@strawberry.input(description=FILTER)
+class ArchiveUnitFilter:
+    id: StringFilter | None = given("Identifier", "By id.")
+    kind: UnitKind | None = given("Kind", "Is of this kind.")
+    parent_id: strawberry.ID | None = given("ParentIds", "Lies directly below this unit.")
+    ancestor_id: strawberry.ID | None = given("_us", "Lies anywhere below this unit.")
+    originating_agency: str | None = given("OriginatingAgency", "Was produced by this agency.")
+    archive_unit_profile: str | None = given("_profile", "Declares this profile.")
+    rule: str | None = given("_rules", "Cites or blocks this rule.")
+    last_update: DateFilter | None = given("LastUpdate", "By the date of the last change.")
+
+
+@strawberry.type
+class ArchiveUnitQueries:
+    archive_unit: ArchiveUnit | None = roots.lookup(UNITS, "id", strawberry.ID)
+    archive_units: Connection[ArchiveUnit] = roots.listing(UNITS, ArchiveUnitFilter)
+
+
+async def _create(
+    info: Info, inputs: Annotated[list[ArchiveUnitInput], about("The new units.")], dry_run: DryRun = False
+) -> Any:
+    return await saving.create(info.context.caller, [as_row(each) for each in inputs], dry_run=dry_run)
+
+
+async def _update(
+    info: Info,
+    id: UnitId,
+    patch: Annotated[JSON, about("A JSON merge patch (RFC 7386) of the metadata: null removes a field.")],
+    expected_version: ExpectedVersion = None,
+    dry_run: DryRun = False,
+) -> Any:
+    return await saving.update(info.context.caller, id, patch, version=expected_version, dry_run=dry_run)
+
+
+async def _delete(info: Info, id: UnitId, expected_version: ExpectedVersion = None, dry_run: DryRun = False) -> Any:
+    return await saving.delete(info.context.caller, id, version=expected_version, dry_run=dry_run)
+
+
+@strawberry.type
+class ArchiveUnitMutations:
+    create_archive_units: Result[ArchiveUnit] = mutation(
+        permission("ingests:create"), "Create units, each checked against the profile that it declares."
+    )(_create)
+    update_archive_unit: Result[ArchiveUnit] = mutation(
+        permission("units:id:update"), "Change a unit's metadata; the result must still follow its profile."
+    )(_update)
+    delete_archive_unit: Result[ArchiveUnit] = mutation(
+        permission("elimination:action"), "Delete a unit that has no children and that no contract names."
+    )(_delete)

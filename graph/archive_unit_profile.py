@@ -1,0 +1,78 @@
+"""Archive unit profiles."""
+
+from typing import Any
+
+import strawberry
+
+from graph import roots
+from graph.connection import Connection
+from graph.context import Info
+from graph.fields import Fields, computed, given
+from graph.lazy import LazyArchiveUnit
+from graph.links import cited_by, history_of, links
+from graph.ontology import OntologyTerm
+from graph.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
+from graph.result import Result
+from models import archive_unit_profile as documents
+from models.past import AS_OF
+from models.vocabulary import Row
+from referentials import reading
+from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from referentials.collections.ontology import ONTOLOGY
+from referentials.resource import UNITS
+
+_profile = Fields(documents.ArchiveUnitProfile)
+
+
+async def _in_use(root: Row, info: Info) -> Any:
+    caller, tenant, as_of = info.context.caller, root["_tenant"], root.get(AS_OF)
+    return await info.context.load(
+        (_in_use, tenant, as_of),
+        root["Identifier"],
+        lambda keys: reading.declared_by_units(caller, tenant, keys, as_of),
+    )
+
+
+@strawberry.type(description="An archive unit profile: what the metadata of one kind of unit must hold.")
+class ArchiveUnitProfile(Notice):
+    control_schema: str = _profile.stored("ControlSchema")
+    fields: list[str] = _profile.stored("Fields")
+    terms: list[OntologyTerm] = links("Fields", ONTOLOGY, "The ontology's terms for those fields.")
+    in_use: bool = computed(_in_use, "Whether a unit declares it, which freezes its schema.")
+    archive_units: Connection[LazyArchiveUnit] = cited_by(
+        documents.ArchiveUnitProfile, UNITS, "_profile", "The units that declare it."
+    )
+    history: History = history_of(ARCHIVE_UNIT_PROFILES)
+
+
+@strawberry.input(description="A new archive unit profile. `draftControlSchema` can write its schema.")
+class ArchiveUnitProfileInput(NoticeInput):
+    control_schema: str = _profile.required("ControlSchema")
+
+
+@strawberry.input(description=PATCH)
+class ArchiveUnitProfilePatch(NoticePatch):
+    control_schema: str | None = _profile.given("ControlSchema")
+
+
+@strawberry.input(description=FILTER)
+class ArchiveUnitProfileFilter(ActivatedFilter):
+    field: str | None = given("Fields", "Its schema declares this field.")
+
+
+@strawberry.type
+class ArchiveUnitProfileQueries:
+    archive_unit_profile: ArchiveUnitProfile | None = roots.lookup(ARCHIVE_UNIT_PROFILES)
+    archive_unit_profiles: Connection[ArchiveUnitProfile] = roots.listing(
+        ARCHIVE_UNIT_PROFILES, ArchiveUnitProfileFilter
+    )
+
+
+@strawberry.type
+class ArchiveUnitProfileMutations:
+    create_archive_unit_profiles: Result[ArchiveUnitProfile] = roots.creation(
+        ARCHIVE_UNIT_PROFILES, ArchiveUnitProfileInput
+    )
+    update_archive_unit_profile: Result[ArchiveUnitProfile] = roots.update(
+        ARCHIVE_UNIT_PROFILES, ArchiveUnitProfilePatch
+    )

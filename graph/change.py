@@ -1,0 +1,85 @@
+"""Changes: a record's history, and the feed."""
+
+from collections.abc import AsyncGenerator
+from typing import Annotated, Any
+
+import strawberry
+
+from graph.arguments import After, First, about
+from graph.connection import Connection, Edge, connection
+from graph.context import Info
+from graph.fields import Fields, computed, stored
+from graph.guard import Need, query, subscription
+from graph.operation import Operation, collection_field
+from graph.scalars import JSON, DateTime
+from models import change as documents
+from models.change import ChangeKind
+from models.paging import Window
+from models.vocabulary import ADMIN_TENANT, PLATFORM, Collection, Row
+from referentials import history, journal
+
+_change = Fields(documents.Change)
+
+Collections = Annotated[list[Collection] | None, about("Only these referentials; by default, all that you may list.")]
+_FEED = Need("the `read` permission of each collection", lambda caller, arguments: caller.require_tenant())
+
+
+@strawberry.type(description="A field that changed.")
+class FieldChange:
+    field: str = stored("Field", "Its name, as import files spell it.")
+    before: JSON | None = stored("Before", "Its earlier value, as stored; null if it had none.")
+    after: JSON | None = stored("After", "Its new value, as stored; null if it has none.")
+
+
+def _fields(root: Row) -> Any:
+    return history.changed_fields(root)
+
+
+async def _operation(root: Row, info: Info) -> Any:
+    tenant = ADMIN_TENANT if root["_tenant"] == PLATFORM else root["_tenant"]
+
+    async def fetch(keys: list[str]) -> list[Row]:
+        found = await journal.operations_by_id(info.context.caller, tenant, keys)
+        return [found[key] for key in keys]
+
+    return await info.context.load((Operation, tenant), root["Operation"], fetch)
+
+
+@strawberry.type(description="The creation, update or deletion of one record.")
+class Change:
+    kind: ChangeKind = _change.stored("Kind")
+    collection: Collection | None = collection_field()
+    record_type: str = _change.stored("Collection")
+    identifier: str = _change.stored("Identifier")
+    version: int = stored("_v", "The version that the change made; for a deletion, one past the last.")
+    date: DateTime = _change.stored("Date")
+    context_identifier: str = _change.stored("Context")
+    operation_id: strawberry.ID = _change.stored("Operation")
+    fields: list[FieldChange] = computed(_fields, "Each field that changed, before and after.")
+    operation: Operation = computed(_operation, "The journal's entry. Needs the right to read it.")
+
+
+async def _feed(info: Info, collections: Collections = None, first: First = None, after: After = None) -> Any:
+    return connection(await history.feed(info.context.caller, collections, Window(history.COMMIT_ORDER, first, after)))
+
+
+@strawberry.type
+class ChangeQueries:
+    changes: Connection[Change] = query(
+        _FEED, "The tenant's changes and the platform's, in commit order. Keep `endCursor` to miss and repeat none."
+    )(_feed)
+
+
+async def _follow(
+    info: Info,
+    collections: Collections = None,
+    after: Annotated[str | None, about("Resume after this cursor; by default, start now.")] = None,
+) -> AsyncGenerator[Any, None]:
+    async for caller, change in history.follow(info.context.caller, collections, after):
+        info.context.renew(caller)
+        yield {"Cursor": history.COMMIT_ORDER.cursor(change), "Node": change}
+
+
+@strawberry.type(description="Live data, over graphql-transport-ws.")
+class Subscription:
+    changes: Edge[Change] = subscription(_FEED, "The `changes` feed, as it grows.")(_follow)

@@ -1,0 +1,42 @@
+"""What the resolvers of one request share."""
+
+from collections.abc import Awaitable, Callable, Hashable, Sequence
+from typing import Any, TypeVar
+
+import strawberry
+from strawberry.dataloader import DataLoader
+
+from graph import limits
+from referentials.access import Caller, Denied
+
+T = TypeVar("T")
+
+
+class RequestContext:
+    __slots__ = ("_linked", "_loaders", "caller")
+
+    def __init__(self, caller: Caller) -> None:
+        self.renew(caller)
+
+    def renew(self, caller: Caller) -> None:
+        """Forget what was loaded: after a write, and before each event of a subscription."""
+        self.caller = caller
+        self._loaders: dict[Hashable, DataLoader[str, Any]] = {}
+        self._linked = 0
+
+    def load(self, kind: Hashable, key: str, fetch: Callable[[list[str]], Awaitable[Sequence[T]]]) -> Awaitable[T]:
+        """All the keys asked for one `kind` at the same moment go to one call of `fetch`."""
+        if kind not in self._loaders:
+            self._loaders[kind] = DataLoader(fetch)
+        return self._loaders[kind].load(key)
+
+    def count_links(self, count: int) -> None:
+        """The cost of a query can only guess how long a list of references is; this bounds what it really is."""
+        self._linked += count
+        if self._linked > limits.LINKED_RECORDS:
+            raise Denied(
+                f"The query follows more than {limits.LINKED_RECORDS:,} links. Ask for less.", "LIMIT_EXCEEDED"
+            )
+
+
+Info = strawberry.Info[RequestContext, None]

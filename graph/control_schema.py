@@ -1,0 +1,71 @@
+"""Writing a control schema, and trying units against one."""
+
+from typing import Annotated, Any
+
+import strawberry
+
+from graph.arguments import about
+from graph.context import Info
+from graph.fields import as_row, given, required, stored
+from graph.guard import permission, query
+from graph.problem import Problem
+from graph.scalars import JSON
+from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from referentials.collections.ontology import ONTOLOGY
+from referentials.units import checker, drafting
+
+
+@strawberry.type(description="Whether a unit would be accepted.")
+class Verdict:
+    ok: bool = stored("Ok", "True if nothing is wrong.")
+    errors: list[Problem] = stored("Errors", "Each violation, with the path of its field.")
+    warnings: list[Problem] = stored("Warnings", "What deserves a look.")
+
+
+@strawberry.input(description="What a control schema asks of one field.")
+class FieldRule:
+    path: str = required("path", "Dotted: `Title`, `Writer.BirthName`, `#management.AccessRule.Rules.Rule`.")
+    repeatable: bool | None = given("repeatable", "False allows one value where SEDA allows several.")
+    values: list[str] | None = given("values", "The only values allowed.")
+    pattern: str | None = given("pattern", "A regular expression; write ^ and $ to match the whole text.")
+    required: bool = given("required", "Whether every unit must have it.", default=False)
+
+
+@strawberry.type(description="A drafted control schema.")
+class SchemaDraft:
+    control_schema: str | None = stored(
+        "ControlSchema", "Ready for `createArchiveUnitProfiles`; null if there are errors."
+    )
+    errors: list[Problem] = stored("Errors", "Why no schema could be written.")
+    warnings: list[Problem] = stored("Warnings", "What deserves a look.")
+
+
+async def _check(
+    info: Info,
+    units: Annotated[list[JSON], about("The metadata of each unit.")],
+    profile: Annotated[str | None, about("Check against this profile, not the one that each unit declares.")] = None,
+    control_schema: Annotated[str | None, about("Check against this draft alone: no profile, and no rules.")] = None,
+) -> Any:
+    return await checker.verdicts(info.context.caller, units, profile, control_schema)
+
+
+async def _draft(
+    info: Info,
+    fields: Annotated[list[FieldRule], about("The fields to control, typed from the ontology.")] = [],  # noqa: B006
+    samples: Annotated[list[JSON], about("Units to accept: what all have is required, the rest optional.")] = [],  # noqa: B006
+    closed: Annotated[bool, about("Refuse every other top-level field.")] = False,
+) -> Any:
+    rules = [drafting.FieldRule(**as_row(each)) for each in fields]
+    return await drafting.draft_schema(info.context.caller, rules, samples, closed=closed)
+
+
+@strawberry.type
+class ControlSchemaQueries:
+    check_archive_units: list[Verdict] = query(
+        permission(ARCHIVE_UNIT_PROFILES.read_permission),
+        "The verdict that creating each unit would get. Nothing is stored.",
+    )(_check)
+    draft_control_schema: SchemaDraft = query(
+        permission(ONTOLOGY.list_permission, platform=True),
+        "Write the control schema of a unit profile. Nothing is stored.",
+    )(_draft)

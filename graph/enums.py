@@ -1,0 +1,40 @@
+"""Publishes the enumerations of the models. Values keep the spelling of Vitam's files."""
+
+import strawberry
+
+from models.accession_register import Movement, RegisterStatus
+from models.archive_unit import UnitKind
+from models.change import ChangeKind
+from models.file_rule import RuleMeasurement
+from models.ingest_contract import ParentLinkPolicy, SignedDocumentPolicy
+from models.management_contract import IntermediaryVersion, PersistentIdentifierType
+from models.ontology import TermOrigin, TermType
+from models.operation import Outcome, Reason
+from models.paging import Order
+from models.profile import ProfileFormat
+from models.tenant import IdentifierMode
+from models.vocabulary import Collection, RuleType, Status, Usage
+
+for _enum, _description in {
+    ChangeKind: "What happened to a record.",
+    Collection: "A referential that files are imported into.",
+    IdentifierMode: "Who chooses identifiers: the server (Vitam's master mode), the caller (slave), or either.",
+    IntermediaryVersion: "Which versions of an object after the first are concerned.",
+    Movement: "A movement of the accession register.",
+    Order: "The order of a list. Names sort as in a French dictionary.",
+    Outcome: "How an operation ended: stored, stored with warnings, refused, or stopped by a technical fault.",
+    ParentLinkPolicy: "Whether a manifest may, must or must not attach its units to stored ones.",
+    PersistentIdentifierType: "A kind of persistent identifier.",
+    ProfileFormat: "The language of an archive profile's file: XML Schema or RELAX NG.",
+    Reason: "The kind of a problem.",
+    RegisterStatus: "Whether all, some or none of the archives of an accession are still held.",
+    RuleMeasurement: "The unit of a rule's duration.",
+    RuleType: "A category of management rule.",
+    SignedDocumentPolicy: "Whether transfers may, must or must not hold signed documents.",
+    Status: "Whether a record is in force.",
+    TermOrigin: "Whether a term comes with SEDA and Vitam, or is your own.",
+    TermType: "The type of a term's values.",
+    UnitKind: "Transferred archives, a node of a filing plan, or a node of a holding tree.",
+    Usage: "What an object is for.",
+}.items():
+    strawberry.enum(_enum, description=_description)

@@ -1,0 +1,38 @@
+"""Errors as callers see them: expected ones in full, crashes logged and masked."""
+
+import logging
+from typing import Any
+
+from graphql import GraphQLError
+
+from models.database import is_outage, is_oversized
+from models.paging import BadPage
+from referentials.access import Denied
+
+log = logging.getLogger("masterdata.graphql")
+
+
+def explain(fault: BaseException, request_id: str | None) -> tuple[str, str]:
+    """The code and the message for an exception."""
+    if isinstance(fault, Denied):
+        return fault.code, str(fault)
+    if isinstance(fault, BadPage):
+        return "BAD_USER_INPUT", str(fault)
+    if is_oversized(fault):
+        return "LIMIT_EXCEEDED", "An argument is too long for a database query."
+    if is_outage(fault):
+        log.warning("the database is unavailable: %s", str(fault).split(", Timeout")[0] or "no answer")
+        return "UNAVAILABLE", "The database is unavailable. Try again in a moment."
+    log.error("a request crashed", exc_info=fault)
+    return "INTERNAL_ERROR", f"Internal error. The server's log has the cause, under the request id {request_id}."
+
+
+def presented(error: GraphQLError, request_id: str | None) -> GraphQLError:
+    """An error without a path is about the request's own text or variables, and stays as it is."""
+    if error.path is None or error.original_error is None:
+        extensions: dict[str, Any] = {"code": "BAD_REQUEST", **(error.extensions or {})}
+        return GraphQLError(
+            error.message[:2_000], source=error.source, positions=error.positions, extensions=extensions
+        )
+    code, message = explain(error.original_error, request_id)
+    return GraphQLError(message, error.nodes, path=error.path, extensions={"code": code})

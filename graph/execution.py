@@ -1,0 +1,154 @@
+"""From a query's text to its answer: parsing, validation and limits, cached; then execution."""
+
+import asyncio
+import contextlib
+import inspect
+from collections.abc import AsyncGenerator
+from dataclasses import dataclass
+from typing import Any
+
+from cachetools import LRUCache
+from graphql import (
+    DocumentNode,
+    ExecutionResult,
+    GraphQLError,
+    OperationDefinitionNode,
+    OperationType,
+    get_operation_ast,
+    parse,
+    validate,
+)
+from graphql.execution import Executor, create_source_event_stream, map_source_to_response_event
+from strawberry.execution import optimized_is_awaitable
+
+from graph import limits
+from graph.context import RequestContext
+from graph.errors import presented
+from graph.executor import FastExecutor
+from graph.schema import build_schema
+from referentials.access import Caller
+from referentials.limits import JSON_DEPTH
+from referentials.validation.free_json import is_too_deep
+
+_CACHED_CHARACTERS = 500_000
+_LONGEST_CACHED = 20_000
+
+
+class BadRequest(Exception):
+    """A request that is never executed."""
+
+    def __init__(self, *errors: GraphQLError) -> None:
+        self.errors = [presented(error, None) for error in errors]
+
+
+@dataclass(frozen=True, slots=True)
+class Prepared:
+    document: DocumentNode
+    operation: OperationDefinitionNode
+    operation_name: str | None
+    cost: limits.Cost
+    size: int
+
+    @property
+    def kind(self) -> OperationType:
+        return self.operation.operation
+
+    @property
+    def label(self) -> str:
+        """For the log."""
+        return f"{self.kind.value} {self.operation.name.value[:64]}" if self.operation.name else self.kind.value
+
+
+class Engine:
+    def __init__(self, executor_class: type[Executor[Any]] = FastExecutor) -> None:
+        self.schema = build_schema()._schema
+        self._executor_class = executor_class
+        self._prepared: LRUCache[tuple[str, str | None], Prepared] = LRUCache(
+            _CACHED_CHARACTERS, lambda each: each.size
+        )
+
+    async def prepare(self, text: str, operation_name: str | None) -> Prepared:
+        try:
+            return self._prepared[text, operation_name]
+        except KeyError:
+            prepared = await asyncio.to_thread(self._prepare, text, operation_name)
+        if prepared.size <= _LONGEST_CACHED:
+            self._prepared[text, operation_name] = prepared
+        return prepared
+
+    def _prepare(self, text: str, operation_name: str | None) -> Prepared:
+        try:
+            if len(text) > limits.QUERY_LENGTH:
+                raise limits.exceeded(
+                    f"A query holds {limits.QUERY_LENGTH:,} characters at most. Send data in variables."
+                )
+            document = _parsed(text)
+            if errors := validate(self.schema, document, max_errors=20):
+                raise BadRequest(*errors)
+            if (operation := get_operation_ast(document, operation_name)) is None:
+                raise GraphQLError("`operationName` must name one operation of the query.")
+            cost = limits.Survey(self.schema, document).cost(operation)
+        except GraphQLError as error:
+            raise BadRequest(error) from None
+        except RecursionError:
+            raise BadRequest(limits.exceeded(f"The query is nested more than {limits.DEPTH} deep.")) from None
+        return Prepared(document, operation, operation_name, cost, len(text) + 200)
+
+    def _executor(self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller) -> Executor[Any]:
+        if variables and is_too_deep(variables):
+            raise BadRequest(limits.exceeded(f"The variables are nested more than {JSON_DEPTH} deep."))
+        executor = self._executor_class.build(
+            self.schema,
+            prepared.document,
+            context_value=RequestContext(caller),
+            raw_variable_values=variables,
+            operation_name=prepared.operation_name,
+            is_awaitable=optimized_is_awaitable,  # type: ignore[arg-type]
+        )
+        if isinstance(executor, list):
+            raise BadRequest(*executor)
+        try:
+            prepared.cost.check(executor.variable_values.coerced)
+        except GraphQLError as error:
+            raise BadRequest(error) from None
+        return executor
+
+    async def run(self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller) -> ExecutionResult:
+        """A query or a mutation. Raises BadRequest."""
+        result: Any = self._executor(prepared, variables, caller).execute_operation()
+        return _presented(await result if inspect.isawaitable(result) else result, caller)
+
+    async def stream(
+        self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller
+    ) -> AsyncGenerator[ExecutionResult]:
+        """Any operation. What ends a subscription early is raised."""
+        if prepared.kind is not OperationType.SUBSCRIPTION:
+            yield await self.run(prepared, variables, caller)
+            return
+        executor = self._executor(prepared, variables, caller)
+        source: Any = create_source_event_stream(executor)
+        source = await source if inspect.isawaitable(source) else source
+        if isinstance(source, ExecutionResult):
+            assert source.errors
+            error = source.errors[0]
+            raise error.original_error or BadRequest(error)
+        async with contextlib.aclosing(map_source_to_response_event(executor, source)) as results:
+            async for result in results:
+                yield _presented(result, caller)
+
+
+def _parsed(text: str) -> DocumentNode:
+    try:
+        return parse(text, max_tokens=limits.TOKENS)
+    except GraphQLError as error:
+        if "tokens" in error.message or "nested too deeply" in error.message:
+            raise limits.exceeded(error.message.removeprefix("Syntax Error: ")) from None
+        raise
+
+
+def _presented(result: ExecutionResult, caller: Caller) -> ExecutionResult:
+    if result.errors:
+        return ExecutionResult(
+            result.data, [presented(error, caller.credentials.request_id) for error in result.errors]
+        )
+    return result

@@ -1,0 +1,76 @@
+"""Fields that stand for a key of a row, in outputs and in inputs."""
+
+import dataclasses
+from collections.abc import Callable
+from enum import Enum
+from typing import Any
+
+import strawberry
+from pydantic import BaseModel
+from strawberry.types.base import get_object_definition
+from strawberry.types.field import StrawberryField
+
+from models.vocabulary import Row
+
+KEY = "key"
+"""In a field's metadata: the key of the row that holds its value."""
+
+
+class _RowField(StrawberryField):
+    def get_result(self, source: Any, info: Any, args: list[Any], kwargs: Any) -> Any:
+        return source.get(self.metadata[KEY])
+
+
+class RowType:
+    """The base of the types that implement an interface. No field returns an interface, so any row will do."""
+
+    @classmethod
+    def is_type_of(cls, row: object, info: object) -> bool:
+        return True
+
+
+def stored(key: str, description: str) -> Any:
+    return _RowField(description=description, metadata={KEY: key})
+
+
+def computed(resolver: Callable[..., Any], description: str) -> Any:
+    return strawberry.field(resolver=resolver, description=description)
+
+
+def given(key: str, description: str, *, default: object = strawberry.UNSET) -> Any:
+    return strawberry.field(description=description, default=default, metadata={KEY: key})
+
+
+def required(key: str, description: str) -> Any:
+    return given(key, description, default=dataclasses.MISSING)
+
+
+class Fields:
+    """Stored, given and required fields, described by the model that declares their key."""
+
+    def __init__(self, model: type[BaseModel]) -> None:
+        self._descriptions = {info.alias: info.description or "" for info in model.model_fields.values()}
+
+    def stored(self, key: str) -> Any:
+        return stored(key, self._descriptions[key])
+
+    def given(self, key: str) -> Any:
+        return given(key, self._descriptions[key])
+
+    def required(self, key: str) -> Any:
+        return required(key, self._descriptions[key])
+
+
+def as_row(value: Any) -> Row:
+    """An input as an import file would spell it. A field that was left out has no key."""
+    fields = get_object_definition(value, strict=True).fields
+    pairs = ((field.metadata[KEY], getattr(value, field.python_name)) for field in fields)
+    return {key: _plain(each) for key, each in pairs if each is not strawberry.UNSET}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, Enum):
+        return value.value
+    return as_row(value) if dataclasses.is_dataclass(value) else value

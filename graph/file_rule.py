@@ -1,0 +1,100 @@
+"""Management rules."""
+
+from typing import Annotated, Any
+
+import strawberry
+
+from graph import roots
+from graph.arguments import about
+from graph.connection import Connection
+from graph.fields import Fields, computed, given
+from graph.filters import DateFilter, StringFilter
+from graph.lazy import (
+    LazyArchiveUnit,
+)
+from graph.links import cited_by, history_of
+from graph.record import (
+    FILTER,
+    PATCH,
+    History,
+    Record,
+)
+from graph.result import Result
+from graph.scalars import Date, DateTime
+from models import file_rule as documents
+from models.file_rule import RuleMeasurement
+from models.vocabulary import Row, RuleType
+from referentials.access import Denied
+from referentials.collections.file_rules import FILE_RULES
+from referentials.resource import UNITS
+from referentials.units.rules import end_date
+
+_rule = Fields(documents.FileRule)
+
+
+def _end_date(root: Row, start_date: Annotated[Date, about("The day from which the rule runs.")]) -> Any:
+    try:
+        return end_date(root, start_date)
+    except ValueError as error:
+        raise Denied(str(error), "BAD_USER_INPUT") from None
+
+
+@strawberry.type(description="A management rule: how long archives are kept, closed or held.")
+class FileRule(Record):
+    rule_id: str = _rule.stored("RuleId")
+    rule_type: RuleType = _rule.stored("RuleType")
+    rule_value: str = _rule.stored("RuleValue")
+    rule_description: str | None = _rule.stored("RuleDescription")
+    rule_duration: str | None = _rule.stored("RuleDuration")
+    rule_measurement: RuleMeasurement | None = _rule.stored("RuleMeasurement")
+    creation_date: DateTime = _rule.stored("CreationDate")
+    update_date: DateTime = _rule.stored("UpdateDate")
+    end_date: Date | None = computed(
+        _end_date,
+        "The due date; null if the rule has no end. A day that does not exist becomes the month's last.",
+    )
+    archive_units: Connection[LazyArchiveUnit] = cited_by(
+        documents.FileRule, UNITS, "_rules", "The units that cite or block it."
+    )
+    history: History = history_of(FILE_RULES)
+
+
+@strawberry.input
+class _Details:
+    rule_description: str | None = _rule.given("RuleDescription")
+    rule_duration: str | None = _rule.given("RuleDuration")
+    rule_measurement: RuleMeasurement | None = _rule.given("RuleMeasurement")
+
+
+@strawberry.input(description="A new rule.")
+class FileRuleInput(_Details):
+    rule_id: str = _rule.required("RuleId")
+    rule_type: RuleType = _rule.required("RuleType")
+    rule_value: str = _rule.required("RuleValue")
+
+
+@strawberry.input(description=f"{PATCH} A new duration moves the end dates of the units that cite the rule.")
+class FileRulePatch(_Details):
+    rule_type: RuleType | None = _rule.given("RuleType")
+    rule_value: str | None = _rule.given("RuleValue")
+
+
+@strawberry.input(description=FILTER)
+class FileRuleFilter:
+    rule_id: StringFilter | None = given("RuleId", "By identifier.")
+    rule_value: StringFilter | None = given("RuleValue", "By title.")
+    rule_type: RuleType | None = given("RuleType", "Is of this category.")
+    update_date: DateFilter | None = given("UpdateDate", "By the date of the last change.")
+
+
+@strawberry.type
+class FileRuleQueries:
+    file_rule: FileRule | None = roots.lookup(FILE_RULES, "ruleId")
+    file_rules: Connection[FileRule] = roots.listing(FILE_RULES, FileRuleFilter)
+
+
+@strawberry.type
+class FileRuleMutations:
+    create_file_rules: Result[FileRule] = roots.creation(FILE_RULES, FileRuleInput)
+    update_file_rule: Result[FileRule] = roots.update(FILE_RULES, FileRulePatch, "ruleId")
+    delete_file_rule: Result[FileRule] = roots.deletion(FILE_RULES, "ruleId")

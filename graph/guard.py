@@ -1,0 +1,65 @@
+"""Root fields. One declaration both enforces a permission and names it in the field's description."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import strawberry
+from strawberry.extensions import FieldExtension
+from strawberry.extensions.field_extension import AsyncExtensionResolver
+
+from referentials.access import Caller
+from referentials.resource import FULL_ACCESS
+
+
+@dataclass(frozen=True)
+class Need:
+    text: str
+    check: Callable[[Caller, Mapping[str, Any]], object]
+    """Given the caller and the field's arguments; raises Denied."""
+
+
+def permission(name: str, *, platform: bool = False) -> Need:
+    def check(caller: Caller, arguments: Mapping[str, Any]) -> None:
+        caller.require_tenant(platform=platform)
+        caller.require(name)
+
+    return Need(name if name == FULL_ACCESS else f"`{name}`", check)
+
+
+def on_admin_tenant(name: str) -> Need:
+    def check(caller: Caller, arguments: Mapping[str, Any]) -> None:
+        caller.require(name)
+        caller.require_admin_tenant()
+
+    return Need(f"{permission(name).text}, on the admin tenant", check)
+
+
+ANY_KEY = Need("a valid key, and no permission", lambda caller, arguments: caller.named_tenant())
+
+
+class Guard(FieldExtension):
+    def __init__(self, need: Need, *, writes: bool = False) -> None:
+        self.need, self.writes = need, writes
+
+    async def resolve_async(
+        self, next_: AsyncExtensionResolver, source: Any, info: strawberry.Info, **kwargs: Any
+    ) -> Any:
+        context = info.context
+        self.need.check(context.caller, kwargs)
+        result = await next_(source, info, **kwargs)
+        if self.writes and result["Ok"]:
+            context.renew(await context.caller.refreshed())
+        return result
+
+
+def query(need: Need, description: str) -> Any:
+    return strawberry.field(description=f"{description} Needs {need.text}.", extensions=[Guard(need)])
+
+
+def mutation(need: Need, description: str) -> Any:
+    return strawberry.field(description=f"{description} Needs {need.text}.", extensions=[Guard(need, writes=True)])
+
+
+def subscription(need: Need, description: str) -> Any:
+    return strawberry.subscription(description=f"{description} Needs {need.text}.", extensions=[Guard(need)])

@@ -1,0 +1,62 @@
+"""Importing a file into any referential."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import strawberry
+
+from graph.arguments import DryRun, FileInput, about
+from graph.context import Info
+from graph.guard import Need, mutation
+from graph.result import AnyResult, on_success
+from models.vocabulary import Collection
+from referentials import saving
+from referentials.access import Caller
+from referentials.catalogue import REFERENTIALS
+
+
+@strawberry.type(description="The answer to an import. A dry run gives the identifiers that a real run would.")
+class ImportResult(AnyResult):
+    created: list[str] = on_success("Created", "The identifiers of the new records.")
+    updated: list[str] = on_success("Updated", "The identifiers of the records that changed.")
+    deleted: list[str] = on_success(
+        "Deleted", "The identifiers of the records that the list lacks, if you may list them."
+    )
+    unchanged: list[str] = on_success("Unchanged", "The identifiers of the records that were already so.")
+
+
+def _check(caller: Caller, arguments: Mapping[str, Any]) -> None:
+    referential = REFERENTIALS[arguments["collection"]]
+    caller.require_tenant()
+    alternatives = (referential.create_permission, referential.check_permission if arguments["dry_run"] else None)
+    caller.require(*filter(None, alternatives))
+    if referential.document.scope == "platform":
+        caller.require_admin_tenant()
+
+
+_NEED = Need(
+    "the collection's `create` permission, such as `agencies:create` (for a dry run, its `file:check` one will do)",
+    _check,
+)
+
+
+async def _import(
+    info: Info,
+    collection: Annotated[Collection, about("The referential.")],
+    file: Annotated[
+        FileInput, about("CSV or .xlsx for agencies and rules, a PRONOM signature file for formats, else JSON.")
+    ],
+    keep_absent: Annotated[bool, about("For a whole list: keep the records that the file lacks.")] = False,
+    dry_run: DryRun = False,
+) -> Any:
+    return await saving.import_file(
+        info.context.caller, REFERENTIALS[collection], file.content, keep_absent=keep_absent, dry_run=dry_run
+    )
+
+
+@strawberry.type
+class ImportMutations:
+    import_file: ImportResult = mutation(
+        _NEED,
+        "Import a file, all or nothing. For agencies, rules, formats and the ontology, it replaces the whole list.",
+    )(_import)

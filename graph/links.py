@@ -1,0 +1,148 @@
+"""Links between records. Each needs the permission that reading its target directly would."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Any
+
+import strawberry
+
+from graph.arguments import After, First
+from graph.connection import connection
+from graph.context import Info, RequestContext
+from graph.fields import computed
+from models.paging import Ordering, Window
+from models.past import AS_OF
+from models.stored import Stored
+from models.vocabulary import Row
+from referentials import history, reading
+from referentials.access import Caller, Denied
+from referentials.collections.contexts import CONTEXTS
+from referentials.perimeter import UNDER_CONTRACT
+from referentials.reading import Page
+from referentials.resource import Resource
+
+FROM_MEMORY = "from memory"
+"""In a link's metadata: given a request's context, a function that answers at once or raises LookupError."""
+
+
+def _reach(caller: Caller, target: Resource, tenant: int) -> int | None:
+    """The tenant to read in. A context links to contracts of tenants that its reader may not be allowed."""
+    if target.document.scope == "platform":
+        return None
+    if not caller.may_use(tenant):
+        raise Denied(f"Tenant {tenant} is not among the Permissions of your context.")
+    return tenant
+
+
+def link(key: str, target: Resource, description: str, *, many: bool = False) -> Any:
+    """To the record, or the records, that a row names under `key`. Those that are gone or hidden are left out."""
+
+    async def resolve(root: Row, info: Info) -> Any:
+        context, caller, as_of = info.context, info.context.caller, root.get(AS_OF)
+        caller.require_read(target)
+        tenant = _reach(caller, target, root["_tenant"])
+        keys = root[key] if many else [root[key]] if key in root else []
+        context.count_links(len(keys))
+
+        async def fetch(wanted: list[str]) -> list[Row | None]:
+            found = await reading.by_key(caller, target, wanted, tenant, as_of)
+            return [found.get(each) for each in wanted]
+
+        loading = [context.load((target, tenant, as_of), each, fetch) for each in keys]
+        rows = [row for row in await asyncio.gather(*loading) if row]
+        return rows if many else next(iter(rows), None)
+
+    def from_memory(context: RequestContext) -> Callable[[Row], Any] | None:
+        caller = context.caller
+        if target in UNDER_CONTRACT or not caller.may_read(target):
+            return None
+        peek, document, own = caller.view.peek, target.document, caller.view.tenant
+        is_shared = document.scope == "platform"
+
+        def one(identifier: str) -> Row:
+            if (row := peek(document, identifier, own)) is None:
+                raise LookupError
+            return row
+
+        def follow(root: Row) -> Any:
+            if AS_OF in root or not (is_shared or root["_tenant"] == own):
+                raise LookupError
+            if not many:
+                return one(root[key]) if key in root else None
+            rows = [one(each) for each in root[key]]
+            context.count_links(len(rows))
+            return rows
+
+        return follow
+
+    return strawberry.field(resolve, description=description, metadata={FROM_MEMORY: from_memory})
+
+
+def links(key: str, target: Resource, description: str) -> Any:
+    return link(key, target, description, many=True)
+
+
+def _paged(
+    ordering: Ordering,
+    description: str,
+    key_field: str,
+    tenant_of: Callable[[Caller, Row], int | None],
+    pages: Callable[[Caller, Window, Sequence[str], Any, str | None], Awaitable[list[Page]]],
+) -> Any:
+    """A connection under each record. `tenant_of` also checks the caller's right."""
+
+    async def resolve(root: Row, info: Info, first: First = None, after: After = None) -> Any:
+        caller, window, as_of = info.context.caller, Window(ordering, first, after), root.get(AS_OF)
+        tenant = tenant_of(caller, root)
+        kind = (resolve, window, tenant, as_of)
+        return connection(
+            await info.context.load(kind, root[key_field], lambda keys: pages(caller, window, keys, tenant, as_of))
+        )
+
+    return computed(resolve, description)
+
+
+def cited_by(cited: type[Stored], user: Resource, field: str, description: str) -> Any:
+    """A link read backwards. From platform data it leads to the records of the caller's tenant."""
+
+    def tenant_of(caller: Caller, row: Row) -> int | None:
+        caller.require_list(user)
+        if user.document.scope == "platform":
+            return None
+        return caller.tenant if cited.scope == "platform" else int(row["_tenant"])
+
+    return _paged(
+        Ordering(user.document),
+        description,
+        cited.key_field,
+        tenant_of,
+        lambda caller, window, keys, tenant, as_of: reading.citing(caller, user, window, field, keys, tenant, as_of),
+    )
+
+
+def listed_by_contexts(kind: str) -> Any:
+    def tenant_of(caller: Caller, contract: Row) -> int:
+        caller.require_list(CONTEXTS)
+        return int(contract["_tenant"])
+
+    return _paged(
+        Ordering(CONTEXTS.document),
+        "The contexts whose permissions list this contract.",
+        "Identifier",
+        tenant_of,
+        lambda caller, window, keys, tenant, as_of: reading.contexts_listing(caller, window, kind, tenant, keys, as_of),
+    )
+
+
+def history_of(resource: Resource) -> Any:
+    def tenant_of(caller: Caller, row: Row) -> int | None:
+        caller.require_read(resource)
+        return _reach(caller, resource, row["_tenant"])
+
+    return _paged(
+        history.NEWEST_FIRST,
+        "Every change of the record, newest first.",
+        resource.document.key_field,
+        tenant_of,
+        lambda caller, window, keys, tenant, as_of: history.histories(caller, resource, window, keys, tenant),
+    )

@@ -1,0 +1,83 @@
+"""The ontology."""
+
+import strawberry
+
+from graph import roots
+from graph.connection import Connection
+from graph.fields import Fields, given
+from graph.filters import DateFilter, StringFilter
+from graph.lazy import LazyArchiveUnitProfile
+from graph.links import cited_by, history_of
+from graph.record import FILTER, PATCH, History, Record
+from graph.result import Result
+from graph.scalars import DateTime
+from models import ontology as documents
+from models.ontology import TermOrigin, TermType
+from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from referentials.collections.ontology import ONTOLOGY
+
+_term = Fields(documents.OntologyTerm)
+
+
+@strawberry.type(description="A term of the ontology: the name and type of a field that archives may carry.")
+class OntologyTerm(Record):
+    identifier: str = _term.stored("Identifier")
+    type: TermType = _term.stored("Type")
+    origin: TermOrigin = _term.stored("Origin")
+    seda_field: str | None = _term.stored("SedaField")
+    api_field: str | None = _term.stored("ApiField")
+    short_name: str | None = _term.stored("ShortName")
+    description: str | None = _term.stored("Description")
+    collections: list[str] = _term.stored("Collections")
+    creation_date: DateTime = _term.stored("CreationDate")
+    last_update: DateTime = _term.stored("LastUpdate")
+    archive_unit_profiles: Connection[LazyArchiveUnitProfile] = cited_by(
+        documents.OntologyTerm, ARCHIVE_UNIT_PROFILES, "Fields", "Your tenant's unit profiles that use it."
+    )
+    history: History = history_of(ONTOLOGY)
+
+
+@strawberry.input
+class _Labels:
+    seda_field: str | None = _term.given("SedaField")
+    api_field: str | None = _term.given("ApiField")
+    short_name: str | None = _term.given("ShortName")
+    description: str | None = _term.given("Description")
+
+
+@strawberry.input(description="A new term.")
+class OntologyTermInput(_Labels):
+    identifier: str = _term.required("Identifier")
+    type: TermType = _term.required("Type")
+    origin: TermOrigin = given("Origin", "An INTERNAL term can never be removed.", default=TermOrigin.EXTERNAL)
+    collections: list[str] | None = given(
+        "Collections", "Where the field occurs. Transfers are typed by those in `Unit`."
+    )
+
+
+@strawberry.input(description=PATCH)
+class OntologyTermPatch(_Labels):
+    type: TermType | None = given("Type", "TEXT, KEYWORD, DATE, GEO_POINT and ENUM may become TEXT or KEYWORD.")
+    collections: list[str] | None = _term.given("Collections")
+
+
+@strawberry.input(description=FILTER)
+class OntologyTermFilter:
+    identifier: StringFilter | None = given("Identifier", "By identifier.")
+    type: TermType | None = given("Type", "Is of this type.")
+    origin: TermOrigin | None = given("Origin", "Has this origin.")
+    collection: str | None = given("Collections", "Occurs there, as in `Unit`.")
+    last_update: DateFilter | None = given("LastUpdate", "By the date of the last change.")
+
+
+@strawberry.type
+class OntologyQueries:
+    ontology_term: OntologyTerm | None = roots.lookup(ONTOLOGY)
+    ontology_terms: Connection[OntologyTerm] = roots.listing(ONTOLOGY, OntologyTermFilter)
+
+
+@strawberry.type
+class OntologyMutations:
+    create_ontology_terms: Result[OntologyTerm] = roots.creation(ONTOLOGY, OntologyTermInput)
+    update_ontology_term: Result[OntologyTerm] = roots.update(ONTOLOGY, OntologyTermPatch)
+    delete_ontology_term: Result[OntologyTerm] = roots.deletion(ONTOLOGY)

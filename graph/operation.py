@@ -1,0 +1,108 @@
+"""The journal."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import strawberry
+
+from graph import roots
+from graph.arguments import After, First, about
+from graph.connection import Connection, connection
+from graph.context import Info
+from graph.fields import Fields, computed, given, stored
+from graph.filters import DateFilter
+from graph.guard import permission, query
+from graph.problem import Problem
+from graph.scalars import DateTime
+from models import operation as documents
+from models.operation import Outcome
+from models.paging import Ordering, Window
+from models.vocabulary import Collection, Row
+from referentials import history, journal
+from referentials.catalogue import REFERENTIALS, collection_of
+from referentials.resource import OPERATIONS
+
+if TYPE_CHECKING:
+    from graph.change import Change
+
+_operation, _backup = Fields(documents.Operation), Fields(documents.BackupFile)
+
+
+@strawberry.type(description="A step of an operation.")
+class OperationEvent:
+    type: str = _operation.stored("Type")
+    outcome: Outcome = _operation.stored("Outcome")
+    code: str = _operation.stored("Code")
+    date: DateTime = _operation.stored("Date")
+
+
+@strawberry.type(description="The file that holds all that an operation wrote.")
+class Backup:
+    file_name: str = _backup.stored("FileName")
+    sha512: str = _backup.stored("Digest")
+
+
+def collection_field() -> Any:
+    def resolve(root: Row) -> Any:
+        return collection_of(root["Collection"])
+
+    return computed(resolve, "The referential concerned; null for units, the register, keys and tenants.")
+
+
+def _problems(kind: str, description: str) -> Any:
+    def resolve(root: Row, info: Info) -> Any:
+        return journal.problems_for(info.context.caller, root, kind)
+
+    return computed(resolve, description)
+
+
+async def _changes(root: Row, info: Info, first: First = None, after: After = None) -> Any:
+    return connection(await history.of_operation(info.context.caller, root, Window(history.COMMIT_ORDER, first, after)))
+
+
+@strawberry.type(description="An entry of the journal: one write, accepted or refused.")
+class Operation(OperationEvent):
+    id: strawberry.ID = _operation.stored("_id")
+    tenant: int = stored("_tenant", "The tenant whose journal holds it.")
+    collection: Collection | None = collection_field()
+    record_type: str = _operation.stored("Collection")
+    context_identifier: str = _operation.stored("Context")
+    request_id: str | None = _operation.stored("RequestId")
+    events: list[OperationEvent] = _operation.stored("Events")
+    errors: list[Problem] = _problems("Errors", "Why the write was refused: the first 1,000 problems.")
+    warnings: list[Problem] = _problems("Warnings", "What deserves a look: the first 1,000 warnings.")
+    backup: Backup | None = _operation.stored("Backup")
+    changes: Connection[Annotated["Change", strawberry.lazy("graph.change")]] = computed(
+        _changes, "What it changed, among the records that you may list."
+    )
+
+
+@strawberry.input(description="Conditions on operations, all of which must hold.")
+class OperationFilter:
+    type: str | None = given("Type", "Has this event name.")
+    outcome: Outcome | None = given("Outcome", "Ended so.")
+    collection: Collection | None = given("Collection", "Concerns this referential.")
+    context_identifier: str | None = given("Context", "Was asked for by this context.")
+    date: DateFilter | None = given("Date", "Happened then.")
+
+    def __post_init__(self) -> None:
+        if self.collection:
+            self.collection = REFERENTIALS[self.collection].document.stored_name()  # type: ignore[assignment]
+
+
+async def _one(info: Info, id: Annotated[strawberry.ID, about("The operation's id.")]) -> Any:
+    caller = info.context.caller
+    return (await journal.operations_by_id(caller, caller.tenant, [id])).get(id)
+
+
+@strawberry.type
+class OperationQueries:
+    operation: Operation | None = query(permission(OPERATIONS.read_permission), "One entry of the tenant's journal.")(
+        _one
+    )
+    operations: Connection[Operation] = roots.plain_listing(
+        permission(OPERATIONS.list_permission),
+        OPERATIONS,
+        OperationFilter,
+        Ordering(documents.Operation, "Date", descending=True),
+        "The tenant's journal, newest first. Platform writes are in the admin tenant's.",
+    )

@@ -1,0 +1,111 @@
+"""Archive profiles."""
+
+from typing import Annotated, Any
+
+import strawberry
+
+from graph import roots
+from graph.arguments import DryRun, ExpectedVersion, FileInput, about
+from graph.connection import Connection
+from graph.context import Info
+from graph.fields import Fields, computed, given
+from graph.guard import mutation, permission
+from graph.lazy import LazyIngestContract, LazyRegisterDetail
+from graph.links import cited_by, history_of
+from graph.record import (
+    FILTER,
+    PATCH,
+    ActivatedFilter,
+    History,
+    Notice,
+    NoticeInput,
+    NoticePatch,
+)
+from graph.result import Result
+from models import profile as documents
+from models.profile import ProfileFormat
+from models.vocabulary import Row
+from referentials import profile_files
+from referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from referentials.collections.profiles import PROFILES
+from referentials.resource import REGISTER_DETAILS
+
+_profile, _file = Fields(documents.Profile), Fields(documents.ProfileFile)
+
+
+def _text(root: Row) -> Any:
+    return profile_files.text_of(root)
+
+
+@strawberry.type(description="The XSD or RELAX NG file of an archive profile.")
+class ProfileFile:
+    size: int = _file.stored("Size")
+    sha512: str = _file.stored("Digest")
+    text: str = computed(_text, "The file as text.")
+    base64: str = _file.stored("Content")
+
+
+async def _attached(root: Row, info: Info) -> Any:
+    caller, tenant = info.context.caller, root["_tenant"]
+    caller.require(profile_files.READ_PERMISSION)
+    if profile_files.UNSTORED_FILE in root or "FileDigest" not in root:
+        return root.get(profile_files.UNSTORED_FILE)
+    return await info.context.load(
+        (ProfileFile, tenant), root["FileDigest"], lambda keys: profile_files.by_digest(caller, tenant, keys)
+    )
+
+
+@strawberry.type(description="An archive profile: the grammar that a transfer's manifest must follow.")
+class Profile(Notice):
+    format: ProfileFormat = _profile.stored("Format")
+    path: str | None = _profile.stored("Path")
+    file: ProfileFile | None = computed(_attached, f"The attached file. Needs `{profile_files.READ_PERMISSION}`.")
+    ingest_contracts: Connection[LazyIngestContract] = cited_by(
+        documents.Profile, INGEST_CONTRACTS, "ArchiveProfiles", "The ingest contracts that list it."
+    )
+    accession_register_details: Connection[LazyRegisterDetail] = cited_by(
+        documents.Profile, REGISTER_DETAILS, "ArchivalProfile", "The accessions that followed it."
+    )
+    history: History = history_of(PROFILES)
+
+
+@strawberry.input(description="A new archive profile. Its file is attached afterwards.")
+class ProfileInput(NoticeInput):
+    format: ProfileFormat = _profile.required("Format")
+
+
+@strawberry.input(description=PATCH)
+class ProfilePatch(NoticePatch):
+    format: ProfileFormat | None = _profile.given("Format")
+
+
+@strawberry.input(description=FILTER)
+class ProfileFilter(ActivatedFilter):
+    format: ProfileFormat | None = given("Format", "Has this format.")
+
+
+@strawberry.type
+class ProfileQueries:
+    profile: Profile | None = roots.lookup(PROFILES)
+    profiles: Connection[Profile] = roots.listing(PROFILES, ProfileFilter)
+
+
+async def _attach(
+    info: Info,
+    identifier: Annotated[str, about("Names the archive profile.")],
+    file: Annotated[FileInput, about("A self-contained XSD or RELAX NG file, in the profile's format.")],
+    expected_version: ExpectedVersion = None,
+    dry_run: DryRun = False,
+) -> Any:
+    return await profile_files.attach(
+        info.context.caller, identifier, file.content, version=expected_version, dry_run=dry_run
+    )
+
+
+@strawberry.type
+class ProfileMutations:
+    create_profiles: Result[Profile] = roots.creation(PROFILES, ProfileInput)
+    update_profile: Result[Profile] = roots.update(PROFILES, ProfilePatch)
+    attach_profile_file: Result[Profile] = mutation(
+        permission(profile_files.ATTACH_PERMISSION), "Attach a file to an archive profile, and set its `path`."
+    )(_attach)
