@@ -1,0 +1,51 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test test-slow lint schema pin bench fuzz
+
+run: .venv/base  ## Serve, with demo data
+	$(BIN)/masterdata serve --demo
+
+test: .venv/dev  ## The tests, against a real MongoDB
+	$(BIN)/pytest
+
+test-slow: .venv/clients  ## Crashes, failovers, real clients and packaging
+	$(BIN)/pytest -m slow
+
+lint: .venv/dev  ## Style, types, layers, and the drift of schema.graphql
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/masterdata schema | diff -u schema.graphql - || { echo "Run: make schema"; exit 1; }
+
+schema: .venv/base  ## Write schema.graphql again
+	$(BIN)/masterdata schema > schema.graphql.new && mv schema.graphql.new schema.graphql
+
+bench: .venv/clients  ## Needs wrk; see docs/benchmarks.md
+	cd benchmarks/node && PATH="$(CURDIR)/$(BIN):$$PATH" npm install --silent --no-package-lock
+	$(BIN)/python -m benchmarks $(ARGS)
+
+fuzz: .venv/dev  ## Coverage-guided fuzzing of each reader; SECONDS_EACH=60 by default
+	$(PIP) atheris
+	$(BIN)/python -m tests.fuzzing $(SECONDS_EACH)
+
+PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pin: .venv/clients  ## Resolve the pinned versions again, after a change to pyproject.toml
+	$(PIN) --all-extras -o requirements/clients.txt
+	$(PIN) --extra dev -c requirements/clients.txt -o requirements/dev.txt
+	$(PIN) -c requirements/clients.txt -o requirements/base.txt
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/base: pyproject.toml requirements/base.txt | $(BIN)/python
+	@echo "Installing into .venv; the first time takes a minute or two."
+	$(PIP) -r requirements/base.txt
+	$(PIP) --no-deps -e .
+	@touch $@
+
+.venv/dev .venv/clients: .venv/%: .venv/base requirements/%.txt
+	$(PIP) -r requirements/$*.txt
+	@touch $@

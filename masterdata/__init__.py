@@ -1,0 +1,1 @@
+"""The program: command line, settings, routes, embedded MongoDB and explorer."""

@@ -1,0 +1,80 @@
+"""The Starlette application."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator
+from typing import Any
+
+from prometheus_client import CONTENT_TYPE_LATEST
+from starlette.applications import Starlette
+from starlette.middleware.cors import CORSMiddleware
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+from starlette.routing import Mount, Route, WebSocketRoute
+from starlette.types import ASGIApp
+
+from graph.execution import Engine
+from masterdata import explorer, metrics
+from masterdata.exchange import Refusal, caller_of, headers_of, json_response
+from masterdata.export_route import export_collection
+from masterdata.graphql_http import GraphQLEndpoint
+from masterdata.graphql_ws import WebSocketEndpoint
+from masterdata.observed import Observed
+from masterdata.settings import Settings
+from models.database import Database, is_outage
+from referentials.opening import open_base
+from referentials.resource import FULL_ACCESS
+
+_CALLER_HEADERS = ["Authorization", "Content-Type", "X-Tenant-Id", "X-Access-Contract-Id", "X-Request-Id"]
+
+
+async def _home(request: Request) -> Response:
+    return RedirectResponse("graphql")
+
+
+async def _health(request: Request) -> Response:
+    try:
+        await request.state.base.view(None)
+    except Exception as fault:
+        if not is_outage(fault):
+            raise
+        return json_response({"status": "unavailable", "detail": "The database is unavailable."}, 503)
+    return json_response({"status": "ok"})
+
+
+async def _metrics(request: Request) -> Response:
+    try:
+        (await caller_of(request.scope, headers_of(request.scope))).require(FULL_ACCESS)
+    except Exception as fault:
+        return Refusal(fault)
+    return Response(await asyncio.to_thread(metrics.rendered), headers={"Content-Type": CONTENT_TYPE_LATEST})
+
+
+def create_app(settings: Settings, mongo_url: str) -> ASGIApp:
+    @contextlib.asynccontextmanager
+    async def lifespan(app: Starlette) -> AsyncIterator[dict[str, Any]]:
+        async with contextlib.aclosing(Database(mongo_url)) as database:
+            base = await open_base(database, settings.backup_folder, settings.storage_strategies)
+            base.on_operation = lambda operation: metrics.WRITES.labels(operation["Type"], operation["Outcome"]).inc()
+            yield {"base": base}
+
+    engine = Engine()
+    routes = [
+        Route("/graphql", GraphQLEndpoint(engine), methods=["GET", "POST"]),
+        WebSocketRoute("/graphql", WebSocketEndpoint(engine)),
+        Route("/health", _health),
+        Route("/export/{collection}", export_collection),
+        Route("/metrics", _metrics),
+        Mount("/explorer", explorer.files()),
+        Route("/", _home),
+    ]
+    app: ASGIApp = Starlette(routes=routes, lifespan=lifespan)
+    if settings.cors_origins:
+        app = CORSMiddleware(
+            app,
+            allow_origins=[origin.rstrip("/") for origin in settings.cors_origins],
+            allow_methods=["GET", "POST"],
+            allow_headers=_CALLER_HEADERS,
+            expose_headers=["X-Request-Id", "Content-Disposition"],
+        )
+    return Observed(app)

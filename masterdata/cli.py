@@ -1,0 +1,36 @@
+"""The `masterdata` command. Its exit status is 0 for success, 1 for a refusal, 2 if it could not do its work."""
+
+import importlib.metadata
+import sys
+from typing import Annotated
+
+import typer
+
+from masterdata import client_commands, server_commands
+from masterdata.client import Failure
+from masterdata.console import say
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(server_commands.commands)
+app.add_typer(client_commands.commands)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(importlib.metadata.version("masterdata-graphql"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """The reference data of an electronic archive, served over GraphQL."""
+
+
+def main() -> None:
+    try:
+        app()
+    except (Failure, OSError) as failure:
+        say(f"Error: {failure}", "red", aside=True)
+        sys.exit(2)

@@ -1,0 +1,96 @@
+"""A client of a running server, for the command line."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import httpx
+import orjson
+
+from masterdata import local_server
+
+RESULT = "ok code operationId errors { ...problem } warnings { ...problem }"
+PROBLEM = "fragment problem on Problem { reason code message index line field unit }"
+
+_HINTS = {"TENANT_REQUIRED": "Name the tenant with --tenant."}
+
+
+class Failure(Exception):
+    """A command that could not be carried out, as opposed to an input that was refused."""
+
+
+class Client:
+    def __init__(
+        self, url: str | None, key: str | None, data: Path | None, tenant: int | None, contract: str | None = None
+    ) -> None:
+        # The key in a data folder goes to that folder's server, and nowhere else.
+        servers = (
+            local_server.running_servers() if data is None else list(filter(None, [local_server.running_in(data)]))
+        )
+        if url:
+            url = url.rstrip("/").removesuffix("/graphql")
+            servers = [server for server in servers if server.url == url.replace("//localhost:", "//127.0.0.1:")]
+        elif len(servers) > 1:
+            raise Failure(
+                f"Several servers are running. Choose one with --data: {', '.join(str(each.data) for each in servers)}."
+            )
+        elif not servers:
+            raise Failure("No running server was found. Start one with `masterdata serve`, or give --url or --data.")
+        key = (
+            key
+            or os.environ.get("MASTERDATA_ADMIN_KEY")
+            or (local_server.read_admin_key(servers[0].data) if servers else None)
+        )
+        if not key:
+            raise Failure("No key was found. Set MASTERDATA_KEY.")
+        given = {"Authorization": f"Bearer {key.strip()}", "X-Tenant-Id": tenant, "X-Access-Contract-Id": contract}
+        self.url = url or servers[0].url
+        self._headers = {name.encode(): str(value).encode() for name, value in given.items() if value is not None}
+        self._is_local = bool(servers)
+
+    @contextlib.contextmanager
+    def _request(self, method: str, path: str, **options: Any) -> Iterator[httpx.Response]:
+        timeout = httpx.Timeout(900, connect=5)
+        try:
+            with httpx.stream(
+                method, self.url + path, headers=self._headers, timeout=timeout, trust_env=not self._is_local, **options
+            ) as response:
+                yield response
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            raise Failure(f"The server at {self.url} did not answer: {error}") from None
+
+    def ask(self, query: str, variables: dict[str, Any], file: bytes | None = None) -> Any:
+        """The data of the answer. A `file` goes as an upload, in the variable `$file`."""
+        payload = {"query": query, "variables": variables}
+        options: dict[str, Any] = {"json": payload}
+        if file is not None:
+            operations = orjson.dumps(payload | {"variables": variables | {"file": {"upload": None}}}).decode()
+            options = {
+                "data": {"operations": operations, "map": '{"file": ["variables.file.upload"]}'},
+                "files": {"file": ("file", file)},
+            }
+        with self._request("POST", "/graphql", **options) as response:
+            return self._data_of(response)
+
+    def download(self, path: str) -> Iterator[bytes]:
+        with self._request("GET", path) as response:
+            if response.status_code != 200:
+                self._data_of(response)
+            yield from response.iter_bytes()
+
+    def _data_of(self, response: httpx.Response) -> Any:
+        try:
+            answer = orjson.loads(response.read())
+            if errors := answer.get("errors"):
+                raise Failure(
+                    _HINTS.get(errors[0]["extensions"]["code"], errors[0]["message"]).replace(
+                        "send X-Tenant-Id:", "give --tenant"
+                    )
+                )
+            return answer["data"]
+        except (ValueError, LookupError, AttributeError):
+            raise Failure(
+                f"{self.url} answered HTTP {response.status_code}, and does not seem to be a MasterData server."
+            ) from None

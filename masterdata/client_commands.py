@@ -1,0 +1,249 @@
+"""The commands that talk to a running server."""
+
+import contextlib
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Annotated, Any
+from urllib.parse import quote
+
+import typer
+
+from masterdata.client import PROBLEM, RESULT, Client, Failure
+from masterdata.console import counted, say, show_json, show_problems, waiting
+from models.vocabulary import Collection
+from referentials import limits
+
+commands = typer.Typer()
+
+_SERVER = "The server"
+File = Annotated[Path, typer.Argument(exists=True, dir_okay=False, metavar="FILE")]
+Tenant = Annotated[
+    int | None, typer.Option(envvar="MASTERDATA_TENANT", metavar="N", help="The tenant; 1 to write platform data.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the server's answer as JSON.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Make every check, but store nothing.")]
+Url = Annotated[
+    str | None,
+    typer.Option(envvar="MASTERDATA_URL", rich_help_panel=_SERVER, help="By default, the one on this machine."),
+]
+Key = Annotated[
+    str | None,
+    typer.Option(envvar="MASTERDATA_KEY", rich_help_panel=_SERVER, help="By default, that server's admin key."),
+]
+Data = Annotated[
+    Path | None,
+    typer.Option(
+        envvar="MASTERDATA_DATA", metavar="DIR", rich_help_panel=_SERVER, help="Its data folder, if several run."
+    ),
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", dir_okay=False, help="Write to this file, not to standard output.")
+]
+
+_COLLECTIONS = (
+    "agencies, file_rules, file_formats, ontology, profiles, archive_unit_profiles, ingest_contracts, "
+    "access_contracts, management_contracts, contexts or security_profiles"
+)
+_FIGURES = {"units": "unit", "objectGroups": "object group", "objects": "object", "objectSize": "byte"}
+
+
+def _content(file: Path) -> bytes:
+    if file.stat().st_size > limits.FILE_BYTES:
+        raise Failure(f"{file} is larger than {limits.FILE_BYTES // 2**20} MB, which is the limit.")
+    return file.read_bytes()
+
+
+def _conclude(result: dict[str, Any], success: str, as_json: bool, refusal: str = "Refused, nothing stored") -> None:
+    if as_json:
+        show_json(result)
+    else:
+        show_problems(result)
+        warnings = f" {counted(len(result['warnings']), 'warning')}." if result["warnings"] else ""
+        errors = counted(len(result["errors"]), "error") + (
+            " or more" if len(result["errors"]) == limits.PROBLEMS else ""
+        )
+        say((success if result["ok"] else f"{refusal}: {errors}.") + warnings, "green" if result["ok"] else "red")
+    if not result["ok"]:
+        raise typer.Exit(1)
+
+
+@commands.command("import")
+def import_file(
+    collection: Annotated[str, typer.Argument(help=f"One of {_COLLECTIONS}.")],
+    file: File,
+    tenant: Tenant = None,
+    dry_run: DryRun = False,
+    keep_absent: Annotated[
+        bool, typer.Option("--keep-absent", help="For a whole list, keep what the file lacks.")
+    ] = False,
+    as_json: AsJson = False,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Import a file, all or nothing. For agencies, rules, formats and the ontology, it replaces the whole list."""
+    name = collection.upper().replace("-", "_")
+    if name not in Collection.__members__:
+        raise Failure(f'"{collection}" is not one of {_COLLECTIONS}.')
+    query = f"""mutation Import($collection: Collection!, $file: FileInput!, $keep: Boolean!, $dry: Boolean!) {{
+        importFile(collection: $collection, file: $file, keepAbsent: $keep, dryRun: $dry) {{
+            {RESULT} created updated deleted unchanged }} }} {PROBLEM}"""
+    with waiting(f"Importing {file.name}"):
+        variables = {"collection": name, "keep": keep_absent, "dry": dry_run}
+        result = Client(url, key, data, tenant).ask(query, variables, _content(file))["importFile"]
+    figures = ", ".join(f"{len(result[part]):,} {part}" for part in ("created", "updated", "deleted", "unchanged"))
+    if result["deleted"] and not as_json:
+        say(
+            "Not in the file, so deleted: "
+            f"{', '.join(result['deleted'][:20])}{', ...' if len(result['deleted']) > 20 else ''}"
+        )
+    _conclude(result, f"Dry run, nothing stored: {figures}." if dry_run else f"Imported: {figures}.", as_json)
+
+
+@commands.command()
+def attach(
+    profile: Annotated[str, typer.Argument(help="The identifier of the archive profile.")],
+    file: File,
+    tenant: Tenant = None,
+    dry_run: DryRun = False,
+    as_json: AsJson = False,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Attach an XSD or RELAX NG file to an archive profile."""
+    query = f"""mutation Attach($profile: String!, $file: FileInput!, $dry: Boolean!) {{
+        attachProfileFile(identifier: $profile, file: $file, dryRun: $dry) {{ {RESULT} }} }} {PROBLEM}"""
+    with waiting(f"Attaching {file.name}"):
+        result = Client(url, key, data, tenant).ask(query, {"profile": profile, "dry": dry_run}, _content(file))
+    _conclude(
+        result["attachProfileFile"], "Dry run, nothing stored: the file is sound." if dry_run else "Attached.", as_json
+    )
+
+
+@commands.command()
+def export(
+    collection: Annotated[
+        str, typer.Argument(help=f"One of {_COLLECTIONS}; or accession_register_details or _summaries.")
+    ],
+    tenant: Tenant = None,
+    output: Output = None,
+    access_contract: Annotated[
+        str | None, typer.Option(help="For the register: the contract to read it through.")
+    ] = None,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Write a collection in the form that `import` and Vitam read."""
+    client = Client(url, key, data, tenant, access_contract)
+    with _destination(output) as destination, waiting("Exporting") as tell:
+        size = 0
+        for chunk in client.download(f"/export/{quote(collection.lower().replace('-', '_'), safe='')}"):
+            size += destination.write(chunk)
+            tell(f"Exporting: {size / 2**20:.1f} MB")
+
+
+@contextlib.contextmanager
+def _destination(output: Path | None) -> Iterator[IO[bytes]]:
+    """A file that exists is replaced only by a whole one."""
+    if output is None:
+        yield sys.stdout.buffer
+        return
+    with tempfile.TemporaryFile() as draft:
+        yield draft
+        draft.seek(0)
+        with output.open("wb") as file:
+            shutil.copyfileobj(draft, file)
+
+
+@commands.command()
+def schema(
+    url: Annotated[str | None, typer.Option(help="That of this server, not of this installation.")] = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Print the GraphQL schema."""
+    if url:
+        import graphql
+
+        query = graphql.get_introspection_query(one_of=True)
+        print(graphql.print_schema(graphql.build_client_schema(Client(url, key, data, None).ask(query, {}))))
+    else:
+        from graph.schema import build_schema
+
+        print(build_schema().as_str())
+
+
+def _manifest(file: Path) -> bytes:
+    """Out of its ZIP, so that the object files need not travel. If that fails, the server will say why."""
+    from referentials.problems import Malformed
+    from referentials.transfers.package import manifest_in
+
+    with file.open("rb") as source:
+        try:
+            return manifest_in(source) if source.read(2) == b"PK" else _content(file)
+        except Malformed as fault:
+            if file.stat().st_size > limits.FILE_BYTES:
+                raise Failure(f"{file}: {fault}.") from None
+    return _content(file)
+
+
+@commands.command()
+def check(
+    file: File, tenant: Tenant = None, as_json: AsJson = False, url: Url = None, key: Key = None, data: Data = None
+) -> None:
+    """Check a SEDA manifest, or a transfer's ZIP of any size, before it is sent."""
+    query = f"""query Check($file: FileInput!) {{
+        checkTransfer(manifest: $file) {{ {RESULT} units objectGroups objects objectSize }} }} {PROBLEM}"""
+    with waiting(f"Checking {file.name}"):
+        result = Client(url, key, data, tenant).ask(query, {}, _manifest(file))["checkTransfer"]
+    figures = ", ".join(counted(result[part], noun) for part, noun in _FIGURES.items())
+    _conclude(result, f"The transfer passes: {figures}.", as_json, "The transfer would be refused")
+
+
+@commands.command("draft-schema")
+def draft_schema(
+    file: File,
+    closed: Annotated[bool, typer.Option("--closed", help="Refuse every top-level field that the file lacks.")] = False,
+    output: Output = None,
+    tenant: Tenant = None,
+    as_json: AsJson = False,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Write a control schema from a CSV or .xlsx with the columns Path, Required, Repeatable, Values, Pattern."""
+    from referentials.files.field_list import read_field_list
+    from referentials.problems import Report
+    from referentials.units.drafting import DRAFT
+
+    report = Report(DRAFT)
+    fields = read_field_list(_content(file), report)
+    result: dict[str, Any] = {"ok": report.ok, "controlSchema": None}
+    for kind, problems in (("errors", report.errors), ("warnings", report.warnings)):
+        result[kind] = [{name.lower(): value for name, value in problem.items()} for problem in problems]
+    if report.ok:
+        query = f"""query Draft($fields: [FieldRule!]!, $closed: Boolean!) {{
+            draftControlSchema(fields: $fields, closed: $closed) {{
+                controlSchema errors {{ ...problem }} warnings {{ ...problem }} }} }} {PROBLEM}"""
+        variables = {"fields": [rule for _, rule in fields], "closed": closed}
+        draft = Client(url, key, data, tenant).ask(query, variables)["draftControlSchema"]
+        for problem in (each for each in draft["errors"] + draft["warnings"] if each["index"] is not None):
+            problem["line"] = fields[problem["index"]][0].line
+            problem["message"] = problem["message"].replace(
+                f"record {problem['index'] + 1}", f"line {problem['line']}", 1
+            )
+        result = draft | {"ok": not draft["errors"], "warnings": result["warnings"] + draft["warnings"]}
+    if as_json:
+        show_json(result)
+    else:
+        show_problems(result, aside=True)
+    if not result["ok"]:
+        raise typer.Exit(1)
+    if output or not as_json:
+        with _destination(output) as destination:
+            destination.write(f"{result['controlSchema']}\n".encode())

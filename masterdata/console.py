@@ -1,0 +1,88 @@
+"""What commands show. Results go to standard output; progress and failures to standard error."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+
+import orjson
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+_PIPE_WIDTH = 400
+
+
+def _console(file: IO[str]) -> Console:
+    """Without markup or emoji codes, since messages quote users' text."""
+    return Console(file=file, markup=False, emoji=False, highlight=False, width=None if file.isatty() else _PIPE_WIDTH)
+
+
+def say(message: str, style: str = "", *, aside: bool = False) -> None:
+    _console(sys.stderr if aside else sys.stdout).print(Text(message, style), soft_wrap=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def show_json(content: Any) -> None:
+    sys.stdout.buffer.write(orjson.dumps(content, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE))
+
+
+def show_problems(result: dict[str, Any], *, aside: bool = False) -> None:
+    problems = [("error", each) for each in result["errors"]] + [("warning", each) for each in result["warnings"]]
+    if not problems:
+        return
+    places = [name for name in ("line", "unit", "field") if any(each.get(name) for _, each in problems)]
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    table.add_column("", no_wrap=True)
+    for name in places:
+        table.add_column(name.title(), overflow="fold", justify="right" if name == "line" else "left")
+    table.add_column("Problem", overflow="fold")
+    for level, problem in problems:
+        message = Text.assemble(without_place(problem), "\n", (problem["code"], "dim"))
+        table.add_row(
+            Text(level, "red" if level == "error" else "yellow"),
+            *(str(problem.get(name) or "") for name in places),
+            message,
+        )
+    console = _console(sys.stderr if aside else sys.stdout)
+    with console.capture() as captured:
+        console.print(table)
+    console.file.write("".join(f"{line.rstrip()}\n" for line in captured.get().splitlines()) + "\n")
+
+
+def without_place(problem: dict[str, Any]) -> str:
+    """A message starts with its line, unit and field, which the table has columns for."""
+    position = f"line {problem['line']}" if problem.get("line") else None
+    place = ", ".join(filter(None, (position, problem.get("unit") and f"unit {problem['unit']}", problem.get("field"))))
+    return str(problem["message"]).removeprefix(f"{place}: ")
+
+
+@contextlib.contextmanager
+def waiting(description: str) -> Iterator[Callable[[str], None]]:
+    """A spinner and the time spent, on a terminal. Yields a function that changes the words beside it."""
+    columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn())
+    with Progress(
+        *columns, console=_console(sys.stderr), transient=True, disable=not sys.stderr.isatty(), redirect_stdout=False
+    ) as progress:
+        task = progress.add_task(description)
+        yield lambda words: progress.update(task, description=words)
+
+
+@contextlib.contextmanager
+def stages() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar for each stage of a long piece of work."""
+    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=_console(sys.stderr)) as progress:
+        tasks: dict[str, TaskID] = {}
+
+        def advance(stage: str, done: int, total: int) -> None:
+            if stage not in tasks:
+                tasks[stage] = progress.add_task(stage)
+            progress.update(tasks[stage], completed=done, total=total)
+
+        yield advance

@@ -1,0 +1,50 @@
+"""`--demo`: the archive of an invented French département, loaded as a user would load it."""
+
+from pathlib import Path
+
+import orjson
+
+from models.accession_register import Movement
+from models.database import Unusable
+from models.vocabulary import ADMIN_TENANT, Collection, Row
+from referentials import profile_files, saving
+from referentials.access import server_caller
+from referentials.base import Base
+from referentials.catalogue import REFERENTIALS
+from referentials.collections.contexts import ADMIN_CONTEXT
+from referentials.transfers import counted
+from referentials.transfers.register import Amounts
+from referentials.units import saving as units
+
+DEMO_TENANT = 0
+
+
+def demo_folder() -> Path:
+    """Inside the package when it came from a wheel; else in the checkout."""
+    packaged = Path(__file__).parent / "demo_files"
+    return packaged if packaged.is_dir() else Path(__file__).parents[1] / "examples" / "demo"
+
+
+def _require(receipt: Row) -> None:
+    if not receipt["Ok"]:
+        raise Unusable(f"The demo data was refused: {receipt['Errors'][0]['Message']}.")
+
+
+async def load_demo(base: Base) -> None:
+    folder = demo_folder()
+    archivist, administrator = [await server_caller(base, each, ADMIN_CONTEXT) for each in (DEMO_TENANT, ADMIN_TENANT)]
+
+    async def load(*names: str) -> None:
+        for name in names:
+            referential = REFERENTIALS[Collection(name.partition(".")[0].upper())]
+            caller = administrator if referential.document.scope == "platform" else archivist
+            _require(await saving.import_file(caller, referential, (folder / name).read_bytes, keep_absent=True))
+
+    await load("file_formats.xml", "ontology.json", "agencies.csv", "file_rules.csv")
+    await load("management_contracts.json", "profiles.json", "archive_unit_profiles.json")
+    _require(await profile_files.attach(archivist, "PR-000001", (folder / "dossiers_agents.rng").read_bytes))
+    _require(await units.create(archivist, orjson.loads((folder / "units.json").read_bytes())))
+    await load("ingest_contracts.json", "access_contracts.json", "security_profiles.json", "contexts.json")
+    for accession in orjson.loads((folder / "accessions.json").read_bytes()):
+        amounts = Amounts(*accession.pop("Counts"))
+        _require(await counted.record(archivist, Movement.INGEST, accession, amounts))

@@ -1,0 +1,91 @@
+"""What all routes share: reading who calls, and saying no."""
+
+import asyncio
+import contextlib
+from collections.abc import Mapping
+from typing import Any
+
+import orjson
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
+
+from graph.errors import explain
+from masterdata import logs, metrics
+from masterdata.observed import LOG_FIELDS
+from referentials import limits
+from referentials.access import Caller, Credentials, authenticate, digest_of
+
+JSON = "application/json"
+_STATUSES = {
+    "UNAUTHENTICATED": 401,
+    "FORBIDDEN": 403,
+    "NOT_FOUND": 404,
+    "METHOD_NOT_ALLOWED": 405,
+    "NOT_ACCEPTABLE": 406,
+    "LIMIT_EXCEEDED": 413,
+    "UNSUPPORTED_MEDIA_TYPE": 415,
+    "INTERNAL_ERROR": 500,
+    "UNAVAILABLE": 503,
+}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 405: {"Allow": "GET, POST"}, 503: {"Retry-After": "2"}}
+_DRAIN_SECONDS = 5
+
+
+def headers_of(scope: Scope) -> dict[str, str]:
+    return {name.decode("latin-1"): _header_text(value) for name, value in scope["headers"]}
+
+
+def _header_text(value: bytes) -> str:
+    """Identifiers may have accents, which browsers send as Latin-1 and most other clients as UTF-8."""
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.decode("latin-1")
+
+
+def credentials_in(headers: Mapping[str, str]) -> Credentials:
+    scheme, _, secret = headers.get("authorization", "").strip().partition(" ")
+    digest = digest_of(secret.strip()) if scheme.lower() == "bearer" else None
+    return Credentials(
+        digest, headers.get("x-tenant-id", "").strip(), headers.get("x-access-contract-id"), logs.request_id.get()
+    )
+
+
+async def caller_of(scope: Scope, headers: Mapping[str, str]) -> Caller:
+    caller = await authenticate(scope["state"]["base"], credentials_in(headers))
+    scope[LOG_FIELDS].update(context=caller.context["Identifier"], tenant=caller.view.tenant)
+    return caller
+
+
+def json_response(content: Any, status: int = 200, media_type: str = JSON) -> Response:
+    return Response(orjson.dumps(content), status, media_type=f"{media_type}; charset=utf-8")
+
+
+class Refusal(Response):
+    """An exception as a GraphQL-shaped answer."""
+
+    def __init__(self, fault: Exception, media_type: str = JSON, *, unread: Request | None = None) -> None:
+        """`unread` is the request, if its body may still be on its way."""
+        code, message = explain(fault, logs.request_id.get())
+        metrics.ERRORS.labels(code).inc()
+        status = _STATUSES.get(code, 400)
+        body = orjson.dumps({"errors": [{"message": message, "extensions": {"code": code}}]})
+        super().__init__(body, status, _HEADERS.get(status), f"{media_type}; charset=utf-8")
+        self._unread = unread
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})
+        await send({"type": "http.response.body", "body": self.body, "more_body": True})
+        if self._unread is not None and "expect" not in self._unread.headers:
+            await _drain(receive)
+        await send({"type": "http.response.body"})
+
+
+async def _drain(receive: Receive) -> None:
+    """Many clients read no answer until they have sent all; closing on them would show a broken pipe instead."""
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(_DRAIN_SECONDS):
+            dropped = 0
+            while dropped < 4 * limits.FILE_BYTES and (message := await receive()).get("more_body"):
+                dropped += len(message["body"])

@@ -1,0 +1,53 @@
+"""The explorer: GraphiQL with example tabs, served from the package."""
+
+import functools
+import html
+import re
+import string
+from pathlib import Path
+
+import orjson
+from starlette.responses import HTMLResponse
+from starlette.staticfiles import StaticFiles
+
+_HERE = Path(__file__).parent
+VENDOR = _HERE / "static" / "vendor"
+_CDN = "https://cdn.jsdelivr.net"
+
+
+def files() -> StaticFiles:
+    return StaticFiles(directory=_HERE / "static")
+
+
+def tabs() -> list[dict[str, object]]:
+    """An example that says "admin tenant" in its opening comment is sent there."""
+    queries = [path.read_text(encoding="utf-8") for path in sorted((_HERE / "tabs").glob("*.graphql"))]
+    return [{"query": query, "admin": bool(re.match("(#.*\n)*#.*admin tenant", query))} for query in queries]
+
+
+def page() -> HTMLResponse:
+    content, policy = _page(VENDOR)
+    return HTMLResponse(content, headers={"Content-Security-Policy": policy, "Referrer-Policy": "no-referrer"})
+
+
+@functools.cache
+def _page(vendor: Path) -> tuple[str, str]:
+    assets = orjson.loads((_HERE / "assets.json").read_bytes())
+    is_local = all((vendor / asset["name"]).exists() for asset in assets)
+    tags = []
+    for asset in assets:
+        url = f"explorer/vendor/{asset['name']}" if is_local else f"{_CDN}/npm/{asset['package']}/{asset['path']}"
+        checked = f'integrity="{asset["integrity"]}" crossorigin="anonymous"'
+        is_style = asset["name"].endswith(".css")
+        tags.append(
+            f'<link rel="stylesheet" href="{url}" {checked}>'
+            if is_style
+            else f'<script defer src="{url}" {checked}></script>'
+        )
+    template = string.Template((_HERE / "page.html").read_text(encoding="utf-8"))
+    content = template.substitute(assets="\n    ".join(tags), tabs=html.escape(orjson.dumps(tabs()).decode()))
+    sources = "'self'" if is_local else f"'self' {_CDN}"
+    return (
+        content,
+        f"default-src 'self' data:; script-src {sources}; style-src {sources} 'unsafe-inline'; frame-ancestors 'none'",
+    )

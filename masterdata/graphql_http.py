@@ -1,0 +1,144 @@
+"""GraphQL over HTTP: GET, JSON POST, and multipart uploads."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import orjson
+from graphql import OperationType
+from starlette.datastructures import UploadFile
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.types import Message, Receive, Scope, Send
+from strawberry.file_uploads.utils import replace_placeholders_with_files
+
+from graph.execution import BadRequest, Engine
+from masterdata import explorer, metrics
+from masterdata.exchange import JSON, Refusal, caller_of, headers_of, json_response
+from masterdata.observed import LOG_FIELDS
+from referentials import limits
+from referentials.access import Denied
+
+_GRAPHQL_RESPONSE = "application/graphql-response+json"
+_MOST_UPLOADS = 20
+
+
+def _malformed(message: str) -> Denied:
+    return Denied(message, "BAD_REQUEST")
+
+
+def _too_large() -> Denied:
+    return Denied(f"A request holds {limits.FILE_BYTES // 2**20} MB at most.", "LIMIT_EXCEEDED")
+
+
+class _Body:
+    """A request's `receive`, stopped at the size limit."""
+
+    def __init__(self, receive: Receive) -> None:
+        self._receive = receive
+        self._size = 0
+        self.is_read = False
+
+    async def __call__(self) -> Message:
+        message = await self._receive()
+        self.is_read = not message.get("more_body")
+        self._size += len(message.get("body", b""))
+        if self._size > limits.FILE_BYTES:
+            raise _too_large()
+        return message
+
+
+class GraphQLEndpoint:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        body, headers = _Body(receive), headers_of(scope)
+        request, accepted = Request(scope, body), headers.get("accept", "")
+        media_type = _GRAPHQL_RESPONSE if _GRAPHQL_RESPONSE in accepted else JSON
+        try:
+            if scope["method"] in ("GET", "HEAD") and "query" not in request.query_params and "json" not in accepted:
+                response: Response = explorer.page()
+            else:
+                response = await self._answer(request, headers, media_type)
+        except BadRequest as refusal:
+            # With application/json, a request that is well formed gets 200 whatever is wrong with its query.
+            response = _counted(
+                {"errors": [error.formatted for error in refusal.errors]},
+                200 if media_type == JSON else 400,
+                media_type,
+            )
+        except ClientDisconnect:
+            response = Response(status_code=499)
+        except Exception as fault:
+            response = Refusal(fault, media_type, unread=None if body.is_read else request)
+        await response(scope, receive, send)
+
+    async def _answer(self, request: Request, headers: Mapping[str, str], media_type: str) -> Response:
+        caller = await caller_of(request.scope, headers)
+        text, name, variables = parameters(await _payload(request, headers))
+        prepared = await self._engine.prepare(text, name)
+        request.scope[LOG_FIELDS]["operation"] = prepared.label
+        if prepared.kind is OperationType.SUBSCRIPTION:
+            raise _malformed("Subscriptions run over WebSocket, with the graphql-transport-ws protocol.")
+        if prepared.kind is OperationType.MUTATION and request.method != "POST":
+            raise Denied("Send mutations with POST.", "METHOD_NOT_ALLOWED")
+        return _counted((await self._engine.run(prepared, variables, caller)).formatted, 200, media_type)
+
+
+def _counted(content: Any, status: int, media_type: str) -> Response:
+    for code in {error["extensions"]["code"] for error in content.get("errors", ())}:
+        metrics.ERRORS.labels(code).inc()
+    return json_response(content, status, media_type)
+
+
+def _json(text: Any, what: str) -> Any:
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        raise _malformed(f"{what} is not valid JSON: {error}.") from None
+
+
+async def _payload(request: Request, headers: Mapping[str, str]) -> Any:
+    if request.method != "POST":
+        given = request.query_params
+        return dict(given) | {
+            name: _json(given[name], f"`{name}`") for name in ("variables", "extensions") if given.get(name)
+        }
+    if int(headers.get("content-length", 0)) > limits.FILE_BYTES:
+        raise _too_large()
+    content_type = headers.get("content-type", "").partition(";")[0].strip().lower()
+    if content_type == JSON:
+        return _json(b"".join([chunk async for chunk in request.stream()]), "The body")
+    if content_type == "multipart/form-data":
+        return await _multipart(request)
+    raise Denied("Send application/json, or multipart/form-data for uploads.", "UNSUPPORTED_MEDIA_TYPE")
+
+
+async def _multipart(request: Request) -> Any:
+    try:
+        async with request.form(
+            max_files=_MOST_UPLOADS, max_fields=_MOST_UPLOADS, max_part_size=limits.FILE_BYTES
+        ) as form:
+            parts = {
+                name: await part.read() if isinstance(part, UploadFile) else part.encode()
+                for name, part in form.items()
+            }
+        operations, places = (_json(parts[name], f"The part `{name}`") for name in ("operations", "map"))
+        if sum(map(len, places.values())) > _MOST_UPLOADS:
+            raise _malformed(f"A request uses {_MOST_UPLOADS} uploads at most.")
+        return replace_placeholders_with_files(operations, places, parts)
+    except (HTTPException, MultiPartException, LookupError, TypeError, ValueError, AttributeError, RecursionError):
+        raise _malformed(
+            "A multipart request needs the parts `operations` and `map`, and each file that `map` names."
+        ) from None
+
+
+def parameters(payload: Any) -> tuple[str, str | None, dict[str, Any] | None]:
+    if not isinstance(payload, dict) or not isinstance(payload.get("query"), str):
+        raise _malformed("Send one JSON object, with the text of the query in `query`.")
+    for name, kind in (("operationName", str), ("variables", dict), ("extensions", dict)):
+        if payload.get(name) is not None and not isinstance(payload[name], kind):
+            raise _malformed(f"`{name}` must be {'text' if kind is str else 'an object'}.")
+    return payload["query"], payload.get("operationName") or None, payload.get("variables")

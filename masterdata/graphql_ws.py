@@ -1,0 +1,82 @@
+"""GraphQL over WebSocket. Strawberry speaks the protocol; each operation runs in our engine."""
+
+import contextlib
+from collections.abc import AsyncGenerator
+from typing import Any
+
+from graphql import GraphQLError
+from strawberry.asgi import GraphQL
+from strawberry.exceptions import ConnectionRejectionError
+from strawberry.subscriptions import GRAPHQL_TRANSPORT_WS_PROTOCOL
+from strawberry.types.execution import ExecutionResult, PreExecutionError
+
+from graph.errors import explain
+from graph.execution import BadRequest, Engine
+from masterdata import logs, metrics
+from masterdata.exchange import caller_of, headers_of
+from masterdata.graphql_http import parameters
+from referentials.access import Caller, Denied
+
+_MOST_OPERATIONS = 20
+
+
+async def _caller(connection: dict[str, Any]) -> Caller:
+    """The connection's payload holds the same names as HTTP headers, directly or under `headers`."""
+    payload, scope = connection["connection_params"], connection["request"].scope
+    given = payload | payload["headers"] if isinstance(payload.get("headers"), dict) else payload
+    named = {name.lower(): str(value) for name, value in given.items() if isinstance(value, str | int)}
+    return await caller_of(scope, headers_of(scope) | named)
+
+
+class _Operations:
+    """Stands where Strawberry expects its schema."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    async def stream(
+        self, query: Any, *, variable_values: Any, context_value: Any, root_value: None, operation_name: Any
+    ) -> AsyncGenerator[ExecutionResult]:
+        return self._results(
+            {"query": query, "variables": variable_values, "operationName": operation_name}, context_value
+        )
+
+    async def _results(self, payload: dict[str, Any], connection: dict[str, Any]) -> AsyncGenerator[ExecutionResult]:
+        try:
+            with metrics.STREAMS.track_inprogress():
+                caller = await _caller(connection)
+                text, name, variables = parameters(payload)
+                results = self._engine.stream(await self._engine.prepare(text, name), variables, caller)
+                async with contextlib.aclosing(results):
+                    async for result in results:
+                        yield ExecutionResult(result.data, result.errors)
+        except BadRequest as refusal:
+            yield PreExecutionError(None, refusal.errors)
+        except Exception as fault:
+            code, message = explain(fault, logs.request_id.get())
+            metrics.ERRORS.labels(code).inc()
+            yield PreExecutionError(None, [GraphQLError(message, extensions={"code": code})])
+
+
+class WebSocketEndpoint(GraphQL[Any, None]):
+    def __init__(self, engine: Engine) -> None:
+        operations: Any = _Operations(engine)
+        super().__init__(
+            operations,
+            subscription_protocols=[GRAPHQL_TRANSPORT_WS_PROTOCOL],
+            max_subscriptions_per_connection=_MOST_OPERATIONS,
+        )
+
+    def _check_websocket_origin(self, request: Any) -> bool:
+        """A page cannot borrow a key as it could a cookie, so its origin proves nothing."""
+        return True
+
+    async def on_ws_connect(self, context: Any) -> Any:
+        try:
+            await _caller(context)
+        except Denied:
+            raise ConnectionRejectionError from None
+        except Exception as fault:
+            # Let it in: its first operation will say what is wrong, and checks the key again.
+            explain(fault, logs.request_id.get())
+        return await super().on_ws_connect(context)

@@ -1,0 +1,62 @@
+"""The outermost layer: each request gets an id, a log line and a measure."""
+
+import logging
+import random
+import re
+import time
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from masterdata import logs, metrics
+
+LOG_FIELDS = "masterdata.log"
+"""The key of the scope under which a route adds to its request's log line."""
+
+_ROUTES = ("graphql", "export", "health", "metrics", "explorer")
+_PLAIN_ID = re.compile(rb"[\w.-]{1,64}")
+
+log = logging.getLogger("masterdata.request")
+
+
+class Observed:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan":
+            return await self._app(scope, receive, send)
+        given = next((value for name, value in scope["headers"] if name == b"x-request-id"), b"")
+        identifier = given if _PLAIN_ID.fullmatch(given) else b"%032x" % random.getrandbits(128)
+        token = logs.request_id.set(identifier.decode())
+        fields = scope[LOG_FIELDS] = {}
+        status, started = 500 if scope["type"] == "http" else 101, time.perf_counter()
+
+        async def noting(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                message["headers"] = [
+                    *message["headers"],
+                    (b"x-request-id", identifier),
+                    (b"x-content-type-options", b"nosniff"),
+                ]
+            await send(message)
+
+        try:
+            await self._app(scope, receive, noting)
+        finally:
+            seconds = time.perf_counter() - started
+            # The route and not the path, which holds whatever a caller typed.
+            route = scope["path"][1:].partition("/")[0]
+            route = f"/{route}" if route in _ROUTES else "other"
+            if scope["type"] == "http":
+                metrics.REQUESTS.labels(route, status).observe(seconds)
+            level = logging.DEBUG if route == "/health" and status == 200 else logging.INFO
+            fields |= {
+                "method": scope.get("method", "WEBSOCKET"),
+                "route": route,
+                "status": status,
+                "ms": round(seconds * 1000, 1),
+            }
+            log.log(level, "request", extra={"fields": fields})
+            logs.request_id.reset(token)

@@ -1,0 +1,125 @@
+"""The commands that open the database themselves. They import late, so that the others start quickly."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import pydantic
+import typer
+
+from masterdata.client import Failure
+from masterdata.console import counted, say, stages
+from masterdata.settings import PREFIX, Settings
+
+commands = typer.Typer()
+
+Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The data folder; ./data by default.")]
+MongoUrl = Annotated[str | None, typer.Option(metavar="URL", help="Use this replica set, not a MongoDB of our own.")]
+
+_FAULTS_SHOWN = 50
+
+
+def _settings(**options: Any) -> Settings:
+    try:
+        return Settings(**{name: value for name, value in options.items() if value is not None})
+    except pydantic.ValidationError as error:
+        causes = (
+            f"{PREFIX}{str(each['loc'][0]).upper()}: {each['msg'].removeprefix('Value error, ')}"
+            for each in error.errors()
+        )
+        raise Failure("; ".join(causes)) from None
+
+
+def _url(settings: Settings) -> str | None:
+    return settings.mongo_url.get_secret_value() if settings.mongo_url else None
+
+
+@contextlib.contextmanager
+def _explained() -> Iterator[None]:
+    from pymongo.errors import PyMongoError
+
+    from models.database import Unusable
+
+    try:
+        yield
+    except Unusable as error:
+        raise Failure(str(error)) from None
+    except PyMongoError as error:
+        raise Failure(f"MongoDB failed: {error}") from None
+
+
+@commands.command()
+def serve(
+    demo: Annotated[bool | None, typer.Option("--demo", help="Load example data, if the database is empty.")] = None,
+    host: Annotated[str | None, typer.Option(help="The address to listen on; 127.0.0.1 by default.")] = None,
+    port: Annotated[int | None, typer.Option(help="8000 by default; 0 picks a free one.")] = None,
+    data: Data = None,
+    backup: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The backup folder; by default, in the data folder.")
+    ] = None,
+    mongo_url: MongoUrl = None,
+    workers: Annotated[int | None, typer.Option(help="How many processes serve requests; 1 by default.")] = None,
+) -> None:
+    """Run the server. Each option is also a variable: MASTERDATA_PORT, MASTERDATA_MONGO_URL..."""
+    settings = _settings(
+        demo=demo, host=host, port=port, data=data, backup=backup, mongo_url=mongo_url, workers=workers
+    )
+    from masterdata import serving
+
+    with _explained():
+        serving.serve(settings)
+
+
+@commands.command()
+def restore(
+    backup_folder: Annotated[Path, typer.Argument(help="The backup folder to read. It is left as it is.")],
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="A new data folder to restore into.")] = None,
+    mongo_url: Annotated[str | None, typer.Option(metavar="URL", help="An empty database to restore into.")] = None,
+) -> None:
+    """Rebuild an empty database from a backup folder."""
+    settings = _settings(data=data, mongo_url=mongo_url)
+    if not (data or settings.mongo_url or "data" in settings.model_fields_set):
+        raise Failure("Say where to restore, with --data or --mongo-url.")
+    url = mongo_url if data else _url(settings)
+    target = data or (None if url else settings.data)
+    from masterdata import maintenance
+
+    with _explained(), stages() as progress:
+        writes = maintenance.restore_into(backup_folder, target, url, progress)
+    options = f"--data {target}" if target else f"--backup {backup_folder}"
+    say(
+        f"Restored {counted(writes, 'write')}. Start it with: masterdata serve "
+        f"{options}{' --mongo-url ...' if url else ''}",
+        "green",
+    )
+    say("Keys work as before. If the admin key was lost, set MASTERDATA_ADMIN_KEY to a new one at that start.")
+
+
+@commands.command()
+def verify(
+    backup_folder: Annotated[Path | None, typer.Argument(help="By default, the one in the data folder.")] = None,
+    data: Data = None,
+    mongo_url: MongoUrl = None,
+) -> None:
+    """Compare the backup folder with the database. The server may be running."""
+    settings = _settings(data=data, mongo_url=mongo_url, backup=backup_folder)
+    from masterdata import maintenance
+
+    with _explained(), stages() as progress:
+        findings = maintenance.verify_against(settings.backup_folder, settings.data, _url(settings), progress)
+    for fault in findings.faults[:_FAULTS_SHOWN]:
+        say(fault)
+    if findings.uncopied_refusals:
+        say(
+            f"The folder lacks the journal entry of {counted(findings.uncopied_refusals, 'refused write')}; "
+            "no record depends on it."
+        )
+    if findings.faults:
+        say(f"The folder and the database differ: {counted(len(findings.faults), 'fault')}.", "red")
+        raise typer.Exit(1)
+    say(
+        f"The folder and the database agree: {counted(findings.files, 'file')}, "
+        f"{counted(findings.documents, 'document')}.",
+        "green",
+    )

@@ -1,0 +1,149 @@
+"""`masterdata serve`: the port, the database, the first start, the workers, and a clean stop."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import signal
+import socket
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import uvicorn
+from uvicorn.supervisors import Multiprocess
+
+from masterdata import local_server, logs, metrics
+from masterdata.demo import load_demo
+from masterdata.local_server import LocalServer
+from masterdata.mongod import embedded_mongod
+from masterdata.settings import Settings
+from masterdata.worker import tuned_app
+from models.database import Database, Unusable
+from referentials.api_keys import new_secret
+from referentials.opening import admit_admin_key, has_keys, is_unused, open_base
+
+_UVICORN: dict[str, Any] = {
+    "log_config": None,
+    "access_log": False,
+    "server_header": False,
+    "proxy_headers": False,
+    "lifespan": "on",
+    "timeout_graceful_shutdown": 60,
+    "timeout_worker_healthcheck": 30,
+    "ws_max_size": 2**20,
+    "ws_per_message_deflate": False,
+}
+
+log = logging.getLogger("masterdata.serve")
+
+
+@contextlib.contextmanager
+def database_url(data: Path, mongo_url: str | None) -> Iterator[str]:
+    if mongo_url:
+        yield mongo_url
+    else:
+        make_data_folder(data)
+        with embedded_mongod(data) as url:
+            yield url
+
+
+def make_data_folder(data: Path) -> None:
+    try:
+        data.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=data).close()
+    except OSError as error:
+        raise Unusable(
+            f"The data folder {data} cannot be written ({error.strerror}). Give another with --data."
+        ) from None
+
+
+def exit_on_signals() -> None:
+    """As an exception, so that our mongod is stopped. uvicorn raises the signal again once requests have ended."""
+
+    def leave(number: int, frame: object) -> None:
+        for each in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(each, lambda number, frame: None)
+        raise SystemExit(0)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, leave)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda number, frame: signal.raise_signal(signal.SIGTERM))
+
+
+def serve(settings: Settings) -> None:
+    logs.configure(settings.log_level)
+    exit_on_signals()
+    make_data_folder(settings.data)
+    given_url = settings.mongo_url and settings.mongo_url.get_secret_value()
+    with listen(settings.host, settings.port) as listener, database_url(settings.data, given_url or None) as mongo_url:
+        key = asyncio.run(_prepare(settings, mongo_url))
+        url = _own_url(listener)
+        with local_server.announced(LocalServer(settings.data, url, None if given_url else mongo_url)):
+            print(_banner(settings, url, key), flush=True)
+            if settings.workers == 1:
+                uvicorn.Server(uvicorn.Config(tuned_app(settings, mongo_url), **_UVICORN)).run([listener])
+            else:
+                with tempfile.TemporaryDirectory(prefix="masterdata-metrics-") as shared:
+                    os.environ.update(settings.for_workers(mongo_url) | {metrics.SHARED_FOLDER: shared})
+                    config = uvicorn.Config(
+                        "masterdata.worker:spawned_app", factory=True, workers=settings.workers, **_UVICORN
+                    )
+                    Multiprocess(config, [listener]).run()
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=2048
+        )
+    except OSError as error:
+        cause = str(error.strerror or error).partition(" (while")[0].lower()
+        raise Unusable(f"Cannot listen on {host}, port {port}: {cause}. Give another --port or --host.") from None
+    # Connections inherit it. asyncio would not set it on these, and each answer would wait 40 ms for an ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _own_url(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+async def _prepare(settings: Settings, mongo_url: str) -> str | None:
+    """Return the admin key, if this server has one that works."""
+    async with contextlib.aclosing(Database(mongo_url)) as database:
+        base = await open_base(database, settings.backup_folder, settings.storage_strategies)
+        key = (
+            settings.admin_key.get_secret_value() if settings.admin_key else local_server.read_admin_key(settings.data)
+        )
+        if key is None and not await has_keys(base):
+            # To the file first: a crash between the two must not leave a key that nobody knows.
+            local_server.write_admin_key(settings.data, key := new_secret())
+        if key and not await admit_admin_key(base, key):
+            log.warning("the admin key was revoked; set MASTERDATA_ADMIN_KEY to a new one if you need one")
+            key = None
+        if settings.demo and await is_unused(base):
+            await load_demo(base)
+        return key
+
+
+def _banner(settings: Settings, url: str, key: str | None) -> str:
+    # Output that is not a terminal may be a log. It gets only a key made here, for a server that is local.
+    is_local = settings.host in ("127.0.0.1", "localhost", "::1")
+    if key and (sys.stdout.isatty() or (is_local and not settings.admin_key)):
+        explorer = f"{url}/graphql#key={quote(key, safe='')}&tenant=0"
+    else:
+        explorer = f"{url}/graphql"
+    source = "MASTERDATA_ADMIN_KEY" if settings.admin_key else local_server.key_file(settings.data)
+    return (
+        f"\nMasterData is serving. Stop it with Ctrl-C.\n\n"
+        f"  Explorer   {explorer}\n"
+        f"  Admin key  {f'in {source}' if key else 'none here; set MASTERDATA_ADMIN_KEY to add one'}\n"
+        f"  Backups    {settings.backup_folder}\n"
+    )
