@@ -1,0 +1,73 @@
+"""Every test runs against a real MongoDB, through the real schema."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from pymongo import AsyncMongoClient
+
+from masterdata.demo import load_demo
+from masterdata.mongod import embedded_mongod
+from tests.harness.inside import database_named, served
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_environment(tmp_path_factory):
+    """So that no test finds the developer's server, settings or keys."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("MASTERDATA_")]:
+            patch.delenv(name)
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def mongo_url(tmp_path_factory):
+    with embedded_mongod(tmp_path_factory.mktemp("mongo")) as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+async def site(mongo_url, tmp_path_factory):
+    """A server that tests share, with the demo data on tenant 0."""
+    async with served(database_named(mongo_url, "shared"), tmp_path_factory.mktemp("backup")) as site:
+        await load_demo(site.base)
+        yield site
+        await site.assert_sound()
+
+
+@pytest.fixture
+def demo(site):
+    """The demo tenant, to read."""
+    return site.api
+
+
+@pytest.fixture
+async def api(site):
+    """A new tenant, to write in."""
+    return await site.api.new_tenant()
+
+
+@pytest.fixture
+def emptied(mongo_url):
+    """The URL of a database without documents. It keeps its indexes, which are slow to make."""
+
+    async def empty(name):
+        async with AsyncMongoClient(mongo_url) as client:
+            for collection in await client[name].list_collection_names():
+                await client[name][collection].delete_many({})
+        return database_named(mongo_url, name)
+
+    return empty
+
+
+@pytest.fixture
+async def alone(emptied, tmp_path):
+    """A server on a database of its own, for tests of platform data or of the backup folder."""
+    async with served(await emptied("alone"), tmp_path / "backup") as site:
+        yield site

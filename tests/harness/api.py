@@ -1,0 +1,205 @@
+"""A caller of the real server, over HTTP."""
+
+import asyncio
+import base64
+import contextlib
+import itertools
+import json
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import httpx
+import websockets
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
+ADMIN_KEY = "a-key-for-the-tests-only-0123456789"
+PROBLEM = "{ reason code message index line field unit }"
+RESULT = f"ok code operationId errors {PROBLEM} warnings {PROBLEM}"
+
+_numbers = itertools.count(100)
+
+
+class Name(str):
+    """An enum value, which a query spells without quotes."""
+
+
+def literal(value):
+    if isinstance(value, Name):
+        return value
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {literal(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(literal, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def as_file(content):
+    if not isinstance(content, str | bytes):
+        content = json.dumps(content, indent=1)
+    return {"base64": base64.b64encode(content.encode() if isinstance(content, str) else content).decode()}
+
+
+def accepted(result):
+    assert result["ok"], result["errors"]
+    return result
+
+
+def faults(result, *keys, kind="errors"):
+    """The problems of a result, each as the values of `keys`."""
+    return [problem[keys[0]] if len(keys) == 1 else tuple(problem[key] for key in keys) for problem in result[kind]]
+
+
+def notice(identifier, **fields):
+    return {
+        "Identifier": identifier,
+        "Name": f"Nom de {identifier}",
+        "Description": "Pour un test",
+        "Status": "ACTIVE",
+    } | fields
+
+
+@dataclass(frozen=True)
+class Api:
+    http: httpx.AsyncClient = field(repr=False)
+    tenant: int | str | None = 0
+    key: str | None = ADMIN_KEY
+    contract: str | None = None
+
+    def on(self, tenant):
+        return replace(self, tenant=tenant)
+
+    def through(self, contract):
+        return replace(self, contract=contract)
+
+    @property
+    def admin(self):
+        return Api(self.http, 1)
+
+    @property
+    def headers(self):
+        given = {
+            "Authorization": self.key and f"Bearer {self.key}",
+            "X-Tenant-Id": self.tenant,
+            "X-Access-Contract-Id": self.contract,
+        }
+        return {name: str(value) for name, value in given.items() if value is not None}
+
+    async def send(self, query, **variables):
+        return await self.http.post("/graphql", json={"query": query, "variables": variables}, headers=self.headers)
+
+    async def post(self, query, **variables):
+        return (await self.send(query, **variables)).json()
+
+    async def ask(self, query, **variables):
+        """The value of the only root field."""
+        answer = await self.post(query, **variables)
+        assert "errors" not in answer, answer["errors"]
+        [value] = answer["data"].values()
+        return value
+
+    async def codes(self, query, **variables):
+        """The codes of the GraphQL errors."""
+        return {error["extensions"]["code"] for error in (await self.post(query, **variables)).get("errors", ())}
+
+    async def get(self, name, selection, /, **arguments):
+        return await self.ask(f"{{ {name}{_arguments(arguments)} {{ {selection} }} }}")
+
+    async def mutate(self, name, selection="", /, **arguments):
+        return await self.ask(f"mutation {{ {name}{_arguments(arguments)} {{ {RESULT} {selection} }} }}")
+
+    async def try_import(self, collection, content, *, keep=False, dry=False):
+        query = f"""mutation($file: FileInput!) {{
+            importFile(collection: {collection}, file: $file, keepAbsent: {literal(keep)}, dryRun: {literal(dry)}) {{
+                {RESULT} created updated deleted unchanged }} }}"""
+        return await self.ask(query, file=as_file(content))
+
+    async def load(self, collection, content, **options):
+        return accepted(await self.try_import(collection, content, **options))
+
+    async def export(self, collection, **parameters):
+        return await self.http.get(f"/export/{collection.lower()}", params=parameters, headers=self.headers)
+
+    async def attach(self, profile, content, selection="", **arguments):
+        return await self.mutate("attachProfileFile", selection, identifier=profile, file=as_file(content), **arguments)
+
+    async def create_units(self, *inputs, selection="records { id metadata }"):
+        query = (
+            "mutation($inputs: [ArchiveUnitInput!]!) "
+            f"{{ createArchiveUnits(inputs: $inputs) {{ {RESULT} {selection} }} }}"
+        )
+        return await self.ask(query, inputs=inputs)
+
+    async def update_unit(self, unit, patch):
+        return await self.ask(UPDATE_UNIT, id=unit, patch=patch)
+
+    async def transfer(self, field_name, content, selection=""):
+        kind = "query" if field_name == "checkTransfer" else "mutation"
+        query = f"""{kind}($file: FileInput!) {{ {field_name}(manifest: $file) {{
+            {RESULT} units objectGroups objects objectSize {selection} }} }}"""
+        return await self.ask(query, file=as_file(content))
+
+    async def configure(self, **settings):
+        accepted(await self.admin.mutate("configureTenant", id=self.tenant, settings=settings))
+
+    async def new_tenant(self):
+        other = self.on(next(_numbers))
+        await other.configure()
+        return other
+
+    async def new_caller(self, *permissions, full_access=False, rights=None):
+        """A key of a new context, on this tenant. With `rights`, the context is controlled."""
+        name = f"application-{next(_numbers)}"
+        await self.admin.load(
+            "SECURITY_PROFILES",
+            {"Identifier": name, "Name": name, "FullAccess": full_access, "Permissions": permissions},
+        )
+        context = {"Identifier": name, "Name": name, "Status": "ACTIVE", "SecurityProfile": name}
+        await self.admin.load("CONTEXTS", context | {"EnableControl": rights is not None, "Permissions": rights})
+        return replace(self, key=accepted(await self.admin.mutate("issueApiKey", "secret", context=name))["secret"])
+
+    async def context(self):
+        return (await self.on(None).get("viewer", "contextIdentifier"))["contextIdentifier"]
+
+    async def revoke(self):
+        keys = await self.admin.get("apiKeys", "nodes { id }", filter={"context": await self.context()})
+        accepted(await self.admin.mutate("revokeApiKey", id=keys["nodes"][0]["id"]))
+
+    def socket(self, protocol="graphql-transport-ws", **options):
+        url = self.http.base_url.copy_with(scheme="ws", path="/graphql")
+        return websockets.connect(str(url), subprotocols=[protocol], proxy=None, **options)
+
+    @contextlib.asynccontextmanager
+    async def subscribe(self, query, **options):
+        """Yields a function that waits for the next message."""
+        async with self.socket(**options) as socket:
+
+            async def receive():
+                return json.loads(await asyncio.wait_for(socket.recv(), 30))
+
+            await socket.send(json.dumps({"type": "connection_init", "payload": self.headers}))
+            assert (await receive())["type"] == "connection_ack"
+            await socket.send(json.dumps({"type": "subscribe", "id": "1", "payload": {"query": query}}))
+            yield receive
+
+    async def feed(self, selection="kind identifier", after=None, **arguments):
+        """Every change after the cursor, and the cursor to keep."""
+        changes = []
+        while True:
+            page = await self.get(
+                "changes",
+                f"nodes {{ {selection} }} pageInfo {{ endCursor hasNextPage }}",
+                after=after,
+                **{"first": 1000} | arguments,
+            )
+            changes, after = changes + page["nodes"], page["pageInfo"]["endCursor"]
+            if not page["pageInfo"]["hasNextPage"]:
+                return changes, after
+
+
+UPDATE_UNIT = f"""mutation($id: ID!, $patch: JSON!) {{
+    updateArchiveUnit(id: $id, patch: $patch) {{ {RESULT} records {{ version metadata }} }} }}"""
+
+
+def _arguments(arguments):
+    return f"({literal(arguments)[1:-1]})" if arguments else ""

@@ -1,0 +1,107 @@
+"""The application, served on loopback from the tests' own process."""
+
+import asyncio
+import contextlib
+from dataclasses import dataclass
+
+import httpx
+import uvicorn
+from pymongo import monitoring
+
+from masterdata.app import create_app
+from masterdata.serving import listen
+from masterdata.settings import Settings
+from models.database import DOCUMENTS
+from models.store import EVERY_TENANT
+from referentials.backup.chain import Chain
+from referentials.backup.verify import verify
+from referentials.base import Base
+from referentials.opening import admit_admin_key
+from tests.harness.api import ADMIN_KEY, Api
+
+
+class Commands(monitoring.CommandListener):
+    """What is sent to MongoDB, while someone watches."""
+
+    seen = None
+
+    def started(self, event):
+        if self.seen is not None:
+            self.seen.append(event.command)
+
+    def succeeded(self, event):
+        pass
+
+    def failed(self, event):
+        pass
+
+    @contextlib.contextmanager
+    def watched(self):
+        self.seen = []
+        try:
+            yield self.seen
+        finally:
+            self.seen = None
+
+
+COMMANDS = Commands()
+monitoring.register(COMMANDS)
+
+
+def quietly(stage, done, total):
+    pass
+
+
+def database_named(url, name):
+    return url.replace("/?", f"/{name}?")
+
+
+@dataclass
+class Site:
+    api: Api
+    base: Base
+
+    @property
+    def folder(self):
+        return self.base.backups.path
+
+    @property
+    def mongo(self):
+        return self.base.database.client.get_default_database()
+
+    async def assert_sound(self):
+        """The folder is a whole copy of the database, and each document is what its class says."""
+        findings = await verify(Chain.read(self.folder, quietly), self.base.database, quietly)
+        assert (findings.faults, findings.uncopied_refusals) == ([], 0)
+        for document in DOCUMENTS.values():
+            async for row in self.base.database.store(EVERY_TENANT).stream(document):
+                document.model_validate(row)
+
+
+class _Server(uvicorn.Server):
+    def capture_signals(self):
+        return contextlib.nullcontext()
+
+    async def main_loop(self):
+        self.stop = asyncio.Event()
+        await self.stop.wait()
+
+
+@contextlib.asynccontextmanager
+async def served(mongo_url, folder, **settings):
+    app = create_app(Settings(backup=folder, storage_strategies=["default", "cold"], **settings), mongo_url)
+    server = _Server(uvicorn.Config(app, log_config=None, lifespan="on"))
+    listener = listen("127.0.0.1", 0)
+    url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+    serving = asyncio.create_task(server.serve([listener]))
+    while not hasattr(server, "stop"):
+        assert not serving.done()
+        await asyncio.sleep(0.005)
+    try:
+        base = server.lifespan.state["base"]
+        await admit_admin_key(base, ADMIN_KEY)
+        async with httpx.AsyncClient(base_url=url, trust_env=False, verify=False, timeout=120) as http:
+            yield Site(Api(http), base)
+    finally:
+        server.stop.set()
+        await serving
