@@ -7,6 +7,7 @@ from typing import Any
 import strawberry
 from strawberry.extensions import FieldExtension
 from strawberry.extensions.field_extension import AsyncExtensionResolver
+from strawberry.utils.await_maybe import await_maybe
 
 from referentials.access import Caller
 from referentials.resource import FULL_ACCESS
@@ -47,7 +48,7 @@ class Guard(FieldExtension):
     ) -> Any:
         context = info.context
         self.need.check(context.caller, kwargs)
-        result = await next_(source, info, **kwargs)
+        result = await await_maybe(next_(source, info, **kwargs))  # A subscription gives its stream at once.
         if self.writes and result["Ok"]:
             context.renew(await context.caller.refreshed())
         return result

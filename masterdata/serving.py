@@ -26,7 +26,7 @@ from models.database import Database, Unusable
 from referentials.api_keys import new_secret
 from referentials.opening import admit_admin_key, has_keys, is_unused, open_base
 
-_UVICORN: dict[str, Any] = {
+UVICORN: dict[str, Any] = {
     "log_config": None,
     "access_log": False,
     "server_header": False,
@@ -86,12 +86,12 @@ def serve(settings: Settings) -> None:
         with local_server.announced(LocalServer(settings.data, url, None if given_url else mongo_url)):
             print(_banner(settings, url, key), flush=True)
             if settings.workers == 1:
-                uvicorn.Server(uvicorn.Config(tuned_app(settings, mongo_url), **_UVICORN)).run([listener])
+                uvicorn.Server(uvicorn.Config(tuned_app(settings, mongo_url), **UVICORN)).run([listener])
             else:
                 with tempfile.TemporaryDirectory(prefix="masterdata-metrics-") as shared:
                     os.environ.update(settings.for_workers(mongo_url) | {metrics.SHARED_FOLDER: shared})
                     config = uvicorn.Config(
-                        "masterdata.worker:spawned_app", factory=True, workers=settings.workers, **_UVICORN
+                        "masterdata.worker:spawned_app", factory=True, workers=settings.workers, **UVICORN
                     )
                     Multiprocess(config, [listener]).run()
 

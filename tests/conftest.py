@@ -9,6 +9,7 @@ from pymongo import AsyncMongoClient
 from masterdata.demo import load_demo
 from masterdata.mongod import embedded_mongod
 from tests.harness.inside import database_named, served
+from tests.harness.processes import Server
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -71,3 +72,10 @@ async def alone(emptied, tmp_path):
     """A server on a database of its own, for tests of platform data or of the backup folder."""
     async with served(await emptied("alone"), tmp_path / "backup") as site:
         yield site
+
+
+@pytest.fixture(scope="session")
+def demo_server(tmp_path_factory):
+    """`masterdata serve --demo` as a user starts it: a real process, with a key of its own making."""
+    with Server(tmp_path_factory.mktemp("served") / "data", "--demo", key=None) as server:
+        yield server

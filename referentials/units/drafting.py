@@ -160,6 +160,8 @@ class _Drafter:
                 or (child.path == MANAGEMENT and "required" in (described or {}))
             ):
                 required.append(name)
+                if described and described.get("type") == "array" and (child.is_required or all(values)):
+                    described["minItems"] = 1
             if described is not None:
                 schema["properties"][name] = described
             elif closed:
@@ -214,7 +216,7 @@ class _Drafter:
         # Rules is the list, but people think of the Rule as what repeats.
         speaker = node.children.get("Rule", node) if node.name == "Rules" and not node.rule else node
         once = speaker.rule is not None and speaker.rule.repeatable is False
-        return ({"minItems": 1} if node.is_required else {}) | ({"maxItems": 1} if once else {})
+        return {"maxItems": 1} if once else {}
 
     def _container(self, node: _Node, objects: list[Row]) -> Row:
         if node.path in BY_LANGUAGE and all(isinstance(text, str) for each in objects for text in each.values()):

@@ -9,7 +9,7 @@ import uvicorn
 from pymongo import monitoring
 
 from masterdata.app import create_app
-from masterdata.serving import listen
+from masterdata.serving import UVICORN, listen
 from masterdata.settings import Settings
 from models.database import DOCUMENTS
 from models.store import EVERY_TENANT
@@ -90,7 +90,7 @@ class _Server(uvicorn.Server):
 @contextlib.asynccontextmanager
 async def served(mongo_url, folder, **settings):
     app = create_app(Settings(backup=folder, storage_strategies=["default", "cold"], **settings), mongo_url)
-    server = _Server(uvicorn.Config(app, log_config=None, lifespan="on"))
+    server = _Server(uvicorn.Config(app, **UVICORN))
     listener = listen("127.0.0.1", 0)
     url = f"http://127.0.0.1:{listener.getsockname()[1]}"
     serving = asyncio.create_task(server.serve([listener]))

@@ -1,0 +1,223 @@
+"""Every root field, against every kind of caller."""
+
+from dataclasses import replace
+
+import pytest
+
+from graph.guard import Guard
+from graph.schema import build_schema
+from referentials.permissions import PERMISSIONS
+from tests.harness.api import Name, accepted, faults
+
+SCHEMA = build_schema()._schema
+ANY_KEY, FULL = None, "full access"
+KEY, PATCH, FILE = 'identifier: "x"', 'identifier: "x", patch: {}', 'file: {text: ""}'
+REMOVAL = 'input: {operationId: "o", originatingAgency: "x", opi: "x", counts: {}}'
+ACCESSION = REMOVAL.replace("opi", "archivalAgreement")
+
+# Field: its arguments, the permission that it needs, and where: on a tenant, anywhere, or on the admin tenant.
+QUERIES = {
+    "viewer": ("", ANY_KEY, "anywhere"),
+    "tenants": ("", ANY_KEY, "anywhere"),
+    "changes": ("collections: [AGENCIES]", "agencies:read", "tenant"),
+    "sequences": ("", FULL, "tenant"),
+    "apiKeys": ("", FULL, "admin"),
+    "ingestContract": (KEY, "ingestcontracts:id:read", "tenant"),
+    "ingestContracts": ("", "ingestcontracts:read", "tenant"),
+    "accessContract": (KEY, "accesscontracts:id:read", "tenant"),
+    "accessContracts": ("", "accesscontracts:read", "tenant"),
+    "managementContract": (KEY, "managementcontracts:id:read", "tenant"),
+    "managementContracts": ("", "managementcontracts:read", "tenant"),
+    "profile": (KEY, "profiles:id:read:json", "tenant"),
+    "profiles": ("", "profiles:read", "tenant"),
+    "archiveUnitProfile": (KEY, "archiveunitprofiles:id:read:json", "tenant"),
+    "archiveUnitProfiles": ("", "archiveunitprofiles:read", "tenant"),
+    "agency": (KEY, "agencies:id:read", "tenant"),
+    "agencies": ("", "agencies:read", "tenant"),
+    "fileRule": ('ruleId: "x"', "rules:id:read", "tenant"),
+    "fileRules": ("", "rules:read", "tenant"),
+    "fileFormat": ('puid: "x"', "formats:id:read", "anywhere"),
+    "fileFormats": ("", "formats:read", "anywhere"),
+    "ontologyTerm": (KEY, "ontologies:id:read:json", "anywhere"),
+    "ontologyTerms": ("", "ontologies:read", "anywhere"),
+    "context": (KEY, "contexts:id:read", "anywhere"),
+    "contexts": ("", "contexts:read", "anywhere"),
+    "securityProfile": (KEY, "securityprofiles:id:read", "anywhere"),
+    "securityProfiles": ("", "securityprofiles:read", "anywhere"),
+    "archiveUnit": ('id: "x"', "units:id:read:json", "tenant"),
+    "archiveUnits": ("", "units:read", "tenant"),
+    "checkArchiveUnits": ("units: []", "archiveunitprofiles:id:read:json", "tenant"),
+    "draftControlSchema": ("", "ontologies:read", "anywhere"),
+    "checkTransfer": ('manifest: {text: ""}', "ingests:create", "tenant"),
+    "accessionRegisterSummary": ('originatingAgency: "x"', "accessionregisters:read", "tenant"),
+    "accessionRegisterSummaries": ("", "accessionregisters:read", "tenant"),
+    "accessionRegisterDetail": ('id: "x"', "accessionregisters:id:accessionregisterdetails:read", "tenant"),
+    "accessionRegisterDetails": ("", "accessionregisterdetails:read", "tenant"),
+    "operation": ('id: "x"', "logbookoperations:id:read", "tenant"),
+    "operations": ("", "logbookoperations:read", "tenant"),
+}
+MUTATIONS = {
+    "importFile": (f"collection: FILE_RULES, {FILE}", "rules:create", "tenant"),
+    "createIngestContracts": ("inputs: []", "ingestcontracts:create:json", "tenant"),
+    "updateIngestContract": (PATCH, "ingestcontracts:id:update", "tenant"),
+    "createAccessContracts": ("inputs: []", "accesscontracts:create:json", "tenant"),
+    "updateAccessContract": (PATCH, "accesscontracts:id:update", "tenant"),
+    "createManagementContracts": ("inputs: []", "managementcontracts:create:json", "tenant"),
+    "updateManagementContract": (PATCH, "managementcontracts:id:update", "tenant"),
+    "createProfiles": ("inputs: []", "profiles:create:json", "tenant"),
+    "updateProfile": (PATCH, "profiles:id:update:json", "tenant"),
+    "attachProfileFile": (f"{KEY}, {FILE}", "profiles:id:update:binaire", "tenant"),
+    "createArchiveUnitProfiles": ("inputs: []", "archiveunitprofiles:create:json", "tenant"),
+    "updateArchiveUnitProfile": (PATCH, "archiveunitprofiles:id:update:json", "tenant"),
+    "createAgencies": ("inputs: []", "agencies:create", "tenant"),
+    "updateAgency": (PATCH, "agencies:create", "tenant"),
+    "deleteAgency": (KEY, "agencies:create", "tenant"),
+    "createFileRules": ("inputs: []", "rules:create", "tenant"),
+    "updateFileRule": ('ruleId: "x", patch: {}', "rules:create", "tenant"),
+    "deleteFileRule": ('ruleId: "x"', "rules:create", "tenant"),
+    "createFileFormats": ("inputs: []", "formats:create", "admin"),
+    "updateFileFormat": ('puid: "x", patch: {}', "formats:create", "admin"),
+    "createOntologyTerms": ("inputs: []", "ontologies:create:json", "admin"),
+    "updateOntologyTerm": (PATCH, "ontologies:id:update:json", "admin"),
+    "deleteOntologyTerm": (KEY, "ontologies:id:update:json", "admin"),
+    "createContexts": ("inputs: []", "contexts:create:json", "admin"),
+    "updateContext": (PATCH, "contexts:id:update", "admin"),
+    "deleteContext": (KEY, "contexts:id:update", "admin"),
+    "createSecurityProfiles": ("inputs: []", "securityprofiles:create:json", "admin"),
+    "updateSecurityProfile": (PATCH, "securityprofiles:id:update", "admin"),
+    "deleteSecurityProfile": (KEY, "securityprofiles:id:update", "admin"),
+    "issueApiKey": ('context: "x"', FULL, "admin"),
+    "revokeApiKey": ('id: "x"', FULL, "admin"),
+    "configureTenant": ("id: -1", FULL, "admin"),
+    "createArchiveUnits": ("inputs: []", "ingests:create", "tenant"),
+    "updateArchiveUnit": ('id: "x", patch: {}', "units:id:update", "tenant"),
+    "deleteArchiveUnit": ('id: "x"', "elimination:action", "tenant"),
+    "registerTransfer": ('manifest: {text: ""}', "ingests:create", "tenant"),
+    "recordAccession": (ACCESSION, "ingests:create", "tenant"),
+    "recordRemoval": (REMOVAL, "elimination:action", "tenant"),
+    "recordSymbolicAttachment": (ACCESSION, "reclassification:update", "tenant"),
+    "recordSymbolicDetachment": (REMOVAL, "reclassification:update", "tenant"),
+}
+
+
+def test_every_root_field_declares_a_permission_and_is_in_the_table():
+    assert (set(QUERIES), set(MUTATIONS)) == (set(SCHEMA.query_type.fields), set(SCHEMA.mutation_type.fields))
+    for root in (SCHEMA.query_type, SCHEMA.mutation_type, SCHEMA.subscription_type):
+        for name, field in root.fields.items():
+            [guard] = [each for each in field.extensions["strawberry-definition"].extensions if isinstance(each, Guard)]
+            assert field.description.endswith(f"Needs {guard.need.text}."), name
+
+
+@pytest.fixture(scope="module")
+async def callers(site):
+    home = await site.api.new_tenant()
+    await home.load(
+        "ACCESS_CONTRACTS",
+        {"Identifier": "AC", "Name": "a", "Description": "b", "Status": "ACTIVE", "WritingPermission": True},
+    )
+    home = home.through("AC")
+    revoked, inactive = [await home.new_caller(full_access=True) for _ in range(2)]
+    await revoked.revoke()
+    accepted(
+        await home.admin.mutate(
+            "updateContext", identifier=await inactive.context(), patch={"status": Name("INACTIVE")}
+        )
+    )
+    callers = {
+        "admin": home,
+        "strangers": [replace(home, key=None), replace(home, key="wrong"), revoked, inactive],
+        "controlled": await home.new_caller(
+            full_access=True, rights=[{"tenant": home.tenant, "AccessContracts": ["AC"]}]
+        ),
+        "no permission": await home.new_caller(),
+    }
+    for needed in {needed for _, needed, _ in (*QUERIES.values(), *MUTATIONS.values())} - {ANY_KEY}:
+        callers["only", needed] = await home.new_caller(*{needed} - {FULL}, full_access=needed == FULL)
+        callers["all but", needed] = await home.new_caller(*PERMISSIONS - {needed})
+    return callers
+
+
+@pytest.mark.parametrize("name", [*QUERIES, *MUTATIONS])
+async def test_a_root_field_opens_to_its_permission_and_to_nothing_else(callers, name):
+    arguments, needed, where = (QUERIES | MUTATIONS)[name]
+    query = (
+        f"{'query' if name in QUERIES else 'mutation'} "
+        f"{{ {name}{f'({arguments})' if arguments else ''} {{ __typename }} }}"
+    )
+    admin, controlled = callers["admin"], callers["controlled"]
+    tenant = 1 if where == "admin" else admin.tenant
+
+    for stranger in callers["strangers"]:
+        assert (await stranger.on(tenant).send(query)).status_code == 401
+    assert await admin.on(tenant).codes(query) == set()
+    assert await callers["no permission"].on(tenant).codes(query) == ({"FORBIDDEN"} if needed else set())
+    if needed:
+        assert await callers["only", needed].on(tenant).codes(query) == set()
+        assert await callers["all but", needed].on(tenant).codes(query) == {"FORBIDDEN"}
+    if needed and name not in ("importFile", "changes"):
+        assert needed in (SCHEMA.query_type.fields | SCHEMA.mutation_type.fields)[name].description
+
+    assert await controlled.codes(query) == ({"FORBIDDEN"} if where == "admin" else set())
+    for foreign in (0, 1, 99):
+        assert await controlled.on(foreign).codes(query) == {"FORBIDDEN"}
+    assert await admin.on(None).codes(query) == (set() if where == "anywhere" else {"TENANT_REQUIRED"})
+    for unknown in (99, "zero", "-1"):
+        assert await admin.on(unknown).codes(query) == {"UNKNOWN_TENANT"}
+
+
+async def test_a_permission_without_its_suffix_grants_all_suffixes(api):
+    caller = await api.new_caller("profiles:id:read", "profiles:id:update")
+    granted = [
+        "profiles:id:read:binary",
+        "profiles:id:read:json",
+        "profiles:id:update:binaire",
+        "profiles:id:update:json",
+    ]
+    assert await caller.get("viewer", "fullAccess permissions") == {"fullAccess": False, "permissions": granted}
+
+
+async def test_a_check_permission_allows_a_dry_run_only(api):
+    caller = await api.new_caller("agenciesfile:check")
+    await caller.load("AGENCIES", "Identifier,Name\nA,Un", dry=True)
+    assert await caller.codes('mutation { importFile(collection: AGENCIES, file: {text: ""}) { ok } }') == {"FORBIDDEN"}
+
+
+async def test_a_change_of_rights_holds_from_the_very_next_request(api):
+    caller = await api.new_caller("agencies:read")
+    assert await caller.codes("{ agencies { totalCount } }") == set()
+    accepted(
+        await api.admin.mutate("updateSecurityProfile", identifier=await caller.context(), patch={"permissions": []})
+    )
+    assert await caller.codes("{ agencies { totalCount } }") == {"FORBIDDEN"}
+    await caller.revoke()
+    assert await caller.codes("{ agencies { totalCount } }") == {"UNAUTHENTICATED"}
+
+
+async def test_a_key_stops_at_its_expiry(api, monkeypatch):
+    result = await api.admin.mutate(
+        "issueApiKey", "secret records { expiresAt }", context="admin-context", expiresAt="01/01/2999"
+    )
+    caller = replace(api, key=result["secret"])
+    assert await caller.codes("{ viewer { fullAccess } }") == set()
+    monkeypatch.setattr("referentials.access.now", lambda: "2999-01-01T00:00:00.000")
+    assert await caller.codes("{ viewer { fullAccess } }") == {"UNAUTHENTICATED"}
+    assert faults(await api.admin.mutate("issueApiKey", context="admin-context", expiresAt="01/01/2001"), "field") == [
+        "expiresAt"
+    ]
+
+
+async def test_a_key_is_in_no_document_backup_history_or_log(api, site, caplog):
+    caplog.set_level("DEBUG", "masterdata")
+    caller = await api.new_caller()
+    await caller.get("viewer", "fullAccess")
+    await api.admin.mutate("revokeApiKey", id=caller.key)
+    documents = [await site.mongo[name].find().to_list() for name in ("ApiKey", "Operation")]
+    backups = [path.read_text() for path in (*site.folder.glob("1_ApiKey_*"), *site.folder.glob("refusals/*"))]
+    assert caller.key not in str([documents, backups, [vars(record) for record in caplog.records]])
+    history = await api.admin.get("apiKeys", "nodes { history { nodes { fields { field } } } }", last=1)
+    assert faults(history["nodes"][0]["history"]["nodes"][0], "field", kind="fields") == [
+        "Identifier",
+        "Context",
+        "Revoked",
+        "CreationDate",
+    ]

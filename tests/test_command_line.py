@@ -1,0 +1,101 @@
+"""The commands, run from another folder against a server that they find by themselves."""
+
+import json
+
+import pytest
+from graphql import build_schema, find_breaking_changes
+
+from tests.harness.api import EXAMPLES, ROOT
+from tests.harness.manifests import zipped
+from tests.harness.processes import Server, free_port, run
+from tests.harness.workbooks import workbook
+
+
+@pytest.fixture
+def command(demo_server, tmp_path):
+    return lambda *arguments, **environment: run(*arguments, cwd=tmp_path, **environment)
+
+
+def test_import_shows_a_table_of_problems_and_export_gives_the_file_back(command, tmp_path):
+    (tmp_path / "a.csv").write_text("Identifier;Name\nA;[bold]Un\nA;Deux\n")
+    refused = command("import", "agencies", "a.csv", "--tenant", 5)
+    assert refused.returncode == 1
+    assert ["error", "3", "Identifier", '"A"', "is", "already"] in [
+        line.split()[:6] for line in refused.stdout.splitlines()
+    ]
+
+    (tmp_path / "a.csv").write_text("Identifier;Name\nA;[bold]Un\n")
+    assert json.loads(command("import", "AGENCIES", "a.csv", "--tenant", 5, "--dry-run", "--json").stdout)[
+        "created"
+    ] == ["A"]
+    assert (
+        command("import", "agencies", "a.csv", "--tenant", 5).stdout
+        == "Imported: 1 created, 0 updated, 0 deleted, 0 unchanged.\n"
+    )
+    (tmp_path / "b.csv").write_text("Identifier;Name\nB;Deux\n")
+    assert "0 deleted" in command("import", "agencies", "b.csv", "--tenant", 5, "--keep-absent").stdout
+    assert command("export", "agencies", "--tenant", 5).stdout == "Identifier,Name,Description\nA,[bold]Un,\nB,Deux,\n"
+
+
+def test_a_command_that_cannot_do_its_work_says_why_and_spoils_no_file(command, demo_server, tmp_path):
+    (tmp_path / "kept.csv").write_text("précieux")
+    for options, cause in (
+        ((), "Name the tenant with --tenant"),
+        (("--tenant", 0, "--key", "wrong"), "unknown"),
+        (("--data", tmp_path), "No running server"),
+        (("--url", f"http://127.0.0.1:{free_port()}"), "No key was found"),
+        (("--url", f"http://127.0.0.1:{free_port()}", "--key", "a"), "did not answer"),
+    ):
+        result = command("export", "agencies", "-o", "kept.csv", *options)
+        assert (result.returncode, cause in result.stderr) == (2, True), result.stderr
+    assert (tmp_path / "kept.csv").read_text() == "précieux"
+
+
+def test_check_reads_a_zip_of_any_size_and_its_status_suits_a_script(command, tmp_path):
+    good = (EXAMPLES / "transfers" / "good.xml").read_bytes()
+    (tmp_path / "sip.zip").write_bytes(zipped({"manifest.xml": good, "content/big": bytes(70 * 2**20)}, compression=0))
+    passed, refused = (
+        command("check", file, "--tenant", 0) for file in ("sip.zip", EXAMPLES / "transfers" / "faulty.xml")
+    )
+    assert (passed.returncode, passed.stdout) == (
+        0,
+        "The transfer passes: 2 units, 1 object group, 1 object, 48,211 bytes.\n",
+    )
+    assert (refused.returncode, refused.stdout.splitlines()[-1]) == (1, "The transfer would be refused: 5 errors.")
+
+
+def test_attach_checks_a_file_against_its_profile(command):
+    grammar = EXAMPLES / "demo" / "dossiers_agents.rng"
+    assert [
+        command("attach", profile, grammar, "--tenant", 0, "--dry-run").returncode
+        for profile in ("PR-000003", "PR-000002")
+    ] == [0, 1]
+
+
+def test_draft_schema_reads_a_table_of_fields_and_names_the_faulty_line(command, tmp_path):
+    schema = json.loads(command("draft-schema", EXAMPLES / "unit_profiles" / "staff_file.csv").stdout)
+    assert schema["required"] == ["Title", "Agent", "Matricule", "#management"]
+    (tmp_path / "a.xlsx").write_bytes(workbook([["Champ", "Obligatoire"], ["Title", "oui"], [], ["Titel", "non"]]))
+    result = command("draft-schema", "a.xlsx", "--json")
+    assert (result.returncode, json.loads(result.stdout)["errors"][0]["line"]) == (1, 4)
+
+
+def test_schema_prints_what_the_server_serves(command, demo_server):
+    served, committed = (
+        build_schema(command("schema", "--url", demo_server.url).stdout),
+        build_schema((ROOT / "schema.graphql").read_text()),
+    )
+    assert find_breaking_changes(served, committed) == find_breaking_changes(committed, served) == []
+
+
+async def test_restore_and_verify_show_their_progress_and_name_a_damaged_file(command, demo_server, tmp_path):
+    assert "agree" in command("verify", "--data", demo_server.data).stdout
+    restored = command("restore", demo_server.data / "backup", "--data", "new")
+    assert (restored.returncode, "Restoring" in restored.stderr) == (0, True)
+    with Server(tmp_path / "new", key="a-new-key-since-the-old-was-lost") as server:
+        async with server.api() as api:
+            assert await api.get("profile", "file { size }", identifier="PR-000001") != {"file": None}
+    (tmp_path / "new" / "backup" / "0_Profile_2.json").unlink()
+    for arguments, status in ((("verify", "--data", "new"), 1), (("restore", "new/backup", "--data", "newer"), 2)):
+        result = command(*arguments)
+        assert (result.returncode, "0_Profile_2.json is missing" in result.stdout + result.stderr) == (status, True)

@@ -1,0 +1,116 @@
+"""The fast path answers exactly as graphql-core's own executor does."""
+
+import json
+
+import pytest
+from graphql import get_named_type, is_leaf_type, is_required_argument
+from graphql.execution import Executor
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from graph.execution import Engine
+from referentials.access import Credentials, authenticate, digest_of
+
+FAST, STOCK = Engine(), Engine(Executor)
+ROOTS = {
+    'ingestContract(identifier: "IC-000001")': "IngestContract",
+    'ingestContract(identifier: "IC-000002", asOf: "2999-01-01")': "IngestContract",
+    'ingestContract(identifier: "absent")': "IngestContract",
+    "ingestContracts": "IngestContractConnection",
+    "accessContracts": "AccessContractConnection",
+    "managementContracts": "ManagementContractConnection",
+    'context(identifier: "CT-000001")': "Context",
+    "archiveUnits": "ArchiveUnitConnection",
+    "fileRules": "FileRuleConnection",
+    "accessionRegisterDetails": "AccessionRegisterDetailConnection",
+}
+directives = st.sampled_from(
+    [""] * 6 + ["@skip(if: $yes)", "@include(if: $yes)", "@include(if: $no)", "@skip(if: false)"]
+)
+
+
+@st.composite
+def selections(draw, kind, depth, fragments):
+    usable = {
+        name: field for name, field in kind.fields.items() if not any(map(is_required_argument, field.args.values()))
+    }
+    leaves = ["__typename", *(name for name, field in usable.items() if is_leaf_type(get_named_type(field.type)))]
+    branches = [name for name in usable if name not in leaves and depth]
+    parts = []
+    for name in draw(st.lists(st.sampled_from(leaves) | st.sampled_from(branches or leaves), min_size=1, max_size=4)):
+        part = draw(st.sampled_from([name, name, f"other_{name}: {name}"]))
+        part += ("(first: 3) " if name in branches and "first" in usable[name].args else " ") + draw(directives)
+        if name in branches:
+            part += draw(selections(get_named_type(usable[name].type), depth - 1, fragments))
+        if (wrapping := draw(st.integers(0, 5))) == 0:
+            part = f"... on {kind.name} {draw(directives)} {{ {part} }}"
+        elif wrapping == 1:
+            fragments.append(f"fragment f{len(fragments)} on {kind.name} {{ {part} }}")
+            part = f"...f{len(fragments) - 1} {draw(directives)}"
+        parts.append(part)
+    return f"{{ {' '.join(parts)} }}"
+
+
+@st.composite
+def queries(draw):
+    root, fragments = draw(st.sampled_from(sorted(ROOTS))), []
+    selection = draw(selections(FAST.schema.type_map[ROOTS[root]], 4, fragments))
+    body = f"__typename @skip(if: $no) @include(if: $yes) {root} {selection}"
+    return f"query($yes: Boolean!, $no: Boolean!) {{ {body} }} {' '.join(fragments)}"
+
+
+@pytest.fixture(scope="module")
+async def callers(site):
+    """The second is denied many links, so that its answers hold errors and nulls."""
+    lists = ("ingestcontracts", "accesscontracts", "managementcontracts", "units", "rules", "accessionregisterdetails")
+    limited = await site.api.new_caller(
+        "ingestcontracts:id:read", "contexts:id:read", *(f"{name}:read" for name in lists)
+    )
+    return [
+        Credentials(digest_of(api.key), "0", contract) for api, contract in ((site.api, None), (limited, "AC-000002"))
+    ]
+
+
+async def answer(engine, query, site, credentials, variables=None):
+    result = await engine.run(await engine.prepare(query, None), variables, await authenticate(site.base, credentials))
+    return json.dumps(result.data), sorted(map(str, result.formatted.get("errors", ())))
+
+
+@settings(max_examples=400)
+@given(queries(), st.integers(0, 1), st.booleans())
+async def test_generated_queries_get_the_same_answer(site, callers, query, caller, is_cold):
+    if is_cold:
+        site.base._cache.clear()
+    variables = {"yes": True, "no": False}
+    assert await answer(FAST, query, site, callers[caller], variables) == await answer(
+        STOCK, query, site, callers[caller], variables
+    )
+
+
+@pytest.mark.parametrize(
+    "damage", [{"Name": None}, {"Name": 3}, {"Name": []}, {"Status": "LOST"}, {"_v": "x"}, {"Format": None}], ids=str
+)
+async def test_a_damaged_row_gives_the_same_errors(api, site, callers, damage):
+    await api.load("PROFILES", {"Identifier": "P", "Name": "a", "Description": "b", "Format": "RNG"})
+    await api.load("INGEST_CONTRACTS", {"Name": "a", "Description": "b", "ArchiveProfiles": ["P"]})
+    stored = await site.mongo["Profile"].find_one_and_update({"_tenant": api.tenant}, {"$set": damage})
+    query = '{ ingestContract(identifier: "IC-000001") { archiveProfiles { name status version format } } }'
+    credentials = Credentials(callers[0].key_digest, str(api.tenant))
+    try:
+        assert await answer(STOCK, query, site, credentials) == await answer(FAST, query, site, credentials)
+    finally:
+        await site.mongo["Profile"].replace_one({"_id": stored["_id"]}, stored)
+
+
+async def test_a_page_in_memory_is_read_without_the_stock_executor(site, callers, monkeypatch):
+    query, generic, stock = (
+        "{ ingestContracts { nodes { name status archiveProfiles { name lastUpdate } } } }",
+        [],
+        Executor.execute_field,
+    )
+    await answer(FAST, query, site, callers[0])
+    monkeypatch.setattr(
+        Executor, "execute_field", lambda *arguments: generic.append(arguments[4].key) or stock(*arguments)
+    )
+    await answer(FAST, query, site, callers[0])
+    assert generic == ["ingestContracts"]

@@ -1,0 +1,246 @@
+"""`checkTransfer`: every code, from our own manifests."""
+
+import zipfile
+
+import pytest
+
+from referentials import limits
+from tests.harness.api import EXAMPLES, accepted, faults, notice
+from tests.harness.manifests import data_object, group, link, manifest, stored_unit, tag, tags, unit, zipped
+
+AGENT, CONTRACT, RELATION = (f"CHECK_HEADER.CHECK_{step}" for step in ("AGENT", "CONTRACT_INGEST", "IC_AP_RELATION"))
+PROFILE, MANIFEST = "CHECK_HEADER.CHECK_ARCHIVEPROFILE", "CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST"
+VERSION, UNIT_PROFILE, RULES = f"{MANIFEST}_DATAOBJECT_VERSION", "CHECK_ARCHIVE_UNIT_PROFILE", "UNITS_RULES_COMPUTE"
+XSD = """<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:s="fr:gouv:culture:archivesdefrance:seda:v2.2"
+    targetNamespace="fr:gouv:culture:archivesdefrance:seda:v2.2" elementFormDefault="qualified">
+  <element name="ArchiveTransfer"/>
+  <element name="Title">
+    <simpleType><restriction base="string"><maxLength value="5"/></restriction></simpleType>
+  </element>
+</schema>"""
+
+
+@pytest.fixture(scope="module")
+async def archive(site):
+    api = await site.api.new_tenant()
+    await api.load("AGENCIES", "Identifier,Name\nAG,Un")
+    await api.load(
+        "FILE_RULES",
+        "RuleId,RuleType,RuleValue,RuleDuration,RuleMeasurement\nACC,AccessRule,a,5,YEAR\nHOL,HoldRule,b,,\nHOL5,HoldRule,c,5,YEAR",
+    )
+    await api.load(
+        "PROFILES",
+        [
+            notice("XSD", Format="XSD"),
+            notice("RNG", Format="RNG"),
+            notice("BARE", Format="RNG"),
+            notice("OFF", Format="XSD", Status="INACTIVE"),
+        ],
+    )
+    for name, content in (
+        ("XSD", XSD),
+        ("OFF", XSD),
+        ("RNG", (EXAMPLES / "demo" / "dossiers_agents.rng").read_bytes()),
+    ):
+        accepted(await api.attach(name, content))
+    tagged = {"required": ["Tag"], "properties": {"NombreEnfants": {"items": {"type": "integer"}}}}
+    await api.load(
+        "ARCHIVE_UNIT_PROFILES",
+        [
+            notice("TAGGED", ControlSchema=tagged),
+            notice("EMPTY", ControlSchema=""),
+            notice("OFF", ControlSchema=tagged, Status="INACTIVE"),
+        ],
+    )
+    await api.load(
+        "MANAGEMENT_CONTRACTS", [notice("OFF", Status="INACTIVE"), notice("COLD", Storage={"UnitStrategy": "cold"})]
+    )
+    accepted(await api.create_units(*({"id": name, "metadata": {"Tag": [name]}} for name in ("plan", "other"))))
+    contracts = {
+        "IC": {},
+        "OFF": {"Status": "INACTIVE"},
+        "MC-OFF": {"ManagementContractId": "OFF"},
+        "MC-COLD": {"ManagementContractId": "COLD"},
+        "LISTING": {"ArchiveProfiles": ["XSD", "OFF"]},
+        "OTHER-LIST": {"ArchiveProfiles": ["RNG"]},
+        "PDF": {"EveryFormatType": False, "FormatType": ["fmt/18"], "MasterMandatory": False},
+        "ALONE": {"CheckParentLink": "UNAUTHORIZED"},
+        "ATTACHED": {"CheckParentLink": "REQUIRED", "CheckParentId": ["plan"]},
+    }
+    await api.load("INGEST_CONTRACTS", [notice(name, **terms) for name, terms in contracts.items()])
+    return api
+
+
+def holding(*objects, **options):
+    return manifest(unit("u", group="g"), objects=group("g", *objects), **options)
+
+
+def ruled(category="AccessRule", **children):
+    return manifest(unit("u", management=tag(category, tags(**children))))
+
+
+BY_TAG = tag("UpdateOperation", tag("ArchiveUnitIdentifierKey", tags(MetadataName="Tag", MetadataValue="plan")))
+SOUND = {
+    **{f"SEDA {version}": manifest(version=version) for version in ("2.1", "2.2", "2.3")},
+    "ZIP": zipped({"manifest.xml": manifest(), "content/a.pdf": "..."}),
+    "UTF-16": manifest(unit("é")).encode("utf-16"),
+    "prefixes": manifest().replace("</", "\0").replace("<", "<s:").replace("\0", "</s:").replace("xmlns", "xmlns:s"),
+    "XSD profile": manifest(contract="LISTING", profile="XSD"),
+    "physical master": holding(data_object("o", kind="Physical")),
+    "no master needed": holding(data_object("o", "Thumbnail_2"), data_object("p", kind="Physical"), contract="PDF"),
+    "attached by id": manifest(stored_unit("s", "plan", unit("u")), contract="ATTACHED"),
+    "attached by metadata": manifest(unit("s", unit("u"), management=BY_TAG), contract="ATTACHED"),
+    "same day": manifest(unit("u", content=tags(StartDate="2020-01-01T10:00:00", EndDate="2020-01-01"))),
+    "rule that no root takes": manifest(
+        unit("u", management=tag("AccessRule", tags(PreventInheritance="true"))),
+        shared=tag("AccessRule", tags(Rule="absent")),
+    ),
+}
+FAULTY = [
+    (f"{AGENT}.EMPTY_REQUIRED_FIELD", manifest(agency=None)),
+    (f"{AGENT}.UNKNOWN", manifest(agency=" AG")),
+    (f"{AGENT}.UNKNOWN", manifest(submitter="absent")),
+    (f"{CONTRACT}.CONTRACT_NOT_IN_MANIFEST", manifest(contract="")),
+    (f"{CONTRACT}.CONTRACT_UNKNOWN", manifest(contract="absent")),
+    (f"{CONTRACT}.CONTRACT_INACTIVE", manifest(contract="OFF")),
+    (f"{CONTRACT}.MANAGEMENT_CONTRACT_INACTIVE", manifest(contract="MC-OFF")),
+    (f"{RELATION}.UNKNOWN", manifest(contract="LISTING", profile="absent")),
+    (f"{RELATION}.INACTIVE", manifest(contract="LISTING", profile="OFF")),
+    (f"{RELATION}.DIFF", manifest(contract="LISTING")),
+    (f"{RELATION}.DIFF", manifest(contract="OTHER-LIST", profile="XSD")),
+    (PROFILE, manifest(profile="absent")),
+    (PROFILE, manifest(profile="BARE")),
+    (PROFILE, manifest(profile="RNG")),
+    (PROFILE, manifest(unit("u", title="Trop long"), profile="XSD")),
+    (f"{VERSION}.INVALID_DATAOBJECTVERSION", holding(data_object("o", "Original"))),
+    (f"{VERSION}.INVALID_DATAOBJECTVERSION", holding(data_object("o", "BinaryMaster_un"))),
+    (
+        f"{VERSION}.BDO_DATAOBJECTIONVERSION_PHYSICALMASTER",
+        holding(data_object("o"), data_object("p", "PhysicalMaster")),
+    ),
+    (f"{VERSION}.PDO_DATAOBJECTIONVERSION_BINARYMASTER", holding(data_object("o", "BinaryMaster", kind="Physical"))),
+    (f"{MANIFEST}.MASTER_MANDATORY_REQUIRED", holding(data_object("o", "Thumbnail"))),
+    ("OG_OBJECTS_FORMAT_CHECK.REJECTED_FORMAT", holding(data_object("o", puid="fmt/43"), contract="PDF")),
+    ("OG_OBJECTS_FORMAT_CHECK.REJECTED_FORMAT", holding(data_object("o", puid=None), contract="PDF")),
+    ("CHECK_UNIT_SCHEMA", manifest(unit("u", content=tags(SentDate="2020")))),
+    ("CHECK_UNIT_SCHEMA", manifest(unit("u", profile="TAGGED", content=tags(Tag="a", NombreEnfants="deux")))),
+    ("CHECK_UNIT_SCHEMA.CONSISTENCY", manifest(unit("u", content=tags(StartDate="2020-01-02", EndDate="2020-01-01")))),
+    ("CHECK_UNIT_SCHEMA.INVALID_UNIT", manifest(unit("u", title=""))),
+    ("CHECK_UNIT_SCHEMA.INVALID_UNIT", ruled(Rule="ACC", StartDate="9000-01-01")),
+    ("CHECK_UNIT_SCHEMA.INVALID_UNIT", ruled(StartDate="2000-01-01")),
+    (f"{UNIT_PROFILE}.NOT_FOUND", manifest(unit("u", profile="absent"))),
+    (f"{UNIT_PROFILE}.INACTIVE_STATUS", manifest(unit("u", profile="OFF"))),
+    (f"{UNIT_PROFILE}.EMPTY_CONTROL_SCHEMA", manifest(unit("u", profile="EMPTY"))),
+    (f"{UNIT_PROFILE}.NOT_AU_JSON_VALID", manifest(unit("u", profile="TAGGED"))),
+    (RULES, ruled(RefNonRuleId="absent")),
+    (f"{RULES}.REF_INCONSISTENCY", ruled(RefNonRuleId="HOL")),
+    (f"{RULES}.UNKNOWN", manifest(shared=tag("AccessRule", tags(Rule="absent")))),
+    (f"{RULES}.CONSISTENCY", ruled(Rule="HOL")),
+    (f"{RULES}.CONSISTENCY", ruled("HoldRule", Rule="HOL5", HoldEndDate="2030-01-01")),
+    (f"{RULES}.CONSISTENCY", ruled("HoldRule", Rule="HOL", StartDate="2030-01-02", HoldEndDate="2030-01-01")),
+    (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(unit("u", link("l", "absent")))),
+    (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(unit("u", group="absent"))),
+    (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(stored_unit("s", "absent"))),
+    (f"{MANIFEST}.NOT_CONFORMING", manifest(unit("a", unit("b", link("l", "a"))))),
+    (f"{MANIFEST}.NOT_ALLOWED", manifest(stored_unit("s", "plan"), contract="ALONE")),
+    (f"{MANIFEST}.NOT_ALLOWED", manifest(stored_unit("s", "other"), contract="ATTACHED")),
+    (f"{MANIFEST}.EMPTY_REQUIRED_FIELD", manifest(contract="ATTACHED")),
+    ("CHECK_SEDA.NOT_XSD_VALID", manifest(unit("u"), unit("u"))),
+    ("CHECK_SEDA.NOT_XSD_VALID", holding(data_object("o", size="1 Mo"))),
+    ("CHECK_SEDA.NOT_XSD_VALID", manifest().replace("ArchiveTransfer", "ArchiveDelivery")),
+    ("CHECK_SEDA.UNSUPPORTED_SEDA_VERSION", manifest(version="2.0")),
+    ("CHECK_SEDA.NOT_XML_FILE", manifest()[:-5]),
+    ("CHECK_SEDA.NOT_XML_FILE", '<!DOCTYPE a [<!ENTITY b "c">]>' + manifest()),
+    ("CHECK_TRANSFER.LIMIT_EXCEEDED", manifest(unit("u", content="<a>" * 300 + "</a>" * 300))),
+]
+
+
+@pytest.mark.parametrize("content", SOUND.values(), ids=SOUND)
+async def test_a_sound_manifest_passes(archive, content):
+    result = accepted(await archive.transfer("checkTransfer", content))
+    assert (result["code"], result["units"], result["warnings"], result["operationId"]) == (
+        "CHECK_TRANSFER.OK",
+        1,
+        [],
+        None,
+    )
+
+
+@pytest.mark.parametrize(("code", "content"), FAULTY, ids=[code for code, _ in FAULTY])
+async def test_each_fault_has_vitams_code_and_a_line(archive, code, content):
+    result = await archive.transfer("checkTransfer", content)
+    assert set(faults(result, "code")) == {f"{code}.KO"}
+    assert all(faults(result, "line"))
+
+
+async def test_every_fault_is_told_at_once_with_its_line_and_unit(demo):
+    accepted(await demo.transfer("checkTransfer", (EXAMPLES / "transfers" / "good.xml").read_bytes()))
+    content = (EXAMPLES / "transfers" / "faulty.xml").read_text()
+    lines = content.splitlines()
+    found = [
+        (lines[line - 1].strip().partition(">")[0][1:], name)
+        for line, name in faults(await demo.transfer("checkTransfer", content), "line", "unit")
+    ]
+    assert found == [
+        ("OriginatingAgencyIdentifier", None),
+        ("FormatId", "piece-1"),
+        ("CreatedDate", "piece-1"),
+        ("Matricule", "dossier-1"),
+        ("Rule", "dossier-1"),
+    ]
+
+
+async def test_a_fault_against_the_archive_profile_names_its_unit(archive):
+    result = await archive.transfer("checkTransfer", manifest(unit("a"), unit("b", title="Trop long"), profile="XSD"))
+    assert faults(result, "line", "unit") == [(3, "b")]
+
+
+async def test_lines_stay_exact_in_a_long_file(archive):
+    content = manifest("\n" * 70_000, unit("u", title="").replace("><", ">\n  <"))
+    assert faults(await archive.transfer("checkTransfer", content), "line") == [70_002]
+
+
+async def test_an_inactive_profile_that_vitam_lets_through_is_a_warning(archive):
+    result = accepted(await archive.transfer("checkTransfer", manifest(profile="OFF")))
+    assert faults(result, "reason", "field", kind="warnings") == [("INACTIVE_REFERENCE", "ArchivalProfile")]
+
+
+async def test_a_controlled_context_uses_its_own_contracts_only(archive):
+    caller = await archive.new_caller("ingests:create", rights=[{"tenant": archive.tenant, "IngestContracts": ["IC"]}])
+    accepted(await caller.transfer("checkTransfer", manifest()))
+    for contract in ("PDF", "OFF", "absent"):
+        assert faults(await caller.transfer("checkTransfer", manifest(contract=contract)), "code") == [
+            f"{CONTRACT}.CONTRACT_NOT_IN_CONTEXT.KO"
+        ]
+
+
+async def test_a_management_contract_whose_strategy_is_gone_is_invalid(archive, site, monkeypatch):
+    monkeypatch.setattr(site.base, "storage_strategies", ["default"])
+    assert (await archive.transfer("checkTransfer", manifest(contract="MC-COLD")))[
+        "code"
+    ] == f"{CONTRACT}.MANAGEMENT_CONTRACT_INVALID.KO"
+
+
+async def test_only_the_contracts_usages_are_added_to_a_stored_units_objects(archive):
+    registered = await archive.transfer(
+        "registerTransfer", holding(data_object("o")), "records { archiveUnits { nodes { id } } }"
+    )
+    [stored] = accepted(registered)["records"][0]["archiveUnits"]["nodes"]
+    content = manifest(stored_unit("s", stored["id"], group="g"), objects=group("g", data_object("o", "Thumbnail")))
+    assert faults(await archive.transfer("checkTransfer", content), "code") == [f"{MANIFEST}.ATTACHMENT_OBJECTGROUP.KO"]
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: zipped({"a.txt": ""}), "no manifest.xml"),
+        (lambda: zipped({"sip/manifest.xml": manifest()}), "is in a folder"),
+        (lambda: zipped({"manifest.xml": manifest()})[:-30], "damaged"),
+        (lambda: zipped({"manifest.xml": manifest()}, zipfile.ZIP_BZIP2), "unusual compression"),
+        (lambda: zipped({"manifest.xml": b" " * (limits.FILE_BYTES + 1)}), "expands to more than 64 MB"),
+    ],
+    ids=["none", "nested", "cut", "bzip2", "bomb"],
+)
+async def test_a_zip_without_a_usable_manifest_is_refused(archive, make, cause):
+    [message] = faults(await archive.transfer("checkTransfer", make()), "message")
+    assert cause in message
