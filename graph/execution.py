@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import inspect
 from collections.abc import AsyncGenerator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from cachetools import LRUCache
@@ -24,7 +24,7 @@ from strawberry.execution import optimized_is_awaitable
 from graph import limits
 from graph.context import RequestContext
 from graph.errors import presented
-from graph.executor import FastExecutor
+from graph.executor import FastExecutor, Plans
 from graph.schema import build_schema
 from referentials.access import Caller
 from referentials.limits import JSON_DEPTH
@@ -48,6 +48,8 @@ class Prepared:
     operation_name: str | None
     cost: limits.Cost
     size: int
+    plans: LRUCache[frozenset[tuple[str, bool]], Plans] = field(default_factory=lambda: LRUCache(4))
+    """For each set of values of the Boolean variables, which alone can change what is selected."""
 
     @property
     def kind(self) -> OperationType:
@@ -107,8 +109,12 @@ class Engine:
         )
         if isinstance(executor, list):
             raise BadRequest(*executor)
+        values = executor.variable_values.coerced
+        if isinstance(executor, FastExecutor):
+            switches = frozenset(pair for pair in values.items() if isinstance(pair[1], bool))
+            executor.plans = prepared.plans.setdefault(switches, {})
         try:
-            prepared.cost.check(executor.variable_values.coerced)
+            prepared.cost.check(values)
         except GraphQLError as error:
             raise BadRequest(error) from None
         return executor

@@ -2,8 +2,8 @@
 
 graphql-core builds an info object, a path and arguments for every field of every object. Most fields here
 only read a key of a row, so a selection made of those, and of links whose targets are in memory, is
-compiled once for each request into plain closures. They have no side effect: whenever one meets anything
-out of the ordinary it raises, and the stock executor does that field again, with its usual errors.
+compiled once into plain closures. They hold no data and no right, which come with each call. Whenever one
+meets anything out of the ordinary it raises, and the stock executor does that field again, with its usual errors.
 """
 
 from collections.abc import Callable
@@ -11,12 +11,14 @@ from typing import Any
 
 from graphql import (
     GraphQLBoolean,
+    GraphQLEnumType,
+    GraphQLID,
     GraphQLList,
     GraphQLNonNull,
     GraphQLObjectType,
-    GraphQLOutputType,
     GraphQLString,
     Undefined,
+    get_nullable_type,
     is_leaf_type,
 )
 from graphql.execution import Executor
@@ -27,22 +29,18 @@ from strawberry.schema.schema_converter import GraphQLCoreConverter
 from graph.fields import KEY
 from graph.links import FROM_MEMORY
 
-Reader = Callable[[Any], Any]
+Reader = Callable[[Any, Any], Any]
+"""From a value and the request's context to a part of the answer."""
+Step = tuple[str | None, type | None, Reader]
+"""One field: its key (None for the whole row), a type of value that goes out as it is, and the reader of others."""
+Plans = dict[tuple[object, ...], Step | None]
+"""By type and field nodes. It holds for one document, and one set of values of its @skip and @include."""
 
-_AS_STORED: dict[Any, type] = {GraphQLString: str, GraphQLBoolean: bool}
+_AS_STORED: dict[Any, type] = {GraphQLString: str, GraphQLID: str, GraphQLBoolean: bool}
 
 
 class FastExecutor(Executor[Any]):
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        # Each entry holds its list of details, so that no other list can take its id.
-        self._readers: dict[tuple[GraphQLObjectType, int], tuple[FieldDetailsList, Reader | None]] = {}
-
-    def build_per_event_executor(self, payload: Any) -> Executor[Any]:
-        executor = super().build_per_event_executor(payload)
-        assert isinstance(executor, FastExecutor)
-        executor._readers = {}  # Readers hold the caller's rights and view, which each event renews.
-        return executor
+    plans: Plans
 
     def execute_field(
         self,
@@ -54,66 +52,94 @@ class FastExecutor(Executor[Any]):
     ) -> Any:
         if path.prev is not None:
             try:
-                if reader := self._field_reader(parent_type, field_details_list):
-                    return reader(source)
+                if step := self._step(parent_type, field_details_list, self._field):
+                    key, _, reader = step
+                    return reader(source if key is None else source.get(key), self.context_value)
             except Exception:
                 pass
         return super().execute_field(parent_type, source, field_details_list, path, position_context)
 
-    def _field_reader(self, parent: GraphQLObjectType, details: FieldDetailsList) -> Reader | None:
-        key = (parent, id(details))
-        if key not in self._readers:
-            self._readers[key] = (details, self._compile_field(parent, details))
-        return self._readers[key][1]
+    def complete_value(
+        self,
+        return_type: Any,
+        field_details_list: FieldDetailsList,
+        info: Any,
+        path: Path,
+        result: Any,
+        position_context: Any,
+    ) -> Any:
+        """For what a resolver returned."""
+        if type(result) is dict:
+            try:
+                if step := self._step(return_type, field_details_list, self._whole):
+                    return step[2](result, self.context_value)
+            except Exception:
+                pass
+        return super().complete_value(return_type, field_details_list, info, path, result, position_context)
 
-    def _compile_field(self, parent: GraphQLObjectType, details: FieldDetailsList) -> Reader | None:
+    def _step(
+        self, kind: Any, details: FieldDetailsList, compile_step: Callable[[Any, FieldDetailsList], Step | None]
+    ) -> Step | None:
+        key = (compile_step.__name__, kind, *[id(each.node) for each in details])
+        if key not in self.plans:
+            self.plans[key] = compile_step(kind, details)
+        return self.plans[key]
+
+    def _whole(self, kind: Any, details: FieldDetailsList) -> Step | None:
+        reader = self._value(kind, details)
+        return reader and (None, None, reader)
+
+    def _field(self, parent: GraphQLObjectType, details: FieldDetailsList) -> Step | None:
         name = details[0].node.name.value
         if name == "__typename":
-            return lambda row: parent.name
+            return None, None, lambda row, context: parent.name
         field = parent.fields[name]
         metadata = getattr(field.extensions.get(GraphQLCoreConverter.DEFINITION_BACKREF), "metadata", {})
-        if KEY in metadata and (complete := self._compile_value(field.type, details)):
-            key = metadata[KEY]
-            return lambda row: complete(row.get(key))
-        if FROM_MEMORY in metadata and (follow := metadata[FROM_MEMORY](self.context_value)):
-            linked = self._compile_value(field.type, details)
-            return linked and (lambda row: linked(follow(row)))
-        return None
+        complete = self._value(field.type, details) if KEY in metadata or FROM_MEMORY in metadata else None
+        if complete is None:
+            return None
+        if KEY in metadata:
+            return metadata[KEY], _AS_STORED.get(get_nullable_type(field.type)), complete
+        follow = metadata[FROM_MEMORY]
+        return None, None, lambda row, context: complete(follow(row, context), context)
 
-    def _compile_value(self, kind: GraphQLOutputType, details: FieldDetailsList) -> Reader | None:
+    def _value(self, kind: Any, details: FieldDetailsList) -> Reader | None:
         if isinstance(kind, GraphQLNonNull):
-            return self._compile_present(kind.of_type, details)
-        complete = self._compile_present(kind, details)
-        return complete and (lambda value: None if value is None else complete(value))
+            return self._present(kind.of_type, details)
+        complete = self._present(kind, details)
+        return complete and (lambda value, context: None if value is None else complete(value, context))
 
-    def _compile_present(self, kind: Any, details: FieldDetailsList) -> Reader | None:
+    def _present(self, kind: Any, details: FieldDetailsList) -> Reader | None:
         """For a value that may not be null: given None, the reader raises."""
         if is_leaf_type(kind):
             return _leaf_reader(kind)
         if isinstance(kind, GraphQLList):
-            item = self._compile_value(kind.of_type, details)
-            return item and (lambda values: [item(each) for each in list.__iter__(values)])
+            item = self._value(kind.of_type, details)
+            return item and (lambda values, context: [item(each, context) for each in list.__iter__(values)])
         if not isinstance(kind, GraphQLObjectType):
             return None
         selected = self.collect_subfields(kind, details).grouped_field_set
-        readers = [(name, reader) for name, each in selected.items() if (reader := self._field_reader(kind, each))]
-        if not readers or len(readers) < len(selected):
+        steps = [(name, *step) for name, each in selected.items() if (step := self._step(kind, each, self._field))]
+        if not steps or len(steps) < len(selected):
             return None
 
-        def read_object(row: Any) -> dict[str, Any]:
-            if row is None:
-                raise LookupError
-            return {name: reader(row) for name, reader in readers}
+        def read_object(row: Any, context: Any) -> dict[str, Any]:
+            answer, get = {}, row.get
+            for name, key, as_stored, reader in steps:
+                value = row if key is None else get(key)
+                answer[name] = value if type(value) is as_stored else reader(value, context)
+            return answer
 
         return read_object
 
 
 def _leaf_reader(kind: Any) -> Reader:
-    as_stored, coerce = _AS_STORED.get(kind), kind.coerce_output_value
+    coerce = kind.coerce_output_value
+    if isinstance(kind, GraphQLEnumType):
+        names = {each.value: coerce(each.value) for each in kind.values.values()}
+        return lambda value, context: names[value]
 
-    def read_leaf(value: Any) -> Any:
-        if type(value) is as_stored:
-            return value
+    def read_leaf(value: Any, context: Any) -> Any:
         if value is None or (coerced := coerce(value)) is None or coerced is Undefined:
             raise LookupError
         return coerced

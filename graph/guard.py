@@ -48,7 +48,7 @@ class Guard(FieldExtension):
     ) -> Any:
         context = info.context
         self.need.check(context.caller, kwargs)
-        result = await await_maybe(next_(source, info, **kwargs))  # A subscription gives its stream at once.
+        result: Any = await await_maybe(next_(source, info, **kwargs))  # A subscription gives its stream at once.
         if self.writes and result["Ok"]:
             context.renew(await context.caller.refreshed())
         return result

@@ -22,7 +22,7 @@ from referentials.reading import Page
 from referentials.resource import Resource
 
 FROM_MEMORY = "from memory"
-"""In a link's metadata: given a request's context, a function that answers at once or raises LookupError."""
+"""In a link's metadata: a function of the row and the context, which answers at once or raises LookupError."""
 
 
 def _reach(caller: Caller, target: Resource, tenant: int) -> int | None:
@@ -52,28 +52,17 @@ def link(key: str, target: Resource, description: str, *, many: bool = False) ->
         rows = [row for row in await asyncio.gather(*loading) if row]
         return rows if many else next(iter(rows), None)
 
-    def from_memory(context: RequestContext) -> Callable[[Row], Any] | None:
+    document, needs_contract = target.document, target in UNDER_CONTRACT
+    is_shared = document.scope == "platform"
+
+    def from_memory(root: Row, context: RequestContext) -> Any:
         caller = context.caller
-        if target in UNDER_CONTRACT or not caller.may_read(target):
-            return None
-        peek, document, own = caller.view.peek, target.document, caller.view.tenant
-        is_shared = document.scope == "platform"
-
-        def one(identifier: str) -> Row:
-            if (row := peek(document, identifier, own)) is None:
-                raise LookupError
-            return row
-
-        def follow(root: Row) -> Any:
-            if AS_OF in root or not (is_shared or root["_tenant"] == own):
-                raise LookupError
-            if not many:
-                return one(root[key]) if key in root else None
-            rows = [one(each) for each in root[key]]
-            context.count_links(len(rows))
-            return rows
-
-        return follow
+        is_here = is_shared or root["_tenant"] == caller.view.tenant
+        if needs_contract or AS_OF in root or not is_here or not caller.may_read(target):
+            raise LookupError
+        rows = caller.view.peek(document, root[key] if many else [root[key]] if key in root else [])
+        context.count_links(len(rows))
+        return rows if many else next(iter(rows), None)
 
     return strawberry.field(resolve, description=description, metadata={FROM_MEMORY: from_memory})
 

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from prometheus_client import CONTENT_TYPE_LATEST
@@ -25,6 +26,7 @@ from models.database import Database, is_outage
 from referentials.opening import open_base
 from referentials.resource import FULL_ACCESS
 
+_THREADS = 32
 _CALLER_HEADERS = ["Authorization", "Content-Type", "X-Tenant-Id", "X-Access-Contract-Id", "X-Request-Id"]
 
 
@@ -53,6 +55,8 @@ async def _metrics(request: Request) -> Response:
 def create_app(settings: Settings, mongo_url: str) -> ASGIApp:
     @contextlib.asynccontextmanager
     async def lifespan(app: Starlette) -> AsyncIterator[dict[str, Any]]:
+        # More threads than asyncio's few, or a handful of long imports would keep short work waiting.
+        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS))
         async with contextlib.aclosing(Database(mongo_url)) as database:
             base = await open_base(database, settings.backup_folder, settings.storage_strategies)
             base.on_operation = lambda operation: metrics.WRITES.labels(operation["Type"], operation["Outcome"]).inc()

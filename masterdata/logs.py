@@ -32,3 +32,6 @@ def configure(level: str) -> None:
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("masterdata").setLevel(level.upper())
     logging.captureWarnings(True)
+    # What no line shows need not be looked up for each request (the Logging HOWTO, "Optimization").
+    logging._srcfile = None
+    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False

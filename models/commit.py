@@ -8,7 +8,6 @@ from pymongo.asynchronous.client_session import AsyncClientSession
 from models.change import Change, ChangeKind, change_order
 from models.database import DOCUMENTS, Database
 from models.operation import Operation
-from models.store import batches
 from models.tenant import Tenant
 from models.vocabulary import Row
 
@@ -50,9 +49,7 @@ class Commit:
                 await store.replace(DOCUMENTS[name], rows)
             else:
                 await store.delete(DOCUMENTS[name], rows)
-        history = self.history()
-        for batch in batches(self.changes):
-            await store.insert(Change, [next(history) for _ in batch])
+        await store.insert(Change, self.history())
         for name in dict.fromkeys(item["Collection"] for item in self.supporting):
             rows = [item["Record"] for item in self.supporting if item["Collection"] == name]
             await store.replace(DOCUMENTS[name], rows, or_insert=True)

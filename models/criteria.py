@@ -6,7 +6,7 @@ from typing import Any
 
 from models.stored import KEYS, Listed, Stored
 from models.vocabulary import Row
-from models.words import search_words, sort_key, sort_prefix
+from models.words import sort_key, sort_prefix
 
 NOTHING: Row = {"_id": {"$in": []}}
 _LAST_CHARACTER = "\U0010ffff"
@@ -35,7 +35,7 @@ def all_of(*conditions: Row | None) -> Row:
     return {"$and": kept} if len(kept) > 1 else kept[0] if kept else {}
 
 
-def query(document: type[Stored], criteria: Mapping[str, Criterion], search: str | None = None) -> Row:
+def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Row:
     conditions: list[Row] = []
     for field, criterion in criteria.items():
         if isinstance(criterion, Text):
@@ -46,14 +46,10 @@ def query(document: type[Stored], criteria: Mapping[str, Criterion], search: str
             conditions += [{field: {f"${name}": bound}} for name, bound in vars(criterion).items() if bound]
         else:
             conditions.append({field: {"$eq": criterion}})
-    if search and search.strip():
-        # Longest first: MongoDB tries an index scan for only the first few, and long words are the rare ones.
-        beginnings = sorted(search_words(search), key=len, reverse=True)
-        conditions += [{f"{KEYS}.words": {"$elemMatch": _starting(word)}} for word in beginnings] or [NOTHING]
     return all_of(*conditions)
 
 
-def _starting(prefix: str) -> Row:
+def starting(prefix: str) -> Row:
     return {"$gte": prefix, "$lte": prefix + _LAST_CHARACTER}
 
 
@@ -64,7 +60,7 @@ def _text_conditions(field: str, text: Text) -> list[Row]:
     if text.one_of is not None:
         tests.append({"$in": text.one_of})
     if text.starts_with is not None:
-        tests.append(_starting(text.starts_with))
+        tests.append(starting(text.starts_with))
     return [{field: test} for test in tests]
 
 

@@ -1,8 +1,12 @@
 """The tenant filter: the only way to a document is a store bound to one tenant."""
 
+import asyncio
+import itertools
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
+import bson
+from bson.raw_bson import RawBSONDocument
 from pymongo import ReplaceOne
 from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.asynchronous.collection import AsyncCollection
@@ -110,8 +114,9 @@ class Store:
             found.update(await self._collection(document).distinct(field, query, session=self.session))
         return found & wanted
 
-    async def count(self, document: type[Stored], where: Row | None = None) -> int:
-        return await self._collection(document).count_documents(self._scoped(document, where), session=self.session)
+    async def count(self, document: type[Stored], where: Row | None = None, **options: Any) -> int:
+        query = self._scoped(document, where)
+        return await self._collection(document).count_documents(query, session=self.session, **options)
 
     async def aggregate(self, document: type[Stored], where: Row, stages: list[Row]) -> list[Row]:
         pipeline = [{"$match": self._scoped(document, where)}, *stages]
@@ -141,10 +146,24 @@ class Store:
             found[result["key"]].append(result["row"])
         return found
 
-    async def insert(self, document: type[Stored], rows: Sequence[Row]) -> None:
-        for batch in batches(rows, _BATCH // 2):
-            indexed = [self._indexed(document, row) for row in batch]
-            await self._collection(document).insert_many(indexed, session=self.session)
+    async def insert(self, document: type[Stored], rows: Iterable[Row]) -> None:
+        waiting = iter(rows)
+
+        def next_batch() -> list[RawBSONDocument]:
+            return [
+                RawBSONDocument(bson.encode(self._indexed(document, row)))
+                for row in itertools.islice(waiting, _BATCH // 2)
+            ]
+
+        collection: AsyncCollection[Any] = self._collection(document)
+        batch = next_batch()
+        while len(batch) == _BATCH // 2:
+            # The next batch is made ready while MongoDB works on this one.
+            following = asyncio.get_running_loop().run_in_executor(None, next_batch)
+            await collection.insert_many(batch, session=self.session)
+            batch = await following
+        if batch:
+            await collection.insert_many(batch, session=self.session)
 
     async def replace(self, document: type[Stored], rows: Sequence[Row], *, or_insert: bool = False) -> None:
         for batch in batches(rows, _BATCH // 2):

@@ -37,7 +37,8 @@ def list_indexes(key: str = "Identifier", date: str = "LastUpdate", links: tuple
 
 
 def link_index(field: str, key: str = "Identifier") -> IndexModel:
-    return index(field, key, partialFilterExpression={field: {"$exists": True}})
+    """Holds only the documents that have some text in the field: an empty list costs nothing."""
+    return index(field, key, partialFilterExpression={field: {"$gte": ""}})
 
 
 class Block(BaseModel):

@@ -1,9 +1,10 @@
 """Reads by key, served from memory while the revision says that nothing changed."""
 
-from collections.abc import Iterable
+import contextlib
+from collections import OrderedDict
+from collections.abc import Iterable, Sequence
 
 import orjson
-from cachetools import FIFOCache
 
 from models.database import Database
 from models.store import Store
@@ -12,13 +13,27 @@ from models.vocabulary import PLATFORM, Row
 
 _CACHED_BYTES = 48 * 2**20
 """Counted as JSON; the same rows take about five times that as Python objects."""
-_LARGEST_CACHED = _CACHED_BYTES // 4
 
-RecordCache = FIFOCache[tuple[type[Stored], int, str, str], tuple[int, Row, int]]
+Entry = tuple[int, Row, int]
+"""The stamp of its collection before the row was read, the row, and its size."""
 
 
-def new_cache() -> RecordCache:
-    return FIFOCache(_CACHED_BYTES, getsizeof=lambda entry: entry[2])
+class RecordCache:
+    """Rows by document class, scope, field and value. Once full, it drops the oldest.
+
+    A plain dict, since a page looks hundreds of rows up, and a cache class would spend a call on each.
+    """
+
+    def __init__(self, capacity: int = _CACHED_BYTES) -> None:
+        self.entries: OrderedDict[tuple[type[Stored], int, str, str], Entry] = OrderedDict()
+        self._room = capacity
+
+    def put(self, key: tuple[type[Stored], int, str, str], stamp: int, row: Row) -> None:
+        size = len(orjson.dumps(row))
+        self._room += self.entries.pop(key, (0, row, 0))[2] - size
+        self.entries[key] = (stamp, row, size)
+        while self._room < 0:
+            self._room += self.entries.popitem(last=False)[1][2]
 
 
 class View:
@@ -45,38 +60,43 @@ class View:
     def store(self) -> Store:
         return self.database.store(self.tenant)
 
-    def peek(self, document: type[Stored], key: str, tenant: int | None, field: str = "") -> Row | None:
-        """The row if it is in memory and fresh; None says nothing of whether it exists."""
-        if document.scope == "platform":
-            tenant = PLATFORM
-        elif tenant != self.tenant or tenant is None:
-            return None
-        try:
-            stamp, row, _ = self._cache[document, tenant, field, key]
-        except KeyError:
-            return None
-        return row if stamp >= self._stamps.get(document.Settings.name, 0) else None
+    def _place(self, document: type[Stored]) -> tuple[int, int]:
+        """The scope of a document's rows here, and the position of its last write."""
+        scope = PLATFORM if document.scope == "platform" else self.tenant
+        assert scope is not None, f"{document.stored_name()} belongs to a tenant"
+        return scope, self._stamps.get(document.Settings.name, 0)
+
+    def peek(self, document: type[Stored], keys: Iterable[str], field: str = "") -> list[Row]:
+        """The rows, if all are in memory and fresh. Else LookupError, which says nothing of whether they exist."""
+        (scope, written), entries, rows = self._place(document), self._cache.entries, []
+        for key in keys:
+            stamp, row, _ = entries[document, scope, field, key]
+            if stamp < written:
+                raise LookupError
+            rows.append(row)
+        return rows
 
     async def get(self, document: type[Stored], key: str, field: str = "") -> Row | None:
         """By the document's key, or by another unique `field`."""
-        return self.peek(document, key, self.tenant, field) or (await self._fetch(document, [key], field)).get(key)
+        try:
+            return self.peek(document, [key], field)[0]
+        except LookupError:
+            return (await self._fetch(document, [key], field)).get(key)
 
-    async def by_key(self, document: type[Stored], keys: Iterable[str], tenant: int | None) -> dict[str, Row]:
+    async def by_key(self, document: type[Stored], keys: Sequence[str], tenant: int | None) -> dict[str, Row]:
         if document.scope != "platform" and tenant != self.tenant:
             return await self.database.store(tenant).by_key(document, keys)
-        rows = {key: self.peek(document, key, tenant) for key in keys}
-        found = {key: row for key, row in rows.items() if row}
-        if missing := [key for key in rows if key not in found]:
-            found |= await self._fetch(document, missing, "")
-        return found
+        found: dict[str, Row] = {}
+        for key in keys:
+            with contextlib.suppress(LookupError):
+                [found[key]] = self.peek(document, [key])
+        missing = [key for key in keys if key not in found]
+        return found | await self._fetch(document, missing, "") if missing else found
 
     async def _fetch(self, document: type[Stored], keys: list[str], field: str) -> dict[str, Row]:
         # Read after the revision was, so these rows are at least as recent as its stamp.
-        stamp = self._stamps.get(document.stored_name(), 0)
-        scope = PLATFORM if document.scope == "platform" else self.store.owner(document)
-        by = field or document.key_field
+        (scope, stamp), by = self._place(document), field or document.key_field
         rows = {row[by]: row for row in await self.store.having(document, by, keys)}
         for key, row in rows.items():
-            if (size := len(orjson.dumps(row))) <= _LARGEST_CACHED:
-                self._cache[document, scope, field, key] = (stamp, row, size)
+            self._cache.put((document, scope, field, key), stamp, row)
         return rows

@@ -5,6 +5,7 @@ import unicodedata
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _WORD = re.compile(r"[^\W_]+")
+_ASCII_WORD = re.compile("[a-z0-9]+")
 _LETTERS = str.maketrans({"œ": "oe", "æ": "ae", "ø": "o", "đ": "d", "ł": "l"})
 _LONGEST_WORD = 40
 _LONGEST_SORT_KEY = 200
@@ -12,12 +13,8 @@ _LONGEST_SORT_KEY = 200
 
 def words(text: str) -> list[str]:
     """The words of a text, without case or accents."""
-    if text.isascii():
-        return _WORD.findall(text.lower())
-    folded = _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).casefold()
-    if not folded.isascii():
-        folded = folded.translate(_LETTERS)
-    return _WORD.findall(folded)
+    folded = (text if text.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFKD", text))).casefold()
+    return _ASCII_WORD.findall(folded) if folded.isascii() else _WORD.findall(folded.translate(_LETTERS))
 
 
 def search_words(text: str) -> list[str]:

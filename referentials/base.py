@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import AsyncIterator, Callable, Sequence
 
 from models.database import Database
-from models.view import View, new_cache
+from models.view import RecordCache, View
 from models.vocabulary import PLATFORM, Row
 from referentials.backup.folder import BackupFolder
 
@@ -18,7 +18,7 @@ class Base:
         self.storage_strategies = storage_strategies
         self.on_operation: Callable[[Row], object] = lambda operation: None
         """Told of each journal entry."""
-        self._cache = new_cache()
+        self._cache = RecordCache()
         self._gate = asyncio.Lock()
         self._queues: defaultdict[int, asyncio.Lock] = defaultdict(asyncio.Lock)
 

@@ -10,6 +10,7 @@ from models.archive_unit import ArchiveUnit
 from models.context import CONTRACTS, contract_key
 from models.criteria import Criterion, all_of
 from models.paging import Window
+from models.search import matching
 from models.store import Store
 from models.vocabulary import Row
 from referentials import limits
@@ -60,7 +61,9 @@ async def by_key(
 async def page(caller: Caller, resource: Resource, window: Window, wanted: Criteria, search: str | None = None) -> Page:
     if search and len(search) > limits.SEARCH_LENGTH:
         raise Denied(f"A search holds {limits.SEARCH_LENGTH} characters at most.", "LIMIT_EXCEEDED")
-    where = all_of(criteria.query(resource.document, wanted, search), await visible(caller, resource))
+    where = all_of(criteria.query(resource.document, wanted), await visible(caller, resource))
+    if search and search.strip():
+        where = all_of(where, await matching(caller.view.store, resource.document, search))
     return await page_where(caller.view.store, window, where)
 
 

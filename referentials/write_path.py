@@ -125,10 +125,16 @@ class _Run:
         commit.operation["Position"] = next_position(revisions[0], self.scope)
         previous = {each["Backup"]["FileName"]: each["Backup"] for each in revisions if each["Backup"]}
         name = f"{self.tenant}_{self.intent.document.stored_name()}_{number}.json"
-        await commit.store_records(self.database, session)
+        content = encode(commit, self.backups.database_id, list(previous.values()))
+        staging = asyncio.get_running_loop().run_in_executor(None, self.backups.stage, name, self.id, content)
         try:
-            content = encode(commit, self.backups.database_id, list(previous.values()))
-            staged = await asyncio.to_thread(self.backups.stage, name, self.id, content)
+            await commit.store_records(self.database, session)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.backups.discard(await staging)
+            raise
+        try:
+            staged = await staging
         except OSError as error:
             log.error("the backup file %s could not be written: %s", name, error)
             message = f"the backup file could not be written ({error.strerror}), so nothing was stored"

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graph.execution import Engine
+from models.view import RecordCache
 from referentials.access import Credentials, authenticate, digest_of
 
 FAST, STOCK = Engine(), Engine(Executor)
@@ -76,15 +77,15 @@ async def answer(engine, query, site, credentials, variables=None):
     return json.dumps(result.data), sorted(map(str, result.formatted.get("errors", ())))
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(queries(), st.integers(0, 1), st.booleans())
 async def test_generated_queries_get_the_same_answer(site, callers, query, caller, is_cold):
     if is_cold:
-        site.base._cache.clear()
-    variables = {"yes": True, "no": False}
-    assert await answer(FAST, query, site, callers[caller], variables) == await answer(
-        STOCK, query, site, callers[caller], variables
-    )
+        site.base._cache = RecordCache()
+    # Twice, since what is compiled for one caller and one set of variables is kept for the next.
+    for credentials, yes in ((callers[caller], True), (callers[1 - caller], is_cold)):
+        request = (query, site, credentials, {"yes": yes, "no": not yes})
+        assert await answer(FAST, *request) == await answer(STOCK, *request)
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ async def test_late_pages_searches_and_links_are_served_by_indexes(api, site):
     with COMMANDS.watched() as commands:
         for order, cursor in cursors.items():
             await api.get("ingestContracts", "nodes { name }", first=10, orderBy=Name(order), after=cursor)
-        await api.get("ingestContracts", "nodes { history { nodes { kind } } }", search="nom c1999")
+        await api.get("ingestContracts", "nodes { history { nodes { kind } } }", search="pour c1999 test")
         await api.get("ingestContracts", "nodes { name }", filter={"name": {"eq": "Nom de C1999"}})
         await api.get("profile", "ingestContracts { nodes { name } }", identifier="P")
         await api.get("changes", "nodes { kind }", first=10)

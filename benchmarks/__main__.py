@@ -1,0 +1,17 @@
+"""`python -m benchmarks [reads] [imports] [growth] [transfers]` prints the table of docs/benchmarks.md."""
+
+import shutil
+import sys
+
+from benchmarks import growth, imports, reads, transfers
+
+PARTS = {"reads": reads, "imports": imports, "growth": growth, "transfers": transfers}
+
+chosen = sys.argv[1:] or list(PARTS)
+if not set(chosen) <= set(PARTS):
+    sys.exit(__doc__)
+if "reads" in chosen and not shutil.which("wrk"):
+    sys.exit("The read benchmark needs wrk on PATH (Debian: apt-get install wrk).")
+print("| Work | Measured | Target | |\n|---|---|---|---|")
+for name in chosen:
+    PARTS[name].run()

@@ -1,0 +1,68 @@
+"""Checking large manifests."""
+
+from statistics import median
+
+from lxml import etree
+
+from benchmarks.bench import fresh_server, meanwhile, megabytes, p99, report, timed
+from tests.harness.api import notice
+from tests.harness.manifests import manifest, tag, tags, unit
+
+CHECK = "query($file: FileInput!) { checkTransfer(manifest: $file) { ok units errors { message } } }"
+LETTER = {
+    "required": ["Title", "ReceivedDate", "Writer"],
+    "properties": {
+        "DescriptionLevel": {"enum": ["Item", "File"]},
+        "Tag": {"type": "array", "maxItems": 2, "items": {"type": "string", "pattern": "^[a-z]+$"}},
+        "Writer": {
+            "type": "array",
+            "items": {"required": ["Corpname"], "properties": {"Corpname": {"type": "string"}}},
+        },
+    },
+}
+
+
+def letters(count):
+    """Files of 99 letters; every unit declares a profile and cites a rule."""
+
+    def letter(rank, *children):
+        day = f"{1950 + rank % 70}-{1 + rank % 12:02}-{1 + rank % 28:02}"
+        content = (
+            tags(Description=f"Objet du courrier {rank}", Tag="courrier")
+            + tag("Writer", tags(Corpname="Préfecture"))
+            + tags(ReceivedDate=day)
+        )
+        management = tag("AccessRule", tags(Rule="ACC", StartDate=day))
+        return unit(
+            f"u{rank}", *children, content=content, management=management, profile="LETTER", title=f"Courrier {rank}"
+        )
+
+    return manifest(
+        *(letter(start, *map(letter, range(start + 1, start + 100))) for start in range(0, count, 100))
+    ).encode()
+
+
+def run():
+    with fresh_server() as bench:
+        bench.load("AGENCIES", b"Identifier,Name\nAG,Un")
+        bench.load("FILE_RULES", b"RuleId,RuleType,RuleValue,RuleDuration,RuleMeasurement\nACC,AccessRule,a,25,YEAR")
+        bench.load("INGEST_CONTRACTS", notice("IC"))
+        bench.load("ARCHIVE_UNIT_PROFILES", notice("LETTER", ControlSchema=LETTER))
+        small, large = letters(10_000), letters(100_000)
+        assert bench.ask(CHECK, file=small)["units"] == 10_000
+
+        def check(content):
+            return timed(lambda: bench.ask(CHECK, file=content))
+
+        parse = median(timed(lambda: etree.fromstring(small)) for _ in range(5))
+        with meanwhile(lambda: megabytes(bench.server.process.pid), 0.05) as memory:
+            rounds = [(median(check(small) for _ in range(3)), check(large)) for _ in range(3)]
+        few, many = map(median, zip(*rounds, strict=True))
+        figure = f"{few:.2f} s, {few / parse:.0f} × lxml's parse ({len(small) / 2**20:.1f} MB)"
+        report("Check of 10,000 profiled units", figure, "10 × the parse, or else 2 s", few <= max(10 * parse, 2))
+        figure = f"{many / few:.1f} × as long ({many:.1f} s); {max(memory):.0f} MB"
+        report("Check of 100,000 units", figure, "12 × at most; under 1 GB", many / few <= 12 and max(memory) < 1024)
+        with meanwhile(lambda: timed(lambda: bench.ask('{ agency(identifier: "AG") { name } }'))) as waits:
+            check(large)
+        figure = f"p99 {p99(waits) * 1000:.0f} ms, slowest {max(waits) * 1000:.0f} ms, over {len(waits)} lookups"
+        report("Lookups during that check", figure, "served: p99 under 250 ms", p99(waits) < 0.25)
