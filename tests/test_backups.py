@@ -165,3 +165,10 @@ async def test_a_server_refuses_a_newer_database_and_another_databases_folder(al
     await alone.mongo["Identity"].update_one({}, {"$set": {"Format": 2}})
     with pytest.raises(Unusable, match="format version 2"):
         await open_base(alone.base.database, alone.folder, [])
+
+
+async def test_a_server_warns_when_its_folder_lacks_the_earlier_writes(alone, tmp_path, caplog):
+    await open_base(alone.base.database, alone.folder, [])
+    assert caplog.text == ""
+    await open_base(alone.base.database, tmp_path / "elsewhere", [])
+    assert "is not a whole copy of the database" in caplog.text

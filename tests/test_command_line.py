@@ -35,6 +35,10 @@ def test_import_shows_a_table_of_problems_and_export_gives_the_file_back(command
     (tmp_path / "b.csv").write_text("Identifier;Name\nB;Deux\n")
     assert "0 deleted" in command("import", "agencies", "b.csv", "--tenant", 5, "--keep-absent").stdout
     assert command("export", "agencies", "--tenant", 5).stdout == "Identifier,Name,Description\nA,[bold]Un,\nB,Deux,\n"
+    assert json.loads(command("export", "agencies", "--tenant", 5, "--json").stdout)[1] == {
+        "Identifier": "B",
+        "Name": "Deux",
+    }
 
 
 def test_a_command_that_cannot_do_its_work_says_why_and_spoils_no_file(command, demo_server, tmp_path):
@@ -86,6 +90,7 @@ def test_schema_prints_what_the_server_serves(command, demo_server):
         build_schema((ROOT / "schema.graphql").read_text()),
     )
     assert find_breaking_changes(served, committed) == find_breaking_changes(committed, served) == []
+    assert json.loads(command("schema", "--json").stdout)["__schema"]["queryType"]["name"] == "Query"
 
 
 async def test_restore_and_verify_show_their_progress_and_name_a_damaged_file(command, demo_server, tmp_path):

@@ -55,6 +55,20 @@ async def test_a_bad_request_gets_its_status_and_code(demo, options, expected):
     assert code_of(await demo.http.request(**request)) == expected
 
 
+@pytest.mark.parametrize(
+    ("query", "code"),
+    [
+        ('{ checkTransfer(manifest: {text: "a", base64: null}) { ok } }', "BAD_REQUEST"),
+        ("query($v: String) { checkTransfer(manifest: {text: $v}) { ok } }", "BAD_REQUEST"),
+        ("query($v: Order) { agencies(orderBy: $v) { totalCount } }", "BAD_USER_INPUT"),
+        ('query($v: String = "a") { agency(identifier: $v) { name } }', "BAD_USER_INPUT"),
+        ("query($v: Boolean = true) { agencies { totalCount @skip(if: $v) } }", "BAD_USER_INPUT"),
+    ],
+)
+async def test_a_null_where_a_value_is_needed_is_the_callers_error(demo, query, code):
+    assert await demo.codes(query, v=None) == {code}
+
+
 async def test_only_health_and_the_explorers_page_need_no_key(demo):
     assert (await demo.http.get("/health")).json() == {"status": "ok"}
     assert "<title>MasterData</title>" in (await demo.http.get("/", follow_redirects=True)).text

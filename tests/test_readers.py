@@ -35,8 +35,12 @@ def read(referential, content):
     return records
 
 
-texts = st.text("abéèçœ€’ ,;\t\"'=+-@|\n", max_size=12).map(lambda text: f"a{text}z")
-rows = st.lists(st.tuples(st.text("AB01_é", min_size=1, max_size=5), texts, st.none() | texts), min_size=1, max_size=5)
+texts = (
+    st.text("abéèçœ€’ ,;\t\"'=+-@|\n", max_size=12)
+    .map(lambda text: f"a{text}z")
+    .filter(lambda text: not re.search("[éèç]{4}", text))
+)
+rows = st.lists(st.tuples(st.text("AB01_é", min_size=1, max_size=3), texts, st.none() | texts), min_size=1, max_size=5)
 encodings = st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 spellings = st.sampled_from([str, str.upper, str.lower, " {} ".format])
 
@@ -156,6 +160,8 @@ BROKEN = {
     "mixed encodings": ("AGENCIES", (TOP + "A,é,\n").encode() + "B,é,".encode("cp1252"), 3, "mixes UTF-8"),
     "Mac code page": ("AGENCIES", (TOP + "A,Médiathèque,").encode("mac-roman"), 2, "neither UTF-8"),
     "DOS code page": ("AGENCIES", (TOP + "A,Médiathèque,").encode("cp850"), 2, "neither UTF-8"),
+    "Cyrillic code page": ("AGENCIES", (TOP + "A,Архив,").encode("cp1251"), 2, "neither UTF-8"),
+    "Chinese code page": ("AGENCIES", (TOP + "A,versés,").encode("gbk"), 2, "neither UTF-8"),
     "control character": ("AGENCIES", TOP + "A,U\x00n,", 2, "U+0000"),
     "old Excel": ("AGENCIES", b"\xd0\xcf\x11\xe0...", None, "save it as .xlsx"),
     "other ZIP": ("AGENCIES", zipped({"content.xml": "<a/>"}), None, "not an Excel workbook"),

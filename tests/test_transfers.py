@@ -151,6 +151,7 @@ FAULTY = [
     ("CHECK_SEDA.UNSUPPORTED_SEDA_VERSION", manifest(version="2.0")),
     ("CHECK_SEDA.NOT_XML_FILE", manifest()[:-5]),
     ("CHECK_SEDA.NOT_XML_FILE", '<!DOCTYPE a [<!ENTITY b "c">]>' + manifest()),
+    ("CHECK_TRANSFER.LIMIT_EXCEEDED", manifest(unit("u", content="<a>" * 30 + "b" + "</a>" * 30))),
     ("CHECK_TRANSFER.LIMIT_EXCEEDED", manifest(unit("u", content="<a>" * 300 + "</a>" * 300))),
 ]
 
@@ -195,8 +196,9 @@ async def test_a_fault_against_the_archive_profile_names_its_unit(archive):
     assert faults(result, "line", "unit") == [(3, "b")]
 
 
-async def test_lines_stay_exact_in_a_long_file(archive):
-    content = manifest("\n" * 70_000, unit("u", title="").replace("><", ">\n  <"))
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+async def test_lines_stay_exact_in_a_long_file(archive, line_end):
+    content = manifest("\n" * 70_000, unit("u", title="").replace("><", ">\n  <")).replace("\n", line_end)
     assert faults(await archive.transfer("checkTransfer", content), "line") == [70_002]
 
 

@@ -1,0 +1,179 @@
+"""Each reader, with samples to start from. Whatever the bytes, it gives a result or a refusal that can be stored."""
+
+import contextlib
+import json
+import zipfile
+from io import BytesIO
+
+import bson
+import orjson
+
+from models.agency import Agency
+from models.paging import BadPage, Order, Ordering
+from referentials.catalogue import REFERENTIALS
+from referentials.files.field_list import read_field_list
+from referentials.files.json_text import parse_json
+from referentials.problems import NOWHERE, Event, Malformed, Report
+from referentials.seda_terms import built_in_terms
+from referentials.transfers.manifest import read_manifest
+from referentials.transfers.object_checks import check_objects
+from referentials.transfers.package import manifest_in
+from referentials.transfers.structure import link_up
+from referentials.transfers.unit_checks import check_units
+from referentials.units.checker import UnitChecker, read_metadata, violations
+from referentials.units.rules import rule_faults, with_end_dates
+from referentials.validation.control_schema import InvalidSchema, compiled
+from referentials.validation.dates import read_timestamp
+from referentials.validation.grammar import compile_grammar
+from referentials.validation.schema_fields import leaves
+from tests.harness.api import EXAMPLES
+from tests.harness.manifests import link, manifest, stored_unit, tag, tags, unit, zipped
+from tests.harness.workbooks import workbook
+
+DEMO = EXAMPLES / "demo"
+TYPES = {term["Identifier"]: term["Type"] for term in built_in_terms()}
+RULES = {
+    "ACC-00003": {"RuleType": "AccessRule", "RuleDuration": "999", "RuleMeasurement": "YEAR"},
+    "HOL": {"RuleType": "HoldRule"},
+}
+CONTRACT = {
+    "MasterMandatory": True,
+    "EveryFormatType": False,
+    "FormatType": [],
+    "EveryDataObjectVersion": False,
+    "DataObjectVersion": [],
+}
+ORDERING = Ordering.of(Agency, Order.NAME)
+BOOK = workbook([["Identifier", "Name", "Description"], ["A", 1.5, "=A2"], [7, "é", True]])
+
+
+def storable(*values):
+    orjson.dumps(values)
+    bson.encode({"values": values})
+
+
+def reporting(read):
+    def target(content):
+        report = Report(Event("FUZZ"))
+        try:
+            storable(read(content, report))
+        except Malformed as fault:
+            report.refuse(fault)
+        storable(report.verdict())
+
+    return target
+
+
+def records(collection):
+    referential = REFERENTIALS[collection]
+
+    def read(content, report):
+        shape = referential.shape
+        return [
+            shape.merge(None, shape.read(record, report, at))
+            for at, record in referential.read_file(content, shape, report)
+        ]
+
+    return reporting(read)
+
+
+with zipfile.ZipFile(BytesIO(BOOK)) as book:
+    PARTS = {name: book.read(name) for name in book.namelist()}
+SHEET = "xl/worksheets/sheet2.xml"
+
+
+def sheet(content):
+    """Inside a sound archive, which mutated bytes would seldom be."""
+    records("AGENCIES")(zipped(PARTS | {SHEET: content}, zipfile.ZIP_STORED))
+
+
+@reporting
+def transfer(content, report):
+    read = read_manifest(content, TYPES, 0)
+    check_objects(link_up(read, report).groups, (), CONTRACT, report)
+    check_units(read, read.units, UnitChecker({}, {}, RULES), report)
+    return [read.message_key, *(with_end_dates(each.metadata, RULES) for each in read.units if report.ok)]
+
+
+@reporting
+def metadata(content, report):
+    found = read_metadata(parse_json(content.decode("latin-1")), report, NOWHERE)
+    return found and not list(rule_faults(found, RULES)) and with_end_dates(found, RULES)
+
+
+def control_schema(content):
+    with contextlib.suppress(InvalidSchema):
+        schema = compiled(content.decode("latin-1"))
+        storable(list(leaves(schema)))
+        list(violations(schema, {"Title": "a", "Tag": [1, {}], "#management": {}}, "fuzz"))
+
+
+def cursor(content):
+    with contextlib.suppress(BadPage):
+        storable(ORDERING.beyond(content.decode("latin-1"), backwards=False))
+
+
+def date(content):
+    with contextlib.suppress(ValueError):
+        assert len(read_timestamp(content.decode("latin-1"))) == len("2020-01-01T00:00:00.000")
+
+
+def files(*paths):
+    return [path.read_bytes() for path in paths]
+
+
+_HOLD = tag("HoldRule", tags(Rule="HOL", StartDate="2020-01-01", HoldEndDate="2021-01-01", RefNonRuleId="HOL"))
+_CONTENT = (
+    '<Title xml:lang="fr">a</Title>'
+    + tags(StartDate="2020-01-01", EndDate="2021-01-01Z")
+    + tag("Event", tags(EventType="a"))
+)
+_SCHEMA = {
+    "definitions": {"a": {"items": [{"pattern": "^a"}]}},
+    "properties": {"Tag": {"$ref": "#/definitions/a"}},
+    "anyOf": [{"not": {"enum": [1]}}],
+    "dependencies": {"a": ["b"]},
+}
+
+TARGETS = {
+    "csv": (
+        records("FILE_RULES"),
+        [*files(DEMO / "file_rules.csv"), 'sep=;\nRuleId;RuleType;RuleValue\n"a" ;é;c'.encode("utf-16")],
+    ),
+    "workbook": (records("AGENCIES"), [BOOK]),
+    "sheet": (sheet, [PARTS[SHEET]]),
+    "json": (records("MANAGEMENT_CONTRACTS"), files(DEMO / "management_contracts.json")),
+    "json_schema_block": (
+        records("ARCHIVE_UNIT_PROFILES"),
+        [json.dumps({"Name": "a", "ControlSchema": _SCHEMA}).encode()],
+    ),
+    "pronom": (records("FILE_FORMATS"), files(DEMO / "file_formats.xml")),
+    "field_list": (
+        reporting(lambda content, report: [row for _, row in read_field_list(content, report)]),
+        files(EXAMPLES / "unit_profiles" / "staff_file.csv"),
+    ),
+    "grammar": (
+        reporting(lambda content, report: bool(compile_grammar(content, "RNG"))),
+        files(DEMO / "dossiers_agents.rng"),
+    ),
+    "manifest": (
+        transfer,
+        [
+            *files(EXAMPLES / "transfers" / "good.xml"),
+            manifest(
+                stored_unit("s", "x", unit("a", link("l", "b"), management=_HOLD, content=_CONTENT)), unit("b")
+            ).encode(),
+        ],
+    ),
+    "zip": (
+        reporting(lambda content, report: len(manifest_in(content))),
+        [zipped({"manifest.xml": manifest(), "a": "b"})],
+    ),
+    "metadata": (
+        metadata,
+        [json.dumps(each["Metadata"]).encode() for each in json.loads((DEMO / "units.json").read_bytes())],
+    ),
+    "control_schema": (control_schema, [json.dumps(_SCHEMA).encode()]),
+    "cursor": (cursor, [ORDERING.cursor({"Identifier": "a", "Name": "é"}).encode()]),
+    "date": (date, [b"2020-01-02T03:04:05.678+02:00", b"1/2/69", b"20200102T030405"]),
+}

@@ -1,0 +1,87 @@
+"""Other people's clients, against a real server."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.harness.api import ADMIN_KEY, EXAMPLES, ROOT, accepted
+from tests.harness.processes import Server, run
+from tests.test_access import MUTATIONS, QUERIES
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def server(tmp_path):
+    with Server(tmp_path / "data", "--demo") as server:
+        yield server
+
+
+@pytest.fixture
+def client(server, tmp_path):
+    """Runs a command with the tools of this environment, and returns what it prints."""
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "MASTERDATA_URL": server.url, "MASTERDATA_KEY": ADMIN_KEY}
+
+    def execute(*command, cwd=tmp_path):
+        result = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=900)
+        assert result.returncode == 0, result.stdout[-6000:] + result.stderr[-3000:]
+        return result.stdout
+
+    return execute
+
+
+def installed(client, project, destination):
+    shutil.copytree(project, destination, ignore=shutil.ignore_patterns("node_modules", "generated", "dist"))
+    client("npm", "install", "--no-audit", "--no-fund", cwd=destination)
+    return destination
+
+
+def test_the_graphql_http_audit_passes_every_must_and_should(client, tmp_path):
+    audits = json.loads(
+        client("node", "audit.js", cwd=installed(client, Path(__file__).parent / "audit", tmp_path / "audit"))
+    )
+    binding = [audit for audit in audits if audit["name"].startswith(("MUST", "SHOULD"))]
+    assert len(binding) > 30
+    assert [audit for audit in binding if audit["status"] != "ok"] == []
+
+
+def test_the_typescript_example_compiles_against_the_schema_and_runs(client, tmp_path):
+    shutil.copy(ROOT / "schema.graphql", tmp_path)
+    project = installed(client, EXAMPLES / "typescript", tmp_path / "examples" / "typescript")
+    client("npm", "run", "build", cwd=project)
+    lines = client("npm", "start", "--silent", cwd=project).splitlines()
+    assert lines[1:3] == ["IC-000002 Marchés publics [PR-000002 XSD, PR-000003 RNG]", "IC-000003 Courrier des élus []"]
+    assert lines[3].startswith("STP_IMPORT_INGEST_CONTRACT.PROFILE_NOT_FOUND.KO")
+
+
+async def test_the_python_example_mirrors_contracts_and_profiles(client, server, tmp_path):
+    mirror = (sys.executable, EXAMPLES / "python" / "mirror.py", "mirror.json")
+    assert client(*mirror) == "Changes applied: 7\n"
+    async with server.api() as api:
+        accepted(
+            await api.mutate(
+                "updateIngestContract", identifier="IC-000001", patch={"name": "Autre", "linkParentId": None}
+            )
+        )
+        assert [client(*mirror) for _ in range(2)] == ["Changes applied: 1\n", "Changes applied: 0\n"]
+        mirrored = json.loads((tmp_path / "mirror.json").read_text())
+        for collection in ("INGEST_CONTRACTS", "PROFILES"):
+            records = [
+                {name: value for name, value in record.items() if value != [] and name not in ("Path", "FileDigest")}
+                for record in mirrored[collection].values()
+            ]
+            assert records == (await api.export(collection)).json()
+
+
+def test_schemathesis_finds_no_crash(client, server):
+    """On the admin tenant, where every mutation is open."""
+    executed = int(client(sys.executable, Path(__file__).parent / "generated_requests.py", "25"))
+    assert executed == len(QUERIES) + len(MUTATIONS)
+    assert '"level":"error"' not in server.output
+    assert run("verify", "--data", server.data).returncode == 0

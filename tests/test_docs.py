@@ -1,0 +1,42 @@
+"""The GraphQL that the docs print runs on the demo data, and gives the answers that they show."""
+
+import json
+import re
+
+import pytest
+from graphql import parse, validate
+
+from graph.schema import build_schema
+from masterdata.demo import load_demo
+from masterdata.settings import PREFIX, Settings
+from tests.harness.api import ROOT
+
+PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+EXAMPLE = re.compile(r"```graphql\n(.*?)```(?:\s+```json\n(.*?)```)?", re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [name for name, path in PAGES.items() if EXAMPLE.search(path.read_text())])
+async def test_the_examples_of_a_page_run_in_order(alone, page):
+    await load_demo(alone.base)
+    for query, shown in EXAMPLE.findall(PAGES[page].read_text()):
+        if query.startswith("subscription"):
+            assert validate(build_schema()._schema, parse(query)) == []
+            continue
+        answer = await alone.api.on(int(query.startswith("# On tenant 1"))).post(query)
+        if shown:
+            assert answer == {"data": json.loads(shown)}
+        else:
+            assert "errors" not in answer, answer
+            assert all(
+                value and value.get("ok", True) and not value.get("errors") for value in answer["data"].values()
+            ), answer
+
+
+def test_every_link_leads_to_a_file():
+    links = [(path, target) for path in PAGES.values() for target in re.findall(r"\]\(([^)#]+)", path.read_text())]
+    assert [(path.name, target) for path, target in links if not (path.parent / target).exists()] == []
+
+
+def test_every_setting_is_documented():
+    documented = set(re.findall(rf"^\| `{PREFIX}(\w+)`", PAGES["operations.md"].read_text(), re.MULTILINE))
+    assert documented == {name.upper() for name in Settings.model_fields}
