@@ -29,10 +29,13 @@ def explain(fault: BaseException, request_id: str | None) -> tuple[str, str]:
 
 def presented(error: GraphQLError, request_id: str | None) -> GraphQLError:
     """An error without a path is about the request's own text or variables, and stays as it is."""
-    if error.path is None or error.original_error is None:
+    if error.path is None:
         extensions: dict[str, Any] = {"code": "BAD_REQUEST", **(error.extensions or {})}
         return GraphQLError(
             error.message[:2_000], source=error.source, positions=error.positions, extensions=extensions
         )
-    code, message = explain(error.original_error, request_id)
+    cause = error.original_error or error
+    # An error that points into the query is about an argument that only its variable could make wrong.
+    is_argument = isinstance(cause, GraphQLError) and bool(cause.nodes)
+    code, message = ("BAD_USER_INPUT", error.message[:2_000]) if is_argument else explain(cause, request_id)
     return GraphQLError(message, error.nodes, path=error.path, extensions={"code": code})

@@ -16,10 +16,12 @@ from graphql import (
     OperationType,
     get_operation_ast,
     parse,
+    specified_rules,
     validate,
 )
 from graphql.execution import Executor, create_source_event_stream, map_source_to_response_event
 from strawberry.execution import optimized_is_awaitable
+from strawberry.schema.validation_rules.one_of import OneOfInputValidationRule
 
 from graph import limits
 from graph.context import RequestContext
@@ -30,6 +32,7 @@ from referentials.access import Caller
 from referentials.limits import JSON_DEPTH
 from referentials.validation.free_json import is_too_deep
 
+_RULES = (*specified_rules, OneOfInputValidationRule)
 _CACHED_CHARACTERS = 500_000
 _LONGEST_CACHED = 20_000
 
@@ -85,7 +88,7 @@ class Engine:
                     f"A query holds {limits.QUERY_LENGTH:,} characters at most. Send data in variables."
                 )
             document = _parsed(text)
-            if errors := validate(self.schema, document, max_errors=20):
+            if errors := validate(self.schema, document, _RULES, max_errors=20):
                 raise BadRequest(*errors)
             if (operation := get_operation_ast(document, operation_name)) is None:
                 raise GraphQLError("`operationName` must name one operation of the query.")

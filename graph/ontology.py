@@ -50,8 +50,8 @@ class OntologyTermInput(_Labels):
     identifier: str = _term.required("Identifier")
     type: TermType = _term.required("Type")
     origin: TermOrigin = given("Origin", "An INTERNAL term can never be removed.", default=TermOrigin.EXTERNAL)
-    collections: list[str] | None = given(
-        "Collections", "Where the field occurs. Transfers are typed by those in `Unit`."
+    collections: list[str] = given(
+        "Collections", "Where the field occurs. Transfers are typed by the terms of `Unit`.", default=("Unit",)
     )
 
 

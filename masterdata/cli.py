@@ -1,6 +1,7 @@
 """The `masterdata` command. Its exit status is 0 for success, 1 for a refusal, 2 if it could not do its work."""
 
 import importlib.metadata
+import io
 import sys
 from typing import Annotated
 
@@ -29,6 +30,9 @@ def _options(
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # For a terminal that cannot show an accent.
     try:
         app()
     except (Failure, OSError) as failure:

@@ -131,6 +131,7 @@ def export(
     ],
     tenant: Tenant = None,
     output: Output = None,
+    as_json: Annotated[bool, typer.Option("--json", help="JSON for scripts, even where Vitam reads CSV.")] = False,
     access_contract: Annotated[
         str | None, typer.Option(help="For the register: the contract to read it through.")
     ] = None,
@@ -142,7 +143,8 @@ def export(
     client = Client(url, key, data, tenant, access_contract)
     with _destination(output) as destination, waiting("Exporting") as tell:
         size = 0
-        for chunk in client.download(f"/export/{quote(collection.lower().replace('-', '_'), safe='')}"):
+        name = quote(collection.lower().replace("-", "_"), safe="")
+        for chunk in client.download(f"/export/{name}{'?format=json' if as_json else ''}"):
             size += destination.write(chunk)
             tell(f"Exporting: {size / 2**20:.1f} MB")
 
@@ -163,19 +165,21 @@ def _destination(output: Path | None) -> Iterator[IO[bytes]]:
 @commands.command()
 def schema(
     url: Annotated[str | None, typer.Option(help="That of this server, not of this installation.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="As the answer to an introspection query.")] = False,
     key: Key = None,
     data: Data = None,
 ) -> None:
     """Print the GraphQL schema."""
-    if url:
-        import graphql
+    import graphql
 
-        query = graphql.get_introspection_query(one_of=True)
-        print(graphql.print_schema(graphql.build_client_schema(Client(url, key, data, None).ask(query, {}))))
+    from graph.schema import build_schema
+
+    query = graphql.get_introspection_query(one_of=True)
+    served = Client(url, key, data, None).ask(query, {}) if url else None
+    if as_json:
+        show_json(served or build_schema().execute_sync(query).data)
     else:
-        from graph.schema import build_schema
-
-        print(build_schema().as_str())
+        print(graphql.print_schema(graphql.build_client_schema(served)) if served else build_schema().as_str())
 
 
 def _manifest(file: Path) -> bytes:

@@ -18,7 +18,11 @@ async def export_collection(request: Request) -> Response:
         if name not in EXPORTS:
             raise Denied(f"{quoted(name)} is not one of {', '.join(EXPORTS)}.", "NOT_FOUND")
         what = EXPORTS[name]
-        content = await export(caller, what, _criteria(what, request))
+        given = dict(request.query_params)
+        if given.get("format") == "json":
+            what = what.as_json()
+            del given["format"]
+        content = await export(caller, what, _criteria(what, given))
     except Exception as fault:
         return Refusal(fault)
     media_type, extension = ("text/csv", "csv") if what.is_csv else ("application/json", "json")
@@ -26,11 +30,10 @@ async def export_collection(request: Request) -> Response:
     return StreamingResponse(content, media_type=f"{media_type}; charset=utf-8", headers=headers)
 
 
-def _criteria(what: Export, request: Request) -> dict[str, Criterion]:
-    given = dict(request.query_params)
+def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:
     if unknown := given.keys() - what.filters.keys():
-        known = f"this export takes {', '.join(what.filters)}" if what.filters else "this export takes none"
-        raise Denied(f"Unknown parameter {quoted(min(unknown))}: {known}.", "BAD_USER_INPUT")
+        known = ", ".join(("format=json", *what.filters))
+        raise Denied(f"Unknown parameter {quoted(min(unknown))}: this export takes {known}.", "BAD_USER_INPUT")
     try:
         bounds = {
             bound: read_timestamp(given.pop(name))

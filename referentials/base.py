@@ -18,6 +18,8 @@ class Base:
         self.storage_strategies = storage_strategies
         self.on_operation: Callable[[Row], object] = lambda operation: None
         """Told of each journal entry."""
+        self.last_outage = 0.0
+        """When a write last found the database out of reach, by the monotonic clock."""
         self._cache = RecordCache()
         self._gate = asyncio.Lock()
         self._queues: defaultdict[int, asyncio.Lock] = defaultdict(asyncio.Lock)

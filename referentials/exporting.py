@@ -29,6 +29,9 @@ class Export:
     filters: Mapping[str, str] = dataclasses.field(default_factory=dict)
     """The field that each parameter bears on. `from` and `before` bound a date."""
 
+    def as_json(self) -> "Export":
+        return dataclasses.replace(self, fields=[name.partition(".")[0] for name in self.fields], is_csv=False)
+
 
 _DETAIL_FIELDS = """
     _id Opi OriginatingAgency SubmissionAgency ArchivalAgreement ArchivalProfile obIdIn StartDate EndDate LastUpdate

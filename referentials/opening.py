@@ -1,6 +1,7 @@
 """Opening a base: pairing the database with its backup folder, and what the first start writes."""
 
 import contextlib
+import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -25,6 +26,8 @@ from referentials.write_path import NothingToDo, Step, perform
 
 _FIRST_TENANTS = range(10)
 
+log = logging.getLogger("masterdata.backup")
+
 
 async def open_base(database: Database, folder: Path, storage_strategies: Sequence[str]) -> Base:
     identity, marked = await database.identity(), read_identity(folder)
@@ -40,6 +43,11 @@ async def open_base(database: Database, folder: Path, storage_strategies: Sequen
     backups.claim()
     await database.end_abandoned_transactions()
     await settle_pending(backups, database)
+    for revision in await database.revisions.all():
+        name = (revision["Backup"] or {}).get("FileName")
+        if name and not backups.holds(name):
+            log.warning("%s lacks %s, so it is not a whole copy of the database", folder, name)
+            break
     base = Base(database, backups, storage_strategies)
     await _write_built_ins(base)
     return base

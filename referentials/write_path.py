@@ -67,20 +67,26 @@ class _Run:
         self.id = new_guid(GuidType.OPERATION, self.tenant)
 
     async def to_the_end(self) -> Row:
+        base, queued = self.caller.base, time.monotonic()
         try:
-            async with self.caller.base.turn(self.scope):
+            async with base.turn(self.scope):
+                if base.last_outage > queued:
+                    raise TimeoutError("the write ahead of this one found no database")
                 report, operation, results = await self._until_it_holds()
         except (Denied, NothingToDo):
             raise
         except Exception as fault:
-            if not self.dry_run and not is_outage(fault):
+            if is_outage(fault):
+                if base.last_outage <= queued:
+                    base.last_outage = time.monotonic()
+            elif not self.dry_run:
                 with contextlib.suppress(PyMongoError):
-                    self.caller.base.on_operation(await self._journal_failure(Report(self.intent.event), Outcome.FATAL))
+                    base.on_operation(await self._journal_failure(Report(self.intent.event), Outcome.FATAL))
             raise
         if not report.ok and not self.dry_run:
             operation = await self._journal_failure(report, Outcome.KO)
         if operation:
-            self.caller.base.on_operation(operation)
+            base.on_operation(operation)
         return (results if report.ok else {}) | report.verdict() | {"Operation": operation}
 
     async def _until_it_holds(self) -> tuple[Report, Row | None, Row]:

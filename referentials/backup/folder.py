@@ -86,6 +86,9 @@ class BackupFolder:
         except OSError as error:
             raise Unusable(f"The backup folder {self.path} cannot be written: {error.strerror}.") from error
 
+    def holds(self, name: str) -> bool:
+        return (self.path / name).exists() or any(self.path.glob(f"{name}*"))
+
     def stage(self, name: str, operation: str, content: Iterable[bytes]) -> StagedFile:
         if (self.path / name).exists():
             raise FileExistsError(errno.EEXIST, f"the folder already has {name}, so it is ahead of the database")

@@ -20,8 +20,12 @@ _OTHER_FORMATS = {
 }
 # In UTF-8: an accented Latin letter, a Latin-1 sign or a typographic mark. Windows-1252 text has no such pairs.
 _UTF8_SEQUENCE = re.compile(rb"[\xc2\xc3\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
-# What the accents of DOS and classic Mac files look like inside a word when read as Windows-1252.
-_OTHER_CODE_PAGE = re.compile("[a-z][ŽŠ]|[‚ƒ†‡ˆ‰][a-zA-Z]|[a-zA-Z][‚ƒˆ]|Ž[a-z]|[a-z]Õ[a-z]")
+_OTHER_CODE_PAGE = re.compile(
+    # What the accents of DOS and classic Mac files look like inside a word when read as Windows-1252,
+    "[a-z][ŽŠ]|[‚ƒ†‡ˆ‰][a-zA-Z]|[a-zA-Z][‚ƒˆ]|Ž[a-z]|[a-z]Õ[a-z]"
+    # and what other alphabets do: runs of accented letters, or stray signs among them.
+    "|[À-ÿ]{4}|[¤¦¨¬¯¸][¡-ª¬-º¼-ÿ]|[¡-ª¬-º¼-ÿ][¤¦¨¬¯¸]"
+)
 _SAVE_AS_UTF8 = "save the file as UTF-8"
 
 

@@ -46,6 +46,8 @@ def xml_text(content: bytes) -> str:
 def _prepared(content: bytes) -> bytes:
     if not content.isascii() or marked_encoding(content) or not content.startswith(b"<"):
         content = xml_text(content).encode(errors="replace")
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")  # libxml2 counts no line for a lone CR.
     if found := _LEADING_SPACE.match(content):
         content = found[2] + found[1] + content[found.end() :]
     if found := _DOCTYPE.match(content):

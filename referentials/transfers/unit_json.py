@@ -9,9 +9,10 @@ from datetime import datetime
 from typing import Any
 
 from models.ontology import TermType
+from models.operation import Reason
 from models.vocabulary import Row
 from referentials.files.xml import Element, line_of, local_name
-from referentials.problems import quoted
+from referentials.problems import Malformed, quoted
 from referentials.seda_terms import EVENT_FIELDS
 from referentials.units.rules import CATEGORIES
 from referentials.units.seda_shape import (
@@ -29,6 +30,8 @@ _DATE = re.compile(r"(\d{4})[-/](\d\d)[-/](\d\d)(?:T(\d\d:\d\d:\d\d)(?:\.(\d+))?
 _MIDNIGHT_IF_ZONED = frozenset(
     ("CreatedDate", "TransactedDate", "AcquiredDate", "SentDate", "ReceivedDate", "RegisteredDate", "StartDate")
 )
+_DEEPEST_EXTERNAL = 25
+"""Each makes two levels of JSON, a list and an object, and the unit must stay within the limit on those."""
 _EVENT_NAMES = EVENT_FIELDS | {"LinkingAgentIdentifier": "linkingAgentIdentifier"}
 _MANIFEST_IDS = frozenset(("ArchiveUnitRefId", "DataObjectReferenceId", "DataObjectGroupReferenceId", "SignedObjectId"))
 
@@ -83,6 +86,7 @@ class Conversion:
     """Further values of a field that holds one."""
     references: list[tuple[Row, str, int]] = field(default_factory=list)
     """Where an id of the manifest stands, to become a GUID once all are known."""
+    _depth: int = 0
 
     def content(self, element: Element) -> Row:
         return self._object(element, CONTENT, top=True)
@@ -130,13 +134,22 @@ class Conversion:
     def _value(self, name: str, element: Element, part: Part, top: bool) -> Any:
         if part.members is None:
             value = self._leaf(name, element, top=top)
-            return (self._object(element, {}) or None) if value is None and part is EXTERNAL else value
+            return self._external(element) if value is None and part is EXTERNAL and len(element) else value
         if name == "SignedObjectDigest":
             digest = {"MessageDigest": (element.text or "").strip(), "Algorithm": element.get("algorithm")}
             return {key: value for key, value in digest.items() if value} or None
         if name == "Masterdata":
             return {"Value": value} if (value := self._leaf("Value", element)) is not None else None
         return self._object(element, part.members) or None
+
+    def _external(self, element: Element) -> Row | None:
+        self._depth += 1
+        if self._depth > _DEEPEST_EXTERNAL:
+            message = f"a unit's own elements are nested more than {_DEEPEST_EXTERNAL} deep"
+            raise Malformed(message, line_of(element), Reason.LIMIT_EXCEEDED)
+        found = self._object(element, {})
+        self._depth -= 1
+        return found or None
 
     def management(self, element: Element) -> Row:
         found: Row = {}
