@@ -14,7 +14,7 @@ from referentials.backup.restore import require_whole, restore
 from referentials.backup.verify import Findings, verify
 
 
-def restore_into(folder: Path, data: Path | None, mongo_url: str | None, progress: Progress) -> int:
+def restore_into(folder: Path, data: Path | None, mongo_url: str | None, progress: Progress) -> Chain:
     """With a data folder, the backup folder is copied into it, so that the server there goes on from it."""
     chain = Chain.read(folder, progress)
     require_whole(chain)
@@ -22,18 +22,18 @@ def restore_into(folder: Path, data: Path | None, mongo_url: str | None, progres
     if copy and (marked := read_identity(copy)) and marked["Database"] != chain.database_id:
         raise Unusable(f"{data} is not empty, and a restore never overwrites. Give a new folder.")
 
-    async def run(url: str) -> int:
+    async def run(url: str) -> None:
         async with contextlib.aclosing(Database(url)) as database:
-            writes = await restore(chain, database, progress)
+            await restore(chain, database, progress)
             if copy:
                 await asyncio.to_thread(
                     shutil.copytree, folder, copy, copy_function=shutil.copyfile, dirs_exist_ok=True
                 )
             await database.finish_restoring()
-            return writes
 
     with database_url(data or Path(), mongo_url) as url:
-        return asyncio.run(run(url))
+        asyncio.run(run(url))
+    return chain
 
 
 def verify_against(folder: Path, data: Path, mongo_url: str | None, progress: Progress) -> Findings:

@@ -86,7 +86,10 @@ def restore(
     from masterdata import maintenance
 
     with _explained(), stages() as progress:
-        writes = maintenance.restore_into(backup_folder, target, url, progress)
+        chain = maintenance.restore_into(backup_folder, target, url, progress)
+    for name in chain.left_out:
+        say(f"Left out, since its write was never acknowledged: {name}")
+    writes = len(chain.links)
     options = f"--data {target}" if target else f"--backup {backup_folder}"
     say(
         f"Restored {counted(writes, 'write')}. Start it with: masterdata serve "

@@ -14,6 +14,11 @@ MANAGEMENT = "#management"
 PROFILE = "ArchiveUnitProfile"
 
 
+def at_or_below(roots: list[str], prefix: str = "") -> list[Row]:
+    """The alternatives, one of which each of these units and of their descendants matches."""
+    return [{prefix + field: {"$in": roots}} for field in ("Identifier", "_us")]
+
+
 class UnitKind(StrEnum):
     INGEST = "INGEST"
     FILING_UNIT = "FILING_UNIT"

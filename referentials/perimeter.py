@@ -1,6 +1,7 @@
 """What an access contract opens: which units, and whose part of the register."""
 
 from models.access_contract import AccessContract
+from models.archive_unit import at_or_below
 from models.criteria import all_of
 from models.vocabulary import Row, Status
 from referentials.access import Caller, Denied
@@ -41,8 +42,7 @@ async def visible(caller: Caller, resource: Resource, tenant: int | None = None,
     if resource is UNITS:
         for operator, roots in (("$or", contract["RootUnits"]), ("$nor", contract["ExcludedRootUnits"])):
             if roots:
-                at_or_below = [{prefix + field: {"$in": roots}} for field in ("Identifier", "_us")]
-                conditions.append({operator: at_or_below})
+                conditions.append({operator: at_or_below(roots, prefix)})
     return all_of(*conditions)
 
 
@@ -53,7 +53,7 @@ async def require_writing(caller: Caller, *, management: bool) -> None:
     if contract and management and contract["WritingRestrictedDesc"]:
         raise Denied(
             f"Access contract {quoted(contract['Identifier'])} has WritingRestrictedDesc: it may change the "
-            "description of a unit, but not its profile or #management, nor delete it."
+            "description of a unit, but not its profile or #management, and may remove nothing."
         )
 
 

@@ -40,8 +40,11 @@ async def import_file(
     )
     if not entries and report.ok:
         report.warn(Reason.IGNORED_INPUT, "the file holds no record, so nothing changes")
-    # A row that could not be read is no proof that its record was left out.
-    every_row_read = all(problem["Reason"] != Reason.MALFORMED_FILE for problem in report.errors)
+    # A row, or an identifier, that could not be read is no proof that its record was left out.
+    key_field = referential.document.key_field
+    every_row_read = all(problem["Reason"] != Reason.MALFORMED_FILE for problem in report.errors) and all(
+        isinstance(given.get(key_field), str) for _, given in entries
+    )
 
     async def step(write: Write) -> Row:
         if referential.whole_list and entries:

@@ -152,9 +152,12 @@ class _Run:
             await asyncio.to_thread(self.backups.seal, staged)
         except OSError as error:
             log.error("the backup file %s is left pending: %s", name, error)
-            message = f"the write is stored, but its backup file stays pending until the next start ({error.strerror})"
-            write.report = write.report.copy()
-            write.report.warn(Reason.BACKUP_FAILED, message, code=f"{self.intent.backup_event}.WARNING")
+            # Not acknowledged, since a restore from the folder alone might lack it.
+            raise Denied(
+                f"The database has this write, as operation {self.id}, but its backup file could not be completed "
+                f"({error.strerror}). The next write or start will complete it; do not send it again.",
+                "OUTCOME_UNKNOWN",
+            ) from error
         return write.report, commit.operation, results
 
     async def _commit(self, commit: Commit, staged: StagedFile, session: AsyncClientSession) -> None:

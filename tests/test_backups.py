@@ -13,7 +13,7 @@ from referentials.backup.folder import BackupFolder
 from referentials.backup.restore import restore
 from referentials.backup.verify import verify
 from referentials.opening import open_base
-from tests.harness.api import EXAMPLES, Api, accepted, faults, notice
+from tests.harness.api import EXAMPLES, Api, accepted, notice
 from tests.harness.inside import quietly, served
 
 
@@ -90,7 +90,11 @@ async def test_a_committed_file_left_pending_counts_once_a_later_write_depends_o
 
     with monkeypatch.context() as patch:
         patch.setattr(BackupFolder, "seal", fail)
-        assert faults(await add(alone.api, "Unsealed"), "reason", kind="warnings") == ["BACKUP_FAILED"]
+        profile = '{identifier: "Unsealed", name: "a", description: "b", format: RNG}'
+        assert await alone.api.codes(f"mutation {{ createProfiles(inputs: {profile}) {{ ok }} }}") == {
+            "OUTCOME_UNKNOWN"
+        }
+    assert [name.partition(".")[0] for name in Chain.read(alone.folder, quietly).left_out] == ["0_Profile_1"]
     assert await faults_of(alone) == []
     await alone.api.admin.configure(strict=False)
     async with restored() as copy:
@@ -116,9 +120,10 @@ def replace_in(path, old, new):
         (lambda folder: replace_in(folder / "0_Profile_2.json", b"RNG", b"XSD"), "0_Profile_2.json was altered"),
         (truncate_checksums, "0_Profile_2.json is in no list"),
         (lambda folder: replace_in(next((folder / "refusals").iterdir()), b"KO", b"OK"), "altered at line 1"),
+        (lambda folder: shutil.rmtree(folder / "refusals"), r"refusals/\w+.txt is missing"),
         (lambda folder: replace_in(folder / "FORMAT", b'"Format":1', b'"Format":2'), "format version 2"),
     ],
-    ids=["missing", "last missing", "altered", "unlisted", "refusal", "newer"],
+    ids=["missing", "last missing", "altered", "unlisted", "refusal", "no refusals", "newer"],
 )
 async def test_a_damaged_folder_is_named_and_stops_a_restore(alone, restored, damage, fault):
     for identifier in "ABA":

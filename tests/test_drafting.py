@@ -134,6 +134,7 @@ names = st.sampled_from(
         "NombreEnfants",
         "Inconnu",
         "a.b(",
+        "a.Title",
         "id",
         "_mgt",
         "#management",

@@ -167,6 +167,13 @@ BROKEN = {
     "other ZIP": ("AGENCIES", zipped({"content.xml": "<a/>"}), None, "not an Excel workbook"),
     "two tables": ("AGENCIES", workbook([HEADER], [HEADER]), None, "both hold a table"),
     "date cell": ("AGENCIES", workbook([HEADER, [datetime.date(2020, 1, 2), "Un"]]), 2, "made a date"),
+    "dressed number": (
+        "AGENCIES",
+        workbook([HEADER, [7, "Un"]], prepare=lambda sheet: setattr(sheet["A2"], "number_format", '"AG-"000')),
+        2,
+        "shows something else",
+    ),
+    "sorted with its header": ("AGENCIES", "C,Trois,\n" + TOP + "J,Un,", 1, "above the header"),
     "error cell": ("AGENCIES", workbook([HEADER, ["A", "#REF!"]]), 2, "#REF!"),
     "unsaved formula": ("AGENCIES", workbook([HEADER, ["A", "Un", "=B2"]]), 2, "no saved result"),
     "missing comma": ("PROFILES", '{\n"Name": "a"\n"Format": "XSD"}', 3, "expecting ','"),

@@ -209,3 +209,29 @@ async def test_a_summary_is_the_sum_of_its_entries_under_concurrent_writers(site
                 counts["ingested"] - counts["deleted"],
                 counts["attached"] - counts["detached"],
             )
+
+
+async def test_a_removal_stays_within_the_access_contract(api):
+    await api.load("ACCESS_CONTRACTS", notice("AC", OriginatingAgencies=["AG"], WritingPermission=True))
+    remover = (await api.new_caller("elimination:action")).through("AC")
+    for agency, reasons in (("AG", []), ("B", ["NOT_FOUND"])):
+        accepted(await record(api, "Accession", "in", agency=agency, units=1))
+        assert faults(await record(remover, "Removal", "out", "in", agency, units=1), "reason") == reasons
+
+
+async def test_a_reference_to_a_stored_unit_is_stored_as_its_id(api):
+    related = tag("RelatedObjectReference", tag("IsPartOf", tags(ArchiveUnitRefId="s")))
+    units = by_title(
+        await api.transfer("registerTransfer", manifest(stored_unit("s", "plan", unit("a", content=related))), UNITS)
+    )
+    assert units["Titre"]["metadata"]["RelatedObjectReference"] == {"IsPartOf": [{"ArchiveUnitRefId": "plan"}]}
+
+
+async def test_a_parent_that_lived_elsewhere_comes_in_as_a_root_only(api):
+    await api.configure(checkUnitReferences=False)
+    await api.load("INGEST_CONTRACTS", notice("FAR", LinkParentId="far"))
+    accepted(await api.transfer("registerTransfer", manifest(contract="FAR")))
+    assert faults(await api.create_units({"id": "far", "parentIds": ["plan"], "metadata": {}}), "reason") == [
+        "NOT_ALLOWED"
+    ]
+    accepted(await api.create_units({"id": "far", "metadata": {}}))

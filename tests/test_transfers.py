@@ -80,6 +80,7 @@ def ruled(category="AccessRule", **children):
 
 
 BY_TAG = tag("UpdateOperation", tag("ArchiveUnitIdentifierKey", tags(MetadataName="Tag", MetadataValue="plan")))
+POINTER = tag("DataObjectReference", tags(DataObjectReferenceId="o"))
 SOUND = {
     **{f"SEDA {version}": manifest(version=version) for version in ("2.1", "2.2", "2.3")},
     "ZIP": zipped({"manifest.xml": manifest(), "content/a.pdf": "..."}),
@@ -143,8 +144,14 @@ FAULTY = [
     (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(stored_unit("s", "absent"))),
     (f"{MANIFEST}.NOT_CONFORMING", manifest(unit("a", unit("b", link("l", "a"))))),
     (f"{MANIFEST}.NOT_ALLOWED", manifest(stored_unit("s", "plan"), contract="ALONE")),
-    (f"{MANIFEST}.NOT_ALLOWED", manifest(stored_unit("s", "other"), contract="ATTACHED")),
+    (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(stored_unit("s", "other"), contract="ATTACHED")),
     (f"{MANIFEST}.EMPTY_REQUIRED_FIELD", manifest(contract="ATTACHED")),
+    (f"{CONTRACT}.CONTRACT_UNKNOWN", manifest(stored_unit("s", "absent"), contract="absent")),
+    (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(unit("u", POINTER, group="h"), objects=group("g", data_object("o")))),
+    (
+        f"{MANIFEST}.NOT_CONFORMING",
+        manifest(unit("u", POINTER, group="p"), objects=data_object("o") + data_object("p")),
+    ),
     ("CHECK_SEDA.NOT_XSD_VALID", manifest(unit("u"), unit("u"))),
     ("CHECK_SEDA.NOT_XSD_VALID", holding(data_object("o", size="1 Mo"))),
     ("CHECK_SEDA.NOT_XSD_VALID", manifest().replace("ArchiveTransfer", "ArchiveDelivery")),

@@ -53,6 +53,11 @@ async def test_creating_and_checking_give_the_same_verdicts(api):
             [("CHECK_UNIT_SCHEMA.INVALID_UNIT.KO", "#management.AccessRule.Rules")],
         ),
         ({"A": {"$ref": "x"}, "B": 10**30}, [("CHECK_UNIT_SCHEMA.INVALID_UNIT.KO", path) for path in "AB"]),
+        (
+            managed(Rule="ACC", StartDate="2020-01-01Tx"),
+            [("CHECK_UNIT_SCHEMA.INVALID_UNIT.KO", "#management.AccessRule.Rules.0.StartDate")],
+        ),
+        (managed("accessRule", Rule="ACC"), [("CHECK_UNIT_SCHEMA.INVALID_UNIT.KO", "#management.accessRule")]),
         ([], [("CHECK_UNIT_SCHEMA.INVALID_UNIT.KO", "metadata")]),
     ]
     verdicts = await api.ask(VERDICTS, units=[metadata for metadata, _ in cases])
@@ -230,3 +235,19 @@ async def test_writing_needs_the_contracts_permission_and_management_needs_more(
         assert await caller.codes('mutation { deleteArchiveUnit(id: "both") { ok } }') == (
             set() if contract == "ALL" else {"FORBIDDEN"}
         )
+
+
+async def test_a_unit_that_holds_a_large_number_can_be_updated(api):
+    await api.load(
+        "ARCHIVE_UNIT_PROFILES", notice("SIZED", ControlSchema={"properties": {"Size": {"type": "integer"}}})
+    )
+    accepted(await api.create_units({"id": "u", "metadata": {"ArchiveUnitProfile": "SIZED", "Size": 2**40}}))
+    assert accepted(await api.update_unit("u", {"Title": "a"}))["records"][0]["metadata"]["Size"] == 2**40
+
+
+async def test_a_refused_update_quotes_the_unit_only_to_who_may_read_it(api):
+    await api.load("ACCESS_CONTRACTS", notice("AC", EveryOriginatingAgency=True, WritingPermission=True))
+    accepted(await api.create_units({"id": "u", "metadata": {"Title": "a", "Writer": [{"Gender": "SECRET"}]}}))
+    blind = (await api.new_caller("units:id:update")).through("AC")
+    answers = [await caller.update_unit("u", {"ArchiveUnitProfile": "LETTER"}) for caller in (api, blind)]
+    assert [(answer["ok"], "SECRET" in str(answer)) for answer in answers] == [(False, True), (False, False)]

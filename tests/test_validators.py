@@ -85,3 +85,9 @@ def test_vitams_date_time_has_no_zone_and_three_decimals_at_most(text, is_valid)
 def test_a_pattern_that_would_never_end_refuses_the_unit(pattern):
     schema = compiled(json.dumps({"properties": {"Title": {"pattern": pattern}}}))
     assert [fault.path for fault in violations(schema, {"Title": "a" * 200 + "!"}, "test")] == ["Title"]
+
+
+def test_a_schema_that_multiplies_at_each_level_bounds_the_depth_of_units():
+    schema = compiled(json.dumps({"properties": {"Title": {"type": "object", "anyOf": [{"$ref": "#"}] * 2}}}))
+    units = [json.loads('{"Title":' * depth + '"x"' + "}" * depth) for depth in (3, 40)]
+    assert [next(violations(schema, unit, "test")).reason for unit in units] == ["NOT_CONFORMING", "LIMIT_EXCEEDED"]

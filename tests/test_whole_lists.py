@@ -3,6 +3,7 @@
 import pytest
 
 from tests.harness.api import accepted, faults, notice
+from tests.harness.workbooks import workbook
 
 AGENCIES = "Identifier,Name,Description\n"
 RULES = "RuleId,RuleType,RuleValue,RuleDescription,RuleDuration,RuleMeasurement\n"
@@ -114,3 +115,12 @@ async def test_a_cited_rule_keeps_its_type_and_moves_its_units_end_dates(api):
     assert faults(result, "reason", kind="warnings") == ["IN_USE"]
     unit = await api.get("archiveUnit", "version metadata", id="u")
     assert (unit["version"], unit["metadata"]["#management"]["AccessRule"]["Rules"][0]["EndDate"]) == (1, "2025-01-01")
+
+
+@pytest.mark.parametrize("row", [["A", "Un", "#REF!"], ["#REF!", "Un", ""]])
+async def test_an_unreadable_cell_is_not_taken_for_a_removal(api, row):
+    await api.load("AGENCIES", AGENCIES + "A,Un,")
+    await api.load("ACCESS_CONTRACTS", notice("AC", OriginatingAgencies=["A"]))
+    assert "IN_USE" not in faults(
+        await api.try_import("AGENCIES", workbook([AGENCIES.strip().split(","), row])), "reason"
+    )

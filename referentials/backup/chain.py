@@ -65,6 +65,12 @@ class Chain:
             self._links.values(), key=lambda link: (link.heading["Operation"]["Position"], link.heading["Scope"])
         )
 
+    @property
+    def left_out(self) -> list[str]:
+        """The pending files whose writes the folder does not show to be committed."""
+        used = {link.path for link in self._links.values()}
+        return sorted(path.name for path in self.path.glob(f"*{PENDING}") if path not in used)
+
     def follow(self, backups: Iterable[Row], progress: Progress) -> None:
         """Check these files, and all that they name as previous."""
         waiting = list(backups)
@@ -106,6 +112,9 @@ class Chain:
 
     def _lines(self, kind: str) -> Iterator[tuple[str, bytes]]:
         for path in sorted((self.path / kind).glob("*.txt")):
+            twin = f"{REFUSALS if kind == CHECKSUMS else CHECKSUMS}/{path.name}"
+            if path.stat().st_size and not (self.path / twin).exists():
+                self.faults.append(f"{twin} is missing")
             # What follows the last line break was cut short by a crash, before its write was acknowledged.
             for number, line in enumerate(path.read_bytes().split(b"\n")[:-1], 1):
                 yield f"{kind}/{path.name} was altered at line {number}", line

@@ -146,11 +146,13 @@ class BackupFolder:
     def _append(self, kind: str, line: bytes) -> None:
         with self._lock:
             path = self.path / kind / f"{self._writer}.txt"
-            if not path.exists():
-                path.parent.mkdir(exist_ok=True)
-                path.touch()
-                _sync_folder(path.parent)
-                _sync_folder(self.path)
+            # Both lists are made together, so that a reader can tell when one is missing.
+            for each in (self.path / name / path.name for name in (REFUSALS, CHECKSUMS)):
+                if not each.exists():
+                    each.parent.mkdir(exist_ok=True)
+                    each.touch()
+                    _sync_folder(each.parent)
+                    _sync_folder(self.path)
             try:
                 with path.open("ab") as file:
                     if line:

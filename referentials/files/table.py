@@ -7,7 +7,7 @@ from models.operation import Reason
 from referentials.declaration import RawRecord
 from referentials.files.formulas import unescape
 from referentials.problems import Malformed, Place, Report, quoted
-from referentials.validation.shape import Shape, spelling
+from referentials.validation.shape import FAULTY, Shape, spelling
 from referentials.validation.values import is_absent
 
 TITLE_LINES = 50
@@ -53,8 +53,7 @@ def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[R
     columns = _columns(header, header_line, shape, report)
     width = max(rank for rank, title in enumerate(header, 1) if not is_absent(title))
     for number, cells in above:
-        if all(rank < len(cells) and not is_absent(cells[rank]) for rank in columns) and len(columns) > 1:
-            report.warn(Reason.IGNORED_INPUT, "this line is above the header, so it is not read", Place(line=number))
+        _report_above(cells, columns, shape, report, Place(line=number))
     titles = [spelling(title) if isinstance(title, str) else "" for title in header]
     for index, (number, cells) in enumerate(rows):
         at = Place(index, number)
@@ -65,8 +64,23 @@ def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[R
             report.error(Reason.MALFORMED_FILE, f"{len(cells)} of the {width} cells are there; one is missing", at)
         elif isinstance(cells[0], str) and spelling(cells[0]) == titles[0] and _repeats(cells, titles):
             report.warn(Reason.IGNORED_INPUT, "this line repeats the header, so it is not read", at)
-        elif record := _record(cells, columns, report, at):
-            yield at, record
+        else:
+            yield at, {name: _value(cells[rank], report, at, name) for rank, name in columns.items()}
+
+
+def _report_above(cells: Cells, columns: dict[int, str], shape: Shape, report: Report, at: Place) -> None:
+    """A title passes in silence. But a sheet that was sorted with its header has records up there."""
+    if len(cells) <= max(columns):
+        return
+    filled = {name: cells[rank] for rank, name in columns.items() if not is_absent(cells[rank])}
+    if len(filled) < 2 or not filled.keys() >= set(shape.required):
+        return
+    if " " in str(filled[shape.required[0]]).strip():
+        report.warn(Reason.IGNORED_INPUT, "this line is above the header, so it is not read", at)
+    else:
+        report.error(
+            Reason.MALFORMED_FILE, "this looks like a record, but it is above the header; move or remove it", at
+        )
 
 
 def _stray_cell(cells: Cells, header: Cells) -> str | None:
@@ -97,12 +111,8 @@ def _columns(header: Cells, line: int, shape: Shape, report: Report) -> dict[int
     return columns
 
 
-def _record(cells: Cells, columns: dict[int, str], report: Report, at: Place) -> dict[str, str] | None:
-    record = {}
-    for rank, name in columns.items():
-        cell = cells[rank]
-        if isinstance(cell, Unreadable):
-            report.error(Reason.INVALID_VALUE, cell.cause, at, name)
-        else:
-            record[name] = unescape(cell)
-    return record if len(record) == len(columns) else None
+def _value(cell: str | Unreadable, report: Report, at: Place, name: str) -> object:
+    if isinstance(cell, str):
+        return unescape(cell)
+    report.error(Reason.INVALID_VALUE, cell.cause, at, name)
+    return FAULTY

@@ -21,6 +21,7 @@ from referentials.validation.shape import Shape
 _COLUMNS = 64
 _ROWS = 2**20
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_PLAIN_NUMBER = re.compile(r"(0+|#,##0)(\.0+)?")
 _ESCAPE = re.compile("_x(000[9AD])_", re.IGNORECASE)
 
 # They tell of styles and extensions that would be lost on saving, which is never done here.
@@ -107,7 +108,10 @@ def _text(cell: Any) -> str | Unreadable:
         return str(value).lower()
     if abs(value) >= 10**15:
         return Unreadable("the spreadsheet rounded this long number; format it as text and type it again")
-    if value != int(value):
-        return str(value)
-    # A code such as 00042 is stored as 42, with a format that shows the zeros.
-    return str(int(value)).zfill(len(cell.number_format) if set(cell.number_format) == {"0"} else 0)
+    shown: str = cell.number_format
+    if shown in ("General", "@") or (value == int(value) and _PLAIN_NUMBER.fullmatch(shown)):
+        # A code such as 00042 is stored as 42, with a format that shows the zeros.
+        return str(int(value) if value == int(value) else value).zfill(len(shown) if set(shown) == {"0"} else 0)
+    return Unreadable(
+        f"the cell holds {value}, but its format shows something else; format it as text and type it again"
+    )

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from models.accession_register import TOTALS, AccessionRegisterDetail, AccessionRegisterEvent, Movement
+from models.criteria import all_of
 from models.operation import Reason
 from models.stored import Block
 from models.vocabulary import Key, Row, Timestamp
@@ -10,8 +11,9 @@ from referentials.access import Caller
 from referentials.collections.agencies import AGENCIES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
-from referentials.perimeter import may_see_register_of
+from referentials.perimeter import may_see_register_of, require_writing, visible
 from referentials.problems import NOWHERE, Event, Report, quoted
+from referentials.resource import REGISTER_DETAILS
 from referentials.transfers.register import Amounts, Register, intent
 from referentials.validation.shape import report_missing, shape_of
 from referentials.write import Write
@@ -62,6 +64,9 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
     """Sending an operation again changes nothing; sending it with other counts is refused."""
     is_addition = movement in (Movement.INGEST, Movement.ATTACHMENT)
     report, shape = Report(_EVENTS[movement]), shape_of(_Addition if is_addition else _Subtraction)
+    if not is_addition:
+        await require_writing(caller, management=True)
+    within = {} if is_addition else await visible(caller, REGISTER_DETAILS)
     given = shape.read(fields, report, NOWHERE)
     for name in (name for name in shape.required if given.get(name) is None):
         report_missing(report, NOWHERE, name)
@@ -83,7 +88,7 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
             "Opi": values.get("Opi", operation),
             "Symbolic": symbolic,
         }
-        detail = await write.store.first(AccessionRegisterDetail, where)
+        detail = await write.store.first(AccessionRegisterDetail, all_of(where, within))
         if detail and await _is_replay(write, detail, movement, operation, amounts):
             return {"Records": [detail] if await may_see_register_of(caller, detail["OriginatingAgency"]) else []}
         register = Register(write)

@@ -53,8 +53,8 @@ class DataObject:
 class ManifestUnit(NewUnit):
     name: str
     conversion: Conversion
-    objects: Text | None = None
-    """The id of its object group, or of one object in it."""
+    objects: tuple[Text, ...] = ()
+    """The ids of its object group, or of objects in it."""
     stored_as: tuple[str, str] | None = None
     """For a unit that stands for a stored one: a metadata name, or none for its id, and the value to look for."""
 
@@ -155,8 +155,8 @@ def _read_unit(element: Element, term_types: Mapping[str, str], tenant: int) -> 
                 if (update := next(child.iterchildren("{*}UpdateOperation"), None)) is not None:
                     key = _text(update, ".//{*}MetadataName").value, _text(update, ".//{*}MetadataValue").value
                     unit.stored_as = key if key[0] else ("", _text(update, "{*}SystemId").value)
-            case "DataObjectReference" if len(child) and unit.objects is None:
-                unit.objects = Text((child[0].text or "").strip(), line_of(child[0]))
+            case "DataObjectReference":
+                unit.objects += tuple(Text((each.text or "").strip(), line_of(each)) for each in child)
     unit.metadata[MANAGEMENT] = management
     return unit
 

@@ -61,10 +61,7 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
     group_of = {each.name: groups[each.group] for each in manifest.objects} | groups
     guids = {name: group.guid for name, group in groups.items()}
     for unit in manifest.units:
-        if unit.objects and unit.objects.value in group_of:
-            group_of[unit.objects.value].units.append(unit)
-        elif unit.objects:
-            _dangling(report, Place(line=unit.objects.line, unit=unit.name), "DataObjectReference", unit.objects.value)
+        _give_objects(unit, group_of, report)
         for holder, name, line in unit.conversion.references:
             if name == "ArchiveUnitRefId" and holder[name] in units:
                 holder[name] = units[holder[name]].identifier
@@ -75,6 +72,22 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
         if not unit.parents and not unit.stored_as:
             inherit(unit.metadata[MANAGEMENT], manifest.management)
     return Structure(groups, ordered)
+
+
+def _give_objects(unit: ManifestUnit, group_of: dict[str, Group], report: Report) -> None:
+    own: Group | None = None
+    for name, line in unit.objects:
+        at = Place(line=line, unit=unit.name)
+        if name not in group_of:
+            _dangling(report, at, "DataObjectReference", name)
+        elif own is None:
+            own = group_of[name]
+            own.units.append(unit)
+        elif group_of[name] is not own:
+            message = f"{quoted(name)} is in a second object group, and a unit has only one"
+            report.error(
+                Reason.NOT_CONFORMING, message, at, "DataObjectReference", CHECK_MANIFEST.failure(Reason.NOT_CONFORMING)
+            )
 
 
 def _by_name(manifest: Manifest, report: Report) -> dict[str, ManifestUnit]:

@@ -35,7 +35,7 @@ _REGISTER = intent(Event("REGISTER_TRANSFER", _UNREADABLE))
 
 @dataclass
 class _Transfer:
-    """A manifest as read, which the checks leave unchanged."""
+    """A manifest as read."""
 
     manifest: Manifest
     structure: Structure
@@ -170,6 +170,9 @@ async def _store_units(write: Write, transfer: _Transfer, findings: _Findings, d
 
     stored = {row["Identifier"]: row for row in findings.stored.values()}
     stored_ids = {unit.identifier: row["Identifier"] for unit, row in findings.stored.items()}
+    for unit in transfer.manifest.units if stored_ids else ():
+        for holder, name, _ in unit.conversion.references:
+            holder[name] = stored_ids.get(holder[name], holder[name])
     gained: dict[str, list[Row]] = {}
     for unit, row in findings.stored.items():
         gained.setdefault(row["Identifier"], []).extend(held.get(unit, ()))

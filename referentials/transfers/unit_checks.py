@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import ArchiveUnit, at_or_below
+from models.criteria import all_of
 from models.ingest_contract import ParentLinkPolicy
 from models.operation import Reason
 from models.store import Store
@@ -23,31 +24,32 @@ async def find_stored(
     def refuse(reason: Reason, message: str, at: Place) -> None:
         report.error(reason, message, at, "UpdateOperation", CHECK_MANIFEST.failure(reason))
 
-    policy, allowed = (contract["CheckParentLink"], contract["CheckParentId"]) if contract else (None, [])
+    if contract is None:
+        return {}
+    policy, allowed = contract["CheckParentLink"], contract["CheckParentId"]
     standing_in = [(unit, unit.stored_as) for unit in manifest.units if unit.stored_as]
     if policy == ParentLinkPolicy.REQUIRED and not standing_in:
         message = "the ingest contract requires attaching the transfer to a stored unit"
         refuse(Reason.EMPTY_REQUIRED_FIELD, message, Place(line=manifest.header["ArchivalAgreement"].line))
-    by_id = await store.by_key(ArchiveUnit, (value for _, (name, value) in standing_in if not name))
+    # Part of the query, so that a unit outside the contract's reach looks like one that does not exist.
+    within = {"$or": at_or_below(allowed)} if allowed else {}
     found = {}
     for unit, (name, value) in standing_in:
-        rows = [by_id[value]] if not name and value in by_id else []
-        if name in manifest.conversion.term_types:
-            rows = await store.find(ArchiveUnit, {f"Metadata.{name}": {"$eq": value}}, limit=2)
         if policy == ParentLinkPolicy.UNAUTHORIZED:
             refuse(Reason.NOT_ALLOWED, "the ingest contract does not allow attaching to stored units", unit.at)
         elif unit.parents:
             refuse(Reason.NOT_ALLOWED, "a stored unit cannot be placed under a unit of the manifest", unit.at)
-        elif len(rows) != 1:
-            refuse(
-                Reason.UNKNOWN_REFERENCE,
-                f"{'several' if rows else 'no'} stored units have the {name or 'id'} {quoted(value)}",
-                unit.at,
-            )
-        elif allowed and {rows[0]["Identifier"], *rows[0]["_us"]}.isdisjoint(allowed):
-            refuse(Reason.NOT_ALLOWED, "this unit is not at or below the CheckParentId of the ingest contract", unit.at)
+        elif name and name not in manifest.conversion.term_types:
+            refuse(Reason.UNKNOWN_REFERENCE, f"the ontology has no term {quoted(name)}", unit.at)
         else:
-            found[unit] = rows[0]
+            where = all_of({f"Metadata.{name}" if name else "Identifier": {"$eq": value}}, within)
+            rows = await store.find(ArchiveUnit, where, limit=2)
+            if len(rows) == 1:
+                found[unit] = rows[0]
+            else:
+                reach = " at or below the contract's CheckParentId" if allowed else ""
+                message = f"{'several' if rows else 'no'} stored units{reach} have the {name or 'id'} {quoted(value)}"
+                refuse(Reason.UNKNOWN_REFERENCE, message, unit.at)
     return found
 
 

@@ -51,7 +51,12 @@ def read_metadata(value: Any, report: Report, at: Place) -> Row | None:
     for name in value:
         if name.startswith("_") and (name != "_mgt" or MANAGEMENT in value):
             report.warn(Reason.IGNORED_INPUT, "names that start with _ are the system's, so it is ignored", at, name)
-    return without_end_dates(as_vitam_sees_it(value))
+    given = as_vitam_sees_it(value)
+    if (metadata := without_end_dates(given)) != given:
+        report.warn(
+            Reason.IGNORED_INPUT, "the server computes the EndDate of each rule, so yours is ignored", at, MANAGEMENT
+        )
+    return metadata
 
 
 def add_faults(report: Report, at: Place, faults: Iterator[Fault]) -> None:
@@ -63,6 +68,9 @@ def violations(schema: ControlSchema, metadata: Row, source: str) -> Iterator[Fa
     if schema.is_empty:
         message = f"{source} has no control schema yet, so no unit may declare it"
         yield Fault(Reason.NOT_CONFORMING, CHECK.failure("EMPTY_CONTROL_SCHEMA"), message, PROFILE)
+    elif schema.deepest < limits.JSON_DEPTH and is_too_deep(metadata, schema.deepest):
+        message = f"the references of {source} multiply at each level, so a unit may be {schema.deepest} deep at most"
+        yield Fault(Reason.LIMIT_EXCEEDED, CHECK.failure("NOT_AU_JSON_VALID"), message, PROFILE)
     elif not schema.validator.is_valid(metadata):
         for error in itertools.islice(schema.validator.iter_errors(metadata), _MOST_VIOLATIONS):
             for steps, message in _explained(error):

@@ -47,15 +47,12 @@ class FieldRule:
 class _Node:
     """A field, as the list describes it."""
 
+    name: str
     path: str
     part: Part
     at: Place = field(default_factory=Place)
     rule: FieldRule | None = None
     children: "dict[str, _Node]" = field(default_factory=dict)
-
-    @property
-    def name(self) -> str:
-        return self.path.rpartition(".")[2]
 
     @property
     def is_required(self) -> bool:
@@ -64,7 +61,7 @@ class _Node:
 
     def child(self, name: str) -> "_Node":
         path = f"{self.path}.{name}" if self.path else name
-        return self.children.get(name) or _Node(path, (self.part.members or {}).get(name, EXTERNAL))
+        return self.children.get(name) or _Node(name, path, (self.part.members or {}).get(name, EXTERNAL))
 
 
 async def draft_schema(caller: Caller, fields: Sequence[FieldRule], samples: Sequence[Any], *, closed: bool) -> Row:
@@ -85,7 +82,7 @@ class _Drafter:
         if len(fields) + len(samples) > limits.RECORDS:
             self.report.refuse(too_many("fields and samples"))
             return None
-        root = _Node("", UNIT)
+        root = _Node("", "", UNIT)
         for rank, rule in enumerate(fields):
             self._place(root, rule, Place(rank))
         units = [read_metadata(sample, self.report, Place(rank)) or {} for rank, sample in enumerate(samples)]

@@ -1,5 +1,6 @@
 """The management rules of a unit: which it cites, whether they hold, and when they end."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -11,10 +12,11 @@ from models.archive_unit import MANAGEMENT
 from models.file_rule import UNLIMITED
 from models.operation import Reason
 from models.vocabulary import Row, RuleType
-from referentials.problems import quoted
+from referentials.problems import quoted, suggestion
 
 CATEGORIES = frozenset(category.value for category in RuleType)
 INVALID_UNIT = "CHECK_UNIT_SCHEMA.INVALID_UNIT.KO"
+_DAY = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?)?(Z|[+-]\d\d:?\d\d)?", re.ASCII)
 _STEP = "UNITS_RULES_COMPUTE"
 _FIRST_YEAR_REFUSED = 9000
 _KINDS: dict[type, str] = {dict: "a block between braces", list: "a list", str: "a RuleId"}
@@ -42,7 +44,7 @@ def end_date(rule: Row, start: date) -> date | None:
 
 
 def _day(value: object) -> date | None:
-    if isinstance(value, str) and value[4:5] == value[7:8] == "-" and value[10:11] in ("", "T", "Z", "+", "-"):
+    if isinstance(value, str) and _DAY.fullmatch(value):
         try:
             return date.fromisoformat(value[:10])
         except ValueError:
@@ -99,6 +101,9 @@ def _misshapen(metadata: Row) -> Iterator[Fault]:
     parts: list[tuple[str, Any, type]] = [("", management, dict)]
     if isinstance(management, dict):
         parts += [(f".{name}", block, dict) for name, block in management.items() if name in CATEGORIES]
+        for name in (name for name in management if name not in CATEGORIES and "rule" in name.lower()):
+            message = f"this is no category of rule{suggestion(name, sorted(CATEGORIES))}"
+            yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, message, f"{MANAGEMENT}.{name}")
     for name, block in _categories(metadata):
         inheritance = block.get("Inheritance", {})
         parts += [(f".{name}.Rules", block.get("Rules", []), list), (f".{name}.Inheritance", inheritance, dict)]

@@ -1,8 +1,11 @@
 """Creating, updating and deleting archive units."""
 
 import asyncio
+import dataclasses
 from collections.abc import Sequence
 from typing import Any
+
+import orjson
 
 from models.agency import Agency
 from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
@@ -87,7 +90,14 @@ async def _check_links(write: Write, units: Sequence[NewUnit]) -> dict[str, Row]
     agencies = await write.store.present(
         Agency, "Identifier", filter(None, (unit.fields.get("OriginatingAgency") for unit in units))
     )
+    # Transfers may lie under an id that was not stored; their ancestors would miss the parents that it now gets.
+    adopting = await write.store.present(
+        ArchiveUnit, "ParentIds", {unit.identifier for unit in units if unit.parents} - taken
+    )
     async for unit in paced(units):
+        if unit.identifier in adopting:
+            message = f"stored units already lie under {quoted(unit.identifier)}, so it can only be created as a root"
+            write.report.error(Reason.NOT_ALLOWED, message, unit.at, "parentIds")
         if unit.identifier in taken:
             write.report.error(
                 Reason.IDENTIFIER_DUPLICATION, f"another unit has the id {quoted(unit.identifier)}", unit.at, "id"
@@ -134,7 +144,8 @@ async def update(
         unit = await _addressed(write, identifier, version)
         if unit is None:
             return None
-        before = without_end_dates(unit["Metadata"])
+        # Through JSON, since MongoDB gives large numbers a type of its own that the validator refuses.
+        before = without_end_dates(orjson.loads(orjson.dumps(unit["Metadata"])))
         after = read_metadata(patch if is_too_deep(patch) else merge_patch(before, patch), write.report, NOWHERE)
         if after is None:
             return None
@@ -142,7 +153,13 @@ async def update(
             caller, management=any(differs(before.get(name), after.get(name)) for name in (PROFILE, MANAGEMENT))
         )
         checker = await UnitChecker.load(write.store, [after])
-        add_faults(write.report, NOWHERE, checker.faults(after))
+        faults = checker.faults(after)
+        if not caller.may_read(UNITS):
+            faults = (
+                dataclasses.replace(each, message="refused; the details would quote a unit that you may not read")
+                for each in faults
+            )
+        add_faults(write.report, NOWHERE, faults)
         if not write.report.ok:
             return None
         kept = {name: value for name, value in unit.items() if name != "_profile"}

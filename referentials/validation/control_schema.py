@@ -13,6 +13,7 @@ import jsonschema
 import jsonschema_rs
 
 from models.vocabulary import Row
+from referentials import limits
 from referentials.files.json_text import parse_json
 from referentials.problems import Malformed, quoted
 
@@ -22,7 +23,8 @@ _COMBINATORS = ("allOf", "anyOf", "oneOf")
 _BY_NAME = ("properties", "patternProperties", "definitions", "dependencies")
 _DIRECT = ("items", "additionalItems", "additionalProperties", "not", *_COMBINATORS)
 _LATER_KEYWORDS = ("const", "contains", "if", "propertyNames", "prefixItems", "dependentRequired")
-_MOST_BRANCHES = 100_000
+_MOST_BRANCHES = 10_000
+_ORDINARY_DEPTH = 6
 _LONGEST_CHAIN = 100
 _BACKTRACKING_STEPS = 100_000
 _DATE_TIME = re.compile(r"\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d:\d\d(\.\d{1,3})?", re.ASCII)
@@ -47,6 +49,7 @@ class ControlSchema:
     root: Row
     is_empty: bool
     validator: jsonschema_rs.Draft4Validator
+    deepest: int
     size: int
     remarks: list[str] = field(default_factory=list)
 
@@ -76,7 +79,7 @@ def compiled(text: str) -> ControlSchema:
         for label in ("id", "$schema"):
             if isinstance(node.get(label), str):
                 del node[label]
-    _Branches(root).check(nodes)
+    deepest = _deepest_checkable(root, nodes)
     try:
         validator = jsonschema_rs.Draft4Validator(
             root,
@@ -87,7 +90,7 @@ def compiled(text: str) -> ControlSchema:
         )
     except (ValueError, jsonschema_rs.ReferencingError) as error:
         raise InvalidSchema(str(error).splitlines()[0]) from None
-    return ControlSchema(root, is_empty, validator, len(text) + 10_000, list(dict.fromkeys(remarks)))
+    return ControlSchema(root, is_empty, validator, deepest, len(text) + 10_000, list(dict.fromkeys(remarks)))
 
 
 def _vet(schema: Row) -> None:
@@ -145,31 +148,37 @@ def _reachable(root: Row) -> Iterator[Row]:
             referenced.append(_resolve(root, node["$ref"]))
 
 
-class _Branches:
-    """Refuses references that loop, or multiply, on one value: a check would then never end."""
+def _deepest_checkable(root: Row, nodes: list[Row]) -> int:
+    """How deep a unit may be before more than _MOST_BRANCHES schemas could apply to one of its values.
 
-    def __init__(self, root: Row) -> None:
-        self.root = root
-        self.measures: dict[int, tuple[int, int]] = {}
-
-    def check(self, nodes: list[Row]) -> None:
+    References that multiply, on one value or at each level of a recursive schema, would make a check endless.
+    """
+    shallower: dict[int, int] = {}
+    for depth in range(limits.JSON_DEPTH + 1):
+        counts: dict[int, int] = {}
         for node in nodes:
-            self._measure(node, 0)
+            _count_branches(root, node, counts, shallower, 0)
+        if max(counts.values()) > _MOST_BRANCHES:
+            if depth <= _ORDINARY_DEPTH:
+                raise InvalidSchema("its $ref, allOf, anyOf or oneOf multiply too much for a unit to be checked")
+            return depth - 1
+        if counts == shallower:
+            break
+        shallower = counts
+    return limits.JSON_DEPTH
 
-    def _measure(self, node: Row, depth: int) -> tuple[int, int]:
-        """How many schemas apply to one value through this one, and the longest chain of them."""
-        if depth <= _LONGEST_CHAIN and id(node) not in self.measures:
-            same_value = (
-                [_resolve(self.root, node["$ref"])]
-                if "$ref" in node
-                else children(node, (*_COMBINATORS, "not", "dependencies"))
-            )
-            below = [self._measure(child, depth + 1) for child in same_value]
-            self.measures[id(node)] = (
-                1 + sum(count for count, _ in below),
-                1 + max((chain for _, chain in below), default=0),
-            )
-        count, chain = self.measures.get(id(node), (0, depth))
-        if chain > _LONGEST_CHAIN or count > _MOST_BRANCHES:
-            raise InvalidSchema("its $ref, allOf, anyOf or oneOf go round in a loop, or multiply without end")
-        return count, chain
+
+def _count_branches(root: Row, node: Row, counts: dict[int, int], shallower: dict[int, int], chain: int) -> int:
+    if chain > _LONGEST_CHAIN:
+        raise InvalidSchema("its $ref, allOf, anyOf or oneOf go round in a loop")
+    if id(node) not in counts:
+        same_value = (
+            [_resolve(root, node["$ref"])] if "$ref" in node else children(node, (*_COMBINATORS, "not", "dependencies"))
+        )
+        one_of_these = children(node, ("properties", "additionalProperties", "items", "additionalItems"))
+        inside = max((shallower.get(id(child), 0) for child in one_of_these), default=0)
+        inside += sum(shallower.get(id(child), 0) for child in children(node, ("patternProperties",)))
+        counts[id(node)] = (
+            1 + inside + sum(_count_branches(root, child, counts, shallower, chain + 1) for child in same_value)
+        )
+    return counts[id(node)]

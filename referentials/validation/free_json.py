@@ -11,9 +11,9 @@ _UNSTORABLE_KEY = re.compile("^\\$|[\x00-\x1f\ud800-\udfff]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def is_too_deep(value: Any) -> bool:
+def is_too_deep(value: Any, limit: int = limits.JSON_DEPTH) -> bool:
     level = [value]
-    for _ in range(limits.JSON_DEPTH):
+    for _ in range(limit):
         level = [
             child
             for parent in level

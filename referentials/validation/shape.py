@@ -97,6 +97,8 @@ class Shape:
                 continue
             if value is None or (values.is_absent(value) and not field.may_be_blank):
                 found = None
+            elif value is FAULTY:
+                found = FAULTY
             elif field.is_list:
                 found = _read_list(field, value, report, at, prefix + field.name)
             else:
