@@ -140,6 +140,10 @@ def export(
     data: Data = None,
 ) -> None:
     """Write a collection in the form that `import` and Vitam read."""
+    suffix = output.suffix.lower() if output else ""
+    if suffix in (".xlsx", ".xls", ".ods"):
+        raise Failure("An export is CSV or JSON, not a workbook. Name the file .csv, and open it in your spreadsheet.")
+    as_json = as_json or suffix == ".json"
     client = Client(url, key, data, tenant, access_contract)
     with _destination(output) as destination, waiting("Exporting") as tell:
         size = 0

@@ -31,9 +31,9 @@ async def export_collection(request: Request) -> Response:
 
 
 def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:
-    if unknown := given.keys() - what.filters.keys():
-        known = ", ".join(("format=json", *what.filters))
-        raise Denied(f"Unknown parameter {quoted(min(unknown))}: this export takes {known}.", "BAD_USER_INPUT")
+    for name in sorted(given.keys() - what.filters.keys()):
+        known, asked = ", ".join(("format=json", *what.filters)), f"{name}={given[name]}"
+        raise Denied(f"This export takes {known}; not {quoted(asked)}.", "BAD_USER_INPUT")
     try:
         bounds = {
             bound: read_timestamp(given.pop(name))

@@ -10,6 +10,7 @@ import typer
 
 from masterdata.client import Failure
 from masterdata.console import counted, say, stages
+from masterdata.local_server import running_servers
 from masterdata.settings import PREFIX, Settings
 
 commands = typer.Typer()
@@ -107,6 +108,12 @@ def verify(
 ) -> None:
     """Compare the backup folder with the database. The server may be running."""
     settings = _settings(data=data, mongo_url=mongo_url, backup=backup_folder)
+    if (
+        not {"data", "mongo_url"} & settings.model_fields_set
+        and not settings.data.exists()
+        and len(running := running_servers()) == 1
+    ):
+        settings.data = running[0].data
     from masterdata import maintenance
 
     with _explained(), stages() as progress:

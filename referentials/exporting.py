@@ -28,6 +28,8 @@ class Export:
     is_csv: bool
     filters: Mapping[str, str] = dataclasses.field(default_factory=dict)
     """The field that each parameter bears on. `from` and `before` bound a date."""
+    order: tuple[str, ...] = ()
+    """What to sort by before the key."""
 
     def as_json(self) -> "Export":
         return dataclasses.replace(self, fields=[name.partition(".")[0] for name in self.fields], is_csv=False)
@@ -51,6 +53,7 @@ EXPORTS = {
         [*_DETAIL_FIELDS.split(), *_FIGURES],
         True,
         {"agency": "OriginatingAgency", "contract": "ArchivalAgreement", "from": "StartDate", "before": "StartDate"},
+        ("StartDate",),
     ),
 }
 
@@ -60,15 +63,15 @@ async def export(caller: Caller, what: Export, wanted: Criteria) -> AsyncIterato
     resource = what.resource
     caller.require_tenant(platform=resource.document.scope == "platform")
     caller.require(resource.list_permission)
-    rows = _batches(caller, resource, all_of(query(resource.document, wanted), await visible(caller, resource)))
+    rows = _batches(caller, what, all_of(query(resource.document, wanted), await visible(caller, resource)))
     return _as_csv(rows, what.fields) if what.is_csv else _as_json(rows, what.fields)
 
 
-async def _batches(caller: Caller, resource: Resource, where: Row) -> AsyncIterator[list[Row]]:
-    database, batch = caller.base.database, []
+async def _batches(caller: Caller, what: Export, where: Row) -> AsyncIterator[list[Row]]:
+    database, document, batch = caller.base.database, what.resource.document, []
     async with database.snapshot() as session:
         store = database.store(caller.view.tenant, session)
-        async for row in store.stream(resource.document, where, [(resource.document.key_field, 1)]):
+        async for row in store.stream(document, where, [(name, 1) for name in (*what.order, document.key_field)]):
             batch.append(row)
             if len(batch) == _ROWS_AT_ONCE:
                 yield batch

@@ -10,7 +10,6 @@ from referentials import limits
 from referentials.access import Caller
 from referentials.catalogue import uses_of
 from referentials.declaration import Batch, Draft, RawRecord, Referential
-from referentials.files.table_records import read_table_records
 from referentials.pacing import paced
 from referentials.problems import NOWHERE, Malformed, Place, Report, quoted, too_many
 from referentials.validation.identifiers import assign_identifiers
@@ -138,13 +137,11 @@ async def _whole_list(write: Write, referential: Referential, entries: list[Entr
     key_field = referential.document.key_field
     stored = {row[key_field]: row async for row in write.store.stream(referential.document)}
     # A table without some column says nothing of that field; a JSON record without it has none.
-    is_table = referential.read_file is read_table_records
-    cleared = dict.fromkeys(
-        name for name in referential.shape.fields if not is_table and name not in referential.kept_by_import
-    )
+    cleared = dict.fromkeys(name for name in referential.shape.fields if name not in referential.kept_by_import)
     batch = Batch(write, referential, stored=stored)
     async for at, given in paced(entries):
-        batch.drafts.append(_draft(referential, at, cleared | given, stored.get(given.get(key_field, ""))))
+        before = stored.get(given.get(key_field, ""))
+        batch.drafts.append(_draft(referential, at, cleared | given if at.source else given, before))
     if not keep_absent:
         listed = {draft.row.get(key_field) for draft in batch.drafts}
         batch.removed = [row for key, row in stored.items() if key not in listed and not referential.is_built_in(row)]

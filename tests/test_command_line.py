@@ -46,6 +46,7 @@ def test_a_command_that_cannot_do_its_work_says_why_and_spoils_no_file(command, 
     for options, cause in (
         ((), "Name the tenant with --tenant"),
         (("--tenant", 0, "--key", "wrong"), "unknown"),
+        (("-o", "a.xlsx"), "not a workbook"),
         (("--data", tmp_path), "No running server"),
         (("--url", f"http://127.0.0.1:{free_port()}"), "No key was found"),
         (("--url", f"http://127.0.0.1:{free_port()}", "--key", "a"), "did not answer"),
@@ -94,7 +95,7 @@ def test_schema_prints_what_the_server_serves(command, demo_server):
 
 
 async def test_restore_and_verify_show_their_progress_and_name_a_damaged_file(command, demo_server, tmp_path):
-    assert "agree" in command("verify", "--data", demo_server.data).stdout
+    assert "agree" in command("verify").stdout
     restored = command("restore", demo_server.data / "backup", "--data", "new")
     assert (restored.returncode, "Restoring" in restored.stderr) == (0, True)
     with Server(tmp_path / "new", key="a-new-key-since-the-old-was-lost") as server:

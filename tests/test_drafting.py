@@ -111,6 +111,7 @@ async def test_a_closed_schema_still_lets_a_unit_declare_it(demo):
         ({"fields": [{"path": "Titel"}]}, 'nearest known name is "Title"'),
         ({"fields": [{"path": "Writer.BirthNam"}]}, 'nearest known name is "BirthName"'),
         ({"fields": [{"path": "Title.Tag"}]}, "Title has no"),
+        ({"fields": [{"path": "Management.AccessRule.Rules.Rule"}]}, "starts with #management"),
         ({"fields": [{"path": "Writer."}]}, "not a path"),
         ({"fields": [{"path": "Tag"}] * 2}, "listed twice"),
         ({"fields": [{"path": "Writer", "values": ["a"]}]}, "holds other fields"),

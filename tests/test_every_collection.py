@@ -230,6 +230,9 @@ async def test_an_export_imports_again_to_the_same_records(home, case, emptied, 
     assert (await home.load(case.collection, (await home.export(case.collection)).content))["created"] == []
     accepted(await create(home, case, case.record("T1", "'+33"), case.record("T2")))
     exported = (await home.export(case.collection)).content
+    if case.referential.whole_list:
+        again = await home.load(case.collection, (await home.export(case.collection, format="json")).content)
+        assert (again["unchanged"].count("T1"), again["created"] + again["updated"] + again["deleted"]) == (1, [])
     async with contextlib.AsyncExitStack() as stack:
         if case.referential.document.scope == "platform":
             elsewhere = (await stack.enter_async_context(served(await emptied("other"), tmp_path / "other"))).api.admin

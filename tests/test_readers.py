@@ -163,6 +163,7 @@ BROKEN = {
     "Cyrillic code page": ("AGENCIES", (TOP + "A,Архив,").encode("cp1251"), 2, "neither UTF-8"),
     "Chinese code page": ("AGENCIES", (TOP + "A,versés,").encode("gbk"), 2, "neither UTF-8"),
     "control character": ("AGENCIES", TOP + "A,U\x00n,", 2, "U+0000"),
+    "number cut short": ("AGENCIES", TOP + "2.17500E+13,Un,", 2, "cut short"),
     "old Excel": ("AGENCIES", b"\xd0\xcf\x11\xe0...", None, "save it as .xlsx"),
     "other ZIP": ("AGENCIES", zipped({"content.xml": "<a/>"}), None, "not an Excel workbook"),
     "two tables": ("AGENCIES", workbook([HEADER], [HEADER]), None, "both hold a table"),

@@ -111,7 +111,7 @@ async def test_a_deleted_unit_leaves_the_register_with_the_objects_that_only_it_
         ("UNSTORED", [0, 0]),
     ]
     assert "NOT_ALLOWED" in faults(await record(api, "Removal", "r", details[0]["opi"], units=1), "reason")
-    assert faults(await api.mutate("deleteAgency", identifier="AG"), "reason") == ["IN_USE"] * 2
+    assert faults(await api.mutate("deleteAgency", identifier="AG"), "reason") == ["IN_USE"]
 
 
 async def test_counted_movements_are_idempotent_and_never_go_negative(api):

@@ -253,3 +253,17 @@ async def test_only_the_contracts_usages_are_added_to_a_stored_units_objects(arc
 async def test_a_zip_without_a_usable_manifest_is_refused(archive, make, cause):
     [message] = faults(await archive.transfer("checkTransfer", make()), "message")
     assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        (manifest(unit("u", title="Été")).encode("cp1252"), "MALFORMED_FILE"),
+        ('\n<?xml version="1.0"?>' + manifest(), "MALFORMED_FILE"),
+        (manifest().replace("Item", "Pièce"), "INVALID_VALUE"),
+        (manifest(unit("u", content=tags(Title="Second"))), "IGNORED_INPUT"),
+    ],
+    ids=["not UTF-8", "late declaration", "level", "second title"],
+)
+async def test_what_vitam_would_refuse_earlier_or_lose_is_a_warning(archive, content, reason):
+    assert faults(accepted(await archive.transfer("checkTransfer", content)), "reason", kind="warnings") == [reason]

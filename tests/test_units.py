@@ -58,6 +58,10 @@ async def test_creating_and_checking_give_the_same_verdicts(api):
             [("CHECK_UNIT_SCHEMA.INVALID_UNIT.KO", "#management.AccessRule.Rules.0.StartDate")],
         ),
         (managed("accessRule", Rule="ACC"), [("CHECK_UNIT_SCHEMA.INVALID_UNIT.KO", "#management.accessRule")]),
+        (
+            {"#management": {"AccessRule": {"Rule": "ACC"}}},
+            [("CHECK_UNIT_SCHEMA.INVALID_UNIT.KO", "#management.AccessRule")],
+        ),
         ([], [("CHECK_UNIT_SCHEMA.INVALID_UNIT.KO", "metadata")]),
     ]
     verdicts = await api.ask(VERDICTS, units=[metadata for metadata, _ in cases])

@@ -27,7 +27,7 @@ def read_field_list(content: bytes, report: Report) -> list[tuple[Place, Row]]:
         for at, record in read_table_records(content, shape, report):
             given = shape.read(record, report, at)
             row = {name.lower(): value for name, value in shape.merge(None, given).items()}
-            if given["Path"] is None:
+            if given.get("Path") is None:
                 report_missing(report, at, "Path")
             if "values" in row:
                 row["values"] = [value.strip() for value in re.split(r"[|\n]", row["values"]) if value.strip()]

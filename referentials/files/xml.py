@@ -43,6 +43,20 @@ def xml_text(content: bytes) -> str:
     return decode(content)
 
 
+def is_misdeclared(content: bytes) -> bool:
+    """Whether a stricter reader would refuse what is read here: a declaration that is late, or says UTF-8 in vain."""
+    declared = _DECLARED.match(content)
+    if _LEADING_SPACE.match(content):
+        return True
+    if content.isascii() or marked_encoding(content) or (declared and declared[1].lower() != b"utf-8"):
+        return False
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
 def _prepared(content: bytes) -> bytes:
     if not content.isascii() or marked_encoding(content) or not content.startswith(b"<"):
         content = xml_text(content).encode(errors="replace")

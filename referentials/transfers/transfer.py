@@ -11,6 +11,7 @@ from models.operation import Reason
 from models.store import Store
 from models.vocabulary import Row
 from referentials.access import Caller
+from referentials.files.xml import is_misdeclared
 from referentials.files.zipped import is_zip
 from referentials.pacing import paced
 from referentials.problems import Codes, Event, Malformed, Place, Report, quoted
@@ -89,6 +90,9 @@ async def _read(caller: Caller, file: Callable[[], bytes], report: Report) -> _T
         content = file()
         manifest = read_manifest(manifest_in(content) if is_zip(content) else content, term_types, caller.tenant)
         faults = Report(report.event)
+        if is_misdeclared(manifest.content):
+            message = "Vitam would not read this file: save it as UTF-8, with nothing before its XML declaration"
+            faults.warn(Reason.MALFORMED_FILE, message, Place(line=1))
         return _Transfer(manifest, link_up(manifest, faults), faults)
 
     try:

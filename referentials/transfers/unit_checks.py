@@ -68,9 +68,8 @@ def check_units(manifest: Manifest, units: Sequence[ManifestUnit], checker: Unit
 def _report_conversion(conversion: Conversion, unit: str | None, report: Report) -> None:
     for name, line, message in conversion.untyped:
         report.error(Reason.INVALID_VALUE, message, Place(line=line, unit=unit), name, "CHECK_UNIT_SCHEMA.KO")
-    for name, line in conversion.lost:
-        message = "the unit has no room for this value, so it would be lost"
-        report.warn(Reason.IGNORED_INPUT, message, Place(line=line, unit=unit), name)
+    for reason, name, line, message in conversion.remarks:
+        report.warn(reason, message, Place(line=line, unit=unit), name)
 
 
 def _check_description(unit: ManifestUnit, report: Report) -> None:

@@ -32,6 +32,23 @@ _MIDNIGHT_IF_ZONED = frozenset(
 )
 _DEEPEST_EXTERNAL = 25
 """Each makes two levels of JSON, a list and an object, and the unit must stay within the limit on those."""
+_LOST = "the unit has no room for this value, so it would be lost"
+_SEDA_VALUES = {
+    "DescriptionLevel": (
+        "Fonds",
+        "Subfonds",
+        "Class",
+        "Collection",
+        "Series",
+        "Subseries",
+        "RecordGrp",
+        "SubGrp",
+        "File",
+        "Item",
+        "OtherLevel",
+    ),
+    "FinalAction": ("Keep", "Destroy", "RestrictAccess", "Transfer", "Copy"),
+}
 _EVENT_NAMES = EVENT_FIELDS | {"LinkingAgentIdentifier": "linkingAgentIdentifier"}
 _MANIFEST_IDS = frozenset(("ArchiveUnitRefId", "DataObjectReferenceId", "DataObjectGroupReferenceId", "SignedObjectId"))
 
@@ -82,8 +99,8 @@ class Conversion:
     """Of each top-level field, and of each rule under `rule <id>`."""
     untyped: list[tuple[str, int, str]] = field(default_factory=list)
     """The name, the line and the cause, for each value that is not of its term's type."""
-    lost: list[tuple[str, int]] = field(default_factory=list)
-    """Further values of a field that holds one."""
+    remarks: list[tuple[Reason, str, int, str]] = field(default_factory=list)
+    """The reason, the name, the line and the text of each warning."""
     references: list[tuple[Row, str, int]] = field(default_factory=list)
     """Where an id of the manifest stands, to become a GUID once all are known."""
     _depth: int = 0
@@ -95,6 +112,9 @@ class Conversion:
         text = (element.text or "").strip()
         if not text:
             return None
+        if name in _SEDA_VALUES and text not in _SEDA_VALUES[name]:
+            message = f"SEDA's schema would refuse {quoted(text)}; it knows {', '.join(_SEDA_VALUES[name])}"
+            self.remarks.append((Reason.INVALID_VALUE, name, line_of(element), message))
         if typing := _TYPINGS.get(self.term_types.get(name, "")):
             try:
                 return (
@@ -112,7 +132,7 @@ class Conversion:
                 continue
             if top:
                 if name in BY_LANGUAGE or name.startswith("_") or name == "ArchiveUnitProfile":
-                    self.lost.append((name, line_of(child)))
+                    self.remarks.append((Reason.IGNORED_INPUT, name, line_of(child), _LOST))
                     continue
                 if name not in self.lines:
                     self.lines[name] = line_of(child)
@@ -124,7 +144,7 @@ class Conversion:
             elif top and name in ("Title", "Description") and (language := child.get(_LANGUAGE, "").strip(" $")):
                 found.setdefault(f"{name}_", {})[language] = value
             elif name in found:
-                self.lost.append((name, line_of(child)))
+                self.remarks.append((Reason.IGNORED_INPUT, name, line_of(child), _LOST))
             else:
                 found[name] = value
                 if name in _MANIFEST_IDS:

@@ -51,6 +51,8 @@ def read_metadata(value: Any, report: Report, at: Place) -> Row | None:
     for name in value:
         if name.startswith("_") and (name != "_mgt" or MANAGEMENT in value):
             report.warn(Reason.IGNORED_INPUT, "names that start with _ are the system's, so it is ignored", at, name)
+        elif name.lower() == "management":
+            report.warn(Reason.NOT_CONFORMING, f"rules here have no effect; they go under {MANAGEMENT}", at, name)
     given = as_vitam_sees_it(value)
     if (metadata := without_end_dates(given)) != given:
         report.warn(

@@ -115,6 +115,9 @@ class _Drafter:
                 Reason.INVALID_VALUE, f"{quoted(rule.path)} is not a path such as Writer.BirthName", at, "path"
             )
             return
+        if steps[0].lower() in ("management", "_mgt"):
+            self.report.error(Reason.UNKNOWN_REFERENCE, f"the path of a rule starts with {MANAGEMENT}", at, rule.path)
+            return
         node = root
         for step in steps:
             child = node.child(step)

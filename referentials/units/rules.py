@@ -105,6 +105,9 @@ def _misshapen(metadata: Row) -> Iterator[Fault]:
             message = f"this is no category of rule{suggestion(name, sorted(CATEGORIES))}"
             yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, message, f"{MANAGEMENT}.{name}")
     for name, block in _categories(metadata):
+        if "Rule" in block or "StartDate" in block:
+            message = 'each rule goes in a list: "Rules": [{"Rule": ..., "StartDate": ...}]'
+            yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, message, f"{MANAGEMENT}.{name}")
         inheritance = block.get("Inheritance", {})
         parts += [(f".{name}.Rules", block.get("Rules", []), list), (f".{name}.Inheritance", inheritance, dict)]
         if isinstance(inheritance, dict) and "PreventRulesId" in inheritance:

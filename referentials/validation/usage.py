@@ -48,7 +48,8 @@ async def users_of(
                 found.append((key, use, f"{use.user.noun} {quoted(row[user.key_field])}{elsewhere}"))
             else:
                 found.append((key, use, f"at least one {use.user.noun}"))
-    return found
+    # One user may name a record in two fields, and that need not be told twice.
+    return list({(key, user): (key, use, user) for key, use, user in reversed(found)}.values())[::-1]
 
 
 async def check_usage(batch: Batch, uses: Sequence[Use]) -> None:
@@ -63,7 +64,7 @@ async def check_usage(batch: Batch, uses: Sequence[Use]) -> None:
         if referential.removable_in_use:
             report.warn(Reason.IN_USE, f"{subject} is removed, though {user} names it")
         else:
-            way_out = "; put it back in the file, or import with keepAbsent" if is_file else ""
+            way_out = "; put it back in the file, or import with keepAbsent (--keep-absent)" if is_file else ""
             report.error(Reason.IN_USE, f"{subject} cannot be removed, since {user} names it{way_out}")
     if referential.warns_when_used:
         changed = {

@@ -43,6 +43,8 @@ def read_key(value: object) -> str:
     key = read_text(value)
     if "\n" in key or "\t" in key:
         raise ValueError(f"{quoted(key)} holds a line break or a tab, which no identifier may")
+    if "E+" in key and re.fullmatch(r"\d[.,]\d+E\+\d+", key):
+        raise ValueError(f"{quoted(key)} is a long number that a spreadsheet cut short; format its column as text")
     if len(key) > limits.IDENTIFIER_LENGTH:
         raise ValueError(f"{quoted(key)} is longer than {limits.IDENTIFIER_LENGTH} characters")
     return key
@@ -53,7 +55,7 @@ def read_boolean(value: object) -> bool:
         return value
     if isinstance(value, str | int) and (truth := _TRUTH.get(trimmed(str(value)).lower())) is not None:
         return truth
-    raise ValueError(f"{quoted(value)} is neither true nor false")
+    raise ValueError(f"{quoted(value)} is not one of true, false, yes, no, oui, non")
 
 
 def read_whole_number(value: object) -> int:
