@@ -171,10 +171,11 @@ class _Run:
             try:
                 return await session.commit_transaction()
             except PyMongoError as error:
-                if not error.has_error_label("UnknownTransactionCommitResult"):
+                # Only this label proves that nothing was committed, by this try or by an earlier one.
+                if error.has_error_label("TransientTransactionError"):
                     self.backups.discard(staged)
                     raise
-                if time.monotonic() > deadline:
+                if not error.has_error_label("UnknownTransactionCommitResult") or time.monotonic() > deadline:
                     # The file stays pending: the journal will tell, at the next start, whether it counts.
                     raise Denied(
                         f"The database stopped answering during the commit. The write is whole or absent: "
