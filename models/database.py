@@ -53,6 +53,7 @@ DOCUMENTS: dict[str, type[Stored]] = {
     )
 }  # fmt: skip
 
+DURABLE = WriteConcern("majority", wtimeout=30_000, j=True)
 _PROCESS_PREFIX = "masterdata/"
 _TOO_LARGE = 10334
 
@@ -97,7 +98,7 @@ class Database:
             "masterdata",
             read_preference=ReadPreference.PRIMARY,
             read_concern=ReadConcern("majority"),
-            write_concern=WriteConcern("majority", wtimeout=30_000, j=True),
+            write_concern=DURABLE,
         )
         self._collections = {name: self._database[name] for name in DOCUMENTS}
         self._identity = self._database["Identity"]

@@ -10,11 +10,10 @@ from collections.abc import Awaitable, Callable
 from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.errors import ConnectionFailure, PyMongoError
 from pymongo.read_concern import ReadConcern
-from pymongo.write_concern import WriteConcern
 
 from models.clock import now, now_after
 from models.commit import Commit
-from models.database import is_outage
+from models.database import DURABLE, is_outage
 from models.guid import GuidType, new_guid
 from models.operation import Operation, Outcome, Reason
 from models.revision import next_position
@@ -31,7 +30,6 @@ Step = Callable[[Write], Awaitable[Row | None]]
 
 _PATIENCE_SECONDS = 300
 _OUTAGE_SECONDS = 12
-_DURABLE = WriteConcern("majority", wtimeout=30_000, j=True)
 
 log = logging.getLogger("masterdata.write")
 
@@ -95,7 +93,7 @@ class _Run:
         while True:
             try:
                 async with self.database.client.start_session() as session:
-                    await session.start_transaction(ReadConcern("snapshot"), _DURABLE)
+                    await session.start_transaction(ReadConcern("snapshot"), DURABLE)
                     return await self._attempt(session)
             except (PyMongoError, _NotOurTurn) as error:
                 if isinstance(error, PyMongoError) and not error.has_error_label("TransientTransactionError"):
