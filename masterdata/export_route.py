@@ -31,7 +31,8 @@ async def export_collection(request: Request) -> Response:
 
 
 def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:
-    for name in sorted(given.keys() - what.filters.keys()):
+    if unknown := given.keys() - what.filters.keys():
+        name = min(unknown)
         known, asked = ", ".join(("format=json", *what.filters)), f"{name}={given[name]}"
         raise Denied(f"This export takes {known}; not {quoted(asked)}.", "BAD_USER_INPUT")
     try:
