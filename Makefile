@@ -8,17 +8,18 @@ run: .venv/base  ## Serve, with demo data
 	$(BIN)/masterdata serve --demo
 
 test: .venv/dev  ## The tests, against a real MongoDB
-	$(BIN)/pytest
+	$(BIN)/pytest -n logical --maxprocesses 4 --dist loadfile
 
 test-slow: .venv/clients  ## Crashes, failovers, real clients and packaging
 	$(BIN)/pytest -m slow
 
-lint: .venv/dev  ## Style, types, layers, and the drift of schema.graphql
+lint: .venv/dev  ## Style, types, layers, and schema.graphql: its drift, and breaks against each release
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/masterdata schema | diff -u schema.graphql - || { echo "Run: make schema"; exit 1; }
+	$(BIN)/python -m tests.releases.breaking_changes
 
 schema: .venv/base  ## Write schema.graphql again
 	$(BIN)/masterdata schema > schema.graphql.new && mv schema.graphql.new schema.graphql

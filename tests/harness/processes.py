@@ -17,6 +17,7 @@ from masterdata.mongod import find_mongod
 from tests.harness.api import ADMIN_KEY, Api
 
 MASTERDATA = str(Path(sys.executable).parent / "masterdata")
+UV = Path(sys.executable).parent / "uv"
 
 
 def free_port():
@@ -37,6 +38,12 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() == 1
     except psutil.NoSuchProcess:
         return True
+
+
+def succeed(*command, **options):
+    result = subprocess.run(command, capture_output=True, text=True, timeout=900, **options)
+    assert result.returncode == 0, result.stderr[-3000:]
+    return result.stdout
 
 
 def run(*arguments, cwd=None, **environment):

@@ -2,24 +2,15 @@
 
 import os
 import shutil
-import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 
 from tests.harness.api import ROOT
-from tests.harness.processes import Server
+from tests.harness.processes import UV, Server, succeed
 
 pytestmark = pytest.mark.slow
-UV = Path(sys.executable).parent / "uv"
-
-
-def succeed(*command, **options):
-    result = subprocess.run(command, capture_output=True, text=True, timeout=900, **options)
-    assert result.returncode == 0, result.stderr[-3000:]
-    return result.stdout
 
 
 @pytest.fixture
