@@ -6,7 +6,7 @@ from statistics import median
 
 from benchmarks.bench import CONTRACT, LOOKUP, PAGE, WORDS, contracts, fresh_server, profiles, report, timed
 from models.ingest_contract import IngestContract
-from models.paging import Ordering
+from models.storage.paging import Ordering
 
 SIZES, SAMPLES = (10_000, 100_000), 300
 SEARCH = f"query($text: String) {{ ingestContracts(search: $text) {{ nodes {{ {CONTRACT} }} }} }}"

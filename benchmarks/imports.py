@@ -17,8 +17,8 @@ from benchmarks.bench import (
     report,
     timed,
 )
+from models.base_document import KEYS
 from models.ingest_contract import IngestContract
-from models.stored import KEYS
 
 ROUNDS = 5
 

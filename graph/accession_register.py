@@ -20,7 +20,7 @@ from graph.record import FILTER, History, Record
 from graph.scalars import DateTime, Long
 from models import accession_register as documents
 from models.accession_register import Movement, RegisterStatus
-from models.paging import Ordering, Window
+from models.storage.paging import Ordering, Window
 from models.vocabulary import Row
 from referentials import reading
 from referentials.collections.agencies import AGENCIES

@@ -20,7 +20,7 @@ from graph.record import (
 from graph.result import AnyResult, on_success
 from graph.scalars import DateTime
 from models import api_key as documents
-from models.paging import Ordering
+from models.storage.paging import Ordering
 from referentials import api_keys
 from referentials.collections.contexts import CONTEXTS
 from referentials.resource import API_KEYS, FULL_ACCESS

@@ -14,8 +14,8 @@ from graph.links import cited_by, history_of, link, links
 from graph.record import FILTER, PATCH, Activated, ActivatedFilter, ActivatedInput, ActivatedPatch, History
 from graph.result import Result
 from graph.security_profile import SecurityProfile
-from models import context as documents
-from models.past import AS_OF
+from models import application_context as documents
+from models.storage.past import AS_OF
 from models.vocabulary import Row
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.contexts import CONTEXTS

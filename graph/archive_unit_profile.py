@@ -14,7 +14,7 @@ from graph.ontology import OntologyTerm
 from graph.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
 from graph.result import Result
 from models import archive_unit_profile as documents
-from models.past import AS_OF
+from models.storage.past import AS_OF
 from models.vocabulary import Row
 from referentials import reading
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 import strawberry
 
 from graph.scalars import DateTime, Upload
-from models.paging import DEFAULT_PAGE, LARGEST_PAGE, Order
+from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE, Order
 from referentials.problems import Malformed
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -14,7 +14,7 @@ from graph.operation import Operation, collection_field
 from graph.scalars import JSON, DateTime
 from models import change as documents
 from models.change import ChangeKind
-from models.paging import Window
+from models.storage.paging import Window
 from models.vocabulary import ADMIN_TENANT, PLATFORM, Collection, Row
 from referentials import history, journal
 

@@ -10,8 +10,8 @@ from models.ingest_contract import ParentLinkPolicy, SignedDocumentPolicy
 from models.management_contract import IntermediaryVersion, PersistentIdentifierType
 from models.ontology import TermOrigin, TermType
 from models.operation import Outcome, Reason
-from models.paging import Order
 from models.profile import ProfileFormat
+from models.storage.paging import Order
 from models.tenant import IdentifierMode
 from models.vocabulary import Collection, RuleType, Status, Usage
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from graphql import GraphQLError
 
-from models.database import is_outage, is_oversized
-from models.paging import BadPage
+from models.storage.database import is_outage, is_oversized
+from models.storage.paging import BadPage
 from referentials.access import Denied
 
 log = logging.getLogger("masterdata.graphql")

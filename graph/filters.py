@@ -6,7 +6,7 @@ import strawberry
 
 from graph.fields import as_row, given
 from graph.scalars import DateTime
-from models.criteria import Criterion, Period, Text
+from models.storage.criteria import Criterion, Period, Text
 
 
 @strawberry.input(description="Conditions on a text, all of which must hold. Case and accents count.")

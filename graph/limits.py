@@ -22,7 +22,7 @@ from graphql import (
     is_list_type,
 )
 
-from models.paging import DEFAULT_PAGE, LARGEST_PAGE
+from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE
 
 QUERY_LENGTH = 1_000_000
 TOKENS = 20_000

@@ -10,9 +10,9 @@ from graph.arguments import After, First
 from graph.connection import connection
 from graph.context import Info, RequestContext
 from graph.fields import computed
-from models.paging import Ordering, Window
-from models.past import AS_OF
-from models.stored import Stored
+from models.base_document import Stored
+from models.storage.paging import Ordering, Window
+from models.storage.past import AS_OF
 from models.vocabulary import Row
 from referentials import history, reading
 from referentials.access import Caller, Denied

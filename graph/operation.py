@@ -15,7 +15,7 @@ from graph.problem import Problem
 from graph.scalars import DateTime
 from models import operation as documents
 from models.operation import Outcome
-from models.paging import Ordering, Window
+from models.storage.paging import Ordering, Window
 from models.vocabulary import Collection, Row
 from referentials import history, journal
 from referentials.catalogue import REFERENTIALS, collection_of

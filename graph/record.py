@@ -10,7 +10,7 @@ from graph.connection import Connection
 from graph.fields import Fields, RowType, computed, given
 from graph.filters import DateFilter, StringFilter
 from graph.scalars import DateTime
-from models import stored as documents
+from models import base_document as documents
 from models.vocabulary import Status
 
 _notice = Fields(documents.Notice)

@@ -21,7 +21,7 @@ from graph.context import Info
 from graph.fields import as_row
 from graph.filters import as_criteria
 from graph.guard import Need, mutation, on_admin_tenant, permission, query
-from models.paging import Order, Ordering, Window
+from models.storage.paging import Order, Ordering, Window
 from referentials import reading, saving
 from referentials.declaration import Referential
 from referentials.resource import Resource

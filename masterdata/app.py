@@ -22,7 +22,7 @@ from masterdata.graphql_http import GraphQLEndpoint
 from masterdata.graphql_ws import WebSocketEndpoint
 from masterdata.observed import Observed
 from masterdata.settings import Settings
-from models.database import Database, is_outage
+from models.storage.database import Database, is_outage
 from referentials.opening import open_base
 from referentials.resource import FULL_ACCESS
 

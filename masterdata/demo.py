@@ -5,7 +5,7 @@ from pathlib import Path
 import orjson
 
 from models.accession_register import Movement
-from models.database import Unusable
+from models.storage.database import Unusable
 from models.vocabulary import ADMIN_TENANT, Collection, Row
 from referentials import profile_files, saving
 from referentials.access import server_caller

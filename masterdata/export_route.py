@@ -4,7 +4,7 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from masterdata.exchange import Refusal, caller_of, headers_of
-from models.criteria import Criterion, Period
+from models.storage.criteria import Criterion, Period
 from referentials.access import Denied
 from referentials.exporting import EXPORTS, Export, export
 from referentials.problems import quoted

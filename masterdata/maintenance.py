@@ -7,7 +7,7 @@ from pathlib import Path
 
 from masterdata import local_server
 from masterdata.serving import database_url
-from models.database import Database, Unusable
+from models.storage.database import Database, Unusable
 from referentials.backup.chain import Chain, Progress
 from referentials.backup.folder import read_identity
 from referentials.backup.restore import require_whole, restore

@@ -20,7 +20,7 @@ import psutil
 from pymongo import MongoClient
 from pymongo.errors import ConnectionFailure, OperationFailure
 
-from models.database import Unusable
+from models.storage.database import Unusable
 
 # The replica set remembers its member's address. A relative one stays true wherever the folder moves.
 _SOCKET = "./mongod.sock"

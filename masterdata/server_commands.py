@@ -40,7 +40,7 @@ def _url(settings: Settings) -> str | None:
 def _explained() -> Iterator[None]:
     from pymongo.errors import PyMongoError
 
-    from models.database import Unusable
+    from models.storage.database import Unusable
 
     try:
         yield

@@ -22,7 +22,7 @@ from masterdata.local_server import LocalServer
 from masterdata.mongod import embedded_mongod
 from masterdata.settings import Settings
 from masterdata.worker import tuned_app
-from models.database import Database, Unusable
+from models.storage.database import Database, Unusable
 from referentials.api_keys import new_secret
 from referentials.opening import admit_admin_key, has_keys, is_unused, open_base
 

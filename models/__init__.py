@@ -1,1 +1,3 @@
 """Beanie documents, and the tenant-scoped access to them."""
+
+import masterdata_old_paths  # noqa: F401

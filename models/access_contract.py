@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from models.guid import GuidType
-from models.stored import Notice, list_indexes
+from models.base_document import Notice, list_indexes
+from models.values.guid import GuidType
 from models.vocabulary import Key, RuleType, Status, Usage
 
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from models.stored import Named, list_indexes
+from models.base_document import Named, list_indexes
 
 
 class Agency(Named):

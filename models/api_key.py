@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from models.stored import Stored, index, link_index
+from models.base_document import Stored, index, link_index
 from models.vocabulary import Key, Timestamp
 
 SECRET_DIGEST = "_digest"

@@ -5,10 +5,10 @@ from typing import Any
 
 from pydantic import Field
 
-from models.guid import GuidType
-from models.stored import Block, Listed, link_index, list_indexes
+from models.base_document import Block, Listed, link_index, list_indexes
+from models.values.guid import GuidType
+from models.values.words import search_words, sort_key
 from models.vocabulary import Key, Row, Timestamp
-from models.words import search_words, sort_key
 
 MANAGEMENT = "#management"
 PROFILE = "ArchiveUnitProfile"

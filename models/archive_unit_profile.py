@@ -4,8 +4,8 @@ from typing import NewType
 
 from pydantic import Field
 
-from models.guid import GuidType
-from models.stored import Notice, list_indexes
+from models.base_document import Notice, list_indexes
+from models.values.guid import GuidType
 
 SchemaText = NewType("SchemaText", str)
 

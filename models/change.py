@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from models.stored import Stored, index
+from models.base_document import Stored, index
 from models.vocabulary import Key, Timestamp
 
 

@@ -4,7 +4,7 @@ import re
 
 from pydantic import AliasChoices, Field
 
-from models.stored import KEYS, Listed, list_indexes
+from models.base_document import KEYS, Listed, list_indexes
 from models.vocabulary import Key, Row, Timestamp
 
 EXTENSIONS = f"{KEYS}.extensions"

@@ -5,7 +5,7 @@ from typing import NewType
 
 from pydantic import Field
 
-from models.stored import Listed, list_indexes
+from models.base_document import Listed, list_indexes
 from models.vocabulary import Key, RuleType, Timestamp
 
 Duration = NewType("Duration", str)

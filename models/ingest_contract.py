@@ -4,8 +4,8 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from models.guid import GuidType
-from models.stored import Block, Notice, list_indexes
+from models.base_document import Block, Notice, list_indexes
+from models.values.guid import GuidType
 from models.vocabulary import Key, Usage
 
 

@@ -4,8 +4,8 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from models.guid import GuidType
-from models.stored import Block, Stored, index
+from models.base_document import Block, Stored, index
+from models.values.guid import GuidType
 from models.vocabulary import Key, Timestamp
 
 

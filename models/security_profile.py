@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from models.guid import GuidType
-from models.stored import Named, list_indexes
+from models.base_document import Named, list_indexes
+from models.values.guid import GuidType
 
 
 class SecurityProfile(Named):

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from models.stored import Stored, index
+from models.base_document import Stored, index
 from models.vocabulary import Collection, Key, Row, Timestamp
 
 LAST_TENANT = 2**30 - 1

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from models.stored import Stored, index
+from models.base_document import Stored, index
 
 
 class VitamSequence(Stored):

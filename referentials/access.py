@@ -4,11 +4,11 @@ import hashlib
 from dataclasses import dataclass, replace
 
 from models.api_key import SECRET_DIGEST, ApiKey
-from models.clock import now
-from models.context import Context
+from models.application_context import Context
 from models.security_profile import SecurityProfile
+from models.storage.view import View
 from models.tenant import LAST_TENANT
-from models.view import View
+from models.values.clock import now
 from models.vocabulary import ADMIN_TENANT, Row, Status
 from referentials.base import Base
 from referentials.permissions import PERMISSIONS, granted_by

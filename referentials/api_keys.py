@@ -3,9 +3,9 @@
 import secrets
 
 from models.api_key import SECRET_DIGEST, ApiKey
-from models.context import Context
-from models.guid import new_guid
+from models.application_context import Context
 from models.operation import Reason
+from models.values.guid import new_guid
 from models.vocabulary import Row, Status
 from referentials.access import Caller, digest_of
 from referentials.problems import Event, quoted

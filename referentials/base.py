@@ -5,8 +5,8 @@ import contextlib
 from collections import defaultdict
 from collections.abc import AsyncIterator, Callable, Sequence
 
-from models.database import Database
-from models.view import RecordCache, View
+from models.storage.database import Database
+from models.storage.view import RecordCache, View
 from models.vocabulary import PLATFORM, Row
 from referentials.backup.folder import BackupFolder
 

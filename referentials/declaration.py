@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from models.base_document import Listed
 from models.operation import Reason
-from models.stored import Listed
 from models.vocabulary import Collection, Row
 from referentials.problems import PLAIN, Codes, Event, Place, Report
 from referentials.resource import Resource

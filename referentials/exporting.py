@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import orjson
 
 from models.accession_register import COUNTERS, TOTALS
-from models.criteria import all_of, query
+from models.storage.criteria import all_of, query
 from models.vocabulary import Row
 from referentials.access import Caller
 from referentials.catalogue import REFERENTIALS

@@ -5,8 +5,8 @@ import time
 from collections.abc import AsyncIterator, Sequence
 
 from models.change import Change, ChangeKind, change_order, order_after
-from models.criteria import NOTHING, all_of
-from models.paging import Ordering, Window
+from models.storage.criteria import NOTHING, all_of
+from models.storage.paging import Ordering, Window
 from models.vocabulary import Collection, Row
 from referentials.access import Caller, authenticate
 from referentials.catalogue import REFERENTIALS, VERSIONED

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from models.api_key import SECRET_DIGEST, ApiKey
-from models.database import Database, Unusable
-from models.guid import new_guid
 from models.operation import Operation
-from models.store import EVERY_TENANT
+from models.storage.database import Database, Unusable
+from models.storage.store import EVERY_TENANT
+from models.values.guid import new_guid
 from models.vocabulary import ADMIN_TENANT, Row
 from referentials import api_keys, tenants
 from referentials.access import SERVER_CONTEXT, digest_of, server_caller

@@ -2,7 +2,7 @@
 
 from models.access_contract import AccessContract
 from models.archive_unit import at_or_below
-from models.criteria import all_of
+from models.storage.criteria import all_of
 from models.vocabulary import Row, Status
 from referentials.access import Caller, Denied
 from referentials.problems import quoted

@@ -5,13 +5,13 @@ import functools
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from models import criteria, past
+from models.application_context import CONTRACTS, contract_key
 from models.archive_unit import ArchiveUnit
-from models.context import CONTRACTS, contract_key
-from models.criteria import Criterion, all_of
-from models.paging import Window
-from models.search import matching
-from models.store import Store
+from models.storage import criteria, past
+from models.storage.criteria import Criterion, all_of
+from models.storage.paging import Window
+from models.storage.search import matching
+from models.storage.store import Store
 from models.vocabulary import Row
 from referentials import limits
 from referentials.access import Caller, Denied

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from models.accession_register import AccessionRegisterDetail, AccessionRegisterSummary
 from models.api_key import ApiKey
 from models.archive_unit import ArchiveUnit
+from models.base_document import Stored
 from models.operation import Operation
-from models.stored import Stored
 from models.tenant import Tenant
 
 FULL_ACCESS = "full access"

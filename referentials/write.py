@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import bson
 import orjson
 
+from models.base_document import Stored
 from models.change import ChangeKind
-from models.commit import Commit
-from models.guid import new_guid
 from models.operation import Reason
-from models.store import Store
-from models.stored import Stored
+from models.storage.commit import Commit
+from models.storage.store import Store
+from models.values.guid import new_guid
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Row
 from referentials import limits

@@ -11,13 +11,13 @@ from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.errors import ConnectionFailure, PyMongoError
 from pymongo.read_concern import ReadConcern
 
-from models.clock import now, now_after
-from models.commit import Commit
-from models.database import DURABLE, is_outage
-from models.guid import GuidType, new_guid
 from models.operation import Operation, Outcome, Reason
-from models.revision import next_position
+from models.storage.commit import Commit
+from models.storage.database import DURABLE, is_outage
+from models.storage.revision import next_position
 from models.tenant import Tenant
+from models.values.clock import now, now_after
+from models.values.guid import GuidType, new_guid
 from models.vocabulary import PLATFORM, Row
 from referentials.access import Caller, Denied
 from referentials.backup.commit_file import encode

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from masterdata.demo import load_demo
-from models.commit import Commit
-from models.database import DOCUMENTS, Database, Unusable
+from models.storage.commit import Commit
+from models.storage.database import DOCUMENTS, Database, Unusable
 from referentials.backup.chain import Chain
 from referentials.backup.folder import BackupFolder
 from referentials.backup.restore import restore

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graph.execution import Engine
-from models.view import RecordCache
+from models.storage.view import RecordCache
 from referentials.access import Credentials, authenticate, digest_of
 
 FAST, STOCK = Engine(), Engine(Executor)

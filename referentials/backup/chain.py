@@ -8,8 +8,8 @@ from pathlib import Path
 
 import orjson
 
-from models.commit import Commit
-from models.database import Unusable
+from models.storage.commit import Commit
+from models.storage.database import Unusable
 from models.vocabulary import Row
 from referentials.backup.commit_file import decode, decode_heading
 from referentials.backup.folder import CHECKSUMS, IDENTITY, PENDING, REFUSALS, pending_parts, read_identity

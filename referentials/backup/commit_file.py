@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import orjson
 
-from models.commit import Commit
-from models.database import FORMAT, check_format
-from models.store import batches
+from models.storage.commit import Commit
+from models.storage.database import FORMAT, check_format
+from models.storage.store import batches
 from models.vocabulary import Row
 
 

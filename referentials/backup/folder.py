@@ -18,8 +18,8 @@ from pathlib import Path
 
 import orjson
 
-from models.database import FORMAT, Unusable, check_format
-from models.guid import new_guid
+from models.storage.database import FORMAT, Unusable, check_format
+from models.values.guid import new_guid
 from models.vocabulary import Row
 
 IDENTITY = "FORMAT"

@@ -3,9 +3,9 @@
 import hashlib
 import time
 
-from models.database import Database
 from models.operation import Operation
-from models.store import EVERY_TENANT
+from models.storage.database import Database
+from models.storage.store import EVERY_TENANT
 from referentials.backup.folder import PENDING, BackupFolder, StagedFile, pending_parts
 
 _LONGER_THAN_ANY_WRITE_SECONDS = 3_600

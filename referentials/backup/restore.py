@@ -1,7 +1,7 @@
 """Rebuilding a database from its backup folder alone."""
 
-from models.database import Database, Unusable
 from models.operation import Operation
+from models.storage.database import Database, Unusable
 from referentials.backup.chain import Chain, Progress
 
 

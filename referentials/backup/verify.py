@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import orjson
 
 from models.change import Change, ChangeKind
-from models.database import DOCUMENTS, Database, Unusable
 from models.operation import Operation
-from models.store import EVERY_TENANT
+from models.storage.database import DOCUMENTS, Database, Unusable
+from models.storage.store import EVERY_TENANT
 from models.vocabulary import Row
 from referentials.backup.chain import Chain, Progress
 

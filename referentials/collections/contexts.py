@@ -1,6 +1,6 @@
 """Application contexts."""
 
-from models.context import Context
+from models.application_context import Context
 from models.operation import Reason
 from models.tenant import Tenant
 from models.vocabulary import Collection, Row, Status

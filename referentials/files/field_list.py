@@ -4,7 +4,7 @@ import re
 
 from pydantic import AliasChoices, Field
 
-from models.stored import Block
+from models.base_document import Block
 from models.vocabulary import Row
 from referentials.files.table_records import read_table_records
 from referentials.problems import Malformed, Place, Report

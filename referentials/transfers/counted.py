@@ -3,9 +3,9 @@
 from pydantic import Field
 
 from models.accession_register import TOTALS, AccessionRegisterDetail, AccessionRegisterEvent, Movement
-from models.criteria import all_of
+from models.base_document import Block
 from models.operation import Reason
-from models.stored import Block
+from models.storage.criteria import all_of
 from models.vocabulary import Key, Row, Timestamp
 from referentials.access import Caller
 from referentials.collections.agencies import AGENCIES

@@ -12,7 +12,7 @@ from models.ingest_contract import IngestContract
 from models.management_contract import ManagementContract
 from models.operation import Reason
 from models.profile import Profile, ProfileFile
-from models.store import Store
+from models.storage.store import Store
 from models.vocabulary import Row, Status
 from referentials import limits
 from referentials.access import Caller

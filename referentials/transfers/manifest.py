@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from models.archive_unit import MANAGEMENT, PROFILE
-from models.guid import GuidType, new_guid
+from models.values.guid import GuidType, new_guid
 from models.vocabulary import Row
 from referentials import limits
 from referentials.files.xml import Element, ended_elements, line_of, local_name, root_tag

@@ -12,9 +12,9 @@ from models.accession_register import (
     RegisterStatus,
 )
 from models.archive_unit import ArchiveUnit
-from models.guid import GuidType, new_guid
+from models.base_document import Stored
 from models.operation import Reason
-from models.stored import Stored
+from models.values.guid import GuidType, new_guid
 from models.vocabulary import Row
 from referentials.perimeter import may_see_register_of
 from referentials.problems import Event

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from models.archive_unit import MANAGEMENT
-from models.guid import new_guid
 from models.operation import Reason
+from models.values.guid import new_guid
 from referentials.problems import Event, Place, Report, quoted
 from referentials.transfers.manifest import NOT_SEDA, DataObject, Manifest, ManifestUnit
 from referentials.transfers.unit_json import inherit

@@ -8,7 +8,7 @@ from models.accession_register import AccessionRegisterDetail, Movement
 from models.archive_unit import ArchiveUnit, UnitKind
 from models.ontology import OntologyTerm
 from models.operation import Reason
-from models.store import Store
+from models.storage.store import Store
 from models.vocabulary import Row
 from referentials.access import Caller
 from referentials.files.xml import is_misdeclared

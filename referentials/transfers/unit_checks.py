@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from models.archive_unit import ArchiveUnit, at_or_below
-from models.criteria import all_of
 from models.ingest_contract import ParentLinkPolicy
 from models.operation import Reason
-from models.store import Store
+from models.storage.criteria import all_of
+from models.storage.store import Store
 from models.vocabulary import Row
 from referentials.problems import Place, Report, quoted
 from referentials.transfers.manifest import Manifest, ManifestUnit

@@ -13,7 +13,7 @@ from models.archive_unit import MANAGEMENT, PROFILE
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.file_rule import FileRule
 from models.operation import Reason
-from models.store import Store
+from models.storage.store import Store
 from models.vocabulary import Row, Status
 from referentials import limits
 from referentials.access import Caller, Denied

@@ -9,9 +9,9 @@ import orjson
 
 from models.agency import Agency
 from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
-from models.criteria import all_of
-from models.guid import GuidType, new_guid
 from models.operation import Reason
+from models.storage.criteria import all_of
+from models.values.guid import GuidType, new_guid
 from models.vocabulary import Row
 from referentials import limits
 from referentials.access import Caller

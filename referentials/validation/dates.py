@@ -4,7 +4,7 @@ import functools
 import re
 from datetime import datetime
 
-from models.clock import timestamp
+from models.values.clock import timestamp
 from models.vocabulary import Timestamp
 from referentials.problems import quoted
 

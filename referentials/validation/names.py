@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from models.base_document import KEYS, Stored
 from models.operation import Reason
-from models.store import Store
-from models.stored import KEYS, Stored
+from models.storage.store import Store
+from models.values.words import sort_key
 from models.vocabulary import Row
-from models.words import sort_key
 from referentials.declaration import Batch
 from referentials.pacing import paced
 from referentials.problems import quoted

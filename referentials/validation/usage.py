@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from models.api_key import ApiKey
+from models.base_document import Stored
 from models.operation import Reason
-from models.store import EVERY_TENANT
-from models.stored import Stored
+from models.storage.store import EVERY_TENANT
 from models.vocabulary import Row
 from referentials.declaration import Batch
 from referentials.pacing import paced

@@ -9,7 +9,7 @@ import bson
 import orjson
 
 from models.agency import Agency
-from models.paging import BadPage, Order, Ordering
+from models.storage.paging import BadPage, Order, Ordering
 from referentials.catalogue import REFERENTIALS
 from referentials.files.field_list import read_field_list
 from referentials.files.json_text import parse_json

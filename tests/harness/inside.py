@@ -11,8 +11,8 @@ from pymongo import monitoring
 from masterdata.app import create_app
 from masterdata.serving import UVICORN, listen
 from masterdata.settings import Settings
-from models.database import DOCUMENTS
-from models.store import EVERY_TENANT
+from models.storage.database import DOCUMENTS
+from models.storage.store import EVERY_TENANT
 from referentials.backup.chain import Chain
 from referentials.backup.verify import verify
 from referentials.base import Base

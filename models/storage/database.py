@@ -21,23 +21,23 @@ from models.access_contract import AccessContract
 from models.accession_register import AccessionRegisterDetail, AccessionRegisterEvent, AccessionRegisterSummary
 from models.agency import Agency
 from models.api_key import ApiKey
+from models.application_context import Context
 from models.archive_unit import ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
+from models.base_document import Stored
 from models.change import Change
-from models.context import Context
 from models.file_format import FileFormat
 from models.file_rule import FileRule
-from models.guid import new_guid
 from models.ingest_contract import IngestContract
 from models.management_contract import ManagementContract
 from models.ontology import OntologyTerm
 from models.operation import Operation
 from models.profile import Profile, ProfileFile
-from models.revision import Revisions
 from models.security_profile import SecurityProfile
-from models.store import Store
-from models.stored import Stored
+from models.storage.revision import Revisions
+from models.storage.store import Store
 from models.tenant import Tenant
+from models.values.guid import new_guid
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Row
 

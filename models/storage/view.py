@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 
 import orjson
 
-from models.database import Database
-from models.store import Store
-from models.stored import Stored
+from models.base_document import Stored
+from models.storage.database import Database
+from models.storage.store import Store
 from models.vocabulary import PLATFORM, Row
 
 _CACHED_BYTES = 48 * 2**20

@@ -1,9 +1,9 @@
 """Records as they were, read from their history."""
 
+from models.base_document import Stored
 from models.change import Change, ChangeKind
-from models.criteria import all_of
-from models.store import Store
-from models.stored import Stored
+from models.storage.criteria import all_of
+from models.storage.store import Store
 from models.vocabulary import Row
 
 AS_OF = "_asOf"

@@ -2,8 +2,8 @@
 
 from pydantic import AliasChoices, Field
 
-from models.guid import GuidType
-from models.stored import KEYS, Activated, Block, list_indexes
+from models.base_document import KEYS, Activated, Block, list_indexes
+from models.values.guid import GuidType
 from models.vocabulary import Key, Row
 
 CONTRACTS = f"{KEYS}.contracts"

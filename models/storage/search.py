@@ -2,11 +2,11 @@
 
 import asyncio
 
-from models.criteria import NOTHING, all_of, starting
-from models.store import Store
-from models.stored import KEYS, Stored
+from models.base_document import KEYS, Stored
+from models.storage.criteria import NOTHING, all_of, starting
+from models.storage.store import Store
+from models.values.words import search_words
 from models.vocabulary import Row
-from models.words import search_words
 
 _WORDS = f"{KEYS}.words"
 _COMMON = 300

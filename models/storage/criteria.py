@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from models.stored import KEYS, Listed, Stored
+from models.base_document import KEYS, Listed, Stored
+from models.values.words import sort_key, sort_prefix
 from models.vocabulary import Row
-from models.words import sort_key, sort_prefix
 
 NOTHING: Row = {"_id": {"$in": []}}
 _LAST_CHARACTER = "\U0010ffff"

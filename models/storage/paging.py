@@ -7,11 +7,11 @@ from enum import StrEnum
 
 import orjson
 
-from models.criteria import all_of
-from models.store import Sort
-from models.stored import KEYS, Listed, Stored
+from models.base_document import KEYS, Listed, Stored
+from models.storage.criteria import all_of
+from models.storage.store import Sort
+from models.values.words import sort_key
 from models.vocabulary import Row
-from models.words import sort_key
 
 DEFAULT_PAGE = 50
 LARGEST_PAGE = 1_000

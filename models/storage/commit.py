@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pymongo.asynchronous.client_session import AsyncClientSession
 
 from models.change import Change, ChangeKind, change_order
-from models.database import DOCUMENTS, Database
 from models.operation import Operation
+from models.storage.database import DOCUMENTS, Database
 from models.tenant import Tenant
 from models.vocabulary import Row
 

@@ -11,9 +11,9 @@ from pydantic import BaseModel, ConfigDict, Field
 from pydantic.alias_generators import to_pascal
 from pymongo import IndexModel
 
-from models.guid import GuidType
+from models.values.guid import GuidType
+from models.values.words import search_words, sort_key
 from models.vocabulary import Key, Row, Status, Timestamp
-from models.words import search_words, sort_key
 
 KEYS = "_keys"
 """Holds what exists only to be indexed. It is derived from the rest, so reads and backups leave it out."""

@@ -12,7 +12,7 @@ from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.asynchronous.collection import AsyncCollection
 from pymongo.asynchronous.cursor import AsyncCursor
 
-from models.stored import KEYS, Stored
+from models.base_document import KEYS, Stored
 from models.vocabulary import ADMIN_TENANT, PLATFORM, Row
 
 T = TypeVar("T")

@@ -1,0 +1,67 @@
+"""Keeps the module paths of earlier releases importable, with a DeprecationWarning.
+
+Each of the four packages imports this first. It stands outside them so that it can import none of them.
+"""
+
+import importlib
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "models.clock": "models.values.clock",
+    "models.commit": "models.storage.commit",
+    "models.context": "models.application_context",
+    "models.criteria": "models.storage.criteria",
+    "models.database": "models.storage.database",
+    "models.guid": "models.values.guid",
+    "models.paging": "models.storage.paging",
+    "models.past": "models.storage.past",
+    "models.revision": "models.storage.revision",
+    "models.search": "models.storage.search",
+    "models.store": "models.storage.store",
+    "models.stored": "models.base_document",
+    "models.view": "models.storage.view",
+    "models.words": "models.values.words",
+}
+"""Where each module went. `module:name` is a name that left the module now called so."""
+
+_WITH_MOVED_NAMES = {old.partition(":")[0] for old in MOVED if ":" in old}
+
+
+def _follow(old: str) -> ModuleType:
+    warnings.warn(f"{old} has moved to {MOVED[old]}", DeprecationWarning, stacklevel=3)
+    return importlib.import_module(MOVED[old])
+
+
+class _Alias(Loader):
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = _follow(module.__name__)
+
+
+class _WithMovedNames(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        def moved(name: str) -> Any:
+            if f"{module.__name__}:{name}" not in MOVED:
+                raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+            return getattr(_follow(f"{module.__name__}:{name}"), name)
+
+        super().exec_module(module)
+        vars(module)["__getattr__"] = moved
+
+
+class _Finder:
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if name in MOVED:
+            return ModuleSpec(name, _Alias())
+        if name in _WITH_MOVED_NAMES and (spec := PathFinder.find_spec(name, path)) and spec.origin:
+            spec.loader = _WithMovedNames(name, spec.origin)
+            return spec
+        return None
+
+
+sys.meta_path.insert(0, _Finder())

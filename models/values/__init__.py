@@ -1,0 +1,1 @@
+"""The values that documents are made of: GUIDs, instants and folded words."""
