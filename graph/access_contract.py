@@ -2,14 +2,14 @@
 
 import strawberry
 
-from graph import roots
 from graph.agency import Agency
-from graph.connection import Connection
-from graph.fields import Fields, given
-from graph.lazy import LazyArchiveUnit, LazyContext
-from graph.links import history_of, links, listed_by_contexts
-from graph.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
-from graph.result import Result
+from graph.parts import roots
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, given
+from graph.parts.lazy import LazyArchiveUnit, LazyContext
+from graph.parts.links import history_of, links, listed_by_contexts
+from graph.parts.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
+from graph.parts.result import Result
 from models import access_contract as documents
 from models.vocabulary import RuleType, Status, Usage
 from referentials.collections.access_contracts import ACCESS_CONTRACTS

@@ -4,20 +4,20 @@ from typing import Any
 
 import strawberry
 
-from graph import roots
 from graph.agency import Agency
-from graph.arguments import After, First
-from graph.connection import Connection, connection
-from graph.context import Info
-from graph.fields import Fields, computed, given
-from graph.filters import DateFilter
-from graph.guard import permission
+from graph.engine.request_context import Info
 from graph.ingest_contract import IngestContract
-from graph.lazy import LazyArchiveUnit, LazyRegisterSummary
-from graph.links import cited_by, history_of, link
+from graph.parts import roots
+from graph.parts.arguments import After, First
+from graph.parts.connection import Connection, connection
+from graph.parts.fields import Fields, computed, given
+from graph.parts.filters import DateFilter
+from graph.parts.guard import permission
+from graph.parts.lazy import LazyArchiveUnit, LazyRegisterSummary
+from graph.parts.links import cited_by, history_of, link
+from graph.parts.record import FILTER, History, Record
+from graph.parts.scalars import DateTime, Long
 from graph.profile import Profile
-from graph.record import FILTER, History, Record
-from graph.scalars import DateTime, Long
 from models import accession_register as documents
 from models.accession_register import Movement, RegisterStatus
 from models.storage.paging import Ordering, Window

@@ -2,13 +2,13 @@
 
 import strawberry
 
-from graph import roots
-from graph.connection import Connection
-from graph.fields import Fields
-from graph.lazy import LazyAccessContract, LazyArchiveUnit, LazyRegisterDetail, LazyRegisterSummary
-from graph.links import cited_by, history_of, link
-from graph.record import FILTER, PATCH, History, Named, NamedFilter, NamedPatch
-from graph.result import Result
+from graph.parts import roots
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields
+from graph.parts.lazy import LazyAccessContract, LazyArchiveUnit, LazyRegisterDetail, LazyRegisterSummary
+from graph.parts.links import cited_by, history_of, link
+from graph.parts.record import FILTER, PATCH, History, Named, NamedFilter, NamedPatch
+from graph.parts.result import Result
 from models import agency as documents
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.agencies import AGENCIES

@@ -4,21 +4,21 @@ from typing import Annotated, Any
 
 import strawberry
 
-from graph import roots
 from graph.application_context import Context
-from graph.arguments import about
-from graph.connection import Connection
-from graph.context import Info
-from graph.fields import Fields, given, stored
-from graph.guard import mutation, on_admin_tenant
-from graph.links import history_of, link
-from graph.record import (
+from graph.engine.request_context import Info
+from graph.parts import roots
+from graph.parts.arguments import about
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, given, stored
+from graph.parts.guard import mutation, on_admin_tenant
+from graph.parts.links import history_of, link
+from graph.parts.record import (
     FILTER,
     History,
     Record,
 )
-from graph.result import AnyResult, on_success
-from graph.scalars import DateTime
+from graph.parts.result import AnyResult, on_success
+from graph.parts.scalars import DateTime
 from models import api_key as documents
 from models.storage.paging import Ordering
 from referentials import api_keys

@@ -4,15 +4,15 @@ from typing import Any
 
 import strawberry
 
-from graph import roots
 from graph.access_contract import AccessContract
-from graph.connection import Connection
-from graph.fields import Fields, computed, given
 from graph.ingest_contract import IngestContract
-from graph.lazy import LazyApiKey
-from graph.links import cited_by, history_of, link, links
-from graph.record import FILTER, PATCH, Activated, ActivatedFilter, ActivatedInput, ActivatedPatch, History
-from graph.result import Result
+from graph.parts import roots
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, computed, given
+from graph.parts.lazy import LazyApiKey
+from graph.parts.links import cited_by, history_of, link, links
+from graph.parts.record import FILTER, PATCH, Activated, ActivatedFilter, ActivatedInput, ActivatedPatch, History
+from graph.parts.result import Result
 from graph.security_profile import SecurityProfile
 from models import application_context as documents
 from models.storage.past import AS_OF

@@ -4,25 +4,25 @@ from typing import Annotated, Any
 
 import strawberry
 
-from graph import roots
 from graph.agency import Agency
 from graph.archive_unit_profile import ArchiveUnitProfile
-from graph.arguments import DryRun, ExpectedVersion, about
-from graph.connection import Connection
-from graph.context import Info
-from graph.fields import Fields, as_row, given
+from graph.engine.request_context import Info
 from graph.file_rule import FileRule
-from graph.filters import DateFilter, StringFilter
-from graph.guard import mutation, permission
-from graph.lazy import LazyAccessContract, LazyArchiveUnit, LazyIngestContract, LazyRegisterDetail
-from graph.links import cited_by, history_of, link, links
-from graph.record import (
+from graph.parts import roots
+from graph.parts.arguments import DryRun, ExpectedVersion, about
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, as_row, given
+from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.guard import mutation, permission
+from graph.parts.lazy import LazyAccessContract, LazyArchiveUnit, LazyIngestContract, LazyRegisterDetail
+from graph.parts.links import cited_by, history_of, link, links
+from graph.parts.record import (
     FILTER,
     History,
     Record,
 )
-from graph.result import Result
-from graph.scalars import JSON, DateTime
+from graph.parts.result import Result
+from graph.parts.scalars import JSON, DateTime
 from models import archive_unit as documents
 from models.archive_unit import UnitKind
 from referentials.collections.access_contracts import ACCESS_CONTRACTS

@@ -4,15 +4,15 @@ from typing import Any
 
 import strawberry
 
-from graph import roots
-from graph.connection import Connection
-from graph.context import Info
-from graph.fields import Fields, computed, given
-from graph.lazy import LazyArchiveUnit
-from graph.links import cited_by, history_of, links
+from graph.engine.request_context import Info
 from graph.ontology import OntologyTerm
-from graph.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
-from graph.result import Result
+from graph.parts import roots
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, computed, given
+from graph.parts.lazy import LazyArchiveUnit
+from graph.parts.links import cited_by, history_of, links
+from graph.parts.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
+from graph.parts.result import Result
 from models import archive_unit_profile as documents
 from models.storage.past import AS_OF
 from models.vocabulary import Row

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import strawberry
 
-from graph.arguments import After, First, about
-from graph.connection import Connection, Edge, connection
-from graph.context import Info
-from graph.fields import Fields, computed, stored
-from graph.guard import Need, query, subscription
+from graph.engine.request_context import Info
 from graph.operation import Operation, collection_field
-from graph.scalars import JSON, DateTime
+from graph.parts.arguments import After, First, about
+from graph.parts.connection import Connection, Edge, connection
+from graph.parts.fields import Fields, computed, stored
+from graph.parts.guard import Need, query, subscription
+from graph.parts.scalars import JSON, DateTime
 from models import change as documents
 from models.change import ChangeKind
 from models.storage.paging import Window

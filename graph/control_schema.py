@@ -4,12 +4,12 @@ from typing import Annotated, Any
 
 import strawberry
 
-from graph.arguments import about
-from graph.context import Info
-from graph.fields import as_row, given, required, stored
-from graph.guard import permission, query
-from graph.problem import Problem
-from graph.scalars import JSON
+from graph.engine.request_context import Info
+from graph.parts.arguments import about
+from graph.parts.fields import as_row, given, required, stored
+from graph.parts.guard import permission, query
+from graph.parts.problem import Problem
+from graph.parts.scalars import JSON
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
 from referentials.units import checker, drafting

@@ -2,15 +2,15 @@
 
 import strawberry
 
-from graph import roots
-from graph.connection import Connection
-from graph.fields import Fields, given
-from graph.filters import DateFilter, StringFilter
-from graph.lazy import LazyFileFormat, LazyIngestContract
-from graph.links import cited_by, history_of, links
-from graph.record import FILTER, History, Record
-from graph.result import Result
-from graph.scalars import DateTime
+from graph.parts import roots
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, given
+from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.lazy import LazyFileFormat, LazyIngestContract
+from graph.parts.links import cited_by, history_of, links
+from graph.parts.record import FILTER, History, Record
+from graph.parts.result import Result
+from graph.parts.scalars import DateTime
 from models import file_format as documents
 from referentials.collections.file_formats import FILE_FORMATS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS

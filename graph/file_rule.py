@@ -4,23 +4,23 @@ from typing import Annotated, Any
 
 import strawberry
 
-from graph import roots
-from graph.arguments import about
-from graph.connection import Connection
-from graph.fields import Fields, computed, given
-from graph.filters import DateFilter, StringFilter
-from graph.lazy import (
+from graph.parts import roots
+from graph.parts.arguments import about
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, computed, given
+from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.lazy import (
     LazyArchiveUnit,
 )
-from graph.links import cited_by, history_of
-from graph.record import (
+from graph.parts.links import cited_by, history_of
+from graph.parts.record import (
     FILTER,
     PATCH,
     History,
     Record,
 )
-from graph.result import Result
-from graph.scalars import Date, DateTime
+from graph.parts.result import Result
+from graph.parts.scalars import Date, DateTime
 from models import file_rule as documents
 from models.file_rule import RuleMeasurement
 from models.vocabulary import Row, RuleType

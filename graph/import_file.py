@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import strawberry
 
-from graph.arguments import DryRun, FileInput, about
-from graph.context import Info
-from graph.guard import Need, mutation
-from graph.result import AnyResult, on_success
+from graph.engine.request_context import Info
+from graph.parts.arguments import DryRun, FileInput, about
+from graph.parts.guard import Need, mutation
+from graph.parts.result import AnyResult, on_success
 from models.vocabulary import Collection
 from referentials import saving
 from referentials.access import Caller

@@ -2,16 +2,16 @@
 
 import strawberry
 
-from graph import roots
-from graph.connection import Connection
-from graph.fields import Fields, given
 from graph.file_format import FileFormat
-from graph.lazy import LazyArchiveUnit, LazyContext, LazyRegisterDetail
-from graph.links import cited_by, history_of, link, links, listed_by_contexts
 from graph.management_contract import ManagementContract
+from graph.parts import roots
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, given
+from graph.parts.lazy import LazyArchiveUnit, LazyContext, LazyRegisterDetail
+from graph.parts.links import cited_by, history_of, link, links, listed_by_contexts
+from graph.parts.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
+from graph.parts.result import Result
 from graph.profile import Profile
-from graph.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
-from graph.result import Result
 from models import ingest_contract as documents
 from models.ingest_contract import ParentLinkPolicy, SignedDocumentPolicy
 from models.vocabulary import Usage

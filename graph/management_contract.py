@@ -2,13 +2,13 @@
 
 import strawberry
 
-from graph import roots
-from graph.connection import Connection
-from graph.fields import Fields
-from graph.lazy import LazyIngestContract
-from graph.links import cited_by, history_of
-from graph.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
-from graph.result import Result
+from graph.parts import roots
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields
+from graph.parts.lazy import LazyIngestContract
+from graph.parts.links import cited_by, history_of
+from graph.parts.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
+from graph.parts.result import Result
 from models import management_contract as documents
 from models.management_contract import IntermediaryVersion, PersistentIdentifierType
 from models.vocabulary import Usage

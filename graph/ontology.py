@@ -2,15 +2,15 @@
 
 import strawberry
 
-from graph import roots
-from graph.connection import Connection
-from graph.fields import Fields, given
-from graph.filters import DateFilter, StringFilter
-from graph.lazy import LazyArchiveUnitProfile
-from graph.links import cited_by, history_of
-from graph.record import FILTER, PATCH, History, Record
-from graph.result import Result
-from graph.scalars import DateTime
+from graph.parts import roots
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, given
+from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.lazy import LazyArchiveUnitProfile
+from graph.parts.links import cited_by, history_of
+from graph.parts.record import FILTER, PATCH, History, Record
+from graph.parts.result import Result
+from graph.parts.scalars import DateTime
 from models import ontology as documents
 from models.ontology import TermOrigin, TermType
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import strawberry
 
-from graph import roots
-from graph.arguments import After, First, about
-from graph.connection import Connection, connection
-from graph.context import Info
-from graph.fields import Fields, computed, given, stored
-from graph.filters import DateFilter
-from graph.guard import permission, query
-from graph.problem import Problem
-from graph.scalars import DateTime
+from graph.engine.request_context import Info
+from graph.parts import roots
+from graph.parts.arguments import After, First, about
+from graph.parts.connection import Connection, connection
+from graph.parts.fields import Fields, computed, given, stored
+from graph.parts.filters import DateFilter
+from graph.parts.guard import permission, query
+from graph.parts.problem import Problem
+from graph.parts.scalars import DateTime
 from models import operation as documents
 from models.operation import Outcome
 from models.storage.paging import Ordering, Window

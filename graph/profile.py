@@ -4,15 +4,15 @@ from typing import Annotated, Any
 
 import strawberry
 
-from graph import roots
-from graph.arguments import DryRun, ExpectedVersion, FileInput, about
-from graph.connection import Connection
-from graph.context import Info
-from graph.fields import Fields, computed, given
-from graph.guard import mutation, permission
-from graph.lazy import LazyIngestContract, LazyRegisterDetail
-from graph.links import cited_by, history_of
-from graph.record import (
+from graph.engine.request_context import Info
+from graph.parts import roots
+from graph.parts.arguments import DryRun, ExpectedVersion, FileInput, about
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, computed, given
+from graph.parts.guard import mutation, permission
+from graph.parts.lazy import LazyIngestContract, LazyRegisterDetail
+from graph.parts.links import cited_by, history_of
+from graph.parts.record import (
     FILTER,
     PATCH,
     ActivatedFilter,
@@ -21,7 +21,7 @@ from graph.record import (
     NoticeInput,
     NoticePatch,
 )
-from graph.result import Result
+from graph.parts.result import Result
 from models import profile as documents
 from models.profile import ProfileFormat
 from models.vocabulary import Row

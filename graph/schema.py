@@ -27,7 +27,7 @@ from graph import (
     tenant,
     transfer,
 )
-from graph.scalars import SCALARS
+from graph.parts.scalars import SCALARS
 
 _QUERIES = (
     tenant.TenantQueries,

@@ -2,13 +2,13 @@
 
 import strawberry
 
-from graph import roots
-from graph.connection import Connection
-from graph.fields import Fields, given
-from graph.lazy import LazyContext
-from graph.links import cited_by, history_of
-from graph.record import FILTER, PATCH, History, Named, NamedFilter, NamedInput, NamedPatch
-from graph.result import Result
+from graph.parts import roots
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, given
+from graph.parts.lazy import LazyContext
+from graph.parts.links import cited_by, history_of
+from graph.parts.record import FILTER, PATCH, History, Named, NamedFilter, NamedInput, NamedPatch
+from graph.parts.result import Result
 from models import security_profile as documents
 from referentials.collections.contexts import CONTEXTS
 from referentials.collections.security_profiles import SECURITY_PROFILES

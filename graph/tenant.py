@@ -4,15 +4,15 @@ from typing import Annotated, Any
 
 import strawberry
 
-from graph.arguments import about
-from graph.context import Info
-from graph.fields import Fields, as_row, computed, required, stored
-from graph.guard import ANY_KEY, mutation, on_admin_tenant, permission, query
-from graph.links import history_of
-from graph.record import (
+from graph.engine.request_context import Info
+from graph.parts.arguments import about
+from graph.parts.fields import Fields, as_row, computed, required, stored
+from graph.parts.guard import ANY_KEY, mutation, on_admin_tenant, permission, query
+from graph.parts.links import history_of
+from graph.parts.record import (
     History,
 )
-from graph.result import Result
+from graph.parts.result import Result
 from models import tenant as documents
 from models import vitam_sequence
 from models.tenant import IdentifierMode

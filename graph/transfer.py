@@ -5,12 +5,12 @@ from typing import Annotated, Any
 import strawberry
 
 from graph.accession_register import AccessionRegisterDetail
-from graph.arguments import DryRun, FileInput, about, typed
-from graph.context import Info
-from graph.fields import Fields, as_row, given, required, stored
-from graph.guard import mutation, permission, query
-from graph.result import AnyResult, Result, on_success
-from graph.scalars import DateTime, Long
+from graph.engine.request_context import Info
+from graph.parts.arguments import DryRun, FileInput, about, typed
+from graph.parts.fields import Fields, as_row, given, required, stored
+from graph.parts.guard import mutation, permission, query
+from graph.parts.result import AnyResult, Result, on_success
+from graph.parts.scalars import DateTime, Long
 from models import accession_register as documents
 from models.accession_register import Movement
 from referentials.transfers import counted, transfer

@@ -14,7 +14,7 @@ from starlette.responses import RedirectResponse, Response
 from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.types import ASGIApp
 
-from graph.execution import Engine
+from graph.engine.pipeline import Engine
 from masterdata import explorer, metrics
 from masterdata.exchange import Refusal, caller_of, headers_of, json_response
 from masterdata.export_route import export_collection

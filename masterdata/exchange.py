@@ -10,7 +10,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from graph.errors import explain
+from graph.engine.errors import explain
 from masterdata import logs, metrics
 from masterdata.observed import LOG_FIELDS
 from referentials import limits

@@ -13,7 +13,7 @@ from starlette.responses import Response
 from starlette.types import Message, Receive, Scope, Send
 from strawberry.file_uploads.utils import replace_placeholders_with_files
 
-from graph.execution import BadRequest, Engine
+from graph.engine.pipeline import BadRequest, Engine
 from masterdata import explorer, metrics
 from masterdata.exchange import JSON, Refusal, caller_of, headers_of, json_response
 from masterdata.observed import LOG_FIELDS

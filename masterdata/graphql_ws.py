@@ -10,8 +10,8 @@ from strawberry.exceptions import ConnectionRejectionError
 from strawberry.subscriptions import GRAPHQL_TRANSPORT_WS_PROTOCOL
 from strawberry.types.execution import ExecutionResult, PreExecutionError
 
-from graph.errors import explain
-from graph.execution import BadRequest, Engine
+from graph.engine.errors import explain
+from graph.engine.pipeline import BadRequest, Engine
 from masterdata import logs, metrics
 from masterdata.exchange import caller_of, headers_of
 from masterdata.graphql_http import parameters

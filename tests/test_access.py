@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from graph.guard import Guard
+from graph.parts.guard import Guard
 from graph.schema import build_schema
 from referentials.permissions import PERMISSIONS
 from tests.harness.api import Name, accepted, faults

@@ -8,7 +8,7 @@ from graphql.execution import Executor
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graph.execution import Engine
+from graph.engine.pipeline import Engine
 from models.storage.view import RecordCache
 from referentials.access import Credentials, authenticate, digest_of
 

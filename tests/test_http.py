@@ -176,6 +176,6 @@ async def test_real_use_is_within_the_limits(demo):
 
 
 async def test_the_links_that_a_query_really_follows_are_bounded(demo, monkeypatch):
-    monkeypatch.setattr("graph.limits.LINKED_RECORDS", 2)
+    monkeypatch.setattr("graph.engine.limits.LINKED_RECORDS", 2)
     for _ in ("from the database", "from memory"):
         assert await demo.codes("{ ingestContracts { nodes { archiveProfiles { name } } } }") == {"LIMIT_EXCEEDED"}

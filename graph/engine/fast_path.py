@@ -26,8 +26,8 @@ from graphql.execution.collect_fields import FieldDetailsList
 from graphql.pyutils import Path
 from strawberry.schema.schema_converter import GraphQLCoreConverter
 
-from graph.fields import KEY
-from graph.links import FROM_MEMORY
+from graph.parts.fields import KEY
+from graph.parts.links import FROM_MEMORY
 
 Reader = Callable[[Any, Any], Any]
 """From a value and the request's context to a part of the answer."""

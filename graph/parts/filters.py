@@ -4,8 +4,8 @@ from typing import Any
 
 import strawberry
 
-from graph.fields import as_row, given
-from graph.scalars import DateTime
+from graph.parts.fields import as_row, given
+from graph.parts.scalars import DateTime
 from models.storage.criteria import Criterion, Period, Text
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import strawberry
 
-from graph.arguments import After, First
-from graph.connection import connection
-from graph.context import Info, RequestContext
-from graph.fields import computed
+from graph.engine.request_context import Info, RequestContext
+from graph.parts.arguments import After, First
+from graph.parts.connection import connection
+from graph.parts.fields import computed
 from models.base_document import Stored
 from models.storage.paging import Ordering, Window
 from models.storage.past import AS_OF

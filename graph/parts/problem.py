@@ -2,7 +2,7 @@
 
 import strawberry
 
-from graph.fields import Fields
+from graph.parts.fields import Fields
 from models import operation as documents
 from models.operation import Reason
 

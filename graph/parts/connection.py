@@ -4,7 +4,7 @@ from typing import Any, Generic, TypeVar
 
 import strawberry
 
-from graph.fields import computed, stored
+from graph.parts.fields import computed, stored
 from models.vocabulary import Row
 from referentials.reading import Page
 

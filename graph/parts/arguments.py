@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 import strawberry
 
-from graph.scalars import DateTime, Upload
+from graph.parts.scalars import DateTime, Upload
 from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE, Order
 from referentials.problems import Malformed
 

@@ -23,10 +23,10 @@ from graphql.execution import Executor, create_source_event_stream, map_source_t
 from strawberry.execution import optimized_is_awaitable
 from strawberry.schema.validation_rules.one_of import OneOfInputValidationRule
 
-from graph import limits
-from graph.context import RequestContext
-from graph.errors import presented
-from graph.executor import FastExecutor, Plans
+from graph.engine import limits
+from graph.engine.errors import presented
+from graph.engine.fast_path import FastExecutor, Plans
+from graph.engine.request_context import RequestContext
 from graph.schema import build_schema
 from referentials.access import Caller
 from referentials.limits import JSON_DEPTH

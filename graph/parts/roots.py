@@ -2,7 +2,8 @@
 
 from typing import Annotated, Any
 
-from graph.arguments import (
+from graph.engine.request_context import Info
+from graph.parts.arguments import (
     After,
     AsOf,
     Before,
@@ -16,11 +17,10 @@ from graph.arguments import (
     about,
     typed,
 )
-from graph.connection import connection
-from graph.context import Info
-from graph.fields import as_row
-from graph.filters import as_criteria
-from graph.guard import Need, mutation, on_admin_tenant, permission, query
+from graph.parts.connection import connection
+from graph.parts.fields import as_row
+from graph.parts.filters import as_criteria
+from graph.parts.guard import Need, mutation, on_admin_tenant, permission, query
 from models.storage.paging import Order, Ordering, Window
 from referentials import reading, saving
 from referentials.declaration import Referential

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import strawberry
 from strawberry.dataloader import DataLoader
 
-from graph import limits
+from graph.engine import limits
 from referentials.access import Caller, Denied
 
 T = TypeVar("T")

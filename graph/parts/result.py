@@ -4,10 +4,10 @@ from typing import Any, Generic, TypeVar
 
 import strawberry
 
-from graph.context import Info
-from graph.fields import RowType, computed, stored
+from graph.engine.request_context import Info
 from graph.operation import Operation
-from graph.problem import Problem
+from graph.parts.fields import RowType, computed, stored
+from graph.parts.problem import Problem
 from models.vocabulary import Row
 from referentials.resource import OPERATIONS
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import strawberry
 
-from graph.arguments import After, First
 from graph.change import Change
-from graph.connection import Connection
-from graph.fields import Fields, RowType, computed, given
-from graph.filters import DateFilter, StringFilter
-from graph.scalars import DateTime
+from graph.parts.arguments import After, First
+from graph.parts.connection import Connection
+from graph.parts.fields import Fields, RowType, computed, given
+from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.scalars import DateTime
 from models import base_document as documents
 from models.vocabulary import Status
 

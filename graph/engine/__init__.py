@@ -1,0 +1,1 @@
+"""What runs a request: parsing, limits, execution and errors."""

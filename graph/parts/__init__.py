@@ -1,0 +1,1 @@
+"""What the API's types are made of."""
