@@ -14,7 +14,7 @@ from models import access_contract as documents
 from models.vocabulary import RuleType, Status, Usage
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.agencies import AGENCIES
-from referentials.resource import UNITS
+from referentials.rights.record_kinds import UNITS
 
 _contract = Fields(documents.AccessContract)
 _SHOWN = "Those units, as far as your own access contract shows them."

@@ -22,11 +22,11 @@ from models import accession_register as documents
 from models.accession_register import Movement, RegisterStatus
 from models.storage.paging import Ordering, Window
 from models.vocabulary import Row
-from referentials import reading
 from referentials.collections.agencies import AGENCIES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
-from referentials.resource import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
+from referentials.reads import lookups
+from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
 
 _counts, _event = Fields(documents.RegisterCounts), Fields(documents.AccessionRegisterEvent)
 _detail, _summary = Fields(documents.AccessionRegisterDetail), Fields(documents.AccessionRegisterSummary)
@@ -66,7 +66,7 @@ class RegisterEvent:
 
 async def _events(root: Row, info: Info, first: First = None, after: After = None) -> Any:
     window = Window(Ordering(documents.AccessionRegisterEvent, "CreationDate"), first, after)
-    return connection(await reading.events_of(info.context.caller, root, window))
+    return connection(await lookups.events_of(info.context.caller, root, window))
 
 
 @strawberry.type(description="An entry of the register: one accession, or one symbolic attachment.")

@@ -12,7 +12,7 @@ from graph.parts.result import Result
 from models import agency as documents
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.agencies import AGENCIES
-from referentials.resource import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
+from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
 
 _agency = Fields(documents.Agency)
 

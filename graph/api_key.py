@@ -21,9 +21,9 @@ from graph.parts.result import AnyResult, on_success
 from graph.parts.scalars import DateTime
 from models import api_key as documents
 from models.storage.paging import Ordering
-from referentials import api_keys
+from referentials.administration import api_keys
 from referentials.collections.contexts import CONTEXTS
-from referentials.resource import API_KEYS, FULL_ACCESS
+from referentials.rights.record_kinds import API_KEYS, FULL_ACCESS
 
 _key = Fields(documents.ApiKey)
 _ADMINISTRATOR = on_admin_tenant(FULL_ACCESS)

@@ -21,7 +21,7 @@ from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.contexts import CONTEXTS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.security_profiles import SECURITY_PROFILES
-from referentials.resource import API_KEYS
+from referentials.rights.record_kinds import API_KEYS
 
 _context, _permission = Fields(documents.Context), Fields(documents.ContextPermission)
 _REACHABLE = "Those contracts. Your own context must be allowed on that tenant."

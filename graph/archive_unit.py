@@ -30,8 +30,8 @@ from referentials.collections.agencies import AGENCIES
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.file_rules import FILE_RULES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.resource import REGISTER_DETAILS, UNITS
-from referentials.units import saving
+from referentials.rights.record_kinds import REGISTER_DETAILS, UNITS
+from referentials.units import unit_edits
 
 _unit = Fields(documents.ArchiveUnit)
 UnitId = Annotated[strawberry.ID, about("Names the archive unit.")]
@@ -109,7 +109,7 @@ class ArchiveUnitQueries:
 async def _create(
     info: Info, inputs: Annotated[list[ArchiveUnitInput], about("The new units.")], dry_run: DryRun = False
 ) -> Any:
-    return await saving.create(info.context.caller, [as_row(each) for each in inputs], dry_run=dry_run)
+    return await unit_edits.create(info.context.caller, [as_row(each) for each in inputs], dry_run=dry_run)
 
 
 async def _update(
@@ -119,11 +119,11 @@ async def _update(
     expected_version: ExpectedVersion = None,
     dry_run: DryRun = False,
 ) -> Any:
-    return await saving.update(info.context.caller, id, patch, version=expected_version, dry_run=dry_run)
+    return await unit_edits.update(info.context.caller, id, patch, version=expected_version, dry_run=dry_run)
 
 
 async def _delete(info: Info, id: UnitId, expected_version: ExpectedVersion = None, dry_run: DryRun = False) -> Any:
-    return await saving.delete(info.context.caller, id, version=expected_version, dry_run=dry_run)
+    return await unit_edits.delete(info.context.caller, id, version=expected_version, dry_run=dry_run)
 
 
 @strawberry.type

@@ -16,10 +16,10 @@ from graph.parts.result import Result
 from models import archive_unit_profile as documents
 from models.storage.past import AS_OF
 from models.vocabulary import Row
-from referentials import reading
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
-from referentials.resource import UNITS
+from referentials.reads import lookups
+from referentials.rights.record_kinds import UNITS
 
 _profile = Fields(documents.ArchiveUnitProfile)
 
@@ -29,7 +29,7 @@ async def _in_use(root: Row, info: Info) -> Any:
     return await info.context.load(
         (_in_use, tenant, as_of),
         root["Identifier"],
-        lambda keys: reading.declared_by_units(caller, tenant, keys, as_of),
+        lambda keys: lookups.declared_by_units(caller, tenant, keys, as_of),
     )
 
 

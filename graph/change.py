@@ -16,7 +16,7 @@ from models import change as documents
 from models.change import ChangeKind
 from models.storage.paging import Window
 from models.vocabulary import ADMIN_TENANT, PLATFORM, Collection, Row
-from referentials import history, journal
+from referentials.reads import history, journal
 
 _change = Fields(documents.Change)
 

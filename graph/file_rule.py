@@ -24,10 +24,10 @@ from graph.parts.scalars import Date, DateTime
 from models import file_rule as documents
 from models.file_rule import RuleMeasurement
 from models.vocabulary import Row, RuleType
-from referentials.access import Denied
 from referentials.collections.file_rules import FILE_RULES
-from referentials.resource import UNITS
-from referentials.units.rules import end_date
+from referentials.rights.caller import Denied
+from referentials.rights.record_kinds import UNITS
+from referentials.seda.management_rules import end_date
 
 _rule = Fields(documents.FileRule)
 

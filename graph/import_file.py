@@ -10,9 +10,9 @@ from graph.parts.arguments import DryRun, FileInput, about
 from graph.parts.guard import Need, mutation
 from graph.parts.result import AnyResult, on_success
 from models.vocabulary import Collection
-from referentials import saving
-from referentials.access import Caller
 from referentials.catalogue import REFERENTIALS
+from referentials.editing import edits
+from referentials.rights.caller import Caller
 
 
 @strawberry.type(description="The answer to an import. A dry run gives the identifiers that a real run would.")
@@ -49,7 +49,7 @@ async def _import(
     keep_absent: Annotated[bool, about("For a whole list: keep the records that the file lacks.")] = False,
     dry_run: DryRun = False,
 ) -> Any:
-    return await saving.import_file(
+    return await edits.import_file(
         info.context.caller, REFERENTIALS[collection], file.content, keep_absent=keep_absent, dry_run=dry_run
     )
 

@@ -19,7 +19,7 @@ from referentials.collections.file_formats import FILE_FORMATS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
 from referentials.collections.profiles import PROFILES
-from referentials.resource import REGISTER_DETAILS, UNITS
+from referentials.rights.record_kinds import REGISTER_DETAILS, UNITS
 
 _contract, _signature = Fields(documents.IngestContract), Fields(documents.SignaturePolicy)
 

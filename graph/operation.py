@@ -17,9 +17,9 @@ from models import operation as documents
 from models.operation import Outcome
 from models.storage.paging import Ordering, Window
 from models.vocabulary import Collection, Row
-from referentials import history, journal
 from referentials.catalogue import REFERENTIALS, collection_of
-from referentials.resource import OPERATIONS
+from referentials.reads import history, journal
+from referentials.rights.record_kinds import OPERATIONS
 
 if TYPE_CHECKING:
     from graph.change import Change

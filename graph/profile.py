@@ -25,10 +25,10 @@ from graph.parts.result import Result
 from models import profile as documents
 from models.profile import ProfileFormat
 from models.vocabulary import Row
-from referentials import profile_files
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
-from referentials.resource import REGISTER_DETAILS
+from referentials.editing import profile_files
+from referentials.rights.record_kinds import REGISTER_DETAILS
 
 _profile, _file = Fields(documents.Profile), Fields(documents.ProfileFile)
 

@@ -17,8 +17,8 @@ from models import tenant as documents
 from models import vitam_sequence
 from models.tenant import IdentifierMode
 from models.vocabulary import ADMIN_TENANT, Collection, Row
-from referentials import tenants
-from referentials.resource import FULL_ACCESS, TENANTS
+from referentials.administration import tenants
+from referentials.rights.record_kinds import FULL_ACCESS, TENANTS
 
 _tenant, _sequence = Fields(documents.Tenant), Fields(vitam_sequence.VitamSequence)
 

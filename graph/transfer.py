@@ -13,8 +13,9 @@ from graph.parts.result import AnyResult, Result, on_success
 from graph.parts.scalars import DateTime, Long
 from models import accession_register as documents
 from models.accession_register import Movement
-from referentials.transfers import counted, transfer
-from referentials.transfers.register import Amounts
+from referentials.register import counted
+from referentials.register.ledger import Amounts
+from referentials.transfers import transfer
 
 _detail = Fields(documents.AccessionRegisterDetail)
 Manifest = Annotated[FileInput, about("A SEDA 2.1, 2.2 or 2.3 manifest, bare or inside the transfer's ZIP.")]

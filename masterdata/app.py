@@ -23,8 +23,8 @@ from masterdata.graphql_ws import WebSocketEndpoint
 from masterdata.observed import Observed
 from masterdata.settings import Settings
 from models.storage.database import Database, is_outage
-from referentials.opening import open_base
-from referentials.resource import FULL_ACCESS
+from referentials.administration.opening import open_base
+from referentials.rights.record_kinds import FULL_ACCESS
 
 _THREADS = 32
 _CALLER_HEADERS = ["Authorization", "Content-Type", "X-Tenant-Id", "X-Access-Contract-Id", "X-Request-Id"]

@@ -7,14 +7,14 @@ import orjson
 from models.accession_register import Movement
 from models.storage.database import Unusable
 from models.vocabulary import ADMIN_TENANT, Collection, Row
-from referentials import profile_files, saving
-from referentials.access import server_caller
-from referentials.base import Base
 from referentials.catalogue import REFERENTIALS
 from referentials.collections.contexts import ADMIN_CONTEXT
-from referentials.transfers import counted
-from referentials.transfers.register import Amounts
-from referentials.units import saving as units
+from referentials.editing import edits, profile_files
+from referentials.register import counted
+from referentials.register.ledger import Amounts
+from referentials.rights.caller import server_caller
+from referentials.runtime.process_state import Base
+from referentials.units import unit_edits as units
 
 DEMO_TENANT = 0
 
@@ -38,7 +38,7 @@ async def load_demo(base: Base) -> None:
         for name in names:
             referential = REFERENTIALS[Collection(name.partition(".")[0].upper())]
             caller = administrator if referential.document.scope == "platform" else archivist
-            _require(await saving.import_file(caller, referential, (folder / name).read_bytes, keep_absent=True))
+            _require(await edits.import_file(caller, referential, (folder / name).read_bytes, keep_absent=True))
 
     await load("file_formats.xml", "ontology.json", "agencies.csv", "file_rules.csv")
     await load("management_contracts.json", "profiles.json", "archive_unit_profiles.json")

@@ -14,7 +14,7 @@ from graph.engine.errors import explain
 from masterdata import logs, metrics
 from masterdata.observed import LOG_FIELDS
 from referentials import limits
-from referentials.access import Caller, Credentials, authenticate, digest_of
+from referentials.rights.caller import Caller, Credentials, authenticate, digest_of
 
 JSON = "application/json"
 _STATUSES = {

@@ -5,10 +5,10 @@ from starlette.responses import Response, StreamingResponse
 
 from masterdata.exchange import Refusal, caller_of, headers_of
 from models.storage.criteria import Criterion, Period
-from referentials.access import Denied
-from referentials.exporting import EXPORTS, Export, export
 from referentials.problems import quoted
-from referentials.validation.dates import read_timestamp
+from referentials.reads.exporting import EXPORTS, Export, export
+from referentials.rights.caller import Denied
+from referentials.shapes.dates import read_timestamp
 
 
 async def export_collection(request: Request) -> Response:

@@ -18,7 +18,7 @@ from masterdata import explorer, metrics
 from masterdata.exchange import JSON, Refusal, caller_of, headers_of, json_response
 from masterdata.observed import LOG_FIELDS
 from referentials import limits
-from referentials.access import Denied
+from referentials.rights.caller import Denied
 
 _GRAPHQL_RESPONSE = "application/graphql-response+json"
 _MOST_UPLOADS = 20

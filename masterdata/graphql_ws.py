@@ -15,7 +15,7 @@ from graph.engine.pipeline import BadRequest, Engine
 from masterdata import logs, metrics
 from masterdata.exchange import caller_of, headers_of
 from masterdata.graphql_http import parameters
-from referentials.access import Caller, Denied
+from referentials.rights.caller import Caller, Denied
 
 _MOST_OPERATIONS = 20
 

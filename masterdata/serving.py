@@ -23,8 +23,8 @@ from masterdata.mongod import embedded_mongod
 from masterdata.settings import Settings
 from masterdata.worker import tuned_app
 from models.storage.database import Database, Unusable
-from referentials.api_keys import new_secret
-from referentials.opening import admit_admin_key, has_keys, is_unused, open_base
+from referentials.administration.api_keys import new_secret
+from referentials.administration.opening import admit_admin_key, has_keys, is_unused, open_base
 
 UVICORN: dict[str, Any] = {
     "log_config": None,

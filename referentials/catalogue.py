@@ -13,8 +13,8 @@ from referentials.collections.ontology import ONTOLOGY
 from referentials.collections.profiles import PROFILES
 from referentials.collections.security_profiles import SECURITY_PROFILES
 from referentials.declaration import Referential
-from referentials.perimeter import UNDER_CONTRACT
-from referentials.resource import API_KEYS, REGISTER_DETAILS, REGISTER_SUMMARIES, TENANTS, UNITS, Resource
+from referentials.rights.perimeter import UNDER_CONTRACT
+from referentials.rights.record_kinds import API_KEYS, REGISTER_DETAILS, REGISTER_SUMMARIES, TENANTS, UNITS, Resource
 from referentials.validation.usage import Use
 
 REFERENTIALS: dict[Collection, Referential] = {

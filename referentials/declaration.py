@@ -1,19 +1,17 @@
 """What a referential declares, and the batch of its records that the checks work on."""
 
-from collections.abc import Awaitable, Callable, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from models.base_document import Listed
 from models.operation import Reason
 from models.vocabulary import Collection, Row
 from referentials.problems import PLAIN, Codes, Event, Place, Report
-from referentials.resource import Resource
-from referentials.validation.shape import FAULTY, Shape, shape_of
-from referentials.write import Intent, Write
+from referentials.rights.record_kinds import Resource
+from referentials.shapes.shape import FAULTY, RawRecord, Shape, shape_of
+from referentials.writes.staging import Intent, Write
 
-RawRecord = tuple[Place, Mapping[str, Any]]
 FileReader = Callable[[bytes, Shape, Report], Iterable[RawRecord]]
 
 BAD_DATES: Codes = {

@@ -6,7 +6,7 @@ import pytest
 
 from graph.parts.guard import Guard
 from graph.schema import build_schema
-from referentials.permissions import PERMISSIONS
+from referentials.rights.permissions import PERMISSIONS
 from tests.harness.api import Name, accepted, faults
 
 SCHEMA = build_schema()._schema
@@ -199,7 +199,7 @@ async def test_a_key_stops_at_its_expiry(api, monkeypatch):
     )
     caller = replace(api, key=result["secret"])
     assert await caller.codes("{ viewer { fullAccess } }") == set()
-    monkeypatch.setattr("referentials.access.now", lambda: "2999-01-01T00:00:00.000")
+    monkeypatch.setattr("referentials.rights.caller.now", lambda: "2999-01-01T00:00:00.000")
     assert await caller.codes("{ viewer { fullAccess } }") == {"UNAUTHENTICATED"}
     assert faults(await api.admin.mutate("issueApiKey", context="admin-context", expiresAt="01/01/2001"), "field") == [
         "expiresAt"

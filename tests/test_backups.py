@@ -8,11 +8,11 @@ import pytest
 from masterdata.demo import load_demo
 from models.storage.commit import Commit
 from models.storage.database import DOCUMENTS, Database, Unusable
+from referentials.administration.opening import open_base
 from referentials.backup.chain import Chain
 from referentials.backup.folder import BackupFolder
 from referentials.backup.restore import restore
 from referentials.backup.verify import verify
-from referentials.opening import open_base
 from tests.harness.api import EXAMPLES, Api, accepted, notice
 from tests.harness.inside import quietly, served
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from graph.engine.pipeline import Engine
 from models.storage.view import RecordCache
-from referentials.access import Credentials, authenticate, digest_of
+from referentials.rights.caller import Credentials, authenticate, digest_of
 
 FAST, STOCK = Engine(), Engine(Executor)
 ROOTS = {

@@ -16,7 +16,7 @@ from referentials.collections.profiles import PROFILES
 from referentials.files.csv_lines import write_csv_lines
 from referentials.files.json_text import parse_json
 from referentials.problems import Malformed, Report
-from referentials.validation.dates import read_timestamp
+from referentials.shapes.dates import read_timestamp
 from tests.harness.api import faults
 from tests.harness.manifests import zipped
 from tests.harness.workbooks import workbook

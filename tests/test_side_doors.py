@@ -5,7 +5,7 @@ from graphql import get_named_type
 
 from graph.schema import build_schema
 from referentials.catalogue import VERSIONED
-from referentials.permissions import PERMISSIONS
+from referentials.rights.permissions import PERMISSIONS
 from tests.harness.api import faults, notice
 
 SCHEMA = build_schema()._schema

@@ -3,7 +3,7 @@
 import pytest
 
 from referentials.problems import Event, Report
-from referentials.seda_terms import built_in_terms
+from referentials.seda.terms import built_in_terms
 from referentials.transfers.manifest import read_manifest
 from referentials.transfers.structure import link_up
 from tests.harness.manifests import link, manifest, tag, tags, unit

@@ -5,7 +5,7 @@ import hashlib
 import json
 import logging
 
-from referentials import saving
+from referentials.editing import edits
 from tests.harness.api import faults, notice
 from tests.harness.inside import database_named, served
 
@@ -70,7 +70,7 @@ async def test_a_crash_is_logged_masked_and_journaled(api, monkeypatch, caplog):
     async def crash(batch):
         raise RuntimeError("a secret of the server")
 
-    monkeypatch.setattr(saving, "check_names", crash)
+    monkeypatch.setattr(edits, "check_names", crash)
     response = await api.send('mutation { createProfiles(inputs: {name: "a", format: RNG}) { ok } }')
     [error] = response.json()["errors"]
     assert (error["extensions"]["code"], "secret" in response.text) == ("INTERNAL_ERROR", False)

@@ -7,7 +7,7 @@ from graphql import GraphQLError
 
 from models.storage.database import is_outage, is_oversized
 from models.storage.paging import BadPage
-from referentials.access import Denied
+from referentials.rights.caller import Denied
 
 log = logging.getLogger("masterdata.graphql")
 

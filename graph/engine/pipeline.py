@@ -28,9 +28,9 @@ from graph.engine.errors import presented
 from graph.engine.fast_path import FastExecutor, Plans
 from graph.engine.request_context import RequestContext
 from graph.schema import build_schema
-from referentials.access import Caller
 from referentials.limits import JSON_DEPTH
-from referentials.validation.free_json import is_too_deep
+from referentials.rights.caller import Caller
+from referentials.shapes.free_json import is_too_deep
 
 _RULES = (*specified_rules, OneOfInputValidationRule)
 _CACHED_CHARACTERS = 500_000

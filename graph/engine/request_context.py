@@ -7,7 +7,7 @@ import strawberry
 from strawberry.dataloader import DataLoader
 
 from graph.engine import limits
-from referentials.access import Caller, Denied
+from referentials.rights.caller import Caller, Denied
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ import strawberry
 
 from graph.parts.fields import computed, stored
 from models.vocabulary import Row
-from referentials.reading import Page
+from referentials.reads.lookups import Page
 
 T = TypeVar("T")
 

@@ -9,8 +9,8 @@ from strawberry.extensions import FieldExtension
 from strawberry.extensions.field_extension import AsyncExtensionResolver
 from strawberry.utils.await_maybe import await_maybe
 
-from referentials.access import Caller
-from referentials.resource import FULL_ACCESS
+from referentials.rights.caller import Caller
+from referentials.rights.record_kinds import FULL_ACCESS
 
 
 @dataclass(frozen=True)

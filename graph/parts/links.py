@@ -14,12 +14,12 @@ from models.base_document import Stored
 from models.storage.paging import Ordering, Window
 from models.storage.past import AS_OF
 from models.vocabulary import Row
-from referentials import history, reading
-from referentials.access import Caller, Denied
 from referentials.collections.contexts import CONTEXTS
-from referentials.perimeter import UNDER_CONTRACT
-from referentials.reading import Page
-from referentials.resource import Resource
+from referentials.reads import history, lookups
+from referentials.reads.lookups import Page
+from referentials.rights.caller import Caller, Denied
+from referentials.rights.perimeter import UNDER_CONTRACT
+from referentials.rights.record_kinds import Resource
 
 FROM_MEMORY = "from memory"
 """In a link's metadata: a function of the row and the context, which answers at once or raises LookupError."""
@@ -45,7 +45,7 @@ def link(key: str, target: Resource, description: str, *, many: bool = False) ->
         context.count_links(len(keys))
 
         async def fetch(wanted: list[str]) -> list[Row | None]:
-            found = await reading.by_key(caller, target, wanted, tenant, as_of)
+            found = await lookups.by_key(caller, target, wanted, tenant, as_of)
             return [found.get(each) for each in wanted]
 
         loading = [context.load((target, tenant, as_of), each, fetch) for each in keys]
@@ -105,7 +105,7 @@ def cited_by(cited: type[Stored], user: Resource, field: str, description: str) 
         description,
         cited.key_field,
         tenant_of,
-        lambda caller, window, keys, tenant, as_of: reading.citing(caller, user, window, field, keys, tenant, as_of),
+        lambda caller, window, keys, tenant, as_of: lookups.citing(caller, user, window, field, keys, tenant, as_of),
     )
 
 
@@ -119,7 +119,7 @@ def listed_by_contexts(kind: str) -> Any:
         "The contexts whose permissions list this contract.",
         "Identifier",
         tenant_of,
-        lambda caller, window, keys, tenant, as_of: reading.contexts_listing(caller, window, kind, tenant, keys, as_of),
+        lambda caller, window, keys, tenant, as_of: lookups.contexts_listing(caller, window, kind, tenant, keys, as_of),
     )
 
 

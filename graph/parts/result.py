@@ -9,7 +9,7 @@ from graph.operation import Operation
 from graph.parts.fields import RowType, computed, stored
 from graph.parts.problem import Problem
 from models.vocabulary import Row
-from referentials.resource import OPERATIONS
+from referentials.rights.record_kinds import OPERATIONS
 
 T = TypeVar("T")
 

@@ -22,9 +22,10 @@ from graph.parts.fields import as_row
 from graph.parts.filters import as_criteria
 from graph.parts.guard import Need, mutation, on_admin_tenant, permission, query
 from models.storage.paging import Order, Ordering, Window
-from referentials import reading, saving
 from referentials.declaration import Referential
-from referentials.resource import Resource
+from referentials.editing import edits
+from referentials.reads import lookups
+from referentials.rights.record_kinds import Resource
 
 
 def _to_read(resource: Resource, name: str) -> Need:
@@ -42,7 +43,7 @@ def _key(resource: Resource, name: str, kind: Any = str) -> Any:
 def lookup(resource: Resource, key_name: str = "identifier", key_type: Any = str) -> Any:
     @typed(key=_key(resource, key_name, key_type))
     async def resolve(info: Info, key: str, version: Version = None, as_of: AsOf = None) -> Any:
-        return await reading.lookup(info.context.caller, resource, key, version, as_of)
+        return await lookups.lookup(info.context.caller, resource, key, version, as_of)
 
     return query(_to_read(resource, resource.read_permission), f"One {resource.noun}, or null if there is none.")(
         resolve
@@ -62,7 +63,7 @@ def listing(resource: Resource, filter_type: Any) -> Any:
         before: Before = None,
     ) -> Any:
         window = Window(Ordering.of(resource.document, order_by), first, after, last, before)
-        return connection(await reading.page(info.context.caller, resource, window, as_criteria(filter), search))
+        return connection(await lookups.page(info.context.caller, resource, window, as_criteria(filter), search))
 
     return query(_to_read(resource, resource.list_permission), f"Each {resource.noun}, a page at a time.")(resolve)
 
@@ -70,7 +71,7 @@ def listing(resource: Resource, filter_type: Any) -> Any:
 def creation(referential: Referential, input_type: Any) -> Any:
     @typed(inputs=Annotated[list[input_type], about("The new records.")])
     async def resolve(info: Info, inputs: list[Any], dry_run: DryRun = False) -> Any:
-        return await saving.create(info.context.caller, referential, map(as_row, inputs), dry_run=dry_run)
+        return await edits.create(info.context.caller, referential, map(as_row, inputs), dry_run=dry_run)
 
     description = f"Create one {referential.noun} or several: all of them, or none."
     return mutation(_to_write(referential, referential.create_permission), description)(resolve)
@@ -81,7 +82,7 @@ def update(referential: Referential, patch_type: Any, key_name: str = "identifie
     async def resolve(
         info: Info, key: str, patch: Any, expected_version: ExpectedVersion = None, dry_run: DryRun = False
     ) -> Any:
-        return await saving.update(
+        return await edits.update(
             info.context.caller, referential, key, as_row(patch), version=expected_version, dry_run=dry_run
         )
 
@@ -92,7 +93,7 @@ def update(referential: Referential, patch_type: Any, key_name: str = "identifie
 def deletion(referential: Referential, key_name: str = "identifier") -> Any:
     @typed(key=_key(referential, key_name))
     async def resolve(info: Info, key: str, expected_version: ExpectedVersion = None, dry_run: DryRun = False) -> Any:
-        return await saving.delete(info.context.caller, referential, key, version=expected_version, dry_run=dry_run)
+        return await edits.delete(info.context.caller, referential, key, version=expected_version, dry_run=dry_run)
 
     description = f"Delete one {referential.noun} that nothing uses. Its history stays."
     return mutation(_to_write(referential, referential.update_permission), description)(resolve)
@@ -111,6 +112,6 @@ def plain_listing(need: Need, resource: Resource, filter_type: Any, ordering: Or
         before: Before = None,
     ) -> Any:
         window = Window(ordering, first, after, last, before)
-        return connection(await reading.page(info.context.caller, resource, window, as_criteria(filter)))
+        return connection(await lookups.page(info.context.caller, resource, window, as_criteria(filter)))
 
     return query(need, description)(resolve)

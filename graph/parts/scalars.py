@@ -8,7 +8,7 @@ import strawberry
 from strawberry.types.scalar import ScalarDefinition
 
 from referentials.problems import quoted
-from referentials.validation.dates import read_timestamp
+from referentials.shapes.dates import read_timestamp
 
 DateTime = NewType("DateTime", str)
 Date = NewType("Date", date)

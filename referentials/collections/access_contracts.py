@@ -7,7 +7,7 @@ from referentials.collections.agencies import AGENCIES
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Reference, Referential
 from referentials.files.json_records import read_json_records
 from referentials.problems import PLAIN, Codes, Event
-from referentials.resource import UNITS
+from referentials.rights.record_kinds import UNITS
 
 _UNKNOWN_AGENCY: Codes = {(Reason.UNKNOWN_REFERENCE, "OriginatingAgencies"): "AGENCY_NOT_FOUND"}
 

@@ -10,8 +10,8 @@ from models.vocabulary import Collection, Row
 from referentials.collections.ontology import ONTOLOGY
 from referentials.declaration import PLAIN_UPDATES, Batch, Draft, Referential
 from referentials.files.json_records import read_json_records
-from referentials.pacing import paced
 from referentials.problems import PLAIN, Event, quoted, suggestion
+from referentials.runtime.pacing import paced
 from referentials.validation.control_schema import InvalidSchema, compiled
 from referentials.validation.schema_fields import Leaf, is_exempt, leaves
 

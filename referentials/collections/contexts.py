@@ -4,14 +4,14 @@ from models.application_context import Context
 from models.operation import Reason
 from models.tenant import Tenant
 from models.vocabulary import Collection, Row, Status
-from referentials.access import SERVER_CONTEXT
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.security_profiles import ADMIN_SECURITY_PROFILE, SECURITY_PROFILES
 from referentials.declaration import PLAIN_UPDATES, Batch, Draft, Reference, Referential
 from referentials.files.json_records import read_json_records
-from referentials.pacing import paced
 from referentials.problems import PLAIN, Codes, Event, quoted
+from referentials.rights.caller import SERVER_CONTEXT
+from referentials.runtime.pacing import paced
 
 ADMIN_CONTEXT = "admin-context"
 ADMIN_RIGHTS: Row = {"Status": Status.ACTIVE.value, "EnableControl": False, "SecurityProfile": ADMIN_SECURITY_PROFILE}

@@ -7,10 +7,10 @@ from models.vocabulary import Collection, Row, RuleType
 from referentials import limits
 from referentials.declaration import Batch, Draft, Referential
 from referentials.files.table_records import read_table_records
-from referentials.pacing import paced
 from referentials.problems import PLAIN, Event, quoted
-from referentials.units.rules import with_end_dates
-from referentials.validation.shape import report_missing
+from referentials.runtime.pacing import paced
+from referentials.seda.management_rules import with_end_dates
+from referentials.shapes.shape import report_missing
 
 _LONGEST = {RuleMeasurement.YEAR: 999, RuleMeasurement.MONTH: 11_988, RuleMeasurement.DAY: 359_640}
 _LENGTH = ("RuleDuration", "RuleMeasurement")

@@ -9,9 +9,9 @@ from referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
 from referentials.collections.profiles import PROFILES
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Draft, Reference, Referential
 from referentials.files.json_records import read_json_records
-from referentials.pacing import paced
 from referentials.problems import PLAIN, Codes, Event, quoted
-from referentials.resource import UNITS
+from referentials.rights.record_kinds import UNITS
+from referentials.runtime.pacing import paced
 
 
 async def _check(batch: Batch) -> None:

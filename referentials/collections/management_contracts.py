@@ -8,8 +8,8 @@ from models.operation import Reason
 from models.vocabulary import Collection, Row, Usage
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Draft, Referential
 from referentials.files.json_records import read_json_records
-from referentials.pacing import paced
 from referentials.problems import Codes, Event, quoted
+from referentials.runtime.pacing import paced
 
 _RETENTION = "VERSION_RETENTION_POLICY_ERROR"
 

@@ -7,8 +7,8 @@ from models.operation import Reason
 from models.vocabulary import Collection
 from referentials.declaration import Batch, Draft, Referential
 from referentials.files.json_records import read_json_records
-from referentials.pacing import paced
 from referentials.problems import Event, quoted
+from referentials.runtime.pacing import paced
 
 _TEXTUAL = (TermType.TEXT, TermType.KEYWORD)
 _WRITTEN_AS_TEXT = (*_TEXTUAL, TermType.DATE, TermType.GEO_POINT, TermType.ENUM)

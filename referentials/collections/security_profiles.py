@@ -5,9 +5,9 @@ from models.security_profile import SecurityProfile
 from models.vocabulary import Collection
 from referentials.declaration import PLAIN_UPDATES, Batch, Referential
 from referentials.files.json_records import read_json_records
-from referentials.pacing import paced
-from referentials.permissions import SPELLINGS
 from referentials.problems import PLAIN, Event, quoted, suggestion
+from referentials.rights.permissions import SPELLINGS
+from referentials.runtime.pacing import paced
 
 ADMIN_SECURITY_PROFILE = "admin-security-profile"
 

@@ -10,7 +10,7 @@ from referentials import limits
 from referentials.files.formulas import escape
 from referentials.files.table import TITLE_LINES, Line, known_columns
 from referentials.problems import Malformed
-from referentials.validation.shape import Shape
+from referentials.shapes.shape import Shape
 
 csv.field_size_limit(limits.FILE_BYTES)
 

@@ -8,7 +8,7 @@ from models.base_document import Block
 from models.vocabulary import Row
 from referentials.files.table_records import read_table_records
 from referentials.problems import Malformed, Place, Report
-from referentials.validation.shape import report_missing, shape_of
+from referentials.shapes.shape import report_missing, shape_of
 
 
 class _Columns(Block):

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from models.operation import Reason
 from referentials import limits
-from referentials.declaration import RawRecord
 from referentials.files.json_text import items, without_trailing_commas
 from referentials.files.text import decode_lines
 from referentials.problems import Malformed, Place, Report, quoted
-from referentials.validation.shape import Shape
+from referentials.shapes.shape import RawRecord, Shape
 
 
 def read_json_records(content: bytes, shape: Shape, report: Report) -> Iterator[RawRecord]:

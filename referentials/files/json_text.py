@@ -8,7 +8,7 @@ from typing import Any
 from models.operation import Reason
 from referentials import limits
 from referentials.problems import Malformed, quoted
-from referentials.validation.free_json import is_too_deep
+from referentials.shapes.free_json import is_too_deep
 
 _SPACE = re.compile(r"[ \t\n\r]*")
 _STRING_OR_TRAILING_COMMA = re.compile(r'"(?:[^"\\]++|\\.)*+"?|(?<![\[{,]),(?=[ \t\n\r]*+[\]}])')

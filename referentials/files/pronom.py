@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 from models.operation import Reason
-from referentials.declaration import RawRecord
 from referentials.files.json_records import read_json_records
 from referentials.files.xml import line_of, local_name, parse_xml
 from referentials.problems import Malformed, Place, Report, quoted
-from referentials.validation.dates import read_timestamp
-from referentials.validation.shape import Shape
+from referentials.shapes.dates import read_timestamp
+from referentials.shapes.shape import RawRecord, Shape
 
 
 def read_formats(content: bytes, shape: Shape, report: Report) -> Iterator[RawRecord]:

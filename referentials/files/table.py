@@ -4,11 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from models.operation import Reason
-from referentials.declaration import RawRecord
 from referentials.files.formulas import unescape
 from referentials.problems import Malformed, Place, Report, quoted
-from referentials.validation.shape import FAULTY, Shape, spelling
-from referentials.validation.values import is_absent
+from referentials.shapes.shape import FAULTY, RawRecord, Shape, spelling
+from referentials.shapes.values import is_absent
 
 TITLE_LINES = 50
 """How far down the header is looked for."""

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from referentials.declaration import RawRecord
 from referentials.files.csv_lines import read_csv_lines
 from referentials.files.json_records import read_json_records
 from referentials.files.table import read_rows
@@ -11,7 +10,7 @@ from referentials.files.text import decode_lines
 from referentials.files.workbook import read_workbook_lines
 from referentials.files.zipped import is_zip
 from referentials.problems import Report
-from referentials.validation.shape import Shape
+from referentials.shapes.shape import RawRecord, Shape
 
 _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*")')
 

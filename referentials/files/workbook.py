@@ -16,7 +16,7 @@ from referentials import limits
 from referentials.files import zipped
 from referentials.files.table import TITLE_LINES, Line, Unreadable, is_header, no_header
 from referentials.problems import Malformed, quoted
-from referentials.validation.shape import Shape
+from referentials.shapes.shape import Shape
 
 _COLUMNS = 64
 _ROWS = 2**20

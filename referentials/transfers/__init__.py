@@ -1,1 +1,1 @@
-"""SEDA transfers and the accession register."""
+"""SEDA transfers: reading, checking and registering them."""

@@ -15,13 +15,13 @@ from models.profile import Profile, ProfileFile
 from models.storage.store import Store
 from models.vocabulary import Row, Status
 from referentials import limits
-from referentials.access import Caller
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.management_contracts import unknown_strategies
 from referentials.files.xml import Element, local_name, parse_xml
 from referentials.problems import PLAIN, Event, Place, Report, quoted
+from referentials.rights.caller import Caller
+from referentials.seda.grammar import compile_grammar
 from referentials.transfers.manifest import Manifest
-from referentials.validation.grammar import compile_grammar
 
 _AGENT = Event("CHECK_HEADER.CHECK_AGENT")
 _CONTRACT = Event("CHECK_HEADER.CHECK_CONTRACT_INGEST")

@@ -10,22 +10,22 @@ from models.ontology import OntologyTerm
 from models.operation import Reason
 from models.storage.store import Store
 from models.vocabulary import Row
-from referentials.access import Caller
 from referentials.files.xml import is_misdeclared
 from referentials.files.zipped import is_zip
-from referentials.pacing import paced
 from referentials.problems import Codes, Event, Malformed, Place, Report, quoted
+from referentials.register.ledger import Amounts, Register, intent
+from referentials.rights.caller import Caller
+from referentials.runtime.pacing import paced
 from referentials.transfers.header_checks import HeaderChecks
 from referentials.transfers.manifest import NOT_SEDA, Manifest, ManifestUnit, read_manifest
 from referentials.transfers.object_checks import check_objects
 from referentials.transfers.package import manifest_in
-from referentials.transfers.register import Amounts, Register, intent
 from referentials.transfers.structure import Structure, link_up
 from referentials.transfers.unit_checks import check_units, find_stored
 from referentials.units.checker import UnitChecker
 from referentials.units.tree import NewUnit, stage_units
-from referentials.write import Write
-from referentials.write_path import perform
+from referentials.writes.staging import Write
+from referentials.writes.transaction import perform
 
 PERMISSION = "ingests:create"
 

@@ -9,11 +9,11 @@ from models.storage.criteria import all_of
 from models.storage.store import Store
 from models.vocabulary import Row
 from referentials.problems import Place, Report, quoted
+from referentials.seda.management_rules import INVALID_UNIT, Fault, rule_faults
 from referentials.transfers.manifest import Manifest, ManifestUnit
 from referentials.transfers.structure import CHECK_MANIFEST
 from referentials.transfers.unit_json import Conversion
 from referentials.units.checker import UnitChecker
-from referentials.units.rules import INVALID_UNIT, Fault, rule_faults
 
 
 async def find_stored(

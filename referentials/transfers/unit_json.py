@@ -13,9 +13,9 @@ from models.operation import Reason
 from models.vocabulary import Row
 from referentials.files.xml import Element, line_of, local_name
 from referentials.problems import Malformed, quoted
-from referentials.seda_terms import EVENT_FIELDS
-from referentials.units.rules import CATEGORIES
-from referentials.units.seda_shape import (
+from referentials.seda.management_rules import CATEGORIES
+from referentials.seda.terms import EVENT_FIELDS
+from referentials.seda.unit_shape import (
     BY_LANGUAGE,
     CLASSIFICATION_FIELDS,
     CONTENT,

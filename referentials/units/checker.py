@@ -16,12 +16,12 @@ from models.operation import Reason
 from models.storage.store import Store
 from models.vocabulary import Row, Status
 from referentials import limits
-from referentials.access import Caller, Denied
-from referentials.pacing import paced
 from referentials.problems import Event, Place, Report, quoted
-from referentials.units.rules import INVALID_UNIT, Fault, cited_rules, rule_faults, without_end_dates
+from referentials.rights.caller import Caller, Denied
+from referentials.runtime.pacing import paced
+from referentials.seda.management_rules import INVALID_UNIT, Fault, cited_rules, rule_faults, without_end_dates
+from referentials.shapes.free_json import is_too_deep, unstorable
 from referentials.validation.control_schema import ControlSchema, InvalidSchema, compiled
-from referentials.validation.free_json import is_too_deep, unstorable
 
 CHECK = Event("CHECK_ARCHIVE_UNIT_PROFILE")
 _MOST_VIOLATIONS = 100

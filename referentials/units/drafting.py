@@ -12,13 +12,13 @@ from models.ontology import OntologyTerm, TermType
 from models.operation import Reason
 from models.vocabulary import Row
 from referentials import limits
-from referentials.access import Caller
 from referentials.problems import NOWHERE, Event, Place, Report, quoted, suggestion, too_many
+from referentials.rights.caller import Caller
+from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
+from referentials.shapes.values import read_boolean
 from referentials.units.checker import add_faults, read_metadata, violations
-from referentials.units.seda_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
 from referentials.validation.control_schema import DIALECT, InvalidSchema, compiled
 from referentials.validation.schema_fields import is_exempt, json_type
-from referentials.validation.values import read_boolean
 
 DRAFT = Event("DRAFT_CONTROL_SCHEMA")
 _DATE = "^[0-9]{4}-[0-9]{2}-[0-9]{2}"

@@ -7,10 +7,10 @@ from models.archive_unit import PROFILE, ArchiveUnit
 from models.operation import Reason
 from models.vocabulary import Row
 from referentials import limits
-from referentials.pacing import paced
 from referentials.problems import Place
-from referentials.units.rules import cited_rules, with_end_dates
-from referentials.write import Write
+from referentials.runtime.pacing import paced
+from referentials.seda.management_rules import cited_rules, with_end_dates
+from referentials.writes.staging import Write
 
 
 @dataclass(slots=True, eq=False)

@@ -3,8 +3,8 @@
 from models.operation import Reason
 from models.tenant import IdentifierMode, identifier_mode
 from referentials.declaration import Batch, Draft
-from referentials.pacing import paced
 from referentials.problems import Place, quoted
+from referentials.runtime.pacing import paced
 
 
 def position_of(at: Place) -> str:

@@ -8,8 +8,8 @@ from models.storage.store import Store
 from models.values.words import sort_key
 from models.vocabulary import Row
 from referentials.declaration import Batch
-from referentials.pacing import paced
 from referentials.problems import quoted
+from referentials.runtime.pacing import paced
 from referentials.validation.identifiers import position_of
 from referentials.validation.required import unless_lenient
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from models.operation import Reason
 from referentials.declaration import Batch, Draft, Reference
-from referentials.pacing import paced
 from referentials.problems import quoted
-from referentials.resource import UNITS, Resource
+from referentials.rights.record_kinds import UNITS, Resource
+from referentials.runtime.pacing import paced
 from referentials.validation.names import named
 
 UNITS_ELSEWHERE = "; if this tenant's units live elsewhere, turn off its `checkUnitReferences` setting"

@@ -3,8 +3,8 @@
 from models.operation import Reason
 from models.vocabulary import Status
 from referentials.declaration import Batch, Draft
-from referentials.pacing import paced
-from referentials.validation.shape import FAULTY, report_missing
+from referentials.runtime.pacing import paced
+from referentials.shapes.shape import FAULTY, report_missing
 
 _DATE_OF = {Status.ACTIVE: "ActivationDate", Status.INACTIVE: "DeactivationDate"}
 

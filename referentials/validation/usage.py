@@ -9,11 +9,11 @@ from models.operation import Reason
 from models.storage.store import EVERY_TENANT
 from models.vocabulary import Row
 from referentials.declaration import Batch
-from referentials.pacing import paced
-from referentials.perimeter import UNDER_CONTRACT
 from referentials.problems import quoted
-from referentials.resource import Resource
-from referentials.write import Write
+from referentials.rights.perimeter import UNDER_CONTRACT
+from referentials.rights.record_kinds import Resource
+from referentials.runtime.pacing import paced
+from referentials.writes.staging import Write
 
 _CITED_BY_NAME = 50
 

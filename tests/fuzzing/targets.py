@@ -14,17 +14,17 @@ from referentials.catalogue import REFERENTIALS
 from referentials.files.field_list import read_field_list
 from referentials.files.json_text import parse_json
 from referentials.problems import NOWHERE, Event, Malformed, Report
-from referentials.seda_terms import built_in_terms
+from referentials.seda.grammar import compile_grammar
+from referentials.seda.management_rules import rule_faults, with_end_dates
+from referentials.seda.terms import built_in_terms
+from referentials.shapes.dates import read_timestamp
 from referentials.transfers.manifest import read_manifest
 from referentials.transfers.object_checks import check_objects
 from referentials.transfers.package import manifest_in
 from referentials.transfers.structure import link_up
 from referentials.transfers.unit_checks import check_units
 from referentials.units.checker import UnitChecker, read_metadata, violations
-from referentials.units.rules import rule_faults, with_end_dates
 from referentials.validation.control_schema import InvalidSchema, compiled
-from referentials.validation.dates import read_timestamp
-from referentials.validation.grammar import compile_grammar
 from referentials.validation.schema_fields import leaves
 from tests.harness.api import EXAMPLES
 from tests.harness.manifests import link, manifest, stored_unit, tag, tags, unit, zipped

@@ -13,10 +13,10 @@ from masterdata.serving import UVICORN, listen
 from masterdata.settings import Settings
 from models.storage.database import DOCUMENTS
 from models.storage.store import EVERY_TENANT
+from referentials.administration.opening import admit_admin_key
 from referentials.backup.chain import Chain
 from referentials.backup.verify import verify
-from referentials.base import Base
-from referentials.opening import admit_admin_key
+from referentials.runtime.process_state import Base
 from tests.harness.api import ADMIN_KEY, Api
 
 

@@ -7,11 +7,11 @@ from models.application_context import Context
 from models.operation import Reason
 from models.values.guid import new_guid
 from models.vocabulary import Row, Status
-from referentials.access import Caller, digest_of
 from referentials.problems import Event, quoted
-from referentials.validation.values import read_key
-from referentials.write import Intent, Write
-from referentials.write_path import perform
+from referentials.rights.caller import Caller, digest_of
+from referentials.shapes.values import read_key
+from referentials.writes.staging import Intent, Write
+from referentials.writes.transaction import perform
 
 ISSUE = Intent(ApiKey, Event("ISSUE_API_KEY"), "BACKUP_API_KEY", "KEY")
 _REVOKE = Intent(ApiKey, Event("REVOKE_API_KEY"), "BACKUP_API_KEY", "KEY")

@@ -8,12 +8,12 @@ from models.change import Change, ChangeKind, change_order, order_after
 from models.storage.criteria import NOTHING, all_of
 from models.storage.paging import Ordering, Window
 from models.vocabulary import Collection, Row
-from referentials.access import Caller, authenticate
 from referentials.catalogue import REFERENTIALS, VERSIONED
-from referentials.perimeter import UNDER_CONTRACT, visible
-from referentials.reading import Page, page_where, pages_by_key
-from referentials.resource import Resource
-from referentials.write import differs
+from referentials.reads.lookups import Page, page_where, pages_by_key
+from referentials.rights.caller import Caller, authenticate
+from referentials.rights.perimeter import UNDER_CONTRACT, visible
+from referentials.rights.record_kinds import Resource
+from referentials.writes.staging import differs
 
 COMMIT_ORDER = Ordering(Change)
 NEWEST_FIRST = Ordering(Change, descending=True)

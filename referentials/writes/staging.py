@@ -15,8 +15,8 @@ from models.values.guid import new_guid
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Row
 from referentials import limits
-from referentials.access import Caller
 from referentials.problems import NOWHERE, Event, Place, Report, quoted
+from referentials.rights.caller import Caller
 
 Taken = Callable[[range], Awaitable[Container[int]]]
 

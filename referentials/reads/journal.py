@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from models.operation import Operation
 from models.vocabulary import Row
-from referentials.access import Caller, Denied
 from referentials.catalogue import VERSIONED, quoted_by
-from referentials.perimeter import UNDER_CONTRACT
-from referentials.resource import OPERATIONS
+from referentials.rights.caller import Caller, Denied
+from referentials.rights.perimeter import UNDER_CONTRACT
+from referentials.rights.record_kinds import OPERATIONS
 
 _WITHHELD = "The details are withheld: they quote records that your context may not list."
 

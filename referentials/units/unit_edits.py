@@ -14,21 +14,21 @@ from models.storage.criteria import all_of
 from models.values.guid import GuidType, new_guid
 from models.vocabulary import Row
 from referentials import limits
-from referentials.access import Caller
 from referentials.catalogue import uses_of
-from referentials.pacing import paced
-from referentials.perimeter import require_writing, visible
 from referentials.problems import NOWHERE, Event, Place, Report, quoted, too_many
-from referentials.resource import UNITS
-from referentials.transfers.register import record_deletion
+from referentials.register.ledger import record_deletion
+from referentials.rights.caller import Caller
+from referentials.rights.perimeter import require_writing, visible
+from referentials.rights.record_kinds import UNITS
+from referentials.runtime.pacing import paced
+from referentials.seda.management_rules import without_end_dates
+from referentials.shapes.free_json import is_too_deep
+from referentials.shapes.values import is_absent, read_key
 from referentials.units.checker import UnitChecker, add_faults, read_metadata
-from referentials.units.rules import without_end_dates
 from referentials.units.tree import NewUnit, described, parents_first, stage_units
-from referentials.validation.free_json import is_too_deep
 from referentials.validation.usage import users_of
-from referentials.validation.values import is_absent, read_key
-from referentials.write import Intent, Write, differs
-from referentials.write_path import perform
+from referentials.writes.staging import Intent, Write, differs
+from referentials.writes.transaction import perform
 
 _CREATE, _UPDATE, _DELETE = (
     Intent(ArchiveUnit, Event(f"{action}_ARCHIVE_UNIT"), "BACKUP_ARCHIVE_UNIT", "UNIT")

@@ -14,9 +14,9 @@ from models.storage.search import matching
 from models.storage.store import Store
 from models.vocabulary import Row
 from referentials import limits
-from referentials.access import Caller, Denied
-from referentials.perimeter import UNDER_CONTRACT, visible
-from referentials.resource import Resource
+from referentials.rights.caller import Caller, Denied
+from referentials.rights.perimeter import UNDER_CONTRACT, visible
+from referentials.rights.record_kinds import Resource
 
 Criteria = Mapping[str, Criterion]
 

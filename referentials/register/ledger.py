@@ -16,9 +16,9 @@ from models.base_document import Stored
 from models.operation import Reason
 from models.values.guid import GuidType, new_guid
 from models.vocabulary import Row
-from referentials.perimeter import may_see_register_of
 from referentials.problems import Event
-from referentials.write import Intent, Write
+from referentials.rights.perimeter import may_see_register_of
+from referentials.writes.staging import Intent, Write
 
 _LARGEST_LONG = 2**63 - 1
 _EVENT_FIGURES = ("Units", "Gots", "Objects", "ObjSize")

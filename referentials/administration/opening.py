@@ -11,18 +11,18 @@ from models.storage.database import Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.values.guid import new_guid
 from models.vocabulary import ADMIN_TENANT, Row
-from referentials import api_keys, tenants
-from referentials.access import SERVER_CONTEXT, digest_of, server_caller
+from referentials.administration import api_keys, tenants
 from referentials.backup.folder import BackupFolder, read_identity
 from referentials.backup.recovery import settle_pending
-from referentials.base import Base
 from referentials.collections.contexts import ADMIN_CONTEXT, ADMIN_RIGHTS, CONTEXTS
 from referentials.collections.ontology import ONTOLOGY
 from referentials.collections.security_profiles import ADMIN_SECURITY_PROFILE, SECURITY_PROFILES
 from referentials.declaration import Referential
-from referentials.seda_terms import built_in_terms
-from referentials.write import Intent, Write
-from referentials.write_path import NothingToDo, Step, perform
+from referentials.rights.caller import SERVER_CONTEXT, digest_of, server_caller
+from referentials.runtime.process_state import Base
+from referentials.seda.terms import built_in_terms
+from referentials.writes.staging import Intent, Write
+from referentials.writes.transaction import NothingToDo, Step, perform
 
 _FIRST_TENANTS = range(10)
 

@@ -7,18 +7,19 @@ from typing import Any
 from models.operation import Reason
 from models.vocabulary import Row
 from referentials import limits
-from referentials.access import Caller
 from referentials.catalogue import uses_of
-from referentials.declaration import Batch, Draft, RawRecord, Referential
-from referentials.pacing import paced
+from referentials.declaration import Batch, Draft, Referential
 from referentials.problems import NOWHERE, Malformed, Place, Report, quoted, too_many
+from referentials.rights.caller import Caller
+from referentials.runtime.pacing import paced
+from referentials.shapes.shape import RawRecord
 from referentials.validation.identifiers import assign_identifiers
 from referentials.validation.names import check_names
 from referentials.validation.references import check_references
 from referentials.validation.required import check_required
 from referentials.validation.usage import check_usage
-from referentials.write import Write
-from referentials.write_path import perform
+from referentials.writes.staging import Write
+from referentials.writes.transaction import perform
 
 Entry = tuple[Place, Row]
 _DATES = ("CreationDate", "ActivationDate", "DeactivationDate")

@@ -4,9 +4,9 @@ from models.access_contract import AccessContract
 from models.archive_unit import at_or_below
 from models.storage.criteria import all_of
 from models.vocabulary import Row, Status
-from referentials.access import Caller, Denied
 from referentials.problems import quoted
-from referentials.resource import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS, Resource
+from referentials.rights.caller import Caller, Denied
+from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS, Resource
 
 UNDER_CONTRACT = (UNITS, REGISTER_DETAILS, REGISTER_SUMMARIES)
 

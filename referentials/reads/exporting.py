@@ -9,13 +9,13 @@ import orjson
 from models.accession_register import COUNTERS, TOTALS
 from models.storage.criteria import all_of, query
 from models.vocabulary import Row
-from referentials.access import Caller
 from referentials.catalogue import REFERENTIALS
 from referentials.files.csv_lines import write_csv_lines
 from referentials.files.table_records import read_table_records
-from referentials.perimeter import visible
-from referentials.reading import Criteria
-from referentials.resource import REGISTER_DETAILS, REGISTER_SUMMARIES, Resource
+from referentials.reads.lookups import Criteria
+from referentials.rights.caller import Caller
+from referentials.rights.perimeter import visible
+from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, Resource
 
 _ROWS_AT_ONCE = 250
 _FIGURES = [f"{total}.{counter}" for total in TOTALS for counter in COUNTERS]

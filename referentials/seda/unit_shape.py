@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from models.archive_unit import MANAGEMENT, PROFILE
 from models.vocabulary import RuleType
-from referentials.seda_terms import EVENT_FIELDS
+from referentials.seda.terms import EVENT_FIELDS
 
 
 @dataclass(frozen=True, slots=True)

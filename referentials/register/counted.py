@@ -7,17 +7,17 @@ from models.base_document import Block
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.vocabulary import Key, Row, Timestamp
-from referentials.access import Caller
 from referentials.collections.agencies import AGENCIES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
-from referentials.perimeter import may_see_register_of, require_writing, visible
 from referentials.problems import NOWHERE, Event, Report, quoted
-from referentials.resource import REGISTER_DETAILS
-from referentials.transfers.register import Amounts, Register, intent
-from referentials.validation.shape import report_missing, shape_of
-from referentials.write import Write
-from referentials.write_path import perform
+from referentials.register.ledger import Amounts, Register, intent
+from referentials.rights.caller import Caller
+from referentials.rights.perimeter import may_see_register_of, require_writing, visible
+from referentials.rights.record_kinds import REGISTER_DETAILS
+from referentials.shapes.shape import report_missing, shape_of
+from referentials.writes.staging import Write
+from referentials.writes.transaction import perform
 
 PERMISSIONS = {
     Movement.INGEST: "ingests:create",

@@ -16,8 +16,10 @@ from models.file_rule import Duration
 from models.operation import Reason
 from models.vocabulary import Key, Row, Timestamp
 from referentials.problems import Place, Report, quoted, suggestion
-from referentials.validation import values
-from referentials.validation.dates import read_timestamp
+from referentials.shapes import values
+from referentials.shapes.dates import read_timestamp
+
+RawRecord = tuple[Place, Mapping[str, Any]]
 
 _READERS: dict[Any, Callable[[Any], Any]] = {
     str: values.read_text,

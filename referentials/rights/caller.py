@@ -10,10 +10,10 @@ from models.storage.view import View
 from models.tenant import LAST_TENANT
 from models.values.clock import now
 from models.vocabulary import ADMIN_TENANT, Row, Status
-from referentials.base import Base
-from referentials.permissions import PERMISSIONS, granted_by
 from referentials.problems import printable, quoted
-from referentials.resource import FULL_ACCESS, Resource
+from referentials.rights.permissions import PERMISSIONS, granted_by
+from referentials.rights.record_kinds import FULL_ACCESS, Resource
+from referentials.runtime.process_state import Base
 
 SERVER_CONTEXT = "masterdata"
 """The author, in the journal, of what the server writes at its first start."""

@@ -19,11 +19,11 @@ from models.tenant import Tenant
 from models.values.clock import now, now_after
 from models.values.guid import GuidType, new_guid
 from models.vocabulary import PLATFORM, Row
-from referentials.access import Caller, Denied
 from referentials.backup.commit_file import encode
 from referentials.backup.folder import StagedFile
 from referentials.problems import Report
-from referentials.write import Intent, Write
+from referentials.rights.caller import Caller, Denied
+from referentials.writes.staging import Intent, Write
 
 Step = Callable[[Write], Awaitable[Row | None]]
 """Checks and stages a write, and returns what to add to its receipt. It may be run again, so it changes no input."""

@@ -10,13 +10,13 @@ from models.operation import Reason
 from models.profile import Profile, ProfileFile
 from models.vocabulary import Row
 from referentials import limits
-from referentials.access import Caller
 from referentials.collections.profiles import PROFILES
 from referentials.files.xml import xml_text
 from referentials.problems import Event, Malformed
-from referentials.validation.grammar import compile_grammar
-from referentials.write import Write
-from referentials.write_path import perform
+from referentials.rights.caller import Caller
+from referentials.seda.grammar import compile_grammar
+from referentials.writes.staging import Write
+from referentials.writes.transaction import perform
 
 ATTACH_PERMISSION = "profiles:id:update:binaire"
 READ_PERMISSION = "profiles:id:read:binary"

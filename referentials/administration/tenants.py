@@ -6,11 +6,11 @@ from models.operation import Reason
 from models.tenant import LAST_TENANT, IdentifierMode, Tenant
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Collection, Row
-from referentials.access import Caller
 from referentials.catalogue import REFERENTIALS
 from referentials.problems import Event
-from referentials.write import Intent, Write
-from referentials.write_path import perform
+from referentials.rights.caller import Caller
+from referentials.writes.staging import Intent, Write
+from referentials.writes.transaction import perform
 
 CONFIGURE = Intent(Tenant, Event("CONFIGURE_TENANT"), "BACKUP_TENANT", "TENANT")
 

@@ -1,0 +1,1 @@
+"""Opening a base, and managing its tenants and keys."""

@@ -1,0 +1,1 @@
+"""Creating, importing, changing and deleting the records of any referential."""

@@ -1,0 +1,1 @@
+"""Reading records, their history and the journal."""

@@ -1,0 +1,1 @@
+"""What one server process holds, and how it shares its time."""

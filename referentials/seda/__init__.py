@@ -1,0 +1,1 @@
+"""SEDA's vocabulary and grammar."""
