@@ -43,7 +43,7 @@ def _fetch(asset: dict[str, str], vendor: Path) -> None:
 
 class ExplorerFiles(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        explorer = Path(self.root) / "masterdata" / "explorer"
+        explorer = Path(self.root) / "masterdata" / "pages" / "explorer"
         vendor = explorer / "static" / "vendor"
         try:
             for asset in json.loads((explorer / "assets.json").read_text()):

@@ -14,7 +14,7 @@ from pathlib import Path
 import httpx
 import psutil
 
-from masterdata.local_server import running_in
+from masterdata.processes.local_server import running_in
 from tests.harness.api import ADMIN_KEY
 from tests.harness.inside import database_named
 from tests.harness.processes import Server

@@ -15,12 +15,13 @@ from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.types import ASGIApp
 
 from graph.engine.pipeline import Engine
-from masterdata import explorer, metrics
-from masterdata.exchange import Refusal, caller_of, headers_of, json_response
-from masterdata.export_route import export_collection
-from masterdata.graphql_http import GraphQLEndpoint
-from masterdata.graphql_ws import WebSocketEndpoint
-from masterdata.observed import Observed
+from masterdata.monitoring import metrics
+from masterdata.monitoring.observed import Observed
+from masterdata.pages import explorer
+from masterdata.routes.exchange import Refusal, caller_of, headers_of, json_response
+from masterdata.routes.export import export_collection
+from masterdata.routes.graphql_http import GraphQLEndpoint
+from masterdata.routes.graphql_ws import WebSocketEndpoint
 from masterdata.settings import Settings
 from models.storage.database import Database, is_outage
 from referentials.administration.opening import open_base

@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from masterdata import client_commands, server_commands
 from masterdata.client import Failure
-from masterdata.console import say
+from masterdata.commands import on_database, through_server
+from masterdata.commands.terminal import say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.add_typer(server_commands.commands)
-app.add_typer(client_commands.commands)
+app.add_typer(on_database.commands)
+app.add_typer(through_server.commands)
 
 
 def _show_version(asked: bool) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import httpx
 import orjson
 
-from masterdata import local_server
+from masterdata.processes import local_server
 
 RESULT = "ok code operationId errors { ...problem } warnings { ...problem }"
 PROBLEM = "fragment problem on Problem { reason code message index line field unit }"

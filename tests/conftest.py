@@ -6,8 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from pymongo import AsyncMongoClient
 
-from masterdata.demo import load_demo
-from masterdata.mongod import embedded_mongod
+from masterdata.processes.demo import load_demo
+from masterdata.processes.mongod import embedded_mongod
 from tests.harness.inside import database_named, served
 from tests.harness.processes import Server
 

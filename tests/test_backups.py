@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from masterdata.demo import load_demo
+from masterdata.processes.demo import load_demo
 from models.storage.commit import Commit
 from models.storage.database import DOCUMENTS, Database, Unusable
 from referentials.administration.opening import open_base

@@ -7,7 +7,7 @@ import pytest
 from graphql import parse, validate
 
 from graph.schema import build_schema
-from masterdata.demo import load_demo
+from masterdata.processes.demo import load_demo
 from masterdata.settings import PREFIX, Settings
 from tests.harness.api import ROOT
 

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.async_api import async_playwright, expect
 
-from masterdata import explorer
+from masterdata.pages import explorer
 from tests.harness.api import accepted
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

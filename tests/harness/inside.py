@@ -9,7 +9,7 @@ import uvicorn
 from pymongo import monitoring
 
 from masterdata.app import create_app
-from masterdata.serving import UVICORN, listen
+from masterdata.processes.serving import UVICORN, listen
 from masterdata.settings import Settings
 from models.storage.database import DOCUMENTS
 from models.storage.store import EVERY_TENANT

@@ -13,7 +13,7 @@ import httpx
 import psutil
 import pymongo
 
-from masterdata.mongod import find_mongod
+from masterdata.processes.mongod import find_mongod
 from tests.harness.api import ADMIN_KEY, Api
 
 MASTERDATA = str(Path(sys.executable).parent / "masterdata")

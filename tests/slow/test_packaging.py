@@ -53,4 +53,4 @@ def test_the_wheel_is_built_even_if_npm_gives_nothing(source, tmp_path):
     wheel = wheel_of(source, npm_config_offline="true", npm_config_cache=str(tmp_path / "empty"))
     with zipfile.ZipFile(wheel) as archive:
         names = archive.namelist()
-    assert ("masterdata/explorer/page.html" in names, [name for name in names if "vendor" in name]) == (True, [])
+    assert ("masterdata/pages/explorer/page.html" in names, [name for name in names if "vendor" in name]) == (True, [])

@@ -5,8 +5,8 @@ import contextlib
 import shutil
 from pathlib import Path
 
-from masterdata import local_server
-from masterdata.serving import database_url
+from masterdata.processes import local_server
+from masterdata.processes.serving import database_url
 from models.storage.database import Database, Unusable
 from referentials.backup.chain import Chain, Progress
 from referentials.backup.folder import read_identity

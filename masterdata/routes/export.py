@@ -3,7 +3,7 @@
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
-from masterdata.exchange import Refusal, caller_of, headers_of
+from masterdata.routes.exchange import Refusal, caller_of, headers_of
 from models.storage.criteria import Criterion, Period
 from referentials.problems import quoted
 from referentials.reads.exporting import EXPORTS, Export, export

@@ -7,7 +7,7 @@ import time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from masterdata import logs, metrics
+from masterdata.monitoring import logs, metrics
 
 LOG_FIELDS = "masterdata.log"
 """The key of the scope under which a route adds to its request's log line."""

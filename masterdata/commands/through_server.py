@@ -12,7 +12,7 @@ from urllib.parse import quote
 import typer
 
 from masterdata.client import PROBLEM, RESULT, Client, Failure
-from masterdata.console import counted, say, show_json, show_problems, waiting
+from masterdata.commands.terminal import counted, say, show_json, show_problems, waiting
 from models.vocabulary import Collection
 from referentials import limits
 

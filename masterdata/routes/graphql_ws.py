@@ -12,9 +12,9 @@ from strawberry.types.execution import ExecutionResult, PreExecutionError
 
 from graph.engine.errors import explain
 from graph.engine.pipeline import BadRequest, Engine
-from masterdata import logs, metrics
-from masterdata.exchange import caller_of, headers_of
-from masterdata.graphql_http import parameters
+from masterdata.monitoring import logs, metrics
+from masterdata.routes.exchange import caller_of, headers_of
+from masterdata.routes.graphql_http import parameters
 from referentials.rights.caller import Caller, Denied
 
 _MOST_OPERATIONS = 20

@@ -16,12 +16,13 @@ from urllib.parse import quote
 import uvicorn
 from uvicorn.supervisors import Multiprocess
 
-from masterdata import local_server, logs, metrics
-from masterdata.demo import load_demo
-from masterdata.local_server import LocalServer
-from masterdata.mongod import embedded_mongod
+from masterdata.monitoring import logs, metrics
+from masterdata.processes import local_server
+from masterdata.processes.demo import load_demo
+from masterdata.processes.local_server import LocalServer
+from masterdata.processes.mongod import embedded_mongod
+from masterdata.processes.worker import tuned_app
 from masterdata.settings import Settings
-from masterdata.worker import tuned_app
 from models.storage.database import Database, Unusable
 from referentials.administration.api_keys import new_secret
 from referentials.administration.opening import admit_admin_key, has_keys, is_unused, open_base
@@ -91,7 +92,7 @@ def serve(settings: Settings) -> None:
                 with tempfile.TemporaryDirectory(prefix="masterdata-metrics-") as shared:
                     os.environ.update(settings.for_workers(mongo_url) | {metrics.SHARED_FOLDER: shared})
                     config = uvicorn.Config(
-                        "masterdata.worker:spawned_app", factory=True, workers=settings.workers, **UVICORN
+                        "masterdata.processes.worker:spawned_app", factory=True, workers=settings.workers, **UVICORN
                     )
                     Multiprocess(config, [listener]).run()
 

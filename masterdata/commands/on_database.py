@@ -9,8 +9,8 @@ import pydantic
 import typer
 
 from masterdata.client import Failure
-from masterdata.console import counted, say, stages
-from masterdata.local_server import running_servers
+from masterdata.commands.terminal import counted, say, stages
+from masterdata.processes.local_server import running_servers
 from masterdata.settings import PREFIX, Settings
 
 commands = typer.Typer()
@@ -66,7 +66,7 @@ def serve(
     settings = _settings(
         demo=demo, host=host, port=port, data=data, backup=backup, mongo_url=mongo_url, workers=workers
     )
-    from masterdata import serving
+    from masterdata.processes import serving
 
     with _explained():
         serving.serve(settings)
@@ -84,7 +84,7 @@ def restore(
         raise Failure("Say where to restore, with --data or --mongo-url.")
     url = mongo_url if data else _url(settings)
     target = data or (None if url else settings.data)
-    from masterdata import maintenance
+    from masterdata.commands import maintenance
 
     with _explained(), stages() as progress:
         chain = maintenance.restore_into(backup_folder, target, url, progress)
@@ -114,7 +114,7 @@ def verify(
         and len(running := running_servers()) == 1
     ):
         settings.data = running[0].data
-    from masterdata import maintenance
+    from masterdata.commands import maintenance
 
     with _explained(), stages() as progress:
         findings = maintenance.verify_against(settings.backup_folder, settings.data, _url(settings), progress)

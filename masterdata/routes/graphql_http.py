@@ -14,9 +14,10 @@ from starlette.types import Message, Receive, Scope, Send
 from strawberry.file_uploads.utils import replace_placeholders_with_files
 
 from graph.engine.pipeline import BadRequest, Engine
-from masterdata import explorer, metrics
-from masterdata.exchange import JSON, Refusal, caller_of, headers_of, json_response
-from masterdata.observed import LOG_FIELDS
+from masterdata.monitoring import metrics
+from masterdata.monitoring.observed import LOG_FIELDS
+from masterdata.pages import explorer
+from masterdata.routes.exchange import JSON, Refusal, caller_of, headers_of, json_response
 from referentials import limits
 from referentials.rights.caller import Denied
 

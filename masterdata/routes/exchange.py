@@ -11,8 +11,8 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from graph.engine.errors import explain
-from masterdata import logs, metrics
-from masterdata.observed import LOG_FIELDS
+from masterdata.monitoring import logs, metrics
+from masterdata.monitoring.observed import LOG_FIELDS
 from referentials import limits
 from referentials.rights.caller import Caller, Credentials, authenticate, digest_of
 

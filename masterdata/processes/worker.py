@@ -9,8 +9,8 @@ import threading
 
 from starlette.types import ASGIApp
 
-from masterdata import logs
 from masterdata.app import create_app
+from masterdata.monitoring import logs
 from masterdata.settings import Settings
 
 

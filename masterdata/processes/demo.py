@@ -21,8 +21,8 @@ DEMO_TENANT = 0
 
 def demo_folder() -> Path:
     """Inside the package when it came from a wheel; else in the checkout."""
-    packaged = Path(__file__).parent / "demo_files"
-    return packaged if packaged.is_dir() else Path(__file__).parents[1] / "examples" / "demo"
+    packaged = Path(__file__).parents[1] / "demo_files"
+    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "examples" / "demo"
 
 
 def _require(receipt: Row) -> None:

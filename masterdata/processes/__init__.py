@@ -1,0 +1,1 @@
+"""Running the server, its workers and its MongoDB."""
