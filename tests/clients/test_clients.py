@@ -11,7 +11,7 @@ import pytest
 
 from tests.harness.api import ADMIN_KEY, EXAMPLES, ROOT, accepted
 from tests.harness.processes import Server, run
-from tests.test_access import MUTATIONS, QUERIES
+from tests.referentials.rights.test_access import MUTATIONS, QUERIES
 
 pytestmark = pytest.mark.slow
 
