@@ -18,7 +18,9 @@ from benchmarks.bench import (
     timed,
 )
 from models.base_document import KEYS
+from models.change import Change
 from models.ingest_contract import IngestContract
+from models.storage.acceptance import require_fit
 
 ROUNDS = 5
 
@@ -61,6 +63,12 @@ def run():
             ours / bare <= 8,
         )
         print(f"| – if that collection has our indexes | {ours / indexed:.1f} × ({indexed:.2f} s) | | |")
+        history = client.masterdata.Change.find({"_tenant": tenant, "Collection": "IngestContract"})
+        rows = [(IngestContract, row) for row in plain] + [(Change, row) for row in history]
+        fitting = median(timed(lambda: [require_fit(*pair) for pair in rows]) for _ in range(ROUNDS))
+        print(
+            f"| – holding its rows against their documents | {fitting:.2f} s, {fitting / ours:.0%} of the import | | |"
+        )
 
     with fresh_server() as bench:
         few = median(bench.load("AGENCIES", agencies(10_000), tenant) for tenant in (1, 2, 3))

@@ -1,7 +1,8 @@
 """What all documents have in common.
 
 A document class is the one declaration of its collection: names, types, defaults, descriptions and
-indexes. Readers and GraphQL types take these from it. A `frozen` field belongs to the server.
+indexes. Readers and GraphQL types take these from it, and the store holds each row against it.
+A `frozen` field belongs to the server.
 """
 
 from typing import Any, ClassVar, Literal
@@ -61,6 +62,7 @@ class Stored(Document):
 
     class Settings:
         name: ClassVar[str]
+        indexes: ClassVar[list[IndexModel]]
 
     @classmethod
     def stored_name(cls) -> str:

@@ -30,7 +30,8 @@ def _own_environment(tmp_path_factory):
 @pytest.fixture(scope="session")
 def mongo_url(tmp_path_factory):
     with embedded_mongod(tmp_path_factory.mktemp("mongo")) as url:
-        yield url
+        # The event loop stands still during a test that is not async, and a heartbeat would then time out.
+        yield f"{url}&heartbeatFrequencyMS=600000"
 
 
 @pytest.fixture(scope="session")

@@ -40,11 +40,12 @@ def _url(settings: Settings) -> str | None:
 def _explained() -> Iterator[None]:
     from pymongo.errors import PyMongoError
 
+    from models.storage.acceptance import UnfitRow
     from models.storage.database import Unusable
 
     try:
         yield
-    except Unusable as error:
+    except (Unusable, UnfitRow) as error:
         raise Failure(str(error)) from None
     except PyMongoError as error:
         raise Failure(f"MongoDB failed: {error}") from None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from models.base_document import KEYS, Listed, Stored
+from models.values.defaults import defaults_of
 from models.values.words import sort_key, sort_prefix
 from models.vocabulary import Row
 
@@ -36,17 +37,29 @@ def all_of(*conditions: Row | None) -> Row:
 
 
 def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Row:
+    """A row stored before its document had a field matches as its default would."""
     conditions: list[Row] = []
+    defaults = defaults_of(document)
     for field, criterion in criteria.items():
         if isinstance(criterion, Text):
-            conditions += _text_conditions(field, criterion)
+            tests = _text_conditions(field, criterion)
             if issubclass(document, Listed) and field == document.name_field:
-                conditions += _text_conditions(f"{KEYS}.name", _as_sort_keys(criterion))
+                tests += _text_conditions(f"{KEYS}.name", _as_sort_keys(criterion))
         elif isinstance(criterion, Period):
-            conditions += [{field: {f"${name}": bound}} for name, bound in vars(criterion).items() if bound]
+            tests = [{field: {f"${name}": bound}} for name, bound in vars(criterion).items() if bound]
         else:
-            conditions.append({field: {"$eq": criterion}})
+            tests = [{field: {"$eq": criterion}}]
+        if field in defaults and _admits(criterion, defaults[field]):
+            tests = [{"$or": [all_of(*tests), {field: {"$exists": False}}]}]
+        conditions += tests
     return all_of(*conditions)
+
+
+def _admits(criterion: Criterion, value: Any) -> bool:
+    if not isinstance(criterion, Text) or not isinstance(value, str):
+        return bool(criterion == value)
+    is_listed = criterion.one_of is None or value in criterion.one_of
+    return criterion.eq in (None, value) and is_listed and value.startswith(criterion.starts_with or "")
 
 
 def starting(prefix: str) -> Row:

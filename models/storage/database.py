@@ -10,6 +10,7 @@ from pymongo.errors import (
     ConfigurationError,
     ConnectionFailure,
     DocumentTooLarge,
+    DuplicateKeyError,
     OperationFailure,
     PyMongoError,
     WTimeoutError,
@@ -34,6 +35,7 @@ from models.ontology import OntologyTerm
 from models.operation import Operation
 from models.profile import Profile, ProfileFile
 from models.security_profile import SecurityProfile
+from models.storage.indexes import align_indexes
 from models.storage.revision import Revisions
 from models.storage.store import Store
 from models.tenant import Tenant
@@ -138,11 +140,25 @@ class Database:
 
     async def prepare(self, database_id: str, *, restoring: bool = False) -> str:
         """Create what is missing, and return the database's GUID: `database_id` unless it had one."""
-        await init_beanie(self._database, document_models=list(DOCUMENTS.values()))
+        await init_beanie(self._database, document_models=list(DOCUMENTS.values()), skip_indexes=True)
         await self.revisions.begin()
         first = {"Format": FORMAT, "Database": database_id, "Restoring": restoring}
         found = await self._identity.find_one_and_update({"_id": "identity"}, {"$setOnInsert": first}, upsert=True)
+        await self._align_indexes((found or {}).get("Indexes", {}))
         return str((found or first)["Database"])
+
+    async def _align_indexes(self, before: Row) -> None:
+        names: Row = {}
+        for name, document in DOCUMENTS.items():
+            declared = document.Settings.indexes
+            names[name] = [index.document["name"] for index in declared]
+            try:
+                await align_indexes(self._collections[name], declared, before.get(name, ()))
+            except DuplicateKeyError as error:
+                twins = (error.details or {}).get("keyValue")
+                raise Unusable(f"Two records of {name} have {twins}, which a new index forbids.") from None
+        if names != before:
+            await self._identity.update_one({}, {"$set": {"Indexes": names}})
 
     async def finish_restoring(self) -> None:
         await self._identity.update_one({}, {"$set": {"Restoring": False}})

@@ -4,6 +4,7 @@ from models.base_document import Stored
 from models.change import Change, ChangeKind
 from models.storage.criteria import all_of
 from models.storage.store import Store
+from models.values.defaults import defaults_of
 from models.vocabulary import Row
 
 AS_OF = "_asOf"
@@ -21,7 +22,7 @@ async def at_version(store: Store, document: type[Stored], key: str, version: in
         "Kind": {"$ne": ChangeKind.DELETED},
     }
     change = await store.first(Change, all_of(where, within), [("Order", -1)])
-    return change["Record"] if change else None
+    return defaults_of(document).fill(change["Record"]) if change else None
 
 
 async def select(store: Store, document: type[Stored], date: str, stages: list[Row], changes: Row) -> list[Row]:
@@ -34,4 +35,4 @@ async def select(store: Store, document: type[Stored], date: str, stages: list[R
         {"$replaceWith": "$Record"},
         {"$set": {AS_OF: {"$literal": date}}},
     ]
-    return await store.aggregate(Change, where, latest + stages)
+    return list(map(defaults_of(document).fill, await store.aggregate(Change, where, latest + stages)))

@@ -13,6 +13,8 @@ from pymongo.asynchronous.collection import AsyncCollection
 from pymongo.asynchronous.cursor import AsyncCursor
 
 from models.base_document import KEYS, Stored
+from models.storage.acceptance import require_fit
+from models.values.defaults import defaults_of
 from models.vocabulary import ADMIN_TENANT, PLATFORM, Row
 
 T = TypeVar("T")
@@ -74,14 +76,15 @@ class Store:
     async def find(
         self, document: type[Stored], where: Row | None = None, *, sort: Sort | None = None, limit: int = 0
     ) -> list[Row]:
-        return await self._cursor(document, where, sort, limit).to_list()
+        return list(map(defaults_of(document).fill, await self._cursor(document, where, sort, limit).to_list()))
 
     async def stream(
         self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
     ) -> AsyncIterator[Row]:
+        fill = defaults_of(document).fill
         async with self._cursor(document, where, sort, 0) as cursor:
             async for row in cursor:
-                yield row
+                yield fill(row)
 
     def _cursor(self, document: type[Stored], where: Row | None, sort: Sort | None, limit: int) -> AsyncCursor[Row]:
         return self._collection(document).find(
@@ -181,5 +184,6 @@ class Store:
     def _indexed(self, document: type[Stored], row: Row) -> Row:
         shared = document.scope == "both" and row["_tenant"] == PLATFORM
         assert shared or row["_tenant"] == self.owner(document), "a store writes for its own tenant only"
-        keys = document.index_keys(row)
+        require_fit(document, row)
+        keys = document.index_keys(defaults_of(document).fill(row))
         return row if keys is None else {**row, KEYS: keys}

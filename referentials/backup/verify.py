@@ -9,6 +9,7 @@ from models.change import Change, ChangeKind
 from models.operation import Operation
 from models.storage.database import DOCUMENTS, Database, Unusable
 from models.storage.store import EVERY_TENANT
+from models.values.defaults import defaults_of
 from models.vocabulary import Row
 from referentials.backup.chain import Chain, Progress
 
@@ -25,7 +26,8 @@ class Findings:
     """Journal entries of refused writes that the folder lacks. They changed no record, so this is no fault."""
 
 
-def _fingerprint(row: Row) -> bytes:
+def _fingerprint(collection: str, row: Row) -> bytes:
+    row = defaults_of(DOCUMENTS[collection]).fill(row)
     return hashlib.blake2b(orjson.dumps(row, default=str, option=orjson.OPT_SORT_KEYS), digest_size=16).digest()
 
 
@@ -37,13 +39,16 @@ def _replay(chain: Chain, progress: Progress) -> Inventory:
         written = [(item["Collection"], item["Record"]) for item in (*commit.changes, *commit.supporting)]
         written += [(Change.stored_name(), row) for row in commit.history()]
         for name, row in (*written, (Operation.stored_name(), commit.operation)):
-            inventory[name][row["_id"]] = (_fingerprint(row), source)
+            inventory[name][row["_id"]] = (_fingerprint(name, row), source)
         for change in commit.changes:
             if change["Kind"] == ChangeKind.DELETED:
                 del inventory[change["Collection"]][change["Record"]["_id"]]
         progress("Reading the writes", done, len(links))
     for operation in chain.refusals.values():
-        inventory[Operation.stored_name()][operation["_id"]] = (_fingerprint(operation), "refusals/")
+        inventory[Operation.stored_name()][operation["_id"]] = (
+            _fingerprint(Operation.stored_name(), operation),
+            "refusals/",
+        )
     return inventory
 
 
@@ -67,7 +72,7 @@ async def verify(chain: Chain, database: Database, progress: Progress) -> Findin
                     findings.uncopied_refusals += 1
                 elif source is None:
                     findings.faults.append(f"{label} is in the database, but in no file")
-                elif expected != _fingerprint(row):
+                elif expected != _fingerprint(name, row):
                     findings.faults.append(f"{label} differs from {source}")
                 findings.documents += 1
                 progress("Comparing", findings.documents, max(total, findings.documents))

@@ -12,6 +12,7 @@ from models.storage.criteria import Criterion, all_of
 from models.storage.paging import Window
 from models.storage.search import matching
 from models.storage.store import Store
+from models.values.defaults import defaults_of
 from models.vocabulary import Row
 from referentials import limits
 from referentials.rights.caller import Caller, Denied
@@ -99,7 +100,8 @@ async def pages_by_key(store: Store, window: Window, field: str, keys: Sequence[
         )
         return sum(each["count"] for each in (await counting)[key])
 
-    return [Page.of(window, rows[key], functools.partial(count, key)) for key in keys]
+    fill = defaults_of(document).fill
+    return [Page.of(window, list(map(fill, rows[key])), functools.partial(count, key)) for key in keys]
 
 
 async def citing(

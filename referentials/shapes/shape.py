@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
+import orjson
 from pydantic import AliasChoices, BaseModel
 from pydantic.fields import FieldInfo
 
 from models.archive_unit_profile import SchemaText
 from models.file_rule import Duration
 from models.operation import Reason
+from models.values.defaults import defaults_of
 from models.vocabulary import Key, Row, Timestamp
 from referentials.problems import Place, Report, quoted, suggestion
 from referentials.shapes import values
@@ -53,12 +55,12 @@ class Shape:
         self.fields: dict[str, _Field] = {}
         self.required: list[str] = []
         self._spellings: dict[str, _Field] = {}
-        self._defaults: Row = {}
+        self._defaults = defaults_of(model)
         self._owned = {"#id", "#tenant", "#version"}
         for attribute, info in model.model_fields.items():
             if attribute != "revision_id":
                 self._add(info.alias or attribute, info)
-        self._fresh = [name for name, default in self._defaults.items() if isinstance(default, list | Shape)]
+        self._blank = orjson.dumps({name: self._defaults[name] for name in self.fields if name in self._defaults})
 
     def _add(self, name: str, info: FieldInfo) -> None:
         if info.frozen:
@@ -75,10 +77,6 @@ class Shape:
         self._spellings |= {spelling(str(alias)): field for alias in aliases}
         if info.is_required():
             self.required.append(name)
-        elif info.default_factory:
-            self._defaults[name] = read
-        elif info.default is not None:
-            self._defaults[name] = info.default.value if isinstance(info.default, StrEnum) else info.default
 
     def name_for(self, key: str) -> str | None:
         field = self._spellings.get(spelling(key))
@@ -111,9 +109,7 @@ class Shape:
         return given
 
     def defaults(self) -> Row:
-        row = self._defaults.copy()
-        for name in self._fresh:
-            row[name] = row[name].defaults() if isinstance(row[name], Shape) else []
+        row: Row = orjson.loads(self._blank)
         return row
 
     def merge(self, stored: Row | None, given: Row) -> Row:
@@ -123,7 +119,7 @@ class Shape:
             if value is None:
                 row.pop(name, None)
                 if name in self._defaults:
-                    row[name] = self.defaults()[name]
+                    row[name] = self._defaults[name]
             elif value is not FAULTY:
                 row[name] = value
         return row

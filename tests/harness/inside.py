@@ -11,8 +11,6 @@ from pymongo import monitoring
 from masterdata.app import create_app
 from masterdata.processes.serving import UVICORN, listen
 from masterdata.settings import Settings
-from models.storage.database import DOCUMENTS
-from models.storage.store import EVERY_TENANT
 from referentials.administration.opening import admit_admin_key
 from referentials.backup.chain import Chain
 from referentials.backup.verify import verify
@@ -70,12 +68,9 @@ class Site:
         return self.base.database.client.get_default_database()
 
     async def assert_sound(self):
-        """The folder is a whole copy of the database, and each document is what its class says."""
+        """The folder is a whole copy of the database."""
         findings = await verify(Chain.read(self.folder, quietly), self.base.database, quietly)
         assert (findings.faults, findings.uncopied_refusals) == ([], 0)
-        for document in DOCUMENTS.values():
-            async for row in self.base.database.store(EVERY_TENANT).stream(document):
-                document.model_validate(row)
 
 
 class _Server(uvicorn.Server):

@@ -1,0 +1,44 @@
+"""Holding a row against its Beanie document."""
+
+import functools
+from typing import Any, cast
+
+import orjson
+from pydantic import ValidationError
+from pydantic_core import SchemaValidator
+
+from models.base_document import Stored
+from models.vocabulary import Row
+
+
+class UnfitRow(Exception):
+    """A row that its document does not accept. The message names fields, and none of their values."""
+
+
+class _Bare:
+    __slots__ = ("__dict__", "__pydantic_extra__", "__pydantic_fields_set__", "__pydantic_private__")
+
+
+def _on_bare_objects(schema: Any) -> Any:
+    if isinstance(schema, list):
+        return [_on_bare_objects(item) for item in schema]
+    if not isinstance(schema, dict):
+        return schema
+    copy = {key: _on_bare_objects(value) for key, value in schema.items() if key not in ("custom_init", "post_init")}
+    return copy | {"cls": _Bare} if schema.get("type") == "model" else copy
+
+
+@functools.cache
+def _validator(document: Any) -> SchemaValidator:
+    """The document's own checks, without Beanie's `__init__`, which is slow and would take "1" for 1."""
+    document.model_rebuild()
+    return SchemaValidator(_on_bare_objects(document.__pydantic_core_schema__))
+
+
+def require_fit(document: type[Stored], row: Row) -> None:
+    try:
+        # As JSON, where strict validation takes an enumeration's value for its member.
+        _validator(cast(Any, document)).validate_json(orjson.dumps(row), strict=True, by_name=False)
+    except ValidationError as error:
+        causes = "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors()[:10])
+        raise UnfitRow(f"{document.stored_name()} {row.get('_id')} does not fit its document ({causes})") from None

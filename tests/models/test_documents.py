@@ -1,0 +1,116 @@
+"""The Beanie documents decide what is stored, how older rows read, and which indexes exist."""
+
+import contextlib
+
+import pytest
+from pymongo import IndexModel
+
+from models.agency import Agency
+from models.base_document import index
+from models.ingest_contract import IngestContract
+from models.storage.acceptance import UnfitRow
+from models.storage.database import Database, Unusable
+from referentials.administration.opening import open_base
+from referentials.backup.chain import Chain
+from referentials.backup.restore import restore
+from referentials.editing import edits
+from tests.harness.api import accepted, notice
+from tests.harness.inside import database_named, quietly, served
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"Colour": "secret"},
+        {"Name": None},
+        {"_v": "1"},
+        {"MasterMandatory": "true"},
+        {"Status": "secret"},
+        {"SignaturePolicy": {"SignedDocument": "secret"}},
+        {"master_mandatory": True},
+    ],
+    ids=str,
+)
+async def test_a_row_that_its_document_refuses_is_never_stored(api, site, fault):
+    await api.load("INGEST_CONTRACTS", notice("A"))
+    store = site.base.database.store(api.tenant)
+    [row] = await store.find(IngestContract)
+    for write, unfit in ((store.replace, row | fault), (store.insert, row | {"_id": "b", "Identifier": "B"} | fault)):
+        with pytest.raises(UnfitRow, match=next(iter(fault))) as refusal:
+            await write(IngestContract, [unfit])
+        assert "secret" not in str(refusal.value)
+    assert await store.find(IngestContract) == [row]
+
+
+@contextlib.contextmanager
+def an_older_release(monkeypatch):
+    """One whose contracts lacked some of today's fields."""
+
+    async def forget(batch, uses):
+        for draft in batch.drafts:
+            draft.row.pop("MasterMandatory", None)
+            draft.row.get("VersionRetentionPolicy", {}).pop("InitialVersion", None)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(edits, "check_usage", forget)
+        yield
+
+
+async def test_a_field_that_older_rows_lack_reads_as_its_default(alone, emptied, monkeypatch):
+    with an_older_release(monkeypatch):
+        await alone.api.load("MANAGEMENT_CONTRACTS", [notice("M"), notice("N")])
+        await alone.api.load("INGEST_CONTRACTS", notice("A", ManagementContractId="M"))
+    assert "MasterMandatory" not in await alone.mongo["IngestContract"].find_one()
+    url = await emptied("other")
+    async with contextlib.aclosing(Database(url)) as database:
+        await restore(Chain.read(alone.folder, quietly), database, quietly)
+        await database.finish_restoring()
+
+    async with served(url, alone.folder) as restored:
+        for site in (alone, restored):
+            for when in ({}, {"version": 0}, {"asOf": "2999-01-01"}):
+                selection = "masterMandatory managementContract { versionRetentionPolicy { initialVersion } }"
+                assert await site.api.get("ingestContract", selection, identifier="A", **when) == {
+                    "masterMandatory": True,
+                    "managementContract": {"versionRetentionPolicy": {"initialVersion": True}},
+                }
+            linked = await site.api.get(
+                "managementContracts", "nodes { ingestContracts { nodes { masterMandatory } } }"
+            )
+            assert linked["nodes"][0]["ingestContracts"]["nodes"] == [{"masterMandatory": True}]
+            assert (await site.api.export("INGEST_CONTRACTS")).json()[0]["MasterMandatory"] is True
+            await site.assert_sound()
+    unchanged = await alone.api.mutate(
+        "updateIngestContract", "records { version }", identifier="A", patch={"masterMandatory": True}
+    )
+    assert accepted(unchanged)["records"] == [{"version": 0}]
+
+
+async def test_a_filter_finds_an_older_row_by_its_default(alone):
+    await alone.api.load("INGEST_CONTRACTS", notice("A"))
+    await alone.mongo["IngestContract"].update_one({}, {"$unset": {"Status": 1}})
+    for status, count in (("INACTIVE", 1), ("ACTIVE", 0)):
+        query = f"{{ ingestContracts(filter: {{status: {status}}}) {{ totalCount }} }}"
+        assert await alone.api.ask(query) == {"totalCount": count}
+
+
+async def test_a_changed_index_is_replaced_at_start_and_an_operators_own_is_kept(mongo_url, tmp_path, monkeypatch):
+    async with contextlib.aclosing(Database(database_named(mongo_url, "indexes"))) as database:
+        agencies = database.client.get_default_database()["Agencies"]
+
+        async def start_with(*indexes):
+            monkeypatch.setattr(Agency.Settings, "indexes", list(indexes))
+            await open_base(database, tmp_path, [])
+            found = await agencies.index_information()
+            return {name: each.get("unique", False) for name, each in found.items() if name != "_id_"}
+
+        await agencies.create_indexes([index("Description"), IndexModel(["_tenant", "Name"], name="by_name")])
+        own = {"_tenant_1_Description_1": False}
+        assert await start_with(index("Name"), index("Identifier")) == own | {
+            "_tenant_1_Name_1": False,
+            "_tenant_1_Identifier_1": False,
+        }
+        assert await start_with(index("Name", unique=True)) == own | {"_tenant_1_Name_1": True}
+        await agencies.insert_many([{"_tenant": 0, "Name": name, "Identifier": "A"} for name in "ab"])
+        with pytest.raises(Unusable, match=r"Two records of Agencies have .*'A'"):
+            await start_with(index("Identifier", unique=True))
