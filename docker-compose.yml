@@ -16,7 +16,8 @@ services:
       - backup:/data
 
   mongo:
-    image: mongo:8.0
+    # MongoDB 8 does not start on Linux 6.19 to 7.0.13 (SERVER-121912); 7.0 does.
+    image: ${MONGO_IMAGE:-mongo:7.0}
     restart: unless-stopped
     environment:
       MONGO_INITDB_ROOT_USERNAME: root

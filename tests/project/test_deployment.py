@@ -27,3 +27,7 @@ def test_the_server_is_not_root_and_mongodb_is_not_published():
     assert "ports" not in COMPOSE["services"]["mongo"]
     mounted = {volume.partition(":")[0] for service in COMPOSE["services"].values() for volume in service["volumes"]}
     assert mounted == set(COMPOSE["volumes"])
+
+
+def test_the_image_of_mongodb_can_be_chosen():
+    assert COMPOSE["services"]["mongo"]["image"] == "${MONGO_IMAGE:-mongo:7.0}"

@@ -3,6 +3,8 @@
 import ast
 import importlib
 import inspect
+import subprocess
+import sys
 import warnings
 
 import pytest
@@ -64,3 +66,10 @@ def test_its_python_names_still_work(release):
             each for name, tree in modules_of(release) for each in broken(importlib.import_module(name), tree, name)
         ]
     assert found == []
+
+
+def test_an_old_path_gives_the_same_module_and_warns_its_importer():
+    program = "import models.store, models.storage.store as new; assert models.store is new"
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert "<string>:1: DeprecationWarning: models.store has moved to models.storage.store" in result.stderr
