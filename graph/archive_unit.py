@@ -6,6 +6,7 @@ import strawberry
 
 from graph.agency import Agency
 from graph.archive_unit_profile import ArchiveUnitProfile
+from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.file_rule import FileRule
 from graph.parts import roots
@@ -30,8 +31,9 @@ from referentials.collections.agencies import AGENCIES
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.file_rules import FILE_RULES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.rights.record_kinds import REGISTER_DETAILS, UNITS
-from referentials.units import unit_edits
+from referentials.rights.record_kinds import FULL_ACCESS, REGISTER_DETAILS, UNITS
+from referentials.runtime.jobs import apart_if_large
+from referentials.units import erasure, unit_edits
 
 _unit = Fields(documents.ArchiveUnit)
 UnitId = Annotated[strawberry.ID, about("Names the archive unit.")]
@@ -109,7 +111,8 @@ class ArchiveUnitQueries:
 async def _create(
     info: Info, inputs: Annotated[list[ArchiveUnitInput], about("The new units.")], dry_run: DryRun = False
 ) -> Any:
-    return await unit_edits.create(info.context.caller, [as_row(each) for each in inputs], dry_run=dry_run)
+    rows = await apart_if_large(lambda: [as_row(each) for each in inputs])
+    return await unit_edits.create(info.context.caller, rows, dry_run=dry_run)
 
 
 async def _update(
@@ -126,10 +129,14 @@ async def _delete(info: Info, id: UnitId, expected_version: ExpectedVersion = No
     return await unit_edits.delete(info.context.caller, id, version=expected_version, dry_run=dry_run)
 
 
+async def _erase(info: Info, id: UnitId, dry_run: DryRun = False) -> Any:
+    return await erasure.erase(info.context.caller, id, dry_run=dry_run)
+
+
 @strawberry.type
 class ArchiveUnitMutations:
     create_archive_units: Result[ArchiveUnit] = mutation(
-        permission("ingests:create"), "Create units, each checked against the profile that it declares."
+        permission("ingests:create"), "Create units, within your access contract, each checked against its profile."
     )(_create)
     update_archive_unit: Result[ArchiveUnit] = mutation(
         permission("units:id:update"), "Change a unit's metadata; the result must still follow its profile."
@@ -137,3 +144,6 @@ class ArchiveUnitMutations:
     delete_archive_unit: Result[ArchiveUnit] = mutation(
         permission("elimination:action"), "Delete a unit that has no children and that no contract names."
     )(_delete)
+    erase_archive_unit: ChangeSetResult = mutation(
+        permission(FULL_ACCESS), "Remove a deleted unit's metadata from history, the feed and the journal, for good."
+    )(_erase)

@@ -31,8 +31,11 @@ class FieldChange:
     after: JSON | None = stored("After", "Its new value, as stored; null if it has none.")
 
 
-def _fields(root: Row) -> Any:
-    return history.changed_fields(root)
+def fields_field() -> Any:
+    def resolve(root: Row) -> Any:
+        return history.changed_fields(root)
+
+    return computed(resolve, "Each field that changed, before and after.")
 
 
 async def _operation(root: Row, info: Info) -> Any:
@@ -55,7 +58,8 @@ class Change:
     date: DateTime = _change.stored("Date")
     context_identifier: str = _change.stored("Context")
     operation_id: strawberry.ID = _change.stored("Operation")
-    fields: list[FieldChange] = computed(_fields, "Each field that changed, before and after.")
+    fields: list[FieldChange] = fields_field()
+    erased: bool = _change.stored("Erased")
     operation: Operation = computed(_operation, "The journal's entry. Needs the right to read it.")
 
 

@@ -12,6 +12,7 @@ from graph.parts.problem import Problem
 from graph.parts.scalars import JSON
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
+from referentials.runtime.jobs import apart_if_large
 from referentials.units import checker, drafting
 
 
@@ -55,7 +56,7 @@ async def _draft(
     samples: Annotated[list[JSON], about("Units to accept: what all have is required, the rest optional.")] = [],  # noqa: B006
     closed: Annotated[bool, about("Refuse every other top-level field.")] = False,
 ) -> Any:
-    rules = [drafting.FieldRule(**as_row(each)) for each in fields]
+    rules = await apart_if_large(lambda: [drafting.FieldRule(**as_row(each)) for each in fields])
     return await drafting.draft_schema(info.context.caller, rules, samples, closed=closed)
 
 

@@ -25,7 +25,7 @@ from models import file_rule as documents
 from models.file_rule import RuleMeasurement
 from models.vocabulary import Row, RuleType
 from referentials.collections.file_rules import FILE_RULES
-from referentials.rights.caller import Denied
+from referentials.problems import Denied
 from referentials.rights.record_kinds import UNITS
 from referentials.seda.management_rules import end_date
 

@@ -12,6 +12,7 @@ from graph.parts.result import AnyResult, on_success
 from models.vocabulary import Collection
 from referentials.catalogue import REFERENTIALS
 from referentials.editing import edits
+from referentials.problems import Denied
 from referentials.rights.caller import Caller
 
 
@@ -26,8 +27,12 @@ class ImportResult(AnyResult):
 
 
 def _check(caller: Caller, arguments: Mapping[str, Any]) -> None:
-    referential = REFERENTIALS[arguments["collection"]]
     caller.require_tenant()
+    if not arguments:
+        if not any({each.create_permission, each.check_permission} & caller.granted for each in REFERENTIALS.values()):
+            raise Denied("Your security profile does not grant the import of any collection.")
+        return
+    referential = REFERENTIALS[arguments["collection"]]
     alternatives = (referential.create_permission, referential.check_permission if arguments["dry_run"] else None)
     caller.require(*filter(None, alternatives))
     if referential.document.scope == "platform":

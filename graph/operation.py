@@ -68,8 +68,8 @@ class Operation(OperationEvent):
     context_identifier: str = _operation.stored("Context")
     request_id: str | None = _operation.stored("RequestId")
     events: list[OperationEvent] = _operation.stored("Events")
-    errors: list[Problem] = _problems("Errors", "Why the write was refused: the first 1,000 problems.")
-    warnings: list[Problem] = _problems("Warnings", "What deserves a look: the first 1,000 warnings.")
+    errors: list[Problem] = _problems("Errors", "Why the write was refused: the first problems, about 4 KB.")
+    warnings: list[Problem] = _problems("Warnings", "What deserves a look: the first 1,000 warnings; fewer if refused.")
     backup: Backup | None = _operation.stored("Backup")
     changes: Connection[Annotated["Change", strawberry.lazy("graph.change")]] = computed(
         _changes, "What it changed, among the records that you may list."

@@ -2,8 +2,9 @@
 
 import asyncio
 import contextlib
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
 from prometheus_client import CONTENT_TYPE_LATEST
@@ -24,8 +25,11 @@ from masterdata.routes.graphql_http import GraphQLEndpoint
 from masterdata.routes.graphql_ws import WebSocketEndpoint
 from masterdata.settings import Settings
 from models.storage.database import Database, is_outage
-from referentials.administration.opening import open_base
+from referentials.administration.opening import open_base, start_upkeep
 from referentials.rights.record_kinds import FULL_ACCESS
+from referentials.runtime.process_state import Base
+
+Opener = Callable[[Database, Path, Sequence[str]], Awaitable[Base]]
 
 _THREADS = 32
 _CALLER_HEADERS = ["Authorization", "Content-Type", "X-Tenant-Id", "X-Access-Contract-Id", "X-Request-Id"]
@@ -38,30 +42,49 @@ async def _home(request: Request) -> Response:
 async def _health(request: Request) -> Response:
     try:
         await request.state.base.view(None)
+        standing = await request.state.base.keeper.standing()
     except Exception as fault:
         if not is_outage(fault):
             raise
         return json_response({"status": "unavailable", "detail": "The database is unavailable."}, 503)
+    # 200 all the same: the server answers, and a proxy that took it out of service would mend nothing.
+    if standing.ahead:
+        detail = "The database is older than its backup folder, so writes are refused. The log says what to do."
+        return json_response({"status": "degraded", "backup": "ahead", "detail": detail})
+    if standing.lacking:
+        detail = "The backup is not whole. The server is making it so."
+        return json_response({"status": "degraded", "backup": "not whole", "detail": detail})
     return json_response({"status": "ok"})
 
 
 async def _metrics(request: Request) -> Response:
     try:
         (await caller_of(request.scope, headers_of(request.scope))).require(FULL_ACCESS)
+        standing = await request.state.base.keeper.standing()
     except Exception as fault:
         return Refusal(fault)
+    metrics.BACKUP_WHOLE.set(not standing.lacking and not standing.ahead)
     return Response(await asyncio.to_thread(metrics.rendered), headers={"Content-Type": CONTENT_TYPE_LATEST})
 
 
-def create_app(settings: Settings, mongo_url: str) -> ASGIApp:
+def create_app(settings: Settings, mongo_url: str, *, opener: Opener = open_base) -> ASGIApp:
+    """`opener` stands for `open_base`, for a process that has more to do at its start."""
+
     @contextlib.asynccontextmanager
     async def lifespan(app: Starlette) -> AsyncIterator[dict[str, Any]]:
         # More threads than asyncio's few, or a handful of long imports would keep short work waiting.
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS))
         async with contextlib.aclosing(Database(mongo_url)) as database:
-            base = await open_base(database, settings.backup_folder, settings.storage_strategies)
+            base = await opener(database, settings.backup_folder, settings.storage_strategies)
             base.on_operation = lambda operation: metrics.WRITES.labels(operation["Type"], operation["Outcome"]).inc()
-            yield {"base": base}
+            base.jobs.configure(settings.job_seconds, settings.job_memory_mb, settings.turn_seconds)
+            upkeep = start_upkeep(base)
+            try:
+                yield {"base": base}
+            finally:
+                for chore in upkeep:
+                    chore.cancel()
+                await asyncio.wait(upkeep)
 
     engine = Engine()
     routes = [
@@ -80,6 +103,6 @@ def create_app(settings: Settings, mongo_url: str) -> ASGIApp:
             allow_origins=[origin.rstrip("/") for origin in settings.cors_origins],
             allow_methods=["GET", "POST"],
             allow_headers=_CALLER_HEADERS,
-            expose_headers=["X-Request-Id", "Content-Disposition"],
+            expose_headers=["X-Request-Id", "Content-Disposition", "Retry-After"],
         )
     return Observed(app)

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from masterdata.processes import local_server
 RESULT = "ok code operationId errors { ...problem } warnings { ...problem }"
 PROBLEM = "fragment problem on Problem { reason code message index line field unit }"
 
+_BUSY_SECONDS = 120
 _HINTS = {"TENANT_REQUIRED": "Name the tenant with --tenant."}
 
 
@@ -71,8 +73,13 @@ class Client:
                 "data": {"operations": operations, "map": '{"file": ["variables.file.upload"]}'},
                 "files": {"file": ("file", file)},
             }
-        with self._request("POST", "/graphql", **options) as response:
-            return self._data_of(response)
+        deadline = time.monotonic() + _BUSY_SECONDS
+        while True:
+            with self._request("POST", "/graphql", **options) as response:
+                pause = response.headers.get("Retry-After", "")
+                if response.status_code != 429 or not pause.isdecimal() or time.monotonic() + int(pause) > deadline:
+                    return self._data_of(response)
+            time.sleep(max(int(pause), 1))
 
     def download(self, path: str) -> Iterator[bytes]:
         with self._request("GET", path) as response:

@@ -25,6 +25,10 @@ class Settings(BaseSettings):
     cors_origins: Annotated[list[str], NoDecode] = []
     storage_strategies: Annotated[list[str], NoDecode] = ["default"]
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    job_seconds: float = Field(default=120, gt=0, le=86_400)
+    job_memory_mb: int = Field(default=1_600, ge=1)
+    turn_seconds: float = Field(default=300, gt=0, le=86_400)
+    mongo_cache_mb: int | None = Field(default=None, ge=256)
 
     @field_validator("cors_origins", "storage_strategies", mode="before")
     @classmethod

@@ -8,6 +8,7 @@ from models.vocabulary import Key, RuleType, Status, Usage
 
 
 class AccessContract(Notice):
+    sequence = "AC"
     guid_type = GuidType.CONTRACT
 
     every_originating_agency: bool = Field(False, description="Whether the archives of every agency may be read.")

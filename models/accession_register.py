@@ -55,6 +55,7 @@ class AccessionRegisterSummary(Totals):
 
 
 class AccessionRegisterDetail(Totals):
+    sequence = "REGISTER"
     key_field = "_id"
     guid_type = GuidType.REGISTER_DETAIL
 

@@ -6,6 +6,8 @@ from models.base_document import Named, list_indexes
 
 
 class Agency(Named):
+    sequence = "AG"
+
     description: str | None = Field(None, description="What the agency does.")
 
     class Settings:

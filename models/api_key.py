@@ -3,13 +3,15 @@
 from pydantic import Field
 
 from models.base_document import Stored, index, link_index
-from models.vocabulary import Key, Timestamp
+from models.vocabulary import Key, Row, Timestamp
 
 SECRET_DIGEST = "_digest"
 
 
 class ApiKey(Stored):
+    sequence = "KEY"
     scope = "platform"
+    is_rights = True
 
     identifier: Key = Field(description="Names the key; it is not the secret.")
     digest: str = Field(alias=SECRET_DIGEST, description="The SHA-256 of the secret, which is never stored.")
@@ -23,3 +25,7 @@ class ApiKey(Stored):
     class Settings:
         name = "ApiKey"
         indexes = [index("Identifier", unique=True), index(SECRET_DIGEST, unique=True), link_index("Context")]
+
+    @classmethod
+    def shuts_out(cls, row: Row) -> bool:
+        return bool(row["Revoked"])

@@ -4,7 +4,7 @@ from pydantic import AliasChoices, Field
 
 from models.base_document import KEYS, Activated, Block, list_indexes
 from models.values.guid import GuidType
-from models.vocabulary import Key, Row
+from models.vocabulary import Key, Row, Status
 
 CONTRACTS = f"{KEYS}.contracts"
 
@@ -24,7 +24,9 @@ class ContextPermission(Block):
 
 
 class Context(Activated):
+    sequence = "CT"
     scope = "platform"
+    is_rights = True
     guid_type = GuidType.CONTEXT
 
     security_profile: Key = Field(description="The security profile that says what the application may do.")
@@ -34,6 +36,10 @@ class Context(Activated):
     class Settings:
         name = "Context"
         indexes = list_indexes(links=("SecurityProfile", CONTRACTS))
+
+    @classmethod
+    def shuts_out(cls, row: Row) -> bool:
+        return bool(row["Status"] != Status.ACTIVE)
 
     @classmethod
     def index_keys(cls, row: Row) -> Row:

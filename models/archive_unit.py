@@ -36,6 +36,7 @@ class HeldObjects(Block):
 
 
 class ArchiveUnit(Listed):
+    sequence = "UNIT"
     guid_type = GuidType.UNIT
 
     # Apart from `_id`, since two tenants may each bring the same id from another system.

@@ -11,6 +11,7 @@ SchemaText = NewType("SchemaText", str)
 
 
 class ArchiveUnitProfile(Notice):
+    sequence = "AUP"
     guid_type = GuidType.PROFILE
 
     control_schema: SchemaText = Field(

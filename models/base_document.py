@@ -52,6 +52,10 @@ class Stored(Document):
     model_config = _NAMING
 
     scope: ClassVar[Literal["tenant", "platform", "both"]] = "tenant"
+    is_rights: ClassVar[bool] = False
+    """Platform data that no tenant's write reads, so that it is written without waiting for them."""
+    sequence: ClassVar[str] = ""
+    """Names the sequence that numbers its backup files, and begins the identifiers that it generates."""
     key_field: ClassVar[str] = "Identifier"
     date_field: ClassVar[str] = "LastUpdate"
     guid_type: ClassVar[GuidType] = GuidType.UNTYPED
@@ -67,6 +71,11 @@ class Stored(Document):
     @classmethod
     def stored_name(cls) -> str:
         return cls.Settings.name
+
+    @classmethod
+    def shuts_out(cls, row: Row) -> bool:
+        """Whether this version of a key or a context lets nobody in."""
+        return False
 
     @classmethod
     def index_keys(cls, row: Row) -> Row | None:

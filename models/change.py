@@ -15,6 +15,10 @@ class ChangeKind(StrEnum):
     DELETED = "DELETED"
 
 
+ALTERED = {"Kind": {"$gt": ChangeKind.CREATED.value}}
+"""Updates and deletions. An index of those alone costs an import nothing."""
+
+
 class Change(Stored):
     """Its `_tenant` is PLATFORM for a platform record, and its `_v` is the version that it made."""
 
@@ -30,10 +34,15 @@ class Change(Stored):
     context: Key = Field(description="The context of the caller who made it.")
     record: dict[str, Any] = Field(description="The whole record after the change; its last state if deleted.")
     before: dict[str, Any] | None = Field(None, description="The earlier value of each field that an update changed.")
+    erased: bool = Field(False, description="Whether the metadata of the unit was erased from this change.")
 
     class Settings:
         name = "Change"
-        indexes = [index("Order"), index("Identifier", "Collection", "Order")]
+        indexes = [
+            index("Order"),
+            index("Identifier", "Collection", "Order"),
+            index("Collection", "Order", partialFilterExpression=ALTERED),
+        ]
 
 
 def change_order(position: int, rank: int) -> str:

@@ -20,6 +20,7 @@ def mime_types(row: Row) -> list[str]:
 
 
 class FileFormat(Listed):
+    sequence = "FORMATS"
     scope = "platform"
     key_field = "PUID"
     description_field = "Comment"

@@ -19,6 +19,7 @@ class RuleMeasurement(StrEnum):
 
 
 class FileRule(Listed):
+    sequence = "RULE"
     key_field = "RuleId"
     name_field = "RuleValue"
     description_field = "RuleDescription"

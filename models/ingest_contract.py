@@ -30,6 +30,7 @@ class SignaturePolicy(Block):
 
 
 class IngestContract(Notice):
+    sequence = "IC"
     guid_type = GuidType.CONTRACT
 
     archive_profiles: list[Key] = Field([], description="The archive profiles that a transfer may follow.")

@@ -48,6 +48,7 @@ class PersistentIdentifierPolicy(Block):
 
 
 class ManagementContract(Notice):
+    sequence = "MC"
     guid_type = GuidType.CONTRACT
 
     storage: Storage | None = Field(None, description="Where the archives are stored.")

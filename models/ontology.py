@@ -26,6 +26,7 @@ class TermOrigin(StrEnum):
 
 
 class OntologyTerm(Listed):
+    sequence = "ON"
     scope = "platform"
     name_field = "ShortName"
     guid_type = GuidType.ONTOLOGY

@@ -14,6 +14,7 @@ class ProfileFormat(StrEnum):
 
 
 class Profile(Notice):
+    sequence = "PR"
     guid_type = GuidType.PROFILE
 
     format: ProfileFormat = Field(description="The language of the profile's file.")

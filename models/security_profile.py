@@ -7,7 +7,9 @@ from models.values.guid import GuidType
 
 
 class SecurityProfile(Named):
+    sequence = "SEC_PROFILE"
     scope = "platform"
+    is_rights = True
     guid_type = GuidType.CONTEXT
 
     full_access: bool = Field(False, description="Whether everything is granted. No permission is listed then.")

@@ -18,6 +18,7 @@ class IdentifierMode(StrEnum):
 
 
 class Tenant(Stored):
+    sequence = "TENANT"
     scope = "platform"
 
     identifier: Key = Field(description="The tenant's number, as text.")

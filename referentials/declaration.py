@@ -98,6 +98,8 @@ class Referential(Resource):
     removable_in_use: bool = False
     warns_when_used: bool = False
     """Whether changing a record that is in use gets a warning."""
+    is_rehearsed: bool = False
+    """Whether a write is first tried without the lock: see `perform`."""
 
     @cached_property
     def shape(self) -> Shape:

@@ -95,6 +95,14 @@ class Malformed(Exception):
         self.line, self.reason, self.code = line, reason, code
 
 
+class Denied(Exception):
+    """A request that is turned down before it does anything. The message is for the caller."""
+
+    def __init__(self, message: str, code: str = "FORBIDDEN") -> None:
+        super().__init__(printable(message, 1_000))
+        self.code = code
+
+
 def too_many(what: str = "records") -> Malformed:
     return Malformed(f"more than {limits.RECORDS:,} {what} at once; split the input", reason=Reason.LIMIT_EXCEEDED)
 

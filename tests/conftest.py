@@ -1,6 +1,8 @@
 """Every test runs against a real MongoDB, through the real schema."""
 
+import contextlib
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,6 +10,9 @@ from pymongo import AsyncMongoClient
 
 from masterdata.processes.demo import load_demo
 from masterdata.processes.mongod import embedded_mongod
+from models.storage.database import Database
+from referentials.backup.chain import Chain, quietly
+from referentials.backup.restore import restore
 from tests.harness.inside import database_named, served
 from tests.harness.processes import Server
 
@@ -80,3 +85,22 @@ def demo_server(tmp_path_factory):
     """`masterdata serve --demo` as a user starts it: a real process, with a key of its own making."""
     with Server(tmp_path_factory.mktemp("served") / "data", "--demo", key=None) as server:
         yield server
+
+
+@pytest.fixture
+def restored(alone, emptied, tmp_path):
+    """Restores a copy of the folder, as `read` reads it, and serves the result."""
+
+    @contextlib.asynccontextmanager
+    async def restore_and_serve(read=lambda folder: Chain.read(folder, quietly)):
+        shutil.rmtree(tmp_path / "copy", ignore_errors=True)
+        url, copy = await emptied("other"), shutil.copytree(alone.folder, tmp_path / "copy")
+        async with contextlib.aclosing(Database(url)) as database:
+            await restore(chain := read(copy), database, quietly)
+            await database.finish_restoring()
+        if chain.is_cut:
+            shutil.rmtree(copy)
+        async with served(url, copy) as site:
+            yield site
+
+    return restore_and_serve

@@ -5,9 +5,9 @@ from typing import Any
 
 from graphql import GraphQLError
 
-from models.storage.database import is_outage, is_oversized
+from models.storage.database import is_disk_full, is_outage, is_oversized, without_records
 from models.storage.paging import BadPage
-from referentials.rights.caller import Denied
+from referentials.problems import Denied
 
 log = logging.getLogger("masterdata.graphql")
 
@@ -20,10 +20,13 @@ def explain(fault: BaseException, request_id: str | None) -> tuple[str, str]:
         return "BAD_USER_INPUT", str(fault)
     if is_oversized(fault):
         return "LIMIT_EXCEEDED", "An argument is too long for a database query."
+    if is_disk_full(fault):
+        log.error("the disk of the database is full")
+        return "UNAVAILABLE", "The disk of the database is full. Nothing is written until an operator frees some space."
     if is_outage(fault):
         log.warning("the database is unavailable: %s", str(fault).split(", Timeout")[0] or "no answer")
         return "UNAVAILABLE", "The database is unavailable. Try again in a moment."
-    log.error("a request crashed", exc_info=fault)
+    log.error("a request crashed", exc_info=without_records(fault))
     return "INTERNAL_ERROR", f"Internal error. The server's log has the cause, under the request id {request_id}."
 
 

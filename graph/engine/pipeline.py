@@ -23,13 +23,14 @@ from graphql.execution import Executor, create_source_event_stream, map_source_t
 from strawberry.execution import optimized_is_awaitable
 from strawberry.schema.validation_rules.one_of import OneOfInputValidationRule
 
-from graph.engine import limits
+from graph.engine import large_variables, limits
 from graph.engine.errors import presented
 from graph.engine.fast_path import FastExecutor, Plans
 from graph.engine.request_context import RequestContext
 from graph.schema import build_schema
 from referentials.limits import JSON_DEPTH
 from referentials.rights.caller import Caller
+from referentials.runtime.jobs import apart_if_large, is_large
 from referentials.shapes.free_json import is_too_deep
 
 _RULES = (*specified_rules, OneOfInputValidationRule)
@@ -106,8 +107,9 @@ class Engine:
             self.schema,
             prepared.document,
             context_value=RequestContext(caller),
-            raw_variable_values=variables,
+            raw_variable_values=large_variables.stoppably(variables) if variables and is_large() else variables,
             operation_name=prepared.operation_name,
+            middleware=[large_variables.converting_apart] if is_large() else None,
             is_awaitable=optimized_is_awaitable,  # type: ignore[arg-type]
         )
         if isinstance(executor, list):
@@ -124,7 +126,15 @@ class Engine:
 
     async def run(self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller) -> ExecutionResult:
         """A query or a mutation. Raises BadRequest."""
-        result: Any = self._executor(prepared, variables, caller).execute_operation()
+        if is_large() and (refusal := large_variables.refusal(self.schema, prepared.operation, caller)):
+            return _presented(refusal, caller)
+        try:
+            executor = await apart_if_large(self._executor, prepared, variables, caller)
+        except BadRequest:
+            if refusal := large_variables.refusal(self.schema, prepared.operation, caller):
+                return _presented(refusal, caller)
+            raise
+        result: Any = executor.execute_operation()
         return _presented(await result if inspect.isawaitable(result) else result, caller)
 
     async def stream(
@@ -134,7 +144,7 @@ class Engine:
         if prepared.kind is not OperationType.SUBSCRIPTION:
             yield await self.run(prepared, variables, caller)
             return
-        executor = self._executor(prepared, variables, caller)
+        executor = await apart_if_large(self._executor, prepared, variables, caller)
         source: Any = create_source_event_stream(executor)
         source = await source if inspect.isawaitable(source) else source
         if isinstance(source, ExecutionResult):

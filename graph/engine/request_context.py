@@ -7,15 +7,18 @@ import strawberry
 from strawberry.dataloader import DataLoader
 
 from graph.engine import limits
-from referentials.rights.caller import Caller, Denied
+from referentials.problems import Denied
+from referentials.rights.caller import Caller
 
 T = TypeVar("T")
 
 
 class RequestContext:
-    __slots__ = ("_linked", "_loaders", "caller")
+    __slots__ = ("_linked", "_loaders", "arguments", "caller")
 
     def __init__(self, caller: Caller) -> None:
+        self.arguments: dict[str | int, dict[str, Any]] = {}
+        """By root field, those that were converted apart."""
         self.renew(caller)
 
     def renew(self, caller: Caller) -> None:

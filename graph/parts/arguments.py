@@ -9,6 +9,7 @@ import strawberry
 from graph.parts.scalars import DateTime, Upload
 from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE, Order
 from referentials.problems import Malformed
+from referentials.runtime.jobs import weigh
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -48,6 +49,7 @@ class FileInput:
     upload: Upload | None = strawberry.field(default=strawberry.UNSET, description="A part of a multipart request.")
 
     def content(self) -> bytes:
+        weigh(len(self.text or self.base64 or self.upload or ""))
         if isinstance(self.text, str):
             return self.text.encode()
         if not isinstance(self.base64, str):

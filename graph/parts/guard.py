@@ -17,7 +17,7 @@ from referentials.rights.record_kinds import FULL_ACCESS
 class Need:
     text: str
     check: Callable[[Caller, Mapping[str, Any]], object]
-    """Given the caller and the field's arguments; raises Denied."""
+    """Given the caller and the field's arguments, or none before they are read; raises Denied."""
 
 
 def permission(name: str, *, platform: bool = False) -> Need:
@@ -47,6 +47,8 @@ class Guard(FieldExtension):
         self, next_: AsyncExtensionResolver, source: Any, info: strawberry.Info, **kwargs: Any
     ) -> Any:
         context = info.context
+        if context.arguments:
+            kwargs |= context.arguments.pop(info.path.key, {})
         self.need.check(context.caller, kwargs)
         result: Any = await await_maybe(next_(source, info, **kwargs))  # A subscription gives its stream at once.
         if self.writes and result["Ok"]:

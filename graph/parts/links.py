@@ -15,9 +15,10 @@ from models.storage.paging import Ordering, Window
 from models.storage.past import AS_OF
 from models.vocabulary import Row
 from referentials.collections.contexts import CONTEXTS
+from referentials.problems import Denied
 from referentials.reads import history, lookups
 from referentials.reads.lookups import Page
-from referentials.rights.caller import Caller, Denied
+from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT
 from referentials.rights.record_kinds import Resource
 

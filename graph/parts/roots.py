@@ -26,6 +26,7 @@ from referentials.declaration import Referential
 from referentials.editing import edits
 from referentials.reads import lookups
 from referentials.rights.record_kinds import Resource
+from referentials.runtime.jobs import apart_if_large
 
 
 def _to_read(resource: Resource, name: str) -> Need:
@@ -63,7 +64,8 @@ def listing(resource: Resource, filter_type: Any) -> Any:
         before: Before = None,
     ) -> Any:
         window = Window(Ordering.of(resource.document, order_by), first, after, last, before)
-        return connection(await lookups.page(info.context.caller, resource, window, as_criteria(filter), search))
+        wanted = await apart_if_large(as_criteria, filter)
+        return connection(await lookups.page(info.context.caller, resource, window, wanted, search))
 
     return query(_to_read(resource, resource.list_permission), f"Each {resource.noun}, a page at a time.")(resolve)
 
@@ -82,8 +84,9 @@ def update(referential: Referential, patch_type: Any, key_name: str = "identifie
     async def resolve(
         info: Info, key: str, patch: Any, expected_version: ExpectedVersion = None, dry_run: DryRun = False
     ) -> Any:
+        fields = await apart_if_large(as_row, patch)
         return await edits.update(
-            info.context.caller, referential, key, as_row(patch), version=expected_version, dry_run=dry_run
+            info.context.caller, referential, key, fields, version=expected_version, dry_run=dry_run
         )
 
     description = f"Change one {referential.noun}, keeping its earlier version."

@@ -1,51 +1,98 @@
-"""`masterdata restore` and `masterdata verify`, which work on the database directly."""
+"""`masterdata restore`, `verify` and `checkpoint`, which work on the database directly."""
 
 import asyncio
 import contextlib
+import re
 import shutil
+from collections.abc import Awaitable, Callable
 from pathlib import Path
+from typing import TypeVar
 
 from masterdata.processes import local_server
 from masterdata.processes.serving import database_url
 from models.storage.database import Database, Unusable
+from referentials.administration.opening import pair
 from referentials.backup.chain import Chain, Progress
+from referentials.backup.checkpoint import Checkpoint
+from referentials.backup.checkpointing import alone_in, make_checkpoint, prune
 from referentials.backup.folder import read_identity
 from referentials.backup.restore import require_whole, restore
+from referentials.backup.until import read_until
 from referentials.backup.verify import Findings, verify
+from referentials.shapes.dates import read_timestamp
+
+T = TypeVar("T")
 
 
-def restore_into(folder: Path, data: Path | None, mongo_url: str | None, progress: Progress) -> Chain:
-    """With a data folder, the backup folder is copied into it, so that the server there goes on from it."""
-    chain = Chain.read(folder, progress)
+def restore_into(
+    folder: Path, data: Path | None, mongo_url: str | None, progress: Progress, until: str | None = None
+) -> Chain:
+    """A data folder gets a backup folder to go on from: a copy, or a new one if the restore stops early."""
+    chain = Chain.read(folder, progress) if until is None else read_until(folder, *_point(until), progress)
     require_whole(chain)
     copy = data / "backup" if data and (data / "backup").resolve() != folder.resolve() else None
-    if copy and (marked := read_identity(copy)) and marked["Database"] != chain.database_id:
+    marked = read_identity(data / "backup") if data else None
+    if marked and (chain.is_cut or marked["Database"] != chain.database_id):
         raise Unusable(f"{data} is not empty, and a restore never overwrites. Give a new folder.")
 
-    async def run(url: str) -> None:
-        async with contextlib.aclosing(Database(url)) as database:
-            await restore(chain, database, progress)
-            if copy:
-                await asyncio.to_thread(
-                    shutil.copytree, folder, copy, copy_function=shutil.copyfile, dirs_exist_ok=True
-                )
-            await database.finish_restoring()
+    async def run(database: Database) -> None:
+        await restore(chain, database, progress)
+        if copy and not chain.is_cut:
+            await asyncio.to_thread(shutil.copytree, folder, copy, copy_function=shutil.copyfile, dirs_exist_ok=True)
+        await database.finish_restoring()
+        if copy and chain.is_cut:
+            await _checkpoint(database, copy, progress, prune_after=False)
 
-    with database_url(data or Path(), mongo_url) as url:
-        asyncio.run(run(url))
+    _on(data or Path(), mongo_url, run)
     return chain
 
 
-def verify_against(folder: Path, data: Path, mongo_url: str | None, progress: Progress) -> Findings:
+def _point(until: str) -> tuple[str | None, str | None]:
+    """An operation's id, or a date."""
+    if re.fullmatch("[a-z2-7]{36}", until):
+        return until, None
+    try:
+        return None, read_timestamp(until)
+    except ValueError as error:
+        raise Unusable(f"--until takes the id of an operation, or a date; {error}.") from None
+
+
+def _on(data: Path, mongo_url: str | None, work: Callable[[Database], Awaitable[T]]) -> T:
+    async def run(url: str) -> T:
+        async with contextlib.aclosing(Database(url)) as database:
+            return await work(database)
+
+    with database_url(data, mongo_url) as url:
+        return asyncio.run(run(url))
+
+
+def _existing(data: Path, mongo_url: str | None) -> str | None:
+    """The URL of the database, unless it is an embedded one that must be started."""
     running = local_server.running_in(data)
     mongo_url = mongo_url or (running.embedded_mongo_url if running else None)
     if not mongo_url and not (data / "mongodb").is_dir():
         raise Unusable(f"{data} holds no database. Give its folder with --data, or --mongo-url.")
-    chain = Chain.read(folder, progress)
+    return mongo_url
 
-    async def run(url: str) -> Findings:
-        async with contextlib.aclosing(Database(url)) as database:
-            return await verify(chain, database, progress)
 
-    with database_url(data, mongo_url) as url:
-        return asyncio.run(run(url))
+def verify_against(folder: Path, data: Path, mongo_url: str | None, progress: Progress) -> Findings:
+    mongo_url, chain = _existing(data, mongo_url), Chain.read(folder, progress)
+    return _on(data, mongo_url, lambda database: verify(chain, database, progress))
+
+
+def checkpoint_into(
+    folder: Path, data: Path, mongo_url: str | None, progress: Progress, *, prune_after: bool
+) -> tuple[Checkpoint, int]:
+    """Return the checkpoint, and how many files were pruned."""
+    return _on(data, _existing(data, mongo_url), lambda database: _checkpoint(database, folder, progress, prune_after))
+
+
+async def _checkpoint(
+    database: Database, folder: Path, progress: Progress, prune_after: bool
+) -> tuple[Checkpoint, int]:
+    if await database.identity() is None:
+        raise Unusable("No server has ever used this database, so there is nothing to copy. Check its name in the URL.")
+    backups = await pair(database, folder)
+    with alone_in(backups):
+        checkpoint = await make_checkpoint(backups, database, progress)
+        return checkpoint, prune(backups, checkpoint, progress) if prune_after else 0

@@ -10,13 +10,16 @@ import typer
 
 from masterdata.client import Failure
 from masterdata.commands.terminal import counted, say, stages
-from masterdata.processes.local_server import running_servers
+from masterdata.processes.local_server import running_in, running_servers
 from masterdata.settings import PREFIX, Settings
 
 commands = typer.Typer()
 
 Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The data folder; ./data by default.")]
 MongoUrl = Annotated[str | None, typer.Option(metavar="URL", help="Use this replica set, not a MongoDB of our own.")]
+BackupFolder = Annotated[
+    Path | None, typer.Argument(help="By default, the running server's, or the one in the data folder.")
+]
 
 _FAULTS_SHOWN = 50
 
@@ -78,6 +81,12 @@ def restore(
     backup_folder: Annotated[Path, typer.Argument(help="The backup folder to read. It is left as it is.")],
     data: Annotated[Path | None, typer.Option(metavar="DIR", help="A new data folder to restore into.")] = None,
     mongo_url: Annotated[str | None, typer.Option(metavar="URL", help="An empty database to restore into.")] = None,
+    until: Annotated[
+        str | None,
+        typer.Option(
+            metavar="OPERATION_OR_DATE", help="Stop after this operation, or at this instant (UTC by default)."
+        ),
+    ] = None,
 ) -> None:
     """Rebuild an empty database from a backup folder."""
     settings = _settings(data=data, mongo_url=mongo_url)
@@ -88,26 +97,21 @@ def restore(
     from masterdata.commands import maintenance
 
     with _explained(), stages() as progress:
-        chain = maintenance.restore_into(backup_folder, target, url, progress)
-    for name in chain.left_out:
+        chain = maintenance.restore_into(backup_folder, target, url, progress, until)
+    for fault in chain.passed_over[:_FAULTS_SHOWN]:
+        say(f"Not needed by the writes that were restored: {fault}")
+    for name in () if chain.is_cut else chain.left_out:
         say(f"Left out, since its write was never acknowledged: {name}")
-    writes = len(chain.links)
-    options = f"--data {target}" if target else f"--backup {backup_folder}"
+    options = f"--data {target}" if target else f"--backup {'A_NEW_FOLDER' if chain.is_cut else backup_folder}"
     say(
-        f"Restored {counted(writes, 'write')}. Start it with: masterdata serve "
+        f"Restored {counted(chain.writes, 'write')}. Start it with: masterdata serve "
         f"{options}{' --mongo-url ...' if url else ''}",
         "green",
     )
     say("Keys work as before. If the admin key was lost, set MASTERDATA_ADMIN_KEY to a new one at that start.")
 
 
-@commands.command()
-def verify(
-    backup_folder: Annotated[Path | None, typer.Argument(help="By default, the one in the data folder.")] = None,
-    data: Data = None,
-    mongo_url: MongoUrl = None,
-) -> None:
-    """Compare the backup folder with the database. The server may be running."""
+def _of_existing_base(backup_folder: Path | None, data: Path | None, mongo_url: str | None) -> Settings:
     settings = _settings(data=data, mongo_url=mongo_url, backup=backup_folder)
     if (
         not {"data", "mongo_url"} & settings.model_fields_set
@@ -115,6 +119,41 @@ def verify(
         and len(running := running_servers()) == 1
     ):
         settings.data = running[0].data
+    if not settings.backup and (server := running_in(settings.data)):
+        settings.backup = server.backup
+    return settings
+
+
+@commands.command()
+def checkpoint(
+    backup_folder: BackupFolder = None,
+    data: Data = None,
+    mongo_url: MongoUrl = None,
+    prune: Annotated[
+        bool, typer.Option("--prune", help="Read it back, then remove the files and checkpoints that it supersedes.")
+    ] = False,
+) -> None:
+    """Copy the whole database into the backup folder, so that a restore starts there. The server may be running."""
+    settings = _of_existing_base(backup_folder, data, mongo_url)
+    folder = settings.backup_folder
+    if not settings.backup and not folder.is_dir():
+        raise Failure(f"There is no backup folder {folder}. Name the one that the server uses.")
+    from masterdata.commands import maintenance
+
+    with _explained(), stages() as progress:
+        made, pruned = maintenance.checkpoint_into(folder, settings.data, _url(settings), progress, prune_after=prune)
+    figures = f"{counted(made.summary['Documents'], 'document')}, after {counted(made.writes, 'write')}"
+    say(f"{made.path} holds {figures}." + (f" Pruned {counted(pruned, 'file')}." if prune else ""), "green")
+
+
+@commands.command()
+def verify(
+    backup_folder: BackupFolder = None,
+    data: Data = None,
+    mongo_url: MongoUrl = None,
+) -> None:
+    """Compare the backup folder with the database. The server may be running."""
+    settings = _of_existing_base(backup_folder, data, mongo_url)
     from masterdata.commands import maintenance
 
     with _explained(), stages() as progress:

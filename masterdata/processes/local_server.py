@@ -22,6 +22,7 @@ class LocalServer:
     data: Path
     url: str
     embedded_mongo_url: str | None
+    backup: Path | None = None
 
 
 def _write_private(path: Path, content: bytes) -> None:
@@ -59,6 +60,7 @@ def announced(server: LocalServer) -> Iterator[None]:
     note = {
         "url": server.url,
         "mongo": server.embedded_mongo_url,
+        "backup": server.backup and str(server.backup.resolve()),
         "pid": os.getpid(),
         "since": psutil.Process().create_time(),
     }
@@ -81,7 +83,7 @@ def running_in(data: Path) -> LocalServer | None:
         note = orjson.loads((data / _NOTE).read_bytes())
         process = psutil.Process(note["pid"])
         if abs(process.create_time() - note["since"]) < 5 and process.status() != psutil.STATUS_ZOMBIE:
-            return LocalServer(data, note["url"], note["mongo"])
+            return LocalServer(data, note["url"], note["mongo"], Path(note["backup"]) if note.get("backup") else None)
     return None
 
 

@@ -28,6 +28,7 @@ _LONGEST_SOCKET_FOLDER = 60
 _NOT_YET_INITIALIZED = 94
 _START_SECONDS = 300
 _STOP_SECONDS = 60
+_NEEDED_MEGABYTES = 300
 _LARGEST_LOG = 20 * 2**20
 
 log = logging.getLogger("masterdata.mongod")
@@ -45,7 +46,7 @@ def find_mongod() -> str:
 
 
 @contextlib.contextmanager
-def embedded_mongod(data: Path) -> Iterator[str]:
+def embedded_mongod(data: Path, cache_mb: int | None = None) -> Iterator[str]:
     """Yield its URL. It is started again if it dies, and stopped on the way out."""
     if os.name != "posix":
         raise Unusable("The embedded MongoDB needs Linux or macOS. Give --mongo-url.")
@@ -58,14 +59,15 @@ def embedded_mongod(data: Path) -> Iterator[str]:
     with contextlib.ExitStack() as stack:
         stack.callback(lock.release)
         run = stack.enter_context(tempfile.TemporaryDirectory(prefix="masterdata-", dir=short))
-        mongod = _Mongod(data.resolve(), Path(run))
+        mongod = _Mongod(data.resolve(), Path(run), cache_mb)
         stack.callback(mongod.stop)
         mongod.start()
         yield mongod.url
 
 
 class _Mongod:
-    def __init__(self, data: Path, run: Path) -> None:
+    def __init__(self, data: Path, run: Path, cache_mb: int | None) -> None:
+        self._cache_mb = cache_mb
         self._folder, self._log, self._run = data / "mongodb", data / "mongod.log", run
         self._process: subprocess.Popen[bytes] | None = None
         self._stopping = threading.Event()
@@ -118,6 +120,9 @@ class _Mongod:
             *("--setParameter", "shutdownTimeoutMillisForSignaledShutdown=0"),
             *("--setParameter", "transactionLifetimeLimitSeconds=300"),
             *("--setParameter", "diagnosticDataCollectionEnabled=false"),
+            *(("--wiredTigerCacheSizeGB", str(self._cache_mb / 1024)) if self._cache_mb else ()),
+            # A transaction may take three quarters of these shares of the cache, which are 20 and 10% by default.
+            *("--wiredTigerEngineConfigString", "eviction_dirty_trigger=60,eviction_updates_trigger=60"),
         ]
         with self._log.open("ab") as output:
             log_start = output.tell()
@@ -149,6 +154,9 @@ class _Mongod:
         return False
 
     def _last_words(self, start: int) -> str:
+        # Asked first, since its log is on that disk too.
+        if (free := shutil.disk_usage(self._folder).free // 2**20) < _NEEDED_MEGABYTES:
+            return f"its disk is full ({free} MB left). Free at least {_NEEDED_MEGABYTES} MB; nothing is lost."
         for line in self._log.read_bytes()[start:].splitlines():
             try:
                 entry = orjson.loads(line)

@@ -43,12 +43,12 @@ log = logging.getLogger("masterdata.serve")
 
 
 @contextlib.contextmanager
-def database_url(data: Path, mongo_url: str | None) -> Iterator[str]:
+def database_url(data: Path, mongo_url: str | None, cache_mb: int | None = None) -> Iterator[str]:
     if mongo_url:
         yield mongo_url
     else:
         make_data_folder(data)
-        with embedded_mongod(data) as url:
+        with embedded_mongod(data, cache_mb) as url:
             yield url
 
 
@@ -81,10 +81,15 @@ def serve(settings: Settings) -> None:
     exit_on_signals()
     make_data_folder(settings.data)
     given_url = settings.mongo_url and settings.mongo_url.get_secret_value()
-    with listen(settings.host, settings.port) as listener, database_url(settings.data, given_url or None) as mongo_url:
+    with (
+        listen(settings.host, settings.port) as listener,
+        database_url(settings.data, given_url or None, settings.mongo_cache_mb) as mongo_url,
+    ):
         key = asyncio.run(_prepare(settings, mongo_url))
         url = _own_url(listener)
-        with local_server.announced(LocalServer(settings.data, url, None if given_url else mongo_url)):
+        with local_server.announced(
+            LocalServer(settings.data, url, None if given_url else mongo_url, settings.backup_folder)
+        ):
             print(_banner(settings, url, key), flush=True)
             if settings.workers == 1:
                 uvicorn.Server(uvicorn.Config(tuned_app(settings, mongo_url), **UVICORN)).run([listener])
@@ -94,7 +99,21 @@ def serve(settings: Settings) -> None:
                     config = uvicorn.Config(
                         "masterdata.processes.worker:spawned_app", factory=True, workers=settings.workers, **UVICORN
                     )
-                    Multiprocess(config, [listener]).run()
+                    _Workers(config, [listener]).run()
+
+
+class _Workers(Multiprocess):
+    _has_failed = False
+
+    def keep_subprocess_alive(self) -> None:
+        was_stopping = self.should_exit.is_set()
+        super().keep_subprocess_alive()
+        self._has_failed |= self.should_exit.is_set() and not was_stopping
+
+    def run(self) -> None:
+        super().run()
+        if self._has_failed:
+            raise Unusable("A worker could not start, so the server stopped. The log above says why.")
 
 
 def listen(host: str, port: int) -> socket.socket:

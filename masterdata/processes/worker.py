@@ -1,21 +1,64 @@
 """A process that serves requests."""
 
+import asyncio
+import functools
 import gc
+import logging
 import multiprocessing
 import os
 import signal
 import sys
 import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 from starlette.types import ASGIApp
 
 from masterdata.app import create_app
 from masterdata.monitoring import logs
 from masterdata.settings import Settings
+from models.storage.database import Database, is_outage
+from referentials.administration.opening import open_base
+from referentials.runtime.process_state import Base
+
+_GRACE_SECONDS = 2
+
+log = logging.getLogger("masterdata.serve")
+
+
+async def _open_patiently(database: Database, folder: Path, storage_strategies: Sequence[str]) -> Base:
+    """A worker that starts during an outage waits for its end: uvicorn would stop the whole server if it failed."""
+    stopping = _stop_signalled()
+    while True:
+        try:
+            base = await open_base(database, folder, storage_strategies)
+            break
+        except Exception as fault:
+            if stopping.done() or not is_outage(fault.__cause__ or fault):
+                raise
+            log.warning("this worker waits for the database")
+            await asyncio.sleep(1)
+    stopping.add_done_callback(lambda _: stopping.get_loop().call_later(_GRACE_SECONDS, base.jobs.stopping.set))
+    return base
+
+
+def _stop_signalled() -> asyncio.Future[None]:
+    """uvicorn tells an application only once its requests have ended, which is too late to end them."""
+    loop = asyncio.get_running_loop()
+    stopping: asyncio.Future[None] = loop.create_future()
+
+    def notice(uvicorns: Any, number: int, frame: object) -> None:
+        loop.call_soon_threadsafe(lambda: None if stopping.done() else stopping.set_result(None))
+        uvicorns(number, frame)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, functools.partial(notice, signal.getsignal(number)))
+    return stopping
 
 
 def tuned_app(settings: Settings, mongo_url: str) -> ASGIApp:
-    app = create_app(settings, mongo_url)
+    app = create_app(settings, mongo_url, opener=_open_patiently)
     # Files are read in threads. The event loop waits this long for each turn that it needs meanwhile.
     sys.setswitchinterval(0.0005)
     # Rows form no cycles, and each full collection during a large import would stall every request.

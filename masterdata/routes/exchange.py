@@ -15,8 +15,10 @@ from masterdata.monitoring import logs, metrics
 from masterdata.monitoring.observed import LOG_FIELDS
 from referentials import limits
 from referentials.rights.caller import Caller, Credentials, authenticate, digest_of
+from referentials.runtime.jobs import RETRY_SECONDS
 
 JSON = "application/json"
+RETRY_LATER = {"Retry-After": str(RETRY_SECONDS)}
 _STATUSES = {
     "UNAUTHENTICATED": 401,
     "FORBIDDEN": 403,
@@ -24,10 +26,16 @@ _STATUSES = {
     "METHOD_NOT_ALLOWED": 405,
     "LIMIT_EXCEEDED": 413,
     "UNSUPPORTED_MEDIA_TYPE": 415,
+    "BUSY": 429,
     "INTERNAL_ERROR": 500,
     "UNAVAILABLE": 503,
 }
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 405: {"Allow": "GET, POST"}, 503: {"Retry-After": "2"}}
+_HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    405: {"Allow": "GET, POST"},
+    429: RETRY_LATER,
+    503: {"Retry-After": "2"},
+}
 _DRAIN_SECONDS = 5
 
 

@@ -1,14 +1,54 @@
 """`/export/<collection>`."""
 
+import tempfile
+from collections.abc import AsyncIterator
+from typing import IO, ClassVar
+
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 from masterdata.routes.exchange import Refusal, caller_of, headers_of
 from models.storage.criteria import Criterion, Period
-from referentials.problems import quoted
+from referentials.problems import Denied, quoted
 from referentials.reads.exporting import EXPORTS, Export, export
-from referentials.rights.caller import Denied
+from referentials.runtime.jobs import Busy
 from referentials.shapes.dates import read_timestamp
+
+_MOST_AT_ONCE = 12
+_CHUNK_BYTES = 2**16
+
+
+class _Spooled(Response):
+    """Read whole from the database before any is sent: MongoDB would not keep its snapshot for a slow client."""
+
+    _in_progress: ClassVar[list[str | None]] = []
+
+    def __init__(
+        self, content: AsyncIterator[bytes], owner: str | None, headers: dict[str, str], media_type: str
+    ) -> None:
+        super().__init__(headers=headers, media_type=media_type)
+        self._content, self._owner = content, owner
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        self._in_progress.append(self._owner)
+        try:
+            with tempfile.SpooledTemporaryFile(16 * _CHUNK_BYTES) as file:
+                await (await self._response(file))(scope, receive, send)
+        finally:
+            self._in_progress.remove(self._owner)
+
+    async def _response(self, file: IO[bytes]) -> Response:
+        try:
+            if self._in_progress.count(self._owner) > _MOST_AT_ONCE:
+                raise Busy(f"You have {_MOST_AT_ONCE} exports in progress")
+            async for chunk in self._content:
+                file.write(chunk)
+        except Exception as fault:
+            return Refusal(fault)
+        self.headers["Content-Length"] = str(file.tell())
+        file.seek(0)
+        return StreamingResponse(iter(lambda: file.read(_CHUNK_BYTES), b""), headers=self.headers)
 
 
 async def export_collection(request: Request) -> Response:
@@ -27,7 +67,7 @@ async def export_collection(request: Request) -> Response:
         return Refusal(fault)
     media_type, extension = ("text/csv", "csv") if what.is_csv else ("application/json", "json")
     headers = {"Content-Disposition": f'attachment; filename="{name}.{extension}"'}
-    return StreamingResponse(content, media_type=f"{media_type}; charset=utf-8", headers=headers)
+    return _Spooled(content, caller.credentials.key_digest, headers, f"{media_type}; charset=utf-8")
 
 
 def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:

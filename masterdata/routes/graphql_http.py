@@ -1,5 +1,6 @@
 """GraphQL over HTTP: GET, JSON POST, and multipart uploads."""
 
+import asyncio
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,12 +18,16 @@ from graph.engine.pipeline import BadRequest, Engine
 from masterdata.monitoring import metrics
 from masterdata.monitoring.observed import LOG_FIELDS
 from masterdata.pages import explorer
-from masterdata.routes.exchange import JSON, Refusal, caller_of, headers_of, json_response
+from masterdata.routes.exchange import JSON, RETRY_LATER, Refusal, caller_of, headers_of, json_response
 from referentials import limits
-from referentials.rights.caller import Denied
+from referentials.problems import Denied
+from referentials.rights.caller import Caller
+from referentials.runtime.jobs import Job, apart, apart_if_large, isolated
 
 _GRAPHQL_RESPONSE = "application/graphql-response+json"
 _MOST_UPLOADS = 20
+_MANY_VALUES = 300_000
+_STALLED_SECONDS = 30
 
 
 def _malformed(message: str) -> Denied:
@@ -34,20 +39,36 @@ def _too_large() -> Denied:
 
 
 class _Body:
-    """A request's `receive`, stopped at the size limit."""
+    """A request's `receive`, stopped at the size limit, and at what the server has room for."""
 
     def __init__(self, receive: Receive) -> None:
         self._receive = receive
         self._size = 0
         self.is_read = False
+        self.job: Job | None = None
+
+    def expect(self, size: int) -> None:
+        if size > limits.FILE_BYTES:
+            raise _too_large()
+        if self.job:
+            self.job.grow(sent=size)
 
     async def __call__(self) -> Message:
-        message = await self._receive()
+        if self.job and self.job.size > limits.HEAVY_BYTES:
+            try:
+                message = await asyncio.wait_for(self._receive(), _STALLED_SECONDS)
+            except TimeoutError:
+                raise _malformed(f"No part of the request came for {_STALLED_SECONDS} seconds.") from None
+        else:
+            message = await self._receive()
         self.is_read = not message.get("more_body")
         self._size += len(message.get("body", b""))
-        if self._size > limits.FILE_BYTES:
-            raise _too_large()
+        self.expect(self._size)
         return message
+
+    async def until_gone(self) -> None:
+        while (await self._receive())["type"] != "http.disconnect":
+            pass
 
 
 class GraphQLEndpoint:
@@ -62,7 +83,10 @@ class GraphQLEndpoint:
             if scope["method"] in ("GET", "HEAD") and "query" not in request.query_params and "json" not in accepted:
                 response: Response = explorer.page()
             else:
-                response = await self._answer(request, headers, media_type)
+                caller = await caller_of(scope, headers)
+                with Job(caller.base.jobs, caller.credentials.key_digest, body.until_gone) as body.job:
+                    body.expect(int(headers.get("content-length", 0)))
+                    response = await self._answer(request, headers, caller, media_type)
         except BadRequest as refusal:
             # With application/json, a request that is well formed gets 200 whatever is wrong with its query.
             response = _counted(
@@ -76,8 +100,7 @@ class GraphQLEndpoint:
             response = Refusal(fault, media_type, unread=None if body.is_read else request)
         await response(scope, receive, send)
 
-    async def _answer(self, request: Request, headers: Mapping[str, str], media_type: str) -> Response:
-        caller = await caller_of(request.scope, headers)
+    async def _answer(self, request: Request, headers: Mapping[str, str], caller: Caller, media_type: str) -> Response:
         text, name, variables = parameters(await _payload(request, headers))
         prepared = await self._engine.prepare(text, name)
         request.scope[LOG_FIELDS]["operation"] = prepared.label
@@ -89,29 +112,38 @@ class GraphQLEndpoint:
 
 
 def _counted(content: Any, status: int, media_type: str) -> Response:
+    response = json_response(content, status, media_type)
     for code in {error["extensions"]["code"] for error in content.get("errors", ())}:
         metrics.ERRORS.labels(code).inc()
-    return json_response(content, status, media_type)
+        if code == "BUSY":
+            response.headers.update(RETRY_LATER)
+    return response
 
 
-def _json(text: Any, what: str) -> Any:
+async def _json(text: str | bytes, what: str) -> Any:
     try:
+        # No other thread runs during orjson's one call, which takes a second for millions of values.
+        if len(text) > _MANY_VALUES and isinstance(text, bytes) and await apart(_has_many_values, text):
+            return await isolated(orjson.loads, text)
         return orjson.loads(text)
     except orjson.JSONDecodeError as error:
         raise _malformed(f"{what} is not valid JSON: {error}.") from None
+
+
+def _has_many_values(text: bytes) -> bool:
+    starts = range(0, len(text), _MANY_VALUES)
+    return sum(text.count(mark, start, start + _MANY_VALUES) for start in starts for mark in b",[{") > _MANY_VALUES
 
 
 async def _payload(request: Request, headers: Mapping[str, str]) -> Any:
     if request.method != "POST":
         given = request.query_params
         return dict(given) | {
-            name: _json(given[name], f"`{name}`") for name in ("variables", "extensions") if given.get(name)
+            name: await _json(given[name], f"`{name}`") for name in ("variables", "extensions") if given.get(name)
         }
-    if int(headers.get("content-length", 0)) > limits.FILE_BYTES:
-        raise _too_large()
     content_type = headers.get("content-type", "").partition(";")[0].strip().lower()
     if content_type == JSON:
-        return _json(b"".join([chunk async for chunk in request.stream()]), "The body")
+        return await _json(b"".join([chunk async for chunk in request.stream()]), "The body")
     if content_type == "multipart/form-data":
         return await _multipart(request)
     raise Denied("Send application/json, or multipart/form-data for uploads.", "UNSUPPORTED_MEDIA_TYPE")
@@ -126,10 +158,10 @@ async def _multipart(request: Request) -> Any:
                 name: await part.read() if isinstance(part, UploadFile) else part.encode()
                 for name, part in form.items()
             }
-        operations, places = (_json(parts[name], f"The part `{name}`") for name in ("operations", "map"))
+        operations, places = [await _json(parts[name], f"The part `{name}`") for name in ("operations", "map")]
         if sum(map(len, places.values())) > _MOST_UPLOADS:
             raise _malformed(f"A request uses {_MOST_UPLOADS} uploads at most.")
-        return replace_placeholders_with_files(operations, places, parts)
+        return await apart_if_large(replace_placeholders_with_files, operations, places, parts)
     except (HTTPException, MultiPartException, LookupError, TypeError, ValueError, AttributeError, RecursionError):
         raise _malformed(
             "A multipart request needs the parts `operations` and `map`, and each file that `map` names."

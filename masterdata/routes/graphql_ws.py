@@ -1,6 +1,7 @@
 """GraphQL over WebSocket. Strawberry speaks the protocol; each operation runs in our engine."""
 
 import contextlib
+import json
 from collections.abc import AsyncGenerator
 from typing import Any
 
@@ -8,6 +9,7 @@ from graphql import GraphQLError
 from strawberry.asgi import GraphQL
 from strawberry.exceptions import ConnectionRejectionError
 from strawberry.subscriptions import GRAPHQL_TRANSPORT_WS_PROTOCOL
+from strawberry.subscriptions.protocols.graphql_transport_ws.handlers import BaseGraphQLTransportWSHandler
 from strawberry.types.execution import ExecutionResult, PreExecutionError
 
 from graph.engine.errors import explain
@@ -15,7 +17,9 @@ from graph.engine.pipeline import BadRequest, Engine
 from masterdata.monitoring import logs, metrics
 from masterdata.routes.exchange import caller_of, headers_of
 from masterdata.routes.graphql_http import parameters
-from referentials.rights.caller import Caller, Denied
+from referentials.problems import Denied
+from referentials.rights.caller import Caller
+from referentials.runtime.jobs import Job
 
 _MOST_OPERATIONS = 20
 
@@ -46,10 +50,12 @@ class _Operations:
             with metrics.STREAMS.track_inprogress():
                 caller = await _caller(connection)
                 text, name, variables = parameters(payload)
-                results = self._engine.stream(await self._engine.prepare(text, name), variables, caller)
-                async with contextlib.aclosing(results):
-                    async for result in results:
-                        yield ExecutionResult(result.data, result.errors)
+                with Job(caller.base.jobs, caller.credentials.key_digest) as job:
+                    job.grow(sent=len(json.dumps(variables)))
+                    results = self._engine.stream(await self._engine.prepare(text, name), variables, caller)
+                    async with contextlib.aclosing(results):
+                        async for result in results:
+                            yield ExecutionResult(result.data, result.errors)
         except BadRequest as refusal:
             yield PreExecutionError(None, refusal.errors)
         except Exception as fault:
@@ -58,7 +64,19 @@ class _Operations:
             yield PreExecutionError(None, [GraphQLError(message, extensions={"code": code})])
 
 
+class _Handler(BaseGraphQLTransportWSHandler[Any, None]):
+    async def _send_result_stream(self, operation: Any, result_source: Any) -> None:
+        """Strawberry sends `error` for a first result only. After `complete`, no client would subscribe again."""
+        async for result in result_source:
+            if isinstance(result, PreExecutionError):
+                return await self._handle_pre_execution_error(operation, result)
+            await operation.send_next(result)
+        return None
+
+
 class WebSocketEndpoint(GraphQL[Any, None]):
+    graphql_transport_ws_handler_class = _Handler
+
     def __init__(self, engine: Engine) -> None:
         operations: Any = _Operations(engine)
         super().__init__(

@@ -19,7 +19,7 @@ class Commit:
     changes: list[Row] = field(default_factory=list)
     """Each has `Collection`, `Kind`, `Record` and, for an update, `Before`. A record occurs once at most."""
     supporting: list[Row] = field(default_factory=list)
-    """Documents without a history (sequences, profile files, register events): `Collection` and `Record`."""
+    """Rows without a history (sequences, profile files, register events, erased rows): `Collection` and `Record`."""
 
     def history(self) -> Iterator[Row]:
         operation = self.operation
@@ -60,4 +60,5 @@ class Commit:
         """Comes last, since the journal entry holds the digest of the backup file."""
         await database.store(self.operation["_tenant"], session).insert(Operation, [self.operation])
         written = {item["Collection"] for items in (self.changes, self.supporting) for item in items}
-        await database.revisions.advance(self.scope, self.operation, written, session)
+        is_rights = DOCUMENTS[self.operation["Collection"]].is_rights
+        await database.revisions.advance(self.scope, self.operation, written, session, beside_tenants=is_rights)

@@ -1,12 +1,15 @@
 """The connection to MongoDB, and the format of what it holds."""
 
 import contextlib
+import logging
 from collections.abc import AsyncIterator
+from urllib.parse import parse_qsl
 
 from beanie import init_beanie
 from pymongo import AsyncMongoClient, ReadPreference
 from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.errors import (
+    BulkWriteError,
     ConfigurationError,
     ConnectionFailure,
     DocumentTooLarge,
@@ -37,14 +40,18 @@ from models.profile import Profile, ProfileFile
 from models.security_profile import SecurityProfile
 from models.storage.indexes import align_indexes
 from models.storage.revision import Revisions
-from models.storage.store import Store
+from models.storage.store import Store, Times
+from models.storage.suspensions import Suspensions
 from models.tenant import Tenant
 from models.values.guid import new_guid
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Row
 
-FORMAT = 1
-"""The version of what the database and the backup folder hold. Raising it calls for a migration."""
+FORMAT = 2
+"""The version of what the database and the backup folder hold. Raising it calls for a migration.
+
+Format 2 adds to format 1, so its migration is only to say so, which keeps the earlier release out.
+"""
 
 DOCUMENTS: dict[str, type[Stored]] = {
     document.stored_name(): document
@@ -55,9 +62,18 @@ DOCUMENTS: dict[str, type[Stored]] = {
     )
 }  # fmt: skip
 
+PLATFORM_COLLECTIONS = [name for name, document in DOCUMENTS.items() if document.scope == "platform"]
+
 DURABLE = WriteConcern("majority", wtimeout=30_000, j=True)
 _PROCESS_PREFIX = "masterdata/"
+_TIMEOUTS = {"serverSelectionTimeoutMS": 3_000, "connectTimeoutMS": 3_000, "socketTimeoutMS": 300_000}
+_OURS_TO_CHOOSE = {"readpreference", "readconcernlevel", "w", "journal", "wtimeoutms"}
 _TOO_LARGE = 10334
+_TOO_LARGE_FOR_CACHE = 388
+_OUT_OF_DISK = 14031
+_CONFLICTS = (112, 365)  # WriteConflict, TemporarilyUnavailable
+
+log = logging.getLogger("masterdata.database")
 
 
 class Unusable(Exception):
@@ -76,6 +92,37 @@ def is_oversized(error: BaseException) -> bool:
     return isinstance(error, DocumentTooLarge) or (isinstance(error, OperationFailure) and error.code == _TOO_LARGE)
 
 
+def codes_of(error: BaseException) -> set[int]:
+    """MongoDB's codes for it, and for each refused document if it is the error of a batch."""
+    if not isinstance(error, OperationFailure):
+        return set()
+    return {error.code or 0, *(each["code"] for each in (error.details or {}).get("writeErrors", ()))}
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return _OUT_OF_DISK in codes_of(error) or (isinstance(error, OperationFailure) and "No space left" in _said(error))
+
+
+def _said(error: OperationFailure) -> str:
+    details = error.details or {}
+    return " ".join(each.get("errmsg", "") for each in (details, *details.get("writeErrors", ())))
+
+
+def without_records(error: BaseException) -> BaseException:
+    """For the log. The error of a batch quotes the whole document that was refused."""
+    if not isinstance(error, BulkWriteError):
+        return error
+    return OperationFailure(f"{_said(error)} (codes {sorted(codes_of(error))})").with_traceback(error.__traceback__)
+
+
+def exceeds_cache(error: BaseException) -> bool:
+    return _TOO_LARGE_FOR_CACHE in codes_of(error)
+
+
+def is_conflict(error: BaseException) -> bool:
+    return not codes_of(error).isdisjoint(_CONFLICTS)
+
+
 def check_format(found: int, holder: str) -> None:
     if found > FORMAT:
         raise Unusable(
@@ -85,29 +132,29 @@ def check_format(found: int, holder: str) -> None:
 
 class Database:
     def __init__(self, url: str) -> None:
+        given = {name.lower() for name, _ in parse_qsl(url.partition("?")[2].replace(";", "&"))}
+        timeouts: Row = {name: default for name, default in _TIMEOUTS.items() if name.lower() not in given}
+        if ignored := sorted(given & _OURS_TO_CHOOSE):
+            log.warning("%s in the MongoDB URL has no effect: reads go to the primary, writes to a majority", ignored)
         try:
             self.client: AsyncMongoClient[Row] = AsyncMongoClient(
-                url,
-                appname=_PROCESS_PREFIX + new_guid(),
-                serverSelectionTimeoutMS=3_000,
-                connectTimeoutMS=3_000,
-                socketTimeoutMS=300_000,
+                url, appname=_PROCESS_PREFIX + new_guid(), read_preference=ReadPreference.PRIMARY, **timeouts
             )
         except (ConfigurationError, ValueError) as error:
             raise Unusable(f"The MongoDB URL is not valid: {error}") from error
         # Majority reads never see a write that a failover would undo, which the caches rely on.
         self._database = self.client.get_default_database(
             "masterdata",
-            read_preference=ReadPreference.PRIMARY,
             read_concern=ReadConcern("majority"),
             write_concern=DURABLE,
         )
         self._collections = {name: self._database[name] for name in DOCUMENTS}
         self._identity = self._database["Identity"]
         self.revisions = Revisions(self._database["Revision"])
+        self.suspensions = Suspensions(self._database["Suspension"])
 
-    def store(self, tenant: int | None, session: AsyncClientSession | None = None) -> Store:
-        return Store(self._collections, tenant, session)
+    def store(self, tenant: int | None, session: AsyncClientSession | None = None, after: Times | None = None) -> Store:
+        return Store(self._collections, tenant, session, after)
 
     async def aclose(self) -> None:
         await self.client.close()
@@ -126,6 +173,10 @@ class Database:
             raise Unusable(
                 f"MongoDB refused the connection. Check the user and password in the URL. {error}"
             ) from error
+        if hello.get("msg") == "isdbgrid":
+            raise Unusable(
+                "This is the router (mongos) of a sharded cluster, which is not supported. Give a replica set."
+            )
         if "setName" not in hello:
             raise Unusable(
                 "This MongoDB is standalone, and transactions need a replica set; one member is enough. "
@@ -138,12 +189,17 @@ class Database:
     async def is_empty(self) -> bool:
         return not any([await collection.find_one() for collection in self._collections.values()])
 
+    async def estimated_size(self) -> int:
+        """In documents."""
+        return sum([await collection.estimated_document_count() for collection in self._collections.values()])
+
     async def prepare(self, database_id: str, *, restoring: bool = False) -> str:
         """Create what is missing, and return the database's GUID: `database_id` unless it had one."""
         await init_beanie(self._database, document_models=list(DOCUMENTS.values()), skip_indexes=True)
         await self.revisions.begin()
         first = {"Format": FORMAT, "Database": database_id, "Restoring": restoring}
         found = await self._identity.find_one_and_update({"_id": "identity"}, {"$setOnInsert": first}, upsert=True)
+        await self._identity.update_one({"Format": {"$lt": FORMAT}}, {"$set": {"Format": FORMAT}})
         await self._align_indexes((found or {}).get("Indexes", {}))
         return str((found or first)["Database"])
 

@@ -1,10 +1,11 @@
 """Revisions: the lock, the commit order and the freshness of each scope.
 
-Each tenant has one revision document, and so has the platform. A tenant's write first changes its own;
-a platform write first changes them all. MongoDB lets one open transaction change a document, so tenants
-write side by side, while no write ever overlaps another that it could depend on.
+Each tenant has one revision document, and so has the platform. A write first changes those that it must hold, and
+MongoDB lets one open transaction change a document. A tenant's write holds its own. A write of rights (keys, contexts,
+security profiles), which no tenant's write reads, holds the platform's. Any other platform write holds them all.
 
 A position orders writes: its high bits count platform writes, its low bits a tenant's writes since the last one.
+A tenant's write that overlaps a write of rights comes before it, whichever commits first.
 """
 
 import asyncio
@@ -19,24 +20,37 @@ from pymongo.errors import PyMongoError
 from models.vocabulary import PLATFORM, Row
 
 _TENANT_BITS = 32
-_NO_ANSWER_SECONDS = 4
-_RESERVED_MILLISECONDS = 250
+_CATCH_UP_TRIES = 5
+LONGEST_RESERVATION_SECONDS = 1.0
+
+# Bounded both ways, so that a reservation made under a wrong clock does not last.
+_IS_RESERVED = {
+    "$and": [
+        {"$gt": ["$Reserved", "$$NOW"]},
+        {"$lte": ["$Reserved", {"$add": ["$$NOW", 2_000 * LONGEST_RESERVATION_SECONDS]}]},
+    ]
+}
 
 
 def next_position(revision: Row, scope: int) -> int:
     position: int = revision["Position"]
-    return ((position >> _TENANT_BITS) + 1) << _TENANT_BITS if scope == PLATFORM else position + 1
+    return before_next_platform_write(position) + 1 if scope == PLATFORM else position + 1
 
 
-def _covered_by(scope: int) -> Row:
-    return {} if scope == PLATFORM else {"_id": scope}
+def before_next_platform_write(position: int) -> int:
+    """The last position that any tenant can reach from here."""
+    return position | (1 << _TENANT_BITS) - 1
+
+
+def _held_by(scope: int, *, beside_tenants: bool) -> Row:
+    return {} if scope == PLATFORM and not beside_tenants else {"_id": scope}
 
 
 class Revisions:
     """A revision holds `Position`, `Date` and `Backup` of the last write, and in `Stamps` each collection's."""
 
     def __init__(self, collection: AsyncCollection[Row]) -> None:
-        self._collection = collection
+        self._collection, self._client = collection, collection.database.client
         self._waiting: dict[int, list[asyncio.Future[Row | None]]] = {}
         self._readers: dict[int, asyncio.Task[None]] = {}
 
@@ -45,33 +59,60 @@ class Revisions:
         await self._collection.update_one({"_id": PLATFORM}, {"$setOnInsert": first}, upsert=True)
 
     async def all(self, session: AsyncClientSession | None = None) -> list[Row]:
-        return await self._collection.find(session=session).sort("_id").to_list()
+        return await self._collection.find({}, {"Turn": 0, "Reserved": 0}, session=session).sort("_id").to_list()
 
-    async def lock(self, scope: int, session: AsyncClientSession) -> list[Row]:
-        """Return the revisions now held, the scope's own first, or none if it is the platform's turn.
+    async def put_back(self, revisions: list[Row]) -> None:
+        for revision in revisions:
+            await self._collection.replace_one({"_id": revision["_id"]}, revision, upsert=True)
 
-        Another holder makes this a transient error.
+    async def lock(self, scope: int, session: AsyncClientSession, *, beside_tenants: bool = False) -> list[Row]:
+        """Return the revisions of the writes that this one comes after, or none if it must try again.
+
+        Another holder makes this a transient error. To write `beside_tenants`, `reserve` first.
         """
-        turn = {"$inc": {"Turn": 1}}
+        held = _held_by(scope, beside_tenants=beside_tenants)
+        # Another write of rights may have lifted the reservation that this one made.
+        reserved = {"Reserved": {"$ne": None}} if beside_tenants else {}
+        locked = await self._collection.update_many(held | reserved, {"$inc": {"Turn": 1}}, session=session)
         if scope == PLATFORM:
-            await self._collection.update_many({}, turn, session=session)
-            return await self.all(session)
-        free = {"_id": scope, "$expr": {"$lt": ["$Reserved", "$$NOW"]}}
-        revision = await self._collection.find_one_and_update(free, turn, session=session)
-        return [revision] if revision else []
+            return await self.all(session) if locked.matched_count else []
+        free = {"_id": {"$in": [scope, PLATFORM]}, "$expr": {"$or": [{"$eq": ["$_id", scope]}, {"$not": _IS_RESERVED}]}}
+        revisions = await self._collection.find(free, session=session).to_list()
+        return revisions if len(revisions) == 2 else []
 
-    async def reserve(self) -> None:
+    async def reserve(self, seconds: float = 0.25) -> None:
         """Hold tenants back for a moment, or a platform write might never find them all idle at once."""
         with contextlib.suppress(PyMongoError), pymongo.timeout(1):
-            await self._collection.update_many(
-                {}, [{"$set": {"Reserved": {"$add": ["$$NOW", _RESERVED_MILLISECONDS]}}}]
-            )
+            until = {"$add": ["$$NOW", int(1_000 * seconds)]}
+            await self._collection.update_one({"_id": PLATFORM}, [{"$set": {"Reserved": until}}])
 
-    async def advance(self, scope: int, operation: Row, written: set[str], session: AsyncClientSession | None) -> None:
+    async def advance(
+        self,
+        scope: int,
+        operation: Row,
+        written: set[str],
+        session: AsyncClientSession | None,
+        *,
+        beside_tenants: bool = False,
+    ) -> None:
         position = operation["Position"]
         values: dict[str, Any] = {key: operation[key] for key in ("Position", "Date", "Backup")}
         values |= {"Reserved": None} | {f"Stamps.{name}": position for name in written}
-        await self._collection.update_many(_covered_by(scope), {"$set": values}, session=session)
+        held = _held_by(scope, beside_tenants=beside_tenants)
+        await self._collection.update_many(held, {"$set": values}, session=session)
+
+    async def catch_up(self, tenant: int, position: int) -> bool:
+        """Bring a tenant up to a write of rights. False while a write of its own, which may come before, is open."""
+        behind = {"_id": tenant, "Position": {"$lt": position}}
+        for attempt in range(_CATCH_UP_TRIES):
+            await asyncio.sleep(0.005 * attempt)
+            # In a transaction, which fails at once where a plain update would wait.
+            with contextlib.suppress(PyMongoError):
+                async with self._client.start_session() as session:
+                    async with await session.start_transaction(write_concern=self._collection.write_concern):
+                        await self._collection.update_one(behind, {"$set": {"Position": position}}, session=session)
+                    return True
+        return False
 
     async def add_tenants(self, tenants: list[int], session: AsyncClientSession | None) -> None:
         platform = await self._collection.find_one({"_id": PLATFORM}, session=session)
@@ -79,19 +120,29 @@ class Revisions:
         await self._collection.insert_many([platform | {"_id": tenant} for tenant in tenants], session=session)
 
     def current(self, scope: int) -> "asyncio.Future[Row | None]":
-        """Read a revision. Callers share a read only if it begins after they asked, so none is ever stale."""
+        """Read a revision. Callers share a read only if it begins after they asked, so none is ever stale.
+
+        It comes with the platform's under `Platform`, and the database's clock at that read under `Times`.
+        """
         future: asyncio.Future[Row | None] = asyncio.get_running_loop().create_future()
         self._waiting.setdefault(scope, []).append(future)
         if scope not in self._readers:
             self._readers[scope] = asyncio.create_task(self._serve(scope))
         return future
 
+    async def _read(self, scope: int) -> Row | None:
+        no_answer_seconds = self._client.options.server_selection_timeout + 1
+        async with asyncio.timeout(no_answer_seconds), self._client.start_session() as session:
+            cursor = self._collection.find({"_id": {"$in": [scope, PLATFORM]}}, session=session)
+            found = {revision["_id"]: revision for revision in await cursor.to_list()}
+            times = session.cluster_time, session.operation_time
+        return found[scope] | {"Platform": found[PLATFORM], "Times": times} if scope in found else None
+
     async def _serve(self, scope: int) -> None:
         try:
             while waiting := self._waiting.pop(scope, None):
                 try:
-                    async with asyncio.timeout(_NO_ANSWER_SECONDS):
-                        revision = await self._collection.find_one({"_id": scope})
+                    revision = await self._read(scope)
                 except Exception as error:
                     for future in waiting + self._waiting.pop(scope, []):
                         if not future.done():

@@ -1,6 +1,7 @@
 """The tenant filter: the only way to a document is a store bound to one tenant."""
 
 import asyncio
+import contextlib
 import itertools
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
@@ -18,6 +19,8 @@ from models.values.defaults import defaults_of
 from models.vocabulary import ADMIN_TENANT, PLATFORM, Row
 
 T = TypeVar("T")
+Times = tuple[Any, Any]
+"""The cluster time and the operation time of a session."""
 Sort = Sequence[tuple[str, int]]
 
 EVERY_TENANT = -2
@@ -36,14 +39,29 @@ class Store:
     """Without a tenant, only platform documents are in reach."""
 
     def __init__(
-        self, collections: Mapping[str, AsyncCollection[Row]], tenant: int | None, session: AsyncClientSession | None
+        self,
+        collections: Mapping[str, AsyncCollection[Row]],
+        tenant: int | None,
+        session: AsyncClientSession | None,
+        after: Times | None = None,
     ) -> None:
-        self._collections = collections
+        self._collections, self._after = collections, after
         self.tenant = tenant
         self.session = session
 
-    def of(self, tenant: int) -> "Store":
-        return Store(self._collections, tenant, self.session)
+    def of(self, tenant: int | None) -> "Store":
+        return Store(self._collections, tenant, self.session, self._after)
+
+    @contextlib.asynccontextmanager
+    async def _reading(self, document: type[Stored]) -> AsyncIterator[AsyncClientSession | None]:
+        """Across an election, a majority read may be older than the one before it, unless told that one's time."""
+        if self._after is None:
+            yield self.session
+            return
+        async with self._collection(document).database.client.start_session(causal_consistency=True) as session:
+            session.advance_cluster_time(self._after[0])
+            session.advance_operation_time(self._after[1])
+            yield session
 
     def owner(self, document: type[Stored]) -> int:
         if document.scope == "platform":
@@ -76,17 +94,26 @@ class Store:
     async def find(
         self, document: type[Stored], where: Row | None = None, *, sort: Sort | None = None, limit: int = 0
     ) -> list[Row]:
-        return list(map(defaults_of(document).fill, await self._cursor(document, where, sort, limit).to_list()))
+        async with self._reading(document) as session:
+            rows = await self._cursor(document, where, sort, limit, session).to_list()
+        return list(map(defaults_of(document).fill, rows))
 
     async def stream(
         self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
     ) -> AsyncIterator[Row]:
         fill = defaults_of(document).fill
-        async with self._cursor(document, where, sort, 0) as cursor:
+        async with self._reading(document) as session, self._cursor(document, where, sort, 0, session) as cursor:
             async for row in cursor:
                 yield fill(row)
 
-    def _cursor(self, document: type[Stored], where: Row | None, sort: Sort | None, limit: int) -> AsyncCursor[Row]:
+    def _cursor(
+        self,
+        document: type[Stored],
+        where: Row | None,
+        sort: Sort | None,
+        limit: int,
+        session: AsyncClientSession | None,
+    ) -> AsyncCursor[Row]:
         return self._collection(document).find(
             self._scoped(document, where),
             _WITHOUT_KEYS,
@@ -94,7 +121,7 @@ class Store:
             limit=limit,
             # One more than the limit, or a second round trip would be needed to learn that the cursor has ended.
             batch_size=limit + 1 if limit else _BATCH,
-            session=self.session,
+            session=session,
         )
 
     async def having(self, document: type[Stored], field: str, values: Iterable[Any]) -> list[Row]:
@@ -114,39 +141,39 @@ class Store:
         found: set[str] = set()
         for batch in batches(sorted(wanted), 5 * _BATCH):
             query = self._scoped(document, {**(where or {}), field: {"$in": batch}})
-            found.update(await self._collection(document).distinct(field, query, session=self.session))
+            async with self._reading(document) as session:
+                found.update(await self._collection(document).distinct(field, query, session=session))
         return found & wanted
 
     async def count(self, document: type[Stored], where: Row | None = None, **options: Any) -> int:
         query = self._scoped(document, where)
-        return await self._collection(document).count_documents(query, session=self.session, **options)
+        async with self._reading(document) as session:
+            return await self._collection(document).count_documents(query, session=session, **options)
 
     async def aggregate(self, document: type[Stored], where: Row, stages: list[Row]) -> list[Row]:
         pipeline = [{"$match": self._scoped(document, where)}, *stages]
-        cursor = await self._collection(document).aggregate(pipeline, session=self.session, allowDiskUse=True)
-        return await cursor.to_list()
+        async with self._reading(document) as session:
+            cursor = await self._collection(document).aggregate(pipeline, session=session, allowDiskUse=True)
+            return await cursor.to_list()
+
+    def joined(self, document: type[Stored], local: str, field: str, where: Row, stages: list[Row]) -> list[Row]:
+        """Stages that pair each input, under `row`, with what `stages` makes of those whose `field` is its `local`."""
+        pipeline = [{"$match": self._scoped(document, where)}, *stages]
+        lookup = {"from": document.stored_name(), "localField": local, "foreignField": field, "pipeline": pipeline}
+        return [{"$lookup": lookup | {"as": "row"}}, {"$unwind": "$row"}]
 
     async def aggregate_each(
         self, document: type[Stored], field: str, keys: Sequence[str], where: Row, stages: list[Row]
     ) -> dict[str, list[Row]]:
         """In one query, run `stages` once for each key, over the documents that have that key in `field`."""
-        lookup = {
-            "from": document.stored_name(),
-            "localField": "key",
-            "foreignField": field,
-            "pipeline": [{"$match": self._scoped(document, where)}, *stages],
-            "as": "row",
-        }
         # $literal, or a key that starts with "$" would be read as a field's name.
-        pipeline: list[Row] = [
-            {"$documents": [{"key": {"$literal": key}} for key in keys]},
-            {"$lookup": lookup},
-            {"$unwind": "$row"},
-        ]
-        cursor = await self._collection(document).database.aggregate(pipeline, session=self.session, batchSize=10**6)
+        pipeline = [{"$documents": [{"key": {"$literal": key}} for key in keys]}]
+        pipeline += self.joined(document, "key", field, where, stages)
         found: dict[str, list[Row]] = {key: [] for key in keys}
-        for result in await cursor.to_list():
-            found[result["key"]].append(result["row"])
+        async with self._reading(document) as session:
+            cursor = await self._collection(document).database.aggregate(pipeline, session=session, batchSize=10**6)
+            for result in await cursor.to_list():
+                found[result["key"]].append(result["row"])
         return found
 
     async def insert(self, document: type[Stored], rows: Iterable[Row]) -> None:

@@ -28,6 +28,10 @@ class RecordCache:
         self.entries: OrderedDict[tuple[type[Stored], int, str, str], Entry] = OrderedDict()
         self._room = capacity
 
+    def clear(self) -> None:
+        self._room += sum(size for _, _, size in self.entries.values())
+        self.entries.clear()
+
     def put(self, key: tuple[type[Stored], int, str, str], stamp: int, row: Row) -> None:
         size = len(orjson.dumps(row))
         self._room += self.entries.pop(key, (0, row, 0))[2] - size
@@ -39,14 +43,14 @@ class RecordCache:
 class View:
     """What one request sees: every write acknowledged before it began. Its rows are shared, so never change one."""
 
-    __slots__ = ("_cache", "_stamps", "database", "position", "tenant")
+    __slots__ = ("_cache", "_platform", "_revision", "database", "position", "tenant")
 
     def __init__(self, database: Database, cache: RecordCache, revision: Row) -> None:
         self.database = database
         self._cache = cache
         self.tenant: int | None = None if revision["_id"] == PLATFORM else revision["_id"]
         self.position: int = revision["Position"]
-        self._stamps: dict[str, int] = revision["Stamps"]
+        self._revision, self._platform = revision, revision.get("Platform", revision)
 
     @classmethod
     async def open(cls, database: Database, cache: RecordCache, tenant: int | None) -> "View":
@@ -58,13 +62,28 @@ class View:
 
     @property
     def store(self) -> Store:
-        return self.database.store(self.tenant)
+        return self.database.store(self.tenant, after=self._revision.get("Times"))
+
+    @property
+    def positions(self) -> tuple[int, int]:
+        """They are the same in a later view only if nothing was written."""
+        return self.position, self._platform["Position"]
+
+    async def settled(self) -> int:
+        """The position up to which every write is committed, so that a feed can pass none by."""
+        own, platform = self.positions
+        if own >= platform or self.tenant is None or not await self.database.revisions.catch_up(self.tenant, platform):
+            return own
+        # A write of the tenant may have committed since this view was opened.
+        self._revision = self._revision | {"Times": (await self.database.revisions.current(self.tenant) or {})["Times"]}
+        return platform
 
     def _place(self, document: type[Stored]) -> tuple[int, int]:
         """The scope of a document's rows here, and the position of its last write."""
-        scope = PLATFORM if document.scope == "platform" else self.tenant
-        assert scope is not None, f"{document.stored_name()} belongs to a tenant"
-        return scope, self._stamps.get(document.Settings.name, 0)
+        if document.scope == "platform":
+            return PLATFORM, self._platform["Stamps"].get(document.Settings.name, 0)
+        assert self.tenant is not None, f"{document.stored_name()} belongs to a tenant"
+        return self.tenant, self._revision["Stamps"].get(document.Settings.name, 0)
 
     def peek(self, document: type[Stored], keys: Iterable[str], field: str = "") -> list[Row]:
         """The rows, if all are in memory and fresh. Else LookupError, which says nothing of whether they exist."""
@@ -85,7 +104,7 @@ class View:
 
     async def by_key(self, document: type[Stored], keys: Sequence[str], tenant: int | None) -> dict[str, Row]:
         if document.scope != "platform" and tenant != self.tenant:
-            return await self.database.store(tenant).by_key(document, keys)
+            return await self.store.of(tenant).by_key(document, keys)
         found: dict[str, Row] = {}
         for key in keys:
             with contextlib.suppress(LookupError):

@@ -16,6 +16,13 @@ def now() -> Timestamp:
     return timestamp(datetime.now(UTC))
 
 
-def now_after(earlier: str) -> Timestamp:
-    """Later than `earlier` even if clocks disagree, so that dates order writes as their commits do."""
-    return max(now(), timestamp(datetime.fromisoformat(earlier) + timedelta(milliseconds=1)))
+def latest_plausible() -> Timestamp:
+    """Servers' clocks differ by less than this. A later date comes from a clock that was wrong."""
+    return timestamp(datetime.now(UTC) + timedelta(minutes=1))
+
+
+def now_after(earlier: str, moment: Timestamp | None = None) -> Timestamp:
+    """Later than a plausible `earlier` even if clocks disagree, so that dates order writes as their commits do."""
+    if earlier > latest_plausible():
+        return moment or now()
+    return max(moment or now(), timestamp(datetime.fromisoformat(earlier) + timedelta(milliseconds=1)))

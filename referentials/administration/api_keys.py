@@ -13,8 +13,8 @@ from referentials.shapes.values import read_key
 from referentials.writes.staging import Intent, Write
 from referentials.writes.transaction import perform
 
-ISSUE = Intent(ApiKey, Event("ISSUE_API_KEY"), "BACKUP_API_KEY", "KEY")
-_REVOKE = Intent(ApiKey, Event("REVOKE_API_KEY"), "BACKUP_API_KEY", "KEY")
+ISSUE = Intent(ApiKey, Event("ISSUE_API_KEY"), "BACKUP_API_KEY", ApiKey.sequence)
+_REVOKE = Intent(ApiKey, Event("REVOKE_API_KEY"), "BACKUP_API_KEY", ApiKey.sequence)
 
 
 def new_secret() -> str:
@@ -61,4 +61,4 @@ async def revoke(caller: Caller, identifier: str) -> Row:
             return None
         return {"Records": [write.update(ApiKey, key, key | {"Revoked": True})]}
 
-    return await perform(caller, _REVOKE, step)
+    return await perform(caller, _REVOKE, step, rehearse=True)

@@ -1,23 +1,30 @@
-"""Opening a base: pairing the database with its backup folder, and what the first start writes."""
+"""Opening a base: pairing the database with its backup folder, what the first start writes, and upkeep."""
 
+import asyncio
 import contextlib
+import dataclasses
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from pathlib import Path
+
+from pymongo.asynchronous.client_session import AsyncClientSession
 
 from models.api_key import SECRET_DIGEST, ApiKey
 from models.operation import Operation
-from models.storage.database import Database, Unusable
+from models.storage.database import Database, Unusable, is_outage
 from models.storage.store import EVERY_TENANT
+from models.values.clock import latest_plausible
 from models.values.guid import new_guid
 from models.vocabulary import ADMIN_TENANT, Row
 from referentials.administration import api_keys, tenants
 from referentials.backup.folder import BackupFolder, read_identity
+from referentials.backup.keeper import Keeper
 from referentials.backup.recovery import settle_pending
 from referentials.collections.contexts import ADMIN_CONTEXT, ADMIN_RIGHTS, CONTEXTS
 from referentials.collections.ontology import ONTOLOGY
 from referentials.collections.security_profiles import ADMIN_SECURITY_PROFILE, SECURITY_PROFILES
 from referentials.declaration import Referential
+from referentials.problems import Event
 from referentials.rights.caller import SERVER_CONTEXT, digest_of, server_caller
 from referentials.runtime.process_state import Base
 from referentials.seda.terms import built_in_terms
@@ -25,11 +32,13 @@ from referentials.writes.staging import Intent, Write
 from referentials.writes.transaction import NothingToDo, Step, perform
 
 _FIRST_TENANTS = range(10)
+_ROUND_SECONDS = 1
 
 log = logging.getLogger("masterdata.backup")
 
 
-async def open_base(database: Database, folder: Path, storage_strategies: Sequence[str]) -> Base:
+async def pair(database: Database, folder: Path) -> BackupFolder:
+    """Make sure that the folder is this database's and not ahead of it, and bring both to today's format."""
     identity, marked = await database.identity(), read_identity(folder)
     if identity and identity["Restoring"]:
         raise Unusable("A restore into this database did not finish. Run `masterdata restore` again.")
@@ -40,17 +49,51 @@ async def open_base(database: Database, folder: Path, storage_strategies: Sequen
             "to start afresh, move the folder away or give another with --backup."
         )
     backups = BackupFolder(folder, await database.prepare(new_guid()))
+    await Keeper(database, backups).require_not_ahead(thorough=True)
     backups.claim()
-    await database.end_abandoned_transactions()
     await settle_pending(backups, database)
-    for revision in await database.revisions.all():
-        name = (revision["Backup"] or {}).get("FileName")
-        if name and not backups.holds(name):
-            log.warning("%s lacks %s, so it is not a whole copy of the database", folder, name)
-            break
-    base = Base(database, backups, storage_strategies)
+    return backups
+
+
+async def open_base(database: Database, folder: Path, storage_strategies: Sequence[str]) -> Base:
+    base = Base(database, await pair(database, folder), storage_strategies)
+    await database.end_abandoned_transactions()
     await _write_built_ins(base)
+    await base.keeper.tend()
+    await correct_clock(base)
     return base
+
+
+async def correct_clock(base: Base) -> None:
+    """After a write dated in the future, make an empty one. It dates what came before it, for `asOf`."""
+
+    async def is_misdated(session: AsyncClientSession | None) -> bool:
+        return any(each["Date"] > latest_plausible() for each in await base.database.revisions.all(session))
+
+    async def step(write: Write) -> None:
+        if not await is_misdated(write.store.session):
+            raise NothingToDo
+
+    if await is_misdated(None):
+        await _perform(base, dataclasses.replace(tenants.CONFIGURE, event=Event("CORRECT_CLOCK")), step)
+
+
+def start_upkeep(base: Base) -> list[asyncio.Task[None]]:
+    """The chores of a running server. Each has a task of its own, since one may take minutes."""
+    chores = (base.database.suspensions.refresh, base.keeper.tend, lambda: correct_clock(base))
+    return [asyncio.create_task(_repeat(base, chore), name="upkeep") for chore in chores]
+
+
+async def _repeat(base: Base, chore: Callable[[], Awaitable[None]]) -> None:
+    while True:
+        await asyncio.sleep(_ROUND_SECONDS)
+        try:
+            await chore()
+        except Exception as fault:
+            base.keeper.doubt()
+            if not is_outage(fault):
+                log.exception("a chore of the server failed")
+                await asyncio.sleep(30 * _ROUND_SECONDS)
 
 
 async def _write_built_ins(base: Base) -> None:

@@ -12,7 +12,7 @@ from referentials.rights.caller import Caller
 from referentials.writes.staging import Intent, Write
 from referentials.writes.transaction import perform
 
-CONFIGURE = Intent(Tenant, Event("CONFIGURE_TENANT"), "BACKUP_TENANT", "TENANT")
+CONFIGURE = Intent(Tenant, Event("CONFIGURE_TENANT"), "BACKUP_TENANT", Tenant.sequence)
 
 
 def new_tenant(number: int) -> Row:

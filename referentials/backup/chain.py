@@ -1,23 +1,24 @@
 """Reading the backup folder: which writes it holds, in what order, and whether each file is as it was written."""
 
 import hashlib
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-
-import orjson
 
 from models.storage.commit import Commit
 from models.storage.database import Unusable
 from models.vocabulary import Row
+from referentials.backup.checkpoint import Checkpoint, DamagedCheckpoint, summaries_in
 from referentials.backup.commit_file import decode, decode_heading
-from referentials.backup.folder import CHECKSUMS, IDENTITY, PENDING, REFUSALS, pending_parts, read_identity
+from referentials.backup.folder import IDENTITY, PENDING, pending_parts, read_identity
+from referentials.backup.lists import CHECKSUMS, REFUSALS, Lists
 
 Progress = Callable[[str, int, int], None]
 """Told the stage of the work, how much of it is done, and how much there is."""
 
-_CHECKSUM = re.compile(rb"([0-9a-f]{128})  (\d+_\w+_\d+\.json)")
+
+def quietly(stage: str, done: int, total: int) -> None:
+    """The progress of a work that nobody watches."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,14 @@ class Link:
     path: Path
     backup: Row
     heading: Row
+
+    @property
+    def operation(self) -> Row:
+        return dict(self.heading["Operation"])
+
+    @property
+    def previous(self) -> list[str]:
+        return [each["FileName"] for each in self.heading["Previous"]]
 
     def commit(self) -> Commit:
         content = self.path.read_bytes()
@@ -35,7 +44,7 @@ class Link:
 
 @dataclass
 class Chain:
-    """The acknowledged writes, and those that they came after."""
+    """A checkpoint, if there is one; the acknowledged writes after it, and those that they came after."""
 
     path: Path
     database_id: str = ""
@@ -43,20 +52,55 @@ class Chain:
     refusals: dict[str, Row] = field(default_factory=dict)
     _links: dict[str, Link] = field(default_factory=dict)
     _seen: set[tuple[str, str]] = field(default_factory=set)
+    checkpoint: Checkpoint | None = None
+    until: str | None = None
+    """The date at which it was cut."""
+    passed_over: list[str] = field(default_factory=list)
+    """The faults that do not keep a chain that is cut from being restored."""
 
     @classmethod
     def read(cls, path: Path, progress: Progress) -> "Chain":
+        return cls.read_from(path, next(iter(summaries_in(path)), None), progress)
+
+    @classmethod
+    def read_from(cls, path: Path, summary: Path | None, progress: Progress) -> "Chain":
         identity = read_identity(path)
         if identity is None:
             raise Unusable(f"{path} is not a backup folder, or its file {IDENTITY} is missing.")
         chain = cls(path, identity["Database"])
+        if summary:
+            try:
+                checkpoint = Checkpoint.read(summary, chain.database_id)
+                checkpoint.check()
+            except DamagedCheckpoint as fault:
+                chain.faults.append(str(fault))
+                return chain
+            chain.checkpoint = checkpoint
         # Listed first: a file is named only after its checksum is, so a running server causes no false alarm.
-        named = {each.name for each in path.glob("*.json")}
-        chain.follow(list(chain._checksums()), progress)
+        named = {each.name for each in path.glob("*.json") if not chain.is_covered(each.name)}
+        lists = Lists(path, chain.faults)
+        chain.follow(list(lists.entries(CHECKSUMS)), progress)
         unlisted = named - {name for name, _ in chain._seen}
         chain.faults += [f"{name} is in no list of {CHECKSUMS}/, so it cannot be checked" for name in sorted(unlisted)]
-        chain._read_refusals()
+        chain.refusals = {operation["_id"]: operation for operation in lists.entries(REFUSALS)}
         return chain
+
+    @property
+    def is_cut(self) -> bool:
+        return self.until is not None
+
+    def is_covered(self, name: str) -> bool:
+        return self.checkpoint is not None and self.checkpoint.covers(name)
+
+    def keep_only(self, names: Container[str], date: str) -> None:
+        """These files, and the refusals up to that date."""
+        self._links = {name: link for name, link in self._links.items() if name in names}
+        self.refusals = {key: operation for key, operation in self.refusals.items() if operation["Date"] <= date}
+        self.until, self.passed_over, self.faults = date, self.faults, []
+
+    @property
+    def writes(self) -> int:
+        return len(self._links) + (self.checkpoint.writes if self.checkpoint else 0)
 
     @property
     def links(self) -> list[Link]:
@@ -69,15 +113,16 @@ class Chain:
     def left_out(self) -> list[str]:
         """The pending files whose writes the folder does not show to be committed."""
         used = {link.path for link in self._links.values()}
-        return sorted(path.name for path in self.path.glob(f"*{PENDING}") if path not in used)
+        pending = (path for path in self.path.glob(f"*{PENDING}") if not self.is_covered(pending_parts(path)[0]))
+        return sorted(path.name for path in pending if path not in used)
 
     def follow(self, backups: Iterable[Row], progress: Progress) -> None:
         """Check these files, and all that they name as previous."""
-        waiting = list(backups)
+        waiting = [backup for backup in backups if not self.is_covered(backup["FileName"])]
         total = len(self._seen) + len(waiting)
         while waiting:
             backup = waiting.pop()
-            if (known := (backup["FileName"], backup["Digest"])) in self._seen:
+            if (known := (backup["FileName"], backup["Digest"])) in self._seen or self.is_covered(backup["FileName"]):
                 continue
             self._seen.add(known)
             if link := self._open(backup):
@@ -109,28 +154,3 @@ class Chain:
         yield self.path / name
         yield from (path for path in self.path.glob(f"*{PENDING}") if pending_parts(path)[0] == name)
         yield self.path / name  # A running server may have renamed it meanwhile.
-
-    def _lines(self, kind: str) -> Iterator[tuple[str, bytes]]:
-        for path in sorted((self.path / kind).glob("*.txt")):
-            twin = f"{REFUSALS if kind == CHECKSUMS else CHECKSUMS}/{path.name}"
-            if path.stat().st_size and not (self.path / twin).exists():
-                self.faults.append(f"{twin} is missing")
-            # What follows the last line break was cut short by a crash, before its write was acknowledged.
-            for number, line in enumerate(path.read_bytes().split(b"\n")[:-1], 1):
-                yield f"{kind}/{path.name} was altered at line {number}", line
-
-    def _checksums(self) -> Iterator[Row]:
-        for fault, line in self._lines(CHECKSUMS):
-            if found := _CHECKSUM.fullmatch(line):
-                yield {"FileName": found[2].decode(), "Digest": found[1].decode()}
-            else:
-                self.faults.append(fault)
-
-    def _read_refusals(self) -> None:
-        for fault, line in self._lines(REFUSALS):
-            digest, _, content = line.partition(b" ")
-            if hashlib.sha512(content).hexdigest().encode() == digest:
-                operation = orjson.loads(content)
-                self.refusals[operation["_id"]] = operation
-            else:
-                self.faults.append(fault)

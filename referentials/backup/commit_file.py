@@ -1,6 +1,7 @@
 """The content of a backup file: one write, whole, as JSON with a record on each line."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import orjson
 
@@ -27,6 +28,11 @@ def decode_heading(content: bytes, name: str) -> Row:
     heading: Row = orjson.loads(content[: content.index(b",\n")] + b"}")
     check_format(heading["Format"], f"The backup file {name}")
     return heading
+
+
+def heading_of(path: Path) -> Row:
+    with path.open("rb") as file:
+        return decode_heading(file.readline(), path.name)
 
 
 def decode(content: bytes, backup: Row) -> Commit:

@@ -10,22 +10,26 @@ import errno
 import hashlib
 import logging
 import os
+import re
 import threading
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import filelock
 import orjson
 
 from models.storage.database import FORMAT, Unusable, check_format
 from models.values.guid import new_guid
 from models.vocabulary import Row
+from referentials.backup.lists import CHECKSUMS, REFUSALS, lines_of, read_line, signed_line, twin_of
 
 IDENTITY = "FORMAT"
-CHECKSUMS = "checksums"
-REFUSALS = "refusals"
 PENDING = ".pending"
+
+_FILE_NAME = re.compile(r"(\d+_[A-Za-z]+)_(\d+)\.json")
+_LOCK_SECONDS = 30
 
 log = logging.getLogger("masterdata.backup")
 
@@ -46,6 +50,12 @@ def pending_parts(path: Path) -> tuple[str, str]:
     return name, operation
 
 
+def series_of(name: str) -> tuple[str, int] | None:
+    """The tenant and collection of a write's file, and its number among theirs."""
+    found = _FILE_NAME.fullmatch(name)
+    return (found[1], int(found[2])) if found else None
+
+
 def read_identity(path: Path) -> Row | None:
     try:
         identity: Row = orjson.loads((path / IDENTITY).read_bytes())
@@ -57,7 +67,7 @@ def read_identity(path: Path) -> Row | None:
         raise Unusable(f"{path / IDENTITY} cannot be read: {error}") from error
 
 
-def _sync_folder(path: Path) -> None:
+def sync_folder(path: Path) -> None:
     if os.name == "posix":
         descriptor = os.open(path, os.O_RDONLY)
         try:
@@ -66,23 +76,47 @@ def _sync_folder(path: Path) -> None:
             os.close(descriptor)
 
 
+def _write(path: Path, content: Iterable[bytes]) -> str:
+    digest = hashlib.sha512()
+    with path.open("wb") as file:
+        for chunk in content:
+            digest.update(chunk)
+            file.write(chunk)
+        file.flush()
+        os.fsync(file.fileno())
+    sync_folder(path.parent)
+    return digest.hexdigest()
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Whoever reads the file, even after a crash, finds all of the new content or all of the old."""
+    draft = path.with_name(f"{path.name}.{new_guid()}")
+    try:
+        _write(draft, [content])
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    sync_folder(path.parent)
+
+
 class BackupFolder:
     def __init__(self, path: Path, database_id: str) -> None:
         self.path = path
         self.database_id = database_id
-        # Each process appends to lists of its own, so that servers can share a folder without locks.
+        # Each process appends to lists of its own, so that half a line, left by a crash, is always a list's last.
         self._writer = new_guid()
         self._lock = threading.Lock()
+        self._lists_lock = filelock.FileLock(path / "lock", timeout=_LOCK_SECONDS)
         self._unsaved_refusals: deque[bytes] = deque(maxlen=1_000)
 
     def claim(self) -> None:
-        """Mark the folder as this database's."""
+        """Mark the folder as this database's, and as of today's format."""
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if read_identity(self.path) is None:
-                draft = self.path / f"{IDENTITY}.{self._writer}"
-                self._write(draft, [orjson.dumps({"Format": FORMAT, "Database": self.database_id}), b"\n"])
-                draft.replace(self.path / IDENTITY)
+            ours = {"Format": FORMAT, "Database": self.database_id}
+            found = read_identity(self.path)
+            if found is None or (found != ours and found["Database"] == self.database_id):
+                write_whole(self.path / IDENTITY, orjson.dumps(ours) + b"\n")
         except OSError as error:
             raise Unusable(f"The backup folder {self.path} cannot be written: {error.strerror}.") from error
 
@@ -96,7 +130,7 @@ class BackupFolder:
         self._append(CHECKSUMS, b"")
         path = self.path / f"{name}.{operation}{PENDING}"
         try:
-            return StagedFile(path, self._write(path, content))
+            return StagedFile(path, _write(path, content))
         except OSError:
             with contextlib.suppress(OSError):
                 path.unlink()
@@ -115,8 +149,7 @@ class BackupFolder:
 
     def note_refusal(self, operation: Row) -> None:
         """Copy the journal entry of a write that stored nothing. If the folder is out of order, try again later."""
-        line = orjson.dumps(operation)
-        self._unsaved_refusals.append(b"%b %b\n" % (hashlib.sha512(line).hexdigest().encode(), line))
+        self._unsaved_refusals.append(signed_line(operation))
         self._save_refusals()
 
     def _save_refusals(self) -> None:
@@ -132,34 +165,46 @@ class BackupFolder:
                 log.warning("a refusal is journaled but not yet copied to the backup folder: %s", error)
                 return
 
-    def _write(self, path: Path, content: Iterable[bytes]) -> str:
-        digest = hashlib.sha512()
-        with path.open("wb") as file:
-            for chunk in content:
-                digest.update(chunk)
-                file.write(chunk)
-            file.flush()
-            os.fsync(file.fileno())
-        _sync_folder(self.path)
-        return digest.hexdigest()
-
     def _append(self, kind: str, line: bytes) -> None:
+        self.path.stat()  # Or the lock would make a lost folder again, without its identity.
         with self._lock:
             path = self.path / kind / f"{self._writer}.txt"
-            # Both lists are made together, so that a reader can tell when one is missing.
-            for each in (self.path / name / path.name for name in (REFUSALS, CHECKSUMS)):
-                if not each.exists():
-                    each.parent.mkdir(exist_ok=True)
-                    each.touch()
-                    _sync_folder(each.parent)
-                    _sync_folder(self.path)
             try:
-                with path.open("ab") as file:
-                    if line:
+                with contextlib.ExitStack() as opened:
+                    with self._lists_lock:
+                        _make_both(path)
+                        file = opened.enter_context(path.open("ab"))
                         file.write(line)
                         file.flush()
+                    if line:
                         os.fsync(file.fileno())
             except OSError:
                 # Half a line may have been written. Readers drop it as long as it stays the last.
                 self._writer = new_guid()
                 raise
+
+    def rewrite_lists(self, keeps: Callable[[str, Row], bool]) -> None:
+        """Leave in each list the sound lines that `keeps` takes, given the kind of list and the entry."""
+        for kind in (CHECKSUMS, REFUSALS):
+            for path in (self.path / kind).glob("*.txt"):
+                with self._lock, self._lists_lock:
+                    kept = b"".join(
+                        line + b"\n"
+                        for line in lines_of(path)
+                        if (entry := read_line(kind, line)) and keeps(kind, entry)
+                    )
+                    _make_both(path)
+                    if len(kept) != path.stat().st_size:
+                        write_whole(path, kept)
+                    if not kept and not twin_of(path).stat().st_size:
+                        path.unlink()
+                        twin_of(path).unlink()
+
+
+def _make_both(path: Path) -> None:
+    for each in (twin_of(path), path):
+        if not each.exists():
+            each.parent.mkdir(exist_ok=True)
+            each.touch()
+            sync_folder(each.parent)
+            sync_folder(each.parents[1])

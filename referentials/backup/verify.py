@@ -33,22 +33,24 @@ def _fingerprint(collection: str, row: Row) -> bytes:
 
 def _replay(chain: Chain, progress: Progress) -> Inventory:
     inventory: Inventory = {name: {} for name in DOCUMENTS}
+    if checkpoint := chain.checkpoint:
+        for done, (name, row) in enumerate(checkpoint.documents(), 1):
+            inventory[name][row["_id"]] = (_fingerprint(name, row), checkpoint.name)
+            progress("Reading the checkpoint", done, checkpoint.summary["Documents"])
+    journal = Operation.stored_name()
+    for key, operation in chain.refusals.items():
+        inventory[journal].setdefault(key, (_fingerprint(journal, operation), "refusals/"))
     links = chain.links
     for done, link in enumerate(links, 1):
         commit, source = link.commit(), link.backup["FileName"]
         written = [(item["Collection"], item["Record"]) for item in (*commit.changes, *commit.supporting)]
         written += [(Change.stored_name(), row) for row in commit.history()]
-        for name, row in (*written, (Operation.stored_name(), commit.operation)):
+        for name, row in (*written, (journal, commit.operation)):
             inventory[name][row["_id"]] = (_fingerprint(name, row), source)
         for change in commit.changes:
             if change["Kind"] == ChangeKind.DELETED:
-                del inventory[change["Collection"]][change["Record"]["_id"]]
+                inventory[change["Collection"]].pop(change["Record"]["_id"], None)  # An erasure deletes again.
         progress("Reading the writes", done, len(links))
-    for operation in chain.refusals.values():
-        inventory[Operation.stored_name()][operation["_id"]] = (
-            _fingerprint(Operation.stored_name(), operation),
-            "refusals/",
-        )
     return inventory
 
 
@@ -59,7 +61,7 @@ async def verify(chain: Chain, database: Database, progress: Progress) -> Findin
         raise Unusable(f"{chain.path} is not the backup folder of this database.")
     async with database.snapshot() as session:
         chain.follow([each["Backup"] for each in await database.revisions.all(session) if each["Backup"]], progress)
-        findings = Findings(len(chain.links), faults=list(chain.faults))
+        findings = Findings(len(chain.links) + bool(chain.checkpoint), faults=list(chain.faults))
         if findings.faults:
             return findings
         inventory = _replay(chain, progress)

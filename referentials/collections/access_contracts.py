@@ -4,10 +4,20 @@ from models.access_contract import AccessContract
 from models.operation import Reason
 from models.vocabulary import Collection
 from referentials.collections.agencies import AGENCIES
-from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Reference, Referential
+from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Reference, Referential
 from referentials.files.json_records import read_json_records
 from referentials.problems import PLAIN, Codes, Event
 from referentials.rights.record_kinds import UNITS
+from referentials.runtime.pacing import paced
+
+
+async def _warn_of_rule_filter(batch: Batch) -> None:
+    name = "RuleCategoryToFilter"
+    async for draft in paced(batch.drafts):
+        if draft.row[name] and draft.changes(name):
+            message = "it is stored for Vitam, but not enforced here: units whose rules still run are shown too"
+            batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, name)
+
 
 _UNKNOWN_AGENCY: Codes = {(Reason.UNKNOWN_REFERENCE, "OriginatingAgencies"): "AGENCY_NOT_FOUND"}
 
@@ -15,7 +25,7 @@ ACCESS_CONTRACTS = Referential(
     collection=Collection.ACCESS_CONTRACTS,
     document=AccessContract,
     noun="access contract",
-    counter="AC",
+    counter=AccessContract.sequence,
     import_event=Event(
         "STP_IMPORT_ACCESS_CONTRACT",
         {
@@ -41,4 +51,5 @@ ACCESS_CONTRACTS = Referential(
         Reference("RootUnits", UNITS),
         Reference("ExcludedRootUnits", UNITS),
     ),
+    own_rules=_warn_of_rule_filter,
 )

@@ -1,7 +1,5 @@
 """Archive unit profiles."""
 
-import asyncio
-
 from models.archive_unit import ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.ontology import OntologyTerm
@@ -11,6 +9,7 @@ from referentials.collections.ontology import ONTOLOGY
 from referentials.declaration import PLAIN_UPDATES, Batch, Draft, Referential
 from referentials.files.json_records import read_json_records
 from referentials.problems import PLAIN, Event, quoted, suggestion
+from referentials.runtime.jobs import isolated
 from referentials.runtime.pacing import paced
 from referentials.validation.control_schema import InvalidSchema, compiled
 from referentials.validation.schema_fields import Leaf, is_exempt, leaves
@@ -32,7 +31,7 @@ async def _check_schemas(batch: Batch) -> None:
             continue
         text = draft.row[_SCHEMA]
         if text not in analyses:
-            analyses[text] = await asyncio.to_thread(_analyse, text)
+            analyses[text] = await isolated(_analyse, text)
         if isinstance(analysis := analyses[text], InvalidSchema):
             for cause in analysis.causes:
                 batch.report.error(Reason.INVALID_JSON_SCHEMA, f"not a valid schema: {cause}", draft.at, _SCHEMA)
@@ -73,7 +72,7 @@ ARCHIVE_UNIT_PROFILES = Referential(
     collection=Collection.ARCHIVE_UNIT_PROFILES,
     document=ArchiveUnitProfile,
     noun="archive unit profile",
-    counter="AUP",
+    counter=ArchiveUnitProfile.sequence,
     import_event=Event(
         "IMPORT_ARCHIVEUNITPROFILE",
         {
@@ -97,4 +96,5 @@ ARCHIVE_UNIT_PROFILES = Referential(
     update_permission="archiveunitprofiles:id:update:json",
     read_file=read_json_records,
     own_rules=_check_schemas,
+    is_rehearsed=True,
 )

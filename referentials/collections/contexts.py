@@ -62,7 +62,7 @@ CONTEXTS = Referential(
     collection=Collection.CONTEXTS,
     document=Context,
     noun="context",
-    counter="CT",
+    counter=Context.sequence,
     import_event=Event("STP_IMPORT_CONTEXT", _CODES),
     update_event=Event("STP_UPDATE_CONTEXT", {**PLAIN_UPDATES, **_CODES}),
     delete_event=Event("STP_DELETE_CONTEXT", {Reason.IN_USE: PLAIN}),
@@ -75,5 +75,6 @@ CONTEXTS = Referential(
     unique_name=True,
     references=(Reference("SecurityProfile", SECURITY_PROFILES, or_by_name=True),),
     own_rules=_check,
+    is_rehearsed=True,
     is_built_in=lambda row: row.get("Identifier") == ADMIN_CONTEXT,
 )

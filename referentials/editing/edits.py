@@ -1,6 +1,5 @@
 """Creating, importing, updating and deleting the records of any referential. All four end in `_save`."""
 
-import asyncio
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -11,6 +10,7 @@ from referentials.catalogue import uses_of
 from referentials.declaration import Batch, Draft, Referential
 from referentials.problems import NOWHERE, Malformed, Place, Report, quoted, too_many
 from referentials.rights.caller import Caller
+from referentials.runtime.jobs import apart, apart_if_large, stoppable
 from referentials.runtime.pacing import paced
 from referentials.shapes.shape import RawRecord
 from referentials.validation.identifiers import assign_identifiers
@@ -19,7 +19,7 @@ from referentials.validation.references import check_references
 from referentials.validation.required import check_required
 from referentials.validation.usage import check_usage
 from referentials.writes.staging import Write
-from referentials.writes.transaction import perform
+from referentials.writes.transaction import Step, perform
 
 Entry = tuple[Place, Row]
 _DATES = ("CreationDate", "ActivationDate", "DeactivationDate")
@@ -35,9 +35,7 @@ async def import_file(
 ) -> Row:
     """`file` gives the content, or raises Malformed."""
     report = Report(referential.import_event)
-    entries = await asyncio.to_thread(
-        _read, referential, lambda: referential.read_file(file(), referential.shape, report), report
-    )
+    entries = await apart(_read, referential, lambda: referential.read_file(file(), referential.shape, report), report)
     if not entries and report.ok:
         report.warn(Reason.IGNORED_INPUT, "the file holds no record, so nothing changes")
     # A row, or an identifier, that could not be read is no proof that its record was left out.
@@ -51,21 +49,21 @@ async def import_file(
             return await _save(await _whole_list(write, referential, entries, keep_absent or not every_row_read))
         return await _save(await _new_records(write, referential, entries))
 
-    return await perform(caller, referential.intent(report.event), step, dry_run=dry_run, report=report)
+    return await _perform(caller, referential, step, report, dry_run)
 
 
 async def create(
     caller: Caller, referential: Referential, records: Iterable[Mapping[str, Any]], *, dry_run: bool = False
 ) -> Row:
     report = Report(referential.import_event)
-    entries = await asyncio.to_thread(
+    entries = await apart_if_large(
         _read, referential, lambda: ((Place(rank), each) for rank, each in enumerate(records)), report
     )
 
     async def step(write: Write) -> Row:
         return await _save(await _new_records(write, referential, entries))
 
-    return await perform(caller, referential.intent(report.event), step, dry_run=dry_run, report=report)
+    return await _perform(caller, referential, step, report, dry_run)
 
 
 async def update(
@@ -78,13 +76,13 @@ async def update(
     dry_run: bool = False,
 ) -> Row:
     report = Report(referential.update_event)
-    given = referential.shape.read(patch, report, NOWHERE)
+    given = await apart_if_large(referential.shape.read, patch, report, NOWHERE)
 
     async def step(write: Write) -> Row | None:
         before = write.expect(await write.store.get(referential.document, key), referential.noun, key, version)
         return before and await _save(Batch(write, referential, [_draft(referential, NOWHERE, given, before)]))
 
-    return await perform(caller, referential.intent(report.event), step, dry_run=dry_run, report=report)
+    return await _perform(caller, referential, step, report, dry_run)
 
 
 async def delete(
@@ -106,10 +104,15 @@ async def delete(
     return await perform(caller, referential.intent(referential.delete_event), step, dry_run=dry_run)
 
 
+async def _perform(caller: Caller, referential: Referential, step: Step, report: Report, dry_run: bool) -> Row:
+    intent, rehearse = referential.intent(report.event), referential.is_rehearsed
+    return await perform(caller, intent, step, dry_run=dry_run, report=report, rehearse=rehearse)
+
+
 def _read(referential: Referential, records: Callable[[], Iterable[RawRecord]], report: Report) -> list[Entry]:
     entries: list[Entry] = []
     try:
-        for at, record in records():
+        for at, record in stoppable(records()):
             if len(entries) == limits.RECORDS:
                 raise too_many()
             entries.append((at, referential.shape.read(record, report, at)))

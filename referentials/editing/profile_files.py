@@ -1,7 +1,7 @@
 """Attaching a grammar file to an archive profile."""
 
-import asyncio
 import base64
+import functools
 import hashlib
 import re
 from collections.abc import Callable
@@ -14,7 +14,8 @@ from referentials.collections.profiles import PROFILES
 from referentials.files.xml import xml_text
 from referentials.problems import Event, Malformed
 from referentials.rights.caller import Caller
-from referentials.seda.grammar import compile_grammar
+from referentials.runtime.jobs import apart, isolated
+from referentials.seda.grammar import check_grammar
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
@@ -29,12 +30,15 @@ _ATTACH = PROFILES.intent(Event("STP_IMPORT_PROFILE_FILE", {Reason.NOT_FOUND: "P
 async def attach(
     caller: Caller, identifier: str, file: Callable[[], bytes], *, version: int | None = None, dry_run: bool = False
 ) -> Row:
+    read = functools.cache(file)
+
     async def step(write: Write) -> Row | None:
         profile = write.expect(await write.store.get(Profile, identifier), PROFILES.noun, identifier, version)
         if profile is None:
             return None
         try:
-            content = await asyncio.to_thread(_compiled, file, profile["Format"])
+            content = await apart(_within_limit, read)
+            await isolated(check_grammar, content, profile["Format"])
         except Malformed as fault:
             write.report.refuse(fault)
             return None
@@ -48,16 +52,15 @@ async def attach(
             write.keep(ProfileFile, stored)
         return {"Records": [profile | {UNSTORED_FILE: stored}] if caller.may_read(PROFILES) else []}
 
-    return await perform(caller, _ATTACH, step, dry_run=dry_run)
+    return await perform(caller, _ATTACH, step, dry_run=dry_run, rehearse=True)
 
 
-def _compiled(file: Callable[[], bytes], profile_format: str) -> bytes:
+def _within_limit(file: Callable[[], bytes]) -> bytes:
     content = file()
     if len(content) > limits.PROFILE_FILE_BYTES:
         raise Malformed(
             f"a profile's file holds {limits.PROFILE_FILE_BYTES // 2**20} MB at most", reason=Reason.LIMIT_EXCEEDED
         )
-    compile_grammar(content, profile_format)
     return content
 
 

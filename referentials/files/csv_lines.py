@@ -10,6 +10,7 @@ from referentials import limits
 from referentials.files.formulas import escape
 from referentials.files.table import TITLE_LINES, Line, known_columns
 from referentials.problems import Malformed
+from referentials.runtime.jobs import stoppable
 from referentials.shapes.shape import Shape
 
 csv.field_size_limit(limits.FILE_BYTES)
@@ -29,7 +30,7 @@ def read_csv_lines(text: str, shape: Shape) -> Iterator[Line]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     start = 1
     try:
-        for cells in reader:
+        for cells in stoppable(reader):
             yield start, cells
             start = reader.line_num + 1
     except csv.Error:

@@ -16,6 +16,7 @@ from referentials import limits
 from referentials.files import zipped
 from referentials.files.table import TITLE_LINES, Line, Unreadable, is_header, no_header
 from referentials.problems import Malformed, quoted
+from referentials.runtime.jobs import stop_if_abandoned, weigh
 from referentials.shapes.shape import Shape
 
 _COLUMNS = 64
@@ -60,6 +61,7 @@ def _unpacked(content: bytes) -> tuple[bytes, bool]:
         if "xl/workbook.xml" not in members:
             raise Malformed("this ZIP archive is not an Excel workbook; save the table as .xlsx or CSV")
         zipped.require_within(list(members.values()), limits.WORKBOOK_BYTES)
+        weigh(sum(member.file_size for member in members.values()) * limits.FILE_BYTES // limits.WORKBOOK_BYTES)
         for name, member in members.items():
             part = zipped.read_member(archive, member)
             if b"<!DOCTYPE" in part.replace(b"\0", b""):
@@ -69,9 +71,17 @@ def _unpacked(content: bytes) -> tuple[bytes, bool]:
     return plain.getvalue(), has_formulas
 
 
+class _Stoppable(io.BytesIO):
+    """openpyxl's loops are its own, but they all read from here."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        stop_if_abandoned()
+        return super().read(size)
+
+
 def _sheets(content: bytes, *, results: bool) -> list[Any]:
     return list(
-        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False).worksheets
+        openpyxl.load_workbook(_Stoppable(content), read_only=True, data_only=results, keep_links=False).worksheets
     )
 
 

@@ -10,6 +10,7 @@ from lxml import etree
 from models.operation import Reason
 from referentials.files.text import decode, marked_encoding
 from referentials.problems import Malformed
+from referentials.runtime.jobs import stoppable
 
 Element = etree._Element
 
@@ -101,7 +102,7 @@ def _elements(content: bytes, event: Any, tags: tuple[str, ...] | None) -> Itera
     content = _prepared(content)
     parser = etree.XMLPullParser(events=(event,), tag=tags, **_SAFE)
     with _syntax_faults():
-        for start in range(0, len(content), _CHUNK):
+        for start in stoppable(range(0, len(content), _CHUNK)):
             parser.feed(content[start : start + _CHUNK])
             yield from (element for _, element in parser.read_events())
         parser.close()

@@ -49,7 +49,7 @@ async def histories(
     caller: Caller, resource: Resource, window: Window, keys: Sequence[str], tenant: int | None
 ) -> list[Page]:
     where = all_of({"Collection": resource.document.stored_name()}, await visible(caller, resource, tenant, "Record."))
-    return await pages_by_key(caller.base.database.store(tenant), window, "Identifier", keys, where)
+    return await pages_by_key(caller.view.store.of(tenant), window, "Identifier", keys, where)
 
 
 async def _open_to(caller: Caller, collections: Sequence[Collection] | None = None) -> Row:
@@ -84,7 +84,7 @@ async def of_operation(caller: Caller, operation: Row, window: Window) -> Page:
 
 async def feed(caller: Caller, collections: Sequence[Collection] | None, window: Window) -> Page:
     """Stops at the caller's revision: all that came before it is committed, so no cursor can pass a change by."""
-    settled = {"Order": {"$lte": order_after(caller.view.position)}}
+    settled = {"Order": {"$lte": order_after(await caller.view.settled())}}
     found = await page_where(caller.view.store, window, all_of(settled, await _open_to(caller, collections)))
     found.info["EndCursor"] = found.info["EndCursor"] or window.after
     return found
@@ -97,17 +97,17 @@ async def follow(
 
     Changes are read as the subscriber takes them, so a slow one holds one page in memory, however far behind.
     """
-    reached = order_after(caller.view.position) if after is None else COMMIT_ORDER.values(after)[0]
+    reached = order_after(await caller.view.settled()) if after is None else COMMIT_ORDER.values(after)[0]
     while True:
         open_changes = await _open_to(caller, collections)
-        settled = order_after(caller.view.position)
+        settled = order_after(await caller.view.settled())
         changes: list[Row] = []
         if reached < settled:
             where = all_of({"Order": {"$gt": reached, "$lte": settled}}, open_changes)
             changes = await caller.view.store.find(Change, where, sort=[("Order", 1)], limit=_READ_AHEAD)
         for change in changes:
             current = await _again(caller)
-            if current.view.position != caller.view.position and await _open_to(current, collections) != open_changes:
+            if current.view.positions != caller.view.positions and await _open_to(current, collections) != open_changes:
                 break
             yield current, change
             reached = change["Order"]

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from models.operation import Operation
 from models.vocabulary import Row
 from referentials.catalogue import VERSIONED, quoted_by
-from referentials.rights.caller import Caller, Denied
+from referentials.problems import Denied
+from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT
 from referentials.rights.record_kinds import OPERATIONS
 
@@ -34,4 +35,4 @@ async def operations_by_id(caller: Caller, tenant: int, identifiers: Sequence[st
     caller.require_read(OPERATIONS)
     if not caller.may_use(tenant):
         raise Denied(f"This operation is in the journal of tenant {tenant}, which your context may not use.")
-    return await caller.base.database.store(tenant).by_key(Operation, identifiers)
+    return await caller.view.store.of(tenant).by_key(Operation, identifiers)

@@ -4,9 +4,11 @@ import asyncio
 import functools
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 from models.application_context import CONTRACTS, contract_key
 from models.archive_unit import ArchiveUnit
+from models.change import Change
 from models.storage import criteria, past
 from models.storage.criteria import Criterion, all_of
 from models.storage.paging import Window
@@ -15,11 +17,14 @@ from models.storage.store import Store
 from models.values.defaults import defaults_of
 from models.vocabulary import Row
 from referentials import limits
-from referentials.rights.caller import Caller, Denied
+from referentials.problems import Denied
+from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT, visible
 from referentials.rights.record_kinds import Resource
+from referentials.runtime.jobs import apart_if_large
 
 Criteria = Mapping[str, Criterion]
+_COUNT: list[Row] = [{"$count": "count"}]
 
 
 @dataclass(slots=True)
@@ -51,7 +56,7 @@ async def by_key(
     document = resource.document
     if as_of is None and resource not in UNDER_CONTRACT:
         return await caller.view.by_key(document, keys, tenant)
-    store, within = caller.base.database.store(tenant), await visible(caller, resource, tenant)
+    store, within = caller.view.store.of(tenant), await visible(caller, resource, tenant)
     if as_of is None:
         rows = await store.find(document, all_of({document.key_field: {"$in": list(keys)}}, within))
     else:
@@ -62,7 +67,7 @@ async def by_key(
 async def page(caller: Caller, resource: Resource, window: Window, wanted: Criteria, search: str | None = None) -> Page:
     if search and len(search) > limits.SEARCH_LENGTH:
         raise Denied(f"A search holds {limits.SEARCH_LENGTH} characters at most.", "LIMIT_EXCEEDED")
-    where = all_of(criteria.query(resource.document, wanted), await visible(caller, resource))
+    where = all_of(await apart_if_large(criteria.query, resource.document, wanted), await visible(caller, resource))
     if search and search.strip():
         where = all_of(where, await matching(caller.view.store, resource.document, search))
     return await page_where(caller.view.store, window, where)
@@ -79,7 +84,7 @@ async def past_page(store: Store, window: Window, where: Row, as_of: str) -> Pag
     document = window.ordering.document
 
     async def count() -> int:
-        counted = await past.select(store, document, as_of, [{"$match": where}, {"$count": "count"}], {})
+        counted = await past.select(store, document, as_of, [{"$match": where}, *_COUNT], {})
         return int(counted[0]["count"]) if counted else 0
 
     return Page.of(window, await past.select(store, document, as_of, [{"$match": where}, *window.stages()], {}), count)
@@ -91,16 +96,39 @@ async def pages_by_key(store: Store, window: Window, field: str, keys: Sequence[
     if len(keys) == 1:
         return [await page_where(store, window, all_of({field: {"$eq": keys[0]}}, where))]
     rows = await store.aggregate_each(document, field, keys, where, window.stages())
+    return _pages(window, keys, rows, lambda: store.aggregate_each(document, field, keys, where, _COUNT))
+
+
+async def past_pages_by_key(
+    store: Store, window: Window, field: str, keys: Sequence[str], where: Row, as_of: str
+) -> list[Page]:
+    """The same as of a date, for a window that goes forwards in the order of keys."""
+    document = window.ordering.document
+    ahead, limit = window.narrow({}) | where, window.size + 1
+    steady, former = await past.citing(store, document, as_of, field, keys, ahead, [{"$limit": limit}])
+    rows = {key: sorted(steady[key] + former[key], key=itemgetter(document.key_field))[:limit] for key in keys}
+
+    async def counts() -> dict[str, list[Row]]:
+        steady, former = await past.citing(store, document, as_of, field, keys, where, _COUNT)
+        return {key: [*steady[key], {"count": len(former[key])}] for key in keys}
+
+    return _pages(window, keys, rows, counts)
+
+
+def _pages(
+    window: Window,
+    keys: Sequence[str],
+    rows: dict[str, list[Row]],
+    counts: Callable[[], Awaitable[dict[str, list[Row]]]],
+) -> list[Page]:
     counting: asyncio.Future[dict[str, list[Row]]] | None = None
 
     async def count(key: str) -> int:
         nonlocal counting
-        counting = counting or asyncio.ensure_future(
-            store.aggregate_each(document, field, keys, where, [{"$count": "count"}])
-        )
+        counting = counting or asyncio.ensure_future(counts())
         return sum(each["count"] for each in (await counting)[key])
 
-    fill = defaults_of(document).fill
+    fill = defaults_of(window.ordering.document).fill
     return [Page.of(window, list(map(fill, rows[key])), functools.partial(count, key)) for key in keys]
 
 
@@ -114,10 +142,10 @@ async def citing(
     as_of: str | None,
 ) -> list[Page]:
     """A link read backwards: for each key, the records of `resource` that name it in `field`."""
-    store, within = caller.base.database.store(tenant), await visible(caller, resource, tenant)
+    store, within = caller.view.store.of(tenant), await visible(caller, resource, tenant)
     if as_of is None:
         return await pages_by_key(store, window, field, keys, within)
-    return [await past_page(store, window, all_of({field: {"$eq": key}}, within), as_of) for key in keys]
+    return await past_pages_by_key(store, window, field, keys, within, as_of)
 
 
 async def contexts_listing(
@@ -135,16 +163,20 @@ async def contexts_listing(
 
 async def declared_by_units(caller: Caller, tenant: int, profiles: Sequence[str], as_of: str | None) -> list[bool]:
     """Whether any unit declares each profile, whatever the caller's access contract: it is why a schema is frozen."""
-    store = caller.base.database.store(tenant)
+    store = caller.view.store.of(tenant)
     if as_of is None:
         declared = await store.present(ArchiveUnit, "_profile", profiles)
     else:
-        declared = {
-            row["_id"] for row in await past.select(store, ArchiveUnit, as_of, [{"$group": {"_id": "$_profile"}}], {})
-        }
+        parts = await past.citing(store, ArchiveUnit, as_of, "_profile", profiles, {}, [{"$limit": 1}])
+        declared = {profile for part in parts for profile, units in part.items() if units}
     return [profile in declared for profile in profiles]
 
 
 async def events_of(caller: Caller, detail: Row, window: Window) -> Page:
-    until = {"CreationDate": {"$lte": detail[past.AS_OF]}} if past.AS_OF in detail else {}
-    return await page_where(caller.base.database.store(detail["_tenant"]), window, {"Detail": detail["_id"], **until})
+    store, where = caller.view.store.of(detail["_tenant"]), {"Detail": detail["_id"]}
+    if as_of := detail.get(past.AS_OF):
+        order = await past.order_at(store, window.ordering.document, as_of)
+        changes = {"Identifier": detail["_id"], "Order": {"$lte": order}, "Date": {"$gt": as_of}}
+        misdated = [change["Date"] for change in await store.find(Change, changes)]
+        where["$or"] = [{"CreationDate": {"$lte": as_of}}, {"CreationDate": {"$in": misdated}}]
+    return await page_where(store, window, where)

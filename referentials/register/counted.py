@@ -6,14 +6,20 @@ from models.accession_register import TOTALS, AccessionRegisterDetail, Accession
 from models.base_document import Block
 from models.operation import Reason
 from models.storage.criteria import all_of
-from models.vocabulary import Key, Row, Timestamp
+from models.vocabulary import Key, Row, Status, Timestamp
 from referentials.collections.agencies import AGENCIES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
 from referentials.problems import NOWHERE, Event, Report, quoted
 from referentials.register.ledger import Amounts, Register, intent
 from referentials.rights.caller import Caller
-from referentials.rights.perimeter import may_see_register_of, require_writing, visible
+from referentials.rights.perimeter import (
+    contract_for_adding,
+    may_see_register_of,
+    opens_agency,
+    require_writing,
+    visible,
+)
 from referentials.rights.record_kinds import REGISTER_DETAILS
 from referentials.shapes.shape import report_missing, shape_of
 from referentials.writes.staging import Write
@@ -64,6 +70,7 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
     """Sending an operation again changes nothing; sending it with other counts is refused."""
     is_addition = movement in (Movement.INGEST, Movement.ATTACHMENT)
     report, shape = Report(_EVENTS[movement]), shape_of(_Addition if is_addition else _Subtraction)
+    contract = await contract_for_adding(caller, management=False) if is_addition else None
     if not is_addition:
         await require_writing(caller, management=True)
     within = {} if is_addition else await visible(caller, REGISTER_DETAILS)
@@ -80,6 +87,8 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
         report.error(Reason.INVALID_VALUE, "it is before the StartDate", field="EndDate")
 
     async def step(write: Write) -> Row | None:
+        if is_addition and write.report.ok:
+            await _check_contracts(write, values, contract)
         if not write.report.ok:
             return None
         symbolic = movement in (Movement.ATTACHMENT, Movement.DETACHMENT)
@@ -126,13 +135,25 @@ async def _is_replay(write: Write, detail: Row, movement: Movement, operation: s
     return event is not None
 
 
+async def _check_contracts(write: Write, values: Row, access_contract: Row | None) -> None:
+    caller, name = write.caller, "ArchivalAgreement"
+    if access_contract and not opens_agency(access_contract, agency := values["OriginatingAgency"]):
+        message = f"access contract {quoted(access_contract['Identifier'])} does not cover agency {quoted(agency)}"
+        write.report.error(Reason.NOT_ALLOWED, message, field="OriginatingAgency")
+    if not caller.may_use_contract("IngestContracts", values[name]):
+        message = f"{quoted(values[name])} is not among the Permissions of your context"
+        write.report.error(Reason.NOT_ALLOWED, message, field=name)
+    # Others may enter the past accessions of a contract that has ended since.
+    elif caller.context["EnableControl"]:
+        contract = await write.store.get(INGEST_CONTRACTS.document, values[name])
+        if contract and contract["Status"] != Status.ACTIVE:
+            message = f"ingest contract {quoted(values[name])} is not ACTIVE"
+            write.report.error(Reason.INACTIVE_REFERENCE, message, field=name)
+
+
 async def _check_references(write: Write, values: Row) -> None:
     for name, target in _REFERENCES.items():
-        if target is INGEST_CONTRACTS and not write.caller.may_use_contract("IngestContracts", values[name]):
-            write.report.error(
-                Reason.NOT_ALLOWED, f"{quoted(values[name])} is not among the Permissions of your context", field=name
-            )
-        elif name in values and not await write.store.get(target.document, values[name]):
+        if name in values and not await write.store.get(target.document, values[name]):
             write.report.error(
                 Reason.UNKNOWN_REFERENCE, f"there is no {target.noun} {quoted(values[name])}", field=name
             )

@@ -32,7 +32,7 @@ _EFFECTS = {
 
 
 def intent(event: Event) -> Intent:
-    return Intent(AccessionRegisterDetail, event, "BACKUP_ACCESSION_REGISTER", "REGISTER")
+    return Intent(AccessionRegisterDetail, event, "BACKUP_ACCESSION_REGISTER", AccessionRegisterDetail.sequence)
 
 
 class Amounts(NamedTuple):

@@ -9,8 +9,8 @@ from models.security_profile import SecurityProfile
 from models.storage.view import View
 from models.tenant import LAST_TENANT
 from models.values.clock import now
-from models.vocabulary import ADMIN_TENANT, Row, Status
-from referentials.problems import printable, quoted
+from models.vocabulary import ADMIN_TENANT, Row
+from referentials.problems import Denied, quoted
 from referentials.rights.permissions import PERMISSIONS, granted_by
 from referentials.rights.record_kinds import FULL_ACCESS, Resource
 from referentials.runtime.process_state import Base
@@ -19,14 +19,6 @@ SERVER_CONTEXT = "masterdata"
 """The author, in the journal, of what the server writes at its first start."""
 
 _EVERYTHING = PERMISSIONS | {FULL_ACCESS}
-
-
-class Denied(Exception):
-    """A request that is turned down before it does anything. The message is for the caller."""
-
-    def __init__(self, message: str, code: str = "FORBIDDEN") -> None:
-        super().__init__(printable(message, 1_000))
-        self.code = code
 
 
 class Unauthenticated(Denied):
@@ -134,13 +126,14 @@ async def authenticate(base: Base, credentials: Credentials) -> Caller:
         raise Unauthenticated("Send a key, as `Authorization: Bearer <key>`.")
     view = await base.view(_tenant_number(credentials.tenant))
     key = await view.get(ApiKey, credentials.key_digest, SECRET_DIGEST)
-    if key is None or key["Revoked"]:
+    is_suspended = base.database.suspensions.holds
+    if key is None or ApiKey.shuts_out(key) or is_suspended(key):
         raise Unauthenticated("This key is unknown, or was revoked.")
     if "ExpiresAt" in key and key["ExpiresAt"] <= now():
         raise Unauthenticated("This key has expired.")
     context = await view.get(Context, key["Context"])
     profile = context and await view.get(SecurityProfile, context["SecurityProfile"])
-    if not context or not profile or context["Status"] != Status.ACTIVE:
+    if not context or not profile or Context.shuts_out(context) or is_suspended(context):
         raise Unauthenticated("The context of this key is not ACTIVE.")
     granted = _EVERYTHING if profile["FullAccess"] else granted_by(tuple(profile["Permissions"]))
     return Caller(base, view, credentials, context, granted)

@@ -4,8 +4,8 @@ from models.access_contract import AccessContract
 from models.archive_unit import at_or_below
 from models.storage.criteria import all_of
 from models.vocabulary import Row, Status
-from referentials.problems import quoted
-from referentials.rights.caller import Caller, Denied
+from referentials.problems import Denied, quoted
+from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS, Resource
 
 UNDER_CONTRACT = (UNITS, REGISTER_DETAILS, REGISTER_SUMMARIES)
@@ -57,10 +57,29 @@ async def require_writing(caller: Caller, *, management: bool) -> None:
         )
 
 
+async def contract_for_adding(caller: Caller, *, management: bool) -> Row | None:
+    """The contract that new units or counts must fall under. Only a controlled context has to name one."""
+    if not caller.credentials.access_contract and not caller.context["EnableControl"]:
+        return None
+    await require_writing(caller, management=management)
+    return await access_contract(caller)
+
+
+def opens_agency(contract: Row, agency: str | None) -> bool:
+    return bool(contract["EveryOriginatingAgency"] or agency in contract["OriginatingAgencies"])
+
+
+def opens_unit(contract: Row, unit: Row) -> bool:
+    """What `visible` asks of MongoDB, for a unit that is not stored yet."""
+    line = {unit["Identifier"], *unit["_us"]}
+    is_inside = not contract["RootUnits"] or not line.isdisjoint(contract["RootUnits"])
+    is_excluded = not line.isdisjoint(contract["ExcludedRootUnits"])
+    return opens_agency(contract, unit.get("OriginatingAgency")) and is_inside and not is_excluded
+
+
 async def may_see_register_of(caller: Caller, agency: str) -> bool:
     try:
         contract = await access_contract(caller)
     except Denied:
         return False
-    covered = contract is None or contract["EveryOriginatingAgency"] or agency in contract["OriginatingAgencies"]
-    return bool(covered) and caller.may_read(REGISTER_DETAILS)
+    return (contract is None or opens_agency(contract, agency)) and caller.may_read(REGISTER_DETAILS)

@@ -1,10 +1,13 @@
 """The XSD or RELAX NG file of an archive profile."""
 
+import contextlib
+
 from lxml import etree
 
 from models.profile import ProfileFormat
-from referentials.files.xml import line_of, parse_xml
-from referentials.problems import Malformed, quoted
+from referentials import limits
+from referentials.files.xml import Element, line_of, local_name, parse_xml
+from referentials.problems import Malformed, Place, quoted
 
 _XSD = "{http://www.w3.org/2001/XMLSchema}"
 _RNG = "{http://relaxng.org/ns/structure/1.0}"
@@ -39,3 +42,33 @@ def compile_grammar(content: bytes, profile_format: str) -> etree.XMLSchema | et
         first = next(iter(error.error_log.filter_from_errors()), None)
         line = first.line if first and first.line > 0 else None
         raise Malformed(f"the {profile_format} does not compile: {error}", line) from None
+
+
+def check_grammar(content: bytes, profile_format: str) -> None:
+    compile_grammar(content, profile_format)
+
+
+def grammar_faults(grammar: bytes, profile_format: str, manifest: bytes) -> list[tuple[Place, str]]:
+    validator, root = compile_grammar(grammar, profile_format), parse_xml(manifest)
+    with contextlib.suppress(etree.XMLSchemaValidateError, etree.RelaxNGValidateError):
+        if validator.validate(root):
+            return []
+    entries = {(entry.line, entry.message): entry for entry in validator.error_log.filter_from_errors()}
+    # RELAX NG repeats a fault for each enclosing element, and some remarks have no line.
+    located = [entry for entry in entries.values() if entry.line > 0] or list(entries.values())
+    return [
+        (
+            Place(line=entry.line if entry.line > 0 else None, unit=_unit_at(root, entry.path)),
+            entry.message.replace(f"{{{root.nsmap.get(root.prefix)}}}", "").strip(),
+        )
+        for entry in located[: limits.PROBLEMS // 10]
+    ] or [(Place(line=1), "the manifest does not follow the profile")]
+
+
+def _unit_at(root: Element, path: str | None) -> str | None:
+    with contextlib.suppress(etree.XPathError):
+        prefixes = {prefix: namespace for prefix, namespace in root.nsmap.items() if prefix}
+        for element in root.xpath(f"{path}/ancestor-or-self::*[@id]", namespaces=prefixes)[::-1] if path else ():
+            if local_name(element) == "ArchiveUnit":
+                return str(element.get("id"))
+    return None

@@ -1,11 +1,7 @@
 """The checks of a manifest's header: agencies, contract and archive profile."""
 
-import asyncio
 import base64
-import contextlib
 from dataclasses import dataclass
-
-from lxml import etree
 
 from models.agency import Agency
 from models.ingest_contract import IngestContract
@@ -14,13 +10,12 @@ from models.operation import Reason
 from models.profile import Profile, ProfileFile
 from models.storage.store import Store
 from models.vocabulary import Row, Status
-from referentials import limits
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.management_contracts import unknown_strategies
-from referentials.files.xml import Element, local_name, parse_xml
 from referentials.problems import PLAIN, Event, Place, Report, quoted
 from referentials.rights.caller import Caller
-from referentials.seda.grammar import compile_grammar
+from referentials.runtime.jobs import isolated
+from referentials.seda.grammar import grammar_faults
 from referentials.transfers.manifest import Manifest
 
 _AGENT = Event("CHECK_HEADER.CHECK_AGENT")
@@ -127,35 +122,8 @@ class HeaderChecks:
                 f"{subject} is not one that the ingest contract lists{allowed}",
             )
         if file := await self.store.get(ProfileFile, profile.get("FileDigest", "")):
-            await asyncio.to_thread(self._validate, base64.b64decode(file["Content"]), profile["Format"], subject)
+            grammar = base64.b64decode(file["Content"])
+            for at, message in await isolated(grammar_faults, grammar, profile["Format"], self.manifest.content):
+                self.report.error(Reason.NOT_CONFORMING, f"{message} ({subject})", at, code=_PROFILE.failure(PLAIN))
         else:
             self._error(name, Reason.NOT_FOUND, _PROFILE.failure(PLAIN), f"{subject} has no file attached yet")
-
-    def _validate(self, grammar: bytes, profile_format: str, subject: str) -> None:
-        validator, root = compile_grammar(grammar, profile_format), parse_xml(self.manifest.content)
-        with contextlib.suppress(etree.XMLSchemaValidateError, etree.RelaxNGValidateError):
-            if validator.validate(root):
-                return
-        entries = {(entry.line, entry.message): entry for entry in validator.error_log.filter_from_errors()}
-        # RELAX NG repeats a fault for each enclosing element, and some remarks have no line.
-        located = [entry for entry in entries.values() if entry.line > 0] or list(entries.values())
-        for entry in located[: limits.PROBLEMS // 10]:
-            at = Place(line=entry.line if entry.line > 0 else None, unit=_unit_at(root, entry.path))
-            message = entry.message.replace(f"{{{root.nsmap.get(root.prefix)}}}", "").strip()
-            self.report.error(Reason.NOT_CONFORMING, f"{message} ({subject})", at, code=_PROFILE.failure(PLAIN))
-        if not located:
-            self._error(
-                "ArchivalProfile",
-                Reason.NOT_CONFORMING,
-                _PROFILE.failure(PLAIN),
-                f"the manifest does not follow {subject}",
-            )
-
-
-def _unit_at(root: Element, path: str | None) -> str | None:
-    with contextlib.suppress(etree.XPathError):
-        prefixes = {prefix: namespace for prefix, namespace in root.nsmap.items() if prefix}
-        for element in root.xpath(f"{path}/ancestor-or-self::*[@id]", namespaces=prefixes)[::-1] if path else ():
-            if local_name(element) == "ArchiveUnit":
-                return str(element.get("id"))
-    return None

@@ -6,6 +6,7 @@ from typing import IO
 from referentials import limits
 from referentials.files import zipped
 from referentials.problems import Malformed, quoted
+from referentials.runtime.jobs import weigh
 
 _MANIFEST = re.compile(r"([\w-]*[_-])?manifest\.xml", re.IGNORECASE)
 
@@ -23,4 +24,5 @@ def manifest_in(source: bytes | IO[bytes]) -> bytes:
             )
             raise Malformed(f"the ZIP has {len(found) or 'no'} manifest.xml at its top level{hint}")
         zipped.require_within(found, limits.FILE_BYTES)
+        weigh(found[0].file_size)
         return zipped.read_member(archive, found[0])

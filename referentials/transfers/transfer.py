@@ -1,6 +1,5 @@
 """Checking a transfer, and registering it."""
 
-import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from referentials.files.zipped import is_zip
 from referentials.problems import Codes, Event, Malformed, Place, Report, quoted
 from referentials.register.ledger import Amounts, Register, intent
 from referentials.rights.caller import Caller
+from referentials.runtime.jobs import apart
 from referentials.runtime.pacing import paced
 from referentials.transfers.header_checks import HeaderChecks
 from referentials.transfers.manifest import NOT_SEDA, Manifest, ManifestUnit, read_manifest
@@ -69,6 +69,10 @@ async def register_transfer(caller: Caller, file: Callable[[], bytes], *, dry_ru
     report = Report(_REGISTER.event)
     transfer = await _read(caller, file, report)
     amounts = Amounts()
+    if transfer and not dry_run:
+        # The validations against profiles, which are remembered, so that the lock is not held for them.
+        await HeaderChecks(caller, caller.view.store, transfer.manifest, Report(report.event)).run()
+        await UnitChecker.load(caller.view.store, [unit.metadata for unit in transfer.new_units])
 
     async def step(write: Write) -> Row | None:
         nonlocal amounts
@@ -96,7 +100,7 @@ async def _read(caller: Caller, file: Callable[[], bytes], report: Report) -> _T
         return _Transfer(manifest, link_up(manifest, faults), faults)
 
     try:
-        return await asyncio.to_thread(read)
+        return await apart(read)
     except Malformed as fault:
         report.refuse(fault)
         return None
@@ -132,7 +136,7 @@ async def _check(caller: Caller, store: Store, transfer: _Transfer, report: Repo
         size = min(sum(group.size for group in groups.values()), 2**63 - 1)
         return Amounts(len(units), len(groups) - len(added), len(manifest.objects), size)
 
-    return _Findings(contract, stored, added, checker, await asyncio.to_thread(check_content))
+    return _Findings(contract, stored, added, checker, await apart(check_content))
 
 
 async def _store(write: Write, transfer: _Transfer, findings: _Findings) -> Row:

@@ -9,6 +9,7 @@ from models.storage.criteria import all_of
 from models.storage.store import Store
 from models.vocabulary import Row
 from referentials.problems import Place, Report, quoted
+from referentials.runtime.jobs import stoppable
 from referentials.seda.management_rules import INVALID_UNIT, Fault, rule_faults
 from referentials.transfers.manifest import Manifest, ManifestUnit
 from referentials.transfers.structure import CHECK_MANIFEST
@@ -56,12 +57,12 @@ async def find_stored(
 def check_units(manifest: Manifest, units: Sequence[ManifestUnit], checker: UnitChecker, report: Report) -> None:
     """Check by check, as Vitam does, so that the first error is the one that it would give."""
     _report_conversion(manifest.conversion, None, report)
-    for unit in units:
+    for unit in stoppable(units):
         _report_conversion(unit.conversion, unit.name, report)
         _check_description(unit, report)
-    for unit in units:
+    for unit in stoppable(units):
         _report(unit, checker.profile_faults(unit.metadata), manifest.conversion, report)
-    for unit in units:
+    for unit in stoppable(units):
         _report(unit, rule_faults(unit.metadata, checker.rules), manifest.conversion, report)
 
 

@@ -1,23 +1,24 @@
 """Checking units against their profile and the rules that they cite."""
 
 import asyncio
-import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import jsonschema_rs
+import orjson
 
 from models.archive_unit import MANAGEMENT, PROFILE
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.file_rule import FileRule
 from models.operation import Reason
-from models.storage.store import Store
+from models.storage.store import Store, batches
 from models.vocabulary import Row, Status
 from referentials import limits
-from referentials.problems import Event, Place, Report, quoted
-from referentials.rights.caller import Caller, Denied
+from referentials.problems import Denied, Event, Place, Report, quoted
+from referentials.rights.caller import Caller
+from referentials.runtime.jobs import apart_if_large, isolated, stoppable
 from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import INVALID_UNIT, Fault, cited_rules, rule_faults, without_end_dates
 from referentials.shapes.free_json import is_too_deep, unstorable
@@ -101,6 +102,24 @@ def _explained(error: jsonschema_rs.ValidationError) -> Iterator[tuple[list[str]
         yield [], error.message if len(error.message) <= 300 else f"{error.message[:100]}…{error.message[-200:]}"
 
 
+def _source(profile: object) -> str:
+    return f"archive unit profile {quoted(profile)}"
+
+
+async def _violations_of_each(schema: str, units: Sequence[Row], source: str) -> dict[int, list[Fault]]:
+    """By the rank of the unit. A schema's patterns may take minutes on one unit, so this is isolated."""
+    encoded = []
+    for batch in batches(units):
+        encoded.append(orjson.dumps(batch))
+        await asyncio.sleep(0)
+    return await isolated(_violations_in, schema, tuple(encoded), source)
+
+
+def _violations_in(text: str, encoded: Sequence[bytes], source: str) -> dict[int, list[Fault]]:
+    schema, units = compiled(text), itertools.chain.from_iterable(map(orjson.loads, encoded))
+    return {rank: faults for rank, unit in enumerate(units) if (faults := list(violations(schema, unit, source)))}
+
+
 @dataclass
 class UnitChecker:
     """Holds the profiles and rules that some units name, so that the checks need no further query."""
@@ -108,31 +127,39 @@ class UnitChecker:
     profiles: dict[str, Row]
     schemas: dict[str, ControlSchema]
     rules: dict[str, Row]
+    found: dict[tuple[str, int], list[Fault]] = field(default_factory=dict)
+    """For the profiles that `schemas` lacks: the loaded units' violations, by profile and `id` of the metadata."""
 
     @classmethod
     async def load(cls, store: Store, units: Sequence[Row], profile: str | None = None) -> "UnitChecker":
-        declared, cited = {profile or ""}, set()
+        declaring: dict[str, list[Row]] = {}
+        cited: set[str] = set()
         async for metadata in paced(units):
             cited.update(cited_rules(metadata))
-            if isinstance(name := metadata.get(PROFILE), str):
-                declared.add(name)
-        profiles = await store.by_key(ArchiveUnitProfile, declared - {""})
-        schemas = {key: await asyncio.to_thread(compiled, row["ControlSchema"]) for key, row in profiles.items()}
-        return cls(profiles, schemas, await store.by_key(FileRule, cited))
+            if isinstance(name := metadata.get(PROFILE) if profile is None else profile, str):
+                declaring.setdefault(name, []).append(metadata)
+        checker = cls(await store.by_key(ArchiveUnitProfile, declaring), {}, await store.by_key(FileRule, cited))
+        for name, row in checker.profiles.items():
+            if row["Status"] == Status.ACTIVE:
+                found = await _violations_of_each(row["ControlSchema"], declaring[name], _source(name))
+                checker.found |= {(name, id(declaring[name][rank])): faults for rank, faults in found.items()}
+        return checker
 
     def profile_faults(self, metadata: Row, profile: str | None = None) -> Iterator[Fault]:
         name = metadata.get(PROFILE) if profile is None else profile
         if name is None:
             return
-        source = f"archive unit profile {quoted(name)}"
+        source = _source(name)
         if not isinstance(name, str):
             yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, f"expected an identifier, not {quoted(name)}", PROFILE)
         elif name not in self.profiles:
             yield Fault(Reason.UNKNOWN_REFERENCE, CHECK.failure("NOT_FOUND"), f"there is no {source}", PROFILE)
         elif self.profiles[name]["Status"] != Status.ACTIVE:
             yield Fault(Reason.INACTIVE_REFERENCE, CHECK.failure("INACTIVE_STATUS"), f"{source} is not ACTIVE", PROFILE)
-        else:
+        elif name in self.schemas:
             yield from violations(self.schemas[name], metadata, source)
+        else:
+            yield from self.found.get((name, id(metadata)), ())
 
     def faults(self, metadata: Row, profile: str | None = None) -> Iterator[Fault]:
         return itertools.chain(self.profile_faults(metadata, profile), rule_faults(metadata, self.rules))
@@ -142,31 +169,25 @@ async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, dr
     """With a `draft`, the schema alone is tried: the rules that samples cite need not exist yet."""
     if len(units) > limits.RECORDS:
         raise Denied(f"At most {limits.RECORDS:,} units are checked at once.", "LIMIT_EXCEEDED")
-    reports = [Report(CHECK) for _ in units]
-    read = await asyncio.to_thread(
-        lambda: [read_metadata(unit, reports[rank], Place(rank)) for rank, unit in enumerate(units)]
+    reports = [Report(CHECK) async for _ in paced(units)]
+    read = await apart_if_large(
+        lambda: {rank: read_metadata(unit, reports[rank], Place(rank)) for rank, unit in stoppable(enumerate(units))}
     )
-    checker = await UnitChecker.load(caller.view.store, [each for each in read if each], profile)
+    sound = {rank: metadata for rank, metadata in read.items() if metadata is not None}
+    if draft is None:
+        checker = await UnitChecker.load(caller.view.store, list(sound.values()), profile)
+        faults: Iterable[Iterable[Fault]] = (checker.faults(metadata, profile) for metadata in sound.values())
+    else:
+        faults = await _trial(draft, list(sound.values()))
+    async for rank, found in paced(zip(sound, faults, strict=True)):
+        add_faults(reports[rank], Place(rank), iter(found))
+    return [report.verdict() async for report in paced(reports)]
 
-    def check_all() -> list[Row]:
-        faults_of = functools.partial(checker.faults, profile=profile) if draft is None else _trial(draft)
-        for rank, metadata in enumerate(read):
-            if metadata is not None:
-                add_faults(reports[rank], Place(rank), faults_of(metadata))
-        return [report.verdict() for report in reports]
 
-    return await asyncio.to_thread(check_all)
-
-
-def _trial(draft: str) -> Callable[[Row], Iterator[Fault]]:
+async def _trial(draft: str, units: list[Row]) -> list[list[Fault]]:
     try:
-        schema = compiled(draft)
+        found = await _violations_of_each(draft, units, "the draft")
     except InvalidSchema as error:
-        fault = Fault(
-            Reason.INVALID_JSON_SCHEMA,
-            CHECK.failure("INVALID_JSON_SCHEMA"),
-            f"not a valid schema: {error}",
-            "controlSchema",
-        )
-        return lambda metadata: iter([fault])
-    return lambda metadata: violations(schema, metadata, "the draft")
+        code, message = CHECK.failure("INVALID_JSON_SCHEMA"), f"not a valid schema: {error}"
+        return [[Fault(Reason.INVALID_JSON_SCHEMA, code, message, "controlSchema")]] * len(units)
+    return [found.get(rank, []) for rank in range(len(units))]

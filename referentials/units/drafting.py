@@ -1,6 +1,5 @@
 """Writing a control schema from a list of fields, from sample units, or from both."""
 
-import asyncio
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,6 +13,7 @@ from models.vocabulary import Row
 from referentials import limits
 from referentials.problems import NOWHERE, Event, Place, Report, quoted, suggestion, too_many
 from referentials.rights.caller import Caller
+from referentials.runtime.jobs import isolated
 from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
 from referentials.shapes.values import read_boolean
 from referentials.units.checker import add_faults, read_metadata, violations
@@ -66,8 +66,12 @@ class _Node:
 
 async def draft_schema(caller: Caller, fields: Sequence[FieldRule], samples: Sequence[Any], *, closed: bool) -> Row:
     terms = {term["Identifier"]: term["Type"] async for term in caller.view.store.stream(OntologyTerm)}
+    return await isolated(_drafted, terms, fields, samples, closed)
+
+
+def _drafted(terms: Mapping[str, str], fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> Row:
     drafter = _Drafter(terms, Report(DRAFT))
-    text = await asyncio.to_thread(drafter.draft, fields, samples, closed)
+    text = drafter.draft(fields, samples, closed)
     return drafter.report.verdict() | {"ControlSchema": text if drafter.report.ok else None}
 
 

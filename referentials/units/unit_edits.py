@@ -1,11 +1,8 @@
 """Creating, updating and deleting archive units."""
 
-import asyncio
 import dataclasses
 from collections.abc import Sequence
 from typing import Any
-
-import orjson
 
 from models.agency import Agency
 from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
@@ -18,8 +15,9 @@ from referentials.catalogue import uses_of
 from referentials.problems import NOWHERE, Event, Place, Report, quoted, too_many
 from referentials.register.ledger import record_deletion
 from referentials.rights.caller import Caller
-from referentials.rights.perimeter import require_writing, visible
+from referentials.rights.perimeter import contract_for_adding, opens_unit, require_writing, visible
 from referentials.rights.record_kinds import UNITS
+from referentials.runtime.jobs import apart_if_large, stoppable
 from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import without_end_dates
 from referentials.shapes.free_json import is_too_deep
@@ -30,8 +28,8 @@ from referentials.validation.usage import users_of
 from referentials.writes.staging import Intent, Write, differs
 from referentials.writes.transaction import perform
 
-_CREATE, _UPDATE, _DELETE = (
-    Intent(ArchiveUnit, Event(f"{action}_ARCHIVE_UNIT"), "BACKUP_ARCHIVE_UNIT", "UNIT")
+_CREATE, UPDATE, _DELETE = (
+    Intent(ArchiveUnit, Event(f"{action}_ARCHIVE_UNIT"), "BACKUP_ARCHIVE_UNIT", ArchiveUnit.sequence)
     for action in ("CREATE", "UPDATE", "DELETE")
 )
 
@@ -42,12 +40,16 @@ async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False
     if len(inputs) > limits.RECORDS:
         report.refuse(too_many("units"))
         inputs = []
-    units = await asyncio.to_thread(
-        lambda: [_read(given, Place(rank), caller.tenant, report) for rank, given in enumerate(inputs)]
+    units = await apart_if_large(
+        lambda: [_read(given, Place(rank), caller.tenant, report) for rank, given in stoppable(enumerate(inputs))]
     )
+    contract = await contract_for_adding(
+        caller, management=any(unit.metadata.get(name) for unit in units for name in (PROFILE, MANAGEMENT))
+    )
+    await UnitChecker.load(caller.view.store, [unit.metadata for unit in units])  # Before the lock.
 
     async def step(write: Write) -> Row | None:
-        stored = await _check_links(write, units)
+        stored = await _check_links(write, units, contract)
         checker = await UnitChecker.load(write.store, [unit.metadata for unit in units])
         async for unit in paced(units):
             add_faults(write.report, unit.at, checker.faults(unit.metadata))
@@ -59,6 +61,10 @@ async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False
         if not write.report.ok:
             return None
         rows = await stage_units(write, ordered, stored, checker.rules)
+        async for unit in paced(units if contract and write.report.ok else ()):
+            if contract and not opens_unit(contract, rows[unit.identifier]):
+                message = f"access contract {quoted(contract['Identifier'])} would not show a unit of this agency there"
+                write.report.error(Reason.NOT_ALLOWED, message, unit.at)
         return {"Records": [rows.get(unit.identifier) for unit in units]}
 
     return await perform(caller, _CREATE, step, dry_run=dry_run, report=report)
@@ -82,11 +88,12 @@ def _read(given: Row, at: Place, tenant: int, report: Report) -> NewUnit:
     )
 
 
-async def _check_links(write: Write, units: Sequence[NewUnit]) -> dict[str, Row]:
-    """Return the stored parents."""
+async def _check_links(write: Write, units: Sequence[NewUnit], contract: Row | None) -> dict[str, Row]:
+    """Return the stored parents. One that the contract does not show is like one that does not exist."""
     identifiers = {unit.identifier for unit in units}
     taken = await write.store.present(ArchiveUnit, "Identifier", identifiers)
     stored = await write.store.by_key(ArchiveUnit, {key for unit in units for key in unit.parents} - identifiers)
+    stored = {key: row for key, row in stored.items() if not contract or opens_unit(contract, row)}
     agencies = await write.store.present(
         Agency, "Identifier", filter(None, (unit.fields.get("OriginatingAgency") for unit in units))
     )
@@ -144,9 +151,10 @@ async def update(
         unit = await _addressed(write, identifier, version)
         if unit is None:
             return None
-        # Through JSON, since MongoDB gives large numbers a type of its own that the validator refuses.
-        before = without_end_dates(orjson.loads(orjson.dumps(unit["Metadata"])))
-        after = read_metadata(patch if is_too_deep(patch) else merge_patch(before, patch), write.report, NOWHERE)
+        before = without_end_dates(unit["Metadata"])
+        after = await apart_if_large(
+            lambda: read_metadata(patch if is_too_deep(patch) else merge_patch(before, patch), write.report, NOWHERE)
+        )
         if after is None:
             return None
         await require_writing(
@@ -166,7 +174,8 @@ async def update(
         row = write.update(ArchiveUnit, unit, kept | described(after, checker.rules))
         return {"Records": [row] if caller.may_read(UNITS) else []}
 
-    return await perform(caller, _UPDATE, step, dry_run=dry_run)
+    intent = dataclasses.replace(UPDATE, subject=identifier[: limits.IDENTIFIER_LENGTH])
+    return await perform(caller, intent, step, dry_run=dry_run, rehearse=True)
 
 
 async def delete(caller: Caller, identifier: str, *, version: int | None = None, dry_run: bool = False) -> Row:

@@ -29,6 +29,8 @@ class Intent:
     event: Event
     backup_event: str
     counter: str
+    subject: str | None = None
+    """The unit that it addresses, so that an erasure finds its messages."""
 
 
 @dataclass

@@ -3,33 +3,38 @@
 import asyncio
 import contextlib
 import logging
-import random
 import time
 from collections.abc import Awaitable, Callable
+from typing import Any
 
 from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.errors import ConnectionFailure, PyMongoError
 from pymongo.read_concern import ReadConcern
 
+from models.change import ChangeKind
 from models.operation import Operation, Outcome, Reason
 from models.storage.commit import Commit
-from models.storage.database import DURABLE, is_outage
+from models.storage.database import DURABLE, Unusable, exceeds_cache, is_conflict, is_outage
 from models.storage.revision import next_position
 from models.tenant import Tenant
-from models.values.clock import now, now_after
+from models.values.clock import latest_plausible, now, now_after
 from models.values.guid import GuidType, new_guid
 from models.vocabulary import PLATFORM, Row
 from referentials.backup.commit_file import encode
 from referentials.backup.folder import StagedFile
-from referentials.problems import Report
-from referentials.rights.caller import Caller, Denied
+from referentials.problems import Denied, Report
+from referentials.rights.caller import Caller
+from referentials.runtime.jobs import watched
+from referentials.writes.journal_entry import journal_entry
 from referentials.writes.staging import Intent, Write
+from referentials.writes.turns import Waiting
 
 Step = Callable[[Write], Awaitable[Row | None]]
 """Checks and stages a write, and returns what to add to its receipt. It may be run again, so it changes no input."""
 
-_PATIENCE_SECONDS = 300
 _OUTAGE_SECONDS = 12
+_MOST_SETBACKS = 2
+_FEW_CHANGES = 100
 
 log = logging.getLogger("masterdata.write")
 
@@ -43,33 +48,80 @@ class NothingToDo(Exception):
 
 
 async def perform(
-    caller: Caller, intent: Intent, step: Step, *, dry_run: bool = False, report: Report | None = None
+    caller: Caller,
+    intent: Intent,
+    step: Step,
+    *,
+    dry_run: bool = False,
+    report: Report | None = None,
+    rehearse: bool = False,
 ) -> Row:
     """Run `step` alone in its scope. `report` holds what was found while reading the input.
 
+    With `rehearse`, a dry run comes first, so that the step's `isolated` work is done before the lock is taken, and
+    a key or a context that it shuts out stops working at once.
     The receipt has `Ok`, `Code`, `Errors`, `Warnings` and `Operation`, and on success what the step returned.
     """
-    run = _Run(caller, intent, step, dry_run, report or Report(intent.event))
+    run = _Run(caller, intent, step, report or Report(intent.event))
+    shut_out: list[Row] = []
+    if dry_run or rehearse:
+        write, results = await watched(run.dry())
+        if dry_run:
+            return _receipt(write.report, None, results)
+        updated = (change["Record"] for change in write.commit.changes if change["Kind"] == ChangeKind.UPDATED)
+        shut_out = [row for row in updated if write.report.ok and intent.document.shuts_out(row)]
+    async with run.database.suspensions.announcing(shut_out, caller.base.jobs.turn_seconds):
+        return await _in_its_turn(run)
+
+
+async def _in_its_turn(run: "_Run") -> Row:
+    running, seconds = asyncio.ensure_future(run.to_the_end()), run.caller.base.jobs.turn_seconds
+    ends: list[asyncio.Future[Any]] = [running, run.has_turn]
+    no_turn = Denied(
+        f"Other writes kept this one waiting for {seconds:g} seconds, so it was not made. Send it again.", "UNAVAILABLE"
+    )
+    try:
+        await watched(asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED), (seconds, no_turn))
+    except (Denied, asyncio.CancelledError) as interruption:
+        if not run.has_turn.done():
+            running.cancel()
+            raise
+        if not isinstance(interruption, Denied):
+            raise
     # Shielded: a caller who hangs up must not leave a commit without its backup file.
-    return await asyncio.shield(run.to_the_end())
+    return await asyncio.shield(running)
+
+
+def _receipt(report: Report, operation: Row | None, results: Row) -> Row:
+    return (results if report.ok else {}) | report.verdict() | {"Operation": operation}
 
 
 class _Run:
-    def __init__(self, caller: Caller, intent: Intent, step: Step, dry_run: bool, report: Report) -> None:
-        self.caller, self.intent, self.step, self.dry_run, self.first_report = caller, intent, step, dry_run, report
+    def __init__(self, caller: Caller, intent: Intent, step: Step, report: Report) -> None:
+        self.caller, self.intent, self.step, self.first_report = caller, intent, step, report
         self.database, self.backups = caller.base.database, caller.base.backups
-        self.tenant = caller.tenant
+        self.tenant, self.is_rights = caller.tenant, intent.document.is_rights
         self.scope = PLATFORM if intent.document.scope == "platform" else self.tenant
         if self.scope == PLATFORM:
             caller.require_admin_tenant()
         self.id = new_guid(GuidType.OPERATION, self.tenant)
+        self.has_turn: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self.staged = 0
+        """How many changes the try in progress is storing."""
+
+    async def dry(self) -> tuple[Write, Row]:
+        """It takes no lock: one snapshot shows what a write would have met."""
+        async with self.database.client.start_session() as session:
+            await session.start_transaction(ReadConcern("snapshot"))
+            return await self._checked(session, now())
 
     async def to_the_end(self) -> Row:
         base, queued = self.caller.base, time.monotonic()
         try:
-            async with base.turn(self.scope):
+            async with base.turn(self.scope, beside_tenants=self.is_rights):
                 if base.last_outage > queued:
                     raise TimeoutError("the write ahead of this one found no database")
+                await self._require_folder_not_ahead()
                 report, operation, results = await self._until_it_holds()
         except (Denied, NothingToDo):
             raise
@@ -77,56 +129,89 @@ class _Run:
             if is_outage(fault):
                 if base.last_outage <= queued:
                     base.last_outage = time.monotonic()
-            elif not self.dry_run:
+            else:
                 with contextlib.suppress(PyMongoError):
                     base.on_operation(await self._journal_failure(Report(self.intent.event), Outcome.FATAL))
             raise
-        if not report.ok and not self.dry_run:
+        if not report.ok:
             operation = await self._journal_failure(report, Outcome.KO)
         if operation:
             base.on_operation(operation)
-        return (results if report.ok else {}) | report.verdict() | {"Operation": operation}
+        return _receipt(report, operation, results)
+
+    async def _require_folder_not_ahead(self) -> None:
+        try:
+            await self.caller.base.keeper.require_not_ahead()
+        except Unusable as fault:
+            log.error("%s", fault)
+            raise Denied(
+                "The database is older than its backup folder, so nothing is written until an operator runs "
+                "`masterdata restore` or moves the folder away. The server's log says more.",
+                "UNAVAILABLE",
+            ) from None
 
     async def _until_it_holds(self) -> tuple[Report, Row | None, Row]:
-        started = last_sweep = time.monotonic()
-        tries = 0
+        waiting = Waiting(self.database, is_platform=self.scope == PLATFORM, is_rights=self.is_rights)
+        setbacks = 0
         while True:
+            self.staged = 0
             try:
+                await waiting.before_try()
                 async with self.database.client.start_session() as session:
                     await session.start_transaction(ReadConcern("snapshot"), DURABLE)
-                    return await self._attempt(session)
-            except (PyMongoError, _NotOurTurn) as error:
-                if isinstance(error, PyMongoError) and not error.has_error_label("TransientTransactionError"):
+                    report, operation, results = await self._attempt(session)
+                if operation is None:
+                    await waiting.after_refusal()
+                return report, operation, results
+            except _NotOurTurn:
+                pass
+            except PyMongoError as error:
+                # Under the lock, nobody else writes these documents: a conflict is the cache giving up.
+                setbacks += self.staged > _FEW_CHANGES and is_conflict(error)
+                if exceeds_cache(error) or setbacks == _MOST_SETBACKS:
+                    return self._too_large(), None, {}
+                if not (error.has_error_label("TransientTransactionError") or is_conflict(error)):
                     raise
-                waited = time.monotonic() - started
-                if waited > _PATIENCE_SECONDS or (isinstance(error, ConnectionFailure) and waited > 1):
-                    raise TimeoutError("the write found no turn") from error
-            tries += 1
-            if time.monotonic() - last_sweep > 2:
-                await self.database.end_abandoned_transactions()
-                last_sweep = time.monotonic()
-            if self.scope == PLATFORM and tries % 8 == 0:
-                await self.database.revisions.reserve()
-            else:
-                await asyncio.sleep(random.uniform(0.001, min(0.002 * tries, 0.02) + waited / 100))
+                is_lost = isinstance(error, ConnectionFailure) and waiting.seconds > 1
+                if is_lost or (self.has_turn.done() and waiting.seconds > self.caller.base.jobs.turn_seconds):
+                    raise TimeoutError("the write found no turn") from None
+            await waiting.pause()
+
+    def _too_large(self) -> Report:
+        report = Report(self.intent.event)
+        report.error(
+            Reason.LIMIT_EXCEEDED,
+            f"these {self.staged:,} changes are more than MongoDB can hold in one transaction; send them in parts "
+            "(a whole list with keepAbsent), or give MongoDB a larger cache (MASTERDATA_MONGO_CACHE_MB if embedded)",
+        )
+        return report
+
+    async def _checked(self, session: AsyncClientSession, date: str) -> tuple[Write, Row]:
+        store = self.database.store(self.tenant, session)
+        settings = await store.get(Tenant, str(self.tenant)) or {}
+        write = Write(self.id, date, self.caller, store, settings, self.first_report.copy(), Commit(self.scope))
+        return write, await self.step(write) or {}
 
     async def _attempt(self, session: AsyncClientSession) -> tuple[Report, Row | None, Row]:
         """Leaving without a commit rolls everything back."""
-        revisions = await self.database.revisions.lock(self.scope, session)
+        began = now()
+        revisions = await self.database.revisions.lock(self.scope, session, beside_tenants=self.is_rights)
         if not revisions:
             raise _NotOurTurn
-        store = self.database.store(self.tenant, session)
-        date = now_after(max(revision["Date"] for revision in revisions))
-        settings = await store.get(Tenant, str(self.tenant)) or {}
-        write = Write(self.id, date, self.caller, store, settings, self.first_report.copy(), Commit(self.scope))
-        results = await self.step(write) or {}
-        if not write.report.ok or self.dry_run:
+        if not self.has_turn.done():
+            self.has_turn.set_result(None)
+        if (last := max(revision["Date"] for revision in revisions)) > latest_plausible():
+            log.warning("an earlier write is dated %sZ: a clock was wrong, or this one is; dates go on from now", last)
+        date = max(now_after(revision["Date"], began) for revision in revisions)
+        write, results = await self._checked(session, date)
+        if not write.report.ok:
             return write.report, None, results
 
         commit = write.commit
+        self.staged = len(commit.changes) + len(commit.supporting)
         [number] = await write.take_numbers(f"BACKUP_{self.intent.counter}")
         commit.operation = self._entry(write.report, Outcome.WARNING if write.report.warnings else Outcome.OK, date)
-        commit.operation["Position"] = next_position(revisions[0], self.scope)
+        commit.operation["Position"] = max(next_position(revision, self.scope) for revision in revisions)
         previous = {each["Backup"]["FileName"]: each["Backup"] for each in revisions if each["Backup"]}
         name = f"{self.tenant}_{self.intent.document.stored_name()}_{number}.json"
         content = encode(commit, self.backups.database_id, list(previous.values()))
@@ -183,26 +268,7 @@ class _Run:
                 await asyncio.sleep(0.1)
 
     def _entry(self, report: Report, outcome: Outcome, date: str) -> Row:
-        event, backup = self.intent.event.name, self.intent.backup_event
-        code = f"{event}.FATAL" if outcome is Outcome.FATAL else report.code
-        result = {"Type": event, "Outcome": outcome.value, "Code": code, "Date": date}
-        events = [result]
-        if outcome in (Outcome.OK, Outcome.WARNING) or code == f"{backup}.KO":
-            saved = Outcome.OK if report.ok else Outcome.KO
-            events.insert(0, {"Type": backup, "Outcome": saved.value, "Code": f"{backup}.{saved}", "Date": date})
-        entry = {
-            "_id": self.id,
-            "_tenant": self.tenant,
-            "_v": 0,
-            **result,
-            "Collection": self.intent.document.stored_name(),
-            "Context": self.caller.context["Identifier"],
-            "Events": events,
-            "Errors": report.errors,
-            "Warnings": report.warnings,
-        }
-        request_id = self.caller.credentials.request_id
-        return entry | {"RequestId": request_id} if request_id else entry
+        return journal_entry(self.caller, self.intent, self.id, report, outcome, date)
 
     async def _journal_failure(self, report: Report, outcome: Outcome) -> Row:
         operation = self._entry(report, outcome, now())

@@ -12,19 +12,19 @@ from masterdata.app import create_app
 from masterdata.processes.serving import UVICORN, listen
 from masterdata.settings import Settings
 from referentials.administration.opening import admit_admin_key
-from referentials.backup.chain import Chain
+from referentials.backup.chain import Chain, quietly
 from referentials.backup.verify import verify
 from referentials.runtime.process_state import Base
 from tests.harness.api import ADMIN_KEY, Api
 
 
 class Commands(monitoring.CommandListener):
-    """What is sent to MongoDB, while someone watches."""
+    """What requests send to MongoDB, while someone watches."""
 
     seen = None
 
     def started(self, event):
-        if self.seen is not None:
+        if self.seen is not None and asyncio.current_task().get_name() != "upkeep":
             self.seen.append(event.command)
 
     def succeeded(self, event):
@@ -44,10 +44,6 @@ class Commands(monitoring.CommandListener):
 
 COMMANDS = Commands()
 monitoring.register(COMMANDS)
-
-
-def quietly(stage, done, total):
-    pass
 
 
 def database_named(url, name):

@@ -11,11 +11,11 @@ from models.ingest_contract import IngestContract
 from models.storage.acceptance import UnfitRow
 from models.storage.database import Database, Unusable
 from referentials.administration.opening import open_base
-from referentials.backup.chain import Chain
+from referentials.backup.chain import Chain, quietly
 from referentials.backup.restore import restore
 from referentials.editing import edits
 from tests.harness.api import accepted, notice
-from tests.harness.inside import database_named, quietly, served
+from tests.harness.inside import database_named, served
 
 
 @pytest.mark.parametrize(

@@ -9,38 +9,16 @@ from masterdata.processes.demo import load_demo
 from models.storage.commit import Commit
 from models.storage.database import DOCUMENTS, Database, Unusable
 from referentials.administration.opening import open_base
-from referentials.backup.chain import Chain
+from referentials.backup.chain import Chain, quietly
 from referentials.backup.folder import BackupFolder
 from referentials.backup.restore import restore
 from referentials.backup.verify import verify
-from tests.harness.api import EXAMPLES, Api, accepted, notice
-from tests.harness.inside import quietly, served
+from tests.harness.api import EXAMPLES, Api, accepted
+from tests.harness.backups import add, profiles
 
 
 class Crash(BaseException):
     """Not an Exception, so that nothing tidies up after it."""
-
-
-@pytest.fixture
-def restored(alone, emptied, tmp_path):
-    @contextlib.asynccontextmanager
-    async def restore_and_serve():
-        url, copy = await emptied("other"), shutil.copytree(alone.folder, tmp_path / "copy", dirs_exist_ok=True)
-        async with contextlib.aclosing(Database(url)) as database:
-            await restore(Chain.read(copy, quietly), database, quietly)
-            await database.finish_restoring()
-        async with served(url, copy) as site:
-            yield site
-
-    return restore_and_serve
-
-
-async def add(api, identifier):
-    return await api.try_import("PROFILES", notice(identifier, Format="RNG"))
-
-
-async def profiles(api):
-    return [node["identifier"] for node in (await api.get("profiles", "nodes { identifier }"))["nodes"]]
 
 
 async def faults_of(site):
@@ -58,7 +36,8 @@ async def test_a_restore_gives_back_every_document_and_goes_on_from_there(alone,
     async with restored() as copy:
         for name in (*DOCUMENTS, "Revision"):
             ours, theirs = [
-                await site.mongo[name].find({}, {"Turn": 0}).sort("_id").to_list() for site in (alone, copy)
+                await site.mongo[name].find({}, {"Turn": 0, "Reserved": 0}).sort("_id").to_list()
+                for site in (alone, copy)
             ]
             assert ours == theirs != [], name
         assert await Api(copy.api.http, caller.tenant, caller.key).get("agencies", "totalCount") == {"totalCount": 0}
@@ -121,7 +100,7 @@ def replace_in(path, old, new):
         (truncate_checksums, "0_Profile_2.json is in no list"),
         (lambda folder: replace_in(next((folder / "refusals").iterdir()), b"KO", b"OK"), "altered at line 1"),
         (lambda folder: shutil.rmtree(folder / "refusals"), r"refusals/\w+.txt is missing"),
-        (lambda folder: replace_in(folder / "FORMAT", b'"Format":1', b'"Format":2'), "format version 2"),
+        (lambda folder: replace_in(folder / "FORMAT", b'"Format":2', b'"Format":3'), "format version 3"),
     ],
     ids=["missing", "last missing", "altered", "unlisted", "refusal", "no refusals", "newer"],
 )
@@ -167,8 +146,8 @@ async def test_verify_names_each_document_that_differs(alone):
 async def test_a_server_refuses_a_newer_database_and_another_databases_folder(alone, site):
     with pytest.raises(Unusable, match="belongs to another database"):
         await open_base(alone.base.database, site.folder, [])
-    await alone.mongo["Identity"].update_one({}, {"$set": {"Format": 2}})
-    with pytest.raises(Unusable, match="format version 2"):
+    await alone.mongo["Identity"].update_one({}, {"$set": {"Format": 3}})
+    with pytest.raises(Unusable, match="format version 3"):
         await open_base(alone.base.database, alone.folder, [])
 
 

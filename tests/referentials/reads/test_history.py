@@ -127,8 +127,8 @@ async def test_a_subscription_obeys_permissions_and_ends_with_its_key(api):
         assert identifier_in(await receive()) == "Shown"
         await reader.revoke()
         await add_agency(api, "Too late")
-        assert (await receive())["payload"]["errors"][0]["extensions"]["code"] == "UNAUTHENTICATED"
-        assert (await receive())["type"] == "complete"
+        ending = await receive()
+        assert (ending["type"], ending["payload"][0]["extensions"]["code"]) == ("error", "UNAUTHENTICATED")
 
 
 async def test_a_socket_needs_a_key_and_the_current_protocol(demo):

@@ -7,7 +7,8 @@ import pytest
 from graph.parts.guard import Guard
 from graph.schema import build_schema
 from referentials.rights.permissions import PERMISSIONS
-from tests.harness.api import Name, accepted, faults
+from tests.harness.api import Name, accepted, faults, literal, notice
+from tests.harness.manifests import manifest
 
 SCHEMA = build_schema()._schema
 ANY_KEY, FULL = None, "full access"
@@ -92,6 +93,7 @@ MUTATIONS = {
     "createArchiveUnits": ("inputs: []", "ingests:create", "tenant"),
     "updateArchiveUnit": ('id: "x", patch: {}', "units:id:update", "tenant"),
     "deleteArchiveUnit": ('id: "x"', "elimination:action", "tenant"),
+    "eraseArchiveUnit": ('id: "x"', FULL, "tenant"),
     "registerTransfer": ('manifest: {text: ""}', "ingests:create", "tenant"),
     "recordAccession": (ACCESSION, "ingests:create", "tenant"),
     "recordRemoval": (REMOVAL, "elimination:action", "tenant"),
@@ -221,3 +223,84 @@ async def test_a_key_is_in_no_document_backup_history_or_log(api, site, caplog):
         "Revoked",
         "CreationDate",
     ]
+
+
+COUNTS = {"operationId": "o", "originatingAgency": "MINE", "counts": {"units": 1}}
+ADDED, REMOVED = COUNTS | {"archivalAgreement": "IC"}, COUNTS | {"opi": "earlier"}
+THEIRS = {"originatingAgency": "THEIRS"}
+UNIT = {"metadata": {"Title": "a"}, "originatingAgency": "MINE", "parentIds": ["mine"]}
+
+# Each write of units or of the register: arguments that the caller's contracts cover, then some that they do not.
+UNDER_CONTRACT = {
+    "createArchiveUnits": [
+        {"inputs": UNIT | other}
+        for other in ({}, THEIRS, {"parentIds": ["theirs"]}, {"parentIds": ["mine", "shut"]}, {"parentIds": []})
+    ],
+    "updateArchiveUnit": [{"id": key, "patch": {"Title": "b"}} for key in ("leaf", "theirs", "shut")],
+    "deleteArchiveUnit": [{"id": key} for key in ("leaf", "theirs", "shut")],
+    "eraseArchiveUnit": [{"id": key} for key in ("my gone", "their gone")],
+    "registerTransfer": [
+        {"manifest": {"text": manifest(agency="MINE", contract=key)}} for key in ("IC", "OTHER", "ENDED")
+    ],
+    **{
+        name: [
+            {"input": ADDED | other}
+            for other in ({}, THEIRS, *({"archivalAgreement": key} for key in ("OTHER", "ENDED")))
+        ]
+        for name in ("recordAccession", "recordSymbolicAttachment")
+    },
+    **{
+        name: [{"input": REMOVED}, {"input": REMOVED | THEIRS}]
+        for name in ("recordRemoval", "recordSymbolicDetachment")
+    },
+}
+
+
+@pytest.fixture(scope="module")
+async def depositor(site):
+    """A full-access caller, and a controlled one with every permission, on a tenant with units of two agencies."""
+    api = await site.api.new_tenant()
+    await api.load("AGENCIES", "Identifier,Name\nMINE,a\nTHEIRS,b")
+    await api.load("INGEST_CONTRACTS", [notice("IC"), notice("OTHER"), notice("ENDED", Status="INACTIVE")])
+    below = [UNIT | {"id": key} for key in ("leaf", "shut", "my gone")]
+    foreign = [UNIT | THEIRS | {"id": key} for key in ("theirs", "their gone")]
+    accepted(await api.create_units(UNIT | {"id": "mine", "parentIds": []}, *below, *foreign))
+    for key in ("my gone", "their gone"):
+        accepted(await api.mutate("deleteArchiveUnit", id=key))
+    for name in ("recordAccession", "recordSymbolicAttachment"):
+        for other in ({}, THEIRS):
+            accepted(await api.mutate(name, input=ADDED | other | {"operationId": "earlier"}))
+    reach = {"OriginatingAgencies": ["MINE"], "RootUnits": ["mine"], "ExcludedRootUnits": ["shut"]}
+    await api.load("ACCESS_CONTRACTS", [notice("AC", WritingPermission=True, **reach), notice("READ", **reach)])
+    rights = [{"tenant": api.tenant, "AccessContracts": ["AC", "READ"], "IngestContracts": ["IC", "ENDED"]}]
+    return api, await api.new_caller(*PERMISSIONS, rights=rights)
+
+
+def test_every_write_of_units_or_of_the_register_is_in_the_table():
+    kinds = ("ArchiveUnit", "Transfer", "record")
+    assert {name for name in MUTATIONS if any(kind in name for kind in kinds) and "Profile" not in name} == set(
+        UNDER_CONTRACT
+    )
+
+
+@pytest.mark.parametrize("name", UNDER_CONTRACT)
+async def test_a_write_of_units_or_of_the_register_is_held_to_the_callers_contracts(depositor, name):
+    admin, controlled = depositor
+    caller = admin if name == "eraseArchiveUnit" else controlled
+    covered, *others = UNDER_CONTRACT[name]
+    accepted(await caller.through("AC").mutate(name, dryRun=True, **covered))
+    for arguments in others:
+        assert not (await caller.through("AC").mutate(name, **arguments))["ok"], arguments
+    if name != "registerTransfer":  # Its ingest contract alone decides.
+        query = f"mutation {{ {name}({literal(covered)[1:-1]}) {{ ok }} }}"
+        assert await controlled.codes(query) == await caller.through("READ").codes(query) == {"FORBIDDEN"}
+
+
+async def test_a_context_that_is_not_controlled_adds_units_without_naming_a_contract(depositor):
+    caller = await depositor[0].new_caller("ingests:create")
+    accepted(await caller.mutate("createArchiveUnits", inputs=UNIT | THEIRS, dryRun=True))
+
+
+async def test_a_contract_that_filters_by_rule_is_told_that_this_is_not_enforced(api):
+    result = await api.load("ACCESS_CONTRACTS", [notice("A", RuleCategoryToFilter=["AccessRule"]), notice("B")])
+    assert faults(result, "index", "field", kind="warnings") == [(0, "RuleCategoryToFilter")]

@@ -1,0 +1,33 @@
+"""The answer to a write that is described by what it changes."""
+
+from typing import Any
+
+import strawberry
+
+from graph.change import FieldChange, fields_field
+from graph.operation import collection_field
+from graph.parts.fields import Fields, computed
+from graph.parts.result import AnyResult, on_success
+from models import change as documents
+from models.change import ChangeKind
+from models.vocabulary import Collection, Row
+
+_change = Fields(documents.Change)
+
+
+@strawberry.type(description="What a write does to one record, or would do.")
+class PlannedChange:
+    kind: ChangeKind = _change.stored("Kind")
+    collection: Collection | None = collection_field()
+    identifier: str = _change.stored("Identifier")
+    fields: list[FieldChange] = fields_field()
+
+
+def _count(root: Row) -> Any:
+    return root.get("ChangeCount", 0)
+
+
+@strawberry.type(description="The answer to a write, with what it changes.")
+class ChangeSetResult(AnyResult):
+    change_count: int = computed(_count, "How many records it changes.")
+    changes: list[PlannedChange] = on_success("Changes", "The first 1,000 changes; the same in a dry run.")

@@ -1,0 +1,47 @@
+"""What the journal says of a write."""
+
+import orjson
+
+from models.operation import Outcome, Reason
+from models.vocabulary import Row
+from referentials import limits
+from referentials.problems import Report
+from referentials.rights.caller import Caller
+from referentials.writes.staging import Intent
+
+
+def journal_entry(caller: Caller, intent: Intent, identifier: str, report: Report, outcome: Outcome, date: str) -> Row:
+    event, backup = intent.event.name, intent.backup_event
+    is_stored = outcome in (Outcome.OK, Outcome.WARNING)
+    code = f"{event}.FATAL" if outcome is Outcome.FATAL else report.code
+    result = {"Type": event, "Outcome": outcome.value, "Code": code, "Date": date}
+    events = [result]
+    if is_stored or code == f"{backup}.KO":
+        saved = Outcome.OK if report.ok else Outcome.KO
+        events.insert(0, {"Type": backup, "Outcome": saved.value, "Code": f"{backup}.{saved}", "Date": date})
+    optional = {"RequestId": caller.credentials.request_id, "Subject": intent.subject}
+    return {
+        "_id": identifier,
+        "_tenant": caller.tenant,
+        "_v": 0,
+        **result,
+        "Collection": intent.document.stored_name(),
+        "Context": caller.context["Identifier"],
+        "Events": events,
+        "Errors": report.errors if is_stored else _first_of(report.errors, limits.REFUSAL_BYTES * 3 // 4),
+        "Warnings": report.warnings if is_stored else _first_of(report.warnings, limits.REFUSAL_BYTES // 4),
+        **{name: value for name, value in optional.items() if value},
+    }
+
+
+def _first_of(problems: list[Row], room: int) -> list[Row]:
+    """A refusal costs its caller nothing, so it may not fill the journal and the backup. The first always stays."""
+    for rank, problem in enumerate(problems):
+        room -= len(orjson.dumps(problem))
+        if room < 0 and rank:
+            message = f"the caller was told of {len(problems) - rank:,} more, which the journal does not keep"
+            return [
+                *problems[:rank],
+                {"Reason": Reason.LIMIT_EXCEEDED.value, "Code": problem["Code"], "Message": message},
+            ]
+    return problems
