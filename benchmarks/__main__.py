@@ -1,15 +1,22 @@
-"""`python -m benchmarks [reads] [imports] [growth] [transfers]` prints the table of docs/benchmarks.md."""
+"""`python -m benchmarks [PART...]` prints the table of docs/benchmarks.md."""
 
 import shutil
 import sys
 
-from benchmarks import growth, imports, reads, transfers
+from benchmarks import crowding, growth, imports, reads, restores, transfers
 
-PARTS = {"reads": reads, "imports": imports, "growth": growth, "transfers": transfers}
+PARTS = {
+    "reads": reads,
+    "imports": imports,
+    "growth": growth,
+    "transfers": transfers,
+    "crowding": crowding,
+    "restores": restores,
+}
 
 chosen = sys.argv[1:] or list(PARTS)
 if not set(chosen) <= set(PARTS):
-    sys.exit(__doc__)
+    sys.exit(f"The parts are {', '.join(PARTS)}.")
 if "reads" in chosen and not shutil.which("wrk"):
     sys.exit("The read benchmark needs wrk on PATH (Debian: apt-get install wrk).")
 print("| Work | Measured | Target | |\n|---|---|---|---|")

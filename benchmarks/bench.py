@@ -152,7 +152,12 @@ def wrk(url, bodies, seconds):
 
 
 def megabytes(pid):
-    return psutil.Process(pid).memory_info().rss / 2**20
+    """Of a process and those that it started, but for MongoDB."""
+    total, server = 0, psutil.Process(pid)
+    for process in (server, *server.children(recursive=True)):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            total += process.memory_info().rss * (process.name() != "mongod")
+    return total / 2**20
 
 
 @contextlib.contextmanager

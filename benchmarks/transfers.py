@@ -42,12 +42,16 @@ def letters(count):
     ).encode()
 
 
+def set_up(bench):
+    bench.load("AGENCIES", b"Identifier,Name\nAG,Un")
+    bench.load("FILE_RULES", b"RuleId,RuleType,RuleValue,RuleDuration,RuleMeasurement\nACC,AccessRule,a,25,YEAR")
+    bench.load("INGEST_CONTRACTS", notice("IC"))
+    bench.load("ARCHIVE_UNIT_PROFILES", notice("LETTER", ControlSchema=LETTER))
+
+
 def run():
     with fresh_server() as bench:
-        bench.load("AGENCIES", b"Identifier,Name\nAG,Un")
-        bench.load("FILE_RULES", b"RuleId,RuleType,RuleValue,RuleDuration,RuleMeasurement\nACC,AccessRule,a,25,YEAR")
-        bench.load("INGEST_CONTRACTS", notice("IC"))
-        bench.load("ARCHIVE_UNIT_PROFILES", notice("LETTER", ControlSchema=LETTER))
+        set_up(bench)
         small, large = letters(10_000), letters(100_000)
         assert bench.ask(CHECK, file=small)["units"] == 10_000
 
