@@ -12,7 +12,7 @@ from graph.file_rule import FileRule
 from graph.parts import roots
 from graph.parts.arguments import DryRun, ExpectedVersion, about
 from graph.parts.connection import Connection
-from graph.parts.fields import Fields, as_row, given
+from graph.parts.fields import Fields, as_row, given, required
 from graph.parts.filters import DateFilter, StringFilter
 from graph.parts.guard import mutation, permission
 from graph.parts.lazy import LazyAccessContract, LazyArchiveUnit, LazyIngestContract, LazyRegisterDetail
@@ -90,6 +90,12 @@ class ArchiveUnitInput:
     metadata: JSON = _unit.required("Metadata")
 
 
+@strawberry.input(description="A value of a unit's metadata.")
+class MetadataFilter:
+    path: str = required("path", "Dotted, without the ranks of lists: `Matricule`, `Writer.BirthName`.")
+    eq: str = required("eq", "The value, or one of the list's, to the letter; a number or a boolean as JSON writes it.")
+
+
 @strawberry.input(description=FILTER)
 class ArchiveUnitFilter:
     id: StringFilter | None = given("Identifier", "By id.")
@@ -100,6 +106,11 @@ class ArchiveUnitFilter:
     archive_unit_profile: str | None = given("_profile", "Declares this profile.")
     rule: str | None = given("_rules", "Cites or blocks this rule.")
     last_update: DateFilter | None = given("LastUpdate", "By the date of the last change.")
+    metadata: list[MetadataFilter] | None = given(documents.VALUES, "Has each of these values.")
+
+    def __post_init__(self) -> None:
+        if self.metadata:
+            self.metadata = [documents.value_key(each.path, each.eq) for each in self.metadata]  # type: ignore[misc]
 
 
 @strawberry.type

@@ -13,12 +13,38 @@ from graph.parts.result import AnyResult, Result, on_success
 from graph.parts.scalars import DateTime, Long
 from models import accession_register as documents
 from models.accession_register import Movement
+from models.archive_unit import UnitKind
+from referentials.problems import Denied
 from referentials.register import counted
 from referentials.register.ledger import Amounts
+from referentials.runtime.jobs import apart_if_large
 from referentials.transfers import transfer
+from referentials.transfers.intake import Sending
+from referentials.transfers.package import PackageFile
 
 _detail = Fields(documents.AccessionRegisterDetail)
-Manifest = Annotated[FileInput, about("A SEDA 2.1, 2.2 or 2.3 manifest, bare or inside the transfer's ZIP.")]
+Manifest = Annotated[
+    FileInput, about("A SEDA 2.1, 2.2 or 2.3 manifest, bare or in its package: zip, tar, tar.gz or tar.bz2.")
+]
+Kind = Annotated[UnitKind, about("Archives, a filing plan or a holding tree.")]
+
+
+@strawberry.input(description="A digest.")
+class DigestInput:
+    algorithm: str = required("algorithm", "MD5, SHA-1, SHA-256, SHA-384 or SHA-512.")
+    value: str = required("value", "In lower-case hexadecimal.")
+
+
+@strawberry.input(description="A file of a package. What is left out is not checked.")
+class PackageFileInput:
+    path: str = required("path", "As the package spells it, such as `content/a.pdf`.")
+    size: Long | None = given("size", "In bytes.", default=None)
+    digests: list[DigestInput] | None = given("digests", "By the algorithms that the manifest uses.", default=None)
+    format: str | None = given("format", "The PUID that Siegfried gives, or UNKNOWN.", default=None)
+
+
+Files = Annotated[list[PackageFileInput] | None, about("The inventory of a package that stays with you.")]
+ManifestDigest = Annotated[DigestInput | None, about("The manifest's own digest, to be checked.")]
 
 
 @strawberry.type(description="The answer to checking or registering a transfer.")
@@ -26,7 +52,9 @@ class TransferResult(AnyResult):
     units: int = stored("Units", "The new units that the manifest describes.")
     object_groups: int = stored("ObjectGroups", "Its new object groups.")
     objects: int = stored("Objects", "Its objects, binary and physical.")
-    object_size: Long = stored("ObjectSize", "The sum of the sizes that it declares, in bytes.")
+    object_size: Long = stored("ObjectSize", "The sum of their sizes in bytes: real if the files were seen.")
+    files_checked: bool = stored("FilesChecked", "False for a bare manifest: its files may yet be refused.")
+    root_unit_ids: list[strawberry.ID] = on_success("RootUnitIds", "Once registered, the new units that head it.")
     records: list[AccessionRegisterDetail] = on_success("Records", "The new entry of the register, if you may read it.")
 
 
@@ -65,12 +93,37 @@ class RemovalInput(_Movement):
     opi: strawberry.ID = required("Opi", "The `operationId` of the accession or attachment that it takes from.")
 
 
-async def _check(info: Info, manifest: Manifest) -> Any:
-    return await transfer.check_transfer(info.context.caller, manifest.content)
+def _sending(kind: UnitKind, files: list[PackageFileInput] | None, digest: DigestInput | None) -> Sending:
+    if any((each.size or 0) < 0 for each in files or ()):
+        raise Denied("The size of a file is 0 or more.", "BAD_USER_INPUT")
+    inventory = [
+        PackageFile(each.path, each.size, {one.algorithm: one.value.lower() for one in each.digests or ()}, each.format)
+        for each in files or ()
+    ]
+    return Sending(kind, None if files is None else inventory, (digest.algorithm, digest.value) if digest else None)
 
 
-async def _register(info: Info, manifest: Manifest, dry_run: DryRun = False) -> Any:
-    return await transfer.register_transfer(info.context.caller, manifest.content, dry_run=dry_run)
+async def _check(
+    info: Info,
+    manifest: Manifest,
+    kind: Kind = UnitKind.INGEST,
+    files: Files = None,
+    manifest_digest: ManifestDigest = None,
+) -> Any:
+    sending = await apart_if_large(_sending, kind, files, manifest_digest)
+    return await transfer.check_transfer(info.context.caller, manifest.content, sending)
+
+
+async def _register(
+    info: Info,
+    manifest: Manifest,
+    dry_run: DryRun = False,
+    kind: Kind = UnitKind.INGEST,
+    files: Files = None,
+    manifest_digest: ManifestDigest = None,
+) -> Any:
+    sending = await apart_if_large(_sending, kind, files, manifest_digest)
+    return await transfer.register_transfer(info.context.caller, manifest.content, sending, dry_run=dry_run)
 
 
 def _recording(movement: Movement, input_type: Any, description: str) -> Any:
@@ -86,7 +139,7 @@ def _recording(movement: Movement, input_type: Any, description: str) -> Any:
 @strawberry.type
 class TransferQueries:
     check_transfer: TransferResult = query(
-        permission(transfer.PERMISSION), "Every fault of a manifest at once. Nothing is stored."
+        permission(transfer.PERMISSION), "Every fault of a transfer at once. Nothing is stored."
     )(_check)
 
 

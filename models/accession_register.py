@@ -77,6 +77,7 @@ class AccessionRegisterDetail(Totals):
     message: str | None = Field(
         None, alias="_message", description="Tells a transfer sent twice. Set if its units are stored here."
     )
+    sent: str | None = Field(None, alias="_sent", description="Tells the same MessageIdentifier from the same sender.")
 
     class Settings:
         name = "AccessionRegisterDetail"
@@ -86,6 +87,7 @@ class AccessionRegisterDetail(Totals):
             index("_message", unique=True, partialFilterExpression={"_message": {"$exists": True}}),
             *(link_index(field, "_id") for field in ("OriginatingAgency", "SubmissionAgency", "ArchivalAgreement")),
             link_index("ArchivalProfile", "_id"),
+            link_index("_sent", "_id"),
             index("StartDate", "_id"),
         ]
 

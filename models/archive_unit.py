@@ -1,17 +1,39 @@
 """Archive units: metadata only."""
 
+import hashlib
+import json
 from enum import StrEnum
 from typing import Any
 
 from pydantic import Field
 
-from models.base_document import Block, Listed, link_index, list_indexes
+from models.base_document import KEYS, Block, Listed, index, link_index, list_indexes
 from models.values.guid import GuidType
 from models.values.words import search_words, sort_key
 from models.vocabulary import Key, Row, Timestamp
 
 MANAGEMENT = "#management"
 PROFILE = "ArchiveUnitProfile"
+VALUES = f"{KEYS}.values"
+
+
+def value_key(path: str, text: str) -> int:
+    """Stands in the index for one value of the metadata, under its dotted path. 64 bits, so that none collide."""
+    return int.from_bytes(
+        hashlib.blake2b(f"{path}\0{text}".encode(errors="replace"), digest_size=8).digest(), signed=True
+    )
+
+
+def _value_keys(value: Any, path: str, keys: list[int]) -> list[int]:
+    if isinstance(value, dict):
+        for name, each in value.items():
+            _value_keys(each, f"{path}.{name}" if path else name, keys)
+    elif isinstance(value, list):
+        for each in value:
+            _value_keys(each, path, keys)
+    elif value is not None:
+        keys.append(value_key(path, value if isinstance(value, str) else json.dumps(value)))
+    return keys
 
 
 def at_or_below(roots: list[str], prefix: str = "") -> list[Row]:
@@ -50,6 +72,9 @@ class ArchiveUnit(Listed):
     rules: list[Key] = Field(alias="_rules", description="The rules that the metadata cites or blocks.")
     detail: str | None = Field(None, alias="_detail", description="The register entry of the transfer that brought it.")
     held: list[HeldObjects] = Field([], alias="_held", description="What leaves the register with the unit.")
+    message: str | None = Field(
+        None, alias="_message", description="Tells a holding tree sent twice; on its first unit."
+    )
     creation_date: Timestamp = Field(description="When the unit was stored.")
     last_update: Timestamp = Field(description="When the unit last changed.")
 
@@ -58,6 +83,8 @@ class ArchiveUnit(Listed):
         indexes = [
             *list_indexes(links=("ParentIds", "OriginatingAgency", "_profile", "_rules", "_detail")),
             link_index("_held.Group"),
+            link_index("_message"),
+            index(VALUES, "Identifier"),
         ]
 
     @classmethod
@@ -70,4 +97,4 @@ class ArchiveUnit(Listed):
     @classmethod
     def index_keys(cls, row: Row) -> Row:
         title = cls.name_of(row)
-        return {"name": sort_key(title), "words": search_words(title)}
+        return {"name": sort_key(title), "words": search_words(title), "values": _value_keys(row["Metadata"], "", [])}

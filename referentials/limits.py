@@ -4,11 +4,17 @@ FILE_BYTES = 64 * 2**20
 PROFILE_FILE_BYTES = 8 * 2**20
 WORKBOOK_BYTES = 4 * FILE_BYTES
 """Once unzipped. A sheet's XML is several times the size of the same table as CSV."""
+PACKAGE_BYTES = 2**30
+"""Once inflated, for one that is sent whole."""
+PACKAGE_FILES = 250_000
+IDENTIFIED_BYTES = 2**31
+"""The format of a larger file is not looked for, since that needs a copy of it."""
 RECORD_BYTES = 4 * 2**20
 RECORDS = 100_000
 IDENTIFIER_LENGTH = 512
 SEARCH_LENGTH = 500
 JSON_DEPTH = 64
+XML_DEPTH = 256
 ANCESTORS = 1_000
 PROBLEMS = 1_000
 REFUSAL_BYTES = 6 * 2**10

@@ -114,15 +114,27 @@ class Report:
         self.event = event
         self._errors: list[Row] = []
         self._warnings: list[Row] = []
+        self._settled: set[tuple[int | str | None, str]] = set()
 
     def copy(self) -> "Report":
         twin = Report(self.event)
         twin.absorb(self)
         return twin
 
+    def sequel(self) -> "Report":
+        """An empty one, to be absorbed later."""
+        sequel = Report(self.event)
+        sequel._settled = self._settled
+        return sequel
+
     def absorb(self, other: "Report") -> None:
         self._errors += other._errors
         self._warnings += other._warnings
+        self._settled |= other._settled
+
+    def settle(self, at: Place, field: str) -> None:
+        """The field has had its error, on this line or in this unit. Later checks would only say the same again."""
+        self._settled |= {(place, field) for place in (at.line, at.unit) if place}
 
     @property
     def ok(self) -> bool:
@@ -143,6 +155,10 @@ class Report:
     def error(
         self, reason: Reason, message: str, at: Place = NOWHERE, field: str | None = None, code: str | None = None
     ) -> None:
+        if self._settled and field:
+            last = next((step for step in reversed(field.split(".")) if not step.isdigit()), "")
+            if (at.line, last) in self._settled or (at.unit, last) in self._settled:
+                return
         _add(self._errors, reason, code or self.event.code(reason, field), message, at, field)
 
     def warn(

@@ -6,7 +6,7 @@ import strawberry
 
 from graph.parts.fields import as_row, given
 from graph.parts.scalars import DateTime
-from models.storage.criteria import Criterion, Period, Text
+from models.storage.criteria import Criterion, Every, Period, Text
 
 
 @strawberry.input(description="Conditions on a text, all of which must hold. Case and accents count.")
@@ -29,6 +29,8 @@ def as_criteria(filter_input: Any) -> dict[str, Criterion]:
     for key, value in as_row(filter_input).items() if filter_input else ():
         if isinstance(value, dict):
             criteria[key] = Text(**value) if value.keys() <= vars(Text()).keys() else Period(**value)
+        elif isinstance(value, list):
+            criteria[key] = Every(tuple(value))
         elif value is not None:
             criteria[key] = value
     return criteria

@@ -3,12 +3,23 @@
 import contextlib
 import sys
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import IO, Any
 
 import orjson
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    DownloadColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TaskID,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 from rich.table import Table
 from rich.text import Text
 
@@ -71,6 +82,17 @@ def waiting(description: str) -> Iterator[Callable[[str], None]]:
     ) as progress:
         task = progress.add_task(description)
         yield lambda words: progress.update(task, description=words)
+
+
+@contextlib.contextmanager
+def reading(file: Path) -> Iterator[IO[bytes]]:
+    """The open file, with a bar on a terminal that shows how much of it was read."""
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn(), TimeRemainingColumn())
+    with (
+        Progress(*columns, console=_console(sys.stderr), transient=True, disable=not sys.stderr.isatty()) as progress,
+        progress.open(file, "rb", description=f"Reading {file.name}") as source,
+    ):
+        yield source
 
 
 @contextlib.contextmanager

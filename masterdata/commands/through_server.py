@@ -6,13 +6,13 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Annotated, Any
+from typing import IO, Annotated, Any, Literal
 from urllib.parse import quote
 
 import typer
 
 from masterdata.client import PROBLEM, RESULT, Client, Failure
-from masterdata.commands.terminal import counted, say, show_json, show_problems, waiting
+from masterdata.commands.terminal import counted, reading, say, show_json, show_problems, waiting
 from models.vocabulary import Collection
 from referentials import limits
 
@@ -42,7 +42,13 @@ Data = Annotated[
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", dir_okay=False, help="Write to this file, not to standard output.")
 ]
+Kind = Annotated[
+    Literal["ingest", "filing", "holding", "INGEST", "FILING_UNIT", "HOLDING_UNIT"],
+    typer.Option(metavar="ingest|filing|holding", help="Archives, a filing plan or a holding tree."),
+]
+ManifestDigest = Annotated[str | None, typer.Option(metavar="ALGORITHM:VALUE", help="The manifest's own digest.")]
 
+_KINDS = {"filing": "FILING_UNIT", "holding": "HOLDING_UNIT", "ingest": "INGEST"}
 _COLLECTIONS = (
     "agencies, file_rules, file_formats, ontology, profiles, archive_unit_profiles, ingest_contracts, "
     "access_contracts, management_contracts, contexts or security_profiles"
@@ -186,31 +192,88 @@ def schema(
         print(graphql.print_schema(graphql.build_client_schema(served)) if served else build_schema().as_str())
 
 
-def _manifest(file: Path) -> bytes:
-    """Out of its ZIP, so that the object files need not travel. If that fails, the server will say why."""
-    from referentials.problems import Malformed
-    from referentials.transfers.package import manifest_in
+def _send_transfer(
+    field: str, file: Path, client: Client, kind: str, digest: str | None, more: str = ""
+) -> dict[str, Any]:
+    """A package is read here, and its manifest travels with an inventory."""
+    from referentials.problems import Event, Malformed, Report
+    from referentials.transfers.package import is_package, read_package
 
+    algorithm, _, value = (digest or "").partition(":")
+    variables: dict[str, Any] = {
+        "kind": _KINDS.get(kind, kind),
+        "digest": digest and {"algorithm": algorithm, "value": value},
+    }
     with file.open("rb") as source:
+        is_whole = is_package(source.read(512))
+    if is_whole:
         try:
-            return manifest_in(source) if source.read(2) == b"PK" else _content(file)
+            with reading(file) as source:
+                package = read_package(source)
         except Malformed as fault:
-            if file.stat().st_size > limits.FILE_BYTES:
-                raise Failure(f"{file}: {fault}.") from None
-    return _content(file)
+            (report := Report(Event("CHECK_TRANSFER"))).refuse(fault)
+            return {"ok": False, "code": report.code, "filesChecked": False, **_problems_of(report)}
+        variables["files"] = [
+            {"path": each.path, "size": each.size, "format": each.format}
+            | {"digests": [{"algorithm": name, "value": one} for name, one in each.digests.items()]}
+            for each in package.files
+        ]
+    query = f"""{"query" if field == "checkTransfer" else "mutation"} Transfer(
+        $file: FileInput!, $kind: UnitKind!, $files: [PackageFileInput!], $digest: DigestInput
+    ) {{ {field}(manifest: $file, kind: $kind, files: $files, manifestDigest: $digest {more}) {{
+        {RESULT} units objectGroups objects objectSize filesChecked rootUnitIds }} }} {PROBLEM}"""
+    with waiting(f"Checking {file.name}"):
+        result: dict[str, Any] = client.ask(query, variables, package.manifest if is_whole else _content(file))[field]
+    return result
+
+
+def _problems_of(report: Any) -> dict[str, Any]:
+    """Those that were found here, as the server would give them."""
+    kinds = (("errors", report.errors), ("warnings", report.warnings))
+    return {kind: [{name.lower(): value for name, value in each.items()} for each in found] for kind, found in kinds}
+
+
+def _figures(result: dict[str, Any]) -> str:
+    figures = ", ".join(counted(result.get(part, 0), noun) for part, noun in _FIGURES.items())
+    is_blind = result.get("objects") and not result["filesChecked"]
+    return f"{figures}.{' Its files were not seen: give the whole package to have them checked.' if is_blind else ''}"
 
 
 @commands.command()
 def check(
-    file: File, tenant: Tenant = None, as_json: AsJson = False, url: Url = None, key: Key = None, data: Data = None
+    file: File,
+    tenant: Tenant = None,
+    as_json: AsJson = False,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+    kind: Kind = "ingest",
+    manifest_digest: ManifestDigest = None,
 ) -> None:
-    """Check a SEDA manifest, or a transfer's ZIP of any size, before it is sent."""
-    query = f"""query Check($file: FileInput!) {{
-        checkTransfer(manifest: $file) {{ {RESULT} units objectGroups objects objectSize }} }} {PROBLEM}"""
-    with waiting(f"Checking {file.name}"):
-        result = Client(url, key, data, tenant).ask(query, {}, _manifest(file))["checkTransfer"]
-    figures = ", ".join(counted(result[part], noun) for part, noun in _FIGURES.items())
-    _conclude(result, f"The transfer passes: {figures}.", as_json, "The transfer would be refused")
+    """Check a SEDA manifest, or a whole package of any size (zip, tar, tar.gz, tar.bz2), before it is sent."""
+    result = _send_transfer("checkTransfer", file, Client(url, key, data, tenant), kind, manifest_digest)
+    _conclude(result, f"The transfer passes: {_figures(result)}", as_json, "The transfer would be refused")
+
+
+@commands.command()
+def register(
+    file: File,
+    tenant: Tenant = None,
+    kind: Kind = "ingest",
+    manifest_digest: ManifestDigest = None,
+    dry_run: DryRun = False,
+    as_json: AsJson = False,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Check a transfer, a filing plan or a holding tree as `check` does, then store its units."""
+    client = Client(url, key, data, tenant)
+    result = _send_transfer("registerTransfer", file, client, kind, manifest_digest, "dryRun: true" if dry_run else "")
+    if result["ok"] and not (as_json or dry_run):
+        roots = result["rootUnitIds"]
+        say(f"At its head: {', '.join(roots[:20])}{', ...' if len(roots) > 20 else ''}")
+    _conclude(result, f"{'Dry run, nothing stored' if dry_run else 'Registered'}: {_figures(result)}", as_json)
 
 
 @commands.command("draft-schema")
@@ -231,9 +294,7 @@ def draft_schema(
 
     report = Report(DRAFT)
     fields = read_field_list(_content(file), report)
-    result: dict[str, Any] = {"ok": report.ok, "controlSchema": None}
-    for kind, problems in (("errors", report.errors), ("warnings", report.warnings)):
-        result[kind] = [{name.lower(): value for name, value in problem.items()} for problem in problems]
+    result: dict[str, Any] = {"ok": report.ok, "controlSchema": None, **_problems_of(report)}
     if report.ok:
         query = f"""query Draft($fields: [FieldRule!]!, $closed: Boolean!) {{
             draftControlSchema(fields: $fields, closed: $closed) {{

@@ -28,7 +28,14 @@ class Period:
     lte: str | None = None
 
 
-Criterion = Text | Period | str | int | bool
+@dataclass(frozen=True)
+class Every:
+    """For a list: it has each of these."""
+
+    items: tuple[object, ...]
+
+
+Criterion = Text | Period | Every | str | int | bool
 
 
 def all_of(*conditions: Row | None) -> Row:
@@ -47,6 +54,8 @@ def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Row:
                 tests += _text_conditions(f"{KEYS}.name", _as_sort_keys(criterion))
         elif isinstance(criterion, Period):
             tests = [{field: {f"${name}": bound}} for name, bound in vars(criterion).items() if bound]
+        elif isinstance(criterion, Every):
+            tests = [{field: {"$eq": item}} for item in criterion.items]
         else:
             tests = [{field: {"$eq": criterion}}]
         if field in defaults and _admits(criterion, defaults[field]):

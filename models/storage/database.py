@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator
 from urllib.parse import parse_qsl
 
 from beanie import init_beanie
-from pymongo import AsyncMongoClient, ReadPreference
+from pymongo import AsyncMongoClient, ReadPreference, UpdateOne
 from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.errors import (
     BulkWriteError,
@@ -26,9 +26,9 @@ from models.accession_register import AccessionRegisterDetail, AccessionRegister
 from models.agency import Agency
 from models.api_key import ApiKey
 from models.application_context import Context
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import VALUES, ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
-from models.base_document import Stored
+from models.base_document import KEYS, Stored
 from models.change import Change
 from models.file_format import FileFormat
 from models.file_rule import FileRule
@@ -50,7 +50,7 @@ from models.vocabulary import Row
 FORMAT = 2
 """The version of what the database and the backup folder hold. Raising it calls for a migration.
 
-Format 2 adds to format 1, so its migration is only to say so, which keeps the earlier release out.
+Format 2 adds checkpoints to the folder, and the values of units to their index keys.
 """
 
 DOCUMENTS: dict[str, type[Stored]] = {
@@ -199,9 +199,22 @@ class Database:
         await self.revisions.begin()
         first = {"Format": FORMAT, "Database": database_id, "Restoring": restoring}
         found = await self._identity.find_one_and_update({"_id": "identity"}, {"$setOnInsert": first}, upsert=True)
-        await self._identity.update_one({"Format": {"$lt": FORMAT}}, {"$set": {"Format": FORMAT}})
+        if found and found["Format"] < FORMAT:
+            await self._index_unit_values()
+            await self._identity.update_one({}, {"$set": {"Format": FORMAT}})
         await self._align_indexes((found or {}).get("Indexes", {}))
         return str((found or first)["Database"])
+
+    async def _index_unit_values(self) -> None:
+        """It may be cut short and run again, and by several servers at once."""
+        units, lacking = self._collections[ArchiveUnit.stored_name()], {VALUES: {"$exists": False}}
+        async with units.find(lacking, {"Metadata": 1}) as cursor:
+            while rows := await cursor.to_list(1_000):
+                log.info("indexing the metadata of %s units", len(rows))
+                keys = [(row["_id"], ArchiveUnit.index_keys(row)) for row in rows]
+                await units.bulk_write(
+                    [UpdateOne({"_id": key, **lacking}, {"$set": {KEYS: each}}) for key, each in keys]
+                )
 
     async def _align_indexes(self, before: Row) -> None:
         names: Row = {}

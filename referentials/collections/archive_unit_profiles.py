@@ -2,6 +2,7 @@
 
 from models.archive_unit import ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
+from models.file_rule import FileRule
 from models.ontology import OntologyTerm
 from models.operation import Reason
 from models.vocabulary import Collection, Row
@@ -12,14 +13,16 @@ from referentials.problems import PLAIN, Event, quoted, suggestion
 from referentials.runtime.jobs import isolated
 from referentials.runtime.pacing import paced
 from referentials.validation.control_schema import InvalidSchema, compiled
+from referentials.validation.schema_advice import SEDA_NAMES, Advice, advice_on
 from referentials.validation.schema_fields import Leaf, is_exempt, leaves
 
 _SCHEMA = "ControlSchema"
+_Analysis = tuple[dict[str, Leaf], list[str], Advice]
 
 
 async def _check_schemas(batch: Batch) -> None:
     terms: dict[str, Row] | None = None
-    analyses: dict[str, tuple[dict[str, Leaf], list[str]] | InvalidSchema] = {}
+    analyses: dict[str, _Analysis | InvalidSchema] = {}
     async for draft in paced(batch.drafts):
         if "Description" not in draft.row and draft.changes("Description"):
             batch.report.warn(Reason.EMPTY_REQUIRED_FIELD, "the profile has no description", draft.at, "Description")
@@ -36,27 +39,34 @@ async def _check_schemas(batch: Batch) -> None:
             for cause in analysis.causes:
                 batch.report.error(Reason.INVALID_JSON_SCHEMA, f"not a valid schema: {cause}", draft.at, _SCHEMA)
             continue
-        found, remarks = analysis
+        found, remarks, advice = analysis
         draft.row["Fields"] = list(found)
         for remark in remarks:
             batch.report.warn(Reason.IGNORED_INPUT, remark, draft.at, _SCHEMA)
         if terms is None:
             terms = {term["Identifier"]: term async for term in batch.write.store.stream(OntologyTerm)}
-        _check_ontology(batch, draft, found, terms)
+        _check_ontology(batch, draft, found, advice, terms)
+        for remark in advice.remarks:
+            batch.report.warn(Reason.NOT_CONFORMING, remark, draft.at, _SCHEMA)
+        rules = await batch.write.store.by_key(FileRule, advice.rules)
+        for key, category in advice.rules.items():
+            if rules.get(key, {}).get("RuleType") != category:
+                batch.report.warn(Reason.UNKNOWN_REFERENCE, f"there is no {category} {quoted(key)}", draft.at, _SCHEMA)
 
 
-def _analyse(text: str) -> tuple[dict[str, Leaf], list[str]] | InvalidSchema:
+def _analyse(text: str) -> _Analysis | InvalidSchema:
     try:
         schema = compiled(text)
     except InvalidSchema as fault:
         return fault
-    return leaves(schema), schema.remarks
+    return leaves(schema), schema.remarks, advice_on(schema)
 
 
-def _check_ontology(batch: Batch, draft: Draft, found: dict[str, Leaf], terms: dict[str, Row]) -> None:
+def _check_ontology(batch: Batch, draft: Draft, found: dict[str, Leaf], advice: Advice, terms: dict[str, Row]) -> None:
     may_cite = batch.write.caller.may_list(ONTOLOGY)
-    for name, leaf in found.items():
-        if is_exempt(name):
+    # Vitam does not look these up, so an unknown one is only a warning.
+    for name, leaf in (dict.fromkeys(sorted(advice.required), Leaf()) | found).items():
+        if is_exempt(name) or (name not in terms and (name in SEDA_NAMES or name in advice.languages)):
             continue
         if name not in terms:
             complain = batch.report.error if leaf.seen_by_vitam else batch.report.warn

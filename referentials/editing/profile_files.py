@@ -16,6 +16,7 @@ from referentials.problems import Event, Malformed
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import apart, isolated
 from referentials.seda.grammar import check_grammar
+from referentials.seda.standard import VERSIONS
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
@@ -38,7 +39,9 @@ async def attach(
             return None
         try:
             content = await apart(_within_limit, read)
-            await isolated(check_grammar, content, profile["Format"])
+            if not await isolated(check_grammar, content, profile["Format"]):
+                message = f"no manifest can follow this profile: it is not for a transfer in SEDA {', '.join(VERSIONS)}"
+                write.report.warn(Reason.NOT_CONFORMING, message)
         except Malformed as fault:
             write.report.refuse(fault)
             return None

@@ -8,6 +8,7 @@ from typing import Any
 from lxml import etree
 
 from models.operation import Reason
+from referentials import limits
 from referentials.files.text import decode, marked_encoding
 from referentials.problems import Malformed
 from referentials.runtime.jobs import stoppable
@@ -22,6 +23,8 @@ _SAFE: dict[str, Any] = {
     "remove_pis": True,
     "collect_ids": False,
     "encoding": "utf-8",
+    # Or a text of 10 MB would be called malformed. Size and depth have limits of our own.
+    "huge_tree": True,
 }
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 _DOCTYPE = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
@@ -71,6 +74,10 @@ def _prepared(content: bytes) -> bytes:
     return content
 
 
+def _too_deep(line: int) -> Malformed:
+    return Malformed(f"elements are nested more than {limits.XML_DEPTH} deep", line, Reason.LIMIT_EXCEEDED)
+
+
 @contextlib.contextmanager
 def _syntax_faults() -> Iterator[None]:
     try:
@@ -78,13 +85,19 @@ def _syntax_faults() -> Iterator[None]:
     except etree.XMLSyntaxError as error:
         line = error.lineno or 1
         if "Excessive depth" in str(error):
-            raise Malformed("elements are nested more than 256 deep", line, Reason.LIMIT_EXCEEDED) from None
+            raise _too_deep(line) from None
         raise Malformed(f"the XML is not well formed: {error.msg}", line) from None
 
 
-def parse_xml(content: bytes) -> Element:
+def parse_xml(content: bytes, resolver: etree.Resolver | None = None) -> Element:
+    """`resolver` serves what an XSD made of this document imports."""
+    parser = etree.XMLParser(**_SAFE)
+    if resolver:
+        parser.resolvers.add(resolver)
     with _syntax_faults():
-        root: Element = etree.fromstring(_prepared(content), etree.XMLParser(**_SAFE))
+        root: Element = etree.fromstring(_prepared(content), parser)
+    for deepest in root.xpath("/*" * (limits.XML_DEPTH + 1)):
+        raise _too_deep(line_of(deepest))
     return root
 
 
@@ -118,3 +131,10 @@ def line_of(element: Element) -> int:
     line = element.sourceline or 1
     # Further down, libxml2 gives the line where the element's first text ends.
     return line - element.text.count("\n") if line > _LAST_EXACT_LINE and element.text else line
+
+
+def end_line_of(element: Element) -> int:
+    """Of its end tag. The lines of a comment just before that are not counted."""
+    if len(element):
+        return end_line_of(element[-1]) + (element[-1].tail or "").count("\n")
+    return line_of(element) + (element.text or "").count("\n")

@@ -19,18 +19,24 @@ def is_zip(content: bytes) -> bool:
 
 
 @contextlib.contextmanager
-def opened(source: bytes | IO[bytes]) -> Iterator[zipfile.ZipFile]:
+def opened(source: bytes | IO[bytes], code: str | None = None) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else source) as archive:
             yield archive
     except _FAULTS as error:
-        raise Malformed(f"the ZIP archive is damaged or encrypted: {error}") from None
+        raise Malformed(f"the ZIP archive is damaged or encrypted: {error}", code=code) from None
+
+
+def require_usual(members: list[zipfile.ZipInfo], code: str | None = None) -> None:
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise Malformed(
+            "the ZIP archive uses an unusual compression; make it again with the standard one (deflate)", code=code
+        )
 
 
 def require_within(members: list[zipfile.ZipInfo], limit: int) -> None:
     """Declared sizes are enough: zipfile yields no more than those, and inflates in steps."""
-    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-        raise Malformed("the ZIP archive uses an unusual compression; make it again with the standard one (deflate)")
+    require_usual(members)
     if sum(member.file_size for member in members) > limit:
         raise Malformed(f"the archive expands to more than {limit // 2**20} MB", reason=Reason.LIMIT_EXCEEDED)
 

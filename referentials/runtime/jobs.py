@@ -204,7 +204,9 @@ async def isolated(work: Callable[..., T], *arguments: Any) -> T:
     and find it done under the lock.
     """
     job, key = _current.get(), (work, *arguments)
-    results = job.results if job and all(isinstance(each, str | bytes | tuple | None) for each in arguments) else None
+    results = (
+        job.results if job and all(isinstance(each, str | bytes | int | tuple | None) for each in arguments) else None
+    )
     if results is None or key not in results:
         with Sandbox(job.jobs.seconds if job else limits.JOB_SECONDS) as sandbox:
             outcome = await apart(sandbox.call, work, arguments)

@@ -1,6 +1,8 @@
 """The XSD or RELAX NG file of an archive profile."""
 
 import contextlib
+from collections.abc import Iterator
+from typing import Any
 
 from lxml import etree
 
@@ -8,23 +10,43 @@ from models.profile import ProfileFormat
 from referentials import limits
 from referentials.files.xml import Element, line_of, local_name, parse_xml
 from referentials.problems import Malformed, Place, quoted
+from referentials.seda.conformity import PREFIXES, Finding
+from referentials.seda.datatypes import XSD
+from referentials.seda.diagnosis import Diagnosis, unit_around
+from referentials.seda.matching import Matcher, candidates
+from referentials.seda.relax_ng import RNG, read_relax_ng
+from referentials.seda.standard import NAMESPACE, VERSIONS
 
-_XSD = "{http://www.w3.org/2001/XMLSchema}"
-_RNG = "{http://relaxng.org/ns/structure/1.0}"
-_ROOTS = {ProfileFormat.XSD: f"{_XSD}schema", ProfileFormat.RNG: f"{_RNG}grammar"}
+_XSD = f"{{{XSD}}}"
+_ROOTS = {ProfileFormat.XSD: f"{_XSD}schema", ProfileFormat.RNG: f"{RNG}grammar"}
 _OUTSIDE = (
-    f"{_XSD}import",
-    f"{_XSD}include",
-    f"{_XSD}redefine",
-    f"{_XSD}override",
-    f"{_RNG}include",
-    f"{_RNG}externalRef",
+    *(_XSD + name for name in ("import", "include", "redefine", "override")),
+    f"{RNG}include",
+    f"{RNG}externalRef",
 )
+_LINK = "type href role arcrole title show actuate"
+_BUILT_IN = {
+    # For the two namespaces that SEDA itself uses: the attributes, and their groups.
+    PREFIXES["xml"]: ("lang space base id", {"specialAttrs": "lang space base id"}),
+    PREFIXES["xlink"]: (f"{_LINK} label from to", {"simpleAttrs": _LINK, "simpleLink": _LINK}),
+}
 
 
-def compile_grammar(content: bytes, profile_format: str) -> etree.XMLSchema | etree.RelaxNG:
+class _BuiltInSchemas(etree.Resolver):
+    def resolve(self, url: str | None, public_id: str | None, context: Any) -> Any:
+        names, groups = _BUILT_IN[url or ""]
+        prefix = next(prefix for prefix, namespace in PREFIXES.items() if namespace == url)
+        parts = [f'<attribute name="{name}" type="string"/>' for name in names.split()]
+        for group, members in groups.items():
+            references = "".join(f'<attribute ref="{prefix}:{name}"/>' for name in members.split())
+            parts.append(f'<attributeGroup name="{group}">{references}</attributeGroup>')
+        schema = f'<schema xmlns="{XSD}" xmlns:{prefix}="{url}" targetNamespace="{url}">{"".join(parts)}</schema>'
+        return self.resolve_string(schema, context)
+
+
+def _self_contained(content: bytes, profile_format: str) -> Element:
     """Nothing is read from the network or the disk: a file that would need it is refused before it is compiled."""
-    root = parse_xml(content)
+    root = parse_xml(content, _BuiltInSchemas())
     if root.tag != _ROOTS[ProfileFormat(profile_format)]:
         actual = next((name for name, tag in _ROOTS.items() if tag == root.tag), None)
         found = (
@@ -33,9 +55,17 @@ def compile_grammar(content: bytes, profile_format: str) -> etree.XMLSchema | et
         raise Malformed(f"the profile's Format is {profile_format}, but {found}", line_of(root))
     for element in root.iter(*_OUTSIDE):
         location = next((value for name, value in element.items() if name.endswith(("schemaLocation", "href"))), None)
-        if location is not None or element.tag != f"{_XSD}import":
+        if element.tag == f"{_XSD}import" and (namespace := element.get("namespace", "")) in _BUILT_IN:
+            element.attrib.clear()
+            element.attrib.update({"namespace": namespace, "schemaLocation": namespace})
+        elif location is not None or element.tag != f"{_XSD}import":
             message = f"the file refers to {quoted(location)}, and no other file is ever read; make it self-contained"
             raise Malformed(message, line_of(element))
+    return root
+
+
+def compile_grammar(content: bytes, profile_format: str) -> etree.XMLSchema | etree.RelaxNG:
+    root = _self_contained(content, profile_format)
     try:
         return etree.XMLSchema(root) if profile_format == ProfileFormat.XSD else etree.RelaxNG(root)
     except (etree.XMLSchemaParseError, etree.RelaxNGParseError) as error:
@@ -44,31 +74,43 @@ def compile_grammar(content: bytes, profile_format: str) -> etree.XMLSchema | et
         raise Malformed(f"the {profile_format} does not compile: {error}", line) from None
 
 
-def check_grammar(content: bytes, profile_format: str) -> None:
+def check_grammar(content: bytes, profile_format: str) -> bool:
+    """Raise Malformed unless it compiles. Return whether it is for a version of SEDA that is read here."""
     compile_grammar(content, profile_format)
+    root = _self_contained(content, profile_format)
+    if profile_format == ProfileFormat.XSD:
+        return root.get("targetNamespace") in [NAMESPACE + version for version in VERSIONS]
+    _, start = read_relax_ng(root)
+    return any(candidates(start, f"{{{NAMESPACE}{version}}}ArchiveTransfer") for version in VERSIONS)
 
 
-def grammar_faults(grammar: bytes, profile_format: str, manifest: bytes) -> list[tuple[Place, str]]:
-    validator, root = compile_grammar(grammar, profile_format), parse_xml(manifest)
-    with contextlib.suppress(etree.XMLSchemaValidateError, etree.RelaxNGValidateError):
+def grammar_faults(grammar: bytes, profile_format: str, manifest: bytes) -> list[Finding]:
+    if profile_format == ProfileFormat.XSD:
+        return list(_xsd_faults(grammar, parse_xml(manifest)))
+    # Not libxml2, which reports the alternatives that it gave up, and takes cubic time on some sound profiles.
+    patterns, start = read_relax_ng(_self_contained(grammar, profile_format))
+    slips = Diagnosis(Matcher(patterns), limits.PROBLEMS).of(parse_xml(manifest), start)
+    return [(slip.place, slip.field, slip.message) for slip in slips]
+
+
+def _xsd_faults(grammar: bytes, root: Element) -> Iterator[Finding]:
+    validator = compile_grammar(grammar, ProfileFormat.XSD)
+    with contextlib.suppress(etree.XMLSchemaValidateError):
         if validator.validate(root):
-            return []
-    entries = {(entry.line, entry.message): entry for entry in validator.error_log.filter_from_errors()}
-    # RELAX NG repeats a fault for each enclosing element, and some remarks have no line.
-    located = [entry for entry in entries.values() if entry.line > 0] or list(entries.values())
-    return [
-        (
-            Place(line=entry.line if entry.line > 0 else None, unit=_unit_at(root, entry.path)),
-            entry.message.replace(f"{{{root.nsmap.get(root.prefix)}}}", "").strip(),
-        )
-        for entry in located[: limits.PROBLEMS // 10]
-    ] or [(Place(line=1), "the manifest does not follow the profile")]
+            return
+    # One wrong value may break several facets.
+    entries = {(entry.path, entry.message.partition("': ")[0]): entry for entry in reversed(list(validator.error_log))}
+    for entry in list(reversed(entries.values()))[: limits.PROBLEMS]:
+        node = _node_at(root, entry.path)
+        message = entry.message.replace(f"{{{root.nsmap.get(root.prefix)}}}", "").strip()
+        yield Place(line=line_of(node), unit=unit_around(node)), local_name(node), message
+    if not entries:
+        yield Place(line=1), local_name(root), "the manifest does not follow the profile"
 
 
-def _unit_at(root: Element, path: str | None) -> str | None:
+def _node_at(root: Element, path: str | None) -> Element:
     with contextlib.suppress(etree.XPathError):
         prefixes = {prefix: namespace for prefix, namespace in root.nsmap.items() if prefix}
-        for element in root.xpath(f"{path}/ancestor-or-self::*[@id]", namespaces=prefixes)[::-1] if path else ():
-            if local_name(element) == "ArchiveUnit":
-                return str(element.get("id"))
-    return None
+        for node in root.xpath(f"{path}/ancestor-or-self::*[1]", namespaces=prefixes) if path else ():
+            return node  # type: ignore[no-any-return]
+    return root

@@ -1,18 +1,28 @@
-"""The shape that Vitam gives each SEDA element in a unit's JSON."""
+"""The shape that Vitam gives each SEDA element in a unit's JSON: SEDA's own, in any version, with a few twists."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import functools
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 from models.archive_unit import MANAGEMENT, PROFILE
+from models.ontology import TermType
 from models.vocabulary import RuleType
-from referentials.seda.terms import EVENT_FIELDS
+from referentials.seda.notation import DIALECTS, Term, contents
+from referentials.seda.standard import VALUES, VERSIONS
 
 
 @dataclass(frozen=True, slots=True)
 class Part:
     is_array: bool = False
     members: "Mapping[str, Part] | None" = None
-    """None for a leaf."""
+    """None for a leaf. None of them at all for an object that may hold anything."""
+    is_required: bool = False
+    element: str = ""
+    term_type: str | None = None
+    values: tuple[str, ...] = ()
+    """If any, the only ones allowed."""
 
 
 EXTERNAL = Part(is_array=True)
@@ -21,94 +31,77 @@ EXTERNAL = Part(is_array=True)
 BY_LANGUAGE = ("Title_", "Description_")
 
 
-def _texts(names: str) -> dict[str, Part]:
-    return dict.fromkeys(names.split(), Part())
+def _items(term: Term, rules: Mapping[str, Term], repeats: bool, needed: bool) -> Iterator[tuple[Term, bool, bool]]:
+    """The elements and values of a content, each with whether it may be repeated, and whether it must be there."""
+    if term.kind == "name" and term.text in rules:
+        yield from _items(rules[term.text], rules, repeats, needed)
+    elif not term.parts and term.kind not in (",", "attribute"):
+        yield term, repeats, needed
+    for part in term.parts:
+        yield from _items(part, rules, repeats or term.kind in "*+", needed and term.kind not in "*?|")
 
 
-def _arrays(names: str) -> dict[str, Part]:
-    return dict.fromkeys(names.split(), Part(is_array=True))
+@functools.cache
+def part_of(content: str) -> Part:
+    members: dict[str, Part] = {}
+    leaves: list[Term] = []
+    for rules in itertools.starmap(contents, itertools.product(VERSIONS, DIALECTS)):
+        for term, repeats, needed in _items(Term("name", text=content), rules, False, True):
+            if term.kind != "element":
+                leaves.append(term)
+            elif term.json != "-":
+                members[term.json] = replace(
+                    part_of(term.content), is_array=repeats, is_required=needed, element=term.text
+                )
+    types = [VALUES[term.text][1] for term in leaves if term.kind == "name" and term.text in VALUES]
+    values = () if types else tuple(dict.fromkeys(term.text for term in leaves if term.kind == "literal"))
+    return Part(term_type=[*types, TermType.KEYWORD][0], values=values) if types or values else Part(members=members)
 
 
-def _objects(names: str, members: Mapping[str, Part], *, is_array: bool = False) -> dict[str, Part]:
-    return dict.fromkeys(names.split(), Part(is_array, members))
+def _twisted(part: Part, path: str, **changes: Any) -> Part:
+    name, _, rest = path.partition(".")
+    assert part.members is not None
+    member = _twisted(part.members[name], rest, **changes) if rest else replace(part.members[name], **changes)
+    return replace(part, members={**part.members, name: member})
 
 
-_REFERENCE = _texts("DataObjectReferenceId DataObjectGroupReferenceId")
-_AGENT = {
-    **_texts("FirstName BirthName FullName GivenName Gender BirthDate DeathDate Corpname"),
-    **_arrays("Nationality Identifier Function Activity Position Role Mandate"),
-    **_objects("BirthPlace DeathPlace", _texts("Geogname Address PostalCode City Region Country")),
-}
-_SIGNER = _AGENT | _texts("SigningTime")
-_VALIDATOR = _AGENT | _texts("ValidationTime")
-_RELATION = {
-    **_texts("ArchiveUnitRefId RepositoryArchiveUnitPID RepositoryObjectPID ExternalReference"),
-    **_objects("DataObjectReference", _REFERENCE),
-}
-_LINKING_AGENT = _texts("LinkingAgentIdentifierType LinkingAgentIdentifierValue LinkingAgentRole")
-EVENT = _texts(" ".join(EVENT_FIELDS.values())) | _objects("linkingAgentIdentifier", _LINKING_AGENT, is_array=True)
-_SIGNED_OBJECT = _texts("SignedObjectId") | _objects("SignedObjectDigest", _texts("MessageDigest Algorithm"))
-_SIGNATURE = {
-    **_objects("Signer", _SIGNER, is_array=True),
-    **_objects("Validator", _VALIDATOR),
-    **_objects("Masterdata", _texts("Value")),
-    **_objects("ReferencedObject", _SIGNED_OBJECT),
-}
-_SIGNATURE_DESCRIPTION = _objects("Signer", _SIGNER) | _objects("Validator", _VALIDATOR) | _texts("SigningType")
-_SIGNING_INFORMATION = {
-    **_arrays("SigningRole DetachedSigningRole"),
-    **_objects("SignatureDescription", _SIGNATURE_DESCRIPTION, is_array=True),
-    **_objects("TimestampingInformation", _texts("TimeStamp AdditionalTimestampingInformation"), is_array=True),
-    **_objects("AdditionalProof", _arrays("AdditionalProofInformation"), is_array=True),
-    **_objects("Extended", {}),
-}
-_PERSISTENT_IDENTIFIER = {f"PersistentIdentifier{end}": Part() for end in ("Type", "Origin", "Reference", "Content")}
-_GPS = "GpsVersionID GpsAltitude GpsAltitudeRef GpsLatitude GpsLatitudeRef GpsLongitude GpsLongitudeRef GpsDateStamp"
-
-CONTENT: Mapping[str, Part] = {
-    **_texts("Title Description DescriptionLevel Type DocumentType DescriptionLanguage Status Version Source"),
-    **_texts("CreatedDate TransactedDate AcquiredDate SentDate ReceivedDate RegisteredDate StartDate EndDate"),
-    **_texts("DateLitteral OriginatingSystemIdReplyTo"),
-    **_arrays("FilePlanPosition SystemId OriginatingSystemId Language Tag TextContent"),
-    **_arrays("ArchivalAgencyArchiveUnitIdentifier OriginatingAgencyArchiveUnitIdentifier"),
-    **_arrays("TransferringAgencyArchiveUnitIdentifier"),
-    **_objects(" ".join(BY_LANGUAGE), {}),
-    **_objects("Keyword", _texts("KeywordContent KeywordReference KeywordType"), is_array=True),
-    **_objects("Coverage", _arrays("Spatial Temporal Juridictional")),
-    **_objects("CustodialHistory", _arrays("CustodialHistoryItem") | _objects("CustodialHistoryFile", _REFERENCE)),
-    **_objects(
-        "OriginatingAgency SubmissionAgency", _texts("Identifier") | _objects("OrganizationDescriptiveMetadata", {})
-    ),
-    **_objects("Agent AuthorizedAgent Writer Addressee Recipient Transmitter Sender", _AGENT, is_array=True),
-    **_objects(
-        "RelatedObjectReference",
-        _objects("IsVersionOf Replaces Requires IsPartOf References", _RELATION, is_array=True),
-    ),
-    **_objects("Event", EVENT, is_array=True),
-    **_objects("Signature", _SIGNATURE, is_array=True),
-    **_objects("Gps", _texts(_GPS)),
-    **_objects("PersistentIdentifier", _PERSISTENT_IDENTIFIER, is_array=True),
-    **_objects("SigningInformation", _SIGNING_INFORMATION),
-}
-
-HOLD_FIELDS = _texts("HoldEndDate HoldOwner HoldReason HoldReassessingDate PreventRearrangement")
-CLASSIFICATION_FIELDS = _texts(
-    "ClassificationLevel ClassificationOwner ClassificationAudience ClassificationReassessingDate "
-    "NeedReassessingAuthorization"
+_KEYWORD = Part(term_type=TermType.KEYWORD)
+_content = part_of("content")
+_content = _twisted(_twisted(_content, "Title", is_array=False), "Description", is_array=False)
+_content = _twisted(_content, "Signature.Masterdata", term_type=None, members={"Value": Part()})
+_content = _twisted(
+    _content,
+    "Signature.ReferencedObject.SignedObjectDigest",
+    term_type=None,
+    members={"MessageDigest": _KEYWORD, "Algorithm": _KEYWORD},
 )
-_OTHER_FIELDS = {
-    RuleType.AppraisalRule: _texts("FinalAction"),
-    RuleType.StorageRule: _texts("FinalAction"),
-    RuleType.ClassificationRule: CLASSIFICATION_FIELDS,
-}
+
+CONTENT: Mapping[str, Part] = {**(_content.members or {}), **dict.fromkeys(BY_LANGUAGE, Part(members={}))}
+EVENT: Mapping[str, Part] = CONTENT["Event"].members or {}
+
+_CATEGORIES = {name: part.members or {} for name, part in (part_of("management").members or {}).items()}
+_RULE, _INHERITANCE = (part_of(name).members or {} for name in ("rule", "inheritance"))
+HOLD_FIELDS = {name: part for name, part in (part_of("holdRule").members or {}).items() if name not in _RULE}
+
+
+def _own_fields(category: str) -> dict[str, Part]:
+    return {
+        name: part for name, part in _CATEGORIES[category].items() if name not in {*_RULE, *HOLD_FIELDS, *_INHERITANCE}
+    }
+
+
+CLASSIFICATION_FIELDS = _own_fields(RuleType.ClassificationRule)
 
 
 def _category(category: RuleType) -> Part:
-    rule = _texts("Rule StartDate") | (HOLD_FIELDS if category is RuleType.HoldRule else {})
-    inheritance = _objects("Inheritance", _texts("PreventInheritance") | _arrays("PreventRulesId"))
-    return Part(members=_objects("Rules", rule, is_array=True) | inheritance | _OTHER_FIELDS.get(category, {}))
+    """In a manifest, a rule's fields follow it. Here each rule is an object."""
+    rules = Part(is_array=True, members={**_RULE, **(HOLD_FIELDS if category is RuleType.HoldRule else {})})
+    return Part(members={"Rules": rules, "Inheritance": Part(members=_INHERITANCE), **_own_fields(category)})
 
 
-_MANAGEMENT = _texts("NeedAuthorization") | {category.value: _category(category) for category in RuleType}
+_MANAGEMENT = {
+    **(part_of("management").members or {}),
+    **{category.value: _category(category) for category in RuleType},
+}
 
-UNIT = Part(members={**CONTENT, **_texts(PROFILE), MANAGEMENT: Part(members=_MANAGEMENT)})
+UNIT = Part(members={**CONTENT, PROFILE: _KEYWORD, MANAGEMENT: Part(members=_MANAGEMENT)})

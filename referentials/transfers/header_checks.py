@@ -15,6 +15,7 @@ from referentials.collections.management_contracts import unknown_strategies
 from referentials.problems import PLAIN, Event, Place, Report, quoted
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import isolated
+from referentials.seda.conformity import Finding
 from referentials.seda.grammar import grammar_faults
 from referentials.transfers.manifest import Manifest
 
@@ -35,6 +36,7 @@ class HeaderChecks:
     store: Store
     manifest: Manifest
     report: Report
+    needs_agency: bool = True
 
     async def run(self) -> Row | None:
         """Return the ingest contract, if the later checks can use it."""
@@ -53,7 +55,7 @@ class HeaderChecks:
             identifier = self.manifest.header[name].value
             if identifier and not await self.store.get(Agency, identifier):
                 self._error(name, Reason.UNKNOWN_REFERENCE, _AGENT.failure("UNKNOWN"), _unknown("agency", identifier))
-            elif not identifier and name == "OriginatingAgencyIdentifier":
+            elif not identifier and name == "OriginatingAgencyIdentifier" and self.needs_agency:
                 message = "name the originating agency in ManagementMetadata"
                 self._error(name, Reason.EMPTY_REQUIRED_FIELD, _AGENT.failure("EMPTY_REQUIRED_FIELD"), message)
 
@@ -121,9 +123,18 @@ class HeaderChecks:
                 _RELATION.failure("DIFF"),
                 f"{subject} is not one that the ingest contract lists{allowed}",
             )
-        if file := await self.store.get(ProfileFile, profile.get("FileDigest", "")):
-            grammar = base64.b64decode(file["Content"])
-            for at, message in await isolated(grammar_faults, grammar, profile["Format"], self.manifest.content):
-                self.report.error(Reason.NOT_CONFORMING, f"{message} ({subject})", at, code=_PROFILE.failure(PLAIN))
-        else:
+        found = await profile_faults(self.store, profile, self.manifest.content)
+        if found is None:
             self._error(name, Reason.NOT_FOUND, _PROFILE.failure(PLAIN), f"{subject} has no file attached yet")
+        for at, field, message in found or ():
+            self.report.error(Reason.NOT_CONFORMING, f"{message} ({subject})", at, field, _PROFILE.failure(PLAIN))
+        for at, field, _ in found or ():
+            self.report.settle(at, field)
+
+
+async def profile_faults(store: Store, profile: Row, manifest: bytes) -> list[Finding] | None:
+    """None if the profile has no file."""
+    file = await store.get(ProfileFile, profile.get("FileDigest", ""))
+    if file is None:
+        return None
+    return await isolated(grammar_faults, base64.b64decode(file["Content"]), profile["Format"], manifest)

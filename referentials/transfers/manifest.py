@@ -1,6 +1,8 @@
 """Reading a SEDA manifest, one unit at a time, into what the checks need."""
 
+import functools
 import hashlib
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,14 +11,13 @@ from models.archive_unit import MANAGEMENT, PROFILE
 from models.values.guid import GuidType, new_guid
 from models.vocabulary import Row
 from referentials import limits
-from referentials.files.xml import Element, ended_elements, line_of, local_name, root_tag
-from referentials.problems import Malformed, Place, quoted, too_many
+from referentials.files.xml import Element, ended_elements, line_of, local_name
+from referentials.problems import Malformed, Place, too_many
+from referentials.seda.conformity import NOT_SEDA as NOT_SEDA
+from referentials.seda.conformity import seda_namespace
 from referentials.transfers.unit_json import Conversion
 from referentials.units.tree import NewUnit
 
-NOT_SEDA = "CHECK_SEDA.NOT_XSD_VALID.KO"
-_NAMESPACE = "fr:gouv:culture:archivesdefrance:seda:v"
-_VERSIONS = ("2.1", "2.2", "2.3")
 _HEADER = {
     "MessageIdentifier": "{*}MessageIdentifier",
     "ArchivalAgreement": "{*}ArchivalAgreement",
@@ -38,6 +39,9 @@ class Text(NamedTuple):
     line: int
 
 
+_ABSENT = Text("", 0)
+
+
 @dataclass(slots=True)
 class DataObject:
     name: str
@@ -47,6 +51,11 @@ class DataObject:
     version: Text
     size: Text
     puid: Text
+    uri: Text = _ABSENT
+    """To the letter; for a physical object, its PhysicalId."""
+    digest: Text | None = None
+    algorithm: str = ""
+    is_inline: bool = False
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -55,6 +64,8 @@ class ManifestUnit(NewUnit):
     conversion: Conversion
     objects: tuple[Text, ...] = ()
     """The ids of its object group, or of objects in it."""
+    cited_as: tuple[str, ...] = ()
+    """For each of those, the element that holds it."""
     stored_as: tuple[str, str] | None = None
     """For a unit that stands for a stored one: a metadata name, or none for its id, and the value to look for."""
 
@@ -83,9 +94,14 @@ class Manifest:
         sender = sender or self.header["OriginatingAgencyIdentifier"].value
         return hashlib.sha256(f"{sender}\0{message}".encode() if message else self.content).hexdigest()
 
+    @functools.cached_property
+    def content_key(self) -> str:
+        """The same for the same bytes, and never a `message_key`."""
+        return hashlib.sha512(self.content).hexdigest()
+
 
 def read_manifest(content: bytes, term_types: Mapping[str, str], tenant: int) -> Manifest:
-    namespace = _seda_namespace(content)
+    namespace = seda_namespace(content)
     manifest = Manifest(content, Conversion(term_types))
     nested: dict[Element, list[ManifestUnit | Link]] = {}
     tags = tuple(
@@ -106,18 +122,6 @@ def read_manifest(content: bytes, term_types: Mapping[str, str], tenant: int) ->
             element.clear()
     manifest.units.sort(key=lambda unit: unit.at.line or 0)
     return manifest
-
-
-def _seda_namespace(content: bytes) -> str:
-    namespace, _, name = root_tag(content).removeprefix("{").rpartition("}")
-    if name != "ArchiveTransfer":
-        raise Malformed(
-            f"the root element of a transfer's manifest is ArchiveTransfer, not {quoted(name)}", 1, code=NOT_SEDA
-        )
-    if namespace not in [_NAMESPACE + version for version in _VERSIONS]:
-        message = f"the namespace {quoted(namespace)} is not that of SEDA {', '.join(_VERSIONS)}"
-        raise Malformed(message, 1, code="CHECK_SEDA.UNSUPPORTED_SEDA_VERSION.KO")
-    return namespace
 
 
 def _text(parent: Element, path: str, *, trim: bool = True) -> Text:
@@ -157,6 +161,7 @@ def _read_unit(element: Element, term_types: Mapping[str, str], tenant: int) -> 
                     unit.stored_as = key if key[0] else ("", _text(update, "{*}SystemId").value)
             case "DataObjectReference":
                 unit.objects += tuple(Text((each.text or "").strip(), line_of(each)) for each in child)
+                unit.cited_as += tuple(sys.intern(local_name(each)) for each in child)
     unit.metadata[MANAGEMENT] = management
     return unit
 
@@ -185,13 +190,19 @@ def _read_object(element: Element, parent: Element) -> DataObject:
     line = line_of(element)
     texts = {local_name(child): child for child in element}
 
-    def text(name: str) -> Text:
-        return Text((texts[name].text or "").strip(), line_of(texts[name])) if name in texts else Text("", line)
+    def text(name: str, *, trim: bool = True) -> Text:
+        value = (texts[name].text or "") if name in texts else ""
+        return Text(value.strip() if trim else value, line_of(texts[name]) if name in texts else line)
 
     name = element.get("id") or f"line {line}"
     enclosing = parent.get("id") if local_name(parent) == "DataObjectGroup" else None
     group = enclosing or text("DataObjectGroupId").value or text("DataObjectGroupReferenceId").value or name
     puid = _text(texts["FormatIdentification"], "{*}FormatId") if "FormatIdentification" in texts else Text("", line)
+    is_physical, digest = local_name(element) == "PhysicalDataObject", texts.get("MessageDigest")
     return DataObject(
-        name, line, local_name(element) == "PhysicalDataObject", group, text("DataObjectVersion"), text("Size"), puid
-    )
+        name, line, is_physical, group, text("DataObjectVersion"), text("Size"), puid,
+        uri=text("PhysicalId" if is_physical else "Uri", trim=False),
+        digest=None if digest is None else text("MessageDigest", trim=False),
+        algorithm="" if digest is None else sys.intern(digest.get("algorithm", "").strip()),
+        is_inline="Attachment" in texts,
+    )  # fmt: skip

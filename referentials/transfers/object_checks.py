@@ -1,12 +1,13 @@
-"""The checks of what a manifest declares of its objects: usages, masters, formats."""
+"""The checks of what a manifest declares of its objects: usages, versions, masters, formats."""
 
 import re
 from collections.abc import Container
 
 from models.operation import Reason
 from models.vocabulary import Row, Usage
-from referentials.problems import Event, Report, quoted
+from referentials.problems import PLAIN, Event, Report, quoted
 from referentials.transfers.manifest import NOT_SEDA, DataObject
+from referentials.transfers.package import ALGORITHMS
 from referentials.transfers.structure import CHECK_MANIFEST, Group, size_of
 
 _VERSION = Event("CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST_DATAOBJECT_VERSION")
@@ -27,9 +28,7 @@ def check_objects(
     for name, group in groups.items():
         for data_object in group.objects:
             _check_object(data_object, group, report)
-        if not group.units:
-            message = f"no unit refers to the object group {quoted(name)}"
-            report.warn(Reason.NOT_CONFORMING, message, group.place(group.objects[0].line))
+        _check_versions(group, report, is_new=name not in added_to_stored)
     if contract is None:
         return
     for name, group in groups.items():
@@ -76,9 +75,41 @@ def _check_object(data_object: DataObject, group: Group, report: Report) -> None
         fault = None
     if fault:
         report.error(Reason.INVALID_VALUE, fault[1], group.place(line), "DataObjectVersion", _VERSION.failure(fault[0]))
+    if not (data_object.uri.value if data_object.is_physical else data_object.uri.value.strip()):
+        name, message = ("PhysicalId" if data_object.is_physical else "Uri"), "a value is required"
+        if data_object.is_inline:
+            name, message = (
+                "Attachment",
+                "Vitam takes no file inside the manifest; put it under content/, and give its Uri",
+            )
+        at = group.place(data_object.uri.line or data_object.line)
+        report.error(Reason.EMPTY_REQUIRED_FIELD, message, at, name, _VERSION.failure("EMPTY_REQUIRED_FIELD"))
+    if data_object.digest and data_object.algorithm not in ALGORITHMS:
+        message = f"{quoted(data_object.algorithm)} is not one of {', '.join(ALGORITHMS)}"
+        at = group.place(data_object.digest.line)
+        report.error(Reason.INVALID_VALUE, message, at, "algorithm", _VERSION.failure("INVALIDE_ALGO"))
     if size_of(data_object) is None:
         message = f"{quoted(data_object.size.value)} is not a number of bytes"
         report.error(Reason.INVALID_VALUE, message, group.place(data_object.size.line), "Size", NOT_SEDA)
+
+
+def _check_versions(group: Group, report: Report, *, is_new: bool) -> None:
+    firsts: dict[tuple[str, int], DataObject] = {}
+    for each in group.objects:
+        if (usage := _usage(each)) is not None:
+            number = int(each.version.value.partition("_")[2] or 1)
+            if (first := firsts.setdefault((usage, number), each)) is not each:
+                message = f"the object at line {first.line} is already the {usage}_{number} of this group"
+                at = group.place(each.version.line)
+                report.error(
+                    Reason.IDENTIFIER_DUPLICATION, message, at, "DataObjectVersion", CHECK_MANIFEST.failure(PLAIN)
+                )
+    for master in (Usage.BinaryMaster, Usage.PhysicalMaster) if is_new else ():
+        if (master, 1) not in firsts and (
+            later := next((each for key, each in firsts.items() if key[0] == master), None)
+        ):
+            at, code = group.place(later.version.line), CHECK_MANIFEST.failure("EXPECTED_MANDATORY_VERSION_1")
+            report.error(Reason.NOT_CONFORMING, f"a new group starts with a {master}_1", at, "DataObjectVersion", code)
 
 
 def _check_added_usages(group: Group, contract: Row, report: Report) -> None:

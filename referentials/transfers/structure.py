@@ -1,17 +1,19 @@
 """What a manifest's own ids say: the tree of its units, and which objects belong to which."""
 
 import re
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 
 from models.archive_unit import MANAGEMENT
 from models.operation import Reason
 from models.values.guid import new_guid
-from referentials.problems import Event, Place, Report, quoted
-from referentials.transfers.manifest import NOT_SEDA, DataObject, Manifest, ManifestUnit
+from referentials.problems import PLAIN, Event, Place, Report, quoted
+from referentials.transfers.manifest import DataObject, Manifest, ManifestUnit
 from referentials.transfers.unit_json import inherit
 from referentials.units.tree import NewUnit, parents_first
 
 CHECK_MANIFEST = Event("CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST")
+_ORPHAN = "CHECK_DATAOBJECTPACKAGE.CHECK_CONSISTENCY.CHECK_CONSISTENCY_ORPHAN_OBJECT.KO"
 
 
 def size_of(data_object: DataObject) -> int | None:
@@ -28,7 +30,11 @@ class Group:
 
     @property
     def size(self) -> int:
-        return sum(size_of(each) or 0 for each in self.objects)
+        return self.size_given({})
+
+    def size_given(self, real: Mapping[str, int]) -> int:
+        """The real size of each file that was seen, by its path, and else the one that is declared."""
+        return sum(real.get(each.uri.value, size_of(each) or 0) for each in self.objects if not each.is_physical)
 
     def place(self, line: int) -> Place:
         return Place(line=line, unit=self.units[0].name if self.units else None)
@@ -43,7 +49,7 @@ class Structure:
 
 def link_up(manifest: Manifest, report: Report) -> Structure:
     """Resolve every id, then give the roots the transfer's rules."""
-    units = _by_name(manifest, report)
+    units = {unit.name: unit for unit in reversed(manifest.units)}
     for link in manifest.links:
         if (target := units.get(link.target.value)) is None:
             at = Place(line=link.target.line, unit=link.parent.name if link.parent else None)
@@ -53,15 +59,16 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
     ordered, looping = parents_first(manifest.units)
     for unit in looping:
         message = "its ArchiveUnitRefId links make this unit its own ancestor; remove one of them"
-        report.error(Reason.NOT_CONFORMING, message, unit.at, code=CHECK_MANIFEST.failure(Reason.NOT_CONFORMING))
+        report.error(Reason.NOT_CONFORMING, message, unit.at, code=CHECK_MANIFEST.failure("CHECK_MANIFEST_LOOP"))
 
     groups: dict[str, Group] = {}
     for data_object in manifest.objects:
         (groups.get(data_object.group) or groups.setdefault(data_object.group, Group())).objects.append(data_object)
     group_of = {each.name: groups[each.group] for each in manifest.objects} | groups
     guids = {name: group.guid for name, group in groups.items()}
+    declared, is_sound = {each.group for each in manifest.objects if each.group != each.name}, True
     for unit in manifest.units:
-        _give_objects(unit, group_of, report)
+        is_sound &= _give_objects(unit, group_of, declared, report)
         for holder, name, line in unit.conversion.references:
             if name == "ArchiveUnitRefId" and holder[name] in units:
                 holder[name] = units[holder[name]].identifier
@@ -71,41 +78,40 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
                 _dangling(report, Place(line=line, unit=unit.name), name, holder[name])
         if not unit.parents and not unit.stored_as:
             inherit(unit.metadata[MANAGEMENT], manifest.management)
+    # A reference that is at fault was probably meant for the orphan.
+    for name, group in groups.items() if is_sound else ():
+        if not group.units:
+            how = "DataObjectGroupReferenceId" if name in declared else "DataObjectReferenceId"
+            at = group.place(group.objects[0].line)
+            report.error(Reason.NOT_CONFORMING, f"no unit refers to {quoted(name)} with a {how}", at, code=_ORPHAN)
     return Structure(groups, ordered)
 
 
-def _give_objects(unit: ManifestUnit, group_of: dict[str, Group], report: Report) -> None:
-    own: Group | None = None
-    for name, line in unit.objects:
-        at = Place(line=line, unit=unit.name)
-        if name not in group_of:
-            _dangling(report, at, "DataObjectReference", name)
-        elif own is None:
-            own = group_of[name]
-            own.units.append(unit)
-        elif group_of[name] is not own:
-            message = f"{quoted(name)} is in a second object group, and a unit has only one"
-            report.error(
-                Reason.NOT_CONFORMING, message, at, "DataObjectReference", CHECK_MANIFEST.failure(Reason.NOT_CONFORMING)
+def _give_objects(unit: ManifestUnit, group_of: dict[str, Group], declared: Container[str], report: Report) -> bool:
+    """`declared` holds the ids of the groups that the manifest names. Return whether the references are sound."""
+    for (name, line), element in zip(unit.objects, unit.cited_as, strict=True):
+        at, group = Place(line=line, unit=unit.name), group_of.get(name)
+        if group is None:
+            _dangling(report, at, element, name)
+            return False
+        if (name, line) != unit.objects[0] or unit in group.units[-1:]:
+            middle, message = (
+                "ARCHIVEUNIT_REFERENCES_MULTIPLE_OBJECTGROUP",
+                "a unit has one DataObjectReference at most",
             )
-
-
-def _by_name(manifest: Manifest, report: Report) -> dict[str, ManifestUnit]:
-    units: dict[str, ManifestUnit] = {}
-    for unit in manifest.units:
-        if not unit.name:
-            report.error(Reason.EMPTY_REQUIRED_FIELD, "an ArchiveUnit needs an id attribute", unit.at, "id", NOT_SEDA)
-        elif (first := units.setdefault(unit.name, unit)) is not unit:
-            report.error(
-                Reason.IDENTIFIER_DUPLICATION,
-                f"the unit at line {first.at.line} has the same id",
-                unit.at,
-                "id",
-                NOT_SEDA,
-            )
-    return units
+        elif name not in declared and group.objects[0].group in declared:
+            middle = "EXISTING_OG_NOT_DECLARED"
+            message = f"object {quoted(name)} is in a group; refer to {quoted(group.objects[0].group)} instead"
+        else:
+            # An object without a group is not reached by a reference to a group, so it stays an orphan.
+            if name in declared or element == "DataObjectReferenceId":
+                group.units.append(unit)
+            continue
+        report.error(Reason.NOT_CONFORMING, message, at, element, CHECK_MANIFEST.failure(middle))
+        return False
+    return True
 
 
 def _dangling(report: Report, at: Place, name: str, target: str) -> None:
     message = f"nothing of that kind has the id {quoted(target)} in this manifest"
-    report.error(Reason.UNKNOWN_REFERENCE, message, at, name, CHECK_MANIFEST.failure(Reason.UNKNOWN_REFERENCE))
+    report.error(Reason.UNKNOWN_REFERENCE, message, at, name, CHECK_MANIFEST.failure(PLAIN))

@@ -5,22 +5,21 @@ from dataclasses import dataclass
 
 from models.accession_register import AccessionRegisterDetail, Movement
 from models.archive_unit import ArchiveUnit, UnitKind
-from models.ontology import OntologyTerm
+from models.file_format import FileFormat
 from models.operation import Reason
 from models.storage.store import Store
 from models.vocabulary import Row
-from referentials.files.xml import is_misdeclared
-from referentials.files.zipped import is_zip
-from referentials.problems import Codes, Event, Malformed, Place, Report, quoted
+from referentials.problems import Codes, Event, Place, Report, quoted
 from referentials.register.ledger import Amounts, Register, intent
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import apart
 from referentials.runtime.pacing import paced
+from referentials.transfers.file_checks import check_files, check_uris
 from referentials.transfers.header_checks import HeaderChecks
-from referentials.transfers.manifest import NOT_SEDA, Manifest, ManifestUnit, read_manifest
+from referentials.transfers.intake import Sending, Transfer, read_transfer
+from referentials.transfers.manifest import NOT_SEDA, Manifest, ManifestUnit
 from referentials.transfers.object_checks import check_objects
-from referentials.transfers.package import manifest_in
-from referentials.transfers.structure import Structure, link_up
+from referentials.transfers.structure import CHECK_MANIFEST
 from referentials.transfers.unit_checks import check_units, find_stored
 from referentials.units.checker import UnitChecker
 from referentials.units.tree import NewUnit, stage_units
@@ -34,17 +33,8 @@ _CHECK = Event("CHECK_TRANSFER", _UNREADABLE)
 _REGISTER = intent(Event("REGISTER_TRANSFER", _UNREADABLE))
 
 
-@dataclass
-class _Transfer:
-    """A manifest as read."""
-
-    manifest: Manifest
-    structure: Structure
-    faults: Report
-
-    @property
-    def new_units(self) -> list[ManifestUnit]:
-        return [unit for unit in self.manifest.units if not unit.stored_as]
+_ABOVE = [UnitKind.HOLDING_UNIT, UnitKind.FILING_UNIT, UnitKind.INGEST]
+"""A unit lies under its own kind, or under one that comes before it."""
 
 
 @dataclass
@@ -56,101 +46,120 @@ class _Findings:
     amounts: Amounts
 
 
-async def check_transfer(caller: Caller, file: Callable[[], bytes]) -> Row:
+def _figures(transfer: Transfer | None, amounts: Amounts) -> Row:
+    return amounts.as_row() | {"FilesChecked": transfer is not None and transfer.files is not None}
+
+
+async def check_transfer(caller: Caller, file: Callable[[], bytes], sending: Sending | None = None) -> Row:
     report = Report(_CHECK)
     amounts = Amounts()
-    if transfer := await _read(caller, file, report):
+    if transfer := await read_transfer(caller, file, sending or Sending(), report):
         amounts = (await _check(caller, caller.view.store, transfer, report)).amounts
-        await _tell_if_sent_before(caller.view.store, transfer.manifest, report.warn)
-    return report.verdict() | amounts.as_row()
+        await _tell_if_sent_before(caller.view.store, transfer.manifest, report, report.warn)
+    return report.verdict() | _figures(transfer, amounts)
 
 
-async def register_transfer(caller: Caller, file: Callable[[], bytes], *, dry_run: bool = False) -> Row:
+async def register_transfer(
+    caller: Caller, file: Callable[[], bytes], sending: Sending | None = None, *, dry_run: bool = False
+) -> Row:
     report = Report(_REGISTER.event)
-    transfer = await _read(caller, file, report)
+    transfer = await read_transfer(caller, file, sending or Sending(), report)
     amounts = Amounts()
-    if transfer and not dry_run:
-        # The validations against profiles, which are remembered, so that the lock is not held for them.
-        await HeaderChecks(caller, caller.view.store, transfer.manifest, Report(report.event)).run()
+    if transfer:  # The request remembers these validations, so the lock is not held for them.
         await UnitChecker.load(caller.view.store, [unit.metadata for unit in transfer.new_units])
 
     async def step(write: Write) -> Row | None:
         nonlocal amounts
         if transfer is None:
             return None
-        await _tell_if_sent_before(write.store, transfer.manifest, write.report.error)
+        await _tell_if_sent_before(write.store, transfer.manifest, write.report, write.report.error)
         findings = await _check(caller, write.store, transfer, write.report)
         amounts = findings.amounts
         return await _store(write, transfer, findings) if write.report.ok else None
 
-    return await perform(caller, _REGISTER, step, dry_run=dry_run, report=report) | amounts.as_row()
-
-
-async def _read(caller: Caller, file: Callable[[], bytes], report: Report) -> _Transfer | None:
-    terms = await caller.view.store.find(OntologyTerm, {"Collections": "Unit"})
-    term_types = {term["Identifier"]: term["Type"] for term in terms}
-
-    def read() -> _Transfer:
-        content = file()
-        manifest = read_manifest(manifest_in(content) if is_zip(content) else content, term_types, caller.tenant)
-        faults = Report(report.event)
-        if is_misdeclared(manifest.content):
-            message = "Vitam would not read this file: save it as UTF-8, with nothing before its XML declaration"
-            faults.warn(Reason.MALFORMED_FILE, message, Place(line=1))
-        return _Transfer(manifest, link_up(manifest, faults), faults)
-
-    try:
-        return await apart(read)
-    except Malformed as fault:
-        report.refuse(fault)
-        return None
+    return await perform(caller, _REGISTER, step, dry_run=dry_run, report=report) | _figures(transfer, amounts)
 
 
 async def _tell_if_sent_before(
-    store: Store, manifest: Manifest, tell: Callable[[Reason, str, Place, str], None]
+    store: Store, manifest: Manifest, report: Report, refuse: Callable[[Reason, str, Place, str], None]
 ) -> None:
-    if await store.first(AccessionRegisterDetail, {"_message": manifest.message_key}):
-        message, line = manifest.header["MessageIdentifier"]
-        text = f"message {quoted(message)} is already in the register, and cannot be registered again"
-        tell(Reason.IDENTIFIER_DUPLICATION, text, Place(line=line), "MessageIdentifier")
+    """Many tools put one identifier in all their manifests. An entry of format 1 has no digest to tell them apart."""
+    (message, line), same = manifest.header["MessageIdentifier"], {"$in": [manifest.content_key, manifest.message_key]}
+    if await store.first(AccessionRegisterDetail, {"_message": same}) or await store.first(
+        ArchiveUnit, {"_message": manifest.content_key}
+    ):
+        text = f"message {quoted(message)} is already registered, and cannot be registered again"
+        refuse(Reason.IDENTIFIER_DUPLICATION, text, Place(line=line), "MessageIdentifier")
+    elif await store.first(AccessionRegisterDetail, {"_sent": manifest.message_key}):
+        text = f"another transfer of this sender was registered as {quoted(message)} too"
+        report.warn(Reason.IDENTIFIER_DUPLICATION, text, Place(line=line), "MessageIdentifier")
 
 
-async def _check(caller: Caller, store: Store, transfer: _Transfer, report: Report) -> _Findings:
+async def _check(caller: Caller, store: Store, transfer: Transfer, report: Report) -> _Findings:
     manifest, groups, units = transfer.manifest, transfer.structure.groups, transfer.new_units
-    contract = await HeaderChecks(caller, store, manifest, report).run()
+    contract = await HeaderChecks(caller, store, manifest, report, transfer.kind != UnitKind.HOLDING_UNIT).run()
     if not manifest.units:
         report.error(
             Reason.EMPTY_REQUIRED_FIELD, "the manifest describes no archive unit", Place(line=1), code=NOT_SEDA
         )
+    await apart(check_uris, groups, transfer.files, report)
     report.absorb(transfer.faults)
     stored = await find_stored(store, manifest, contract, report)
+    await _check_kind(store, transfer, contract, stored, report)
     with_objects = {unit for unit, row in stored.items() if row.get("_held")}
     added = (
         {name for name, group in groups.items() if with_objects.intersection(group.units)} if with_objects else set()
     )
     checker = await UnitChecker.load(store, [unit.metadata for unit in units])
+    formats = await store.present(
+        FileFormat, "PUID", filter(None, (each.format for each in (transfer.files or {}).values()))
+    )
 
     def check_content() -> Amounts:
         check_objects(groups, added, contract, report)
+        check_files(groups, transfer.files, contract, formats, report)
         check_units(manifest, units, checker, report)
-        size = min(sum(group.size for group in groups.values()), 2**63 - 1)
+        size = min(sum(group.size_given(transfer.sizes) for group in groups.values()), 2**63 - 1)
         return Amounts(len(units), len(groups) - len(added), len(manifest.objects), size)
 
     return _Findings(contract, stored, added, checker, await apart(check_content))
 
 
-async def _store(write: Write, transfer: _Transfer, findings: _Findings) -> Row:
-    assert findings.contract is not None
+async def _check_kind(
+    store: Store, transfer: Transfer, contract: Row | None, stored: dict[ManifestUnit, Row], report: Report
+) -> None:
+    kind, manifest = transfer.kind, transfer.manifest
+    if kind == UnitKind.INGEST:
+        if not manifest.objects:
+            report.warn(Reason.NOT_CONFORMING, "the transfer has no object", code="OBJECTS_LIST_EMPTY.WARNING")
+        return
+    for data_object in manifest.objects[:1]:
+        at, code = Place(line=data_object.line), "CHECK_DATAOBJECTPACKAGE.CHECK_NO_OBJECT.KO"
+        report.error(Reason.NOT_ALLOWED, "a filing plan or a holding tree has no object", at, code=code)
+    parents = [(unit.at, row) for unit, row in stored.items()]
+    if contract and (parent := await store.get(ArchiveUnit, contract.get("LinkParentId", ""))):
+        parents.append((Place(line=manifest.header["ArchivalAgreement"].line), parent))
+    for at, row in parents:
+        if _ABOVE.index(row["Kind"]) > _ABOVE.index(kind):
+            message = f"a {kind} cannot be placed under a unit of the kind {row['Kind']}"
+            report.error(Reason.NOT_ALLOWED, message, at, code=CHECK_MANIFEST.failure(Reason.NOT_ALLOWED))
+
+
+async def _store(write: Write, transfer: Transfer, findings: _Findings) -> Row:
     manifest = transfer.manifest
     header = {name: text.value for name, text in manifest.header.items()}
+    agency = {"OriginatingAgency": key} if (key := header["OriginatingAgencyIdentifier"]) else {}
+    if transfer.kind == UnitKind.HOLDING_UNIT:  # It describes the archive itself, and is no accession.
+        return {"RootUnitIds": await _store_units(write, transfer, findings, agency)}
     register = Register(write)
     detail = register.open_entry(
         {
-            "OriginatingAgency": header["OriginatingAgencyIdentifier"],
+            **agency,
             "SubmissionAgency": header["SubmissionAgencyIdentifier"],
             "obIdIn": header["MessageIdentifier"].strip(),
             "Comment": manifest.comments,
-            "_message": manifest.message_key,
+            "_message": manifest.content_key,
+            "_sent": manifest.message_key,
             **{
                 name: header[name]
                 for name in ("ArchivalAgreement", "ArchivalProfile", "AcquisitionInformation", "LegalStatus")
@@ -160,21 +169,22 @@ async def _store(write: Write, transfer: _Transfer, findings: _Findings) -> Row:
         write.id,
     )
     await register.move(detail, Movement.INGEST, write.id, findings.amounts)
-    await _store_units(write, transfer, findings, detail)
-    return {"Records": await register.close()}
+    roots = await _store_units(write, transfer, findings, agency | {"_detail": detail["_id"]})
+    return {"Records": await register.close(), "RootUnitIds": roots}
 
 
-async def _store_units(write: Write, transfer: _Transfer, findings: _Findings, detail: Row) -> None:
+async def _store_units(write: Write, transfer: Transfer, findings: _Findings, shared: Row) -> list[str]:
+    """Return the ids of those that lie under no other new unit."""
     assert findings.contract is not None
     held: dict[NewUnit, list[Row]] = {}
     async for name, group in paced(transfer.structure.groups.items()):
         figures = {
             "ObjectGroups": int(name not in findings.added_to_stored),
             "Objects": len(group.objects),
-            "ObjectSize": group.size,
+            "ObjectSize": group.size_given(transfer.sizes),
         }
         for unit in group.units:
-            held[unit] = [{"Group": group.guid, "Detail": detail["_id"], **figures}]
+            held[unit] = [{"Group": group.guid, "Detail": shared["_detail"], **figures}]
 
     stored = {row["Identifier"]: row for row in findings.stored.values()}
     stored_ids = {unit.identifier: row["Identifier"] for unit, row in findings.stored.items()}
@@ -190,16 +200,23 @@ async def _store_units(write: Write, transfer: _Transfer, findings: _Findings, d
 
     link_parent = [key] if (key := findings.contract.get("LinkParentId", "")) else []
     stored |= await write.store.by_key(ArchiveUnit, link_parent)
-    shared = {"Kind": UnitKind.INGEST.value, "OriginatingAgency": detail["OriginatingAgency"], "_detail": detail["_id"]}
     units = [
         NewUnit(
             unit.identifier,
             unit.at,
             unit.metadata,
             list(dict.fromkeys(stored_ids.get(key, key) for key in unit.parents)) or link_parent,
-            {"_id": unit.identifier, **shared, **({"_held": held[unit]} if unit in held else {})},
+            {
+                "_id": unit.identifier,
+                "Kind": transfer.kind.value,
+                **shared,
+                **({"_held": held[unit]} if unit in held else {}),
+            },
         )
         async for unit in paced(transfer.structure.ordered)
         if unit.identifier not in stored_ids
     ]
+    if units and "_detail" not in shared:
+        units[0].fields["_message"] = transfer.manifest.content_key
     await stage_units(write, units, stored, findings.checker.rules)
+    return [unit.identifier for unit in units if all(key in stored or key in link_parent for key in unit.parents)]

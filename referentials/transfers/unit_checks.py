@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from models.archive_unit import ArchiveUnit, at_or_below
+from models.archive_unit import MANAGEMENT, VALUES, ArchiveUnit, at_or_below, value_key
 from models.ingest_contract import ParentLinkPolicy
 from models.operation import Reason
 from models.storage.criteria import all_of
@@ -10,7 +10,9 @@ from models.storage.store import Store
 from models.vocabulary import Row
 from referentials.problems import Place, Report, quoted
 from referentials.runtime.jobs import stoppable
-from referentials.seda.management_rules import INVALID_UNIT, Fault, rule_faults
+from referentials.seda.management_rules import Fault, rule_faults
+from referentials.seda.term_values import UNTYPED
+from referentials.seda.unit_schema import schema_faults
 from referentials.transfers.manifest import Manifest, ManifestUnit
 from referentials.transfers.structure import CHECK_MANIFEST
 from referentials.transfers.unit_json import Conversion
@@ -43,7 +45,7 @@ async def find_stored(
         elif name and name not in manifest.conversion.term_types:
             refuse(Reason.UNKNOWN_REFERENCE, f"the ontology has no term {quoted(name)}", unit.at)
         else:
-            where = all_of({f"Metadata.{name}" if name else "Identifier": {"$eq": value}}, within)
+            where = all_of({VALUES: value_key(name, value)} if name else {"Identifier": value}, within)
             rows = await store.find(ArchiveUnit, where, limit=2)
             if len(rows) == 1:
                 found[unit] = rows[0]
@@ -59,7 +61,12 @@ def check_units(manifest: Manifest, units: Sequence[ManifestUnit], checker: Unit
     _report_conversion(manifest.conversion, None, report)
     for unit in stoppable(units):
         _report_conversion(unit.conversion, unit.name, report)
-        _check_description(unit, report)
+        _report(
+            unit,
+            (each for each in schema_faults(unit.metadata) if not _is_of_a_rule(each)),
+            manifest.conversion,
+            report,
+        )
     for unit in stoppable(units):
         _report(unit, checker.profile_faults(unit.metadata), manifest.conversion, report)
     for unit in stoppable(units):
@@ -68,26 +75,14 @@ def check_units(manifest: Manifest, units: Sequence[ManifestUnit], checker: Unit
 
 def _report_conversion(conversion: Conversion, unit: str | None, report: Report) -> None:
     for name, line, message in conversion.untyped:
-        report.error(Reason.INVALID_VALUE, message, Place(line=line, unit=unit), name, "CHECK_UNIT_SCHEMA.KO")
+        report.error(Reason.INVALID_VALUE, message, Place(line=line, unit=unit), name, UNTYPED)
     for reason, name, line, message in conversion.remarks:
         report.warn(reason, message, Place(line=line, unit=unit), name)
 
 
-def _check_description(unit: ManifestUnit, report: Report) -> None:
-    metadata = unit.metadata
-    for name in ("Title", "DescriptionLevel"):
-        if name not in metadata and f"{name}_" not in metadata:
-            report.error(Reason.EMPTY_REQUIRED_FIELD, "every unit needs one", unit.at, name, INVALID_UNIT)
-    start, end = metadata.get("StartDate"), metadata.get("EndDate")
-    if start and end and not unit.conversion.untyped and end < start[: len(end)]:
-        at = Place(line=unit.conversion.lines["EndDate"], unit=unit.name)
-        report.error(
-            Reason.INVALID_VALUE,
-            f"{end} is before the StartDate, {start}",
-            at,
-            "EndDate",
-            "CHECK_UNIT_SCHEMA.CONSISTENCY.KO",
-        )
+def _is_of_a_rule(fault: Fault) -> bool:
+    """A manifest's rule can only lack its id or have too late a date, which `rule_faults` tells."""
+    return ".Rules." in fault.path and fault.path.endswith(("Rule", "Date")) and fault.path.startswith(MANAGEMENT)
 
 
 def _report(unit: ManifestUnit, faults: Iterable[Fault], shared: Conversion, report: Report) -> None:

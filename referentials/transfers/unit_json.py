@@ -1,20 +1,16 @@
 """From the elements of an ArchiveUnit to Vitam's JSON, typed by the ontology."""
 
-import functools
-import math
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
 from typing import Any
 
-from models.ontology import TermType
+from models.archive_unit import PROFILE
 from models.operation import Reason
 from models.vocabulary import Row
 from referentials.files.xml import Element, line_of, local_name
-from referentials.problems import Malformed, quoted
+from referentials.problems import Malformed
 from referentials.seda.management_rules import CATEGORIES
-from referentials.seda.terms import EVENT_FIELDS
+from referentials.seda.term_values import typed_text
 from referentials.seda.unit_shape import (
     BY_LANGUAGE,
     CLASSIFICATION_FIELDS,
@@ -26,68 +22,12 @@ from referentials.seda.unit_shape import (
 )
 
 _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
-_DATE = re.compile(r"(\d{4})[-/](\d\d)[-/](\d\d)(?:T(\d\d:\d\d:\d\d)(?:\.(\d+))?)?(Z|[+-]\d\d(?::?\d\d)?)?", re.ASCII)
-_MIDNIGHT_IF_ZONED = frozenset(
-    ("CreatedDate", "TransactedDate", "AcquiredDate", "SentDate", "ReceivedDate", "RegisteredDate", "StartDate")
-)
 _DEEPEST_EXTERNAL = 25
 """Each makes two levels of JSON, a list and an object, and the unit must stay within the limit on those."""
 _LOST = "the unit has no room for this value, so it would be lost"
-_SEDA_VALUES = {
-    "DescriptionLevel": (
-        "Fonds",
-        "Subfonds",
-        "Class",
-        "Collection",
-        "Series",
-        "Subseries",
-        "RecordGrp",
-        "SubGrp",
-        "File",
-        "Item",
-        "OtherLevel",
-    ),
-    "FinalAction": ("Keep", "Destroy", "RestrictAccess", "Transfer", "Copy"),
-}
-_EVENT_NAMES = EVENT_FIELDS | {"LinkingAgentIdentifier": "linkingAgentIdentifier"}
+_MISPLACED = "here it declares no profile; it goes first in the ArchiveUnit, before Management and Content"
+_EVENT_NAMES = {part.element: name for name, part in EVENT.items()}
 _MANIFEST_IDS = frozenset(("ArchiveUnitRefId", "DataObjectReferenceId", "DataObjectGroupReferenceId", "SignedObjectId"))
-
-
-@functools.lru_cache(maxsize=4096)
-def _date(text: str, midnight_if_zoned: bool = False) -> str:
-    """Vitam drops the zone without converting."""
-    if not (found := _DATE.fullmatch(text)):
-        raise ValueError(text)
-    year, month, day, time, fraction, zone = found.groups()
-    time = time or ("00:00:00" if zone and midnight_if_zoned else None)
-    moment = f"{year}-{month}-{day}" + (f"T{time}" if time else "")
-    datetime.fromisoformat(moment)
-    fraction = (fraction or "").rstrip("0")
-    return f"{moment}.{fraction}" if fraction else moment
-
-
-def _long(text: str) -> int:
-    if not re.fullmatch(r"[+-]?[0-9]{1,19}", text) or not -(2**63) <= int(text) < 2**63:
-        raise ValueError(text)
-    return int(text)
-
-
-def _double(text: str) -> float:
-    if "_" in text or not math.isfinite(number := float(text)):
-        raise ValueError(text)
-    return number
-
-
-def _boolean(text: str) -> bool:
-    return bool(("false", "true").index(text.lower()))
-
-
-_TYPINGS: dict[str, tuple[Callable[[str], Any], str]] = {
-    TermType.DATE: (_date, "a date such as 2024-01-31 or 2024-01-31T09:30:00"),
-    TermType.LONG: (_long, "a whole number"),
-    TermType.DOUBLE: (_double, "a number"),
-    TermType.BOOLEAN: (_boolean, "true or false"),
-}
 
 
 @dataclass(slots=True)
@@ -112,16 +52,10 @@ class Conversion:
         text = (element.text or "").strip()
         if not text:
             return None
-        if name in _SEDA_VALUES and text not in _SEDA_VALUES[name]:
-            message = f"SEDA's schema would refuse {quoted(text)}; it knows {', '.join(_SEDA_VALUES[name])}"
-            self.remarks.append((Reason.INVALID_VALUE, name, line_of(element), message))
-        if typing := _TYPINGS.get(self.term_types.get(name, "")):
-            try:
-                return (
-                    _date(text, True) if top and name in _MIDNIGHT_IF_ZONED and typing[0] is _date else typing[0](text)
-                )
-            except ValueError:
-                self.untyped.append((name, line_of(element), f"{quoted(text)} is not {typing[1]}"))
+        try:
+            return typed_text(name, text, self.term_types.get(name), top=top)
+        except ValueError as error:
+            self.untyped.append((name, line_of(element), str(error)))
         return text
 
     def _object(self, element: Element, members: Mapping[str, Part], *, top: bool = False) -> Row:
@@ -131,8 +65,10 @@ class Conversion:
             if members is EVENT and not (name := _EVENT_NAMES.get(name, "")):
                 continue
             if top:
-                if name in BY_LANGUAGE or name.startswith("_") or name == "ArchiveUnitProfile":
-                    self.remarks.append((Reason.IGNORED_INPUT, name, line_of(child), _LOST))
+                if name in BY_LANGUAGE or name.startswith("_") or name == PROFILE:
+                    self.remarks.append(
+                        (Reason.IGNORED_INPUT, name, line_of(child), _MISPLACED if name == PROFILE else _LOST)
+                    )
                     continue
                 if name not in self.lines:
                     self.lines[name] = line_of(child)
@@ -179,6 +115,8 @@ class Conversion:
                 self._category(child, found.setdefault(name, {}))
             elif name == "NeedAuthorization" and (value := self._leaf(name, child)) is not None:
                 found[name] = value
+            elif name == PROFILE:
+                self.remarks.append((Reason.IGNORED_INPUT, name, line_of(child), _MISPLACED))
         return found
 
     def _category(self, element: Element, block: Row) -> None:

@@ -2,7 +2,7 @@
 
 import asyncio
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,7 +21,9 @@ from referentials.rights.caller import Caller
 from referentials.runtime.jobs import apart_if_large, isolated, stoppable
 from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import INVALID_UNIT, Fault, cited_rules, rule_faults, without_end_dates
+from referentials.seda.unit_shape import BY_LANGUAGE
 from referentials.shapes.free_json import is_too_deep, unstorable
+from referentials.units.description import describe, unit_term_types
 from referentials.validation.control_schema import ControlSchema, InvalidSchema, compiled
 
 CHECK = Event("CHECK_ARCHIVE_UNIT_PROFILE")
@@ -81,13 +83,20 @@ def violations(schema: ControlSchema, metadata: Row, source: str) -> Iterator[Fa
                 yield Fault(Reason.NOT_CONFORMING, CHECK.failure("NOT_AU_JSON_VALID"), f"{message} ({source})", path)
 
 
+def _by_language(name: str, block: Any) -> str:
+    """The end of a message, where `xml:lang` is the likely cause."""
+    if f"{name}_" in BY_LANGUAGE and f"{name}_" in block:
+        return f"; this unit gives it with xml:lang, which makes it {name}_, so add one without"
+    return f"; it is what a {name[:-1]} with xml:lang becomes" if name in BY_LANGUAGE else ""
+
+
 def _explained(error: jsonschema_rs.ValidationError) -> Iterator[tuple[list[str], str]]:
     kind, kinds = error.kind, jsonschema_rs.ValidationErrorKind
     value = quoted(error.instance)
     if isinstance(kind, kinds.Required):
-        yield [str(kind.property)], "a value is required"
+        yield [str(kind.property)], "a value is required" + _by_language(str(kind.property), error.instance)
     elif isinstance(kind, kinds.AdditionalProperties):
-        yield from (([name], "this field is not allowed") for name in kind.unexpected)
+        yield from (([name], "this field is not allowed" + _by_language(name, {})) for name in kind.unexpected)
     elif isinstance(kind, kinds.Enum):
         options = kind.options if isinstance(kind.options, list) else [kind.options]
         yield [], f"{value} is not one of {', '.join(map(quoted, options[:20]))}"
@@ -175,12 +184,16 @@ async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, dr
     )
     sound = {rank: metadata for rank, metadata in read.items() if metadata is not None}
     if draft is None:
-        checker = await UnitChecker.load(caller.view.store, list(sound.values()), profile)
-        faults: Iterable[Iterable[Fault]] = (checker.faults(metadata, profile) for metadata in sound.values())
+        term_types = await unit_term_types(caller.view.store)
+        described = await apart_if_large(
+            lambda: {rank: describe(each, term_types) for rank, each in stoppable(sound.items())}
+        )
+        checker = await UnitChecker.load(caller.view.store, [each.metadata for each in described.values()], profile)
+        async for rank, each in paced(described.items()):
+            each.tell(reports[rank], Place(rank), checker.faults(each.metadata, profile))
     else:
-        faults = await _trial(draft, list(sound.values()))
-    async for rank, found in paced(zip(sound, faults, strict=True)):
-        add_faults(reports[rank], Place(rank), iter(found))
+        async for rank, found in paced(zip(sound, await _trial(draft, list(sound.values())), strict=True)):
+            add_faults(reports[rank], Place(rank), iter(found))
     return [report.verdict() async for report in paced(reports)]
 
 

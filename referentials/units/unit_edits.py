@@ -22,7 +22,8 @@ from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import without_end_dates
 from referentials.shapes.free_json import is_too_deep
 from referentials.shapes.values import is_absent, read_key
-from referentials.units.checker import UnitChecker, add_faults, read_metadata
+from referentials.units.checker import UnitChecker, read_metadata
+from referentials.units.description import describe, unit_term_types
 from referentials.units.tree import NewUnit, described, parents_first, stage_units
 from referentials.validation.usage import users_of
 from referentials.writes.staging import Intent, Write, differs
@@ -43,6 +44,10 @@ async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False
     units = await apart_if_large(
         lambda: [_read(given, Place(rank), caller.tenant, report) for rank, given in stoppable(enumerate(inputs))]
     )
+    term_types = await unit_term_types(caller.view.store)
+    descriptions = await apart_if_large(lambda: [describe(unit.metadata, term_types) for unit in stoppable(units)])
+    for unit, description in zip(units, descriptions, strict=True):
+        unit.metadata = description.metadata
     contract = await contract_for_adding(
         caller, management=any(unit.metadata.get(name) for unit in units for name in (PROFILE, MANAGEMENT))
     )
@@ -51,8 +56,8 @@ async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False
     async def step(write: Write) -> Row | None:
         stored = await _check_links(write, units, contract)
         checker = await UnitChecker.load(write.store, [unit.metadata for unit in units])
-        async for unit in paced(units):
-            add_faults(write.report, unit.at, checker.faults(unit.metadata))
+        async for unit, description in paced(zip(units, descriptions, strict=True)):
+            description.tell(write.report, unit.at, checker.faults(unit.metadata))
         ordered, looping = parents_first(units)
         for unit in looping:
             write.report.error(
@@ -157,17 +162,14 @@ async def update(
         )
         if after is None:
             return None
+        description = await apart_if_large(describe, after, await unit_term_types(write.store), before)
+        after = description.metadata
         await require_writing(
             caller, management=any(differs(before.get(name), after.get(name)) for name in (PROFILE, MANAGEMENT))
         )
         checker = await UnitChecker.load(write.store, [after])
-        faults = checker.faults(after)
-        if not caller.may_read(UNITS):
-            faults = (
-                dataclasses.replace(each, message="refused; the details would quote a unit that you may not read")
-                for each in faults
-            )
-        add_faults(write.report, NOWHERE, faults)
+        withheld = None if caller.may_read(UNITS) else "refused; the details would quote a unit that you may not read"
+        description.tell(write.report, NOWHERE, checker.faults(after), withheld)
         if not write.report.ok:
             return None
         kept = {name: value for name, value in unit.items() if name != "_profile"}

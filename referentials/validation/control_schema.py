@@ -23,6 +23,7 @@ _COMBINATORS = ("allOf", "anyOf", "oneOf")
 _BY_NAME = ("properties", "patternProperties", "definitions", "dependencies")
 _DIRECT = ("items", "additionalItems", "additionalProperties", "not", *_COMBINATORS)
 _LATER_KEYWORDS = ("const", "contains", "if", "propertyNames", "prefixItems", "dependentRequired")
+_CHECKING = jsonschema.Draft4Validator.VALIDATORS.keys() - {"$ref"}
 _MOST_BRANCHES = 10_000
 _ORDINARY_DEPTH = 6
 _LONGEST_CHAIN = 100
@@ -75,6 +76,10 @@ def compiled(text: str) -> ControlSchema:
         remarks += [
             f"`{word}` is not a draft-04 keyword, and checks nothing" for word in _LATER_KEYWORDS if word in node
         ]
+        if beside := [word for word in node if "$ref" in node and word in _CHECKING]:
+            remarks.append(
+                f"`{'`, `'.join(beside)}` beside $ref {quoted(node['$ref'])} checks nothing; put both in an allOf"
+            )
         # Vitam reads "#/..." from the root whatever `id` says, and `$schema` is only a label.
         for label in ("id", "$schema"):
             if isinstance(node.get(label), str):

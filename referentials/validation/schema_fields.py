@@ -40,26 +40,26 @@ def leaves(schema: ControlSchema) -> dict[str, Leaf]:
         if (mark := (id(node), name, name_seen, node_seen)) in visited:
             continue
         visited.add(mark)
-        variants = list(_variants(schema, node))
+        alike = list(variants(schema, node))
         below: list[tuple[str | None, bool, Row, bool]] = []
-        for variant in variants:
+        for variant in alike:
             seen = node_seen and variant is node
             below += [(key, seen, child, seen) for key, child in variant.get("properties", {}).items()]
             seen = seen and "properties" not in variant
             below += [(None, seen, child, seen) for child in children(variant, ("patternProperties",))]
             below += [(name, name_seen, child, seen) for child in children(variant, ("items",))]
         waiting += reversed(below)
-        is_container = any("properties" in each or "patternProperties" in each for each in variants)
+        is_container = any("properties" in each or "patternProperties" in each for each in alike)
         if name is not None and not below and not is_container:
             leaf = found.setdefault(name, Leaf())
             leaf.seen_by_vitam |= name_seen
-            for variant in variants:
+            for variant in alike:
                 kinds = variant.get("type", [])
                 leaf.types.update([kinds] if isinstance(kinds, str) else kinds)
     return found
 
 
-def _variants(schema: ControlSchema, node: Row) -> Iterator[Row]:
+def variants(schema: ControlSchema, node: Row) -> Iterator[Row]:
     """The schemas that apply to the same value as `node`."""
     waiting, seen = [node], set()
     while waiting:

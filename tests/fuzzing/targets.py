@@ -14,23 +14,28 @@ from referentials.catalogue import REFERENTIALS
 from referentials.files.field_list import read_field_list
 from referentials.files.json_text import parse_json
 from referentials.problems import NOWHERE, Event, Malformed, Report
-from referentials.seda.grammar import compile_grammar
+from referentials.seda.conformity import conformity
+from referentials.seda.grammar import check_grammar, grammar_faults
 from referentials.seda.management_rules import rule_faults, with_end_dates
 from referentials.seda.terms import built_in_terms
 from referentials.shapes.dates import read_timestamp
+from referentials.transfers.file_checks import check_files, check_layout, check_uris
 from referentials.transfers.manifest import read_manifest
 from referentials.transfers.object_checks import check_objects
-from referentials.transfers.package import manifest_in
+from referentials.transfers.package import read_package
 from referentials.transfers.structure import link_up
 from referentials.transfers.unit_checks import check_units
 from referentials.units.checker import UnitChecker, read_metadata, violations
+from referentials.units.description import describe
 from referentials.validation.control_schema import InvalidSchema, compiled
+from referentials.validation.schema_advice import advice_on
 from referentials.validation.schema_fields import leaves
 from tests.harness.api import EXAMPLES
-from tests.harness.manifests import link, manifest, stored_unit, tag, tags, unit, zipped
+from tests.harness.manifests import link, manifest, stored_unit, tag, tags, tarred, unit, zipped
 from tests.harness.workbooks import workbook
 
 DEMO = EXAMPLES / "demo"
+PROFILE, GOOD = (DEMO / "dossiers_agents.rng").read_bytes(), (EXAMPLES / "transfers" / "good.xml").read_bytes()
 TYPES = {term["Identifier"]: term["Type"] for term in built_in_terms()}
 RULES = {
     "ACC-00003": {"RuleType": "AccessRule", "RuleDuration": "999", "RuleMeasurement": "YEAR"},
@@ -89,22 +94,37 @@ def sheet(content):
 
 @reporting
 def transfer(content, report):
+    storable([message for _, _, message in conformity(content).errors + grammar_faults(PROFILE, "RNG", content)])
     read = read_manifest(content, TYPES, 0)
-    check_objects(link_up(read, report).groups, (), CONTRACT, report)
+    groups = link_up(read, report).groups
+    check_uris(groups, {}, report)
+    check_objects(groups, (), CONTRACT, report)
+    check_files(groups, None, CONTRACT, (), report)
     check_units(read, read.units, UnitChecker({}, {}, RULES), report)
     return [read.message_key, *(with_end_dates(each.metadata, RULES) for each in read.units if report.ok)]
 
 
 @reporting
+def grammar(content, report):
+    return check_grammar(content, "RNG") and [message for _, _, message in grammar_faults(content, "RNG", GOOD)]
+
+
+@reporting
+def package(content, report):
+    check_layout(read_package(content, 2**24).files, report)
+
+
+@reporting
 def metadata(content, report):
     found = read_metadata(parse_json(content.decode("latin-1")), report, NOWHERE)
+    found = found and describe(found, TYPES).metadata
     return found and not list(rule_faults(found, RULES)) and with_end_dates(found, RULES)
 
 
 def control_schema(content):
     with contextlib.suppress(InvalidSchema):
         schema = compiled(content.decode("latin-1"))
-        storable(list(leaves(schema)))
+        storable(list(leaves(schema)), advice_on(schema).remarks)
         list(violations(schema, {"Title": "a", "Tag": [1, {}], "#management": {}}, "fuzz"))
 
 
@@ -128,6 +148,7 @@ _CONTENT = (
     + tags(StartDate="2020-01-01", EndDate="2021-01-01Z")
     + tag("Event", tags(EventType="a"))
 )
+_MEMBERS = {"manifest.xml": "MD5", "content/a.txt": "b"}
 _SCHEMA = {
     "definitions": {"a": {"items": [{"pattern": "^a"}]}},
     "properties": {"Tag": {"$ref": "#/definitions/a"}},
@@ -152,23 +173,18 @@ TARGETS = {
         reporting(lambda content, report: [row for _, row in read_field_list(content, report)]),
         files(EXAMPLES / "unit_profiles" / "staff_file.csv"),
     ),
-    "grammar": (
-        reporting(lambda content, report: bool(compile_grammar(content, "RNG"))),
-        files(DEMO / "dossiers_agents.rng"),
-    ),
+    "grammar": (grammar, [PROFILE]),
     "manifest": (
         transfer,
         [
-            *files(EXAMPLES / "transfers" / "good.xml"),
+            GOOD,
             manifest(
                 stored_unit("s", "x", unit("a", link("l", "b"), management=_HOLD, content=_CONTENT)), unit("b")
             ).encode(),
         ],
     ),
-    "zip": (
-        reporting(lambda content, report: len(manifest_in(content))),
-        [zipped({"manifest.xml": manifest(), "a": "b"})],
-    ),
+    "zip": (package, [zipped(_MEMBERS)]),
+    "tar": (package, [tarred(_MEMBERS)[:2048], tarred(_MEMBERS, "gz"), tarred(_MEMBERS, "bz2")]),
     "metadata": (
         metadata,
         [json.dumps(each["Metadata"]).encode() for each in json.loads((DEMO / "units.json").read_bytes())],

@@ -133,9 +133,9 @@ class Api:
     async def update_unit(self, unit, patch):
         return await self.ask(UPDATE_UNIT, id=unit, patch=patch)
 
-    async def transfer(self, field_name, content, selection=""):
+    async def transfer(self, field_name, content, selection="", **arguments):
         kind = "query" if field_name == "checkTransfer" else "mutation"
-        query = f"""{kind}($file: FileInput!) {{ {field_name}(manifest: $file) {{
+        query = f"""{kind}($file: FileInput!) {{ {field_name}(manifest: $file {literal(arguments)[1:-1]}) {{
             {RESULT} units objectGroups objects objectSize {selection} }} }}"""
         return await self.ask(query, file=as_file(content))
 

@@ -1,13 +1,15 @@
 """SEDA manifests, written for one test at a time."""
 
+import hashlib
 import io
 import itertools
+import tarfile
 import zipfile
 
 _messages = itertools.count()
 
 
-def tag(name, *content, **attributes):
+def tag(name, /, *content, **attributes):
     attributes = "".join(f' {key}="{value}"' for key, value in attributes.items())
     return f"<{name}{attributes}>{''.join(map(str, content))}</{name}>"
 
@@ -38,9 +40,17 @@ def stored_unit(name, identifier, *children, **options):
     return unit(name, *children, management=tag("UpdateOperation", tags(SystemId=identifier)), **options)
 
 
-def data_object(name, usage=None, puid="fmt/18", size=100, kind="Binary"):
-    declared = tag("FormatIdentification", tags(FormatId=puid)) if kind == "Binary" else ""
-    return tag(f"{kind}DataObject", tags(DataObjectVersion=usage, Size=size), declared, id=name)
+def data_object(name, usage=None, puid="fmt/18", size=100, kind="Binary", uri=None, content=b"", algorithm="SHA-512"):
+    if kind == "Physical":
+        return tag("PhysicalDataObject", tags(DataObjectVersion=usage, PhysicalId=name), id=name)
+    return tag(
+        "BinaryDataObject",
+        tags(DataObjectVersion=usage, Uri=uri or f"content/{name}"),
+        tag("MessageDigest", hashlib.new(algorithm.replace("-", ""), content).hexdigest(), algorithm=algorithm),
+        tags(Size=size),
+        tag("FormatIdentification", tags(FormatId=puid)),
+        id=name,
+    )
 
 
 def group(name, *objects):
@@ -56,8 +66,10 @@ def manifest(
     )
     return tag(
         "ArchiveTransfer",
-        tags(MessageIdentifier=message or f"message-{next(_messages)}", ArchivalAgreement=contract) + "\n",
+        tags(Date="2024-01-31T09:30:00", MessageIdentifier=message or f"message-{next(_messages)}"),
+        tags(ArchivalAgreement=contract, CodeListVersions="") + "\n",
         tag("DataObjectPackage", objects, tag("DescriptiveMetadata", body), tag("ManagementMetadata", shared)),
+        tags(ArchivalAgency=tags(Identifier="archives"), TransferringAgency=tags(Identifier="sender")),
         xmlns=f"fr:gouv:culture:archivesdefrance:seda:v{version}",
     )
 
@@ -67,4 +79,14 @@ def zipped(members, compression=zipfile.ZIP_DEFLATED):
     with zipfile.ZipFile(content, "w", compression) as archive:
         for name, member in members.items():
             archive.writestr(name, member)
+    return content.getvalue()
+
+
+def tarred(members, compression=""):
+    content = io.BytesIO()
+    with tarfile.open(fileobj=content, mode=f"w:{compression}") as archive:
+        for name, member in members.items():
+            entry, data = tarfile.TarInfo(name), member.encode() if isinstance(member, str) else member
+            entry.size = len(data)
+            archive.addfile(entry, io.BytesIO(data))
     return content.getvalue()

@@ -1,12 +1,13 @@
 """The commands, run from another folder against a server that they find by themselves."""
 
 import json
+import re
 
 import pytest
 from graphql import build_schema, find_breaking_changes
 
-from tests.harness.api import EXAMPLES, ROOT
-from tests.harness.manifests import zipped
+from tests.harness.api import EXAMPLES, ROOT, notice
+from tests.harness.manifests import data_object, manifest, zipped
 from tests.harness.processes import Server, free_port, run
 from tests.harness.workbooks import workbook
 
@@ -57,16 +58,39 @@ def test_a_command_that_cannot_do_its_work_says_why_and_spoils_no_file(command, 
 
 
 def test_check_reads_a_zip_of_any_size_and_its_status_suits_a_script(command, tmp_path):
-    good = (EXAMPLES / "transfers" / "good.xml").read_bytes()
-    (tmp_path / "sip.zip").write_bytes(zipped({"manifest.xml": good, "content/big": bytes(70 * 2**20)}, compression=0))
-    passed, refused = (
-        command("check", file, "--tenant", 0) for file in ("sip.zip", EXAMPLES / "transfers" / "faulty.xml")
+    good, large = EXAMPLES / "transfers" / "good.xml", b"%PDF-1.4\n" + bytes(70 * 2**20) + b"\n%%EOF\n"
+    content = re.sub(
+        "<BinaryDataObject.*</BinaryDataObject>",
+        data_object("a.pdf", size=len(large), content=large),
+        good.read_text(),
+        flags=re.DOTALL,
+    )
+    for name, file in (("sip.zip", large), ("altered.zip", large[1:])):
+        (tmp_path / name).write_bytes(zipped({"manifest.xml": content, "content/a.pdf": file}, compression=0))
+    passed, altered, bare, refused = (
+        command("check", file, "--tenant", 0) for file in ("sip.zip", "altered.zip", good, good.with_stem("faulty"))
     )
     assert (passed.returncode, passed.stdout) == (
         0,
-        "The transfer passes: 2 units, 1 object group, 1 object, 48,211 bytes.\n",
+        "The transfer passes: 2 units, 1 object group, 1 object, 73,400,336 bytes.\n",
     )
+    assert (altered.returncode, 'the SHA-512 of "content/a.pdf" is' in altered.stdout) == (1, True)
+    assert (bare.returncode, "Its files were not seen" in bare.stdout) == (0, True)
     assert (refused.returncode, refused.stdout.splitlines()[-1]) == (1, "The transfer would be refused: 5 errors.")
+
+
+def test_register_stores_a_filing_plan_once_and_names_its_head(command, tmp_path):
+    (tmp_path / "agencies.csv").write_text("Identifier,Name\nAG,Un")
+    (tmp_path / "ingest_contracts.json").write_text(json.dumps(notice("IC")))
+    (tmp_path / "plan.xml").write_text(manifest())
+    for name in ("agencies.csv", "ingest_contracts.json"):
+        assert command("import", name.partition(".")[0], name, "--tenant", 6).returncode == 0
+    dry, real, again = (
+        command("register", "plan.xml", "--kind", "filing", "--tenant", 6, *more) for more in (["--dry-run"], [], [])
+    )
+    assert dry.stdout.startswith("Dry run, nothing stored: 1 unit")
+    assert re.match(r"At its head: \w{36}\nRegistered: 1 unit", real.stdout)
+    assert (again.returncode, "is already registered" in again.stdout) == (1, True)
 
 
 def test_attach_checks_a_file_against_its_profile(command):

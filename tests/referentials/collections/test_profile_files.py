@@ -88,3 +88,20 @@ async def test_a_file_that_would_compile_by_reading_another_is_refused(api, tmp_
     (tmp_path / "part").write_text(part)
     [message] = faults(await api.attach(profile, template.format(tmp_path / "part")), "message")
     assert "no other file is ever read" in message
+
+
+async def test_an_xsd_may_import_the_xml_and_xlink_namespaces(api):
+    imports = (
+        '<import namespace="http://www.w3.org/XML/1998/namespace" schemaLocation="http://www.w3.org/2001/xml.xsd"/>'
+        '<import namespace="http://www.w3.org/1999/xlink"/>'
+    )
+    attributes = '<attribute ref="xml:lang"/><attribute ref="l:href" xmlns:l="http://www.w3.org/1999/xlink"/>'
+    content = f"""<schema {XS} targetNamespace="fr:gouv:culture:archivesdefrance:seda:v2.1">{imports}
+        <element name="ArchiveTransfer"><complexType>{attributes}</complexType></element></schema>"""
+    assert accepted(await api.attach("XSD", content))["warnings"] == []
+
+
+async def test_a_profile_for_another_version_of_seda_is_a_warning(api):
+    assert accepted(await api.attach("RNG", RNG))["warnings"] == []
+    [message] = faults(accepted(await api.attach("RNG", RNG.replace(b"v2.2", b"v1.0"))), "message", kind="warnings")
+    assert "not for a transfer in SEDA 2.1, 2.2, 2.3" in message

@@ -32,7 +32,10 @@ def having(**properties):
             | {"definitions": {"a": having(BirthName=TEXT, Writer={"$ref": "#/definitions/a"})}},
             ["BirthName"],
         ),
-        ({"allOf": [having(Title=TEXT)], "anyOf": [having(Tag={"oneOf": [TEXT, {"items": TEXT}]})]}, ["Title", "Tag"]),
+        (
+            {"allOf": [having(Title=TEXT)], "anyOf": [having(Tag={"oneOf": [TEXT, {"type": "array", "items": TEXT}]})]},
+            ["Title", "Tag"],
+        ),
         (
             {"id": "http://example.org/a", "definitions": {"t": TEXT}}
             | having(Gps={"id": "b"} | having(GpsLatitude={"$ref": "#/definitions/t"})),
@@ -82,9 +85,36 @@ async def test_a_field_that_the_ontology_lacks_is_an_error_only_where_vitam_woul
     [(code, message)] = faults(await try_schema(api, having(Titel=TEXT)), "code", "message")
     assert (code, message.endswith('the nearest known name is "Title"')) == (f"{IMPORT}.KO", True)
     result = accepted(
-        await try_schema(api, {"allOf": [having(Titel=TEXT)]} | having(Title={"type": "integer", "const": 1}))
+        await try_schema(api, {"allOf": [having(Titel={})]} | having(Title={"type": "integer", "const": 1}))
     )
     assert faults(result, "reason", kind="warnings") == ["IGNORED_INPUT", "INVALID_VALUE", "UNKNOWN_REFERENCE"]
+
+
+async def test_sedas_containers_and_latest_leaves_are_known_names(api):
+    schema = having(Title_={"type": "object"}, Gps={"type": "object"}, Writer={"type": "array"})
+    schema["properties"] |= having(SigningInformation=having(SignedDocumentReferenceId={}))["properties"]
+    assert accepted(await try_schema(api, schema | {"required": ["Title_", "Gps"]}))["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("schema", "cause"),
+    [
+        ({"required": ["Titel"]}, 'no term "Titel"'),
+        (having(Tag=TEXT), "a transfer gives a list"),
+        (having(Title={"type": "array"}), "a transfer gives a single value"),
+        (having(DescriptionLevel={"enum": ["Item", "Dossier"]}), 'can never be "Dossier"'),
+        (
+            having(**{"#management": having(AccessRule=having(Rules={"items": having(Rule={"enum": ["absent"]})}))}),
+            '"absent"',
+        ),
+        (having(Title={"$ref": "#/definitions/a", "maxLength": 3}) | {"definitions": {"a": TEXT}}, "beside $ref"),
+        ({"required": ["Title"], "additionalProperties": False}, "additionalProperties forbids it"),
+    ],
+    ids=["required", "scalar", "list", "value", "rule", "ref", "closed"],
+)
+async def test_what_no_unit_could_satisfy_or_what_checks_nothing_is_a_warning(api, schema, cause):
+    [message] = faults(accepted(await try_schema(api, schema)), "message", kind="warnings")
+    assert cause in message
 
 
 async def test_a_schema_is_frozen_while_a_unit_declares_its_profile(api):

@@ -51,7 +51,7 @@ def by_title(result):
 async def test_a_transfer_stores_its_units_and_enters_the_register_once(api):
     content = manifest(
         unit("a", unit("b", title="b", group="g"), link("l", "c"), title="a"),
-        unit("c", title="c", group="lone"),
+        unit("c", tag("DataObjectReference", tags(DataObjectReferenceId="lone")), title="c"),
         objects=group("g", data_object("o", size=2**32), data_object("p", kind="Physical", size=None))
         + data_object("lone", size=5),
         shared=tag("AccessRule", tags(Rule="ACC", StartDate="2020-02-29")),

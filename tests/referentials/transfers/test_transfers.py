@@ -1,16 +1,15 @@
 """`checkTransfer`: every code, from our own manifests."""
 
-import zipfile
-
 import pytest
 
-from referentials import limits
 from tests.harness.api import EXAMPLES, accepted, faults, notice
 from tests.harness.manifests import data_object, group, link, manifest, stored_unit, tag, tags, unit, zipped
 
 AGENT, CONTRACT, RELATION = (f"CHECK_HEADER.CHECK_{step}" for step in ("AGENT", "CONTRACT_INGEST", "IC_AP_RELATION"))
 PROFILE, MANIFEST = "CHECK_HEADER.CHECK_ARCHIVEPROFILE", "CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST"
 VERSION, UNIT_PROFILE, RULES = f"{MANIFEST}_DATAOBJECT_VERSION", "CHECK_ARCHIVE_UNIT_PROFILE", "UNITS_RULES_COMPUTE"
+NOT_SEDA = "CHECK_SEDA.NOT_XSD_VALID"
+ORPHAN = "CHECK_DATAOBJECTPACKAGE.CHECK_CONSISTENCY.CHECK_CONSISTENCY_ORPHAN_OBJECT"
 XSD = """<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:s="fr:gouv:culture:archivesdefrance:seda:v2.2"
     targetNamespace="fr:gouv:culture:archivesdefrance:seda:v2.2" elementFormDefault="qualified">
   <element name="ArchiveTransfer"/>
@@ -83,7 +82,7 @@ BY_TAG = tag("UpdateOperation", tag("ArchiveUnitIdentifierKey", tags(MetadataNam
 POINTER = tag("DataObjectReference", tags(DataObjectReferenceId="o"))
 SOUND = {
     **{f"SEDA {version}": manifest(version=version) for version in ("2.1", "2.2", "2.3")},
-    "ZIP": zipped({"manifest.xml": manifest(), "content/a.pdf": "..."}),
+    "ZIP": zipped({"manifest.xml": manifest(), "content/": ""}),
     "UTF-16": manifest(unit("é")).encode("utf-16"),
     "prefixes": manifest().replace("</", "\0").replace("<", "<s:").replace("\0", "</s:").replace("xmlns", "xmlns:s"),
     "XSD profile": manifest(contract="LISTING", profile="XSD"),
@@ -128,7 +127,10 @@ FAULTY = [
     ("CHECK_UNIT_SCHEMA.CONSISTENCY", manifest(unit("u", content=tags(StartDate="2020-01-02", EndDate="2020-01-01")))),
     ("CHECK_UNIT_SCHEMA.INVALID_UNIT", manifest(unit("u", title=""))),
     ("CHECK_UNIT_SCHEMA.INVALID_UNIT", ruled(Rule="ACC", StartDate="9000-01-01")),
-    ("CHECK_UNIT_SCHEMA.INVALID_UNIT", ruled(StartDate="2000-01-01")),
+    ("CHECK_UNIT_SCHEMA.INVALID_UNIT", manifest(unit("u", title=None))),
+    ("CHECK_UNIT_SCHEMA", manifest(unit("u", title="&lt;b&gt;Titre&lt;/b&gt;"))),
+    (NOT_SEDA, ruled(Rule="ACC", StartDate="hier")),
+    (NOT_SEDA, manifest().replace("Item", "Pièce")),
     (f"{UNIT_PROFILE}.NOT_FOUND", manifest(unit("u", profile="absent"))),
     (f"{UNIT_PROFILE}.INACTIVE_STATUS", manifest(unit("u", profile="OFF"))),
     (f"{UNIT_PROFILE}.EMPTY_CONTROL_SCHEMA", manifest(unit("u", profile="EMPTY"))),
@@ -139,22 +141,32 @@ FAULTY = [
     (f"{RULES}.CONSISTENCY", ruled(Rule="HOL")),
     (f"{RULES}.CONSISTENCY", ruled("HoldRule", Rule="HOL5", HoldEndDate="2030-01-01")),
     (f"{RULES}.CONSISTENCY", ruled("HoldRule", Rule="HOL", StartDate="2030-01-02", HoldEndDate="2030-01-01")),
-    (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(unit("u", link("l", "absent")))),
-    (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(unit("u", group="absent"))),
+    (NOT_SEDA, manifest(unit("u", link("l", "absent")))),
+    (NOT_SEDA, manifest(unit("u", group="absent"))),
+    (MANIFEST, manifest(unit("u", group="u"))),
     (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(stored_unit("s", "absent"))),
-    (f"{MANIFEST}.NOT_CONFORMING", manifest(unit("a", unit("b", link("l", "a"))))),
+    (f"{MANIFEST}.CHECK_MANIFEST_LOOP", manifest(unit("a", unit("b", link("l", "a"))))),
     (f"{MANIFEST}.NOT_ALLOWED", manifest(stored_unit("s", "plan"), contract="ALONE")),
     (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(stored_unit("s", "other"), contract="ATTACHED")),
     (f"{MANIFEST}.EMPTY_REQUIRED_FIELD", manifest(contract="ATTACHED")),
     (f"{CONTRACT}.CONTRACT_UNKNOWN", manifest(stored_unit("s", "absent"), contract="absent")),
-    (f"{MANIFEST}.UNKNOWN_REFERENCE", manifest(unit("u", POINTER, group="h"), objects=group("g", data_object("o")))),
+    (f"{MANIFEST}.EXISTING_OG_NOT_DECLARED", manifest(unit("u", POINTER), objects=group("g", data_object("o")))),
+    (MANIFEST, holding(data_object("o"), data_object("p", "BinaryMaster_1"))),
+    (f"{MANIFEST}.EXPECTED_MANDATORY_VERSION_1", holding(data_object("o", "BinaryMaster_2"))),
+    (ORPHAN, manifest(objects=group("g", data_object("o")))),
+    (ORPHAN, manifest(unit("u", group="o"), objects=data_object("o"))),
+    (f"{VERSION}.INVALIDE_ALGO", holding(data_object("o", algorithm="SHA-224"))),
+    (f"{VERSION}.EMPTY_REQUIRED_FIELD", holding(tag("PhysicalDataObject", id="o"))),
+    (f"{MANIFEST}_OBJECTNUMBER", holding(data_object("o", uri="content/a b.pdf"))),
+    (f"{MANIFEST}_OBJECTNUMBER.INVALID_URI", holding(data_object("o", uri="content/é.pdf"))),
+    ("CHECK_DIGEST.INVALID", holding(data_object("o")).replace("cf83", "CF83")),
     (
-        f"{MANIFEST}.NOT_CONFORMING",
+        f"{MANIFEST}.ARCHIVEUNIT_REFERENCES_MULTIPLE_OBJECTGROUP",
         manifest(unit("u", POINTER, group="p"), objects=data_object("o") + data_object("p")),
     ),
-    ("CHECK_SEDA.NOT_XSD_VALID", manifest(unit("u"), unit("u"))),
-    ("CHECK_SEDA.NOT_XSD_VALID", holding(data_object("o", size="1 Mo"))),
-    ("CHECK_SEDA.NOT_XSD_VALID", manifest().replace("ArchiveTransfer", "ArchiveDelivery")),
+    (NOT_SEDA, manifest(unit("u"), unit("u"))),
+    (NOT_SEDA, holding(data_object("o", size="1 Mo"))),
+    (NOT_SEDA, manifest().replace("ArchiveTransfer", "ArchiveDelivery")),
     ("CHECK_SEDA.UNSUPPORTED_SEDA_VERSION", manifest(version="2.0")),
     ("CHECK_SEDA.NOT_XML_FILE", manifest()[:-5]),
     ("CHECK_SEDA.NOT_XML_FILE", '<!DOCTYPE a [<!ENTITY b "c">]>' + manifest()),
@@ -166,12 +178,11 @@ FAULTY = [
 @pytest.mark.parametrize("content", SOUND.values(), ids=SOUND)
 async def test_a_sound_manifest_passes(archive, content):
     result = accepted(await archive.transfer("checkTransfer", content))
-    assert (result["code"], result["units"], result["warnings"], result["operationId"]) == (
-        "CHECK_TRANSFER.OK",
-        1,
-        [],
-        None,
-    )
+    assert (result["code"], result["units"], result["operationId"]) == ("CHECK_TRANSFER.OK", 1, None)
+    # Attaching is an extension of Vitam's to the standard.
+    expected = [(f"{NOT_SEDA}.WARNING", "UpdateOperation")] * ("UpdateOperation" in str(content))
+    expected += [("OBJECTS_LIST_EMPTY.WARNING", None)] * (not result["objects"])
+    assert faults(result, "code", "field", kind="warnings") == expected
 
 
 @pytest.mark.parametrize(("code", "content"), FAULTY, ids=[code for code, _ in FAULTY])
@@ -190,9 +201,9 @@ async def test_every_fault_is_told_at_once_with_its_line_and_unit(demo):
         for line, name in faults(await demo.transfer("checkTransfer", content), "line", "unit")
     ]
     assert found == [
+        ("CreatedDate", "piece-1"),
         ("OriginatingAgencyIdentifier", None),
         ("FormatId", "piece-1"),
-        ("CreatedDate", "piece-1"),
         ("Matricule", "dossier-1"),
         ("Rule", "dossier-1"),
     ]
@@ -206,11 +217,11 @@ async def test_a_fault_against_the_archive_profile_names_its_unit(archive):
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 async def test_lines_stay_exact_in_a_long_file(archive, line_end):
     content = manifest("\n" * 70_000, unit("u", title="").replace("><", ">\n  <")).replace("\n", line_end)
-    assert faults(await archive.transfer("checkTransfer", content), "line") == [70_002]
+    assert faults(await archive.transfer("checkTransfer", content), "line") == [70_005]
 
 
 async def test_an_inactive_profile_that_vitam_lets_through_is_a_warning(archive):
-    result = accepted(await archive.transfer("checkTransfer", manifest(profile="OFF")))
+    result = accepted(await archive.transfer("checkTransfer", holding(data_object("o"), profile="OFF")))
     assert faults(result, "reason", "field", kind="warnings") == [("INACTIVE_REFERENCE", "ArchivalProfile")]
 
 
@@ -240,30 +251,36 @@ async def test_only_the_contracts_usages_are_added_to_a_stored_units_objects(arc
 
 
 @pytest.mark.parametrize(
-    ("make", "cause"),
+    ("content", "reasons"),
     [
-        (lambda: zipped({"a.txt": ""}), "no manifest.xml"),
-        (lambda: zipped({"sip/manifest.xml": manifest()}), "is in a folder"),
-        (lambda: zipped({"manifest.xml": manifest()})[:-30], "damaged"),
-        (lambda: zipped({"manifest.xml": manifest()}, zipfile.ZIP_BZIP2), "unusual compression"),
-        (lambda: zipped({"manifest.xml": b" " * (limits.FILE_BYTES + 1)}), "expands to more than 64 MB"),
+        (holding(data_object("é", uri="content/e")).encode("cp1252"), ["MALFORMED_FILE"]),
+        ('\n<?xml version="1.0"?>' + holding(data_object("o")), ["MALFORMED_FILE"]),
+        (
+            holding(data_object("o")).replace("</Title>", "</Title><Title>Second</Title>"),
+            ["IGNORED_INPUT"],
+        ),
     ],
-    ids=["none", "nested", "cut", "bzip2", "bomb"],
+    ids=["not UTF-8", "late declaration", "second title"],
 )
-async def test_a_zip_without_a_usable_manifest_is_refused(archive, make, cause):
-    [message] = faults(await archive.transfer("checkTransfer", make()), "message")
-    assert cause in message
+async def test_what_vitam_would_refuse_earlier_or_lose_is_a_warning(archive, content, reasons):
+    assert faults(accepted(await archive.transfer("checkTransfer", content)), "reason", kind="warnings") == reasons
 
 
-@pytest.mark.parametrize(
-    ("content", "reason"),
-    [
-        (manifest(unit("u", title="Été")).encode("cp1252"), "MALFORMED_FILE"),
-        ('\n<?xml version="1.0"?>' + manifest(), "MALFORMED_FILE"),
-        (manifest().replace("Item", "Pièce"), "INVALID_VALUE"),
-        (manifest(unit("u", content=tags(Title="Second"))), "IGNORED_INPUT"),
-    ],
-    ids=["not UTF-8", "late declaration", "level", "second title"],
-)
-async def test_what_vitam_would_refuse_earlier_or_lose_is_a_warning(archive, content, reason):
-    assert faults(accepted(await archive.transfer("checkTransfer", content)), "reason", kind="warnings") == [reason]
+async def test_an_inline_file_of_any_size_is_named_as_the_fault(archive):
+    inline = tag("Attachment", "QUJD" * 3 * 2**20) + tag("MessageDigest", "0" * 32, algorithm="MD5")
+    result = await archive.transfer("checkTransfer", holding(tag("BinaryDataObject", inline, id="o")))
+    assert faults(result, "code", "field") == [(f"{VERSION}.EMPTY_REQUIRED_FIELD.KO", "Attachment")]
+
+
+async def test_a_title_that_xml_lang_renamed_is_explained(archive):
+    await archive.load("ARCHIVE_UNIT_PROFILES", notice("TITLED", ControlSchema={"required": ["Title"]}))
+    content = manifest(unit("u", profile="TITLED")).replace("<Title>", '<Title xml:lang="fr">')
+    [message] = faults(await archive.transfer("checkTransfer", content), "message")
+    assert "with xml:lang, which makes it Title_" in message
+
+
+async def test_an_element_outside_seda_is_a_warning_unless_the_ontology_has_it(archive):
+    content = manifest(
+        unit("u", content=tags(NombreEnfants=2, Inconnu="a"), group="g"), objects=group("g", data_object("o"))
+    )
+    assert faults(accepted(await archive.transfer("checkTransfer", content)), "field", kind="warnings") == ["Inconnu"]

@@ -90,7 +90,7 @@ async def test_the_result_of_every_update_is_checked(api):
         ({"ArchiveUnitProfile": "LETTER", "Title": "b"}, []),
         ({"Title": None}, ["Title"]),
         ({"ArchiveUnitProfile": "TAGGED"}, ["Tag"]),
-        ({"ArchiveUnitProfile": "TAGGED", "Tag": [1], "Title": None}, []),
+        ({"ArchiveUnitProfile": "TAGGED", "Tag": [1]}, []),
         ({"Tag": [True]}, []),
         ({"ArchiveUnitProfile": None, "Tag": None}, []),
     ]
@@ -103,7 +103,7 @@ async def test_the_result_of_every_update_is_checked(api):
     )
     assert (unit["version"], unit["metadata"], unit["archiveUnitProfile"]) == (
         4,
-        {"Description": "a", "#management": {}},
+        {"Description": "a", "Title": "b", "#management": {}},
         None,
     )
     assert faults(unit["history"]["nodes"][0], "field", kind="fields") == ["ArchiveUnitProfile", "Tag"]

@@ -1,0 +1,182 @@
+"""A manifest against SEDA. What Vitam refuses is an error; what only the published standard does, a warning."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from referentials import limits
+from referentials.files.xml import Element as Node
+from referentials.files.xml import line_of, local_name, parse_xml, root_tag
+from referentials.problems import Malformed, Place, quoted
+from referentials.seda import datatypes
+from referentials.seda.diagnosis import Diagnosis, unit_around
+from referentials.seda.matching import Matcher
+from referentials.seda.notation import Term, contents
+from referentials.seda.patterns import Attribute, Element, Pattern, Patterns, Value, fronts, leaves_in
+from referentials.seda.standard import NAMESPACE, VALUES, VERSIONS
+
+NOT_SEDA = "CHECK_SEDA.NOT_XSD_VALID.KO"
+PREFIXES = {
+    "xml": "http://www.w3.org/XML/1998/namespace",
+    "xlink": "http://www.w3.org/1999/xlink",
+    "xsi": "http://www.w3.org/2001/XMLSchema-instance",
+}
+_HINTS = [f"{{{PREFIXES['xsi']}}}{name}" for name in ("schemaLocation", "noNamespaceSchemaLocation", "type")]
+_MOST_WARNINGS = 100
+
+Finding = tuple[Place, str, str]
+"""Where, the name of the element or attribute, and the message."""
+
+
+@dataclass
+class Conformity:
+    errors: list[Finding]
+    warnings: list[Finding]
+    profile: str
+    """The archive profile that the manifest names."""
+
+
+def seda_namespace(content: bytes) -> str:
+    namespace, _, name = root_tag(content).removeprefix("{").rpartition("}")
+    if name != "ArchiveTransfer":
+        message = f"the root element of a transfer's manifest is ArchiveTransfer, not {quoted(name)}"
+        raise Malformed(message, 1, code=NOT_SEDA)
+    if namespace not in [NAMESPACE + version for version in VERSIONS]:
+        message = f"the namespace {quoted(namespace)} is not that of SEDA {', '.join(VERSIONS)}"
+        raise Malformed(message, 1, code="CHECK_SEDA.UNSUPPORTED_SEDA_VERSION.KO")
+    return namespace
+
+
+def conformity(content: bytes, external_terms: Sequence[str] = ()) -> Conformity:
+    namespace, root = seda_namespace(content), parse_xml(content)
+    version = namespace.removeprefix(NAMESPACE)
+
+    def findings(dialect: str, ignored: Sequence[str], most: int) -> tuple[list[Finding], Matcher]:
+        grammar = _grammar(version, dialect)
+        matcher = Matcher(grammar.patterns, {*_HINTS, *(f"{{{namespace}}}{name}" for name in ignored)})
+        slips = Diagnosis(matcher, most).of(root, grammar.start)
+        return [(slip.place, slip.field, slip.message) for slip in slips], matcher
+
+    errors, matcher = findings("vitam", (), limits.PROBLEMS)
+    errors += _id_faults(root, matcher.roles, is_whole=not errors)
+    del matcher
+    told = {(at.line, field) for at, field, _ in errors}
+    own = [name for name in external_terms if name not in _grammar(version, "standard").tags]
+    warnings = [
+        (at, field, f"Vitam takes this, but SEDA {version} as published does not: {message}")
+        for at, field, message in findings("standard", own, _MOST_WARNINGS)[0]
+        if (at.line, field) not in told
+    ]
+    profile = root.findtext("{*}DataObjectPackage/{*}ManagementMetadata/{*}ArchivalProfile") or ""
+    return Conformity(errors[: limits.PROBLEMS], warnings, profile)
+
+
+def _id_faults(root: Node, roles: dict[tuple[Node, str], tuple[str, str]], *, is_whole: bool) -> Iterator[Finding]:
+    def finding(node: Node, attribute: str, message: str) -> Finding:
+        field = attribute.rpartition("}")[2] or local_name(node)
+        return Place(line=line_of(node), unit=unit_around(node)), field, message
+
+    holders: dict[str, Node] = {}
+    for (node, attribute), (role, text) in roles.items():
+        if role == "ID" and (first := holders.setdefault(text, node)) is not node:
+            yield finding(
+                node, attribute, f"the {local_name(first)} at line {line_of(first)} has the same id, {quoted(text)}"
+            )
+    # An element that is at fault was not read, and what refers to it is not to blame.
+    unread = (
+        set()
+        if is_whole
+        else {str(each).strip() for each in root.xpath("//@id | //*[local-name()='DataObjectGroupId']/text()")}
+    )
+    for (node, attribute), (role, text) in roles.items():
+        if role == "IDREF" and text not in holders and text not in unread:
+            yield finding(node, attribute, f"nothing has the id {quoted(text)} in this manifest")
+
+
+class _Grammar:
+    def __init__(self, version: str, dialect: str) -> None:
+        self._contents, self._namespace = contents(version, dialect), f"{{{NAMESPACE}{version}}}"
+        self.patterns = patterns = Patterns()
+        self.tags: set[str] = set()
+        self._unread: list[tuple[Element, str]] = []
+        anything = Element("any other element", lambda tag: True, self._admits)
+        foreign = Element("an element of another namespace", self._is_foreign, self._admits)
+        below, language = Element("any element", lambda tag: True), f"{{{PREFIXES['xml']}}}lang"
+        inside = [
+            Attribute("any attribute", lambda name: name != language, patterns.text),
+            Attribute("xml:lang", language.__eq__, patterns.optional(_value(["language"]))),
+            *(below, patterns.text),
+        ]
+        anything.content = foreign.content = below.content = patterns.repeat(patterns.choice(inside))
+        self._named: dict[str, Pattern] = {"ANY": anything, "FOREIGN": foreign}
+        self._named |= {name: _value(types.split()) for name, (types, _) in VALUES.items()}
+        self._rivals: dict[str, dict[str, bool]] = {}
+        """By the tag of a parent, those that stand where a wildcard does too, and whether each may be repeated."""
+        self.start = self._defined("document")
+        while self._unread:
+            element, name = self._unread.pop()
+            element.content = self._defined(name)
+            if anything in leaves_in(element.content):
+                self._note_rivals(element, anything)
+
+    def _note_rivals(self, parent: Element, wildcard: Element) -> None:
+        rivals = self._rivals.setdefault(self._namespace + parent.label, {})
+        seen, waiting = set(), [self.patterns.close(parent.content, forgiving=True)]
+        while waiting:
+            seen.add(state := waiting.pop())
+            for leaf in fronts(state) - {wildcard}:
+                after = self.patterns.derive(state, fronts(leaf))
+                waiting += [] if after in seen else [after]
+                if wildcard in fronts(state):
+                    rivals[self._namespace + leaf.label] = leaf in fronts(after)
+
+    def _admits(self, node: Node) -> bool:
+        """One of SEDA's own elements passes for an extension only as the second of what comes once."""
+        parent = node.getparent()
+        tag = str(node.tag)
+        repeats = self._rivals.get("" if parent is None else str(parent.tag), {}).get(tag)
+        return repeats is None or (not repeats and next(node.itersiblings(tag, preceding=True), None) is not None)
+
+    def _is_foreign(self, tag: str) -> bool:
+        return tag.startswith("{") and not tag.startswith(self._namespace)
+
+    def _defined(self, name: str) -> Pattern:
+        if name not in self._named:
+            self._named[name] = self._pattern(self._contents[name])
+        return self._named[name]
+
+    def _pattern(self, term: Term) -> Pattern:
+        patterns, parts = self.patterns, [self._pattern(part) for part in term.parts]
+        match term.kind:
+            case "name":
+                return self._defined(term.text)
+            case "literal":
+                return Value(quoted(term.text) if term.text else "nothing", datatypes.equal_to(term.content, term.text))
+            case "attribute":
+                prefix, _, name = term.text.rpartition(":")
+                qualified = f"{{{PREFIXES[prefix]}}}{name}" if prefix else name
+                return Attribute(term.text, qualified.__eq__, self._defined(term.content))
+            case "element":
+                self.tags.add(term.text)
+                self._unread.append((element := Element(term.text, (self._namespace + term.text).__eq__), term.content))
+                return element
+            case "|":
+                return patterns.choice(parts)
+            case "&":
+                return patterns.interleave(*parts)
+        content = patterns.group(*parts)
+        content = patterns.repeat(content) if term.kind in "*+" else content
+        return patterns.optional(content) if term.kind in "*?" else content
+
+
+_grammar = functools.cache(_Grammar)
+
+
+def _value(types: list[str]) -> Value:
+    if types == ["filled"]:
+        return Value("some text that is not empty", lambda text: bool(text.strip(datatypes.SPACE)))
+    first, *others = (datatypes.test_of(name) for name in types)
+    label = " or ".join(map(datatypes.label_of, types[:2]))
+    if first and others:
+        return Value(label, lambda text: first(text) or any(test and test(text) for test in others))
+    return Value(label, first, types[0] if types[0] in ("ID", "IDREF") else "")

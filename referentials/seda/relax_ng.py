@@ -1,0 +1,170 @@
+"""Reading a RELAX NG grammar, in its XML syntax, into patterns."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from referentials.files.xml import Element as Node
+from referentials.files.xml import line_of, local_name
+from referentials.problems import Malformed, quoted
+from referentials.seda import datatypes
+from referentials.seda.matching import Matcher
+from referentials.seda.patterns import Attribute, Element, Pattern, Patterns, Value
+
+RNG = "{http://relaxng.org/ns/structure/1.0}"
+_START = ""
+"""The start is a definition without a name."""
+_XML = "http://www.w3.org/XML/1998/namespace"
+
+Names = tuple[str, Callable[[str], bool]]
+
+
+@dataclass
+class _Scope:
+    """The definitions of one `grammar` element."""
+
+    parent: "_Scope | None"
+    definitions: dict[str, list[Node]] = field(default_factory=dict)
+    patterns: dict[str, Pattern] = field(default_factory=dict)
+
+
+def read_relax_ng(root: Node) -> tuple[Patterns, Pattern]:
+    reader = _Reader()
+    try:
+        start = reader.pattern(root, _Scope(None))
+        while reader.unread:
+            element, content, scope = reader.unread.pop()
+            element.content = reader.sequence(content, scope)
+    except RecursionError:
+        raise Malformed("the RNG does not compile: its definitions refer to each other in a loop") from None
+    return reader.patterns, start
+
+
+def _children(node: Node) -> list[Node]:
+    """Without annotations, which are in other namespaces."""
+    return list(node.iterchildren(f"{RNG}*"))
+
+
+def _inherited(node: Node, name: str) -> str:
+    return next((value for each in (node, *node.iterancestors()) if (value := each.get(name)) is not None), "")
+
+
+def _definitions(grammar: Node) -> Iterator[Node]:
+    for child in _children(grammar):
+        yield from _definitions(child) if local_name(child) == "div" else [child]
+
+
+def _name(node: Node, name: str, namespace: str) -> Names:
+    prefix, _, local = name.strip().rpartition(":")
+    namespace = ({"xml": _XML} | node.nsmap).get(prefix, "") if prefix else namespace
+    return local, (f"{{{namespace}}}{local}" if namespace else local).__eq__
+
+
+def _names(node: Node) -> Names:
+    kind, namespace, inner = local_name(node), _inherited(node, "ns"), [_names(child) for child in _children(node)]
+
+    def is_listed(tag: str) -> bool:
+        return any(is_named(tag) for _, is_named in inner)
+
+    if kind == "name":
+        return _name(node, node.text or "", namespace)
+    if kind == "anyName":
+        return "any other", lambda tag: not is_listed(tag)
+    if kind == "nsName":
+        return "any other", lambda tag: tag.rpartition("}")[0].removeprefix("{") == namespace and not is_listed(tag)
+    return " or ".join(label for label, _ in inner), is_listed
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.patterns = Patterns()
+        self.unread: list[tuple[Element, list[Node], _Scope]] = []
+        self._matcher = Matcher(self.patterns)
+        self._values: dict[tuple[object, ...], Value] = {}
+
+    def sequence(self, nodes: list[Node], scope: _Scope) -> Pattern:
+        return self.patterns.group(*[self.pattern(node, scope) for node in nodes])
+
+    def pattern(self, node: Node, scope: _Scope) -> Pattern:
+        patterns, kind, children = self.patterns, local_name(node), _children(node)
+        match kind:
+            case "element" | "attribute":
+                return self._named(node, children, scope)
+            case "data" | "value" | "list":
+                return self._value(node, children, scope)
+            case "choice" | "except":
+                return patterns.choice([self.pattern(child, scope) for child in children])
+            case "interleave":
+                return patterns.interleave(*[self.pattern(child, scope) for child in children])
+            case "ref" | "parentRef":
+                return self._defined(node, node.get("name", "").strip(), scope if kind == "ref" else scope.parent)
+            case "grammar":
+                inner = _Scope(scope)
+                for each in _definitions(node):
+                    inner.definitions.setdefault(each.get("name", _START).strip(), []).append(each)
+                return self._defined(node, _START, inner)
+        content = self.sequence(children, scope)
+        made: dict[str, Callable[[], Pattern]] = {
+            "group": lambda: content,
+            "optional": lambda: patterns.optional(content),
+            "oneOrMore": lambda: patterns.repeat(content),
+            "zeroOrMore": lambda: patterns.optional(patterns.repeat(content)),
+            "mixed": lambda: patterns.interleave(content, patterns.text),
+            "empty": lambda: patterns.empty,
+            "text": lambda: patterns.text,
+            "notAllowed": lambda: patterns.never,
+        }
+        if kind not in made:
+            raise Malformed(f"the RNG does not compile: {quoted(kind)} is not a pattern", line_of(node))
+        return made[kind]()
+
+    def _defined(self, node: Node, name: str, scope: _Scope | None) -> Pattern:
+        if scope is None or name not in scope.definitions:
+            raise Malformed(f"the RNG does not compile: nothing defines {quoted(name or 'start')}", line_of(node))
+        if name not in scope.patterns:
+            parts = [self.sequence(_children(each), scope) for each in scope.definitions[name]]
+            is_interleaved = any(each.get("combine", "").strip() == "interleave" for each in scope.definitions[name])
+            scope.patterns[name] = self.patterns.interleave(*parts) if is_interleaved else self.patterns.choice(parts)
+        return scope.patterns[name]
+
+    def _named(self, node: Node, children: list[Node], scope: _Scope) -> Pattern:
+        is_element = local_name(node) == "element"
+        if (name := node.get("name")) is not None:
+            names = _name(node, name, _inherited(node, "ns") if is_element else node.get("ns", ""))
+        elif children:
+            names, children = _names(children[0]), children[1:]
+        else:
+            raise Malformed(f"the RNG does not compile: this {local_name(node)} has no name", line_of(node))
+        if not is_element:
+            return Attribute(*names, self.sequence(children, scope) if children else self.patterns.text)
+        self.unread.append((element := Element(*names), children, scope))
+        return element
+
+    def _value(self, node: Node, children: list[Node], scope: _Scope) -> Pattern:
+        kind, name, text = local_name(node), node.get("type", "token").strip(), node.text or ""
+        if kind == "list":
+            items = self.sequence(children, scope)
+            return Value("a list of values", lambda text: self._accepts(items, node, re.findall(r"[^ \t\r\n]+", text)))
+        facets = [(each.get("name", "").strip(), each.text or "") for each in children if local_name(each) == "param"]
+        key = (name, text) if kind == "value" else (name, None, *facets)
+        try:
+            if key not in self._values and kind == "value":
+                self._values[key] = Value(
+                    quoted(text if name == "string" else text.strip()), datatypes.equal_to(name, text)
+                )
+            elif key not in self._values:
+                self._values[key] = Value(datatypes.label_of(name, facets), datatypes.test_of(name, facets))
+        except ValueError as error:
+            raise Malformed(f"the RNG does not compile: {error}", line_of(node)) from None
+        value = self._values[key]
+        if len(facets) == len(children):
+            return value
+        excepted, accepts = self.pattern(children[-1], scope), value.accepts or (lambda text: True)
+        return Value(
+            f"{value.label}, but for some", lambda text: accepts(text) and not self._accepts(excepted, node, [text])
+        )
+
+    def _accepts(self, state: Pattern, node: Node, texts: list[str]) -> bool:
+        for text in texts:
+            state = self._matcher.after_text(state, node, text)
+        return state.nullable

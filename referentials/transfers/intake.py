@@ -1,0 +1,103 @@
+"""Reading a transfer, and all the checks that depend on nothing that a write could change."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from models.archive_unit import UnitKind
+from models.ontology import OntologyTerm, TermOrigin
+from models.operation import Reason
+from models.profile import Profile
+from referentials import limits
+from referentials.files.xml import is_misdeclared
+from referentials.problems import Malformed, Place, Report
+from referentials.rights.caller import Caller
+from referentials.runtime.jobs import apart, isolated, weigh
+from referentials.seda.conformity import NOT_SEDA, conformity
+from referentials.transfers.file_checks import check_layout, check_manifest_digest
+from referentials.transfers.header_checks import profile_faults
+from referentials.transfers.manifest import Manifest, ManifestUnit, read_manifest
+from referentials.transfers.package import PackageFile, is_package, read_package
+from referentials.transfers.structure import Structure, link_up
+from referentials.units.description import unit_term_types
+
+
+@dataclass(frozen=True)
+class Sending:
+    """What comes with a manifest."""
+
+    kind: UnitKind = UnitKind.INGEST
+    files: Sequence[PackageFile] | None = None
+    """The inventory of a package that stays with its sender."""
+    manifest_digest: tuple[str, str] | None = None
+    """An algorithm and a value."""
+
+
+@dataclass
+class Transfer:
+    kind: UnitKind
+    manifest: Manifest
+    structure: Structure
+    faults: Report
+    """Those of its structure, which Vitam finds after those of its header."""
+    files: dict[str, PackageFile] | None
+    sizes: dict[str, int] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.sizes = {path: file.size for path, file in (self.files or {}).items() if file.size is not None}
+
+    @property
+    def new_units(self) -> list[ManifestUnit]:
+        return [unit for unit in self.manifest.units if not unit.stored_as]
+
+
+async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Sending, report: Report) -> Transfer | None:
+    try:
+        content, files = await _unpacked(await apart(file), sending, report)
+        await _check_grammars(caller, content, report)
+        term_types = await unit_term_types(caller.view.store)
+
+        def read() -> Transfer:
+            manifest, faults = read_manifest(content, term_types, caller.tenant), report.sequel()
+            if is_misdeclared(content):
+                message = "Vitam would not read this file: save it as UTF-8, with nothing before its XML declaration"
+                faults.warn(Reason.MALFORMED_FILE, message, Place(line=1))
+            by_path = None if files is None else {each.path: each for each in files}
+            return Transfer(sending.kind, manifest, link_up(manifest, faults), faults, by_path)
+
+        return await apart(read)
+    except Malformed as fault:
+        report.refuse(fault)
+        return None
+
+
+async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[bytes, Sequence[PackageFile] | None]:
+    files = sending.files
+    if is_package(content[:512]):
+        if files is not None:
+            report.warn(
+                Reason.IGNORED_INPUT, "the package itself was sent, so its own files are checked", field="files"
+            )
+        package = await isolated(read_package, content, limits.PACKAGE_BYTES)
+        content, files = package.manifest, package.files
+        weigh(len(content))
+    if sending.manifest_digest:
+        await apart(check_manifest_digest, content, *sending.manifest_digest, report)
+    if files is not None:
+        await apart(check_layout, files, report)
+    return content, files
+
+
+async def _check_grammars(caller: Caller, content: bytes, report: Report) -> None:
+    """Before the manifest is read here, so that its tree there and its units here are never in memory together."""
+    store = caller.view.store
+    external = await store.find(OntologyTerm, {"Origin": TermOrigin.EXTERNAL})
+    names = {name for term in external for name in (term["Identifier"], term.get("SedaField")) if name}
+    found = await isolated(conformity, content, tuple(sorted(names)))
+    for at, name, message in found.errors:
+        report.error(Reason.NOT_CONFORMING, message, at, name, NOT_SEDA)
+    for at, name, _ in found.errors:
+        report.settle(at, name)
+    for at, name, message in found.warnings:
+        report.warn(Reason.NOT_CONFORMING, message, at, name, NOT_SEDA.replace(".KO", ".WARNING"))
+    if profile := await store.get(Profile, found.profile.strip()):
+        await profile_faults(store, profile, content)  # The request remembers them for the header's checks.

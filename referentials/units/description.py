@@ -1,0 +1,69 @@
+"""The typing and the SEDA checks of a unit that comes as JSON, outside a transfer."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from models.archive_unit import PROFILE
+from models.ontology import OntologyTerm
+from models.operation import Reason
+from models.storage.store import Store
+from models.vocabulary import Row
+from referentials.problems import Place, Report
+from referentials.seda.management_rules import Fault
+from referentials.seda.term_values import typed_json
+from referentials.seda.unit_schema import MARKUP, NEEDED, misplaced_profiles, schema_faults
+from referentials.writes.staging import differs
+
+
+async def unit_term_types(store: Store) -> dict[str, str]:
+    return {term["Identifier"]: term["Type"] for term in await store.find(OntologyTerm, {"Collections": "Unit"})}
+
+
+@dataclass(slots=True)
+class Description:
+    metadata: Row
+    errors: list[Fault]
+    warnings: list[Fault]
+
+    def tell(self, report: Report, at: Place, others: Iterable[Fault], withheld: str | None = None) -> None:
+        """`others` are the faults against its profile and its rules. No field is blamed twice."""
+        errors = list(others)
+        blamed = {fault.path for fault in errors}
+        for fault in errors + [each for each in self.errors if each.path not in blamed]:
+            report.error(fault.reason, withheld or fault.message, at, fault.path, fault.code)
+        for fault in self.warnings:
+            if fault.path not in blamed and not withheld:
+                report.warn(fault.reason, fault.message, at, fault.path)
+
+
+def _faults(metadata: Row, term_types: Mapping[str, str]) -> tuple[Row, list[Fault], list[str]]:
+    typed, faults, zoned = typed_json(metadata, term_types)
+    untyped = {fault.path for fault in faults}
+    return typed, faults + [fault for fault in schema_faults(typed) if fault.path not in untyped], zoned
+
+
+def _kind(fault: Fault) -> tuple[str, str]:
+    """The same wherever its item moves in a list."""
+    return re.sub(r"\.\d+(?=\.|$)", "", fault.path), fault.message
+
+
+def describe(metadata: Row, term_types: Mapping[str, str], before: Row | None = None) -> Description:
+    """What a write makes wrong is an error; not what was wrong `before`, nor a new unit's lack of title or level."""
+    typed, faults, zoned = _faults(metadata, term_types)
+    old = None if before is None else {_kind(fault) for fault in _faults(before, term_types)[1]}
+    kept = {name: value for name, value in (before or {}).items() if not differs(value, metadata.get(name))}
+    description = Description(typed | {name: kept[name] for name in kept.keys() & typed.keys()}, [], [])
+    for fault in faults:
+        is_tolerated = fault.message == NEEDED if old is None else _kind(fault) in old
+        is_tolerated |= fault.message.startswith(MARKUP)  # Only an ingest looks for it.
+        (description.warnings if is_tolerated else description.errors).append(fault)
+    remarks = [(path, "as in Vitam, the time is kept and its zone is dropped") for path in zoned]
+    remarks += [
+        (path, f"here it declares no profile; write {PROFILE} at the top of the metadata")
+        for path in misplaced_profiles(metadata)
+    ]
+    for path, message in remarks:
+        if path.partition(".")[0] not in kept:
+            description.warnings.append(Fault(Reason.IGNORED_INPUT, "", message, path))
+    return description
