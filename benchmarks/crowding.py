@@ -7,9 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 from benchmarks.bench import fresh_server, meanwhile, megabytes, report, timed
-from benchmarks.transfers import CHECK, letters, set_up
+from benchmarks.transfers import CHECK, REGISTER, letters, set_up
 
-REGISTER = "mutation($file: FileInput!) { registerTransfer(manifest: $file) { ok errors { message } } }"
 CREATE = "mutation($inputs: [AgencyInput!]!) { createAgencies(inputs: $inputs, dryRun: true) { ok } }"
 ISSUE = "mutation($context: String!) { issueApiKey(context: $context) { ok secret records { id } } }"
 REVOKE = "mutation($id: ID!) { revokeApiKey(id: $id) { ok } }"

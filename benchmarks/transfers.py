@@ -6,9 +6,12 @@ from lxml import etree
 
 from benchmarks.bench import fresh_server, meanwhile, megabytes, p99, report, timed
 from tests.harness.api import notice
+from tests.harness.grammars import data, element, profile
 from tests.harness.manifests import manifest, tag, tags, unit
 
 CHECK = "query($file: FileInput!) { checkTransfer(manifest: $file) { ok units errors { message } } }"
+REGISTER = "mutation($file: FileInput!) { registerTransfer(manifest: $file) { ok errors { message } } }"
+ATTACH = 'mutation($file: FileInput!) { attachProfileFile(identifier: "PR", file: $file) { ok errors { message } } }'
 LETTER = {
     "required": ["Title", "ReceivedDate", "Writer"],
     "properties": {
@@ -22,7 +25,30 @@ LETTER = {
 }
 
 
-def letters(count):
+def archive_profile():
+    """Every element is spelt out, and each letter matches two successive blocks."""
+
+    def kind_of_unit(*children):
+        return element(
+            "ArchiveUnit",
+            tag("attribute", data("NCName"), name="id"),
+            element("ArchiveUnitProfile", tags(value="LETTER")),
+            element("Management", element("AccessRule", element("Rule"), element("StartDate", data("date")))),
+            element(
+                "Content",
+                element("DescriptionLevel", tag("choice", tags(value="File"), tags(value="Item"))),
+                *map(element, ("Title", "Description")),
+                tag("oneOrMore", element("Tag")),
+                element("Writer", element("Corpname")),
+                element("ReceivedDate", data("date")),
+            ),
+            *children,
+        )
+
+    return profile(tag("zeroOrMore", kind_of_unit(tag("zeroOrMore", kind_of_unit()) * 2)) * 2)
+
+
+def letters(count, archive_profile=None):
     """Files of 99 letters; every unit declares a profile and cites a rule."""
 
     def letter(rank, *children):
@@ -38,7 +64,8 @@ def letters(count):
         )
 
     return manifest(
-        *(letter(start, *map(letter, range(start + 1, start + 100))) for start in range(0, count, 100))
+        *(letter(start, *map(letter, range(start + 1, start + 100))) for start in range(0, count, 100)),
+        profile=archive_profile,
     ).encode()
 
 
@@ -52,7 +79,9 @@ def set_up(bench):
 def run():
     with fresh_server() as bench:
         set_up(bench)
-        small, large = letters(10_000), letters(100_000)
+        bench.load("PROFILES", notice("PR", Format="RNG"))
+        bench.ask(ATTACH, file=archive_profile())
+        small, large = letters(10_000, "PR"), letters(100_000, "PR")
         assert bench.ask(CHECK, file=small)["units"] == 10_000
 
         def check(content):
@@ -63,10 +92,31 @@ def run():
             rounds = [(median(check(small) for _ in range(3)), check(large)) for _ in range(3)]
         few, many = map(median, zip(*rounds, strict=True))
         figure = f"{few:.2f} s, {few / parse:.0f} × lxml's parse ({len(small) / 2**20:.1f} MB)"
-        report("Check of 10,000 profiled units", figure, "10 × the parse, or else 2 s", few <= max(10 * parse, 2))
+        report("Check of 10,000 profiled units, against SEDA and an archive profile", figure, "under 3 s", few < 3)
         figure = f"{many / few:.1f} × as long ({many:.1f} s); {max(memory):.0f} MB"
         report("Check of 100,000 units", figure, "12 × at most; under 1 GB", many / few <= 12 and max(memory) < 1024)
         with meanwhile(lambda: timed(lambda: bench.ask('{ agency(identifier: "AG") { name } }'))) as waits:
             check(large)
         figure = f"p99 {p99(waits) * 1000:.0f} ms, slowest {max(waits) * 1000:.0f} ms, over {len(waits)} lookups"
         report("Lookups during that check", figure, "served: p99 under 250 ms", p99(waits) < 0.25)
+        attachments(bench)
+
+
+def attachments(bench):
+    def standing_in(rank):
+        key = tags(MetadataName="Title", MetadataValue=f"Courrier {rank}")
+        return unit(
+            f"s{rank}", unit(f"u{rank}"), management=tag("UpdateOperation", tag("ArchiveUnitIdentifierKey", key))
+        )
+
+    content, times = manifest(*map(standing_in, range(0, 5_000, 50))).encode(), []
+    for stored in (letters(5_000), letters(45_000).replace(b"Courrier", b"Lettre")):
+        bench.ask(REGISTER, file=stored)
+        times.append(median(timed(lambda: bench.ask(CHECK, file=content)) for _ in range(7)))
+    figure = f"{times[1] / times[0]:.2f} × ({times[1]:.2f} s against {times[0]:.2f} s)"
+    report(
+        "100 attachments by a value, among 50,000 units",
+        figure,
+        "as among 5,000: 1.5 × at most",
+        times[1] < 1.5 * times[0],
+    )
