@@ -49,11 +49,12 @@ def _permissions(root: Row) -> Any:
     return [entry | {"_tenant": entry["tenant"]} | date for entry in root["Permissions"]]
 
 
-@strawberry.type(description="An application context: who a key's holder is, and where they may act.")
+@strawberry.type(description="An application context: what a key's holder, or a person, may do, and where.")
 class Context(Activated):
     security_profile_identifier: str = _context.stored("SecurityProfile")
     security_profile: SecurityProfile | None = link("SecurityProfile", SECURITY_PROFILES, "That security profile.")
     enable_control: bool = _context.stored("EnableControl")
+    sign_in_roles: list[str] = _context.stored("SignInRoles")
     permissions: list[ContextPermission] = computed(_permissions, "The tenants and contracts open to the application.")
     api_keys: Connection[LazyApiKey] = cited_by(documents.Context, API_KEYS, "Context", "Its keys. Needs full access.")
     history: History = history_of(CONTEXTS)
@@ -63,6 +64,7 @@ class Context(Activated):
 class _Control:
     enable_control: bool | None = _context.given("EnableControl")
     permissions: list[ContextPermissionInput] | None = _context.given("Permissions")
+    sign_in_roles: list[str] | None = _context.given("SignInRoles")
 
 
 @strawberry.input(description="A new context.")

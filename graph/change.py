@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import strawberry
 
 from graph.engine.request_context import Info
-from graph.operation import Operation, collection_field
+from graph.operation import Actor, Operation, collection_field
 from graph.parts.arguments import After, First, about
 from graph.parts.connection import Connection, Edge, connection
 from graph.parts.fields import Fields, computed, stored
@@ -57,6 +57,7 @@ class Change:
     version: int = stored("_v", "The version that the change made; for a deletion, one past the last.")
     date: DateTime = _change.stored("Date")
     context_identifier: str = _change.stored("Context")
+    actor: Actor | None = _change.stored("Actor")
     operation_id: strawberry.ID = _change.stored("Operation")
     fields: list[FieldChange] = fields_field()
     erased: bool = _change.stored("Erased")

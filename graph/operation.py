@@ -14,7 +14,7 @@ from graph.parts.guard import permission, query
 from graph.parts.problem import Problem
 from graph.parts.scalars import DateTime
 from models import operation as documents
-from models.operation import Outcome
+from models.operation import ActorKind, Outcome
 from models.storage.paging import Ordering, Window
 from models.vocabulary import Collection, Row
 from referentials.catalogue import REFERENTIALS, collection_of
@@ -25,6 +25,14 @@ if TYPE_CHECKING:
     from graph.change import Change
 
 _operation, _backup = Fields(documents.Operation), Fields(documents.BackupFile)
+_actor = Fields(documents.Actor)
+
+
+@strawberry.type(description="Who acted.")
+class Actor:
+    kind: ActorKind = _actor.stored("Kind")
+    id: str = _actor.stored("Id")
+    name: str | None = _actor.stored("Name")
 
 
 @strawberry.type(description="A step of an operation.")
@@ -66,6 +74,7 @@ class Operation(OperationEvent):
     collection: Collection | None = collection_field()
     record_type: str = _operation.stored("Collection")
     context_identifier: str = _operation.stored("Context")
+    actor: Actor | None = _operation.stored("Actor")
     request_id: str | None = _operation.stored("RequestId")
     events: list[OperationEvent] = _operation.stored("Events")
     errors: list[Problem] = _problems("Errors", "Why the write was refused: the first problems, about 4 KB.")
@@ -82,6 +91,8 @@ class OperationFilter:
     outcome: Outcome | None = given("Outcome", "Ended so.")
     collection: Collection | None = given("Collection", "Concerns this referential.")
     context_identifier: str | None = given("Context", "Was asked for by this context.")
+    actor_id: str | None = given("Actor.Id", "Was asked for by this key or this person.")
+    request_id: str | None = given("RequestId", "Came from the request with this `X-Request-Id`.")
     date: DateFilter | None = given("Date", "Happened then.")
 
     def __post_init__(self) -> None:

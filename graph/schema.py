@@ -77,7 +77,7 @@ def _root(name: str, description: str, parts: tuple[type, ...]) -> type:
 @functools.cache
 def build_schema() -> strawberry.Schema:
     return strawberry.Schema(
-        query=_root("Query", "Send `Authorization: Bearer <key>` and `X-Tenant-Id`.", _QUERIES),
+        query=_root("Query", "Send `Authorization: Bearer <key or token>` and `X-Tenant-Id`.", _QUERIES),
         mutation=_root(
             "Mutation", "Each write is all or nothing, journaled and backed up. A refusal is data.", _MUTATIONS
         ),

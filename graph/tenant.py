@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import strawberry
 
 from graph.engine.request_context import Info
+from graph.operation import Actor
 from graph.parts.arguments import about
 from graph.parts.fields import Fields, as_row, computed, required, stored
 from graph.parts.guard import ANY_KEY, mutation, on_admin_tenant, permission, query
@@ -18,6 +19,8 @@ from models import vitam_sequence
 from models.tenant import IdentifierMode
 from models.vocabulary import ADMIN_TENANT, Collection, Row
 from referentials.administration import tenants
+from referentials.rights.caller import contexts_of
+from referentials.rights.perimeter import usable_contracts
 from referentials.rights.record_kinds import FULL_ACCESS, TENANTS
 
 _tenant, _sequence = Fields(documents.Tenant), Fields(vitam_sequence.VitamSequence)
@@ -50,9 +53,24 @@ class VitamSequence:
     counter: int = _sequence.stored("Counter")
 
 
+async def _contexts(info: Info) -> Any:
+    caller = info.context.caller
+    person = caller.credentials.person
+    return await contexts_of(caller.view, person) if person else [caller.context["Identifier"]]
+
+
+async def _access_contracts(info: Info) -> Any:
+    return await usable_contracts(info.context.caller)
+
+
 @strawberry.type(description="The caller, as the server sees them.")
 class Viewer:
-    context_identifier: str = stored("Context", "The context of the key.")
+    actor: Actor = stored("Actor", "The key, or the person.")
+    context_identifier: str = stored("Context", "Their context; empty while a person has several and names none.")
+    context_identifiers: list[str] = computed(_contexts, "Those that `X-Context-Id` may name.")
+    access_contract_identifiers: list[str] = computed(
+        _access_contracts, "Those that `X-Access-Contract-Id` may name, on this tenant."
+    )
     tenant: Tenant | None = stored("Tenant", "The tenant in `X-Tenant-Id`; null without that header.")
     full_access: bool = stored("FullAccess", "Whether the security profile grants everything.")
     permissions: list[str] = stored("Permissions", "Every permission that is granted, with its suffix.")
@@ -74,6 +92,7 @@ class TenantSettings:
 async def _viewer(info: Info) -> Any:
     caller = info.context.caller
     return {
+        "Actor": caller.actor,
         "Context": caller.context["Identifier"],
         "Tenant": await tenants.own(caller),
         "FullAccess": caller.full_access,

@@ -24,6 +24,8 @@ from masterdata.routes.export import export_collection
 from masterdata.routes.graphql_http import GraphQLEndpoint
 from masterdata.routes.graphql_ws import WebSocketEndpoint
 from masterdata.settings import Settings
+from masterdata.sign_in.provider import Provider
+from masterdata.sign_in.tokens import Tokens
 from models.storage.database import Database, is_outage
 from referentials.administration.opening import open_base, start_upkeep
 from referentials.rights.record_kinds import FULL_ACCESS
@@ -32,7 +34,14 @@ from referentials.runtime.process_state import Base
 Opener = Callable[[Database, Path, Sequence[str]], Awaitable[Base]]
 
 _THREADS = 32
-_CALLER_HEADERS = ["Authorization", "Content-Type", "X-Tenant-Id", "X-Access-Contract-Id", "X-Request-Id"]
+_CALLER_HEADERS = [
+    "Authorization",
+    "Content-Type",
+    "X-Tenant-Id",
+    "X-Access-Contract-Id",
+    "X-Request-Id",
+    "X-Context-Id",
+]
 
 
 async def _home(request: Request) -> Response:
@@ -78,10 +87,12 @@ def create_app(settings: Settings, mongo_url: str, *, opener: Opener = open_base
             base = await opener(database, settings.backup_folder, settings.storage_strategies)
             base.on_operation = lambda operation: metrics.WRITES.labels(operation["Type"], operation["Outcome"]).inc()
             base.jobs.configure(settings.job_seconds, settings.job_memory_mb, settings.turn_seconds)
-            upkeep = start_upkeep(base)
+            upkeep, provider = start_upkeep(base), Provider(settings) if settings.oidc_issuer else None
             try:
-                yield {"base": base}
+                yield {"base": base, "tokens": provider and Tokens(provider)}
             finally:
+                if provider:
+                    await provider.aclose()
                 for chore in upkeep:
                     chore.cancel()
                 await asyncio.wait(upkeep)

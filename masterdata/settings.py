@@ -1,14 +1,30 @@
 """The server's settings. Each is an option of `serve`, a MASTERDATA_* variable, or both."""
 
+import ipaddress
+import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 PREFIX = "MASTERDATA_"
 DEFAULT_DATA = Path("data")
 _SHORTEST_KEY = 16
+
+
+def is_loopback(url: str) -> bool:
+    try:
+        return (host := urlsplit(url).hostname) == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+def is_safe_url(url: str) -> bool:
+    """Whether a token may be sent there."""
+    found = re.fullmatch(r"(https?)://[A-Za-z0-9.:\[\]_-]+(/\S*)?", url)
+    return found is not None and (found[1] == "https" or is_loopback(url))
 
 
 class Settings(BaseSettings):
@@ -29,6 +45,28 @@ class Settings(BaseSettings):
     job_memory_mb: int = Field(default=1_600, ge=1)
     turn_seconds: float = Field(default=300, gt=0, le=86_400)
     mongo_cache_mb: int | None = Field(default=None, ge=256)
+    oidc_issuer: str | None = None
+    oidc_audience: str | None = None
+    oidc_roles_claim: str = "roles"
+    oidc_client_id: str | None = None
+    oidc_scope: str = "openid profile"
+    oidc_client_secret: SecretStr | None = None
+    oidc_introspection_client_id: str | None = None
+
+    @field_validator("oidc_issuer")
+    @classmethod
+    def _safe(cls, issuer: str | None) -> str | None:
+        if issuer is not None and not is_safe_url(issuer):
+            raise ValueError("the issuer is an https address, or an http one on loopback")
+        return issuer
+
+    @model_validator(mode="after")
+    def _whole_sign_in(self) -> Self:
+        if self.oidc_issuer and not self.oidc_audience:
+            raise ValueError(f"{PREFIX}OIDC_ISSUER needs {PREFIX}OIDC_AUDIENCE, or any application's token would do")
+        if self.oidc_client_secret and not (self.oidc_introspection_client_id or self.oidc_client_id):
+            raise ValueError(f"{PREFIX}OIDC_CLIENT_SECRET needs the id of its client")
+        return self
 
     @field_validator("cors_origins", "storage_strategies", mode="before")
     @classmethod

@@ -32,10 +32,11 @@ class Context(Activated):
     security_profile: Key = Field(description="The security profile that says what the application may do.")
     enable_control: bool = Field(False, description="Whether only the listed tenants and contracts may be used.")
     permissions: list[ContextPermission] = Field([], description="The tenants and contracts open to the application.")
+    sign_in_roles: list[Key] = Field([], description="A person who has one of these roles acts in this context.")
 
     class Settings:
         name = "Context"
-        indexes = list_indexes(links=("SecurityProfile", CONTRACTS))
+        indexes = list_indexes(links=("SecurityProfile", "SignInRoles", CONTRACTS))
 
     @classmethod
     def shuts_out(cls, row: Row) -> bool:

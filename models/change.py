@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from models.base_document import Stored, index
+from models.operation import Actor
 from models.vocabulary import Key, Timestamp
 
 
@@ -32,6 +33,7 @@ class Change(Stored):
     date: Timestamp = Field(description="When the change was made.")
     operation: str = Field(description="The operation that made it.")
     context: Key = Field(description="The context of the caller who made it.")
+    actor: Actor | None = Field(None, description="Who made it. Null in changes that the first release stored.")
     record: dict[str, Any] = Field(description="The whole record after the change; its last state if deleted.")
     before: dict[str, Any] | None = Field(None, description="The earlier value of each field that an update changed.")
     erased: bool = Field(False, description="Whether the metadata of the unit was erased from this change.")

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from models.base_document import Block, Stored, index
+from models.base_document import Block, Stored, index, link_index
 from models.values.guid import GuidType
 from models.vocabulary import Key, Timestamp
 
@@ -33,6 +33,18 @@ class Reason(StrEnum):
     LIMIT_EXCEEDED = "LIMIT_EXCEEDED"
     IGNORED_INPUT = "IGNORED_INPUT"
     BACKUP_FAILED = "BACKUP_FAILED"
+
+
+class ActorKind(StrEnum):
+    KEY = "KEY"
+    PERSON = "PERSON"
+    SERVER = "SERVER"
+
+
+class Actor(Block):
+    kind: ActorKind = Field(description="The holder of a key, a person who signed in, or the server itself.")
+    id: Key = Field(description="A key's id, or a person's subject at the sign-in provider.")
+    name: str | None = Field(None, description="A key's label, or a person's name at that time.")
 
 
 class Problem(Block):
@@ -64,6 +76,7 @@ class Operation(Stored, Step):
 
     collection: str = Field(description="The kind of record that was written, such as `IngestContract`.")
     context: Key = Field(description="The context of the caller.")
+    actor: Actor | None = Field(None, description="Who asked. Null in entries that the first release stored.")
     request_id: str | None = Field(None, description="The request's `X-Request-Id`, as in the server's log.")
     subject: Key | None = Field(None, description="The archive unit that the write addressed, even if refused.")
     events: list[Step] = Field(description="The steps; the last gives the result.")
@@ -74,4 +87,4 @@ class Operation(Stored, Step):
 
     class Settings:
         name = "Operation"
-        indexes = [index("Date", "_id")]
+        indexes = [index("Date", "_id"), index("Actor.Id", "Date", "_id"), link_index("RequestId", "Date")]

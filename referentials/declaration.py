@@ -90,6 +90,8 @@ class Referential(Resource):
     """Whether a file replaces the list. Such records always bring their own identifier."""
     kept_by_import: tuple[str, ...] = ()
     """Fields that keep their value when a whole list does not mention them."""
+    not_exported: tuple[str, ...] = ()
+    """Fields of our own, which Vitam would refuse in a file."""
     unique_name: bool = False
     needs_description: bool = False
     references: tuple[Reference, ...] = ()

@@ -9,13 +9,14 @@ from models.file_rule import RuleMeasurement
 from models.ingest_contract import ParentLinkPolicy, SignedDocumentPolicy
 from models.management_contract import IntermediaryVersion, PersistentIdentifierType
 from models.ontology import TermOrigin, TermType
-from models.operation import Outcome, Reason
+from models.operation import ActorKind, Outcome, Reason
 from models.profile import ProfileFormat
 from models.storage.paging import Order
 from models.tenant import IdentifierMode
 from models.vocabulary import Collection, RuleType, Status, Usage
 
 for _enum, _description in {
+    ActorKind: "What kind of caller acted.",
     ChangeKind: "What happened to a record.",
     Collection: "A referential that files are imported into.",
     IdentifierMode: "Who chooses identifiers: the server (Vitam's master mode), the caller (slave), or either.",

@@ -36,7 +36,7 @@ def on_admin_tenant(name: str) -> Need:
     return Need(f"{permission(name).text}, on the admin tenant", check)
 
 
-ANY_KEY = Need("a valid key, and no permission", lambda caller, arguments: caller.named_tenant())
+ANY_KEY = Need("a valid key or token, and no permission", lambda caller, arguments: caller.named_tenant())
 
 
 class Guard(FieldExtension):

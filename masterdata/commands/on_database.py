@@ -29,7 +29,8 @@ def _settings(**options: Any) -> Settings:
         return Settings(**{name: value for name, value in options.items() if value is not None})
     except pydantic.ValidationError as error:
         causes = (
-            f"{PREFIX}{str(each['loc'][0]).upper()}: {each['msg'].removeprefix('Value error, ')}"
+            "".join(f"{PREFIX}{str(name).upper()}: " for name in each["loc"][:1])
+            + each["msg"].removeprefix("Value error, ")
             for each in error.errors()
         )
         raise Failure("; ".join(causes)) from None

@@ -13,8 +13,10 @@ from starlette.types import Receive, Scope, Send
 from graph.engine.errors import explain
 from masterdata.monitoring import logs, metrics
 from masterdata.monitoring.observed import LOG_FIELDS
+from masterdata.sign_in.tokens import Tokens
 from referentials import limits
-from referentials.rights.caller import Caller, Credentials, authenticate, digest_of
+from referentials.administration.api_keys import KEY_PREFIX
+from referentials.rights.caller import Caller, Credentials, UnknownKey, authenticate, digest_of
 from referentials.runtime.jobs import RETRY_SECONDS
 
 JSON = "application/json"
@@ -51,17 +53,34 @@ def _header_text(value: bytes) -> str:
         return value.decode("latin-1")
 
 
-def credentials_in(headers: Mapping[str, str]) -> Credentials:
+def _secret_in(headers: Mapping[str, str]) -> str | None:
     scheme, _, secret = headers.get("authorization", "").strip().partition(" ")
-    digest = digest_of(secret.strip()) if scheme.lower() == "bearer" else None
+    return secret.strip() if scheme.lower() == "bearer" else None
+
+
+def credentials_in(headers: Mapping[str, str]) -> Credentials:
     return Credentials(
-        digest, headers.get("x-tenant-id", "").strip(), headers.get("x-access-contract-id"), logs.request_id.get()
+        None if (secret := _secret_in(headers)) is None else digest_of(secret),
+        headers.get("x-tenant-id", "").strip(),
+        headers.get("x-access-contract-id"),
+        logs.request_id.get(),
+        headers.get("x-context-id"),
     )
 
 
 async def caller_of(scope: Scope, headers: Mapping[str, str]) -> Caller:
-    caller = await authenticate(scope["state"]["base"], credentials_in(headers))
-    scope[LOG_FIELDS].update(context=caller.context["Identifier"], tenant=caller.view.tenant)
+    """Keys are tried first, so that none depends on the sign-in provider or is ever sent to it."""
+    base, credentials = scope["state"]["base"], credentials_in(headers)
+    tokens: Tokens | None = scope["state"]["tokens"]
+    credentials.person = tokens.remembered(credentials.key_digest or "") if tokens else None
+    try:
+        caller = await authenticate(base, credentials)
+    except UnknownKey:
+        if not tokens or (secret := _secret_in(headers) or "").startswith(KEY_PREFIX):
+            raise
+        credentials.person = await tokens.verify(secret, digest_of(secret))
+        caller = await authenticate(base, credentials)
+    scope[LOG_FIELDS].update(actor=caller.owner, context=caller.context["Identifier"], tenant=caller.view.tenant)
     return caller
 
 

@@ -67,7 +67,7 @@ async def export_collection(request: Request) -> Response:
         return Refusal(fault)
     media_type, extension = ("text/csv", "csv") if what.is_csv else ("application/json", "json")
     headers = {"Content-Disposition": f'attachment; filename="{name}.{extension}"'}
-    return _Spooled(content, caller.credentials.key_digest, headers, f"{media_type}; charset=utf-8")
+    return _Spooled(content, caller.owner, headers, f"{media_type}; charset=utf-8")
 
 
 def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:

@@ -81,10 +81,10 @@ class GraphQLEndpoint:
         media_type = _GRAPHQL_RESPONSE if _GRAPHQL_RESPONSE in accepted else JSON
         try:
             if scope["method"] in ("GET", "HEAD") and "query" not in request.query_params and "json" not in accepted:
-                response: Response = explorer.page()
+                response: Response = await explorer.page_for(scope["state"]["tokens"])
             else:
                 caller = await caller_of(scope, headers)
-                with Job(caller.base.jobs, caller.credentials.key_digest, body.until_gone) as body.job:
+                with Job(caller.base.jobs, caller.owner, body.until_gone) as body.job:
                     body.expect(int(headers.get("content-length", 0)))
                     response = await self._answer(request, headers, caller, media_type)
         except BadRequest as refusal:

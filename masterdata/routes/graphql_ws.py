@@ -1,11 +1,15 @@
 """GraphQL over WebSocket. Strawberry speaks the protocol; each operation runs in our engine."""
 
+import asyncio
 import contextlib
 import json
+import time
 from collections.abc import AsyncGenerator
 from typing import Any
 
 from graphql import GraphQLError
+from starlette.types import Receive, Scope, Send
+from starlette.websockets import WebSocketDisconnect
 from strawberry.asgi import GraphQL
 from strawberry.exceptions import ConnectionRejectionError
 from strawberry.subscriptions import GRAPHQL_TRANSPORT_WS_PROTOCOL
@@ -17,11 +21,14 @@ from graph.engine.pipeline import BadRequest, Engine
 from masterdata.monitoring import logs, metrics
 from masterdata.routes.exchange import caller_of, headers_of
 from masterdata.routes.graphql_http import parameters
-from referentials.problems import Denied
-from referentials.rights.caller import Caller
+from masterdata.sign_in import tokens
+from referentials.rights.caller import Caller, Unauthenticated
 from referentials.runtime.jobs import Job
 
 _MOST_OPERATIONS = 20
+_WATCHER = "masterdata.watcher"
+_FORBIDDEN = 4403
+"""The closing code after which a graphql-ws client connects again, with a new token if it has one."""
 
 
 async def _caller(connection: dict[str, Any]) -> Caller:
@@ -30,6 +37,23 @@ async def _caller(connection: dict[str, Any]) -> Caller:
     given = payload | payload["headers"] if isinstance(payload.get("headers"), dict) else payload
     named = {name.lower(): str(value) for name, value in given.items() if isinstance(value, str | int)}
     return await caller_of(scope, headers_of(scope) | named)
+
+
+async def _close_with_its_token(connection: dict[str, Any]) -> None:
+    """When the token expires or is withdrawn. While the provider is down, its last verdict stands until the expiry."""
+    expiry = float("inf")
+    while time.time() < expiry:
+        try:
+            if not (person := (await _caller(connection)).credentials.person):
+                return
+            expiry = person.expiry
+        except Unauthenticated:
+            break
+        except Exception as fault:
+            explain(fault, logs.request_id.get())
+        await asyncio.sleep(min(expiry - time.time(), tokens.KEPT_SECONDS))
+    with contextlib.suppress(RuntimeError, WebSocketDisconnect):
+        await connection["request"].close(_FORBIDDEN, "The token has ended.")
 
 
 class _Operations:
@@ -50,7 +74,7 @@ class _Operations:
             with metrics.STREAMS.track_inprogress():
                 caller = await _caller(connection)
                 text, name, variables = parameters(payload)
-                with Job(caller.base.jobs, caller.credentials.key_digest) as job:
+                with Job(caller.base.jobs, caller.owner) as job:
                     job.grow(sent=len(json.dumps(variables)))
                     results = self._engine.stream(await self._engine.prepare(text, name), variables, caller)
                     async with contextlib.aclosing(results):
@@ -85,6 +109,13 @@ class WebSocketEndpoint(GraphQL[Any, None]):
             max_subscriptions_per_connection=_MOST_OPERATIONS,
         )
 
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            if watcher := scope.get(_WATCHER):
+                watcher.cancel()
+
     def _check_websocket_origin(self, request: Any) -> bool:
         """A page cannot borrow a key as it could a cookie, so its origin proves nothing."""
         return True
@@ -92,9 +123,10 @@ class WebSocketEndpoint(GraphQL[Any, None]):
     async def on_ws_connect(self, context: Any) -> Any:
         try:
             await _caller(context)
-        except Denied:
-            raise ConnectionRejectionError from None
         except Exception as fault:
-            # Let it in: its first operation will say what is wrong, and checks the key again.
-            explain(fault, logs.request_id.get())
+            # During an outage, let it in: its first operation will say what is wrong, and checks the key again.
+            if explain(fault, logs.request_id.get())[0] in ("UNAUTHENTICATED", "FORBIDDEN"):
+                raise ConnectionRejectionError from None
+        if (scope := context["request"].scope)["state"]["tokens"]:
+            scope[_WATCHER] = asyncio.create_task(_close_with_its_token(context))
         return await super().on_ws_connect(context)

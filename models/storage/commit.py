@@ -24,7 +24,7 @@ class Commit:
     def history(self) -> Iterator[Row]:
         operation = self.operation
         shared = {"_tenant": self.scope, "Date": operation["Date"], "Operation": operation["_id"]}
-        shared["Context"] = operation["Context"]
+        shared |= {name: operation[name] for name in ("Context", "Actor") if name in operation}
         for rank, change in enumerate(self.changes):
             order = change_order(operation["Position"], rank)
             record = change["Record"]

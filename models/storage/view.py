@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import OrderedDict
-from collections.abc import Iterable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 
 import orjson
 
@@ -13,6 +13,8 @@ from models.vocabulary import PLATFORM, Row
 
 _CACHED_BYTES = 48 * 2**20
 """Counted as JSON; the same rows take about five times that as Python objects."""
+
+_DERIVED = "$derived"
 
 Entry = tuple[int, Row, int]
 """The stamp of its collection before the row was read, the row, and its size."""
@@ -101,6 +103,15 @@ class View:
             return self.peek(document, [key], field)[0]
         except LookupError:
             return (await self._fetch(document, [key], field)).get(key)
+
+    async def derived(self, document: type[Stored], name: str, make: Callable[[Store], Awaitable[Row]]) -> Row:
+        """Something made of a whole collection, kept until that is written to."""
+        try:
+            return self.peek(document, [name], _DERIVED)[0]
+        except LookupError:
+            (scope, stamp), row = self._place(document), await make(self.store)
+        self._cache.put((document, scope, _DERIVED, name), stamp, row)
+        return row
 
     async def by_key(self, document: type[Stored], keys: Sequence[str], tenant: int | None) -> dict[str, Row]:
         if document.scope != "platform" and tenant != self.tenant:

@@ -13,13 +13,14 @@ from referentials.shapes.values import read_key
 from referentials.writes.staging import Intent, Write
 from referentials.writes.transaction import perform
 
+KEY_PREFIX = "mdk_"
 ISSUE = Intent(ApiKey, Event("ISSUE_API_KEY"), "BACKUP_API_KEY", ApiKey.sequence)
 _REVOKE = Intent(ApiKey, Event("REVOKE_API_KEY"), "BACKUP_API_KEY", ApiKey.sequence)
 
 
 def new_secret() -> str:
     """The prefix lets scanners recognise a leaked key."""
-    return f"mdk_{secrets.token_urlsafe(32)}"
+    return f"{KEY_PREFIX}{secrets.token_urlsafe(32)}"
 
 
 def stage_key(write: Write, secret: str, context: str, label: str | None, expires_at: str | None = None) -> Row:

@@ -72,6 +72,7 @@ CONTEXTS = Referential(
     create_permission="contexts:create:json",
     update_permission="contexts:id:update",
     read_file=read_json_records,
+    not_exported=("SignInRoles",),
     unique_name=True,
     references=(Reference("SecurityProfile", SECURITY_PROFILES, or_by_name=True),),
     own_rules=_check,

@@ -132,7 +132,8 @@ async def _new_records(write: Write, referential: Referential, entries: list[Ent
         # An export holds the built-in records, and every database has them already: as they are, they pass.
         for draft in [draft for draft in batch.drafts if referential.is_built_in(draft.row)][:1]:
             stored = await write.store.get(referential.document, draft.row["Identifier"])
-            if stored and all(stored.get(name) == value for name, value in draft.row.items() if name not in _DATES):
+            compared = draft.row.keys() - _DATES - (set(referential.not_exported) - draft.given.keys())
+            if stored and all(stored.get(name) == draft.row[name] for name in compared):
                 draft.before, draft.row = stored, stored.copy()
     return batch
 

@@ -42,7 +42,11 @@ _DETAIL_FIELDS = """
 
 EXPORTS = {
     **{
-        collection.lower(): Export(each, list(each.shape.fields), each.read_file is read_table_records)
+        collection.lower(): Export(
+            each,
+            [name for name in each.shape.fields if name not in each.not_exported],
+            each.read_file is read_table_records,
+        )
         for collection, each in REFERENTIALS.items()
     },
     "accession_register_summaries": Export(

@@ -1,15 +1,18 @@
 """Who is calling, and what their context lets them do."""
 
 import hashlib
-from dataclasses import dataclass, replace
+import time
+from dataclasses import dataclass, field, replace
 
 from models.api_key import SECRET_DIGEST, ApiKey
 from models.application_context import Context
+from models.operation import ActorKind
 from models.security_profile import SecurityProfile
+from models.storage.store import Store
 from models.storage.view import View
 from models.tenant import LAST_TENANT
 from models.values.clock import now
-from models.vocabulary import ADMIN_TENANT, Row
+from models.vocabulary import ADMIN_TENANT, Row, Status
 from referentials.problems import Denied, quoted
 from referentials.rights.permissions import PERMISSIONS, granted_by
 from referentials.rights.record_kinds import FULL_ACCESS, Resource
@@ -18,6 +21,10 @@ from referentials.runtime.process_state import Base
 SERVER_CONTEXT = "masterdata"
 """The author, in the journal, of what the server writes at its first start."""
 
+EXPIRED = "This token has expired. Sign in again."
+
+_UNCHOSEN: Row = {"Identifier": "", "EnableControl": True, "Permissions": []}
+"""Stands for the context of a person who has several and named none. It opens nothing but `viewer`."""
 _EVERYTHING = PERMISSIONS | {FULL_ACCESS}
 
 
@@ -26,14 +33,29 @@ class Unauthenticated(Denied):
         super().__init__(message, "UNAUTHENTICATED")
 
 
+class UnknownKey(Unauthenticated):
+    """It never was a key here, so it may be a person's token."""
+
+
+@dataclass(frozen=True, slots=True)
+class Person:
+    subject: str
+    name: str | None
+    roles: frozenset[str]
+    expiry: float
+    """That of their token, in seconds since 1970."""
+
+
 @dataclass(slots=True)
 class Credentials:
-    """What a request says of itself, unchecked."""
+    """What a request says of itself. All is unchecked but `person`, whom the sign-in provider vouched for."""
 
     key_digest: str | None
     tenant: str | None = None
     access_contract: str | None = None
     request_id: str | None = None
+    context: str | None = None
+    person: Person | None = None
 
 
 def digest_of(secret: str) -> str:
@@ -48,6 +70,12 @@ class Caller:
     credentials: Credentials
     context: Row
     granted: frozenset[str]
+    actor: Row = field(default_factory=lambda: _actor(ActorKind.SERVER, SERVER_CONTEXT))
+
+    @property
+    def owner(self) -> str:
+        """The same for all of a person's tokens."""
+        return f"{self.actor['Kind']}:{self.actor['Id']}"
 
     @property
     def full_access(self) -> bool:
@@ -58,6 +86,7 @@ class Caller:
         tenant, asked = self.view.tenant, self.credentials.tenant
         if tenant is not None and self.may_use(tenant):
             return tenant
+        self._require_context()
         if not asked:
             raise Denied("Name the tenant in the X-Tenant-Id header.", "TENANT_REQUIRED")
         # The same answer whether it exists or not: a controlled context learns nothing of other tenants.
@@ -66,7 +95,12 @@ class Caller:
         raise Denied(f"There is no tenant {quoted(asked)}. `tenants` lists them.", "UNKNOWN_TENANT")
 
     def named_tenant(self) -> int | None:
-        return self.tenant if self.credentials.tenant else None
+        return self.tenant if self.credentials.tenant and self.context is not _UNCHOSEN else None
+
+    def _require_context(self) -> None:
+        if self.context is _UNCHOSEN:
+            message = "Your roles give several contexts. Name one in the X-Context-Id header; `viewer` lists them."
+            raise Denied(message, "CONTEXT_REQUIRED")
 
     def rights_on(self, tenant: int) -> Row | None:
         return next((entry for entry in self.context["Permissions"] if entry["tenant"] == tenant), None)
@@ -90,6 +124,7 @@ class Caller:
 
     def require(self, *alternatives: str) -> None:
         if self.granted.isdisjoint(alternatives):
+            self._require_context()
             raise Denied(f"Your security profile does not grant {' or '.join(alternatives)}.")
 
     def require_read(self, resource: Resource) -> None:
@@ -121,22 +156,60 @@ def _tenant_number(text: str | None) -> int | None:
     return None
 
 
+def _actor(kind: ActorKind, identifier: str, name: str | None = None) -> Row:
+    return {"Kind": kind.value, "Id": identifier, "Name": name} if name else {"Kind": kind.value, "Id": identifier}
+
+
 async def authenticate(base: Base, credentials: Credentials) -> Caller:
     if credentials.key_digest is None:
         raise Unauthenticated("Send a key, as `Authorization: Bearer <key>`.")
     view = await base.view(_tenant_number(credentials.tenant))
-    key = await view.get(ApiKey, credentials.key_digest, SECRET_DIGEST)
-    is_suspended = base.database.suspensions.holds
-    if key is None or ApiKey.shuts_out(key) or is_suspended(key):
-        raise Unauthenticated("This key is unknown, or was revoked.")
+    if person := credentials.person:
+        if person.expiry <= time.time():
+            raise Unauthenticated(EXPIRED)
+        actor, choices = _actor(ActorKind.PERSON, person.subject, person.name), await contexts_of(view, person)
+        if not choices:
+            raise Denied("You are signed in, but none of your roles is among the signInRoles of an ACTIVE context.")
+    else:
+        key = await _key(base, view, credentials.key_digest)
+        actor, choices = _actor(ActorKind.KEY, key["Identifier"], key.get("Label")), [key["Context"]]
+    if credentials.context and credentials.context not in choices:
+        raise Denied(f"You may not act in the context {quoted(credentials.context)}.")
+    if not credentials.context and len(choices) > 1:
+        return Caller(base, view, credentials, _UNCHOSEN, frozenset(), actor)
+    context = await view.get(Context, credentials.context or choices[0])
+    profile = context and await view.get(SecurityProfile, context["SecurityProfile"])
+    if not context or not profile or Context.shuts_out(context) or base.database.suspensions.holds(context):
+        raise (
+            Denied("Your context is not ACTIVE.")
+            if person
+            else Unauthenticated("The context of this key is not ACTIVE.")
+        )
+    granted = _EVERYTHING if profile["FullAccess"] else granted_by(tuple(profile["Permissions"]))
+    return Caller(base, view, credentials, context, granted, actor)
+
+
+async def _key(base: Base, view: View, digest: str) -> Row:
+    key = await view.get(ApiKey, digest, SECRET_DIGEST)
+    if key is None or ApiKey.shuts_out(key) or base.database.suspensions.holds(key):
+        raise (Unauthenticated if key else UnknownKey)("This key is unknown, or was revoked.")
     if "ExpiresAt" in key and key["ExpiresAt"] <= now():
         raise Unauthenticated("This key has expired.")
-    context = await view.get(Context, key["Context"])
-    profile = context and await view.get(SecurityProfile, context["SecurityProfile"])
-    if not context or not profile or Context.shuts_out(context) or is_suspended(context):
-        raise Unauthenticated("The context of this key is not ACTIVE.")
-    granted = _EVERYTHING if profile["FullAccess"] else granted_by(tuple(profile["Permissions"]))
-    return Caller(base, view, credentials, context, granted)
+    return key
+
+
+async def contexts_of(view: View, person: Person) -> list[str]:
+    """The ACTIVE ones that their roles give."""
+    by_role = await view.derived(Context, "by role", _contexts_by_role)
+    return sorted({identifier for role in person.roles for identifier in by_role.get(role, ())})
+
+
+async def _contexts_by_role(store: Store) -> Row:
+    by_role: Row = {}
+    for context in await store.find(Context, {"SignInRoles": {"$gte": ""}, "Status": Status.ACTIVE.value}):
+        for role in context["SignInRoles"]:
+            by_role.setdefault(role, []).append(context["Identifier"])
+    return by_role
 
 
 async def server_caller(base: Base, tenant: int, context: str = SERVER_CONTEXT) -> Caller:

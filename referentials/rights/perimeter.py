@@ -9,6 +9,7 @@ from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS, Resource
 
 UNDER_CONTRACT = (UNITS, REGISTER_DETAILS, REGISTER_SUMMARIES)
+_WRITES = {"ingests:create", "units:id:update", "elimination:action", "reclassification:update"}
 
 
 async def access_contract(caller: Caller) -> Row | None:
@@ -25,6 +26,17 @@ async def access_contract(caller: Caller) -> Row | None:
     if contract is None or contract["Status"] != Status.ACTIVE:
         raise Denied(f"There is no ACTIVE access contract {quoted(identifier)} on this tenant.")
     return contract
+
+
+async def usable_contracts(caller: Caller) -> list[str]:
+    """Those that `X-Access-Contract-Id` may name. None for a caller whom no contract would serve."""
+    served = {each.list_permission for each in UNDER_CONTRACT} | {each.read_permission for each in UNDER_CONTRACT}
+    if caller.named_tenant() is None or caller.granted.isdisjoint(served | _WRITES):
+        return []
+    where: Row = {"Status": Status.ACTIVE.value}
+    if caller.context["EnableControl"]:
+        where["Identifier"] = {"$in": (caller.rights_on(caller.tenant) or {})["AccessContracts"]}
+    return [row["Identifier"] for row in await caller.view.store.find(AccessContract, where, sort=[("Identifier", 1)])]
 
 
 async def visible(caller: Caller, resource: Resource, tenant: int | None = None, prefix: str = "") -> Row:

@@ -27,6 +27,7 @@ def journal_entry(caller: Caller, intent: Intent, identifier: str, report: Repor
         **result,
         "Collection": intent.document.stored_name(),
         "Context": caller.context["Identifier"],
+        "Actor": caller.actor,
         "Events": events,
         "Errors": report.errors if is_stored else _first_of(report.errors, limits.REFUSAL_BYTES * 3 // 4),
         "Warnings": report.warnings if is_stored else _first_of(report.warnings, limits.REFUSAL_BYTES // 4),

@@ -1,14 +1,14 @@
 """Other people's clients, against a real server."""
 
+import functools
 import json
-import os
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from tests.clients.conftest import execute
 from tests.harness.api import ADMIN_KEY, EXAMPLES, ROOT, accepted
 from tests.harness.processes import Server, run
 from tests.referentials.rights.test_access import MUTATIONS, QUERIES
@@ -24,36 +24,19 @@ def server(tmp_path):
 
 @pytest.fixture
 def client(server, tmp_path):
-    """Runs a command with the tools of this environment, and returns what it prints."""
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "MASTERDATA_URL": server.url, "MASTERDATA_KEY": ADMIN_KEY}
-
-    def execute(*command, cwd=tmp_path):
-        result = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=900)
-        assert result.returncode == 0, result.stdout[-6000:] + result.stderr[-3000:]
-        return result.stdout
-
-    return execute
+    return functools.partial(execute, cwd=tmp_path, MASTERDATA_URL=server.url, MASTERDATA_KEY=ADMIN_KEY)
 
 
-def installed(client, project, destination):
-    shutil.copytree(project, destination, ignore=shutil.ignore_patterns("node_modules", "generated", "dist"))
-    client("npm", "install", "--no-audit", "--no-fund", cwd=destination)
-    return destination
-
-
-def test_the_graphql_http_audit_passes_every_must_and_should(client, tmp_path):
-    audits = json.loads(
-        client("node", "audit.js", cwd=installed(client, Path(__file__).parent / "audit", tmp_path / "audit"))
-    )
+def test_the_graphql_http_audit_passes_every_must_and_should(client, installed):
+    audits = json.loads(client("node", "audit.js", cwd=installed(Path(__file__).parent / "audit")))
     binding = [audit for audit in audits if audit["name"].startswith(("MUST", "SHOULD"))]
     assert len(binding) > 30
     assert [audit for audit in binding if audit["status"] != "ok"] == []
 
 
-def test_the_typescript_example_compiles_against_the_schema_and_runs(client, tmp_path):
+def test_the_typescript_example_compiles_against_the_schema_and_runs(client, installed, tmp_path):
     shutil.copy(ROOT / "schema.graphql", tmp_path)
-    project = installed(client, EXAMPLES / "typescript", tmp_path / "examples" / "typescript")
+    project = installed(EXAMPLES / "typescript", tmp_path / "examples" / "typescript")
     client("npm", "run", "build", cwd=project)
     lines = client("npm", "start", "--silent", cwd=project).splitlines()
     assert lines[1:3] == ["IC-000002 Marchés publics [PR-000002 XSD, PR-000003 RNG]", "IC-000003 Courrier des élus []"]

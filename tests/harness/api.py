@@ -65,9 +65,13 @@ class Api:
     tenant: int | str | None = 0
     key: str | None = ADMIN_KEY
     contract: str | None = None
+    more: dict = field(default_factory=dict)
 
     def on(self, tenant):
         return replace(self, tenant=tenant)
+
+    def sending(self, **headers):
+        return replace(self, more=self.more | {name.replace("_", "-"): value for name, value in headers.items()})
 
     def through(self, contract):
         return replace(self, contract=contract)
@@ -82,7 +86,7 @@ class Api:
             "Authorization": self.key and f"Bearer {self.key}",
             "X-Tenant-Id": self.tenant,
             "X-Access-Contract-Id": self.contract,
-        }
+        } | self.more
         return {name: str(value) for name, value in given.items() if value is not None}
 
     async def send(self, query, **variables):

@@ -70,14 +70,19 @@ async def test_the_printed_link_opens_it_signed_in_offline_and_every_tab_runs(pa
 
 async def test_without_a_key_it_asks_for_one(page, demo_server):
     await page.goto(demo_server.url)
+    await expect(page.locator("#sign-in")).to_contain_text("admin.key")
     await page.get_by_label("Paste a key").fill((demo_server.data / "admin.key").read_text())
     async with page.expect_event("load"):
-        await page.get_by_role("button", name="Sign in").click()
+        await page.get_by_role("button", name="Sign in", exact=True).click()
     await expect(await run_tab(page, 0)).to_contain_text(EXPECTED[0])
+    await expect(page.locator("#who")).to_contain_text("Signed in with the key")
+    await page.get_by_role("button", name="Sign out").click()
+    await expect(page.get_by_label("Paste a key")).to_be_visible()
+    assert await page.evaluate("sessionStorage.getItem('key')") is None
 
 
 async def test_without_its_files_it_loads_them_from_a_cdn(demo, monkeypatch, tmp_path):
     monkeypatch.setattr(explorer, "VENDOR", tmp_path)
     response = await demo.http.get("/graphql")
-    assert response.text.count('="https://cdn.jsdelivr.net/npm/') == response.text.count('integrity="sha384-') == 4
+    assert response.text.count('="https://cdn.jsdelivr.net/npm/') == response.text.count('integrity="sha384-') == 5
     assert "script-src 'self' https://cdn.jsdelivr.net" in response.headers["content-security-policy"]

@@ -4,11 +4,14 @@ import functools
 import html
 import re
 import string
+from collections.abc import Iterable
 from pathlib import Path
 
 import orjson
 from starlette.responses import HTMLResponse
 from starlette.staticfiles import StaticFiles
+
+from masterdata.sign_in.tokens import Tokens
 
 _HERE = Path(__file__).parent
 VENDOR = _HERE / "static" / "vendor"
@@ -25,13 +28,22 @@ def tabs() -> list[dict[str, object]]:
     return [{"query": query, "admin": bool(re.match("(#.*\n)*#.*admin tenant", query))} for query in queries]
 
 
-def page() -> HTMLResponse:
-    content, policy = _page(VENDOR)
+async def page_for(tokens: Tokens | None) -> HTMLResponse:
+    if tokens is None or not (settings := tokens.provider.settings).oidc_client_id:
+        return page()
+    client = {"authority": settings.oidc_issuer, "client_id": settings.oidc_client_id, "scope": settings.oidc_scope}
+    return page(client, await tokens.provider.origins())
+
+
+def page(client: object = None, origins: Iterable[str] = ()) -> HTMLResponse:
+    """`client` is what the page signs people in with, at these origins."""
+    content, policy = _page(VENDOR, orjson.dumps(client).decode())
+    policy += f"; connect-src 'self' {' '.join(sorted(origins))}".rstrip()
     return HTMLResponse(content, headers={"Content-Security-Policy": policy, "Referrer-Policy": "no-referrer"})
 
 
 @functools.cache
-def _page(vendor: Path) -> tuple[str, str]:
+def _page(vendor: Path, client: str) -> tuple[str, str]:
     assets = orjson.loads((_HERE / "assets.json").read_bytes())
     is_local = all((vendor / asset["name"]).exists() for asset in assets)
     tags = []
@@ -45,7 +57,9 @@ def _page(vendor: Path) -> tuple[str, str]:
             else f'<script defer src="{url}" {checked}></script>'
         )
     template = string.Template((_HERE / "page.html").read_text(encoding="utf-8"))
-    content = template.substitute(assets="\n    ".join(tags), tabs=html.escape(orjson.dumps(tabs()).decode()))
+    content = template.substitute(
+        assets="\n    ".join(tags), tabs=html.escape(orjson.dumps(tabs()).decode()), client=html.escape(client)
+    )
     sources = "'self'" if is_local else f"'self' {_CDN}"
     return (
         content,

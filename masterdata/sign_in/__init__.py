@@ -1,0 +1,1 @@
+"""People, as an OpenID Connect provider vouches for them."""
