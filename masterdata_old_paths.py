@@ -88,6 +88,7 @@ MOVED = {
     "referentials.validation.grammar": "referentials.seda.grammar",
     "referentials.validation.shape": "referentials.shapes.shape",
     "referentials.validation.values": "referentials.shapes.values",
+    "graph.parts.record:FILTER": "graph.parts.filters",
     "referentials.write": "referentials.writes.staging",
     "referentials.write_path": "referentials.writes.transaction",
 }

@@ -6,9 +6,11 @@ from graph.agency import Agency
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given
+from graph.parts.filters import filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyArchiveUnit, LazyContext
 from graph.parts.links import history_of, links, listed_by_contexts
-from graph.parts.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
+from graph.parts.record import PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
 from graph.parts.result import Result
 from models import access_contract as documents
 from models.vocabulary import RuleType, Status, Usage
@@ -37,6 +39,7 @@ class AccessContract(Notice):
     rule_category_to_filter: list[RuleType] = _contract.stored("RuleCategoryToFilter")
     contexts: Connection[LazyContext] = listed_by_contexts("AccessContracts")
     history: History = history_of(ACCESS_CONTRACTS)
+    node_id: strawberry.ID = node_id_of(ACCESS_CONTRACTS)
 
 
 @strawberry.input
@@ -63,7 +66,7 @@ class AccessContractPatch(_Terms, NoticePatch):
     pass
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class AccessContractFilter(ActivatedFilter):
     originating_agency: str | None = given("OriginatingAgencies", "Lists this agency.")
     root_unit: strawberry.ID | None = given("RootUnits", "Lists this root unit.")

@@ -11,11 +11,12 @@ from graph.parts import roots
 from graph.parts.arguments import After, First
 from graph.parts.connection import Connection, connection
 from graph.parts.fields import Fields, computed, given
-from graph.parts.filters import DateFilter
+from graph.parts.filters import DateFilter, filter_input
 from graph.parts.guard import permission
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyArchiveUnit, LazyRegisterSummary
 from graph.parts.links import cited_by, history_of, link
-from graph.parts.record import FILTER, History, Record
+from graph.parts.record import History, Record
 from graph.parts.scalars import DateTime, Long
 from graph.profile import Profile
 from models import accession_register as documents
@@ -95,6 +96,7 @@ class AccessionRegisterDetail(_Totals):
         documents.AccessionRegisterDetail, UNITS, "_detail", "Its units, if they are stored here."
     )
     history: History = history_of(REGISTER_DETAILS)
+    node_id: strawberry.ID = node_id_of(REGISTER_DETAILS)
 
 
 @strawberry.type(description="The totals of one originating agency: always the sum of its entries.")
@@ -104,9 +106,10 @@ class AccessionRegisterSummary(_Totals):
         documents.AccessionRegisterSummary, REGISTER_DETAILS, "OriginatingAgency", "Its entries."
     )
     history: History = history_of(REGISTER_SUMMARIES)
+    node_id: strawberry.ID = node_id_of(REGISTER_SUMMARIES)
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class AccessionRegisterDetailFilter:
     originating_agency: str | None = given("OriginatingAgency", "Holds archives of this agency.")
     submission_agency: str | None = given("SubmissionAgency", "Was submitted by this agency.")
@@ -118,7 +121,7 @@ class AccessionRegisterDetailFilter:
     symbolic: bool | None = given("Symbolic", "Is a symbolic attachment, or is not.")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class AccessionRegisterSummaryFilter:
     originating_agency: str | None = given("OriginatingAgency", "Is that of this agency.")
     creation_date: DateFilter | None = given("CreationDate", "By the date of the agency's first accession.")

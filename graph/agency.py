@@ -5,9 +5,11 @@ import strawberry
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields
+from graph.parts.filters import filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyAccessContract, LazyArchiveUnit, LazyRegisterDetail, LazyRegisterSummary
 from graph.parts.links import cited_by, history_of, link
-from graph.parts.record import FILTER, PATCH, History, Named, NamedFilter, NamedPatch
+from graph.parts.record import PATCH, History, Named, NamedFilter, NamedPatch
 from graph.parts.result import Result
 from models import agency as documents
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
@@ -36,6 +38,7 @@ class Agency(Named):
         documents.Agency, REGISTER_DETAILS, "SubmissionAgency", "The accessions that it submitted."
     )
     history: History = history_of(AGENCIES)
+    node_id: strawberry.ID = node_id_of(AGENCIES)
 
 
 @strawberry.input(description="A new agency.")
@@ -50,7 +53,7 @@ class AgencyPatch(NamedPatch):
     description: str | None = _agency.given("Description")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class AgencyFilter(NamedFilter):
     pass
 

@@ -10,10 +10,11 @@ from graph.parts import roots
 from graph.parts.arguments import about
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given, stored
+from graph.parts.filters import filter_input
 from graph.parts.guard import mutation, on_admin_tenant
+from graph.parts.identity import node_id_of
 from graph.parts.links import history_of, link
 from graph.parts.record import (
-    FILTER,
     History,
     Record,
 )
@@ -38,6 +39,7 @@ class ApiKey(Record):
     expires_at: DateTime | None = _key.stored("ExpiresAt")
     revoked: bool = _key.stored("Revoked")
     history: History = history_of(API_KEYS)
+    node_id: strawberry.ID = node_id_of(API_KEYS)
 
 
 @strawberry.type(description="The answer to issuing or revoking a key.")
@@ -46,7 +48,7 @@ class ApiKeyResult(AnyResult):
     secret: str | None = stored("Secret", "What to send as the Bearer token. Shown this once, by `issueApiKey`.")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class ApiKeyFilter:
     context: str | None = given("Context", "Belongs to this context.")
     revoked: bool | None = given("Revoked", "Was revoked, or was not.")

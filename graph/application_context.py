@@ -9,9 +9,11 @@ from graph.ingest_contract import IngestContract
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, computed, given
+from graph.parts.filters import filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyApiKey
 from graph.parts.links import cited_by, history_of, link, links
-from graph.parts.record import FILTER, PATCH, Activated, ActivatedFilter, ActivatedInput, ActivatedPatch, History
+from graph.parts.record import PATCH, Activated, ActivatedFilter, ActivatedInput, ActivatedPatch, History
 from graph.parts.result import Result
 from graph.security_profile import SecurityProfile
 from models import application_context as documents
@@ -58,6 +60,7 @@ class Context(Activated):
     permissions: list[ContextPermission] = computed(_permissions, "The tenants and contracts open to the application.")
     api_keys: Connection[LazyApiKey] = cited_by(documents.Context, API_KEYS, "Context", "Its keys. Needs full access.")
     history: History = history_of(CONTEXTS)
+    node_id: strawberry.ID = node_id_of(CONTEXTS)
 
 
 @strawberry.input
@@ -77,7 +80,7 @@ class ContextPatch(_Control, ActivatedPatch):
     security_profile: str | None = _context.given("SecurityProfile")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class ContextFilter(ActivatedFilter):
     security_profile: str | None = given("SecurityProfile", "Uses this security profile.")
     tenant: int | None = given("Permissions.tenant", "Lists this tenant in its permissions.")

@@ -13,12 +13,12 @@ from graph.parts import roots
 from graph.parts.arguments import DryRun, ExpectedVersion, about
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, as_row, given, required
-from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.filters import DateFilter, StringFilter, filter_input
 from graph.parts.guard import mutation, permission
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyAccessContract, LazyArchiveUnit, LazyIngestContract, LazyRegisterDetail
 from graph.parts.links import cited_by, history_of, link, links
 from graph.parts.record import (
-    FILTER,
     History,
     Record,
 )
@@ -26,6 +26,7 @@ from graph.parts.result import Result
 from graph.parts.scalars import JSON, DateTime
 from models import archive_unit as documents
 from models.archive_unit import UnitKind
+from models.storage.criteria import Empty
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.agencies import AGENCIES
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
@@ -75,6 +76,7 @@ class ArchiveUnit(Record):
         documents.ArchiveUnit, ACCESS_CONTRACTS, "ExcludedRootUnits", "The contracts that exclude it."
     )
     history: History = history_of(UNITS)
+    node_id: strawberry.ID = node_id_of(UNITS)
 
 
 @strawberry.input(description="A new archive unit. It does not enter the accession register; those of a transfer do.")
@@ -96,11 +98,12 @@ class MetadataFilter:
     eq: str = required("eq", "The value, or one of the list's, to the letter; a number or a boolean as JSON writes it.")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class ArchiveUnitFilter:
     id: StringFilter | None = given("Identifier", "By id.")
     kind: UnitKind | None = given("Kind", "Is of this kind.")
     parent_id: strawberry.ID | None = given("ParentIds", "Lies directly below this unit.")
+    is_root: bool | None = given("IsRoot", "Has no parent, or has one.")
     ancestor_id: strawberry.ID | None = given("_us", "Lies anywhere below this unit.")
     originating_agency: str | None = given("OriginatingAgency", "Was produced by this agency.")
     archive_unit_profile: str | None = given("_profile", "Declares this profile.")
@@ -109,6 +112,8 @@ class ArchiveUnitFilter:
     metadata: list[MetadataFilter] | None = given(documents.VALUES, "Has each of these values.")
 
     def __post_init__(self) -> None:
+        if isinstance(self.is_root, bool):
+            self.is_root = Empty("ParentIds", self.is_root)  # type: ignore[assignment]
         if self.metadata:
             self.metadata = [documents.value_key(each.path, each.eq) for each in self.metadata]  # type: ignore[misc]
 

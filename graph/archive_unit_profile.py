@@ -9,9 +9,11 @@ from graph.ontology import OntologyTerm
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, computed, given
+from graph.parts.filters import filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyArchiveUnit
 from graph.parts.links import cited_by, history_of, links
-from graph.parts.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
+from graph.parts.record import PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
 from graph.parts.result import Result
 from models import archive_unit_profile as documents
 from models.storage.past import AS_OF
@@ -43,6 +45,7 @@ class ArchiveUnitProfile(Notice):
         documents.ArchiveUnitProfile, UNITS, "_profile", "The units that declare it."
     )
     history: History = history_of(ARCHIVE_UNIT_PROFILES)
+    node_id: strawberry.ID = node_id_of(ARCHIVE_UNIT_PROFILES)
 
 
 @strawberry.input(description="A new archive unit profile. `draftControlSchema` can write its schema.")
@@ -55,7 +58,7 @@ class ArchiveUnitProfilePatch(NoticePatch):
     control_schema: str | None = _profile.given("ControlSchema")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class ArchiveUnitProfileFilter(ActivatedFilter):
     field: str | None = given("Fields", "Its schema declares this field.")
 

@@ -11,12 +11,16 @@ from graph.parts.arguments import After, First, about
 from graph.parts.connection import Connection, Edge, connection
 from graph.parts.fields import Fields, computed, stored
 from graph.parts.guard import Need, query, subscription
+from graph.parts.identity import Node, as_node
+from graph.parts.links import linked
 from graph.parts.scalars import JSON, DateTime
 from models import change as documents
 from models.change import ChangeKind
 from models.storage.paging import Window
 from models.vocabulary import ADMIN_TENANT, PLATFORM, Collection, Row
+from referentials.catalogue import VERSIONED
 from referentials.reads import history, journal
+from referentials.rights.record_kinds import TENANTS
 
 _change = Fields(documents.Change)
 
@@ -48,6 +52,15 @@ async def _operation(root: Row, info: Info) -> Any:
     return await info.context.load((Operation, tenant), root["Operation"], fetch)
 
 
+async def _record(root: Row, info: Info) -> Any:
+    resource = VERSIONED[root["Collection"]]
+    if resource is TENANTS:
+        return None
+    row = next(iter(await linked(info.context, resource, root["_tenant"], [root["Identifier"]])), None)
+    # Its identifier may have gone to another record since.
+    return as_node(resource.document, row) if row and row["_id"] == root["Record"]["_id"] else None
+
+
 @strawberry.type(description="The creation, update or deletion of one record.")
 class Change:
     kind: ChangeKind = _change.stored("Kind")
@@ -61,6 +74,7 @@ class Change:
     operation_id: strawberry.ID = _change.stored("Operation")
     fields: list[FieldChange] = fields_field()
     erased: bool = _change.stored("Erased")
+    record: Node | None = computed(_record, "The record as it is today; null if it is gone, and for a tenant.")
     operation: Operation = computed(_operation, "The journal's entry. Needs the right to read it.")
 
 

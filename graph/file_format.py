@@ -5,10 +5,11 @@ import strawberry
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given
-from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.filters import DateFilter, StringFilter, filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyFileFormat, LazyIngestContract
 from graph.parts.links import cited_by, history_of, links
-from graph.parts.record import FILTER, History, Record
+from graph.parts.record import History, Record
 from graph.parts.result import Result
 from graph.parts.scalars import DateTime
 from models import file_format as documents
@@ -41,6 +42,7 @@ class FileFormat(Record):
         documents.FileFormat, INGEST_CONTRACTS, "FormatType", "Your tenant's ingest contracts that list it."
     )
     history: History = history_of(FILE_FORMATS)
+    node_id: strawberry.ID = node_id_of(FILE_FORMATS)
 
 
 @strawberry.input(description="Your archive's own fields, which an import keeps. An omitted one stays; null clears it.")
@@ -62,7 +64,7 @@ class FileFormatInput(FileFormatPatch):
     created_date: DateTime = _format.required("CreatedDate")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class FileFormatFilter:
     puid: StringFilter | None = given("PUID", "By PUID.")
     name: StringFilter | None = given("Name", "By name.")

@@ -8,13 +8,13 @@ from graph.parts import roots
 from graph.parts.arguments import about
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, computed, given
-from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.filters import DateFilter, StringFilter, filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import (
     LazyArchiveUnit,
 )
 from graph.parts.links import cited_by, history_of
 from graph.parts.record import (
-    FILTER,
     PATCH,
     History,
     Record,
@@ -57,6 +57,7 @@ class FileRule(Record):
         documents.FileRule, UNITS, "_rules", "The units that cite or block it."
     )
     history: History = history_of(FILE_RULES)
+    node_id: strawberry.ID = node_id_of(FILE_RULES)
 
 
 @strawberry.input
@@ -79,7 +80,7 @@ class FileRulePatch(_Details):
     rule_value: str | None = _rule.given("RuleValue")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class FileRuleFilter:
     rule_id: StringFilter | None = given("RuleId", "By identifier.")
     rule_value: StringFilter | None = given("RuleValue", "By title.")

@@ -7,9 +7,11 @@ from graph.management_contract import ManagementContract
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given
+from graph.parts.filters import filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyArchiveUnit, LazyContext, LazyRegisterDetail
 from graph.parts.links import cited_by, history_of, link, links, listed_by_contexts
-from graph.parts.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
+from graph.parts.record import PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
 from graph.parts.result import Result
 from graph.profile import Profile
 from models import ingest_contract as documents
@@ -69,6 +71,7 @@ class IngestContract(Notice):
         documents.IngestContract, REGISTER_DETAILS, "ArchivalAgreement", "The accessions made under it."
     )
     history: History = history_of(INGEST_CONTRACTS)
+    node_id: strawberry.ID = node_id_of(INGEST_CONTRACTS)
 
 
 @strawberry.input
@@ -98,7 +101,7 @@ class IngestContractPatch(_Terms, NoticePatch):
     pass
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class IngestContractFilter(ActivatedFilter):
     archive_profile: str | None = given("ArchiveProfiles", "Lists this archive profile.")
     management_contract: str | None = given("ManagementContractId", "Names this management contract.")

@@ -5,9 +5,11 @@ import strawberry
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields
+from graph.parts.filters import filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyIngestContract
 from graph.parts.links import cited_by, history_of
-from graph.parts.record import FILTER, PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
+from graph.parts.record import PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
 from graph.parts.result import Result
 from models import management_contract as documents
 from models.management_contract import IntermediaryVersion, PersistentIdentifierType
@@ -87,6 +89,7 @@ class ManagementContract(Notice):
         documents.ManagementContract, INGEST_CONTRACTS, "ManagementContractId", "The ingest contracts that name it."
     )
     history: History = history_of(MANAGEMENT_CONTRACTS)
+    node_id: strawberry.ID = node_id_of(MANAGEMENT_CONTRACTS)
 
 
 @strawberry.input
@@ -108,7 +111,7 @@ class ManagementContractPatch(_Terms, NoticePatch):
     pass
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class ManagementContractFilter(ActivatedFilter):
     pass
 

@@ -5,10 +5,11 @@ import strawberry
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given
-from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.filters import DateFilter, StringFilter, filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyArchiveUnitProfile
 from graph.parts.links import cited_by, history_of
-from graph.parts.record import FILTER, PATCH, History, Record
+from graph.parts.record import PATCH, History, Record
 from graph.parts.result import Result
 from graph.parts.scalars import DateTime
 from models import ontology as documents
@@ -35,6 +36,7 @@ class OntologyTerm(Record):
         documents.OntologyTerm, ARCHIVE_UNIT_PROFILES, "Fields", "Your tenant's unit profiles that use it."
     )
     history: History = history_of(ONTOLOGY)
+    node_id: strawberry.ID = node_id_of(ONTOLOGY)
 
 
 @strawberry.input
@@ -61,7 +63,7 @@ class OntologyTermPatch(_Labels):
     collections: list[str] | None = _term.given("Collections")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class OntologyTermFilter:
     identifier: StringFilter | None = given("Identifier", "By identifier.")
     type: TermType | None = given("Type", "Is of this type.")

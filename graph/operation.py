@@ -9,8 +9,9 @@ from graph.parts import roots
 from graph.parts.arguments import After, First, about
 from graph.parts.connection import Connection, connection
 from graph.parts.fields import Fields, computed, given, stored
-from graph.parts.filters import DateFilter
+from graph.parts.filters import DateFilter, filter_input
 from graph.parts.guard import permission, query
+from graph.parts.identity import Node, node_id_of
 from graph.parts.problem import Problem
 from graph.parts.scalars import DateTime
 from models import operation as documents
@@ -68,7 +69,8 @@ async def _changes(root: Row, info: Info, first: First = None, after: After = No
 
 
 @strawberry.type(description="An entry of the journal: one write, accepted or refused.")
-class Operation(OperationEvent):
+class Operation(OperationEvent, Node):
+    node_id: strawberry.ID = node_id_of(OPERATIONS)
     id: strawberry.ID = _operation.stored("_id")
     tenant: int = stored("_tenant", "The tenant whose journal holds it.")
     collection: Collection | None = collection_field()
@@ -85,7 +87,7 @@ class Operation(OperationEvent):
     )
 
 
-@strawberry.input(description="Conditions on operations, all of which must hold.")
+@filter_input
 class OperationFilter:
     type: str | None = given("Type", "Has this event name.")
     outcome: Outcome | None = given("Outcome", "Ended so.")

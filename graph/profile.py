@@ -9,11 +9,12 @@ from graph.parts import roots
 from graph.parts.arguments import DryRun, ExpectedVersion, FileInput, about
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, computed, given
+from graph.parts.filters import filter_input
 from graph.parts.guard import mutation, permission
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyIngestContract, LazyRegisterDetail
 from graph.parts.links import cited_by, history_of
 from graph.parts.record import (
-    FILTER,
     PATCH,
     ActivatedFilter,
     History,
@@ -67,6 +68,7 @@ class Profile(Notice):
         documents.Profile, REGISTER_DETAILS, "ArchivalProfile", "The accessions that followed it."
     )
     history: History = history_of(PROFILES)
+    node_id: strawberry.ID = node_id_of(PROFILES)
 
 
 @strawberry.input(description="A new archive profile. Its file is attached afterwards.")
@@ -79,7 +81,7 @@ class ProfilePatch(NoticePatch):
     format: ProfileFormat | None = _profile.given("Format")
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class ProfileFilter(ActivatedFilter):
     format: ProfileFormat | None = given("Format", "Has this format.")
 

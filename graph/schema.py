@@ -3,6 +3,7 @@
 import functools
 
 import strawberry
+from graphql.type.directives import GraphQLDisableErrorPropagationDirective
 from strawberry.schema.config import StrawberryConfig
 
 from graph import (
@@ -20,6 +21,7 @@ from graph import (
     import_file,
     ingest_contract,
     management_contract,
+    node,
     ontology,
     operation,
     profile,
@@ -49,6 +51,7 @@ _QUERIES = (
     accession_register.RegisterQueries,
     operation.OperationQueries,
     change.ChangeQueries,
+    node.NodeQueries,
 )
 _MUTATIONS = (
     import_file.ImportMutations,
@@ -76,7 +79,7 @@ def _root(name: str, description: str, parts: tuple[type, ...]) -> type:
 
 @functools.cache
 def build_schema() -> strawberry.Schema:
-    return strawberry.Schema(
+    schema = strawberry.Schema(
         query=_root("Query", "Send `Authorization: Bearer <key or token>` and `X-Tenant-Id`.", _QUERIES),
         mutation=_root(
             "Mutation", "Each write is all or nothing, journaled and backed up. A refusal is data.", _MUTATIONS
@@ -84,3 +87,6 @@ def build_schema() -> strawberry.Schema:
         subscription=change.Subscription,
         config=StrawberryConfig(scalar_map=SCALARS),
     )
+    # Strawberry has no way to declare a directive that graphql-core carries out itself.
+    schema._schema.directives += (GraphQLDisableErrorPropagationDirective,)
+    return schema

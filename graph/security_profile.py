@@ -5,9 +5,11 @@ import strawberry
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given
+from graph.parts.filters import filter_input
+from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyContext
 from graph.parts.links import cited_by, history_of
-from graph.parts.record import FILTER, PATCH, History, Named, NamedFilter, NamedInput, NamedPatch
+from graph.parts.record import PATCH, History, Named, NamedFilter, NamedInput, NamedPatch
 from graph.parts.result import Result
 from models import security_profile as documents
 from referentials.collections.contexts import CONTEXTS
@@ -24,6 +26,7 @@ class SecurityProfile(Named):
         documents.SecurityProfile, CONTEXTS, "SecurityProfile", "The contexts that use it."
     )
     history: History = history_of(SECURITY_PROFILES)
+    node_id: strawberry.ID = node_id_of(SECURITY_PROFILES)
 
 
 @strawberry.input
@@ -42,7 +45,7 @@ class SecurityProfilePatch(_Grants, NamedPatch):
     pass
 
 
-@strawberry.input(description=FILTER)
+@filter_input
 class SecurityProfileFilter(NamedFilter):
     full_access: bool | None = given("FullAccess", "Grants everything, or does not.")
     permission: str | None = given("Permissions", "Lists this permission.")

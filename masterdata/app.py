@@ -11,7 +11,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.applications import Starlette
 from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import Request
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.types import ASGIApp
 
@@ -23,6 +23,7 @@ from masterdata.routes.exchange import Refusal, caller_of, headers_of, json_resp
 from masterdata.routes.export import export_collection
 from masterdata.routes.graphql_http import GraphQLEndpoint
 from masterdata.routes.graphql_ws import WebSocketEndpoint
+from masterdata.routes.proxies import Compressed, redirect
 from masterdata.settings import Settings
 from masterdata.sign_in.provider import Provider
 from masterdata.sign_in.tokens import Tokens
@@ -34,18 +35,14 @@ from referentials.runtime.process_state import Base
 Opener = Callable[[Database, Path, Sequence[str]], Awaitable[Base]]
 
 _THREADS = 32
-_CALLER_HEADERS = [
-    "Authorization",
-    "Content-Type",
-    "X-Tenant-Id",
-    "X-Access-Contract-Id",
-    "X-Request-Id",
-    "X-Context-Id",
-]
 
 
 async def _home(request: Request) -> Response:
-    return RedirectResponse("graphql")
+    return redirect(request, "graphql")
+
+
+async def _without_slash(request: Request) -> Response:
+    return redirect(request, request.scope["path"].removeprefix(request.scope.get("root_path", "")).strip("/"))
 
 
 async def _health(request: Request) -> Response:
@@ -106,14 +103,21 @@ def create_app(settings: Settings, mongo_url: str, *, opener: Opener = open_base
         Route("/metrics", _metrics),
         Mount("/explorer", explorer.files()),
         Route("/", _home),
+        Route("/explorer", _home),
+        *(
+            Route(f"/{path}/", _without_slash, methods=["GET", "POST"])
+            for path in ("graphql", "health", "metrics", "export/{collection}")
+        ),
     ]
-    app: ASGIApp = Starlette(routes=routes, lifespan=lifespan)
+    starlette = Starlette(routes=routes, lifespan=lifespan)
+    starlette.router.redirect_slashes = False  # It would name the scheme and the path that it sees, not the proxy's.
+    app: ASGIApp = Compressed(starlette)
     if settings.cors_origins:
         app = CORSMiddleware(
             app,
             allow_origins=[origin.rstrip("/") for origin in settings.cors_origins],
             allow_methods=["GET", "POST"],
-            allow_headers=_CALLER_HEADERS,
+            allow_headers=["*"],  # Clients add their own, and none stands for a credential that a page could borrow.
             expose_headers=["X-Request-Id", "Content-Disposition", "Retry-After"],
         )
     return Observed(app)

@@ -3,13 +3,14 @@
 import importlib.metadata
 import io
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from masterdata.client import Failure
 from masterdata.commands import on_database, through_server
 from masterdata.commands.terminal import say
+from referentials.languages import spoken
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(on_database.commands)
@@ -34,7 +35,13 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # For a terminal that cannot show an accent.
     try:
-        app()
+        command: Any = typer.main.get_command(app)
+        for each in (command, *command.commands.values()):
+            for described in (each, *each.params):
+                for name in ("help", "rich_help_panel"):
+                    if isinstance(text := getattr(described, name, None), str):
+                        setattr(described, name, spoken(text))
+        command()
     except (Failure, OSError) as failure:
         say(f"Error: {failure}", "red", aside=True)
         sys.exit(2)

@@ -84,6 +84,7 @@ class ArchiveUnit(Listed):
             *list_indexes(links=("ParentIds", "OriginatingAgency", "_profile", "_rules", "_detail")),
             link_index("_held.Group"),
             link_index("_message"),
+            index("Identifier", "_id", partialFilterExpression={"ParentIds": {"$eq": []}}),  # The roots.
             index(VALUES, "Identifier"),
         ]
 

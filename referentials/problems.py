@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from models.operation import Reason
 from models.vocabulary import Row
 from referentials import limits
+from referentials.languages import place_of
 
 PLAIN = ""
 """Stands for `<event>.KO`, where Vitam gives no more precise code."""
@@ -187,17 +188,12 @@ def _add(problems: list[Row], reason: Reason, code: str, message: str, at: Place
     if len(problems) >= 2 * limits.PROBLEMS:
         _trimmed(problems)
     field_name = field_name and printable(field_name, 200)
-    line = at.line_of(field_name)
-    position = f"line {line}" if line else None if at.index is None else f"record {at.index + 1}"
     unit = at.unit and printable(at.unit, 200)
-    where = ", ".join(filter(None, (position, unit and f"unit {unit}", field_name)))
+    place = {"Index": at.index, "Line": at.line_of(field_name), "Field": field_name, "Unit": unit}
     problem = {
         "Reason": reason.value,
         "Code": code,
-        "Message": printable(f"{where}: {message}" if where else message, 1_000),
-        "Index": at.index,
-        "Line": line,
-        "Field": field_name,
-        "Unit": unit,
+        "Message": printable(place_of(place) + message, 1_000),
+        **place,
     }
     problems.append({key: value for key, value in problem.items() if value is not None})

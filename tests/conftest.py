@@ -24,10 +24,11 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_environment(tmp_path_factory):
-    """So that no test finds the developer's server, settings or keys."""
+    """So that no test finds the developer's server, settings, keys or language."""
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("MASTERDATA_")]:
             patch.delenv(name)
+        patch.setenv("LANGUAGE", "en")
         patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
         yield
 

@@ -7,6 +7,7 @@ from graphql import GraphQLError
 
 from models.storage.database import is_disk_full, is_outage, is_oversized, without_records
 from models.storage.paging import BadPage
+from referentials.languages import translate
 from referentials.problems import Denied
 
 log = logging.getLogger("masterdata.graphql")
@@ -42,3 +43,9 @@ def presented(error: GraphQLError, request_id: str | None) -> GraphQLError:
     is_argument = isinstance(cause, GraphQLError) and bool(cause.nodes)
     code, message = ("BAD_USER_INPUT", error.message[:2_000]) if is_argument else explain(cause, request_id)
     return GraphQLError(message, error.nodes, path=error.path, extensions={"code": code})
+
+
+def in_language(errors: list[GraphQLError], language: str) -> list[GraphQLError]:
+    for error in errors:
+        error.message = translate(error.message, language)
+    return errors

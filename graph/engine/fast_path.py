@@ -26,8 +26,7 @@ from graphql.execution.collect_fields import FieldDetailsList
 from graphql.pyutils import Path
 from strawberry.schema.schema_converter import GraphQLCoreConverter
 
-from graph.parts.fields import KEY
-from graph.parts.links import FROM_MEMORY
+from graph.parts.fields import FROM_MEMORY, KEY
 
 Reader = Callable[[Any, Any], Any]
 """From a value and the request's context to a part of the answer."""

@@ -31,6 +31,8 @@ ALIASES = 200
 FIELDS = 5_000
 COST = 500_000
 LINKED_RECORDS = 1_000_000
+BRANCHES = 500
+FILTER_DEPTH = 10
 
 _LEAF_COST = 0.1
 _ASSUMED_LIST = 5
@@ -49,14 +51,14 @@ class Cost:
     page_sizes: tuple[int | str, ...] | None = None
     """For a connection: its `first` and `last`, as numbers or as the names of variables."""
     repeats: int | None = 1
-    """None for `nodes` and `edges`, which repeat as often as the page above is long."""
+    """None for `nodes` and `edges`, which repeat as often as the page above is long, and for a list with `first`."""
 
     def total(self, variables: Mapping[str, Any], page: int = 1) -> float:
-        repeats = page if self.repeats is None else self.repeats
         if self.page_sizes is not None:
             sizes = (variables.get(size) if isinstance(size, str) else size for size in self.page_sizes)
             # A page beyond the largest is refused by its field, in clearer words.
             page = min(max((max(size, 0) for size in sizes if size is not None), default=DEFAULT_PAGE), LARGEST_PAGE)
+        repeats = page if self.repeats is None else self.repeats
         return repeats * (1 + self.leaves * _LEAF_COST + sum(child.total(variables, page) for child in self.children))
 
     def check(self, variables: Mapping[str, Any]) -> None:
@@ -128,4 +130,4 @@ def _page_sizes(field: GraphQLField, node: FieldNode) -> tuple[int | str, ...] |
 def _repeats(holder: str, field: GraphQLField) -> int | None:
     if not is_list_type(get_nullable_type(field.type)):
         return 1
-    return None if holder.endswith("Connection") else _ASSUMED_LIST
+    return None if holder.endswith("Connection") or "first" in field.args else _ASSUMED_LIST

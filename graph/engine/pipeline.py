@@ -24,9 +24,10 @@ from strawberry.execution import optimized_is_awaitable
 from strawberry.schema.validation_rules.one_of import OneOfInputValidationRule
 
 from graph.engine import large_variables, limits
-from graph.engine.errors import presented
+from graph.engine.errors import in_language, presented
 from graph.engine.fast_path import FastExecutor, Plans
 from graph.engine.request_context import RequestContext
+from graph.parts.scalars import WRITING
 from graph.schema import build_schema
 from referentials.limits import JSON_DEPTH
 from referentials.rights.caller import Caller
@@ -89,9 +90,11 @@ class Engine:
                     f"A query holds {limits.QUERY_LENGTH:,} characters at most. Send data in variables."
                 )
             document = _parsed(text)
+            operation = get_operation_ast(document, operation_name)
+            WRITING.set(operation is not None and operation.operation is OperationType.MUTATION)
             if errors := validate(self.schema, document, _RULES, max_errors=20):
                 raise BadRequest(*errors)
-            if (operation := get_operation_ast(document, operation_name)) is None:
+            if operation is None:
                 raise GraphQLError("`operationName` must name one operation of the query.")
             cost = limits.Survey(self.schema, document).cost(operation)
         except GraphQLError as error:
@@ -126,6 +129,7 @@ class Engine:
 
     async def run(self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller) -> ExecutionResult:
         """A query or a mutation. Raises BadRequest."""
+        WRITING.set(prepared.kind is OperationType.MUTATION)
         if is_large() and (refusal := large_variables.refusal(self.schema, prepared.operation, caller)):
             return _presented(refusal, caller)
         try:
@@ -167,7 +171,6 @@ def _parsed(text: str) -> DocumentNode:
 
 def _presented(result: ExecutionResult, caller: Caller) -> ExecutionResult:
     if result.errors:
-        return ExecutionResult(
-            result.data, [presented(error, caller.credentials.request_id) for error in result.errors]
-        )
+        errors = [presented(error, caller.credentials.request_id) for error in result.errors]
+        return ExecutionResult(result.data, in_language(errors, caller.credentials.language))
     return result

@@ -14,11 +14,12 @@ T = TypeVar("T")
 
 
 class RequestContext:
-    __slots__ = ("_linked", "_loaders", "arguments", "caller")
+    __slots__ = ("_branches", "_linked", "_loaders", "arguments", "caller")
 
     def __init__(self, caller: Caller) -> None:
         self.arguments: dict[str | int, dict[str, Any]] = {}
         """By root field, those that were converted apart."""
+        self._branches = 0
         self.renew(caller)
 
     def renew(self, caller: Caller) -> None:
@@ -40,6 +41,15 @@ class RequestContext:
             raise Denied(
                 f"The query follows more than {limits.LINKED_RECORDS:,} links. Ask for less.", "LIMIT_EXCEEDED"
             )
+
+    def count_branch(self, depth: int) -> None:
+        """Each `or` and `not` of a filter may be one more scan for MongoDB."""
+        self._branches += 1
+        if self._branches > limits.BRANCHES or depth > limits.FILTER_DEPTH:
+            message = (
+                f"A query holds {limits.BRANCHES} branches of `or` and `not`, {limits.FILTER_DEPTH} deep, at most."
+            )
+            raise Denied(message, "LIMIT_EXCEEDED")
 
 
 Info = strawberry.Info[RequestContext, None]

@@ -7,13 +7,15 @@ from typing import Any
 
 import strawberry
 from pydantic import BaseModel
-from strawberry.types.base import get_object_definition
+from strawberry.types.base import get_object_definition, has_object_definition
 from strawberry.types.field import StrawberryField
 
 from models.vocabulary import Row
 
 KEY = "key"
 """In a field's metadata: the key of the row that holds its value."""
+FROM_MEMORY = "from memory"
+"""In a field's metadata: a function of the row and the context, which answers at once or raises LookupError."""
 
 
 class _RowField(StrawberryField):
@@ -22,7 +24,7 @@ class _RowField(StrawberryField):
 
 
 class RowType:
-    """The base of the types that implement an interface. No field returns an interface, so any row will do."""
+    """The base of the types that implement an interface. A row that a field gives as one says its `__typename`."""
 
     @classmethod
     def is_type_of(cls, row: object, info: object) -> bool:
@@ -37,8 +39,8 @@ def computed(resolver: Callable[..., Any], description: str) -> Any:
     return strawberry.field(resolver=resolver, description=description)
 
 
-def given(key: str, description: str, *, default: object = strawberry.UNSET) -> Any:
-    return strawberry.field(description=description, default=default, metadata={KEY: key})
+def given(key: str, description: str, *, default: object = strawberry.UNSET, name: str | None = None) -> Any:
+    return strawberry.field(name=name, description=description, default=default, metadata={KEY: key})
 
 
 def required(key: str, description: str) -> Any:
@@ -73,4 +75,4 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, Enum):
         return value.value
-    return as_row(value) if dataclasses.is_dataclass(value) else value
+    return as_row(value) if has_object_definition(value) else value

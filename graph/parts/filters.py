@@ -1,12 +1,19 @@
 """The conditions that filters are made of."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import strawberry
 
+from graph.engine.request_context import RequestContext
 from graph.parts.fields import as_row, given
 from graph.parts.scalars import DateTime
-from models.storage.criteria import Criterion, Every, Period, Text
+from models.storage.criteria import AnyOf, Criterion, Every, Not, Period, Text
+from models.vocabulary import Row
+
+T = TypeVar("T", bound=type)
+
+FILTER = "Conditions, all of which must hold."
+_OR, _NOT = "or", "not"
 
 
 @strawberry.input(description="Conditions on a text, all of which must hold. Case and accents count.")
@@ -24,13 +31,34 @@ class DateFilter:
     lte: DateTime | None = given("lte", "At or before this.")
 
 
-def as_criteria(filter_input: Any) -> dict[str, Criterion]:
-    criteria: dict[str, Criterion] = {}
-    for key, value in as_row(filter_input).items() if filter_input else ():
-        if isinstance(value, dict):
-            criteria[key] = Text(**value) if value.keys() <= vars(Text()).keys() else Period(**value)
-        elif isinstance(value, list):
-            criteria[key] = Every(tuple(value))
-        elif value is not None:
-            criteria[key] = value
-    return criteria
+def filter_input(cls: T) -> T:
+    """The filter of a list: its own conditions, and `or` and `not`."""
+    own: Any = cls
+    own.__annotations__ = {**own.__annotations__, "or_": list[own] | None, "not_": own | None}
+    own.or_ = given(_OR, "At least one of these holds.", name="or")
+    own.not_ = given(_NOT, "This does not hold.", name="not")
+    strawberry.input(own, description=FILTER)
+    return cls
+
+
+def as_criteria(filter_input: Any, context: RequestContext | None = None) -> dict[str, Criterion]:
+    """Its branches count towards the limit of the request's `context`."""
+
+    def read(row: Row, depth: int) -> dict[str, Criterion]:
+        if depth and context:
+            context.count_branch(depth)
+        criteria: dict[str, Criterion] = {}
+        for key, value in row.items():
+            if value is None:
+                continue
+            if key == _OR:
+                criteria[key] = AnyOf([read(each, depth + 1) for each in value])
+            elif key == _NOT:
+                criteria[key] = Not(read(value, depth + 1))
+            elif isinstance(value, dict):
+                criteria[key] = Text(**value) if value.keys() <= vars(Text()).keys() else Period(**value)
+            else:
+                criteria[key] = Every(tuple(value)) if isinstance(value, list) else value
+        return criteria
+
+    return read(as_row(filter_input), 0) if filter_input else {}

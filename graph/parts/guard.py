@@ -7,10 +7,14 @@ from typing import Any
 import strawberry
 from strawberry.extensions import FieldExtension
 from strawberry.extensions.field_extension import AsyncExtensionResolver
+from strawberry.types.field import StrawberryField
 from strawberry.utils.await_maybe import await_maybe
+from strawberry.utils.str_converters import to_camel_case
 
+from graph.parts.paths import has_problems, with_paths
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import FULL_ACCESS
+from referentials.runtime.jobs import apart_if_large
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,11 @@ class Guard(FieldExtension):
     def __init__(self, need: Need, *, writes: bool = False) -> None:
         self.need, self.writes = need, writes
 
+    def apply(self, field: StrawberryField) -> None:
+        self._names = {
+            each.python_name: each.graphql_name or to_camel_case(each.python_name) for each in field.arguments
+        }
+
     async def resolve_async(
         self, next_: AsyncExtensionResolver, source: Any, info: strawberry.Info, **kwargs: Any
     ) -> Any:
@@ -50,9 +59,15 @@ class Guard(FieldExtension):
         if context.arguments:
             kwargs |= context.arguments.pop(info.path.key, {})
         self.need.check(context.caller, kwargs)
+        if self.writes and (repeat := context.caller.credentials.repeat):
+            context.caller.credentials.repeat = repeat._replace(field=str(info.path.key))
         result: Any = await await_maybe(next_(source, info, **kwargs))  # A subscription gives its stream at once.
         if self.writes and result["Ok"]:
             context.renew(await context.caller.refreshed())
+        if has_problems(result):
+            given = {self._names[name]: value for name, value in kwargs.items()}
+            # Nothing may refuse the answer to a write that was made.
+            return with_paths(result, given) if self.writes else await apart_if_large(with_paths, result, given)
         return result
 
 

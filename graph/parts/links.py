@@ -9,7 +9,7 @@ import strawberry
 from graph.engine.request_context import Info, RequestContext
 from graph.parts.arguments import After, First
 from graph.parts.connection import connection
-from graph.parts.fields import computed
+from graph.parts.fields import FROM_MEMORY, computed
 from models.base_document import Stored
 from models.storage.paging import Ordering, Window
 from models.storage.past import AS_OF
@@ -22,9 +22,6 @@ from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT
 from referentials.rights.record_kinds import Resource
 
-FROM_MEMORY = "from memory"
-"""In a link's metadata: a function of the row and the context, which answers at once or raises LookupError."""
-
 
 def _reach(caller: Caller, target: Resource, tenant: int) -> int | None:
     """The tenant to read in. A context links to contracts of tenants that its reader may not be allowed."""
@@ -35,22 +32,29 @@ def _reach(caller: Caller, target: Resource, tenant: int) -> int | None:
     return tenant
 
 
+async def linked(
+    context: RequestContext, target: Resource, owner: int, keys: Sequence[str], as_of: str | None = None
+) -> list[Row]:
+    """The records that a row of the tenant `owner` names. Those that are gone or hidden are left out."""
+    caller = context.caller
+    caller.require_read(target)
+    tenant = _reach(caller, target, owner)
+    context.count_links(len(keys))
+
+    async def fetch(wanted: list[str]) -> list[Row | None]:
+        found = await lookups.by_key(caller, target, wanted, tenant, as_of)
+        return [found.get(each) for each in wanted]
+
+    loading = [context.load((target, tenant, as_of), each, fetch) for each in keys]
+    return [row for row in await asyncio.gather(*loading) if row]
+
+
 def link(key: str, target: Resource, description: str, *, many: bool = False) -> Any:
-    """To the record, or the records, that a row names under `key`. Those that are gone or hidden are left out."""
+    """To the record, or the records, that a row names under `key`."""
 
     async def resolve(root: Row, info: Info) -> Any:
-        context, caller, as_of = info.context, info.context.caller, root.get(AS_OF)
-        caller.require_read(target)
-        tenant = _reach(caller, target, root["_tenant"])
         keys = root[key] if many else [root[key]] if key in root else []
-        context.count_links(len(keys))
-
-        async def fetch(wanted: list[str]) -> list[Row | None]:
-            found = await lookups.by_key(caller, target, wanted, tenant, as_of)
-            return [found.get(each) for each in wanted]
-
-        loading = [context.load((target, tenant, as_of), each, fetch) for each in keys]
-        rows = [row for row in await asyncio.gather(*loading) if row]
+        rows = await linked(info.context, target, root["_tenant"], keys, root.get(AS_OF))
         return rows if many else next(iter(rows), None)
 
     document, needs_contract = target.document, target in UNDER_CONTRACT

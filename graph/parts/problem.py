@@ -1,20 +1,43 @@
 """Problems."""
 
+import asyncio
+from typing import Any
+
 import strawberry
 
-from graph.parts.fields import Fields
+from graph.engine.request_context import Info, RequestContext
+from graph.parts.fields import Fields, computed, stored
 from models import operation as documents
 from models.operation import Reason
+from models.vocabulary import Row
+from referentials.languages import ENGLISH, split_message, translate
 
 _problem = Fields(documents.Problem)
+
+
+def _message(root: Row, info: Info) -> Any:
+    is_english = info.context.caller.credentials.language == ENGLISH
+    return root["Message"] if is_english else _translated(root, info.context)
+
+
+async def _translated(problem: Row, context: RequestContext) -> str:
+    """All of an answer's in one thread: a long message that no template knows takes milliseconds."""
+    language = context.caller.credentials.language
+    place, rest = split_message(problem, language)
+    return place + await context.load(
+        translate, rest, lambda texts: asyncio.to_thread(lambda: [translate(each, language) for each in texts])
+    )
 
 
 @strawberry.type(description="One thing that is wrong with an input, or that deserves a look.")
 class Problem:
     reason: Reason = _problem.stored("Reason")
     code: str = _problem.stored("Code")
-    message: str = _problem.stored("Message")
+    message: str = computed(_message, "The value, the cause and the way out, for people, by `Accept-Language`.")
     index: int | None = _problem.stored("Index")
     line: int | None = _problem.stored("Line")
     field: str | None = _problem.stored("Field")
     unit: str | None = _problem.stored("Unit")
+    path: list[str] | None = stored(
+        "Path", 'Its place in the arguments, such as `["inputs", "0", "archiveProfiles", "1"]`. Null in the journal.'
+    )

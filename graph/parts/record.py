@@ -7,8 +7,9 @@ import strawberry
 from graph.change import Change
 from graph.parts.arguments import After, First
 from graph.parts.connection import Connection
-from graph.parts.fields import Fields, RowType, computed, given
+from graph.parts.fields import Fields, computed, given
 from graph.parts.filters import DateFilter, StringFilter
+from graph.parts.identity import Node
 from graph.parts.scalars import DateTime
 from models import base_document as documents
 from models.vocabulary import Status
@@ -23,7 +24,7 @@ def _own_history(first: First = None, after: After = None) -> Any:
 
 
 @strawberry.interface(description="Something stored, with all its versions.")
-class Record(RowType):
+class Record(Node):
     id: strawberry.ID = _notice.stored("_id")
     version: int = _notice.stored("_v")
     tenant: int = _notice.stored("_tenant")
@@ -101,4 +102,3 @@ class ActivatedFilter(NamedFilter):
 
 
 PATCH = "An omitted field stays, null clears it, and a list or a block is replaced whole."
-FILTER = "Conditions, all of which must hold."

@@ -29,7 +29,7 @@ from referentials.rights.record_kinds import Resource
 from referentials.runtime.jobs import apart_if_large
 
 
-def _to_read(resource: Resource, name: str) -> Need:
+def to_read(resource: Resource, name: str) -> Need:
     return permission(name, platform=resource.document.scope == "platform")
 
 
@@ -46,7 +46,7 @@ def lookup(resource: Resource, key_name: str = "identifier", key_type: Any = str
     async def resolve(info: Info, key: str, version: Version = None, as_of: AsOf = None) -> Any:
         return await lookups.lookup(info.context.caller, resource, key, version, as_of)
 
-    return query(_to_read(resource, resource.read_permission), f"One {resource.noun}, or null if there is none.")(
+    return query(to_read(resource, resource.read_permission), f"One {resource.noun}, or null if there is none.")(
         resolve
     )
 
@@ -64,10 +64,10 @@ def listing(resource: Resource, filter_type: Any) -> Any:
         before: Before = None,
     ) -> Any:
         window = Window(Ordering.of(resource.document, order_by), first, after, last, before)
-        wanted = await apart_if_large(as_criteria, filter)
+        wanted = await apart_if_large(as_criteria, filter, info.context)
         return connection(await lookups.page(info.context.caller, resource, window, wanted, search))
 
-    return query(_to_read(resource, resource.list_permission), f"Each {resource.noun}, a page at a time.")(resolve)
+    return query(to_read(resource, resource.list_permission), f"Each {resource.noun}, a page at a time.")(resolve)
 
 
 def creation(referential: Referential, input_type: Any) -> Any:
@@ -115,6 +115,6 @@ def plain_listing(need: Need, resource: Resource, filter_type: Any, ordering: Or
         before: Before = None,
     ) -> Any:
         window = Window(ordering, first, after, last, before)
-        return connection(await lookups.page(info.context.caller, resource, window, as_criteria(filter)))
+        return connection(await lookups.page(info.context.caller, resource, window, as_criteria(filter, info.context)))
 
     return query(need, description)(resolve)

@@ -1,6 +1,7 @@
 """Scalars."""
 
 import re
+from contextvars import ContextVar
 from datetime import date
 from typing import Any, NewType
 
@@ -15,6 +16,19 @@ Date = NewType("Date", date)
 Long = NewType("Long", int)
 JSON = NewType("JSON", object)
 Upload = NewType("Upload", bytes)
+
+
+WRITING: ContextVar[bool] = ContextVar("writing", default=False)
+"""Set for a mutation. There a bad date is passed on as it came, to be told with the input's other problems."""
+
+
+def _read_instant(value: Any) -> str:
+    try:
+        return read_timestamp(value)
+    except ValueError:
+        if WRITING.get() and isinstance(value, str):
+            return value
+        raise
 
 
 def _read_long(value: Any) -> int:
@@ -35,7 +49,7 @@ SCALARS: dict[object, ScalarDefinition] = {
         name="DateTime",
         description="An instant. Out: UTC, as 2017-04-10T11:30:33.798Z. In: ISO 8601, dd/MM/yyyy or dd/MM/yy.",
         serialize="{}Z".format,
-        parse_value=read_timestamp,
+        parse_value=_read_instant,
     ),
     Date: strawberry.scalar(
         name="Date",

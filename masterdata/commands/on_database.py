@@ -144,7 +144,7 @@ def checkpoint(
     with _explained(), stages() as progress:
         made, pruned = maintenance.checkpoint_into(folder, settings.data, _url(settings), progress, prune_after=prune)
     figures = f"{counted(made.summary['Documents'], 'document')}, after {counted(made.writes, 'write')}"
-    say(f"{made.path} holds {figures}." + (f" Pruned {counted(pruned, 'file')}." if prune else ""), "green")
+    say(f"{made.path} holds {figures}.", "green", then=f"Pruned {counted(pruned, 'file')}." if prune else "")
 
 
 @commands.command()

@@ -23,6 +23,8 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
+from referentials.languages import place_of, spoken
+
 _PIPE_WIDTH = 400
 
 
@@ -31,8 +33,10 @@ def _console(file: IO[str]) -> Console:
     return Console(file=file, markup=False, emoji=False, highlight=False, width=None if file.isatty() else _PIPE_WIDTH)
 
 
-def say(message: str, style: str = "", *, aside: bool = False) -> None:
-    _console(sys.stderr if aside else sys.stdout).print(Text(message, style), soft_wrap=True)
+def say(message: str, style: str = "", *, aside: bool = False, then: str = "") -> None:
+    """`then` is one more sentence."""
+    text = " ".join(filter(None, map(spoken, (message, then))))
+    _console(sys.stderr if aside else sys.stdout).print(Text(text, style), soft_wrap=True)
 
 
 def counted(count: int, noun: str) -> str:
@@ -51,12 +55,12 @@ def show_problems(result: dict[str, Any], *, aside: bool = False) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     table.add_column("", no_wrap=True)
     for name in places:
-        table.add_column(name.title(), overflow="fold", justify="right" if name == "line" else "left")
-    table.add_column("Problem", overflow="fold")
+        table.add_column(spoken(name.title()), overflow="fold", justify="right" if name == "line" else "left")
+    table.add_column(spoken("Problem"), overflow="fold")
     for level, problem in problems:
-        message = Text.assemble(without_place(problem), "\n", (problem["code"], "dim"))
+        message = Text.assemble(spoken(without_place(problem)), "\n", (problem["code"], "dim"))
         table.add_row(
-            Text(level, "red" if level == "error" else "yellow"),
+            Text(spoken(level), "red" if level == "error" else "yellow"),
             *(str(problem.get(name) or "") for name in places),
             message,
         )
@@ -68,9 +72,8 @@ def show_problems(result: dict[str, Any], *, aside: bool = False) -> None:
 
 def without_place(problem: dict[str, Any]) -> str:
     """A message starts with its line, unit and field, which the table has columns for."""
-    position = f"line {problem['line']}" if problem.get("line") else None
-    place = ", ".join(filter(None, (position, problem.get("unit") and f"unit {problem['unit']}", problem.get("field"))))
-    return str(problem["message"]).removeprefix(f"{place}: ")
+    place = place_of({name.title(): problem.get(name) for name in ("line", "unit", "field")})
+    return str(problem["message"]).removeprefix(place)
 
 
 @contextlib.contextmanager
@@ -80,8 +83,8 @@ def waiting(description: str) -> Iterator[Callable[[str], None]]:
     with Progress(
         *columns, console=_console(sys.stderr), transient=True, disable=not sys.stderr.isatty(), redirect_stdout=False
     ) as progress:
-        task = progress.add_task(description)
-        yield lambda words: progress.update(task, description=words)
+        task = progress.add_task(spoken(description))
+        yield lambda words: progress.update(task, description=spoken(words))
 
 
 @contextlib.contextmanager
@@ -90,7 +93,7 @@ def reading(file: Path) -> Iterator[IO[bytes]]:
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn(), TimeRemainingColumn())
     with (
         Progress(*columns, console=_console(sys.stderr), transient=True, disable=not sys.stderr.isatty()) as progress,
-        progress.open(file, "rb", description=f"Reading {file.name}") as source,
+        progress.open(file, "rb", description=spoken(f"Reading {file.name}")) as source,
     ):
         yield source
 
@@ -104,7 +107,7 @@ def stages() -> Iterator[Callable[[str, int, int], None]]:
 
         def advance(stage: str, done: int, total: int) -> None:
             if stage not in tasks:
-                tasks[stage] = progress.add_task(stage)
+                tasks[stage] = progress.add_task(spoken(stage))
             progress.update(tasks[stage], completed=done, total=total)
 
         yield advance

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Annotated, Any, Literal
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 import typer
 
@@ -67,11 +67,11 @@ def _conclude(result: dict[str, Any], success: str, as_json: bool, refusal: str 
         show_json(result)
     else:
         show_problems(result)
-        warnings = f" {counted(len(result['warnings']), 'warning')}." if result["warnings"] else ""
+        warnings = f"{counted(len(result['warnings']), 'warning')}." if result["warnings"] else ""
         errors = counted(len(result["errors"]), "error") + (
             " or more" if len(result["errors"]) == limits.PROBLEMS else ""
         )
-        say((success if result["ok"] else f"{refusal}: {errors}.") + warnings, "green" if result["ok"] else "red")
+        say(success if result["ok"] else f"{refusal}: {errors}.", "green" if result["ok"] else "red", then=warnings)
     if not result["ok"]:
         raise typer.Exit(1)
 
@@ -144,6 +144,8 @@ def export(
     url: Url = None,
     key: Key = None,
     data: Data = None,
+    search: Annotated[str | None, typer.Option(help="Only the records that have these words.")] = None,
+    wanted: Annotated[str | None, typer.Option("--filter", metavar="JSON", help="The filter of its list.")] = None,
 ) -> None:
     """Write a collection in the form that `import` and Vitam read."""
     suffix = output.suffix.lower() if output else ""
@@ -154,7 +156,8 @@ def export(
     with _destination(output) as destination, waiting("Exporting") as tell:
         size = 0
         name = quote(collection.lower().replace("-", "_"), safe="")
-        for chunk in client.download(f"/export/{name}{'?format=json' if as_json else ''}"):
+        given = {"format": "json" if as_json else None, "search": search, "filter": wanted}
+        for chunk in client.download(f"/export/{name}?{urlencode({key: given[key] for key in given if given[key]})}"):
             size += destination.write(chunk)
             tell(f"Exporting: {size / 2**20:.1f} MB")
 

@@ -26,6 +26,7 @@ from masterdata.settings import Settings
 from models.storage.database import Database, Unusable
 from referentials.administration.api_keys import new_secret
 from referentials.administration.opening import admit_admin_key, has_keys, is_unused, open_base
+from referentials.languages import spoken
 
 UVICORN: dict[str, Any] = {
     "log_config": None,
@@ -33,6 +34,8 @@ UVICORN: dict[str, Any] = {
     "server_header": False,
     "proxy_headers": False,
     "lifespan": "on",
+    # Or a request that follows a large one on its connection would inherit that one's job.
+    "reset_contextvars": True,
     "timeout_graceful_shutdown": 60,
     "timeout_worker_healthcheck": 30,
     "ws_max_size": 2**20,
@@ -161,9 +164,10 @@ def _banner(settings: Settings, url: str, key: str | None) -> str:
     else:
         explorer = f"{url}/graphql"
     source = "MASTERDATA_ADMIN_KEY" if settings.admin_key else local_server.key_file(settings.data)
-    return (
-        f"\nMasterData is serving. Stop it with Ctrl-C.\n\n"
-        f"  Explorer   {explorer}\n"
-        f"  Admin key  {f'in {source}' if key else 'none here; set MASTERDATA_ADMIN_KEY to add one'}\n"
-        f"  Backups    {settings.backup_folder}\n"
-    )
+    rows = {
+        spoken("Explorer"): explorer,
+        spoken("Admin key"): spoken(f"in {source}" if key else "none here; set MASTERDATA_ADMIN_KEY to add one"),
+        spoken("Backups"): settings.backup_folder,
+    }
+    lines = "".join(f"  {name:{max(map(len, rows))}}  {value}\n" for name, value in rows.items())
+    return f"\n{spoken('MasterData is serving. Stop it with Ctrl-C.')}\n\n{lines}"

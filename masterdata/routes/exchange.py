@@ -16,6 +16,7 @@ from masterdata.monitoring.observed import LOG_FIELDS
 from masterdata.sign_in.tokens import Tokens
 from referentials import limits
 from referentials.administration.api_keys import KEY_PREFIX
+from referentials.languages import preferred, translate
 from referentials.rights.caller import Caller, Credentials, UnknownKey, authenticate, digest_of
 from referentials.runtime.jobs import RETRY_SECONDS
 
@@ -58,6 +59,10 @@ def _secret_in(headers: Mapping[str, str]) -> str | None:
     return secret.strip() if scheme.lower() == "bearer" else None
 
 
+def language_in(headers: Mapping[str, str]) -> str:
+    return preferred(headers.get("accept-language", ""))
+
+
 def credentials_in(headers: Mapping[str, str]) -> Credentials:
     return Credentials(
         None if (secret := _secret_in(headers)) is None else digest_of(secret),
@@ -65,6 +70,7 @@ def credentials_in(headers: Mapping[str, str]) -> Credentials:
         headers.get("x-access-contract-id"),
         logs.request_id.get(),
         headers.get("x-context-id"),
+        language=language_in(headers),
     )
 
 
@@ -96,11 +102,13 @@ class Refusal(Response):
         code, message = explain(fault, logs.request_id.get())
         metrics.ERRORS.labels(code).inc()
         status = _STATUSES.get(code, 400)
-        body = orjson.dumps({"errors": [{"message": message, "extensions": {"code": code}}]})
-        super().__init__(body, status, _HEADERS.get(status), f"{media_type}; charset=utf-8")
-        self._unread = unread
+        super().__init__(None, status, _HEADERS.get(status), f"{media_type}; charset=utf-8")
+        self._code, self._message, self._unread = code, message, unread
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        message = translate(self._message, language_in(headers_of(scope)))
+        self.body = orjson.dumps({"errors": [{"message": message, "extensions": {"code": self._code}}]})
+        self.headers["Content-Length"] = str(len(self.body))
         await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})
         await send({"type": "http.response.body", "body": self.body, "more_body": True})
         if self._unread is not None and "expect" not in self._unread.headers:

@@ -8,11 +8,13 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
+from graph.engine.outside_filters import read_filter
 from masterdata.routes.exchange import Refusal, caller_of, headers_of
-from models.storage.criteria import Criterion, Period
+from models.base_document import Listed
+from models.storage.criteria import AnyOf, Criterion, Period
 from referentials.problems import Denied, quoted
 from referentials.reads.exporting import EXPORTS, Export, export
-from referentials.runtime.jobs import Busy
+from referentials.runtime.jobs import Busy, Job
 from referentials.shapes.dates import read_timestamp
 
 _MOST_AT_ONCE = 12
@@ -62,7 +64,10 @@ async def export_collection(request: Request) -> Response:
         if given.get("format") == "json":
             what = what.as_json()
             del given["format"]
-        content = await export(caller, what, _criteria(what, given))
+        search = given.pop("search", None) if issubclass(what.resource.document, Listed) else None
+        wanted = read_filter(caller, what.resource, given.pop("filter", "") or "{}")
+        with Job(caller.base.jobs, caller.owner):
+            content = await export(caller, what, _criteria(what, given) | {"filter": AnyOf([wanted])}, search)
     except Exception as fault:
         return Refusal(fault)
     media_type, extension = ("text/csv", "csv") if what.is_csv else ("application/json", "json")
@@ -73,7 +78,8 @@ async def export_collection(request: Request) -> Response:
 def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:
     if unknown := given.keys() - what.filters.keys():
         name = min(unknown)
-        known, asked = ", ".join(("format=json", *what.filters)), f"{name}={given[name]}"
+        others = ["search"] if issubclass(what.resource.document, Listed) else what.filters
+        known, asked = ", ".join(("format=json", "filter", *others)), f"{name}={given[name]}"
         raise Denied(f"This export takes {known}; not {quoted(asked)}.", "BAD_USER_INPUT")
     try:
         bounds = {

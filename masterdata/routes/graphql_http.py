@@ -1,6 +1,7 @@
 """GraphQL over HTTP: GET, JSON POST, and multipart uploads."""
 
 import asyncio
+import hashlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,18 +15,21 @@ from starlette.responses import Response
 from starlette.types import Message, Receive, Scope, Send
 from strawberry.file_uploads.utils import replace_placeholders_with_files
 
+from graph.engine.errors import in_language
 from graph.engine.pipeline import BadRequest, Engine
 from masterdata.monitoring import metrics
 from masterdata.monitoring.observed import LOG_FIELDS
 from masterdata.pages import explorer
-from masterdata.routes.exchange import JSON, RETRY_LATER, Refusal, caller_of, headers_of, json_response
+from masterdata.routes.exchange import JSON, RETRY_LATER, Refusal, caller_of, headers_of, json_response, language_in
+from masterdata.routes.persisted_queries import PersistedQueries
 from referentials import limits
 from referentials.problems import Denied
-from referentials.rights.caller import Caller
+from referentials.rights.caller import Caller, Repeat, digest_of
 from referentials.runtime.jobs import Job, apart, apart_if_large, isolated
 
 _GRAPHQL_RESPONSE = "application/graphql-response+json"
 _MOST_UPLOADS = 20
+_LONGEST_KEY = 255
 _MANY_VALUES = 300_000
 _STALLED_SECONDS = 30
 
@@ -73,14 +77,15 @@ class _Body:
 
 class GraphQLEndpoint:
     def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+        self._engine, self._persisted = engine, PersistedQueries()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         body, headers = _Body(receive), headers_of(scope)
         request, accepted = Request(scope, body), headers.get("accept", "")
         media_type = _GRAPHQL_RESPONSE if _GRAPHQL_RESPONSE in accepted else JSON
         try:
-            if scope["method"] in ("GET", "HEAD") and "query" not in request.query_params and "json" not in accepted:
+            is_asked = scope["method"] == "POST" or not request.query_params.keys().isdisjoint(("query", "extensions"))
+            if not is_asked and "json" not in accepted:
                 response: Response = await explorer.page_for(scope["state"]["tokens"])
             else:
                 caller = await caller_of(scope, headers)
@@ -89,11 +94,9 @@ class GraphQLEndpoint:
                     response = await self._answer(request, headers, caller, media_type)
         except BadRequest as refusal:
             # With application/json, a request that is well formed gets 200 whatever is wrong with its query.
-            response = _counted(
-                {"errors": [error.formatted for error in refusal.errors]},
-                200 if media_type == JSON else 400,
-                media_type,
-            )
+            errors = [error.formatted for error in in_language(refusal.errors, language_in(headers))]
+            is_fault = media_type != JSON and errors[0]["extensions"]["code"] != "PERSISTED_QUERY_NOT_FOUND"
+            response = _counted({"errors": errors}, 400 if is_fault else 200, media_type)
         except ClientDisconnect:
             response = Response(status_code=499)
         except Exception as fault:
@@ -101,14 +104,27 @@ class GraphQLEndpoint:
         await response(scope, receive, send)
 
     async def _answer(self, request: Request, headers: Mapping[str, str], caller: Caller, media_type: str) -> Response:
-        text, name, variables = parameters(await _payload(request, headers))
+        text, name, variables = parameters(self._persisted.completed(await _payload(request, headers)))
         prepared = await self._engine.prepare(text, name)
         request.scope[LOG_FIELDS]["operation"] = prepared.label
         if prepared.kind is OperationType.SUBSCRIPTION:
             raise _malformed("Subscriptions run over WebSocket, with the graphql-transport-ws protocol.")
         if prepared.kind is OperationType.MUTATION and request.method != "POST":
             raise Denied("Send mutations with POST.", "METHOD_NOT_ALLOWED")
+        if prepared.kind is OperationType.MUTATION and (key := headers.get("idempotency-key")) is not None:
+            caller.credentials.repeat = await apart_if_large(_repeat, caller, key, [text, name, variables])
         return _counted((await self._engine.run(prepared, variables, caller)).formatted, 200, media_type)
+
+
+def _repeat(caller: Caller, key: str, asked: list[Any]) -> Repeat:
+    if not 0 < len(key) <= _LONGEST_KEY:
+        raise _malformed(f"An Idempotency-Key has 1 to {_LONGEST_KEY} characters; a UUID will do.")
+    where = [caller.credentials.tenant, caller.context["Identifier"], caller.credentials.access_contract]
+    try:
+        request = orjson.dumps([where, asked], lambda upload: hashlib.sha256(upload).hexdigest(), orjson.OPT_SORT_KEYS)
+    except orjson.JSONEncodeError:
+        raise Denied(f"The variables are nested more than {limits.JSON_DEPTH} deep.", "LIMIT_EXCEEDED") from None
+    return Repeat(digest_of(f"{caller.owner}\0{key}"), hashlib.sha256(request).hexdigest())
 
 
 def _counted(content: Any, status: int, media_type: str) -> Response:

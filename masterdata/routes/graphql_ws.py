@@ -16,10 +16,10 @@ from strawberry.subscriptions import GRAPHQL_TRANSPORT_WS_PROTOCOL
 from strawberry.subscriptions.protocols.graphql_transport_ws.handlers import BaseGraphQLTransportWSHandler
 from strawberry.types.execution import ExecutionResult, PreExecutionError
 
-from graph.engine.errors import explain
+from graph.engine.errors import explain, in_language
 from graph.engine.pipeline import BadRequest, Engine
 from masterdata.monitoring import logs, metrics
-from masterdata.routes.exchange import caller_of, headers_of
+from masterdata.routes.exchange import caller_of, headers_of, language_in
 from masterdata.routes.graphql_http import parameters
 from masterdata.sign_in import tokens
 from referentials.rights.caller import Caller, Unauthenticated
@@ -31,12 +31,16 @@ _FORBIDDEN = 4403
 """The closing code after which a graphql-ws client connects again, with a new token if it has one."""
 
 
-async def _caller(connection: dict[str, Any]) -> Caller:
+def _headers(connection: dict[str, Any]) -> dict[str, str]:
     """The connection's payload holds the same names as HTTP headers, directly or under `headers`."""
     payload, scope = connection["connection_params"], connection["request"].scope
     given = payload | payload["headers"] if isinstance(payload.get("headers"), dict) else payload
     named = {name.lower(): str(value) for name, value in given.items() if isinstance(value, str | int)}
-    return await caller_of(scope, headers_of(scope) | named)
+    return headers_of(scope) | named
+
+
+async def _caller(connection: dict[str, Any]) -> Caller:
+    return await caller_of(connection["request"].scope, _headers(connection))
 
 
 async def _close_with_its_token(connection: dict[str, Any]) -> None:
@@ -70,6 +74,7 @@ class _Operations:
         )
 
     async def _results(self, payload: dict[str, Any], connection: dict[str, Any]) -> AsyncGenerator[ExecutionResult]:
+        language = language_in(_headers(connection))
         try:
             with metrics.STREAMS.track_inprogress():
                 caller = await _caller(connection)
@@ -81,11 +86,11 @@ class _Operations:
                         async for result in results:
                             yield ExecutionResult(result.data, result.errors)
         except BadRequest as refusal:
-            yield PreExecutionError(None, refusal.errors)
+            yield PreExecutionError(None, in_language(refusal.errors, language))
         except Exception as fault:
             code, message = explain(fault, logs.request_id.get())
             metrics.ERRORS.labels(code).inc()
-            yield PreExecutionError(None, [GraphQLError(message, extensions={"code": code})])
+            yield PreExecutionError(None, in_language([GraphQLError(message, extensions={"code": code})], language))
 
 
 class _Handler(BaseGraphQLTransportWSHandler[Any, None]):

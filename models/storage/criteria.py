@@ -35,7 +35,25 @@ class Every:
     items: tuple[object, ...]
 
 
-Criterion = Text | Period | Every | str | int | bool
+@dataclass(frozen=True)
+class Empty:
+    """Whether a list is. It names its own field, on which another criterion may bear too."""
+
+    field: str
+    holds: bool
+
+
+@dataclass(frozen=True)
+class AnyOf:
+    branches: list[Mapping[str, "Criterion"]]
+
+
+@dataclass(frozen=True)
+class Not:
+    branch: Mapping[str, "Criterion"]
+
+
+Criterion = Text | Period | Every | Empty | AnyOf | Not | str | int | bool
 
 
 def all_of(*conditions: Row | None) -> Row:
@@ -54,6 +72,12 @@ def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Row:
                 tests += _text_conditions(f"{KEYS}.name", _as_sort_keys(criterion))
         elif isinstance(criterion, Period):
             tests = [{field: {f"${name}": bound}} for name, bound in vars(criterion).items() if bound]
+        elif isinstance(criterion, AnyOf):
+            tests = [{"$or": [query(document, each) for each in criterion.branches]} if criterion.branches else NOTHING]
+        elif isinstance(criterion, Not):
+            tests = [{"$nor": [query(document, criterion.branch)]}]
+        elif isinstance(criterion, Empty):
+            tests = [{criterion.field: {"$eq" if criterion.holds else "$ne": []}}]
         elif isinstance(criterion, Every):
             tests = [{field: {"$eq": item}} for item in criterion.items]
         else:

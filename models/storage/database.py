@@ -39,6 +39,7 @@ from models.operation import Operation
 from models.profile import Profile, ProfileFile
 from models.security_profile import SecurityProfile
 from models.storage.indexes import align_indexes
+from models.storage.receipts import Receipts
 from models.storage.revision import Revisions
 from models.storage.store import Store, Times
 from models.storage.suspensions import Suspensions
@@ -152,6 +153,7 @@ class Database:
         self._identity = self._database["Identity"]
         self.revisions = Revisions(self._database["Revision"])
         self.suspensions = Suspensions(self._database["Suspension"])
+        self.receipts = Receipts(self._database["Receipt"])
 
     def store(self, tenant: int | None, session: AsyncClientSession | None = None, after: Times | None = None) -> Store:
         return Store(self._collections, tenant, session, after)
@@ -197,6 +199,7 @@ class Database:
         """Create what is missing, and return the database's GUID: `database_id` unless it had one."""
         await init_beanie(self._database, document_models=list(DOCUMENTS.values()), skip_indexes=True)
         await self.revisions.begin()
+        await self.receipts.prepare()
         first = {"Format": FORMAT, "Database": database_id, "Restoring": restoring}
         found = await self._identity.find_one_and_update({"_id": "identity"}, {"$setOnInsert": first}, upsert=True)
         if found and found["Format"] < FORMAT:

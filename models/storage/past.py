@@ -14,6 +14,8 @@ from models.vocabulary import ADMIN_TENANT, Row
 
 AS_OF = "_asOf"
 """Marks a row read as of a date, so that its links are read as of that date too. It is never stored."""
+AT_VERSION = "_atVersion"
+"""Marks a row that was asked for by its version. It is never stored either."""
 
 _NEWEST_FIRST = {"$sort": {"Order": -1}}
 _EXISTED = {"$match": {"Kind": {"$ne": ChangeKind.DELETED}}}
@@ -29,7 +31,7 @@ async def at_version(store: Store, document: type[Stored], key: str, version: in
         "Kind": {"$ne": ChangeKind.DELETED},
     }
     change = await store.first(Change, all_of(where, within), [("Order", -1)])
-    return defaults_of(document).fill(change["Record"]) if change else None
+    return defaults_of(document).fill(change["Record"]) | {AT_VERSION: True} if change else None
 
 
 async def order_at(store: Store, document: type[Stored], date: str) -> str:

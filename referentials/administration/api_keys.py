@@ -9,6 +9,7 @@ from models.values.guid import new_guid
 from models.vocabulary import Row, Status
 from referentials.problems import Event, quoted
 from referentials.rights.caller import Caller, digest_of
+from referentials.shapes.dates import checked_timestamp
 from referentials.shapes.values import read_key
 from referentials.writes.staging import Intent, Write
 from referentials.writes.transaction import perform
@@ -41,14 +42,15 @@ async def issue(caller: Caller, context: str, label: str | None, expires_at: str
             write.report.warn(
                 Reason.INACTIVE_REFERENCE, "the key will work once its context is ACTIVE", field="context"
             )
-        if expires_at and expires_at <= write.date:
-            write.report.error(Reason.INVALID_VALUE, f"{expires_at}Z is in the past", field="expiresAt")
+        expiry = checked_timestamp(expires_at, write.report, "expiresAt")
+        if expiry and expiry <= write.date:
+            write.report.error(Reason.INVALID_VALUE, f"{expiry}Z is in the past", field="expiresAt")
         try:
             text = label and read_key(label)
         except ValueError as error:
             write.report.error(Reason.INVALID_VALUE, str(error), field="label")
             return {}
-        return {"Records": [stage_key(write, secret, context, text, expires_at)], "Secret": secret}
+        return {"Records": [stage_key(write, secret, context, text, expiry)], "Secret": secret}
 
     return await perform(caller, ISSUE, step)
 

@@ -7,14 +7,12 @@ from dataclasses import dataclass
 import orjson
 
 from models.accession_register import COUNTERS, TOTALS
-from models.storage.criteria import all_of, query
 from models.vocabulary import Row
 from referentials.catalogue import REFERENTIALS
 from referentials.files.csv_lines import write_csv_lines
 from referentials.files.table_records import read_table_records
-from referentials.reads.lookups import Criteria
+from referentials.reads.lookups import Criteria, condition
 from referentials.rights.caller import Caller
-from referentials.rights.perimeter import visible
 from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, Resource
 
 _ROWS_AT_ONCE = 250
@@ -62,12 +60,12 @@ EXPORTS = {
 }
 
 
-async def export(caller: Caller, what: Export, wanted: Criteria) -> AsyncIterator[bytes]:
+async def export(caller: Caller, what: Export, wanted: Criteria, search: str | None = None) -> AsyncIterator[bytes]:
     """Check the caller's rights now, and return the content to stream."""
     resource = what.resource
     caller.require_tenant(platform=resource.document.scope == "platform")
     caller.require(resource.list_permission)
-    rows = _batches(caller, what, all_of(query(resource.document, wanted), await visible(caller, resource)))
+    rows = _batches(caller, what, await condition(caller, resource, wanted, search))
     return _as_csv(rows, what.fields) if what.is_csv else _as_json(rows, what.fields)
 
 

@@ -11,7 +11,7 @@ from models.vocabulary import Collection, Row
 from referentials.catalogue import REFERENTIALS, VERSIONED
 from referentials.reads.lookups import Page, page_where, pages_by_key
 from referentials.rights.caller import Caller, authenticate
-from referentials.rights.perimeter import UNDER_CONTRACT, visible
+from referentials.rights.perimeter import may_browse, visible
 from referentials.rights.record_kinds import Resource
 from referentials.writes.staging import differs
 
@@ -60,9 +60,7 @@ async def _open_to(caller: Caller, collections: Sequence[Collection] | None = No
         return {"Collection": {"$in": [REFERENTIALS[each].document.stored_name() for each in collections]}}
     whole, parts = [], []
     for name, resource in VERSIONED.items():
-        if not caller.may_list(resource):
-            continue
-        if resource in UNDER_CONTRACT and not caller.full_access and not caller.credentials.access_contract:
+        if not may_browse(caller, resource):
             continue
         if within := await visible(caller, resource, prefix="Record."):
             parts.append(all_of({"Collection": name}, within))

@@ -65,12 +65,16 @@ async def by_key(
 
 
 async def page(caller: Caller, resource: Resource, window: Window, wanted: Criteria, search: str | None = None) -> Page:
+    return await page_where(caller.view.store, window, await condition(caller, resource, wanted, search))
+
+
+async def condition(caller: Caller, resource: Resource, wanted: Criteria, search: str | None) -> Row:
     if search and len(search) > limits.SEARCH_LENGTH:
         raise Denied(f"A search holds {limits.SEARCH_LENGTH} characters at most.", "LIMIT_EXCEEDED")
     where = all_of(await apart_if_large(criteria.query, resource.document, wanted), await visible(caller, resource))
     if search and search.strip():
         where = all_of(where, await matching(caller.view.store, resource.document, search))
-    return await page_where(caller.view.store, window, where)
+    return where
 
 
 async def page_where(store: Store, window: Window, where: Row) -> Page:

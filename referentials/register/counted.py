@@ -105,9 +105,11 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
             await _check_references(write, values)
             detail = register.open_entry(values, movement, operation)
         elif detail is None:
+            agency, opi = where["OriginatingAgency"], where["Opi"]
             message = (
-                f"agency {quoted(where['OriginatingAgency'])} has no {'symbolic ' * symbolic}entry made by "
-                f"operation {quoted(where['Opi'])}"
+                f"agency {quoted(agency)} has no symbolic entry made by operation {quoted(opi)}"
+                if symbolic
+                else f"agency {quoted(agency)} has no entry made by operation {quoted(opi)}"
             )
             write.report.error(Reason.NOT_FOUND, message, field="Opi")
             return None

@@ -3,6 +3,7 @@
 import hashlib
 import time
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from models.api_key import SECRET_DIGEST, ApiKey
 from models.application_context import Context
@@ -13,6 +14,7 @@ from models.storage.view import View
 from models.tenant import LAST_TENANT
 from models.values.clock import now
 from models.vocabulary import ADMIN_TENANT, Row, Status
+from referentials.languages import ENGLISH
 from referentials.problems import Denied, quoted
 from referentials.rights.permissions import PERMISSIONS, granted_by
 from referentials.rights.record_kinds import FULL_ACCESS, Resource
@@ -46,6 +48,17 @@ class Person:
     """That of their token, in seconds since 1970."""
 
 
+class Repeat(NamedTuple):
+    """What tells that a mutation is sent again."""
+
+    key: str
+    """A digest of the `Idempotency-Key` and of who sent it."""
+    request: str
+    """A digest of all that is asked."""
+    field: str = ""
+    """Which of the request's writes is being made."""
+
+
 @dataclass(slots=True)
 class Credentials:
     """What a request says of itself. All is unchecked but `person`, whom the sign-in provider vouched for."""
@@ -56,6 +69,8 @@ class Credentials:
     request_id: str | None = None
     context: str | None = None
     person: Person | None = None
+    repeat: Repeat | None = None
+    language: str = ENGLISH
 
 
 def digest_of(secret: str) -> str:

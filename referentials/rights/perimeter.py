@@ -28,6 +28,12 @@ async def access_contract(caller: Caller) -> Row | None:
     return contract
 
 
+def may_browse(caller: Caller, resource: Resource) -> bool:
+    """Whether it belongs in a list of all that the caller may see: one that needs a contract does if they name one."""
+    has_way_in = resource not in UNDER_CONTRACT or caller.full_access or bool(caller.credentials.access_contract)
+    return has_way_in and caller.may_list(resource)
+
+
 async def usable_contracts(caller: Caller) -> list[str]:
     """Those that `X-Access-Contract-Id` may name. None for a caller whom no contract would serve."""
     served = {each.list_permission for each in UNDER_CONTRACT} | {each.read_permission for each in UNDER_CONTRACT}

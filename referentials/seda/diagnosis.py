@@ -67,8 +67,9 @@ class Slip:
             return f"found {self.field} among SEDA's own elements; any other goes after them all"
         if self.kind == "value":
             return f"found {self.found}; expected {expected}"
-        where = "out of order, or once too often" if self.kind == "misplaced" else "where it is not allowed"
-        return f"found {self.found or self.field} {where}; expected {expected}"
+        if self.kind == "misplaced":
+            return f"found {self.found or self.field} out of order, or once too often; expected {expected}"
+        return f"found {self.found or self.field} where it is not allowed; expected {expected}"
 
 
 def unit_around(node: Node) -> str | None:

@@ -70,14 +70,16 @@ def check_uris(groups: Mapping[str, Group], files: Mapping[str, PackageFile] | N
         if near:
             paths.remove(near)
         if _NOT_A_URI.search(uri):
-            message, own_code = "holds a space, a backslash or another sign that no Uri may", _NUMBER.failure("")
+            message = f"{quoted(uri)} holds a space, a backslash or another sign that no Uri may"
+            own_code = _NUMBER.failure("")
         elif not _PATH.fullmatch(uri) or not _is_content(uri):
-            message = f"can name no file of a package: it starts with content/, and {_PATH_RULE}"
+            message = f"{quoted(uri)} can name no file of a package: it starts with content/, and {_PATH_RULE}"
         elif files is not None and uri not in files:
-            message = "is not in the package" + (f", which has {quoted(near)}; case counts" if near else "")
+            message = f"{quoted(uri)} is not in the package"
+            message += f", which has {quoted(near)}; case counts" if near else ""
         else:
             continue
-        report.error(Reason.UNKNOWN_REFERENCE, f"{quoted(uri)} {message}", group.place(line), "Uri", own_code)
+        report.error(Reason.UNKNOWN_REFERENCE, message, group.place(line), "Uri", own_code)
     for path in stoppable(sorted(paths - uris)):
         report.error(Reason.NOT_CONFORMING, f"the file {quoted(path)} is the Uri of no object", code=code)
 

@@ -75,9 +75,10 @@ async def register_transfer(
         await _tell_if_sent_before(write.store, transfer.manifest, write.report, write.report.error)
         findings = await _check(caller, write.store, transfer, write.report)
         amounts = findings.amounts
-        return await _store(write, transfer, findings) if write.report.ok else None
+        return await _store(write, transfer, findings) | _figures(transfer, amounts) if write.report.ok else None
 
-    return await perform(caller, _REGISTER, step, dry_run=dry_run, report=report) | _figures(transfer, amounts)
+    receipt = await perform(caller, _REGISTER, step, dry_run=dry_run, report=report)
+    return _figures(transfer, amounts) | receipt  # A refusal has its figures too.
 
 
 async def _tell_if_sent_before(

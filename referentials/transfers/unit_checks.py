@@ -51,7 +51,11 @@ async def find_stored(
                 found[unit] = rows[0]
             else:
                 reach = " at or below the contract's CheckParentId" if allowed else ""
-                message = f"{'several' if rows else 'no'} stored units{reach} have the {name or 'id'} {quoted(value)}"
+                message = (
+                    f"several stored units{reach} have the {name or 'id'} {quoted(value)}"
+                    if rows
+                    else f"no stored units{reach} have the {name or 'id'} {quoted(value)}"
+                )
                 refuse(Reason.UNKNOWN_REFERENCE, message, unit.at)
     return found
 

@@ -102,8 +102,10 @@ def _explained(error: jsonschema_rs.ValidationError) -> Iterator[tuple[list[str]
         yield [], f"{value} is not one of {', '.join(map(quoted, options[:20]))}"
     elif isinstance(kind, kinds.Type):
         yield [], f"expected {' or '.join(kind.types)}, not {value}"
-    elif isinstance(kind, kinds.MaxItems | kinds.MinItems):
-        yield [], f"expected at {'most' if isinstance(kind, kinds.MaxItems) else 'least'} {kind.limit} in this list"
+    elif isinstance(kind, kinds.MaxItems):
+        yield [], f"expected at most {kind.limit} in this list"
+    elif isinstance(kind, kinds.MinItems):
+        yield [], f"expected at least {kind.limit} in this list"
     elif isinstance(kind, kinds.BacktrackLimitExceeded):
         yield [], f"the schema's pattern takes too many steps on {value}"
     else:

@@ -21,6 +21,8 @@ from referentials.units.unit_edits import UPDATE
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
+_QUOTING = [ArchiveUnit.stored_name(), AccessionRegisterDetail.stored_name()]
+"""The writes whose answers and messages may hold a unit's metadata."""
 _ERASE = dataclasses.replace(UPDATE, event=Event("ERASE_ARCHIVE_UNIT"))
 _FROM_METADATA = ("Metadata", "_profile", "_rules")
 _VOCABULARY = (PROFILE, "DescriptionLevel", "Rule", "PreventRulesId", "FinalAction")
@@ -54,9 +56,11 @@ async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Ro
         changes = [change | {"Identifier": identifier} for change in write.commit.changes]
         return {"Changes": changes[: limits.PROBLEMS], "ChangeCount": len(changes)}
 
-    return await perform(
-        caller, dataclasses.replace(_ERASE, subject=identifier[: limits.IDENTIFIER_LENGTH]), step, dry_run=dry_run
-    )
+    intent = dataclasses.replace(_ERASE, subject=identifier[: limits.IDENTIFIER_LENGTH])
+    receipt = await perform(caller, intent, step, dry_run=dry_run)
+    if receipt["Ok"] and not dry_run:
+        await caller.base.database.receipts.forget_contents(caller.tenant, _QUOTING, but=receipt["Operation"]["_id"])
+    return receipt
 
 
 def _emptied(change: Row) -> Row:
@@ -85,7 +89,7 @@ async def _erase_messages(write: Write, identifier: str, history: list[Row]) -> 
     texts = {text for change in history for text in _as_messages_show(change["Record"]["Metadata"])}
     own = {change["Operation"] for change in history}
     where = {
-        "Collection": {"$in": [ArchiveUnit.stored_name(), AccessionRegisterDetail.stored_name()]},
+        "Collection": {"$in": _QUOTING},
         "$or": [{"Errors": {"$ne": []}}, {"Warnings": {"$ne": []}}],
     }
     async for operation in write.store.stream(Operation, where):

@@ -28,6 +28,7 @@ async def check_required(batch: Batch) -> None:
             row.setdefault("CreationDate", draft.before["CreationDate"] if draft.before else batch.write.date)
         if "Status" in row:
             _stamp_status(draft, batch.write.date)
+            _check_period(batch, draft)
         for name in required:
             if name not in row and draft.given.get(name) is not FAULTY:
                 report_missing(batch.report, draft.at, name)
@@ -41,3 +42,13 @@ def _stamp_status(draft: Draft, date: str) -> None:
     became = status != (draft.before["Status"] if draft.before else Status.INACTIVE)
     if became and draft.given.get(_DATE_OF[status]) is None:
         draft.row[_DATE_OF[status]] = date
+
+
+def _check_period(batch: Batch, draft: Draft) -> None:
+    """A record that was deactivated, then activated again, rightly has its dates in that order."""
+    start, end = (draft.row.get(name) for name in _DATE_OF.values())
+    typed = [name for name in _DATE_OF.values() if isinstance(draft.given.get(name), str) and draft.changes(name)]
+    is_reactivated = draft.row["Status"] == Status.ACTIVE and not draft.changes("DeactivationDate")
+    if start and end and end < start and typed and not is_reactivated:
+        message = f"the DeactivationDate, {end[:10]}, is before the ActivationDate, {start[:10]}"
+        batch.report.warn(Reason.INVALID_VALUE, message, draft.at, typed[-1])

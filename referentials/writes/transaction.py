@@ -25,12 +25,17 @@ from referentials.backup.folder import StagedFile
 from referentials.problems import Denied, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import watched
+from referentials.runtime.pacing import paced
 from referentials.writes.journal_entry import journal_entry
+from referentials.writes.repeats import AlreadyAnswered, keep_receipt, require_first_time
 from referentials.writes.staging import Intent, Write
 from referentials.writes.turns import Waiting
 
 Step = Callable[[Write], Awaitable[Row | None]]
 """Checks and stages a write, and returns what to add to its receipt. It may be run again, so it changes no input."""
+
+DRY_RUN = "_dryRun"
+"""Marks the records of a dry run, with its id."""
 
 _OUTAGE_SECONDS = 12
 _MOST_SETBACKS = 2
@@ -63,14 +68,24 @@ async def perform(
     The receipt has `Ok`, `Code`, `Errors`, `Warnings` and `Operation`, and on success what the step returned.
     """
     run = _Run(caller, intent, step, report or Report(intent.event))
+    try:
+        await require_first_time(caller)
+        return await _performed(run, dry_run, rehearse)
+    except AlreadyAnswered as first:
+        return first.receipt
+
+
+async def _performed(run: "_Run", dry_run: bool, rehearse: bool) -> Row:
     shut_out: list[Row] = []
     if dry_run or rehearse:
         write, results = await watched(run.dry())
         if dry_run:
+            if "Records" in results:
+                results["Records"] = [row | {DRY_RUN: run.id} async for row in paced(results["Records"])]
             return _receipt(write.report, None, results)
         updated = (change["Record"] for change in write.commit.changes if change["Kind"] == ChangeKind.UPDATED)
-        shut_out = [row for row in updated if write.report.ok and intent.document.shuts_out(row)]
-    async with run.database.suspensions.announcing(shut_out, caller.base.jobs.turn_seconds):
+        shut_out = [row for row in updated if write.report.ok and run.intent.document.shuts_out(row)]
+    async with run.database.suspensions.announcing(shut_out, run.caller.base.jobs.turn_seconds):
         return await _in_its_turn(run)
 
 
@@ -123,7 +138,7 @@ class _Run:
                     raise TimeoutError("the write ahead of this one found no database")
                 await self._require_folder_not_ahead()
                 report, operation, results = await self._until_it_holds()
-        except (Denied, NothingToDo):
+        except (Denied, NothingToDo, AlreadyAnswered):
             raise
         except Exception as fault:
             if is_outage(fault):
@@ -135,6 +150,8 @@ class _Run:
             raise
         if not report.ok:
             operation = await self._journal_failure(report, Outcome.KO)
+            if all(problem["Reason"] != Reason.BACKUP_FAILED for problem in report.errors):  # That may pass.
+                await keep_receipt(self.caller, _receipt(report, operation, results))
         if operation:
             base.on_operation(operation)
         return _receipt(report, operation, results)
@@ -203,6 +220,7 @@ class _Run:
         if (last := max(revision["Date"] for revision in revisions)) > latest_plausible():
             log.warning("an earlier write is dated %sZ: a clock was wrong, or this one is; dates go on from now", last)
         date = max(now_after(revision["Date"], began) for revision in revisions)
+        await require_first_time(self.caller, session)
         write, results = await self._checked(session, date)
         if not write.report.ok:
             return write.report, None, results
@@ -230,7 +248,7 @@ class _Run:
             write.report.error(Reason.BACKUP_FAILED, message, code=f"{self.intent.backup_event}.KO")
             return write.report, None, {}
         commit.operation["Backup"] = {"FileName": name, "Digest": staged.digest}
-        await self._commit(commit, staged, session)
+        await self._commit(commit, staged, session, _receipt(write.report, commit.operation, results))
         try:
             await asyncio.to_thread(self.backups.seal, staged)
         except OSError as error:
@@ -243,9 +261,10 @@ class _Run:
             ) from error
         return write.report, commit.operation, results
 
-    async def _commit(self, commit: Commit, staged: StagedFile, session: AsyncClientSession) -> None:
+    async def _commit(self, commit: Commit, staged: StagedFile, session: AsyncClientSession, receipt: Row) -> None:
         try:
             await commit.store_operation(self.database, session)
+            await keep_receipt(self.caller, receipt, session)
         except Exception:
             self.backups.discard(staged)
             raise

@@ -43,6 +43,27 @@ def test_the_typescript_example_compiles_against_the_schema_and_runs(client, ins
     assert lines[3].startswith("STP_IMPORT_INGEST_CONTRACT.PROFILE_NOT_FOUND.KO")
 
 
+async def test_apollo_urql_and_relay_keep_live_past_and_dry_run_records_apart(client, installed, server, tmp_path):
+    shutil.copy(ROOT / "schema.graphql", tmp_path)
+    project = installed(EXAMPLES / "front_ends", tmp_path / "examples" / "front_ends")
+    client("npm", "run", "build", cwd=project)
+    async with server.api() as api:
+        agency = await api.get("agency", "name archiveUnits { nodes { id } }", identifier="FRAD999_DRH")
+    before, units = agency["name"], [each["id"] for each in agency["archiveUnits"]["nodes"]]
+    assert len(units) > 1
+    for name, script in (("Apollo", "apollo.js"), ("urql", "urql.js"), ("Relay", "dist/relay.js")):
+        assert json.loads(client("node", script, cwd=project)) == {
+            "before": before,
+            "dry": "Never saved",
+            "afterDryRun": f"{name} 1",
+            "saved": True,
+            "live": f"{name} 2",
+            "first": agency["name"],
+            "dated": before,
+        } | ({"units": units} if name == "Relay" else {})
+        before = f"{name} 2"
+
+
 async def test_the_python_example_mirrors_contracts_and_profiles(client, server, tmp_path):
     mirror = (sys.executable, EXAMPLES / "python" / "mirror.py", "mirror.json")
     assert client(*mirror) == "Changes applied: 7\n"

@@ -8,12 +8,14 @@ from io import BytesIO
 import bson
 import orjson
 
+from graph.parts.identity import Identity
 from models.agency import Agency
 from models.storage.paging import BadPage, Order, Ordering
 from referentials.catalogue import REFERENTIALS
 from referentials.files.field_list import read_field_list
 from referentials.files.json_text import parse_json
-from referentials.problems import NOWHERE, Event, Malformed, Report
+from referentials.languages import preferred, translate
+from referentials.problems import NOWHERE, Denied, Event, Malformed, Report
 from referentials.seda.conformity import conformity
 from referentials.seda.grammar import check_grammar, grammar_faults
 from referentials.seda.management_rules import rule_faults, with_end_dates
@@ -138,6 +140,15 @@ def date(content):
         assert len(read_timestamp(content.decode("latin-1"))) == len("2020-01-01T00:00:00.000")
 
 
+def node_id(content):
+    with contextlib.suppress(Denied):
+        storable(*Identity.read(content.decode("latin-1")))
+
+
+def message(content):
+    storable(translate(content.decode("latin-1"), "fr"), preferred(content.decode("latin-1")))
+
+
 def files(*paths):
     return [path.read_bytes() for path in paths]
 
@@ -191,5 +202,7 @@ TARGETS = {
     ),
     "control_schema": (control_schema, [json.dumps(_SCHEMA).encode()]),
     "cursor": (cursor, [ORDERING.cursor({"Identifier": "a", "Name": "é"}).encode()]),
+    "node_id": (node_id, [b"SW5nZXN0Q29udHJhY3QgMCAgSUMtMDAwMDAx"]),
+    "message": (message, [b'found "a"; expected "b" or a list (archive profile "P")', b"fr-FR, en;q=0.5"]),
     "date": (date, [b"2020-01-02T03:04:05.678+02:00", b"1/2/69", b"20200102T030405"]),
 }

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from graphql import get_named_type, is_leaf_type, is_required_argument
+from graphql import get_named_type, is_abstract_type, is_leaf_type, is_required_argument
 from graphql.execution import Executor
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -22,6 +22,9 @@ ROOTS = {
     "managementContracts": "ManagementContractConnection",
     'context(identifier: "CT-000001")': "Context",
     "archiveUnits": "ArchiveUnitConnection",
+    'node(nodeId: "SW5nZXN0Q29udHJhY3QgMCAgSUMtMDAwMDAx")': "Node",
+    'search(text: "dossier")': "SearchHit",
+    "changes(first: 40)": "ChangeConnection",
     "fileRules": "FileRuleConnection",
     "accessionRegisterDetails": "AccessionRegisterDetailConnection",
 }
@@ -32,6 +35,9 @@ directives = st.sampled_from(
 
 @st.composite
 def selections(draw, kind, depth, fragments):
+    if is_abstract_type(kind) and draw(st.booleans()):
+        kind = FAST.schema.type_map[draw(st.sampled_from(["IngestContract", "Profile", "Record"]))]
+        return f"{{ nodeId ... on {kind.name} {draw(selections(kind, depth, fragments))} }}"
     usable = {
         name: field for name, field in kind.fields.items() if not any(map(is_required_argument, field.args.values()))
     }
@@ -57,7 +63,8 @@ def queries(draw):
     root, fragments = draw(st.sampled_from(sorted(ROOTS))), []
     selection = draw(selections(FAST.schema.type_map[ROOTS[root]], 4, fragments))
     body = f"__typename @skip(if: $no) @include(if: $yes) {root} {selection}"
-    return f"query($yes: Boolean!, $no: Boolean!) {{ {body} }} {' '.join(fragments)}"
+    propagation = draw(st.sampled_from(["", "@experimental_disableErrorPropagation"]))
+    return f"query($yes: Boolean!, $no: Boolean!) {propagation} {{ {body} }} {' '.join(fragments)}"
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +81,12 @@ async def callers(site):
 
 async def answer(engine, query, site, credentials, variables=None):
     result = await engine.run(await engine.prepare(query, None), variables, await authenticate(site.base, credentials))
-    return json.dumps(result.data), sorted(map(str, result.formatted.get("errors", ())))
+    errors = result.formatted.get("errors", ())
+    # Where an error blanks its parents, it is a race which of its siblings' errors are told too.
+    is_exact = "disableErrorPropagation" in query or not query.startswith("query($yes")
+    return json.dumps(result.data), sorted(map(str, errors)) if is_exact else {
+        each["extensions"]["code"] for each in errors
+    }
 
 
 @settings(max_examples=250)

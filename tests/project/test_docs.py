@@ -39,4 +39,5 @@ def test_every_link_leads_to_a_file():
 
 def test_every_setting_is_documented():
     documented = set(re.findall(rf"^\| `{PREFIX}(\w+)`", PAGES["operations.md"].read_text(), re.MULTILINE))
+    documented |= {f"OIDC_{name}" for name in re.findall(r"^\| `([A-Z_]+)`", PAGES["sign-in.md"].read_text(), re.M)}
     assert documented == {name.upper() for name in Settings.model_fields}

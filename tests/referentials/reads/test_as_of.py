@@ -53,11 +53,14 @@ async def test_children_as_of_a_date_are_found_through_indexes(alone):
         counts = (await alone.mongo.client.admin.command("serverStatus"))["metrics"]["queryExecutor"]
         return counts["scanned"] + counts["scannedObjects"]
 
-    before = await examined()
-    top = await api.get(
-        "archiveUnit", "children { nodes { children(first: 2) { nodes { id } } } }", id="top", asOf=then
-    )
-    assert await examined() - before < 500
+    costs = []
+    for _ in range(3):  # The counters take in the server's upkeep too.
+        before = await examined()
+        top = await api.get(
+            "archiveUnit", "children { nodes { children(first: 2) { nodes { id } } } }", id="top", asOf=then
+        )
+        costs.append(await examined() - before)
+    assert min(costs) < 500
     assert [[unit["id"] for unit in each["children"]["nodes"]] for each in top["children"]["nodes"]] == [
         [f"u{n:04}", f"u{n + 4:04}"] for n in range(4)
     ]

@@ -21,6 +21,8 @@ QUERIES = {
     "viewer": ("", ANY_KEY, "anywhere"),
     "tenants": ("", ANY_KEY, "anywhere"),
     "changes": ("collections: [AGENCIES]", "agencies:read", "tenant"),
+    "node": ('nodeId: "RmlsZUZvcm1hdCAxICB4"', "formats:id:read", "anywhere"),  # The format "x"
+    "search": ('text: "x"', ANY_KEY, "anywhere"),
     "sequences": ("", FULL, "tenant"),
     "apiKeys": ("", FULL, "admin"),
     "ingestContract": (KEY, "ingestcontracts:id:read", "tenant"),
@@ -156,7 +158,7 @@ async def test_a_root_field_opens_to_its_permission_and_to_nothing_else(callers,
     if needed:
         assert await callers["only", needed].on(tenant).codes(query) == set()
         assert await callers["all but", needed].on(tenant).codes(query) == {"FORBIDDEN"}
-    if needed and name not in ("importFile", "changes"):
+    if needed and name not in ("importFile", "changes", "node"):
         assert needed in (SCHEMA.query_type.fields | SCHEMA.mutation_type.fields)[name].description
 
     assert await controlled.codes(query) == ({"FORBIDDEN"} if where == "admin" else set())

@@ -1,0 +1,65 @@
+"""`nodeId`: what a client's cache knows a record by. Only the live record has the live id."""
+
+import base64
+import binascii
+from typing import Any, NamedTuple
+
+import strawberry
+
+from graph.parts.fields import FROM_MEMORY, RowType, stored
+from models.base_document import Stored
+from models.storage.past import AS_OF, AT_VERSION
+from models.vocabulary import Row
+from referentials.problems import Denied, quoted
+from referentials.rights.record_kinds import Resource
+from referentials.writes.transaction import DRY_RUN
+
+_ABOUT = "Unique across types and tenants. A past version, a read `asOf` and a dry run's record each have their own."
+
+
+@strawberry.interface(description="Something that a client's cache can keep, and that `node` can fetch again.")
+class Node(RowType):
+    node_id: strawberry.ID = stored("", _ABOUT)
+
+
+class Identity(NamedTuple):
+    type_name: str
+    tenant: str
+    state: str
+    """Empty for the live record; else `v` and a version, `@` and an instant, or `~` and the id of a dry run."""
+    key: str
+
+    @classmethod
+    def read(cls, node_id: str) -> "Identity":
+        try:
+            return cls(
+                *base64.b64decode(node_id + "=" * (-len(node_id) % 4), "-_", validate=True).decode().split(" ", 3)
+            )
+        except (binascii.Error, ValueError, TypeError):
+            raise not_a_node_id(node_id) from None
+
+
+def not_a_node_id(text: str) -> Denied:
+    return Denied(f"{quoted(text)} is not a nodeId; give that of a record, not its id.", "BAD_USER_INPUT")
+
+
+def node_id_of(resource: Resource) -> Any:
+    name, key_field = resource.document.__name__, resource.document.key_field
+
+    def node_id(row: Row, context: object = None) -> str:
+        if DRY_RUN in row:
+            state = f"~{row[DRY_RUN]}"
+        else:
+            state = f"@{row[AS_OF]}" if AS_OF in row else f"v{row['_v']}" if AT_VERSION in row else ""
+        text = f"{name} {row['_tenant']} {state} {row[key_field]}"
+        return base64.urlsafe_b64encode(text.encode()).rstrip(b"=").decode()
+
+    def resolve(root: Row) -> Any:
+        return node_id(root)
+
+    return strawberry.field(resolve, description=_ABOUT, metadata={FROM_MEMORY: node_id})
+
+
+def as_node(document: type[Stored], row: Row | None) -> Row | None:
+    """For a field whose type is the interface. Each type has the name of its document."""
+    return row and row | {"__typename": document.__name__}

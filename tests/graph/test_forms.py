@@ -1,0 +1,103 @@
+"""What a form needs of a refusal: each problem at its input."""
+
+import pytest
+
+from tests.harness.api import Name, accepted, notice
+
+NEW = {"name": "a", "description": "b"}
+CASES = {
+    "list item": (
+        "createIngestContracts",
+        {"inputs": [NEW, NEW | {"name": "c", "archiveProfiles": ["P", " absent"]}]},
+        ["inputs.1.archiveProfiles.1"],
+    ),
+    "missing field": ("createIngestContracts", {"inputs": [{"name": "a"}]}, ["inputs.0.description"]),
+    "bad date among others": (
+        "createIngestContracts",
+        {"inputs": [NEW | {"activationDate": "31/02/2020", "managementContractId": "absent"}]},
+        ["inputs.0.activationDate", "inputs.0.managementContractId"],
+    ),
+    "patch": ("updateProfile", {"identifier": "P", "patch": {"name": " "}}, ["patch.name"]),
+    "address": ("updateFileRule", {"ruleId": "absent", "patch": {}}, ["ruleId"]),
+    "deletion": ("deleteAgency", {"identifier": "absent"}, ["identifier"]),
+    "version": ("updateProfile", {"identifier": "P", "patch": {}, "expectedVersion": 7}, ["expectedVersion"]),
+    "file": ("importFile", {"collection": Name("AGENCIES"), "file": {"text": "Identifier,Name\nA,"}}, ["file"]),
+    "metadata": (
+        "createArchiveUnits",
+        {"inputs": [{"parentIds": ["absent"], "metadata": {"_mgt": {"AccessRule": {"Rules": [{"Rule": "x"}]}}}}]},
+        ["inputs.0.parentIds.0", "inputs.0.metadata._mgt.AccessRule.Rules.0.Rule"],
+    ),
+    "register": (
+        "recordAccession",
+        {
+            "input": {
+                "operationId": "o",
+                "originatingAgency": "A",
+                "archivalAgreement": "a",
+                "endDate": "?",
+                "counts": {},
+            }
+        },
+        ["input.endDate", "input.counts"],
+    ),
+    "block": (
+        "createContexts",
+        {
+            "inputs": [
+                {
+                    "name": "a",
+                    "securityProfile": "?",
+                    "permissions": [{"tenant": 0, "accessContracts": ["AC-000001", "x"]}],
+                }
+            ]
+        },
+        ["inputs.0.securityProfile", "inputs.0.permissions.0.accessContracts.1"],
+    ),
+    "arguments": ("issueApiKey", {"context": "absent", "expiresAt": "demain"}, ["context", "expiresAt"]),
+}
+
+
+@pytest.fixture(scope="module")
+async def tenant(site):
+    api = await site.api.new_tenant()
+    await api.load("PROFILES", notice("P", Format="RNG"))
+    return api
+
+
+@pytest.mark.parametrize(("name", "arguments", "paths"), CASES.values(), ids=CASES)
+async def test_each_problem_has_its_path_in_the_arguments(tenant, name, arguments, paths):
+    api = tenant.admin if name in ("createContexts", "issueApiKey") else tenant
+    result = await api.mutate(name, "at: errors { path } operation { errors { path } }", **arguments)
+    assert [".".join(each["path"]) for each in result["at"]] == paths
+    assert result["operation"]["errors"][0] == {"path": None}
+
+
+async def test_a_check_gives_paths_too(tenant):
+    verdicts = await tenant.get("checkArchiveUnits", "errors { path }", units=[{}, {"Tag": ["a"], "StartDate": "hier"}])
+    assert verdicts == [{"errors": []}, {"errors": [{"path": ["units", "1", "StartDate"]}]}]
+
+
+async def test_a_bad_date_in_a_variable_is_a_problem_of_a_write_and_still_an_error_of_a_read(tenant):
+    write = """mutation($date: DateTime) {
+        updateProfile(identifier: "P", patch: {activationDate: $date, name: " "}) { errors { field } } }"""
+    assert await tenant.ask(write, date="hier") == {"errors": [{"field": "ActivationDate"}, {"field": "Name"}]}
+    assert await tenant.codes('{ profile(identifier: "P", asOf: "hier") { name } }') == {"BAD_REQUEST"}
+    read = 'query($date: DateTime) { profile(identifier: "P", asOf: $date) { name } }'
+    assert await tenant.codes(read, date="hier") == {"BAD_REQUEST"}
+
+
+async def test_a_deactivation_before_the_activation_is_a_warning_unless_it_was_activated_again(api):
+    dates = {"identifier": "A", "activationDate": "2025-01-01", "deactivationDate": "2024-01-01"}
+    created = await api.mutate("createAccessContracts", "at: warnings { path }", inputs=[NEW | dates])
+    assert accepted(created)["at"] == [{"path": ["inputs", "0", "deactivationDate"]}]
+    for patch in ({"name": "c"}, {"status": Name("ACTIVE"), "activationDate": "2026-01-01"}):
+        assert accepted(await api.mutate("updateAccessContract", identifier="A", patch=patch))["warnings"] == []
+
+
+async def test_a_forbidden_field_need_not_blank_the_answer(demo):
+    caller = await demo.new_caller("ingestcontracts:read")
+    query = "query {} {{ ingestContracts(first: 1) {{ nodes {{ identifier archiveProfiles {{ name }} }} }} }}"
+    assert (await caller.post(query.format("")))["data"] is None
+    answer = await caller.post(query.format("@experimental_disableErrorPropagation"))
+    assert answer["data"]["ingestContracts"]["nodes"] == [{"identifier": "IC-000001", "archiveProfiles": None}]
+    assert [error["path"] for error in answer["errors"]] == [["ingestContracts", "nodes", 0, "archiveProfiles"]]
