@@ -28,7 +28,7 @@ from masterdata.settings import Settings
 from masterdata.sign_in.provider import Provider
 from masterdata.sign_in.tokens import Tokens
 from models.storage.database import Database, is_outage
-from referentials.administration.opening import open_base, start_upkeep
+from referentials.administration.opening import open_base, start_upkeep, stop_upkeep
 from referentials.rights.record_kinds import FULL_ACCESS
 from referentials.runtime.process_state import Base
 
@@ -90,9 +90,7 @@ def create_app(settings: Settings, mongo_url: str, *, opener: Opener = open_base
             finally:
                 if provider:
                     await provider.aclose()
-                for chore in upkeep:
-                    chore.cancel()
-                await asyncio.wait(upkeep)
+                await stop_upkeep(upkeep)
 
     engine = Engine()
     routes = [

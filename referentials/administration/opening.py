@@ -84,6 +84,12 @@ def start_upkeep(base: Base) -> list[asyncio.Task[None]]:
     return [asyncio.create_task(_repeat(base, chore), name="upkeep") for chore in chores]
 
 
+async def stop_upkeep(chores: list[asyncio.Task[None]]) -> None:
+    """Again and again: in Python 3.11, the driver's `wait_for` loses a cancellation that comes with its answer."""
+    while running := [chore for chore in chores if chore.cancel()]:
+        await asyncio.wait(running, timeout=0.1)
+
+
 async def _repeat(base: Base, chore: Callable[[], Awaitable[None]]) -> None:
     while True:
         await asyncio.sleep(_ROUND_SECONDS)

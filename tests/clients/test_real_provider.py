@@ -1,6 +1,7 @@
 """The explorer signs a person in at a real provider, in Chromium."""
 
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -31,13 +32,15 @@ def server(request, project, tmp_path):
     } | ({"INTROSPECTION_CLIENT_ID": "server", "CLIENT_SECRET": "its/secret"} if request.param == "opaque" else {})
     server = Server(tmp_path / "data", "--demo", **{f"MASTERDATA_OIDC_{name}": settings[name] for name in settings})
     command = ["node", "provider.js", str(port), f"{server.url}/graphql", request.param]
-    with subprocess.Popen(command, cwd=project, env=os.environ | {"PATH": PATH}, stdout=subprocess.PIPE) as provider:
+    # In a group of its own, since the `node` of this environment is a script that starts the real one.
+    options = {"cwd": project, "env": os.environ | {"PATH": PATH}, "stdout": subprocess.PIPE, "process_group": 0}
+    with subprocess.Popen(command, **options) as provider:
         try:
             assert b"listening\n" in iter(provider.stdout.readline, b"")
             with server:
                 yield server
         finally:
-            provider.kill()
+            os.killpg(provider.pid, signal.SIGKILL)
 
 
 async def test_a_person_signs_in_by_code_with_pkce_picks_a_context_and_signs_out(server):

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from referentials import limits
+from referentials.administration.opening import stop_upkeep
 from referentials.problems import Denied
 from referentials.runtime.jobs import Busy, Job, Jobs, apart, stoppable
 from tests.harness import slow_jobs
@@ -147,3 +148,15 @@ async def test_large_variables_give_the_same_answer_as_small_ones(api):
     answer = await api.post(query, i=inputs, dry=True, unused=[[]] * 200_000)
     assert answer["data"]["a"]["records"] == [{"name": each["name"]} for each in inputs]
     assert await api.get("agencies", "nodes { name }") == {"nodes": [{"name": "b"}]}
+
+
+async def test_upkeep_stops_even_if_a_chore_loses_its_cancellation():
+    async def chore():
+        with contextlib.suppress(asyncio.CancelledError):
+            await asyncio.Event().wait()
+        await asyncio.Event().wait()
+
+    task = asyncio.create_task(chore())
+    await asyncio.sleep(0)
+    await asyncio.wait_for(stop_upkeep([task]), 30)
+    assert task.cancelled()
