@@ -37,6 +37,10 @@ class AccessContract(Notice):
     writing_restricted_desc: bool = _contract.stored("WritingRestrictedDesc")
     access_log: Status = _contract.stored("AccessLog")
     rule_category_to_filter: list[RuleType] = _contract.stored("RuleCategoryToFilter")
+    rule_category_to_filter_for_the_other_originating_agencies: list[RuleType] | None = _contract.stored(
+        "RuleCategoryToFilterForTheOtherOriginatingAgencies"
+    )
+    do_not_filter_filing_schemes: bool | None = _contract.stored("DoNotFilterFilingSchemes")
     contexts: Connection[LazyContext] = listed_by_contexts("AccessContracts")
     history: History = history_of(ACCESS_CONTRACTS)
     node_id: strawberry.ID = node_id_of(ACCESS_CONTRACTS)
@@ -54,6 +58,10 @@ class _Terms:
     writing_restricted_desc: bool | None = _contract.given("WritingRestrictedDesc")
     access_log: Status | None = _contract.given("AccessLog")
     rule_category_to_filter: list[RuleType] | None = _contract.given("RuleCategoryToFilter")
+    rule_category_to_filter_for_the_other_originating_agencies: list[RuleType] | None = _contract.given(
+        "RuleCategoryToFilterForTheOtherOriginatingAgencies"
+    )
+    do_not_filter_filing_schemes: bool | None = _contract.given("DoNotFilterFilingSchemes")
 
 
 @strawberry.input(description="A new access contract.")

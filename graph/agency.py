@@ -11,6 +11,7 @@ from graph.parts.lazy import LazyAccessContract, LazyArchiveUnit, LazyRegisterDe
 from graph.parts.links import cited_by, history_of, link
 from graph.parts.record import PATCH, History, Named, NamedFilter, NamedPatch
 from graph.parts.result import Result
+from graph.parts.scalars import DateTime
 from models import agency as documents
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.agencies import AGENCIES
@@ -22,6 +23,24 @@ _agency = Fields(documents.Agency)
 @strawberry.type(description="An agency: a service that produces or submits archives.")
 class Agency(Named):
     description: str | None = _agency.stored("Description")
+    entity_type: str | None = _agency.stored("EntityType")
+    name_entry_parallel: list[str] | None = _agency.stored("NameEntryParallel")
+    authorized_form: list[str] | None = _agency.stored("AuthorizedForm")
+    alternative_form: list[str] | None = _agency.stored("AlternativeForm")
+    entity_id: str | None = _agency.stored("EntityId")
+    from_date: DateTime | None = _agency.stored("FromDate")
+    to_date: DateTime | None = _agency.stored("ToDate")
+    functions: list[str] | None = _agency.stored("Functions")
+    biog_hist: str | None = _agency.stored("BiogHist")
+    places: list[str] | None = _agency.stored("Places")
+    legal_statuses: list[str] | None = _agency.stored("LegalStatuses")
+    mandates: list[str] | None = _agency.stored("Mandates")
+    structure_or_genealogy: str | None = _agency.stored("StructureOrGenealogy")
+    general_context: str | None = _agency.stored("GeneralContext")
+    maintenance_status: str | None = _agency.stored("MaintenanceStatus")
+    local_status: str | None = _agency.stored("LocalStatus")
+    sources: list[str] | None = _agency.stored("Sources")
+    event_description: str | None = _agency.stored("EventDescription")
     access_contracts: Connection[LazyAccessContract] = cited_by(
         documents.Agency, ACCESS_CONTRACTS, "OriginatingAgencies", "The access contracts that list it."
     )
@@ -41,15 +60,37 @@ class Agency(Named):
     node_id: strawberry.ID = node_id_of(AGENCIES)
 
 
+@strawberry.input
+class _Authority:
+    entity_type: str | None = _agency.given("EntityType")
+    name_entry_parallel: list[str] | None = _agency.given("NameEntryParallel")
+    authorized_form: list[str] | None = _agency.given("AuthorizedForm")
+    alternative_form: list[str] | None = _agency.given("AlternativeForm")
+    entity_id: str | None = _agency.given("EntityId")
+    from_date: DateTime | None = _agency.given("FromDate")
+    to_date: DateTime | None = _agency.given("ToDate")
+    functions: list[str] | None = _agency.given("Functions")
+    biog_hist: str | None = _agency.given("BiogHist")
+    places: list[str] | None = _agency.given("Places")
+    legal_statuses: list[str] | None = _agency.given("LegalStatuses")
+    mandates: list[str] | None = _agency.given("Mandates")
+    structure_or_genealogy: str | None = _agency.given("StructureOrGenealogy")
+    general_context: str | None = _agency.given("GeneralContext")
+    maintenance_status: str | None = _agency.given("MaintenanceStatus")
+    local_status: str | None = _agency.given("LocalStatus")
+    sources: list[str] | None = _agency.given("Sources")
+    event_description: str | None = _agency.given("EventDescription")
+
+
 @strawberry.input(description="A new agency.")
-class AgencyInput:
+class AgencyInput(_Authority):
     identifier: str = _agency.required("Identifier")
     name: str = _agency.required("Name")
     description: str | None = _agency.given("Description")
 
 
 @strawberry.input(description=PATCH)
-class AgencyPatch(NamedPatch):
+class AgencyPatch(_Authority, NamedPatch):
     description: str | None = _agency.given("Description")
 
 

@@ -34,7 +34,7 @@ from referentials.collections.file_rules import FILE_RULES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.rights.record_kinds import FULL_ACCESS, REGISTER_DETAILS, UNITS
 from referentials.runtime.jobs import apart_if_large
-from referentials.units import erasure, unit_edits
+from referentials.units import erasure, profile_moves, unit_edits
 
 _unit = Fields(documents.ArchiveUnit)
 UnitId = Annotated[strawberry.ID, about("Names the archive unit.")]
@@ -149,13 +149,25 @@ async def _erase(info: Info, id: UnitId, dry_run: DryRun = False) -> Any:
     return await erasure.erase(info.context.caller, id, dry_run=dry_run)
 
 
+async def _change_profile(
+    info: Info,
+    old: Annotated[str, about("The profile that the units declare.", "from")],
+    to: Annotated[str, about("The one that they are to declare; empty for none.")],
+    dry_run: DryRun = False,
+) -> Any:
+    return await profile_moves.change_profile(info.context.caller, old, to, dry_run=dry_run)
+
+
 @strawberry.type
 class ArchiveUnitMutations:
+    change_unit_profile: ChangeSetResult = mutation(
+        permission(unit_edits.UPDATE_PERMISSION), "Move the units of a profile to another: all of them, or none."
+    )(_change_profile)
     create_archive_units: Result[ArchiveUnit] = mutation(
         permission("ingests:create"), "Create units, within your access contract, each checked against its profile."
     )(_create)
     update_archive_unit: Result[ArchiveUnit] = mutation(
-        permission("units:id:update"), "Change a unit's metadata; the result must still follow its profile."
+        permission(unit_edits.UPDATE_PERMISSION), "Change a unit's metadata; the result must still follow its profile."
     )(_update)
     delete_archive_unit: Result[ArchiveUnit] = mutation(
         permission("elimination:action"), "Delete a unit that has no children and that no contract names."

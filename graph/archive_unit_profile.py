@@ -38,6 +38,7 @@ async def _in_use(root: Row, info: Info) -> Any:
 @strawberry.type(description="An archive unit profile: what the metadata of one kind of unit must hold.")
 class ArchiveUnitProfile(Notice):
     control_schema: str = _profile.stored("ControlSchema")
+    seda_version: str | None = _profile.stored("SedaVersion")
     fields: list[str] = _profile.stored("Fields")
     terms: list[OntologyTerm] = links("Fields", ONTOLOGY, "The ontology's terms for those fields.")
     in_use: bool = computed(_in_use, "Whether a unit declares it, which freezes its schema.")
@@ -51,11 +52,13 @@ class ArchiveUnitProfile(Notice):
 @strawberry.input(description="A new archive unit profile. `draftControlSchema` can write its schema.")
 class ArchiveUnitProfileInput(NoticeInput):
     control_schema: str = _profile.required("ControlSchema")
+    seda_version: str | None = _profile.given("SedaVersion")
 
 
 @strawberry.input(description=PATCH)
 class ArchiveUnitProfilePatch(NoticePatch):
     control_schema: str | None = _profile.given("ControlSchema")
+    seda_version: str | None = _profile.given("SedaVersion")
 
 
 @filter_input

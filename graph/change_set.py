@@ -23,11 +23,18 @@ class PlannedChange:
     fields: list[FieldChange] = fields_field()
 
 
-def _count(root: Row) -> Any:
-    return root.get("ChangeCount", 0)
+def change_count() -> Any:
+    def resolve(root: Row) -> Any:
+        return root.get("ChangeCount", 0)
+
+    return computed(resolve, "How many records it changes, among those that you may list.")
+
+
+def planned_changes() -> Any:
+    return on_success("Changes", "The first 1,000 changes; the same in a dry run.")
 
 
 @strawberry.type(description="The answer to a write, with what it changes.")
 class ChangeSetResult(AnyResult):
-    change_count: int = computed(_count, "How many records it changes.")
-    changes: list[PlannedChange] = on_success("Changes", "The first 1,000 changes; the same in a dry run.")
+    change_count: int = change_count()
+    changes: list[PlannedChange] = planned_changes()

@@ -12,8 +12,9 @@ from graph.parts.problem import Problem
 from graph.parts.scalars import JSON
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
+from referentials.rights.record_kinds import UNITS
 from referentials.runtime.jobs import apart_if_large
-from referentials.units import checker, drafting
+from referentials.units import checker, drafting, profile_moves
 
 
 @strawberry.type(description="Whether a unit would be accepted.")
@@ -25,7 +26,9 @@ class Verdict:
 
 @strawberry.input(description="What a control schema asks of one field.")
 class FieldRule:
-    path: str = required("path", "Dotted: `Title`, `Writer.BirthName`, `#management.AccessRule.Rules.Rule`.")
+    path: str = required(
+        "path", "Names or labels, dotted: `Writer.BirthName`, `Auteur.Nom`, `#management.AccessRule.Rules.Rule`."
+    )
     repeatable: bool | None = given("repeatable", "False allows one value where SEDA allows several.")
     values: list[str] | None = given("values", "The only values allowed.")
     pattern: str | None = given("pattern", "A regular expression; write ^ and $ to match the whole text.")
@@ -50,6 +53,23 @@ async def _check(
     return await checker.verdicts(info.context.caller, units, profile, control_schema)
 
 
+@strawberry.type(description="How the stored units of a profile fare against a draft.")
+class StoredUnitsCheck:
+    checked: int = stored("Checked", "How many were checked: those that your access contract shows.")
+    failing: int = stored("Failing", "How many of them the draft refuses.")
+    errors: list[Problem] = stored(
+        "Errors", "The first 1,000 violations, each with its `unit`; or why none was checked."
+    )
+
+
+async def _check_stored(
+    info: Info,
+    profile: Annotated[str, about("The profile that the units declare.")],
+    control_schema: Annotated[str, about("The draft.")],
+) -> Any:
+    return await profile_moves.check_stored_units(info.context.caller, profile, control_schema)
+
+
 async def _draft(
     info: Info,
     fields: Annotated[list[FieldRule], about("The fields to control, typed from the ontology.")] = [],  # noqa: B006
@@ -66,6 +86,9 @@ class ControlSchemaQueries:
         permission(ARCHIVE_UNIT_PROFILES.read_permission),
         "The verdict that creating each unit would get. Nothing is stored.",
     )(_check)
+    check_stored_units: StoredUnitsCheck = query(
+        permission(UNITS.list_permission), "Try a draft schema on the units of a profile. Nothing is stored."
+    )(_check_stored)
     draft_control_schema: SchemaDraft = query(
         permission(ONTOLOGY.list_permission, platform=True),
         "Write the control schema of a unit profile. Nothing is stored.",

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import strawberry
 
+from graph.change_set import PlannedChange, change_count, planned_changes
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about
 from graph.parts.guard import Need, mutation
@@ -18,6 +19,8 @@ from referentials.rights.caller import Caller
 
 @strawberry.type(description="The answer to an import. A dry run gives the identifiers that a real run would.")
 class ImportResult(AnyResult):
+    change_count: int = change_count()
+    changes: list[PlannedChange] = planned_changes()
     created: list[str] = on_success("Created", "The identifiers of the new records.")
     updated: list[str] = on_success("Updated", "The identifiers of the records that changed.")
     deleted: list[str] = on_success(
@@ -35,6 +38,8 @@ def _check(caller: Caller, arguments: Mapping[str, Any]) -> None:
     referential = REFERENTIALS[arguments["collection"]]
     alternatives = (referential.create_permission, referential.check_permission if arguments["dry_run"] else None)
     caller.require(*filter(None, alternatives))
+    if arguments.get("update") and not referential.whole_list:
+        caller.require(referential.update_permission)
     if referential.document.scope == "platform":
         caller.require_admin_tenant()
 
@@ -49,13 +54,19 @@ async def _import(
     info: Info,
     collection: Annotated[Collection, about("The referential.")],
     file: Annotated[
-        FileInput, about("CSV or .xlsx for agencies and rules, a PRONOM signature file for formats, else JSON.")
+        FileInput, about("JSON; for agencies, rules and contracts, CSV or .xlsx too; a PRONOM file for formats.")
     ],
     keep_absent: Annotated[bool, about("For a whole list: keep the records that the file lacks.")] = False,
     dry_run: DryRun = False,
+    update: Annotated[bool, about("Change the records that exist, where an import would refuse them.")] = False,
 ) -> Any:
     return await edits.import_file(
-        info.context.caller, REFERENTIALS[collection], file.content, keep_absent=keep_absent, dry_run=dry_run
+        info.context.caller,
+        REFERENTIALS[collection],
+        file.content,
+        keep_absent=keep_absent,
+        update=update,
+        dry_run=dry_run,
     )
 
 

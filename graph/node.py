@@ -45,7 +45,7 @@ async def _node(info: Info, node_id: Annotated[strawberry.ID, about("The `nodeId
         row = (await journal.operations_by_id(caller, caller.tenant, [identity.key])).get(identity.key)
     else:
         row = await lookups.lookup(caller, resource, identity.key, version, as_of)
-    return as_node(resource.document, row)
+    return as_node(resource.document, row) if row and row["_id"] == identity.guid else None
 
 
 def _record(root: Row) -> Any:

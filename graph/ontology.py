@@ -1,10 +1,12 @@
 """The ontology."""
 
+from typing import Any
+
 import strawberry
 
 from graph.parts import roots
 from graph.parts.connection import Connection
-from graph.parts.fields import Fields, given
+from graph.parts.fields import Fields, computed, given
 from graph.parts.filters import DateFilter, StringFilter, filter_input
 from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyArchiveUnitProfile
@@ -14,10 +16,18 @@ from graph.parts.result import Result
 from graph.parts.scalars import DateTime
 from models import ontology as documents
 from models.ontology import TermOrigin, TermType
+from models.vocabulary import Row
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
 
 _term = Fields(documents.OntologyTerm)
+
+
+def _label(description: str, *, in_french: bool) -> Any:
+    def resolve(root: Row) -> Any:
+        return documents.label_of(root, in_french=in_french)
+
+    return computed(resolve, description)
 
 
 @strawberry.type(description="A term of the ontology: the name and type of a field that archives may carry.")
@@ -30,6 +40,10 @@ class OntologyTerm(Record):
     short_name: str | None = _term.stored("ShortName")
     description: str | None = _term.stored("Description")
     collections: list[str] = _term.stored("Collections")
+    type_detail: str | None = _term.stored("TypeDetail")
+    string_size: str | None = _term.stored("StringSize")
+    french_label: str = _label("Its `shortName`, or else the French label that is built in.", in_french=True)
+    english_label: str = _label("The English label that is built in, or else its `shortName`.", in_french=False)
     creation_date: DateTime = _term.stored("CreationDate")
     last_update: DateTime = _term.stored("LastUpdate")
     archive_unit_profiles: Connection[LazyArchiveUnitProfile] = cited_by(
@@ -45,6 +59,8 @@ class _Labels:
     api_field: str | None = _term.given("ApiField")
     short_name: str | None = _term.given("ShortName")
     description: str | None = _term.given("Description")
+    type_detail: str | None = _term.given("TypeDetail")
+    string_size: str | None = _term.given("StringSize")
 
 
 @strawberry.input(description="A new term.")

@@ -59,6 +59,7 @@ async def _attached(root: Row, info: Info) -> Any:
 @strawberry.type(description="An archive profile: the grammar that a transfer's manifest must follow.")
 class Profile(Notice):
     format: ProfileFormat = _profile.stored("Format")
+    seda_version: str | None = _profile.stored("SedaVersion")
     path: str | None = _profile.stored("Path")
     file: ProfileFile | None = computed(_attached, f"The attached file. Needs `{profile_files.READ_PERMISSION}`.")
     ingest_contracts: Connection[LazyIngestContract] = cited_by(
@@ -74,11 +75,13 @@ class Profile(Notice):
 @strawberry.input(description="A new archive profile. Its file is attached afterwards.")
 class ProfileInput(NoticeInput):
     format: ProfileFormat = _profile.required("Format")
+    seda_version: str | None = _profile.given("SedaVersion")
 
 
 @strawberry.input(description=PATCH)
 class ProfilePatch(NoticePatch):
     format: ProfileFormat | None = _profile.given("Format")
+    seda_version: str | None = _profile.given("SedaVersion")
 
 
 @filter_input

@@ -15,6 +15,7 @@ from graph import (
     archive_unit,
     archive_unit_profile,
     change,
+    configuration,
     control_schema,
     file_format,
     file_rule,
@@ -70,6 +71,7 @@ _MUTATIONS = (
     archive_unit.ArchiveUnitMutations,
     transfer.TransferMutations,
     tenant.TenantMutations,
+    configuration.ConfigurationMutations,
 )
 
 

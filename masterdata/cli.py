@@ -3,18 +3,26 @@
 import importlib.metadata
 import io
 import sys
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import typer
 
 from masterdata.client import Failure
-from masterdata.commands import on_database, through_server
+from masterdata.commands import asking, changing, on_database, through_server
 from masterdata.commands.terminal import say
 from referentials.languages import spoken
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 app.add_typer(on_database.commands)
 app.add_typer(through_server.commands)
+app.add_typer(changing.commands)
+app.add_typer(asking.commands)
 
 
 def _show_version(asked: bool) -> None:
@@ -30,17 +38,24 @@ def _options(
     """The reference data of an electronic archive, served over GraphQL."""
 
 
+def help_texts(command: Any) -> Iterator[tuple[Any, str]]:
+    """What holds each, and under which name."""
+    for holder in (command, *command.params):
+        yield from (
+            (holder, name) for name in ("help", "rich_help_panel") if isinstance(getattr(holder, name, None), str)
+        )
+    for each in getattr(command, "commands", {}).values():
+        yield from help_texts(each)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # For a terminal that cannot show an accent.
     try:
         command: Any = typer.main.get_command(app)
-        for each in (command, *command.commands.values()):
-            for described in (each, *each.params):
-                for name in ("help", "rich_help_panel"):
-                    if isinstance(text := getattr(described, name, None), str):
-                        setattr(described, name, spoken(text))
+        for holder, name in help_texts(command):
+            setattr(holder, name, spoken(getattr(holder, name)))
         command()
     except (Failure, OSError) as failure:
         say(f"Error: {failure}", "red", aside=True)

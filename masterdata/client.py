@@ -13,7 +13,7 @@ import orjson
 from masterdata.processes import local_server
 
 RESULT = "ok code operationId errors { ...problem } warnings { ...problem }"
-PROBLEM = "fragment problem on Problem { reason code message index line field unit }"
+PROBLEM = "fragment problem on Problem { reason code message index line field unit file }"
 
 _BUSY_SECONDS = 120
 _HINTS = {"TENANT_REQUIRED": "Name the tenant with --tenant."}

@@ -23,6 +23,12 @@ class AccessContract(Notice):
     rule_category_to_filter: list[RuleType] = Field(
         [], description="The rule categories by which Vitam filters units. Stored here, not enforced."
     )
+    rule_category_to_filter_for_the_other_originating_agencies: list[RuleType] | None = Field(
+        None, description="Those by which Vitam filters the units of the other agencies. Stored here, not enforced."
+    )
+    do_not_filter_filing_schemes: bool | None = Field(
+        None, description="Whether Vitam shows filing plans whatever their agency. Stored here, not enforced."
+    )
 
     class Settings:
         name = "AccessContract"

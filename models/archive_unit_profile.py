@@ -17,6 +17,7 @@ class ArchiveUnitProfile(Notice):
     control_schema: SchemaText = Field(
         description="A draft-04 JSON Schema, as text. Frozen once a unit declares the profile."
     )
+    seda_version: str | None = Field(None, description="The version of SEDA that it is written for, such as `2.2`.")
     fields: list[str] = Field([], frozen=True, description="The leaf fields that the control schema declares.")
 
     class Settings:

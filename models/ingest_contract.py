@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from pydantic import Field
+from pydantic import AliasChoices, Field
 
 from models.base_document import Block, Notice, list_indexes
 from models.values.guid import GuidType
@@ -46,7 +46,9 @@ class IngestContract(Notice):
     every_format_type: bool = Field(True, description="Whether every format is accepted. True by default.")
     format_type: list[Key] = Field([], description="The accepted formats, by PUID, when not every format is.")
     compute_inherited_rules_at_ingest: bool = Field(
-        False, description="Whether Vitam computes inherited rules at ingest."
+        False,
+        validation_alias=AliasChoices("ComputeInheritedRulesAtIngest", "ComputedInheritedRulesAtIngest"),
+        description="Whether Vitam computes inherited rules at ingest.",
     )
     management_contract_id: Key | None = Field(None, description="The management contract that applies to transfers.")
     signature_policy: SignaturePolicy | None = Field(None, description="What is expected of signed documents.")

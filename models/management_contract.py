@@ -1,6 +1,7 @@
 """Management contracts."""
 
 from enum import StrEnum
+from typing import ClassVar
 
 from pydantic import Field
 
@@ -33,6 +34,8 @@ class KeptVersions(Block):
 
 
 class UsageVersions(KeptVersions):
+    required_in_files: ClassVar[tuple[str, ...]] = ("IntermediaryVersion",)
+
     usage_name: Usage = Field(description="The usage that this applies to.")
 
 

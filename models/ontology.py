@@ -6,6 +6,8 @@ from pydantic import Field
 
 from models.base_document import Listed, list_indexes
 from models.values.guid import GuidType
+from models.values.term_labels import LABELS
+from models.values.words import search_words
 from models.vocabulary import Key, Row, Timestamp
 
 
@@ -39,6 +41,8 @@ class OntologyTerm(Listed):
     short_name: str | None = Field(None, description="The label that people read.")
     description: str | None = Field(None, description="What the field holds.")
     collections: list[str] = Field([], description="Where the field occurs, such as `Unit` or `ObjectGroup`.")
+    type_detail: str | None = Field(None, description="A finer type, such as `STRING` or `DATETIME`.")
+    string_size: str | None = Field(None, description="How long its texts are: `SHORT`, `MEDIUM` or `LARGE`.")
     creation_date: Timestamp = Field(description="When the term was created, unless its author gave a date.")
     last_update: Timestamp = Field(frozen=True, description="When the term last changed.")
 
@@ -49,3 +53,15 @@ class OntologyTerm(Listed):
     @classmethod
     def name_of(cls, row: Row) -> str:
         return str(row.get("ShortName") or row["Identifier"])
+
+    @classmethod
+    def index_keys(cls, row: Row) -> Row:
+        keys, labels = super().index_keys(row), LABELS.get(row["Identifier"])
+        return keys | {"words": search_words(" ".join((*keys["words"], *labels.every)))} if labels else keys
+
+
+def label_of(term: Row, *, in_french: bool) -> str:
+    """A ShortName is taken to be French, as in Vitam's files. It serves in English too, for a term of your own."""
+    own, labels = term.get("ShortName"), LABELS.get(term["Identifier"])
+    built_in = labels and (labels.french if in_french else labels.english)
+    return str(((own or built_in) if in_french else (built_in or own)) or term["Identifier"])

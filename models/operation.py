@@ -8,6 +8,9 @@ from models.base_document import Block, Stored, index, link_index
 from models.values.guid import GuidType
 from models.vocabulary import Key, Timestamp
 
+CONFIGURATION = "Configuration"
+"""Stands for the collection of an operation that spans several."""
+
 
 class Outcome(StrEnum):
     OK = "OK"
@@ -54,7 +57,8 @@ class Problem(Block):
     index: int | None = Field(None, description="The place of the record in the input, from 0.")
     line: int | None = Field(None, description="The line in the file, from 1.")
     field: str | None = Field(None, description="The field, as import files spell it; dotted if nested.")
-    unit: str | None = Field(None, description="The `id` of the archive unit concerned, in a manifest.")
+    file: str | None = Field(None, description="The file, within a configuration.")
+    unit: str | None = Field(None, description="The `id` of the archive unit concerned, in a manifest or in store.")
 
 
 class Step(Block):

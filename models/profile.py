@@ -18,6 +18,7 @@ class Profile(Notice):
     guid_type = GuidType.PROFILE
 
     format: ProfileFormat = Field(description="The language of the profile's file.")
+    seda_version: str | None = Field(None, description="The version of SEDA that it is written for, such as `2.2`.")
     path: str | None = Field(None, frozen=True, description="The name given to the attached file.")
     file_digest: str | None = Field(None, frozen=True, description="The SHA-512 of the attached file.")
 

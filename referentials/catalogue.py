@@ -56,7 +56,7 @@ def uses_of(resource: Resource) -> list[Use]:
 
 
 def collection_of(stored_name: str) -> Collection | None:
-    resource = VERSIONED[stored_name]
+    resource = VERSIONED.get(stored_name)
     return resource.collection if isinstance(resource, Referential) else None
 
 

@@ -44,6 +44,8 @@ class Draft:
     given: Row
     before: Row | None
     row: Row
+    is_as_it_was: bool = False
+    """For an earlier state that is put back: nothing in it is stamped anew."""
 
     def changes(self, name: str) -> bool:
         return self.before is None or self.before.get(name) != self.row.get(name)
@@ -90,6 +92,8 @@ class Referential(Resource):
     """Whether a file replaces the list. Such records always bring their own identifier."""
     kept_by_import: tuple[str, ...] = ()
     """Fields that keep their value when a whole list does not mention them."""
+    newer_fields: tuple[str, ...] = ()
+    """Columns that Vitam 7 lacks. An export has them only if some record does."""
     not_exported: tuple[str, ...] = ()
     """Fields of our own, which Vitam would refuse in a file."""
     unique_name: bool = False

@@ -111,8 +111,8 @@ def too_many(what: str = "records") -> Malformed:
 class Report:
     """The problems of one operation. Each list keeps its first 1,000, in the order of the input."""
 
-    def __init__(self, event: Event) -> None:
-        self.event = event
+    def __init__(self, event: Event, file: str | None = None) -> None:
+        self.event, self._file = event, file and printable(file, 200)
         self._errors: list[Row] = []
         self._warnings: list[Row] = []
         self._settled: set[tuple[int | str | None, str]] = set()
@@ -160,12 +160,12 @@ class Report:
             last = next((step for step in reversed(field.split(".")) if not step.isdigit()), "")
             if (at.line, last) in self._settled or (at.unit, last) in self._settled:
                 return
-        _add(self._errors, reason, code or self.event.code(reason, field), message, at, field)
+        _add(self._errors, reason, code or self.event.code(reason, field), message, at, field, self._file)
 
     def warn(
         self, reason: Reason, message: str, at: Place = NOWHERE, field: str | None = None, code: str | None = None
     ) -> None:
-        _add(self._warnings, reason, code or f"{self.event.name}.{reason}.WARNING", message, at, field)
+        _add(self._warnings, reason, code or f"{self.event.name}.{reason}.WARNING", message, at, field, self._file)
 
     def refuse(self, fault: Malformed) -> None:
         self.error(fault.reason, str(fault), Place(line=fault.line), code=fault.code)
@@ -174,8 +174,8 @@ class Report:
         return {"Ok": self.ok, "Code": self.code, "Errors": self.errors, "Warnings": self.warnings}
 
 
-def _rank(problem: Row) -> int:
-    return int(problem.get("Index", -1))
+def _rank(problem: Row) -> tuple[str, int]:
+    return problem.get("File", ""), problem.get("Index", -1)
 
 
 def _trimmed(problems: list[Row]) -> list[Row]:
@@ -184,12 +184,14 @@ def _trimmed(problems: list[Row]) -> list[Row]:
     return problems
 
 
-def _add(problems: list[Row], reason: Reason, code: str, message: str, at: Place, field_name: str | None) -> None:
+def _add(
+    problems: list[Row], reason: Reason, code: str, message: str, at: Place, field_name: str | None, file: str | None
+) -> None:
     if len(problems) >= 2 * limits.PROBLEMS:
         _trimmed(problems)
     field_name = field_name and printable(field_name, 200)
     unit = at.unit and printable(at.unit, 200)
-    place = {"Index": at.index, "Line": at.line_of(field_name), "Field": field_name, "Unit": unit}
+    place = {"Index": at.index, "Line": at.line_of(field_name), "Field": field_name, "Unit": unit, "File": file}
     problem = {
         "Reason": reason.value,
         "Code": code,

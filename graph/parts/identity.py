@@ -27,13 +27,15 @@ class Identity(NamedTuple):
     tenant: str
     state: str
     """Empty for the live record; else `v` and a version, `@` and an instant, or `~` and the id of a dry run."""
+    guid: str
+    """Tells a record from a later one of the same identifier."""
     key: str
 
     @classmethod
     def read(cls, node_id: str) -> "Identity":
         try:
             return cls(
-                *base64.b64decode(node_id + "=" * (-len(node_id) % 4), "-_", validate=True).decode().split(" ", 3)
+                *base64.b64decode(node_id + "=" * (-len(node_id) % 4), "-_", validate=True).decode().split(" ", 4)
             )
         except (binascii.Error, ValueError, TypeError):
             raise not_a_node_id(node_id) from None
@@ -51,7 +53,7 @@ def node_id_of(resource: Resource) -> Any:
             state = f"~{row[DRY_RUN]}"
         else:
             state = f"@{row[AS_OF]}" if AS_OF in row else f"v{row['_v']}" if AT_VERSION in row else ""
-        text = f"{name} {row['_tenant']} {state} {row[key_field]}"
+        text = f"{name} {row['_tenant']} {state} {row['_id']} {row[key_field]}"
         return base64.urlsafe_b64encode(text.encode()).rstrip(b"=").decode()
 
     def resolve(root: Row) -> Any:

@@ -7,6 +7,7 @@ from strawberry.types.base import has_object_definition
 from strawberry.utils.str_converters import to_camel_case
 
 from graph.parts.fields import KEY
+from models.accession_register import TOTALS
 from models.archive_unit import MANAGEMENT
 from models.operation import Reason
 from models.vocabulary import Row
@@ -14,6 +15,7 @@ from referentials.problems import quoted
 from referentials.shapes.values import trimmed
 
 _CONTENTS = ("inputs", "input", "patch", "units", "fields", "samples", "settings", "file", "manifest")
+_COUNTS = dict(zip(TOTALS, ("Counts.units", "Counts.objectGroups", "Counts.objects", "Counts.objectSize"), strict=True))
 _ADDRESSES = ("identifier", "id", "ruleId", "puid")
 
 
@@ -37,9 +39,9 @@ def with_paths(result: Any, arguments: Mapping[str, Any]) -> Any:
 
 
 def _path(problem: Row, arguments: Mapping[str, Any]) -> list[str] | None:
-    field = problem.get("Field")
+    field = str(problem.get("Field", ""))
     if field in arguments and "Index" not in problem:
-        return [str(field)]
+        return [field]
     if problem["Reason"] == Reason.VERSION_CONFLICT and "expectedVersion" in arguments:
         return ["expectedVersion"]
     content = next((name for name in _CONTENTS if arguments.get(name)), None)
@@ -48,7 +50,7 @@ def _path(problem: Row, arguments: Mapping[str, Any]) -> list[str] | None:
         return [address]
     if content is None or content in ("file", "manifest"):
         return [content] if content else None
-    steps = field.split(".") if field else []
+    steps = _COUNTS.get(field, field).split(".") if field else []
     if isinstance(arguments[content], list):
         steps = [str(problem["Index"]), *steps] if "Index" in problem else []
     return [content, *_followed(arguments[content], steps, problem["Message"])]

@@ -37,6 +37,7 @@ class Problem:
     index: int | None = _problem.stored("Index")
     line: int | None = _problem.stored("Line")
     field: str | None = _problem.stored("Field")
+    file: str | None = _problem.stored("File")
     unit: str | None = _problem.stored("Unit")
     path: list[str] | None = stored(
         "Path", 'Its place in the arguments, such as `["inputs", "0", "archiveProfiles", "1"]`. Null in the journal.'

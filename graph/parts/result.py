@@ -9,6 +9,7 @@ from graph.operation import Operation
 from graph.parts.fields import RowType, computed, stored
 from graph.parts.problem import Problem
 from models.vocabulary import Row
+from referentials.languages import translate
 from referentials.rights.record_kinds import OPERATIONS
 
 T = TypeVar("T")
@@ -22,6 +23,10 @@ def _operation_id(root: Row) -> Any:
     return (root.get("Operation") or {}).get("_id")
 
 
+def _message(root: Row, info: Info) -> Any:
+    return translate(root["Message"], info.context.caller.credentials.language)
+
+
 def on_success(key: str, description: str) -> Any:
     """A list that is empty when the write was refused."""
 
@@ -31,12 +36,21 @@ def on_success(key: str, description: str) -> Any:
     return computed(resolve, description)
 
 
+@strawberry.type(description="What a write does to records that it does not name.")
+class Impact:
+    record_type: str = stored("RecordType", "The kind of those records, such as `Unit` or `IngestContract`.")
+    count: int = stored("Count", "How many, among those that you may list.")
+    examples: list[str] = stored("Examples", "The identifiers of up to 10.")
+    message: str = computed(_message, "What happens to them, for people.")
+
+
 @strawberry.interface(name="Result", description="The answer to a write, or to a check.")
 class AnyResult(RowType):
     ok: bool = stored("Ok", "False if it was refused, and then nothing was stored.")
     code: str = stored("Code", "Vitam's outcome code: that of the first error, or `<event>.OK`.")
     errors: list[Problem] = stored("Errors", "Every reason for the refusal, up to 1,000.")
     warnings: list[Problem] = stored("Warnings", "What deserves a look, up to 1,000.")
+    impact: list[Impact] = on_success("Impact", "What it does to other records; the same in a dry run.")
     operation_id: strawberry.ID | None = computed(
         _operation_id, "The id of the journal's entry; null for a dry run or a check."
     )

@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
@@ -25,6 +25,7 @@ from rich.text import Text
 
 from referentials.languages import place_of, spoken
 
+_PLACES = ("file", "line", "unit", "field")
 _PIPE_WIDTH = 400
 
 
@@ -51,19 +52,26 @@ def show_problems(result: dict[str, Any], *, aside: bool = False) -> None:
     problems = [("error", each) for each in result["errors"]] + [("warning", each) for each in result["warnings"]]
     if not problems:
         return
-    places = [name for name in ("line", "unit", "field") if any(each.get(name) for _, each in problems)]
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    table.add_column("", no_wrap=True)
-    for name in places:
-        table.add_column(spoken(name.title()), overflow="fold", justify="right" if name == "line" else "left")
-    table.add_column(spoken("Problem"), overflow="fold")
-    for level, problem in problems:
-        message = Text.assemble(spoken(without_place(problem)), "\n", (problem["code"], "dim"))
-        table.add_row(
+    places = [name for name in _PLACES if any(each.get(name) for _, each in problems)]
+    rows = (
+        [
             Text(spoken(level), "red" if level == "error" else "yellow"),
-            *(str(problem.get(name) or "") for name in places),
-            message,
+            *(problem.get(name) for name in places),
+            Text.assemble(spoken(without_place(problem)), "\n", (problem["code"], "dim")),
+        ]
+        for level, problem in problems
+    )
+    show_table(["", *map(str.title, places), "Problem"], rows, aside=aside)
+
+
+def show_table(titles: list[str], rows: Iterable[list[Any]], *, aside: bool = False) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for title in titles:
+        table.add_column(
+            spoken(title), no_wrap=not title, overflow="fold", justify="right" if title == "Line" else "left"
         )
+    for row in rows:
+        table.add_row(*(cell if isinstance(cell, Text) else str(cell or "") for cell in row))
     console = _console(sys.stderr if aside else sys.stdout)
     with console.capture() as captured:
         console.print(table)
@@ -72,7 +80,7 @@ def show_problems(result: dict[str, Any], *, aside: bool = False) -> None:
 
 def without_place(problem: dict[str, Any]) -> str:
     """A message starts with its line, unit and field, which the table has columns for."""
-    place = place_of({name.title(): problem.get(name) for name in ("line", "unit", "field")})
+    place = place_of({name.title(): problem.get(name) for name in _PLACES})
     return str(problem["message"]).removeprefix(place)
 
 

@@ -12,36 +12,27 @@ from urllib.parse import quote, urlencode
 import typer
 
 from masterdata.client import PROBLEM, RESULT, Client, Failure
+from masterdata.commands.options import (
+    AccessContract,
+    AsJson,
+    Data,
+    DryRun,
+    File,
+    KeepAbsent,
+    Key,
+    Output,
+    Tenant,
+    Url,
+    Yes,
+    content_of,
+    on_disk,
+)
+from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, show_plan, some_of
 from masterdata.commands.terminal import counted, reading, say, show_json, show_problems, waiting
 from models.vocabulary import Collection
-from referentials import limits
 
 commands = typer.Typer()
 
-_SERVER = "The server"
-File = Annotated[Path, typer.Argument(exists=True, dir_okay=False, metavar="FILE")]
-Tenant = Annotated[
-    int | None, typer.Option(envvar="MASTERDATA_TENANT", metavar="N", help="The tenant; 1 to write platform data.")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the server's answer as JSON.")]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Make every check, but store nothing.")]
-Url = Annotated[
-    str | None,
-    typer.Option(envvar="MASTERDATA_URL", rich_help_panel=_SERVER, help="By default, the one on this machine."),
-]
-Key = Annotated[
-    str | None,
-    typer.Option(envvar="MASTERDATA_KEY", rich_help_panel=_SERVER, help="By default, that server's admin key."),
-]
-Data = Annotated[
-    Path | None,
-    typer.Option(
-        envvar="MASTERDATA_DATA", metavar="DIR", rich_help_panel=_SERVER, help="Its data folder, if several run."
-    ),
-]
-Output = Annotated[
-    Path | None, typer.Option("--output", "-o", dir_okay=False, help="Write to this file, not to standard output.")
-]
 Kind = Annotated[
     Literal["ingest", "filing", "holding", "INGEST", "FILING_UNIT", "HOLDING_UNIT"],
     typer.Option(metavar="ingest|filing|holding", help="Archives, a filing plan or a holding tree."),
@@ -53,27 +44,8 @@ _COLLECTIONS = (
     "agencies, file_rules, file_formats, ontology, profiles, archive_unit_profiles, ingest_contracts, "
     "access_contracts, management_contracts, contexts or security_profiles"
 )
+_WHOLE_LISTS = ("AGENCIES", "FILE_RULES", "FILE_FORMATS", "ONTOLOGY")
 _FIGURES = {"units": "unit", "objectGroups": "object group", "objects": "object", "objectSize": "byte"}
-
-
-def _content(file: Path) -> bytes:
-    if file.stat().st_size > limits.FILE_BYTES:
-        raise Failure(f"{file} is larger than {limits.FILE_BYTES // 2**20} MB, which is the limit.")
-    return file.read_bytes()
-
-
-def _conclude(result: dict[str, Any], success: str, as_json: bool, refusal: str = "Refused, nothing stored") -> None:
-    if as_json:
-        show_json(result)
-    else:
-        show_problems(result)
-        warnings = f"{counted(len(result['warnings']), 'warning')}." if result["warnings"] else ""
-        errors = counted(len(result["errors"]), "error") + (
-            " or more" if len(result["errors"]) == limits.PROBLEMS else ""
-        )
-        say(success if result["ok"] else f"{refusal}: {errors}.", "green" if result["ok"] else "red", then=warnings)
-    if not result["ok"]:
-        raise typer.Exit(1)
 
 
 @commands.command("import")
@@ -82,31 +54,41 @@ def import_file(
     file: File,
     tenant: Tenant = None,
     dry_run: DryRun = False,
-    keep_absent: Annotated[
-        bool, typer.Option("--keep-absent", help="For a whole list, keep what the file lacks.")
-    ] = False,
+    keep_absent: KeepAbsent = False,
     as_json: AsJson = False,
     url: Url = None,
     key: Key = None,
     data: Data = None,
+    update: Annotated[bool, typer.Option("--update", help="Change the records that exist.")] = False,
+    yes: Yes = False,
 ) -> None:
     """Import a file, all or nothing. For agencies, rules, formats and the ontology, it replaces the whole list."""
     name = collection.upper().replace("-", "_")
     if name not in Collection.__members__:
         raise Failure(f'"{collection}" is not one of {_COLLECTIONS}.')
-    query = f"""mutation Import($collection: Collection!, $file: FileInput!, $keep: Boolean!, $dry: Boolean!) {{
-        importFile(collection: $collection, file: $file, keepAbsent: $keep, dryRun: $dry) {{
-            {RESULT} created updated deleted unchanged }} }} {PROBLEM}"""
-    with waiting(f"Importing {file.name}"):
-        variables = {"collection": name, "keep": keep_absent, "dry": dry_run}
-        result = Client(url, key, data, tenant).ask(query, variables, _content(file))["importFile"]
+    client, content = Client(url, key, data, tenant), content_of(file)
+
+    def send(dry: bool, more: str) -> Any:
+        query = f"""mutation Import(
+            $collection: Collection!, $file: FileInput!, $keep: Boolean!, $update: Boolean!, $dry: Boolean!
+        ) {{ importFile(collection: $collection, file: $file, keepAbsent: $keep, update: $update, dryRun: $dry) {{
+            {RESULT} created updated deleted unchanged {more} }} }} {PROBLEM}"""
+        with waiting(f"Importing {file.name}"):
+            variables = {"collection": name, "keep": keep_absent, "update": update, "dry": dry}
+            return client.ask(query, variables, content)["importFile"]
+
+    if name in _WHOLE_LISTS and not (dry_run or yes or keep_absent):
+        confirm_deletions(lambda: send(True, "")["deleted"])
+    result = send(dry_run, PLAN if dry_run else "")
     figures = ", ".join(f"{len(result[part]):,} {part}" for part in ("created", "updated", "deleted", "unchanged"))
+    if dry_run and not as_json:  # What is created is in the file already.
+        altered = [each for each in result["changes"] if each["kind"] == "UPDATED"]
+        show_plan(result | {"changes": altered, "changeCount": len(altered)})
     if result["deleted"] and not as_json:
-        say(
-            "Not in the file, so deleted: "
-            f"{', '.join(result['deleted'][:20])}{', ...' if len(result['deleted']) > 20 else ''}"
-        )
-    _conclude(result, f"Dry run, nothing stored: {figures}." if dry_run else f"Imported: {figures}.", as_json)
+        say(f"Not in the file, so deleted: {some_of(result['deleted'])}")
+    conclude(result, f"Dry run, nothing stored: {figures}." if dry_run else f"Imported: {figures}.", as_json)
+    if (result["deleted"] or result["updated"]) and not (dry_run or as_json) and sys.stdout.isatty():
+        say(f"To undo it: masterdata revert {result['operationId']} --tenant {tenant}")
 
 
 @commands.command()
@@ -124,8 +106,8 @@ def attach(
     query = f"""mutation Attach($profile: String!, $file: FileInput!, $dry: Boolean!) {{
         attachProfileFile(identifier: $profile, file: $file, dryRun: $dry) {{ {RESULT} }} }} {PROBLEM}"""
     with waiting(f"Attaching {file.name}"):
-        result = Client(url, key, data, tenant).ask(query, {"profile": profile, "dry": dry_run}, _content(file))
-    _conclude(
+        result = Client(url, key, data, tenant).ask(query, {"profile": profile, "dry": dry_run}, content_of(file))
+    conclude(
         result["attachProfileFile"], "Dry run, nothing stored: the file is sound." if dry_run else "Attached.", as_json
     )
 
@@ -138,9 +120,7 @@ def export(
     tenant: Tenant = None,
     output: Output = None,
     as_json: Annotated[bool, typer.Option("--json", help="JSON for scripts, even where Vitam reads CSV.")] = False,
-    access_contract: Annotated[
-        str | None, typer.Option(help="For the register: the contract to read it through.")
-    ] = None,
+    access_contract: AccessContract = None,
     url: Url = None,
     key: Key = None,
     data: Data = None,
@@ -149,14 +129,15 @@ def export(
 ) -> None:
     """Write a collection in the form that `import` and Vitam read."""
     suffix = output.suffix.lower() if output else ""
-    if suffix in (".xlsx", ".xls", ".ods"):
-        raise Failure("An export is CSV or JSON, not a workbook. Name the file .csv, and open it in your spreadsheet.")
-    as_json = as_json or suffix == ".json"
+    if suffix in (".xls", ".ods"):
+        raise Failure("An export is CSV, .xlsx or JSON. Give the file one of those endings.")
+    is_table = suffix == ".xlsx" or (suffix == ".csv" and collection.lower().endswith("contracts"))
+    form = "json" if as_json or suffix == ".json" else suffix[1:] if is_table else None
     client = Client(url, key, data, tenant, access_contract)
     with _destination(output) as destination, waiting("Exporting") as tell:
         size = 0
         name = quote(collection.lower().replace("-", "_"), safe="")
-        given = {"format": "json" if as_json else None, "search": search, "filter": wanted}
+        given = {"format": form, "search": search, "filter": wanted}
         for chunk in client.download(f"/export/{name}?{urlencode({key: given[key] for key in given if given[key]})}"):
             size += destination.write(chunk)
             tell(f"Exporting: {size / 2**20:.1f} MB")
@@ -226,7 +207,7 @@ def _send_transfer(
     ) {{ {field}(manifest: $file, kind: $kind, files: $files, manifestDigest: $digest {more}) {{
         {RESULT} units objectGroups objects objectSize filesChecked rootUnitIds }} }} {PROBLEM}"""
     with waiting(f"Checking {file.name}"):
-        result: dict[str, Any] = client.ask(query, variables, package.manifest if is_whole else _content(file))[field]
+        result: dict[str, Any] = client.ask(query, variables, package.manifest if is_whole else content_of(file))[field]
     return result
 
 
@@ -254,8 +235,9 @@ def check(
     manifest_digest: ManifestDigest = None,
 ) -> None:
     """Check a SEDA manifest, or a whole package of any size (zip, tar, tar.gz, tar.bz2), before it is sent."""
-    result = _send_transfer("checkTransfer", file, Client(url, key, data, tenant), kind, manifest_digest)
-    _conclude(result, f"The transfer passes: {_figures(result)}", as_json, "The transfer would be refused")
+    with on_disk(file) as path:
+        result = _send_transfer("checkTransfer", path, Client(url, key, data, tenant), kind, manifest_digest)
+    conclude(result, f"The transfer passes: {_figures(result)}", as_json, "The transfer would be refused")
 
 
 @commands.command()
@@ -272,11 +254,13 @@ def register(
 ) -> None:
     """Check a transfer, a filing plan or a holding tree as `check` does, then store its units."""
     client = Client(url, key, data, tenant)
-    result = _send_transfer("registerTransfer", file, client, kind, manifest_digest, "dryRun: true" if dry_run else "")
+    with on_disk(file) as path:
+        result = _send_transfer(
+            "registerTransfer", path, client, kind, manifest_digest, "dryRun: true" if dry_run else ""
+        )
     if result["ok"] and not (as_json or dry_run):
-        roots = result["rootUnitIds"]
-        say(f"At its head: {', '.join(roots[:20])}{', ...' if len(roots) > 20 else ''}")
-    _conclude(result, f"{'Dry run, nothing stored' if dry_run else 'Registered'}: {_figures(result)}", as_json)
+        say(f"At its head: {some_of(result['rootUnitIds'])}")
+    conclude(result, f"{'Dry run, nothing stored' if dry_run else 'Registered'}: {_figures(result)}", as_json)
 
 
 @commands.command("draft-schema")
@@ -296,7 +280,7 @@ def draft_schema(
     from referentials.units.drafting import DRAFT
 
     report = Report(DRAFT)
-    fields = read_field_list(_content(file), report)
+    fields = read_field_list(content_of(file), report)
     result: dict[str, Any] = {"ok": report.ok, "controlSchema": None, **_problems_of(report)}
     if report.ok:
         query = f"""query Draft($fields: [FieldRule!]!, $closed: Boolean!) {{

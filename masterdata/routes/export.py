@@ -12,13 +12,21 @@ from graph.engine.outside_filters import read_filter
 from masterdata.routes.exchange import Refusal, caller_of, headers_of
 from models.base_document import Listed
 from models.storage.criteria import AnyOf, Criterion, Period
+from referentials.change_sets.configuration_files import export_configuration
 from referentials.problems import Denied, quoted
 from referentials.reads.exporting import EXPORTS, Export, export
+from referentials.rights.caller import Caller
 from referentials.runtime.jobs import Busy, Job
 from referentials.shapes.dates import read_timestamp
 
 _MOST_AT_ONCE = 12
 _CHUNK_BYTES = 2**16
+_MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "json": "application/json; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "zip": "application/zip",
+}
 
 
 class _Spooled(Response):
@@ -57,29 +65,38 @@ async def export_collection(request: Request) -> Response:
     name = request.path_params["collection"]
     try:
         caller = await caller_of(request.scope, headers_of(request.scope))
-        if name not in EXPORTS:
-            raise Denied(f"{quoted(name)} is not one of {', '.join(EXPORTS)}.", "NOT_FOUND")
-        what = EXPORTS[name]
-        given = dict(request.query_params)
-        if given.get("format") == "json":
-            what = what.as_json()
-            del given["format"]
-        search = given.pop("search", None) if issubclass(what.resource.document, Listed) else None
-        wanted = read_filter(caller, what.resource, given.pop("filter", "") or "{}")
         with Job(caller.base.jobs, caller.owner):
-            content = await export(caller, what, _criteria(what, given) | {"filter": AnyOf([wanted])}, search)
+            content, extension = await _content(caller, name, dict(request.query_params))
     except Exception as fault:
         return Refusal(fault)
-    media_type, extension = ("text/csv", "csv") if what.is_csv else ("application/json", "json")
     headers = {"Content-Disposition": f'attachment; filename="{name}.{extension}"'}
-    return _Spooled(content, caller.owner, headers, f"{media_type}; charset=utf-8")
+    return _Spooled(content, caller.owner, headers, _MEDIA_TYPES[extension])
+
+
+async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[AsyncIterator[bytes], str]:
+    async def configuration() -> AsyncIterator[bytes]:
+        yield await export_configuration(caller)
+
+    if name == "configuration" and not given:
+        return configuration(), "zip"
+    if name not in EXPORTS:
+        raise Denied(f"{quoted(name)} is not one of {', '.join(EXPORTS)}.", "NOT_FOUND")
+    what = EXPORTS[name]
+    if other := what.in_format(given.get("format", "")):
+        what = other
+        del given["format"]
+    search = given.pop("search", None) if issubclass(what.resource.document, Listed) else None
+    wanted = read_filter(caller, what.resource, given.pop("filter", "") or "{}")
+    content = await export(caller, what, _criteria(what, given) | {"filter": AnyOf([wanted])}, search)
+    return content, "xlsx" if what.is_workbook else "csv" if what.is_csv else "json"
 
 
 def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:
     if unknown := given.keys() - what.filters.keys():
         name = min(unknown)
+        formats = [f"format={each}" for each in ("json", "csv", "xlsx") if what.in_format(each)]
         others = ["search"] if issubclass(what.resource.document, Listed) else what.filters
-        known, asked = ", ".join(("format=json", "filter", *others)), f"{name}={given[name]}"
+        known, asked = ", ".join(f"`{each}`" for each in (*formats, "filter", *others)), f"{name}={given[name]}"
         raise Denied(f"This export takes {known}; not {quoted(asked)}.", "BAD_USER_INPUT")
     try:
         bounds = {

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pymongo.asynchronous.client_session import AsyncClientSession
 
+from models.base_document import Stored
 from models.change import Change, ChangeKind, change_order
 from models.operation import Operation
 from models.storage.database import DOCUMENTS, Database
@@ -60,5 +61,5 @@ class Commit:
         """Comes last, since the journal entry holds the digest of the backup file."""
         await database.store(self.operation["_tenant"], session).insert(Operation, [self.operation])
         written = {item["Collection"] for items in (self.changes, self.supporting) for item in items}
-        is_rights = DOCUMENTS[self.operation["Collection"]].is_rights
+        is_rights = DOCUMENTS.get(self.operation["Collection"], Stored).is_rights
         await database.revisions.advance(self.scope, self.operation, written, session, beside_tenants=is_rights)

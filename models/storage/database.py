@@ -45,8 +45,9 @@ from models.storage.store import Store, Times
 from models.storage.suspensions import Suspensions
 from models.tenant import Tenant
 from models.values.guid import new_guid
+from models.values.term_labels import LABELS
 from models.vitam_sequence import VitamSequence
-from models.vocabulary import Row
+from models.vocabulary import ADMIN_TENANT, Row
 
 FORMAT = 2
 """The version of what the database and the backup folder hold. Raising it calls for a migration.
@@ -205,6 +206,7 @@ class Database:
         if found and found["Format"] < FORMAT:
             await self._index_unit_values()
             await self._identity.update_one({}, {"$set": {"Format": FORMAT}})
+        await self._index_labels()
         await self._align_indexes((found or {}).get("Indexes", {}))
         return str((found or first)["Database"])
 
@@ -218,6 +220,13 @@ class Database:
                 await units.bulk_write(
                     [UpdateOne({"_id": key, **lacking}, {"$set": {KEYS: each}}) for key, each in keys]
                 )
+
+    async def _index_labels(self) -> None:
+        """Those of the built-in terms come with each release."""
+        terms = self._collections[OntologyTerm.stored_name()]
+        for row in await terms.find({"_tenant": ADMIN_TENANT, "Identifier": {"$in": list(LABELS)}}).to_list():
+            if (keys := OntologyTerm.index_keys(row)) != row.get(KEYS):
+                await terms.update_one({"_id": row["_id"], "_v": row["_v"]}, {"$set": {KEYS: keys}})
 
     async def _align_indexes(self, before: Row) -> None:
         names: Row = {}

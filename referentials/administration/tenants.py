@@ -50,6 +50,7 @@ async def configure(
 
 
 async def usable(caller: Caller) -> list[Row]:
+    caller.require_context()
     tenants = await caller.view.store.find(Tenant, sort=[("Number", 1)])
     return [tenant for tenant in tenants if caller.may_use(tenant["Number"])]
 

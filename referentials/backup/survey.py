@@ -6,7 +6,7 @@ import os
 import time
 from dataclasses import dataclass, field
 
-from models.operation import Operation
+from models.operation import CONFIGURATION, Operation
 from models.storage.database import DOCUMENTS, Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.vitam_sequence import VitamSequence
@@ -32,6 +32,7 @@ class Standing:
 async def _written(database: Database) -> dict[str, int]:
     """How many files the database has had written, in each series."""
     names = {f"BACKUP_{document.sequence}": name for name, document in DOCUMENTS.items() if document.sequence}
+    names[f"BACKUP_{CONFIGURATION.upper()}"] = CONFIGURATION
     sequences = await database.store(EVERY_TENANT).find(VitamSequence, {"Name": {"$in": list(names)}})
     return {f"{each['_tenant']}_{names[each['Name']]}": each["Counter"] for each in sequences}
 

@@ -5,16 +5,19 @@ from models.operation import Reason
 from models.vocabulary import Collection
 from referentials.collections.agencies import AGENCIES
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Reference, Referential
-from referentials.files.json_records import read_json_records
+from referentials.files.contract_tables import read_contract_records
 from referentials.problems import PLAIN, Codes, Event
 from referentials.rights.record_kinds import UNITS
 from referentials.runtime.pacing import paced
 
+_FOR_OTHERS = "RuleCategoryToFilterForTheOtherOriginatingAgencies"
+
 
 async def _warn_of_rule_filter(batch: Batch) -> None:
-    name = "RuleCategoryToFilter"
     async for draft in paced(batch.drafts):
-        if draft.row[name] and draft.changes(name):
+        for name in (
+            name for name in ("RuleCategoryToFilter", _FOR_OTHERS) if draft.row.get(name) and draft.changes(name)
+        ):
             message = "it is stored for Vitam, but not enforced here: units whose rules still run are shown too"
             batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, name)
 
@@ -43,7 +46,8 @@ ACCESS_CONTRACTS = Referential(
     read_permission="accesscontracts:id:read",
     create_permission="accesscontracts:create:json",
     update_permission="accesscontracts:id:update",
-    read_file=read_json_records,
+    read_file=read_contract_records,
+    newer_fields=(_FOR_OTHERS, "DoNotFilterFilingSchemes"),
     unique_name=True,
     needs_description=True,
     references=(

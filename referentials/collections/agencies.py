@@ -6,6 +6,7 @@ from models.vocabulary import Collection
 from referentials.declaration import Referential
 from referentials.files.table_records import read_table_records
 from referentials.problems import PLAIN, Event
+from referentials.shapes.shape import shape_of
 
 # Vitam changes agencies by import alone, so editing one is the same event.
 _IMPORT = Event(
@@ -34,6 +35,7 @@ AGENCIES = Referential(
     check_permission="agenciesfile:check",
     read_file=read_table_records,
     whole_list=True,
+    newer_fields=tuple(shape_of(Agency).fields.keys() - {"Identifier", "Name", "Description"}),
     unique_name=True,
     warns_when_used=True,
 )

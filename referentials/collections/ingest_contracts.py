@@ -8,7 +8,7 @@ from referentials.collections.file_formats import FILE_FORMATS
 from referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
 from referentials.collections.profiles import PROFILES
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Draft, Reference, Referential
-from referentials.files.json_records import read_json_records
+from referentials.files.contract_tables import read_contract_records
 from referentials.problems import PLAIN, Codes, Event, quoted
 from referentials.rights.record_kinds import UNITS
 from referentials.runtime.pacing import paced
@@ -71,7 +71,7 @@ INGEST_CONTRACTS = Referential(
     read_permission="ingestcontracts:id:read",
     create_permission="ingestcontracts:create:json",
     update_permission="ingestcontracts:id:update",
-    read_file=read_json_records,
+    read_file=read_contract_records,
     unique_name=True,
     needs_description=True,
     references=(

@@ -7,7 +7,7 @@ from models.management_contract import IntermediaryVersion, ManagementContract
 from models.operation import Reason
 from models.vocabulary import Collection, Row, Usage
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Draft, Referential
-from referentials.files.json_records import read_json_records
+from referentials.files.contract_tables import read_contract_records
 from referentials.problems import Codes, Event, quoted
 from referentials.runtime.pacing import paced
 
@@ -46,6 +46,7 @@ def _check_retention(batch: Batch, draft: Draft) -> None:
 _CODES: Codes = {
     Reason.UNKNOWN_REFERENCE: "STRATEGY_VALIDATION_ERROR",
     (Reason.INVALID_VALUE, "UsageName"): _RETENTION,
+    (Reason.EMPTY_REQUIRED_FIELD, "IntermediaryVersion"): _RETENTION,
     **{
         (Reason.EMPTY_REQUIRED_FIELD, f"PersistentIdentifier{name}"): "BAD_REQUEST"
         for name in ("PolicyType", "Unit", "Authority", "Usages")
@@ -64,7 +65,7 @@ MANAGEMENT_CONTRACTS = Referential(
     read_permission="managementcontracts:id:read",
     create_permission="managementcontracts:create:json",
     update_permission="managementcontracts:id:update",
-    read_file=read_json_records,
+    read_file=read_contract_records,
     unique_name=True,
     own_rules=_check,
 )

@@ -10,7 +10,7 @@ from referentials.problems import Event
 
 async def _detach_file_of_other_format(batch: Batch) -> None:
     for draft in batch.drafts:
-        if "Path" in draft.row and "Format" in draft.row and draft.changes("Format"):
+        if "Path" in draft.row and "Format" in draft.row and draft.changes("Format") and not draft.is_as_it_was:
             del draft.row["Path"], draft.row["FileDigest"]
             message = (
                 f"the attached file is not {draft.row['Format']}: it stays with the last version; attach a new one"

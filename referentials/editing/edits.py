@@ -1,13 +1,15 @@
-"""Creating, importing, updating and deleting the records of any referential. All four end in `_save`."""
+"""Creating, importing, updating and deleting the records of any referential. All four end in `save`."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from models.operation import Reason
 from models.vocabulary import Row
 from referentials import limits
-from referentials.catalogue import uses_of
+from referentials.catalogue import REFERENTIALS, uses_of
 from referentials.declaration import Batch, Draft, Referential
+from referentials.editing.impact import consequences
 from referentials.problems import NOWHERE, Malformed, Place, Report, quoted, too_many
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import apart, apart_if_large, stoppable
@@ -15,6 +17,7 @@ from referentials.runtime.pacing import paced
 from referentials.shapes.shape import RawRecord
 from referentials.validation.identifiers import assign_identifiers
 from referentials.validation.names import check_names
+from referentials.validation.other_collection import check_collection
 from referentials.validation.references import check_references
 from referentials.validation.required import check_required
 from referentials.validation.usage import check_usage
@@ -22,7 +25,7 @@ from referentials.writes.staging import Write
 from referentials.writes.transaction import Step, perform
 
 Entry = tuple[Place, Row]
-_DATES = ("CreationDate", "ActivationDate", "DeactivationDate")
+DATES = ("CreationDate", "ActivationDate", "DeactivationDate")
 
 
 async def import_file(
@@ -31,11 +34,12 @@ async def import_file(
     file: Callable[[], bytes],
     *,
     keep_absent: bool = False,
+    update: bool = False,
     dry_run: bool = False,
 ) -> Row:
-    """`file` gives the content, or raises Malformed."""
+    """`file` gives the content, or raises Malformed. With `update`, a record that exists is changed, not refused."""
     report = Report(referential.import_event)
-    entries = await apart(_read, referential, lambda: referential.read_file(file(), referential.shape, report), report)
+    entries = await apart(read_entries, referential, file, report)
     if not entries and report.ok:
         report.warn(Reason.IGNORED_INPUT, "the file holds no record, so nothing changes")
     # A row, or an identifier, that could not be read is no proof that its record was left out.
@@ -46,8 +50,10 @@ async def import_file(
 
     async def step(write: Write) -> Row:
         if referential.whole_list and entries:
-            return await _save(await _whole_list(write, referential, entries, keep_absent or not every_row_read))
-        return await _save(await _new_records(write, referential, entries))
+            return await save(await matched(write, referential, entries, keep_absent or not every_row_read))
+        if update:
+            return await save(replace(await matched(write, referential, entries, keep_absent=True), stored=None))
+        return await save(await _new_records(write, referential, entries))
 
     return await _perform(caller, referential, step, report, dry_run)
 
@@ -61,7 +67,7 @@ async def create(
     )
 
     async def step(write: Write) -> Row:
-        return await _save(await _new_records(write, referential, entries))
+        return await save(await _new_records(write, referential, entries))
 
     return await _perform(caller, referential, step, report, dry_run)
 
@@ -80,7 +86,7 @@ async def update(
 
     async def step(write: Write) -> Row | None:
         before = write.expect(await write.store.get(referential.document, key), referential.noun, key, version)
-        return before and await _save(Batch(write, referential, [_draft(referential, NOWHERE, given, before)]))
+        return before and await save(Batch(write, referential, [_draft(referential, NOWHERE, given, before)]))
 
     return await _perform(caller, referential, step, report, dry_run)
 
@@ -98,15 +104,27 @@ async def delete(
             )
             return None
         if row:
-            await _save(Batch(write, referential, removed=[row]))
+            await save(Batch(write, referential, removed=[row]))
         return {"Records": [row] if caller.may_read(referential) else []}
 
-    return await perform(caller, referential.intent(referential.delete_event), step, dry_run=dry_run)
+    return await _perform(caller, referential, step, Report(referential.delete_event), dry_run)
 
 
 async def _perform(caller: Caller, referential: Referential, step: Step, report: Report, dry_run: bool) -> Row:
+    async def assessed(write: Write) -> Row:
+        return (await step(write) or {}) | await consequences(write)
+
     intent, rehearse = referential.intent(report.event), referential.is_rehearsed
-    return await perform(caller, intent, step, dry_run=dry_run, report=report, rehearse=rehearse)
+    return await perform(caller, intent, assessed, dry_run=dry_run, report=report, rehearse=rehearse)
+
+
+def read_entries(referential: Referential, file: Callable[[], bytes] | bytes, report: Report) -> list[Entry]:
+    def records() -> Iterable[RawRecord]:
+        return referential.read_file(file() if callable(file) else file, referential.shape, report)
+
+    entries = _read(referential, records, report)
+    check_collection(referential, REFERENTIALS.values(), (given for _, given in entries), report)
+    return entries
 
 
 def _read(referential: Referential, records: Callable[[], Iterable[RawRecord]], report: Report) -> list[Entry]:
@@ -132,17 +150,19 @@ async def _new_records(write: Write, referential: Referential, entries: list[Ent
         # An export holds the built-in records, and every database has them already: as they are, they pass.
         for draft in [draft for draft in batch.drafts if referential.is_built_in(draft.row)][:1]:
             stored = await write.store.get(referential.document, draft.row["Identifier"])
-            compared = draft.row.keys() - _DATES - (set(referential.not_exported) - draft.given.keys())
+            compared = draft.row.keys() - DATES - (set(referential.not_exported) - draft.given.keys())
             if stored and all(stored.get(name) == draft.row[name] for name in compared):
                 draft.before, draft.row = stored, stored.copy()
     return batch
 
 
-async def _whole_list(write: Write, referential: Referential, entries: list[Entry], keep_absent: bool) -> Batch:
+async def matched(write: Write, referential: Referential, entries: list[Entry], keep_absent: bool) -> Batch:
+    """Each entry over the stored record of its identifier, if there is one."""
     key_field = referential.document.key_field
     stored = {row[key_field]: row async for row in write.store.stream(referential.document)}
     # A table without some column says nothing of that field; a JSON record without it has none.
-    cleared = dict.fromkeys(name for name in referential.shape.fields if name not in referential.kept_by_import)
+    kept = (*DATES, *referential.kept_by_import, *referential.not_exported)
+    cleared = dict.fromkeys(name for name in referential.shape.fields if name not in kept)
     batch = Batch(write, referential, stored=stored)
     async for at, given in paced(entries):
         before = stored.get(given.get(key_field, ""))
@@ -153,7 +173,8 @@ async def _whole_list(write: Write, referential: Referential, entries: list[Entr
     return batch
 
 
-async def _save(batch: Batch) -> Row:
+async def save(batch: Batch, *, remove_later: bool = False) -> Row:
+    """With `remove_later`, the checks count on the removals, which the caller then saves in a batch of their own."""
     write, referential = batch.write, batch.referential
     document = referential.document
     await check_required(batch)
@@ -162,6 +183,8 @@ async def _save(batch: Batch) -> Row:
     await check_references(batch)
     if referential.own_rules:
         await referential.own_rules(batch)
+    if remove_later:
+        batch = replace(batch, removed=[])
     await check_usage(batch, uses_of(referential))
     if not write.report.ok:
         return {}

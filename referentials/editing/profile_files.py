@@ -25,7 +25,7 @@ READ_PERMISSION = "profiles:id:read:binary"
 UNSTORED_FILE = "_file"
 """Carries the file on the record that an attachment returns, since a dry run stores none."""
 
-_ATTACH = PROFILES.intent(Event("STP_IMPORT_PROFILE_FILE", {Reason.NOT_FOUND: "PROFILE_NOT_FOUND"}))
+ATTACH = PROFILES.intent(Event("STP_IMPORT_PROFILE_FILE", {Reason.NOT_FOUND: "PROFILE_NOT_FOUND"}))
 
 
 async def attach(
@@ -38,33 +38,33 @@ async def attach(
         if profile is None:
             return None
         try:
-            content = await apart(_within_limit, read)
-            if not await isolated(check_grammar, content, profile["Format"]):
-                message = f"no manifest can follow this profile: it is not for a transfer in SEDA {', '.join(VERSIONS)}"
-                write.report.warn(Reason.NOT_CONFORMING, message)
+            attached = await stage_file(write, profile, await apart(read))
         except Malformed as fault:
             write.report.refuse(fault)
             return None
-        digest = hashlib.sha512(content).hexdigest()
-        if digest != profile.get("FileDigest"):
-            profile = write.update(
-                Profile, profile, profile | {"Path": _path(profile, write.date), "FileDigest": digest}
-            )
-        stored = {"Digest": digest, "Size": len(content), "Content": base64.b64encode(content).decode()}
-        if not await write.store.present(ProfileFile, "Digest", [digest]):
-            write.keep(ProfileFile, stored)
-        return {"Records": [profile | {UNSTORED_FILE: stored}] if caller.may_read(PROFILES) else []}
+        return {"Records": [attached] if caller.may_read(PROFILES) else []}
 
-    return await perform(caller, _ATTACH, step, dry_run=dry_run, rehearse=True)
+    return await perform(caller, ATTACH, step, dry_run=dry_run, rehearse=True)
 
 
-def _within_limit(file: Callable[[], bytes]) -> bytes:
-    content = file()
-    if len(content) > limits.PROFILE_FILE_BYTES:
-        raise Malformed(
-            f"a profile's file holds {limits.PROFILE_FILE_BYTES // 2**20} MB at most", reason=Reason.LIMIT_EXCEEDED
-        )
-    return content
+async def stage_file(write: Write, profile: Row, content: bytes) -> Row:
+    try:
+        if len(content) > limits.PROFILE_FILE_BYTES:
+            message = f"a profile's file holds {limits.PROFILE_FILE_BYTES // 2**20} MB at most"
+            raise Malformed(message, reason=Reason.LIMIT_EXCEEDED)
+        if not await isolated(check_grammar, content, profile["Format"]):
+            message = f"no manifest can follow this profile: it is not for a transfer in SEDA {', '.join(VERSIONS)}"
+            write.report.warn(Reason.NOT_CONFORMING, message)
+    except Malformed as fault:
+        write.report.refuse(fault)
+        return profile
+    digest = hashlib.sha512(content).hexdigest()
+    if digest != profile.get("FileDigest"):
+        profile = write.update(Profile, profile, profile | {"Path": _path(profile, write.date), "FileDigest": digest})
+    stored = {"Digest": digest, "Size": len(content), "Content": base64.b64encode(content).decode()}
+    if not await write.store.present(ProfileFile, "Digest", [digest]):
+        write.keep(ProfileFile, stored)
+    return profile | {UNSTORED_FILE: stored}
 
 
 def _path(profile: Row, date: str) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from referentials import limits
 from referentials.files.formulas import escape
-from referentials.files.table import TITLE_LINES, Line, known_columns
+from referentials.files.table import TITLE_LINES, Line, cell_text, known_columns
 from referentials.problems import Malformed
 from referentials.runtime.jobs import stoppable
 from referentials.shapes.shape import Shape
@@ -52,7 +52,7 @@ def _separator(text: str, shape: Shape) -> str:
     return max(_SEPARATORS, key=titles)
 
 
-def write_csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
+def write_csv_lines(rows: Iterable[Iterable[object]], separator: str = ",") -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows(["" if cell is None else escape(str(cell)) for cell in row] for row in rows)
+    csv.writer(text, delimiter=separator).writerows([escape(cell_text(cell)) for cell in row] for row in rows)
     return text.getvalue().encode()

@@ -10,10 +10,14 @@ from referentials.files.table_records import read_table_records
 from referentials.problems import Malformed, Place, Report
 from referentials.shapes.shape import report_missing, shape_of
 
+_WORDS = dict.fromkeys(("obligatoire", "required", "répétable", "repeatable"), "yes") | dict.fromkeys(
+    ("facultatif", "facultative", "optional", "unique"), "no"
+)
+
 
 class _Columns(Block):
     path: str = Field(validation_alias=AliasChoices("Path", "Field", "Champ"))
-    required: bool = Field(False, validation_alias=AliasChoices("Required", "Obligatoire"))
+    required: bool = Field(False, validation_alias=AliasChoices("Required", "Obligatoire", "Présence"))
     repeatable: bool | None = Field(None, validation_alias=AliasChoices("Repeatable", "Répétable"))
     values: str | None = Field(None, validation_alias=AliasChoices("Values", "Valeurs"))
     pattern: str | None = Field(None, validation_alias=AliasChoices("Pattern", "Motif"))
@@ -25,7 +29,8 @@ def read_field_list(content: bytes, report: Report) -> list[tuple[Place, Row]]:
     fields = []
     try:
         for at, record in read_table_records(content, shape, report):
-            given = shape.read(record, report, at)
+            worded = {name: _WORDS.get(str(record.get(name)).strip().lower()) for name in ("Required", "Repeatable")}
+            given = shape.read({**record, **{name: value for name, value in worded.items() if value}}, report, at)
             row = {name.lower(): value for name, value in shape.merge(None, given).items()}
             if given.get("Path") is None:
                 report_missing(report, at, "Path")

@@ -1,5 +1,6 @@
 """Tables, from CSV or a workbook: finding the header, and making a record of each row below it."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -54,6 +55,7 @@ def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[R
     for number, cells in above:
         _report_above(cells, columns, shape, report, Place(line=number))
     titles = [spelling(title) if isinstance(title, str) else "" for title in header]
+    lists = {name for name, field in shape.fields.items() if field.is_list} - shape.blocks
     for index, (number, cells) in enumerate(rows):
         at = Place(index, number)
         if stray := _stray_cell(cells, header):
@@ -64,7 +66,7 @@ def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[R
         elif isinstance(cells[0], str) and spelling(cells[0]) == titles[0] and _repeats(cells, titles):
             report.warn(Reason.IGNORED_INPUT, "this line repeats the header, so it is not read", at)
         else:
-            yield at, {name: _value(cells[rank], report, at, name) for rank, name in columns.items()}
+            yield at, {name: _value(cells[rank], name in lists, report, at, name) for rank, name in columns.items()}
 
 
 def _report_above(cells: Cells, columns: dict[int, str], shape: Shape, report: Report, at: Place) -> None:
@@ -110,8 +112,19 @@ def _columns(header: Cells, line: int, shape: Shape, report: Report) -> dict[int
     return columns
 
 
-def _value(cell: str | Unreadable, report: Report, at: Place, name: str) -> object:
+def _value(cell: str | Unreadable, is_list: bool, report: Report, at: Place, name: str) -> object:
     if isinstance(cell, str):
-        return unescape(cell)
+        return _items(unescape(cell)) if is_list else unescape(cell)
     report.error(Reason.INVALID_VALUE, cell.cause, at, name)
     return FAULTY
+
+
+def _items(cell: str) -> list[str] | None:
+    return [item.replace("\\|", "|") for item in re.split(r"(?<!\\)\|", cell) if not is_absent(item)] or None
+
+
+def cell_text(value: object) -> str:
+    """A list is joined by bars. One inside an item gets a backslash."""
+    if isinstance(value, list):
+        return "|".join(item.replace("|", "\\|") + " " * item.endswith("\\") for item in value)
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

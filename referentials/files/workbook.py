@@ -6,20 +6,23 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import openpyxl
+from openpyxl.cell import WriteOnlyCell
 
 from models.operation import Reason
 from referentials import limits
 from referentials.files import zipped
-from referentials.files.table import TITLE_LINES, Line, Unreadable, is_header, no_header
-from referentials.problems import Malformed, quoted
-from referentials.runtime.jobs import stop_if_abandoned, weigh
+from referentials.files.formulas import escape, unescape
+from referentials.files.table import TITLE_LINES, Line, Unreadable, cell_text, is_header, no_header
+from referentials.problems import Denied, Malformed, quoted
+from referentials.runtime.jobs import stop_if_abandoned, stoppable, weigh
 from referentials.shapes.shape import Shape
 
 _COLUMNS = 64
+_LONGEST_CELL = 32_767
 _ROWS = 2**20
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _PLAIN_NUMBER = re.compile(r"(0+|#,##0)(\.0+)?")
@@ -125,3 +128,28 @@ def _text(cell: Any) -> str | Unreadable:
     return Unreadable(
         f"the cell holds {value}, but its format shows something else; format it as text and type it again"
     )
+
+
+def write_workbook(rows: Iterable[Iterable[object]]) -> bytes:
+    """Each cell but a count is text, and formatted so: a spreadsheet will neither run it nor make a date of it."""
+    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet()
+
+    def cell(value: object) -> object:
+        text = cell_text(value)
+        if type(value) is int or not text:
+            return value if text else None
+        if len(text) >= _LONGEST_CELL:
+            raise Denied(
+                f"A value is longer than the {_LONGEST_CELL:,} characters of a cell. Export CSV.", "LIMIT_EXCEEDED"
+            )
+        written = WriteOnlyCell(sheet, text if unescape(text) == text else escape(text))
+        written.data_type, written.number_format = "s", "@"
+        return written
+
+    try:
+        for row in stoppable(rows):
+            sheet.append([cell(value) for value in row])
+    finally:
+        book.save(content)  # Which also removes its temporary file.
+    return content.getvalue()

@@ -20,11 +20,12 @@ ENGLISH = "en"
 CATALOGUES = {path.stem: path for path in Path(__file__).parent.glob("*.po")}
 
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
-_PATTERNS = {"q": r'("\x00*"|a block|a list|[^\s"]+)', "n": r"(-?[0-9][0-9,]*)", "t": "(.*?)"}
+_PATTERNS = {"q": r'("\x00*"|a block|a list|-?[0-9][0-9.e+-]*|true|false|null)', "n": r"(-?[0-9][0-9,]*)", "t": "(.*?)"}
 _RANGE = re.compile(r"([a-z]+)[\w-]*\s*(?:;\s*q=([01](?:\.[0-9]*)?))?")
 _COLONS = {"fr": "\u00a0: "}
 _LETTERS, _WORD = re.compile("[a-z]{2}"), re.compile(r"(?<!\S)[a-z]+\b")
 _MOST_PARTS = 60
+_TELLING = 16
 
 
 @functools.lru_cache(maxsize=256)
@@ -95,7 +96,8 @@ def _best(text: str, templates: list[_Template], tried: dict[str, tuple[int, str
                 if found[rank].strip("\0")
             }
             left = sum(count for count, _ in read.values())
-            if left < best[0] or best[1] is text:
+            # A join, or a few common words, would only splice French into a sentence that no template knows.
+            if (not left or sum(map(len, template.literals)) >= _TELLING) and (left < best[0] or best[1] is text):
                 best = left, template.translation.format_map(parts | {name: read[name][1] for name in read})
             if not left:
                 break
@@ -107,7 +109,12 @@ def place_of(problem: Mapping[str, Any], language: str = ENGLISH) -> str:
     """What a problem's message starts with."""
     line, index, unit = problem.get("Line"), problem.get("Index"), problem.get("Unit")
     position = f"line {line}" if line else "" if index is None else f"record {index + 1}"
-    parts = (translate(position, language), unit and f"{translate('unit', language)} {unit}", problem.get("Field"))
+    parts = (
+        problem.get("File"),
+        translate(position, language),
+        unit and f"{translate('unit', language)} {unit}",
+        problem.get("Field"),
+    )
     place = ", ".join(filter(None, parts))
     return place and place + _COLONS.get(language, ": ")
 

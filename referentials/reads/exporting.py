@@ -1,19 +1,24 @@
 """Collections as files: what is written here imports again to the same records."""
 
 import dataclasses
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Iterable, Mapping
 from dataclasses import dataclass
 
 import orjson
 
 from models.accession_register import COUNTERS, TOTALS
+from models.storage.store import Store
 from models.vocabulary import Row
 from referentials.catalogue import REFERENTIALS
+from referentials.declaration import Referential
+from referentials.files.contract_tables import contract_cells, contract_titles, read_contract_records
 from referentials.files.csv_lines import write_csv_lines
 from referentials.files.table_records import read_table_records
+from referentials.files.workbook import write_workbook
 from referentials.reads.lookups import Criteria, condition
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, Resource
+from referentials.runtime.jobs import apart
 
 _ROWS_AT_ONCE = 250
 _FIGURES = [f"{total}.{counter}" for total in TOTALS for counter in COUNTERS]
@@ -28,9 +33,23 @@ class Export:
     """The field that each parameter bears on. `from` and `before` bound a date."""
     order: tuple[str, ...] = ()
     """What to sort by before the key."""
+    is_workbook: bool = False
 
     def as_json(self) -> "Export":
         return dataclasses.replace(self, fields=[name.partition(".")[0] for name in self.fields], is_csv=False)
+
+    @property
+    def is_of_contracts(self) -> bool:
+        return isinstance(self.resource, Referential) and self.resource.read_file is read_contract_records
+
+    def in_format(self, name: str) -> "Export | None":
+        """None if it has no such form."""
+        if name in ("csv", "xlsx") and (self.is_csv or self.is_of_contracts):
+            return dataclasses.replace(self, is_csv=True, is_workbook=name == "xlsx")
+        return self.as_json() if name == "json" else None
+
+    def without(self, names: Iterable[str]) -> "Export":
+        return dataclasses.replace(self, fields=[name for name in self.fields if name not in set(names)])
 
 
 _DETAIL_FIELDS = """
@@ -65,33 +84,56 @@ async def export(caller: Caller, what: Export, wanted: Criteria, search: str | N
     resource = what.resource
     caller.require_tenant(platform=resource.document.scope == "platform")
     caller.require(resource.list_permission)
-    rows = _batches(caller, what, await condition(caller, resource, wanted, search))
-    return _as_csv(rows, what.fields) if what.is_csv else _as_json(rows, what.fields)
+    where, database = await condition(caller, resource, wanted, search), caller.base.database
+
+    async def content() -> AsyncIterator[bytes]:
+        async with database.snapshot() as session:
+            async for chunk in written(database.store(caller.view.tenant, session), what, where):
+                yield chunk
+
+    return content()
 
 
-async def _batches(caller: Caller, what: Export, where: Row) -> AsyncIterator[list[Row]]:
-    database, document, batch = caller.base.database, what.resource.document, []
-    async with database.snapshot() as session:
-        store = database.store(caller.view.tenant, session)
-        async for row in store.stream(document, where, [(name, 1) for name in (*what.order, document.key_field)]):
-            batch.append(row)
-            if len(batch) == _ROWS_AT_ONCE:
-                yield batch
-                batch = []
+async def written(store: Store, what: Export, where: Row) -> AsyncIterator[bytes]:
+    batches = _batches(store, what, where)
+    if not what.is_csv:
+        async for chunk in _as_json(batches, what.fields):
+            yield chunk
+        return
+    fields = what.without(await _unused(store, what.resource, where)).fields
+    titles, cells, separator = (
+        (contract_titles(fields), contract_cells, ";") if what.is_of_contracts else (fields, _cells, ",")
+    )
+    if what.is_workbook:
+        rows = [row async for batch in batches for row in batch]
+        yield await apart(lambda: write_workbook([titles, *(cells(row, fields) for row in rows)]))
+        return
+    yield write_csv_lines([titles], separator)
+    async for batch in batches:
+        yield write_csv_lines((cells(row, fields) for row in batch), separator)
+
+
+async def _unused(store: Store, resource: Resource, where: Row) -> list[str]:
+    if not isinstance(resource, Referential) or not resource.newer_fields:
+        return []
+    is_used = {name: {"$max": {"$ne": [{"$ifNull": [f"${name}", []]}, []]}} for name in resource.newer_fields}
+    found = await store.aggregate(resource.document, where, [{"$group": {"_id": None, **is_used}}])
+    return [name for name in resource.newer_fields if not (found and found[0][name])]
+
+
+async def _batches(store: Store, what: Export, where: Row) -> AsyncIterator[list[Row]]:
+    document, batch = what.resource.document, []
+    async for row in store.stream(document, where, [(name, 1) for name in (*what.order, document.key_field)]):
+        batch.append(row)
+        if len(batch) == _ROWS_AT_ONCE:
+            yield batch
+            batch = []
     if batch:
         yield batch
 
 
-def _cell(row: Row, field: str) -> object:
-    name, _, part = field.partition(".")
-    value = row[name][part] if part else row.get(name)
-    return str(value).lower() if isinstance(value, bool) else value
-
-
-async def _as_csv(batches: AsyncIterator[list[Row]], fields: list[str]) -> AsyncIterator[bytes]:
-    yield write_csv_lines([fields])
-    async for batch in batches:
-        yield write_csv_lines([_cell(row, field) for field in fields] for row in batch)
+def _cells(row: Row, fields: list[str]) -> Iterable[object]:
+    return [row[name][part] if part else row.get(name) for name, _, part in (each.partition(".") for each in fields)]
 
 
 async def _as_json(batches: AsyncIterator[list[Row]], fields: list[str]) -> AsyncIterator[bytes]:

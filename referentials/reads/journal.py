@@ -8,7 +8,7 @@ from referentials.catalogue import VERSIONED, quoted_by
 from referentials.problems import Denied
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT
-from referentials.rights.record_kinds import OPERATIONS
+from referentials.rights.record_kinds import OPERATIONS, UNITS
 
 _WITHHELD = "The details are withheld: they quote records that your context may not list."
 
@@ -23,7 +23,7 @@ def problems_for(caller: Caller, operation: Row, kind: str) -> list[Row]:
 def _may_see_details(caller: Caller, operation: Row) -> bool:
     if operation["Context"] == caller.context["Identifier"]:
         return True
-    resource = VERSIONED[operation["Collection"]]
+    resource = VERSIONED.get(operation["Collection"], UNITS)  # A configuration holds units too.
     if resource in UNDER_CONTRACT:
         return caller.full_access and not caller.credentials.access_contract
     if resource.document.scope == "platform" and caller.context["EnableControl"]:

@@ -87,9 +87,12 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
         report.error(Reason.INVALID_VALUE, "it is before the StartDate", field="EndDate")
 
     async def step(write: Write) -> Row | None:
-        if is_addition and write.report.ok:
+        if is_addition and values.keys() >= {"OriginatingAgency", "ArchivalAgreement"}:
             await _check_contracts(write, values, contract)
         if not write.report.ok:
+            # The references are told with the rest, but not to a caller who is outside their contracts.
+            if is_addition and all(each["Reason"] != Reason.NOT_ALLOWED for each in write.report.errors):
+                await _check_references(write, values)
             return None
         symbolic = movement in (Movement.ATTACHMENT, Movement.DETACHMENT)
         where = {

@@ -101,7 +101,7 @@ class Caller:
         tenant, asked = self.view.tenant, self.credentials.tenant
         if tenant is not None and self.may_use(tenant):
             return tenant
-        self._require_context()
+        self.require_context()
         if not asked:
             raise Denied("Name the tenant in the X-Tenant-Id header.", "TENANT_REQUIRED")
         # The same answer whether it exists or not: a controlled context learns nothing of other tenants.
@@ -112,7 +112,7 @@ class Caller:
     def named_tenant(self) -> int | None:
         return self.tenant if self.credentials.tenant and self.context is not _UNCHOSEN else None
 
-    def _require_context(self) -> None:
+    def require_context(self) -> None:
         if self.context is _UNCHOSEN:
             message = "Your roles give several contexts. Name one in the X-Context-Id header; `viewer` lists them."
             raise Denied(message, "CONTEXT_REQUIRED")
@@ -139,7 +139,7 @@ class Caller:
 
     def require(self, *alternatives: str) -> None:
         if self.granted.isdisjoint(alternatives):
-            self._require_context()
+            self.require_context()
             raise Denied(f"Your security profile does not grant {' or '.join(alternatives)}.")
 
     def require_read(self, resource: Resource) -> None:

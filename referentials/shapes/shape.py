@@ -1,5 +1,6 @@
 """Reading a record against its document class: known keys, types, enums, defaults and required fields."""
 
+import copy
 import functools
 import types
 import typing
@@ -38,8 +39,8 @@ FAULTY: Any = object()
 
 
 def spelling(key: str) -> str:
-    """What is left of a key or a column's title once case and spaces are set aside."""
-    return "".join(values.trimmed(key).split()).lower()
+    """What is left of a key or a column's title once case, spaces and the star of a required one are set aside."""
+    return "".join(values.trimmed(key).split()).lower().removesuffix("*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +55,7 @@ class Shape:
     def __init__(self, model: type[BaseModel]) -> None:
         self.fields: dict[str, _Field] = {}
         self.required: list[str] = []
+        self.required_in_files: tuple[str, ...] = getattr(model, "required_in_files", ())
         self._spellings: dict[str, _Field] = {}
         self._defaults = defaults_of(model)
         self._owned = {"#id", "#tenant", "#version"}
@@ -77,6 +79,15 @@ class Shape:
         self._spellings |= {spelling(str(alias)): field for alias in aliases}
         if info.is_required():
             self.required.append(name)
+
+    @property
+    def blocks(self) -> set[str]:
+        return {name for name, field in self.fields.items() if isinstance(field.read, Shape)}
+
+    def with_fields_of(self, other: "Shape") -> "Shape":
+        both = copy.copy(self)
+        both.fields, both._spellings = self.fields | other.fields, self._spellings | other._spellings
+        return both
 
     def name_for(self, key: str) -> str | None:
         field = self._spellings.get(spelling(key))
@@ -153,7 +164,8 @@ def _read_one(field: _Field, value: Any, report: Report, at: Place, path: str) -
         report.error(Reason.INVALID_VALUE, f"{quoted(value)} is not a block between braces", at, path)
         return FAULTY
     given = field.read.read(value, report, at, f"{path}.")
-    missing = [name for name in field.read.required if given.get(name) is None]
+    required = (*field.read.required, *(field.read.required_in_files if at.line else ()))
+    missing = [name for name in required if given.get(name) is None]
     for name in missing:
         report_missing(report, at, f"{path}.{name}")
     return FAULTY if missing or FAULTY in given.values() else field.read.merge(None, given)

@@ -117,13 +117,15 @@ def _source(profile: object) -> str:
     return f"archive unit profile {quoted(profile)}"
 
 
-async def _violations_of_each(schema: str, units: Sequence[Row], source: str) -> dict[int, list[Fault]]:
+async def _violations_of_each(
+    schema: str, units: Sequence[Row], source: str, remember: bool = True
+) -> dict[int, list[Fault]]:
     """By the rank of the unit. A schema's patterns may take minutes on one unit, so this is isolated."""
     encoded = []
     for batch in batches(units):
         encoded.append(orjson.dumps(batch))
         await asyncio.sleep(0)
-    return await isolated(_violations_in, schema, tuple(encoded), source)
+    return await isolated(_violations_in, schema, tuple(encoded) if remember else encoded, source)
 
 
 def _violations_in(text: str, encoded: Sequence[bytes], source: str) -> dict[int, list[Fault]]:
@@ -194,14 +196,14 @@ async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, dr
         async for rank, each in paced(described.items()):
             each.tell(reports[rank], Place(rank), checker.faults(each.metadata, profile))
     else:
-        async for rank, found in paced(zip(sound, await _trial(draft, list(sound.values())), strict=True)):
+        async for rank, found in paced(zip(sound, await trial(draft, list(sound.values())), strict=True)):
             add_faults(reports[rank], Place(rank), iter(found))
     return [report.verdict() async for report in paced(reports)]
 
 
-async def _trial(draft: str, units: list[Row]) -> list[list[Fault]]:
+async def trial(draft: str, units: list[Row], *, remember: bool = True) -> list[list[Fault]]:
     try:
-        found = await _violations_of_each(draft, units, "the draft")
+        found = await _violations_of_each(draft, units, "the draft", remember)
     except InvalidSchema as error:
         code, message = CHECK.failure("INVALID_JSON_SCHEMA"), f"not a valid schema: {error}"
         return [[Fault(Reason.INVALID_JSON_SCHEMA, code, message, "controlSchema")]] * len(units)

@@ -17,6 +17,7 @@ from referentials.runtime.jobs import isolated
 from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
 from referentials.shapes.values import read_boolean
 from referentials.units.checker import add_faults, read_metadata, violations
+from referentials.units.labelled_paths import Vocabulary
 from referentials.validation.control_schema import DIALECT, InvalidSchema, compiled
 from referentials.validation.schema_fields import is_exempt, json_type
 
@@ -65,12 +66,13 @@ class _Node:
 
 
 async def draft_schema(caller: Caller, fields: Sequence[FieldRule], samples: Sequence[Any], *, closed: bool) -> Row:
-    terms = {term["Identifier"]: term["Type"] async for term in caller.view.store.stream(OntologyTerm)}
+    terms = await caller.view.store.find(OntologyTerm)
     return await isolated(_drafted, terms, fields, samples, closed)
 
 
-def _drafted(terms: Mapping[str, str], fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> Row:
-    drafter = _Drafter(terms, Report(DRAFT))
+def _drafted(terms: list[Row], fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> Row:
+    vocabulary = Vocabulary({term["Identifier"]: term.get("ShortName") for term in terms})
+    drafter = _Drafter({term["Identifier"]: term["Type"] for term in terms}, vocabulary, Report(DRAFT))
     text = drafter.draft(fields, samples, closed)
     return drafter.report.verdict() | {"ControlSchema": text if drafter.report.ok else None}
 
@@ -78,6 +80,7 @@ def _drafted(terms: Mapping[str, str], fields: Sequence[FieldRule], samples: Seq
 @dataclass
 class _Drafter:
     terms: Mapping[str, str]
+    vocabulary: Vocabulary
     report: Report
 
     def draft(self, fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> str | None:
@@ -123,7 +126,7 @@ class _Drafter:
             self.report.error(Reason.UNKNOWN_REFERENCE, f"the path of a rule starts with {MANAGEMENT}", at, rule.path)
             return
         node = root
-        for step in steps:
+        for step in self.vocabulary.path(steps):
             child = node.child(step)
             if child.part is EXTERNAL and node.part is not EXTERNAL and node is not root and node.part.members != {}:
                 known = node.part.members or ()
@@ -182,10 +185,7 @@ class _Drafter:
             else bool(node.children) or node.part.members is not None
         )
         if not is_container and node.name not in self.terms and not is_exempt(node.name):
-            message = (
-                "the ontology has no term "
-                f"{quoted(node.name)}{suggestion(node.name, (*self.terms, *(UNIT.members or ())))}"
-            )
+            message = f"the ontology has no term {quoted(node.name)}{self.vocabulary.hint(node.name)}"
             if node.rule:
                 self.report.error(Reason.UNKNOWN_REFERENCE, message, node.at, node.path)
             else:

@@ -8,7 +8,7 @@ from typing import Any
 from models.accession_register import AccessionRegisterDetail
 from models.archive_unit import PROFILE, ArchiveUnit
 from models.change import Change
-from models.operation import Operation, Reason
+from models.operation import CONFIGURATION, Operation, Reason
 from models.storage.criteria import all_of
 from models.vocabulary import Row
 from referentials import limits
@@ -21,7 +21,7 @@ from referentials.units.unit_edits import UPDATE
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
-_QUOTING = [ArchiveUnit.stored_name(), AccessionRegisterDetail.stored_name()]
+_QUOTING = [ArchiveUnit.stored_name(), AccessionRegisterDetail.stored_name(), CONFIGURATION]
 """The writes whose answers and messages may hold a unit's metadata."""
 _ERASE = dataclasses.replace(UPDATE, event=Event("ERASE_ARCHIVE_UNIT"))
 _FROM_METADATA = ("Metadata", "_profile", "_rules")
@@ -103,7 +103,9 @@ async def _erase_messages(write: Write, identifier: str, history: list[Row]) -> 
         erased = {
             kind: [
                 {"Reason": each["Reason"], "Code": each["Code"], "Message": _ERASED}
-                if is_about_it or any(text in each["Message"] for text in texts)
+                if is_about_it
+                or (each.get("Unit") == identifier and "Line" not in each)
+                or any(text in each["Message"] for text in texts)
                 else each
                 async for each in paced(operation[kind])
             ]

@@ -17,65 +17,74 @@ from referentials.register.ledger import record_deletion
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import contract_for_adding, opens_unit, require_writing, visible
 from referentials.rights.record_kinds import UNITS
-from referentials.runtime.jobs import apart_if_large, stoppable
+from referentials.runtime.jobs import apart, apart_if_large, stoppable
 from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import without_end_dates
 from referentials.shapes.free_json import is_too_deep
 from referentials.shapes.values import is_absent, read_key
 from referentials.units.checker import UnitChecker, read_metadata
-from referentials.units.description import describe, unit_term_types
+from referentials.units.description import Description, describe, unit_term_types
 from referentials.units.tree import NewUnit, described, parents_first, stage_units
 from referentials.validation.usage import users_of
 from referentials.writes.staging import Intent, Write, differs
 from referentials.writes.transaction import perform
 
-_CREATE, UPDATE, _DELETE = (
+CREATE, UPDATE, _DELETE = (
     Intent(ArchiveUnit, Event(f"{action}_ARCHIVE_UNIT"), "BACKUP_ARCHIVE_UNIT", ArchiveUnit.sequence)
     for action in ("CREATE", "UPDATE", "DELETE")
 )
+UPDATE_PERMISSION = "units:id:update"
 
 
 async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False) -> Row:
     """Each input has `Kind`, `ParentIds` and `Metadata`, and perhaps `Identifier` and `OriginatingAgency`."""
-    report = Report(_CREATE.event)
+    report = Report(CREATE.event)
     if len(inputs) > limits.RECORDS:
         report.refuse(too_many("units"))
         inputs = []
     units = await apart_if_large(
-        lambda: [_read(given, Place(rank), caller.tenant, report) for rank, given in stoppable(enumerate(inputs))]
+        lambda: [read_unit(given, Place(rank), caller.tenant, report) for rank, given in stoppable(enumerate(inputs))]
     )
     term_types = await unit_term_types(caller.view.store)
     descriptions = await apart_if_large(lambda: [describe(unit.metadata, term_types) for unit in stoppable(units)])
     for unit, description in zip(units, descriptions, strict=True):
         unit.metadata = description.metadata
-    contract = await contract_for_adding(
-        caller, management=any(unit.metadata.get(name) for unit in units for name in (PROFILE, MANAGEMENT))
-    )
+    contract = await contract_for_adding(caller, management=is_managed(units))
     await UnitChecker.load(caller.view.store, [unit.metadata for unit in units])  # Before the lock.
 
     async def step(write: Write) -> Row | None:
-        stored = await _check_links(write, units, contract)
-        checker = await UnitChecker.load(write.store, [unit.metadata for unit in units])
-        async for unit, description in paced(zip(units, descriptions, strict=True)):
-            description.tell(write.report, unit.at, checker.faults(unit.metadata))
-        ordered, looping = parents_first(units)
-        for unit in looping:
-            write.report.error(
-                Reason.INVALID_VALUE, f"unit {quoted(unit.identifier)} would lie above itself", unit.at, "parentIds"
-            )
-        if not write.report.ok:
-            return None
-        rows = await stage_units(write, ordered, stored, checker.rules)
-        async for unit in paced(units if contract and write.report.ok else ()):
-            if contract and not opens_unit(contract, rows[unit.identifier]):
-                message = f"access contract {quoted(contract['Identifier'])} would not show a unit of this agency there"
-                write.report.error(Reason.NOT_ALLOWED, message, unit.at)
-        return {"Records": [rows.get(unit.identifier) for unit in units]}
+        return await stage_new(write, units, descriptions, contract)
 
-    return await perform(caller, _CREATE, step, dry_run=dry_run, report=report)
+    return await perform(caller, CREATE, step, dry_run=dry_run, report=report)
 
 
-def _read(given: Row, at: Place, tenant: int, report: Report) -> NewUnit:
+def is_managed(units: Sequence[NewUnit]) -> bool:
+    return any(unit.metadata.get(name) for unit in units for name in (PROFILE, MANAGEMENT))
+
+
+async def stage_new(
+    write: Write, units: Sequence[NewUnit], descriptions: Sequence[Description], contract: Row | None
+) -> Row | None:
+    stored = await _check_links(write, units, contract)
+    checker = await UnitChecker.load(write.store, [unit.metadata for unit in units])
+    async for unit, description in paced(zip(units, descriptions, strict=True)):
+        description.tell(write.report, unit.at, checker.faults(unit.metadata))
+    ordered, looping = parents_first(units)
+    for unit in looping:
+        write.report.error(
+            Reason.INVALID_VALUE, f"unit {quoted(unit.identifier)} would lie above itself", unit.at, "parentIds"
+        )
+    if not write.report.ok:
+        return None
+    rows = await stage_units(write, ordered, stored, checker.rules)
+    async for unit in paced(units if contract and write.report.ok else ()):
+        if contract and not opens_unit(contract, rows[unit.identifier]):
+            message = f"access contract {quoted(contract['Identifier'])} would not show a unit of this agency there"
+            write.report.error(Reason.NOT_ALLOWED, message, unit.at)
+    return {"Records": [rows.get(unit.identifier) for unit in units]}
+
+
+def read_unit(given: Row, at: Place, tenant: int, report: Report) -> NewUnit:
     guid = new_guid(GuidType.UNIT, tenant)
     identifier, fields = guid, {"Kind": given["Kind"], "_id": guid}
     try:
@@ -162,22 +171,39 @@ async def update(
         )
         if after is None:
             return None
-        description = await apart_if_large(describe, after, await unit_term_types(write.store), before)
-        after = description.metadata
-        await require_writing(
-            caller, management=any(differs(before.get(name), after.get(name)) for name in (PROFILE, MANAGEMENT))
-        )
-        checker = await UnitChecker.load(write.store, [after])
-        withheld = None if caller.may_read(UNITS) else "refused; the details would quote a unit that you may not read"
-        description.tell(write.report, NOWHERE, checker.faults(after), withheld)
-        if not write.report.ok:
-            return None
-        kept = {name: value for name, value in unit.items() if name != "_profile"}
-        row = write.update(ArchiveUnit, unit, kept | described(after, checker.rules))
-        return {"Records": [row] if caller.may_read(UNITS) else []}
+        rows = await stage_metadata(write, [(NOWHERE, unit, after)], always=True)
+        return {"Records": rows if caller.may_read(UNITS) else []}
 
     intent = dataclasses.replace(UPDATE, subject=identifier[: limits.IDENTIFIER_LENGTH])
     return await perform(caller, intent, step, dry_run=dry_run, rehearse=True)
+
+
+async def stage_metadata(write: Write, changes: Sequence[tuple[Place, Row, Row]], *, always: bool = False) -> list[Row]:
+    """Give stored units other metadata, which has no end dates. One that stays as it is is checked only if `always`."""
+    caller, term_types = write.caller, await unit_term_types(write.store)
+
+    def read() -> list[tuple[Place, Row, Description, bool]]:
+        found = []
+        for at, unit, after in stoppable(changes):
+            if differs(before := without_end_dates(unit["Metadata"]), after) or always:
+                new = describe(after, term_types, before)
+                is_management = any(differs(before.get(name), new.metadata.get(name)) for name in (PROFILE, MANAGEMENT))
+                found.append((at, unit, new, is_management))
+        return found
+
+    if not (changing := await (apart if len(changes) > 1 else apart_if_large)(read)):
+        return []
+    caller.require(UPDATE_PERMISSION)
+    await require_writing(caller, management=any(is_management for *_, is_management in changing))
+    checker = await UnitChecker.load(write.store, [new.metadata for _, _, new, _ in changing])
+    withheld = None if caller.may_read(UNITS) else "refused; the details would quote a unit that you may not read"
+    async for at, _, new, _ in paced(changing):
+        new.tell(write.report, at, checker.faults(new.metadata), withheld)
+    rows = []
+    async for at, unit, new, _ in paced(changing if write.report.ok else ()):
+        kept = {name: value for name, value in unit.items() if name != "_profile"}
+        rows.append(write.update(ArchiveUnit, unit, kept | described(new.metadata, checker.rules), at))
+    return rows
 
 
 async def delete(caller: Caller, identifier: str, *, version: int | None = None, dry_run: bool = False) -> Row:

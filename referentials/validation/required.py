@@ -26,7 +26,7 @@ async def check_required(batch: Batch) -> None:
         row = draft.row
         if has_creation_date:
             row.setdefault("CreationDate", draft.before["CreationDate"] if draft.before else batch.write.date)
-        if "Status" in row:
+        if "Status" in row and not draft.is_as_it_was:
             _stamp_status(draft, batch.write.date)
             _check_period(batch, draft)
         for name in required:

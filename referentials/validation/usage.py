@@ -57,6 +57,13 @@ async def check_usage(batch: Batch, uses: Sequence[Use]) -> None:
     document = referential.document
     removed = [row[document.key_field] for row in batch.removed]
     is_file = batch.stored is not None
+    if batch.stored and len(removed) > max(
+        1, sum(not referential.is_built_in(row) for row in batch.stored.values()) / 2
+    ):
+        message = (
+            "this deletes most of the list; if the file is only a part of it, import with keepAbsent (--keep-absent)"
+        )
+        report.warn(Reason.IN_USE, message, code=f"{report.event.name}.MASS_DELETION.WARNING")
     for key, _, user in await users_of(batch.write, document, uses, removed):
         # A record that a file leaves out is one that the caller did not name, and may not know of.
         known = not is_file or batch.write.caller.may_list(referential)

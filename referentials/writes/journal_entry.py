@@ -25,7 +25,7 @@ def journal_entry(caller: Caller, intent: Intent, identifier: str, report: Repor
         "_tenant": caller.tenant,
         "_v": 0,
         **result,
-        "Collection": intent.document.stored_name(),
+        "Collection": intent.record_type,
         "Context": caller.context["Identifier"],
         "Actor": caller.actor,
         "Events": events,

@@ -1,7 +1,7 @@
 """A write in progress: what its checks can read, and what it will store if they find no error."""
 
 from collections.abc import Awaitable, Callable, Container
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import bson
 import orjson
@@ -10,6 +10,7 @@ from models.base_document import Stored
 from models.change import ChangeKind
 from models.operation import Reason
 from models.storage.commit import Commit
+from models.storage.overlay import Overlay
 from models.storage.store import Store
 from models.values.guid import new_guid
 from models.vitam_sequence import VitamSequence
@@ -31,6 +32,12 @@ class Intent:
     counter: str
     subject: str | None = None
     """The unit that it addresses, so that an erasure finds its messages."""
+    name: str | None = None
+    """For one that writes several kinds of document; `document` then tells its scope alone."""
+
+    @property
+    def record_type(self) -> str:
+        return self.name or self.document.stored_name()
 
 
 @dataclass
@@ -43,6 +50,12 @@ class Write:
     settings: Row
     report: Report
     commit: Commit
+    _staged: dict[tuple[str, str], Row] = field(default_factory=dict)
+
+    def see_staged(self) -> None:
+        """From now on `store` shows what was staged up to here, and such a record may be updated again."""
+        self.store = Overlay(self.store, self.commit)
+        self._staged = {(each["Collection"], each["Record"]["_id"]): each for each in self.commit.changes}
 
     def create(self, document: type[Stored], values: Row, at: Place = NOWHERE) -> Row:
         tenant = self.store.owner(document)
@@ -70,6 +83,12 @@ class Write:
         # JSON is the quicker measure, and BSON is never ten times larger.
         if len(orjson.dumps(row)) > limits.RECORD_BYTES // 10 and len(bson.encode(row)) > limits.RECORD_BYTES:
             self.report.error(Reason.LIMIT_EXCEEDED, f"a record holds {limits.RECORD_BYTES // 2**20} MB at most", at)
+        if self._staged and (earlier := self._staged.get((document.stored_name(), row["_id"]))):
+            assert before is not None, "a record that is staged is not deleted"
+            earlier["Record"] = row = row | {"_v": earlier["Record"]["_v"]}
+            if "Before" in earlier:
+                earlier["Before"] = before | earlier["Before"]
+            return row
         change = {"Collection": document.stored_name(), "Kind": kind.value, "Record": row}
         self.commit.changes.append(change if before is None else change | {"Before": before})
         return row

@@ -80,7 +80,7 @@ async def _performed(run: "_Run", dry_run: bool, rehearse: bool) -> Row:
     if dry_run or rehearse:
         write, results = await watched(run.dry())
         if dry_run:
-            if "Records" in results:
+            if write.report.ok and "Records" in results:
                 results["Records"] = [row | {DRY_RUN: run.id} async for row in paced(results["Records"])]
             return _receipt(write.report, None, results)
         updated = (change["Record"] for change in write.commit.changes if change["Kind"] == ChangeKind.UPDATED)
@@ -100,6 +100,7 @@ async def _in_its_turn(run: "_Run") -> Row:
     except (Denied, asyncio.CancelledError) as interruption:
         if not run.has_turn.done():
             running.cancel()
+            run.has_turn.cancel()
             raise
         if not isinstance(interruption, Denied):
             raise
@@ -215,6 +216,8 @@ class _Run:
         revisions = await self.database.revisions.lock(self.scope, session, beside_tenants=self.is_rights)
         if not revisions:
             raise _NotOurTurn
+        if self.has_turn.cancelled():  # The driver lost the cancellation, and the caller was told that nothing is made.
+            raise asyncio.CancelledError
         if not self.has_turn.done():
             self.has_turn.set_result(None)
         if (last := max(revision["Date"] for revision in revisions)) > latest_plausible():
@@ -231,7 +234,7 @@ class _Run:
         commit.operation = self._entry(write.report, Outcome.WARNING if write.report.warnings else Outcome.OK, date)
         commit.operation["Position"] = max(next_position(revision, self.scope) for revision in revisions)
         previous = {each["Backup"]["FileName"]: each["Backup"] for each in revisions if each["Backup"]}
-        name = f"{self.tenant}_{self.intent.document.stored_name()}_{number}.json"
+        name = f"{self.tenant}_{self.intent.record_type}_{number}.json"
         content = encode(commit, self.backups.database_id, list(previous.values()))
         staging = asyncio.get_running_loop().run_in_executor(None, self.backups.stage, name, self.id, content)
         try:

@@ -12,6 +12,8 @@ from graph.parts.identity import Identity
 from models.agency import Agency
 from models.storage.paging import BadPage, Order, Ordering
 from referentials.catalogue import REFERENTIALS
+from referentials.change_sets.configuration_files import unzipped
+from referentials.change_sets.plan_units import read_plan_units
 from referentials.files.field_list import read_field_list
 from referentials.files.json_text import parse_json
 from referentials.languages import preferred, translate
@@ -140,6 +142,16 @@ def date(content):
         assert len(read_timestamp(content.decode("latin-1"))) == len("2020-01-01T00:00:00.000")
 
 
+@reporting
+def configuration(content, report):
+    return list(unzipped(content))
+
+
+@reporting
+def plan_units(content, report):
+    return [each.unit.metadata for each in read_plan_units(content, 0, report)]
+
+
 def node_id(content):
     with contextlib.suppress(Denied):
         storable(*Identity.read(content.decode("latin-1")))
@@ -202,7 +214,13 @@ TARGETS = {
     ),
     "control_schema": (control_schema, [json.dumps(_SCHEMA).encode()]),
     "cursor": (cursor, [ORDERING.cursor({"Identifier": "a", "Name": "é"}).encode()]),
-    "node_id": (node_id, [b"SW5nZXN0Q29udHJhY3QgMCAgSUMtMDAwMDAx"]),
+    "configuration": (configuration, [zipped({"a/agencies.csv": "a", "a/profiles/b.rng": "b"})]),
+    "plan_units": (plan_units, files(DEMO / "units.json")),
+    "contract_table": (
+        records("INGEST_CONTRACTS"),
+        [b"Name*;FormatType;SignedDocument;SigningRole;SignaturePolicy\na;b | c;ALLOWED;DeclaredSignature;{}"],
+    ),
+    "node_id": (node_id, [b"SW5nZXN0Q29udHJhY3QgMCB2MSBnIElDLTAwMDAwMQ"]),
     "message": (message, [b'found "a"; expected "b" or a list (archive profile "P")', b"fr-FR, en;q=0.5"]),
     "date": (date, [b"2020-01-02T03:04:05.678+02:00", b"1/2/69", b"20200102T030405"]),
 }

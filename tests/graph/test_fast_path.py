@@ -22,7 +22,7 @@ ROOTS = {
     "managementContracts": "ManagementContractConnection",
     'context(identifier: "CT-000001")': "Context",
     "archiveUnits": "ArchiveUnitConnection",
-    'node(nodeId: "SW5nZXN0Q29udHJhY3QgMCAgSUMtMDAwMDAx")': "Node",
+    'node(nodeId: "CONTRACT")': "Node",
     'search(text: "dossier")': "SearchHit",
     "changes(first: 40)": "ChangeConnection",
     "fileRules": "FileRuleConnection",
@@ -92,6 +92,9 @@ async def answer(engine, query, site, credentials, variables=None):
 @settings(max_examples=250)
 @given(queries(), st.integers(0, 1), st.booleans())
 async def test_generated_queries_get_the_same_answer(site, callers, query, caller, is_cold):
+    query = query.replace(
+        "CONTRACT", (await site.api.get("ingestContract", "nodeId", identifier="IC-000001"))["nodeId"]
+    )
     if is_cold:
         site.base._cache = RecordCache()
     # Twice, since what is compiled for one caller and one set of variables is kept for the next.

@@ -35,10 +35,10 @@ CASES = {
                 "originatingAgency": "A",
                 "archivalAgreement": "a",
                 "endDate": "?",
-                "counts": {},
+                "counts": {"objects": -1},
             }
         },
-        ["input.endDate", "input.counts"],
+        ["input.endDate", "input.counts.objects", "input.originatingAgency", "input.archivalAgreement"],
     ),
     "block": (
         "createContexts",

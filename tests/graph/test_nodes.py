@@ -69,10 +69,21 @@ async def test_node_follows_the_rules_of_a_lookup(api, demo):
     assert await api.through("NONE").get("node", "nodeId", nodeId=unit["nodeId"]) is None
 
 
-@pytest.mark.parametrize("text", ["Agency", "Tenant 1  0", "Agency 0 v-1 A", "Agency 0 @hier A", "Agency 0 v٣ A"])
+@pytest.mark.parametrize(
+    "text", ["Agency", "Tenant 1  g 0", "Agency 0 v-1 g A", "Agency 0 @hier g A", "Agency 0 v٣ g A"]
+)
 async def test_what_is_no_node_id_is_said_to_be_none(demo, text):
     for given in (text, base64.urlsafe_b64encode(text.encode()).decode(), "é", ""):
         assert await demo.codes("query($id: ID!) { node(nodeId: $id) { nodeId } }", id=given) == {"BAD_USER_INPUT"}
+
+
+async def test_a_later_record_of_the_same_identifier_is_another_node(api):
+    ids = []
+    for _ in range(2):
+        await api.load("AGENCIES", "Identifier,Name\nA,Un")
+        ids += accepted(await api.mutate("updateAgency", "records { nodeId }", identifier="A", patch={}))["records"]
+        await api.load("AGENCIES", "Identifier,Name\nB,Deux") if len(ids) == 1 else None
+    assert [await api.get("node", "nodeId", **each) for each in ids] == [None, ids[1]]
 
 
 async def test_a_change_links_to_todays_record_and_not_to_its_namesake(api):
@@ -102,3 +113,8 @@ async def test_a_search_looks_in_all_that_the_caller_may_list_and_an_exact_ident
     assert await found(api, first=1) == everything[:1]
     assert await found(await api.new_caller("agencies:read", "ingestcontracts:id:read", "units:read")) == everything[2:]
     assert await found(api.on(None)) == await api.get("search", "name", text=" ") == []
+
+
+async def test_a_refused_dry_run_has_no_record(api):
+    result = await api.mutate("deleteAgency", "records { nodeId }", identifier="absent", dryRun=True)
+    assert (result["ok"], result["records"]) == (False, [])

@@ -112,10 +112,10 @@ class Api:
     async def mutate(self, name, selection="", /, **arguments):
         return await self.ask(f"mutation {{ {name}{_arguments(arguments)} {{ {RESULT} {selection} }} }}")
 
-    async def try_import(self, collection, content, *, keep=False, dry=False):
+    async def try_import(self, collection, content, *, keep=False, dry=False, update=False, selection=""):
         query = f"""mutation($file: FileInput!) {{
-            importFile(collection: {collection}, file: $file, keepAbsent: {literal(keep)}, dryRun: {literal(dry)}) {{
-                {RESULT} created updated deleted unchanged }} }}"""
+            importFile(collection: {collection}, file: $file, keepAbsent: {literal(keep)}, dryRun: {literal(dry)}
+                {"update: true" * update}) {{ {RESULT} created updated deleted unchanged {selection} }} }}"""
         return await self.ask(query, file=as_file(content))
 
     async def load(self, collection, content, **options):

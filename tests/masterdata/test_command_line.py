@@ -47,7 +47,7 @@ def test_a_command_that_cannot_do_its_work_says_why_and_spoils_no_file(command, 
     for options, cause in (
         ((), "Name the tenant with --tenant"),
         (("--tenant", 0, "--key", "wrong"), "unknown"),
-        (("-o", "a.xlsx"), "not a workbook"),
+        (("-o", "a.ods"), "CSV, .xlsx or JSON"),
         (("--data", tmp_path), "No running server"),
         (("--url", f"http://127.0.0.1:{free_port()}"), "No key was found"),
         (("--url", f"http://127.0.0.1:{free_port()}", "--key", "a"), "did not answer"),

@@ -83,7 +83,12 @@ async def test_a_person_with_several_contexts_picks_one(person):
         "contextIdentifiers": ["archives", "salle"],
         "permissions": [],
     }
-    for query in ("{ agencies { totalCount } }", "{ fileFormats { totalCount } }", "{ apiKeys { totalCount } }"):
+    for query in (
+        "{ agencies { totalCount } }",
+        "{ fileFormats { totalCount } }",
+        "{ tenants { id } }",
+        "{ apiKeys { totalCount } }",
+    ):
         assert await both.codes(query) == await both.on(None).codes(query) == {"CONTEXT_REQUIRED"}
     assert await both.sending(X_Context_Id="archives").codes("{ agencies { totalCount } }") == set()
 

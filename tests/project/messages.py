@@ -37,7 +37,9 @@ SILENT_CALLS = {
     *("AssertionError", "NotImplementedError", "RuntimeError", "TimeoutError", "removeprefix", "startswith"),
 }
 _WORDS = re.compile(r"(?<![\w$#@/.<-])[A-Za-z][a-z]*,? (?:\{\w+\} )?[a-z]+\b|\} [a-z]{2,}\b|\b[a-z]{2,} [{`A-Z]")
-_CODE = re.compile(r"\{\{ |\{\{\n|^\{\{|\(\?|\\\\x00|</|/>|fragment problem|\.\.\.problem|^\s*\n|^\w+/\w+|charset=")
+_CODE = re.compile(
+    r"^query |\{\{ |\{\{\n|^\{\{|\(\?|\\\\x00|</|/>|fragment problem|\.\.\.problem|^\s*\n|^\w+/\w+|charset="
+)
 
 
 def _is_silent(node):

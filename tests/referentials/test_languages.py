@@ -7,7 +7,7 @@ import polib
 import pytest
 import typer
 
-from masterdata.cli import app
+from masterdata.cli import app, help_texts
 from referentials.languages import CATALOGUES, preferred, translate
 from tests.harness.api import EXAMPLES, faults
 from tests.harness.processes import run
@@ -31,8 +31,8 @@ def test_every_message_has_its_translation_and_none_is_left_over():
     assert len(source) > 500
     assert {text: path for text, path in source.items() if text not in translated} == {}
     assert [entry.msgid for entry in CATALOGUE if entry.occurrences and entry.msgid not in source] == []
-    commands = typer.main.get_command(app)
-    assert [each.help for each in (commands, *commands.commands.values()) if each.help not in translated] == []
+    helps = [getattr(*each) for each in help_texts(typer.main.get_command(app))]
+    assert [text for text in helps if translate(text, "fr") == text] == []
 
 
 def test_each_template_is_recognised_and_keeps_its_values():
@@ -62,6 +62,14 @@ def test_each_template_is_recognised_and_keeps_its_values():
 )
 def test_the_preferred_language(accepted, language):
     assert preferred(accepted) == language
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Value 'X' does not exist in 'Order' enum.", "File is not a zip file", "unexpected end of data: line 1 column 2"],
+)
+def test_a_librarys_words_are_left_whole(text):
+    assert translate(text, "fr") == text
 
 
 async def test_only_the_message_changes_and_the_journal_follows_its_reader(api):

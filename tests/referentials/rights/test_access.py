@@ -21,7 +21,7 @@ QUERIES = {
     "viewer": ("", ANY_KEY, "anywhere"),
     "tenants": ("", ANY_KEY, "anywhere"),
     "changes": ("collections: [AGENCIES]", "agencies:read", "tenant"),
-    "node": ('nodeId: "RmlsZUZvcm1hdCAxICB4"', "formats:id:read", "anywhere"),  # The format "x"
+    "node": ('nodeId: "RmlsZUZvcm1hdCAxICBnIHg"', "formats:id:read", "anywhere"),  # The format "x"
     "search": ('text: "x"', ANY_KEY, "anywhere"),
     "sequences": ("", FULL, "tenant"),
     "apiKeys": ("", FULL, "admin"),
@@ -50,6 +50,7 @@ QUERIES = {
     "archiveUnit": ('id: "x"', "units:id:read:json", "tenant"),
     "archiveUnits": ("", "units:read", "tenant"),
     "checkArchiveUnits": ("units: []", "archiveunitprofiles:id:read:json", "tenant"),
+    "checkStoredUnits": ('profile: "x", controlSchema: "{}"', "units:read", "tenant"),
     "draftControlSchema": ("", "ontologies:read", "anywhere"),
     "checkTransfer": ('manifest: {text: ""}', "ingests:create", "tenant"),
     "accessionRegisterSummary": ('originatingAgency: "x"', "accessionregisters:read", "tenant"),
@@ -96,6 +97,9 @@ MUTATIONS = {
     "updateArchiveUnit": ('id: "x", patch: {}', "units:id:update", "tenant"),
     "deleteArchiveUnit": ('id: "x"', "elimination:action", "tenant"),
     "eraseArchiveUnit": ('id: "x"', FULL, "tenant"),
+    "changeUnitProfile": ('from: "x", to: "y"', "units:id:update", "tenant"),
+    "applyConfiguration": (FILE, "agencies:create", "tenant"),
+    "revertOperation": ('id: "x"', "logbookoperations:id:read", "tenant"),
     "registerTransfer": ('manifest: {text: ""}', "ingests:create", "tenant"),
     "recordAccession": (ACCESSION, "ingests:create", "tenant"),
     "recordRemoval": (REMOVAL, "elimination:action", "tenant"),
@@ -157,8 +161,9 @@ async def test_a_root_field_opens_to_its_permission_and_to_nothing_else(callers,
     assert await callers["no permission"].on(tenant).codes(query) == ({"FORBIDDEN"} if needed else set())
     if needed:
         assert await callers["only", needed].on(tenant).codes(query) == set()
+    if needed and name != "applyConfiguration":  # Any permission to write opens it; its own tests hold the rest.
         assert await callers["all but", needed].on(tenant).codes(query) == {"FORBIDDEN"}
-    if needed and name not in ("importFile", "changes", "node"):
+    if needed and name not in ("importFile", "changes", "node", "applyConfiguration"):
         assert needed in (SCHEMA.query_type.fields | SCHEMA.mutation_type.fields)[name].description
 
     assert await controlled.codes(query) == ({"FORBIDDEN"} if where == "admin" else set())

@@ -1,0 +1,48 @@
+"""Applying a tenant's configuration, and undoing an operation."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import strawberry
+
+from graph.change_set import ChangeSetResult
+from graph.engine.request_context import Info
+from graph.parts.arguments import DryRun, FileInput, about
+from graph.parts.guard import Need, mutation, permission
+from referentials.change_sets.configuration import apply_configuration
+from referentials.change_sets.parts import OF_A_TENANT
+from referentials.change_sets.reverting import revert
+from referentials.rights.caller import Caller
+from referentials.rights.record_kinds import OPERATIONS
+
+
+def _may_write_some(caller: Caller, arguments: Mapping[str, Any]) -> None:
+    caller.require_tenant()
+    caller.require(*sorted({name for each in OF_A_TENANT for name in (each.create_permission, each.update_permission)}))
+
+
+async def _apply(
+    info: Info,
+    file: Annotated[FileInput, about("The ZIP that `/export/configuration` gives.")],
+    keep_absent: Annotated[bool, about("Keep the agencies and rules that the files lack.")] = False,
+    dry_run: DryRun = False,
+) -> Any:
+    return await apply_configuration(info.context.caller, file.content, keep_absent=keep_absent, dry_run=dry_run)
+
+
+async def _revert(
+    info: Info, id: Annotated[strawberry.ID, about("An operation of this tenant's journal.")], dry_run: DryRun = False
+) -> Any:
+    return await revert(info.context.caller, id, dry_run=dry_run)
+
+
+@strawberry.type
+class ConfigurationMutations:
+    apply_configuration: ChangeSetResult = mutation(
+        Need("the `read` permission of each file's collection, and those of what it changes", _may_write_some),
+        "Bring the tenant to what the files say, in one write.",
+    )(_apply)
+    revert_operation: ChangeSetResult = mutation(
+        permission(OPERATIONS.read_permission),
+        "Put back what an operation on referentials changed. You need the right to list and write those records.",
+    )(_revert)

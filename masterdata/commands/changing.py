@@ -1,0 +1,114 @@
+"""The commands that show a plan of their changes: a tenant's configuration, and undoing."""
+
+import io
+import re
+import zipfile
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from masterdata.client import PROBLEM, RESULT, Client, Failure
+from masterdata.commands.options import AccessContract, AsJson, Data, DryRun, KeepAbsent, Key, Tenant, Url, Yes
+from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, show_plan
+from masterdata.commands.terminal import counted, say, waiting
+from referentials import limits
+
+commands = typer.Typer()
+configuration = typer.Typer(no_args_is_help=True, help="A tenant's configuration, as a folder of files.")
+commands.add_typer(configuration, name="config")
+
+_OWN_FILE = re.compile(r"\w+\.(json|csv)|platform/\w+\.json|profiles/[\w%~-]+\.(rng|xsd)", re.ASCII)
+
+
+@configuration.command("export")
+def export_configuration(
+    folder: Annotated[Path, typer.Argument(file_okay=False, metavar="DIR")],
+    tenant: Tenant = None,
+    access_contract: AccessContract = None,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Write the tenant's referentials, grammars, and filing and holding units, in a form that suits git."""
+    with waiting("Exporting"):
+        content = b"".join(Client(url, key, data, tenant, access_contract).download("/export/configuration"))
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        files = {folder / name: archive.read(name) for name in archive.namelist() if _OWN_FILE.fullmatch(name)}
+    # The grammar of a profile that no longer has it. Any other file is its user's.
+    for stale in [path for pattern in ("*.rng", "*.xsd") for path in (folder / "profiles").glob(pattern)]:
+        if stale not in files:
+            stale.unlink()
+    for path, each in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(each)
+    say(f"{folder} holds {counted(len(files), 'file')}.", "green")
+
+
+def _packed(source: Path) -> bytes:
+    paths = (
+        [source] if source.is_file() else [*source.glob("*"), *source.glob("profiles/*"), *source.glob("platform/*")]
+    )
+    paths = [path for path in paths if path.is_file() and not path.name.startswith(".")]
+    if sum(path.stat().st_size for path in paths) > limits.FILE_BYTES:
+        raise Failure(f"{source} is larger than {limits.FILE_BYTES // 2**20} MB, which is the limit.")
+    if source.is_file():
+        return source.read_bytes()
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for path in paths:
+            archive.write(path, path.relative_to(source).as_posix())
+    return content.getvalue()
+
+
+def _conclude(result: dict[str, Any], dry_run: bool, as_json: bool) -> None:
+    if not as_json:
+        show_plan(result)
+    changes = counted(result["changeCount"], "change")
+    done = f"Done, as operation {result['operationId']}: {changes}." if result["changeCount"] else "Nothing changes."
+    conclude(result, f"Dry run, nothing stored: {changes}." if dry_run else done, as_json)
+
+
+@configuration.command("apply")
+def apply_configuration(
+    folder: Annotated[Path, typer.Argument(exists=True, metavar="DIR", help="The folder, or its ZIP.")],
+    tenant: Tenant = None,
+    dry_run: DryRun = False,
+    keep_absent: KeepAbsent = False,
+    yes: Yes = False,
+    as_json: AsJson = False,
+    access_contract: AccessContract = None,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Bring the tenant to what the files say, all or nothing, and show each change."""
+    client, content = Client(url, key, data, tenant, access_contract), _packed(folder)
+    query = f"""mutation Apply($file: FileInput!, $keep: Boolean!, $dry: Boolean!) {{
+        applyConfiguration(file: $file, keepAbsent: $keep, dryRun: $dry) {{ {RESULT} {PLAN} }} }} {PROBLEM}"""
+
+    def send(dry: bool) -> Any:
+        with waiting(f"Importing {folder.name}"):
+            return client.ask(query, {"keep": keep_absent, "dry": dry}, content)["applyConfiguration"]
+
+    if not (dry_run or yes or keep_absent):
+        confirm_deletions(lambda: [each["identifier"] for each in send(True)["changes"] if each["kind"] == "DELETED"])
+    _conclude(send(dry_run), dry_run, as_json)
+
+
+@commands.command()
+def revert(
+    operation: Annotated[str, typer.Argument(help="The id of an operation of the tenant's journal.")],
+    tenant: Tenant = None,
+    dry_run: DryRun = False,
+    as_json: AsJson = False,
+    access_contract: AccessContract = None,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Put back what an operation on referentials changed, as a new operation."""
+    query = f"""mutation Revert($id: ID!, $dry: Boolean!) {{
+        revertOperation(id: $id, dryRun: $dry) {{ {RESULT} {PLAN} }} }} {PROBLEM}"""
+    result = Client(url, key, data, tenant, access_contract).ask(query, {"id": operation, "dry": dry_run})
+    _conclude(result["revertOperation"], dry_run, as_json)

@@ -1,0 +1,1 @@
+"""Writes that span collections: applying a configuration, and undoing an operation."""

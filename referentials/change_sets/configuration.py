@@ -1,0 +1,162 @@
+"""Bringing a tenant to what a configuration's files say, in one write."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from models.archive_unit import ArchiveUnit
+from models.file_format import FileFormat
+from models.ontology import OntologyTerm
+from models.operation import CONFIGURATION, Reason
+from models.profile import Profile
+from models.tenant import IdentifierMode
+from models.vitam_sequence import VitamSequence
+from models.vocabulary import Collection, Row
+from referentials.change_sets.configuration_files import PLANS, TERMS_FILE, UNITS_FILE, file_of, grammar_of, unzipped
+from referentials.change_sets.parts import (
+    AFTER_UNITS,
+    BEFORE_UNITS,
+    OF_A_TENANT,
+    part_of,
+    require_permissions,
+    tell_left,
+)
+from referentials.change_sets.plan_units import PlanUnit, read_plan_units, stage_plan_units
+from referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from referentials.collections.ontology import ONTOLOGY
+from referentials.declaration import Batch, Referential
+from referentials.editing import edits, profile_files
+from referentials.editing.impact import consequences
+from referentials.problems import Event, Malformed, Report, quoted
+from referentials.rights.caller import Caller
+from referentials.rights.perimeter import visible
+from referentials.rights.record_kinds import UNITS
+from referentials.runtime.jobs import apart
+from referentials.units.unit_edits import CREATE
+from referentials.writes.staging import Intent, Write
+from referentials.writes.transaction import perform
+
+APPLY = Intent(
+    VitamSequence, Event("APPLY_CONFIGURATION"), "BACKUP_CONFIGURATION", CONFIGURATION.upper(), name=CONFIGURATION
+)
+
+# Records are matched by identifier from one tenant to another, so the files must give each, whatever the tenant's mode.
+_SUPPLIED = {"IdentifierModes": dict.fromkeys(Collection, IdentifierMode.SUPPLIED.value)}
+
+
+@dataclass
+class _Configuration:
+    records: dict[Referential, list[edits.Entry]] = field(default_factory=dict)
+    units: list[PlanUnit] | None = None
+    grammars: dict[str, bytes] = field(default_factory=dict)
+
+
+async def apply_configuration(
+    caller: Caller, file: Callable[[], bytes], *, keep_absent: bool = False, dry_run: bool = False
+) -> Row:
+    report = Report(APPLY.event)
+    wanted = await apart(_read, file, caller.tenant, report)
+    for resource in (*(wanted.records.keys() - {ONTOLOGY}), *([] if wanted.units is None else [UNITS])):
+        caller.require(resource.list_permission)
+
+    async def step(write: Write) -> Row:
+        write.settings = write.settings | _SUPPLIED
+        await _check_platform(write, wanted)
+        batches = await _stage_records(write, wanted, BEFORE_UNITS, keep_absent)
+        await _stage_grammars(write, wanted.grammars)
+        if write.report.ok and wanted.units is not None:
+            with part_of(write, CREATE.event, UNITS_FILE) as part:
+                await stage_plan_units(part, wanted.units)
+                await _tell_units_left(part, wanted.units)
+        batches += await _stage_records(write, wanted, AFTER_UNITS, keep_absent)
+        # Last, since the contracts that named these records may no longer.
+        for batch in (each for each in batches if each.removed and write.report.ok):
+            with part_of(write, batch.referential.import_event, file_of(batch.referential)) as part:
+                await edits.save(Batch(part, batch.referential, removed=batch.removed, stored=batch.stored))
+        require_permissions(caller, write.commit.changes)
+        write.see_staged()
+        return await consequences(write)
+
+    return await perform(caller, APPLY, step, dry_run=dry_run, report=report, rehearse=True)
+
+
+def _read(file: Callable[[], bytes], tenant: int, report: Report) -> _Configuration:
+    wanted = _Configuration()
+    try:
+        files = unzipped(file())
+    except Malformed as fault:
+        report.refuse(fault)
+        return wanted
+    for referential, name in (*((each, file_of(each)) for each in OF_A_TENANT), (ONTOLOGY, TERMS_FILE)):
+        if name in files:
+            own = Report(referential.import_event, name)
+            wanted.records[referential] = edits.read_entries(referential, files.pop(name), own)
+            report.absorb(own)
+    if UNITS_FILE in files:
+        wanted.units = read_plan_units(files.pop(UNITS_FILE), tenant, own := Report(CREATE.event, UNITS_FILE))
+        report.absorb(own)
+    wanted.grammars = {name: files.pop(name) for name in sorted(files) if name.startswith("profiles/")}
+    for name in sorted(files):
+        report.warn(Reason.IGNORED_INPUT, f"the file {quoted(name)} is no part of a configuration, so it is not read")
+    if not wanted.records and wanted.units is None and not wanted.grammars:
+        report.error(Reason.MALFORMED_FILE, "the archive holds no file of a configuration, such as agencies.csv")
+    return wanted
+
+
+async def _check_platform(write: Write, wanted: _Configuration) -> None:
+    """All that the platform lacks is named at once, since another administrator may have to add it."""
+    terms = {given["Identifier"]: given for _, given in wanted.records.get(ONTOLOGY, ()) if given.get("Identifier")}
+    terms = {name: given for name, given in terms.items() if isinstance(name, str)}
+    stored = await write.store.by_key(OntologyTerm, terms)
+    for name, given in terms.items():
+        if name not in stored:
+            message = f"the platform lacks the term {quoted(name)}; import {TERMS_FILE} on tenant 1, with keepAbsent"
+            write.report.error(Reason.UNKNOWN_REFERENCE, message)
+        elif stored[name]["Type"] != given.get("Type") and write.caller.may_read(ONTOLOGY):
+            message = f"{quoted(name)} is {stored[name]['Type']} in the ontology, but {given.get('Type')} here"
+            write.report.warn(Reason.INVALID_VALUE, message)
+    contracts = [given for _, given in wanted.records.get(INGEST_CONTRACTS, ())]
+    formats = {puid for given in contracts if isinstance(given.get("FormatType"), list) for puid in given["FormatType"]}
+    formats -= await write.store.present(INGEST_CONTRACTS.document, "FormatType", formats)
+    for puid in sorted(formats - await write.store.present(FileFormat, "PUID", formats)):
+        write.report.error(
+            Reason.UNKNOWN_REFERENCE, f"the platform lacks the format {quoted(puid)}; import it on tenant 1"
+        )
+
+
+async def _stage_records(
+    write: Write, wanted: _Configuration, referentials: list[Referential], keep_absent: bool
+) -> list[Batch]:
+    """It stops at the first file that has an error: those that cite its records would only repeat it."""
+    batches = []
+    for referential in (each for each in referentials if each in wanted.records and write.report.ok):
+        with part_of(write, referential.import_event, file_of(referential)) as part:
+            batches.append(
+                batch := await edits.matched(part, referential, wanted.records[referential], keep_absent=False)
+            )
+            if keep_absent or not referential.whole_list:
+                for row in batch.removed:
+                    key = row[referential.document.key_field]
+                    tell_left(part.report, f"{referential.noun} {quoted(key)} is not in the file, and stays")
+                batch.removed = []
+            if not referential.whole_list:
+                batch.stored = None
+            await edits.save(batch, remove_later=True)
+    return batches
+
+
+async def _stage_grammars(write: Write, grammars: dict[str, bytes]) -> None:
+    write.see_staged()
+    profiles = {grammar_of(row): row for row in await write.store.find(Profile)} if write.report.ok else {}
+    for name, content in grammars.items() if write.report.ok else ():
+        with part_of(write, profile_files.ATTACH.event, name) as part:
+            if name in profiles:
+                await profile_files.stage_file(part, profiles[name], content)
+            else:
+                part.report.error(Reason.NOT_FOUND, "no archive profile has this identifier and this format")
+
+
+async def _tell_units_left(write: Write, units: list[PlanUnit]) -> None:
+    given, store = {each.unit.identifier for each in units}, write.store.of(write.store.tenant)
+    async for row in store.stream(ArchiveUnit, PLANS | await visible(write.caller, UNITS)):
+        if row["Identifier"] not in given:
+            tell_left(write.report, f"{UNITS.noun} {quoted(row['Identifier'])} is not in the file, and stays")

@@ -1,0 +1,117 @@
+"""A tenant's configuration as the files of a ZIP. The same configuration always gives the same bytes."""
+
+import base64
+import hashlib
+import io
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import quote
+
+import orjson
+
+from models.archive_unit import ArchiveUnit, UnitKind
+from models.ontology import OntologyTerm, TermOrigin
+from models.profile import ProfileFile
+from models.storage.criteria import all_of
+from models.storage.store import Store
+from models.vocabulary import Row
+from referentials import limits
+from referentials.change_sets.parts import OF_A_TENANT
+from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from referentials.collections.ontology import ONTOLOGY
+from referentials.collections.profiles import PROFILES
+from referentials.declaration import Referential
+from referentials.editing.edits import DATES
+from referentials.editing.profile_files import READ_PERMISSION
+from referentials.files import zipped
+from referentials.problems import Malformed
+from referentials.reads.exporting import EXPORTS, written
+from referentials.rights.caller import Caller
+from referentials.rights.perimeter import visible
+from referentials.rights.record_kinds import UNITS
+from referentials.runtime.jobs import apart, weigh
+from referentials.seda.management_rules import without_end_dates
+
+UNITS_FILE, TERMS_FILE = "units.json", "platform/ontology.json"
+PLANS = {"Kind": {"$in": [UnitKind.FILING_UNIT.value, UnitKind.HOLDING_UNIT.value]}}
+
+_LONGEST_NAME = 120
+
+
+def file_of(referential: Referential) -> str:
+    name = referential.collection.lower()
+    return f"{name}.{'csv' if EXPORTS[name].is_csv else 'json'}"
+
+
+def grammar_of(profile: Row) -> str:
+    name = quote(profile["Identifier"], safe="").replace(".", "%2E")
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[: _LONGEST_NAME - 17]}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
+    return f"profiles/{name}.{profile['Format'].lower()}"
+
+
+def unit_as_written(row: Row) -> Row:
+    kept = {name: row[name] for name in ("Identifier", "Kind", "ParentIds", "OriginatingAgency") if name in row}
+    return kept | {"Metadata": without_end_dates(row["Metadata"])}
+
+
+async def export_configuration(caller: Caller) -> bytes:
+    caller.require_tenant()
+    for permission in (*(each.list_permission for each in (*OF_A_TENANT, UNITS)), READ_PERMISSION):
+        caller.require(permission)
+    database = caller.base.database
+    async with database.snapshot() as session:
+        return await apart(_zipped, await _files(caller, database.store(caller.tenant, session)))
+
+
+async def _files(caller: Caller, store: Store) -> dict[str, bytes]:
+    async def content(referential: Referential, where: Row) -> bytes:
+        export = EXPORTS[referential.collection.lower()].without(DATES)
+        return b"".join([chunk async for chunk in written(store, export, where)])
+
+    files = {file_of(each): await content(each, {}) for each in OF_A_TENANT}
+    profiles = await store.find(PROFILES.document, {"FileDigest": {"$exists": True}})
+    grammars = await store.by_key(ProfileFile, [row["FileDigest"] for row in profiles])
+    files |= {grammar_of(row): base64.b64decode(grammars[row["FileDigest"]]["Content"]) for row in profiles}
+    units = await store.find(ArchiveUnit, all_of(PLANS, await visible(caller, UNITS)), sort=[("Identifier", 1)])
+    options = orjson.OPT_INDENT_2 | orjson.OPT_SORT_KEYS | orjson.OPT_APPEND_NEWLINE
+    files[UNITS_FILE] = await apart(lambda: orjson.dumps(list(map(unit_as_written, units)), option=options))
+    if caller.may_list(ONTOLOGY):
+        names = await apart(lambda: {name for row in units for name in _names_in(row["Metadata"])})
+        names.update(name for row in await store.find(ARCHIVE_UNIT_PROFILES.document) for name in row["Fields"])
+        used = await store.present(OntologyTerm, "Identifier", names, {"Origin": TermOrigin.EXTERNAL.value})
+        files[TERMS_FILE] = await content(ONTOLOGY, {"Identifier": {"$in": sorted(used)}})
+    return files
+
+
+def _names_in(value: Any) -> Iterator[str]:
+    yield from value if isinstance(value, dict) else ()
+    for each in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from _names_in(each)
+
+
+def _zipped(files: dict[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in sorted(files):
+            archive.writestr(zipfile.ZipInfo(name), files[name], zipfile.ZIP_DEFLATED)
+    return content.getvalue()
+
+
+def unzipped(content: bytes) -> dict[str, bytes]:
+    """Hidden files are left out, and so is a folder that holds all the rest."""
+    if not zipped.is_zip(content):
+        raise Malformed("a configuration is the ZIP that /export/configuration gives")
+    with zipped.opened(content) as archive:
+        members = [
+            each
+            for each in archive.infolist()
+            if not each.filename.endswith("/")
+            and not any(step.startswith((".", "__MACOSX")) for step in each.filename.split("/"))
+        ]
+        zipped.require_within(members, limits.FILE_BYTES)
+        weigh(sum(each.file_size for each in members))
+        tops = {"".join(each.filename.partition("/")[:2]) for each in members}
+        top = min(tops) if len(tops) == 1 and min(tops).endswith("/") and not tops & {"profiles/", "platform/"} else ""
+        return {each.filename.removeprefix(top): zipped.read_member(archive, each) for each in members}

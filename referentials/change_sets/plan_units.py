@@ -1,0 +1,75 @@
+"""The filing and holding units of a configuration."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from models.archive_unit import ArchiveUnit, UnitKind
+from models.base_document import Block
+from models.operation import Reason
+from models.vocabulary import Key, Row
+from referentials import limits
+from referentials.files.json_records import read_json_records
+from referentials.problems import Malformed, Report, too_many
+from referentials.rights.perimeter import access_contract, contract_for_adding, opens_unit
+from referentials.runtime.jobs import apart, stoppable
+from referentials.shapes.shape import FAULTY, report_missing, shape_of
+from referentials.units import unit_edits
+from referentials.units.description import describe, unit_term_types
+from referentials.units.tree import NewUnit
+from referentials.writes.staging import Write
+
+
+class _Place(Block):
+    identifier: Key
+    kind: UnitKind
+    parent_ids: list[Key] = []
+    originating_agency: Key | None = None
+
+
+class PlanUnit(NamedTuple):
+    unit: NewUnit
+    place: Row
+
+
+def read_plan_units(content: bytes, tenant: int, report: Report) -> list[PlanUnit]:
+    shape, units = shape_of(_Place), list[PlanUnit]()
+    try:
+        for at, record in stoppable(read_json_records(content, shape, report)):
+            if len(units) == limits.RECORDS:
+                raise too_many("units")
+            given = shape.read({name: record[name] for name in record if name != "Metadata"}, report, at)
+            for name in (missing := [name for name in shape.required if given.get(name) is None]):
+                report_missing(report, at, name)
+            if given.get("Kind") == UnitKind.INGEST:
+                report.error(Reason.NOT_ALLOWED, "a configuration holds filing and holding units only", at, "Kind")
+            elif not missing and FAULTY not in given.values():
+                place = shape.merge(None, given)
+                unit = unit_edits.read_unit(place | {"Metadata": record.get("Metadata")}, at, tenant, report)
+                units.append(PlanUnit(unit, place))
+    except Malformed as fault:
+        report.refuse(fault)
+    return units
+
+
+async def stage_plan_units(write: Write, units: Sequence[PlanUnit]) -> None:
+    caller, contract = write.caller, await access_contract(write.caller)
+    stored = await write.store.by_key(ArchiveUnit, [each.unit.identifier for each in units])
+    new, changes = [], []
+    for unit, place in units:
+        # One that comes twice, or that the access contract hides, is refused as a new one whose id is taken.
+        row = stored.pop(unit.identifier, None)
+        if row is None or (contract and not opens_unit(contract, row)):
+            new.append(unit)
+            continue
+        for name in (name for name in ("Kind", "ParentIds", "OriginatingAgency") if place.get(name) != row.get(name)):
+            write.report.error(Reason.NOT_ALLOWED, "a stored unit keeps its kind, parents and agency", unit.at, name)
+        changes.append((unit.at, row, unit.metadata))
+    await unit_edits.stage_metadata(write, changes)
+    if new:
+        caller.require("ingests:create")
+        term_types = await unit_term_types(write.store)
+        descriptions = await apart(lambda: [describe(unit.metadata, term_types) for unit in stoppable(new)])
+        typed = [replace(unit, metadata=each.metadata) for unit, each in zip(new, descriptions, strict=True)]
+        allowed = await contract_for_adding(caller, management=unit_edits.is_managed(typed))
+        await unit_edits.stage_new(write, typed, descriptions, allowed)

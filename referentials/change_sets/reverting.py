@@ -1,0 +1,150 @@
+"""Undoing an operation on referentials, as a new operation."""
+
+import dataclasses
+from collections.abc import Sequence
+
+from models.archive_unit import ArchiveUnit
+from models.change import Change, ChangeKind, change_order, order_after
+from models.operation import CONFIGURATION, Operation, Reason
+from models.values.defaults import defaults_of
+from models.vocabulary import Row, Status
+from referentials.catalogue import VERSIONED, uses_of
+from referentials.change_sets.configuration import APPLY
+from referentials.change_sets.parts import AFTER_UNITS, BEFORE_UNITS, part_of, require_permissions, tell_left
+from referentials.declaration import Batch, Draft, Referential
+from referentials.editing import edits
+from referentials.editing.impact import consequences
+from referentials.problems import NOWHERE, Event, Place, quoted
+from referentials.rights.caller import Caller
+from referentials.rights.record_kinds import UNITS, Resource
+from referentials.runtime.pacing import paced
+from referentials.seda.management_rules import without_end_dates
+from referentials.units.unit_edits import UPDATE, stage_metadata
+from referentials.validation.usage import users_of
+from referentials.writes.staging import Write, differs
+from referentials.writes.transaction import perform
+
+_REVERT = Event("REVERT_OPERATION")
+
+
+async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> Row:
+    operation = await caller.view.store.get(Operation, identifier) or {}
+    own = VERSIONED.get(operation.get("Collection", ""))
+    is_whole = operation.get("Collection") == CONFIGURATION
+    intent = own.intent(_REVERT) if isinstance(own, Referential) else dataclasses.replace(APPLY, event=_REVERT)
+
+    async def step(write: Write) -> Row | None:
+        if not operation:
+            message = f"the journal of this tenant has no operation {quoted(identifier)}"
+            write.report.error(Reason.NOT_FOUND, message, field="id")
+        elif "Position" not in operation:
+            write.report.error(Reason.NOT_ALLOWED, "this operation was refused, so it changed nothing", field="id")
+        elif is_whole or isinstance(own, Referential):
+            write.settings = write.settings | {"IdentifierModes": {}}  # A record comes back under its own identifier.
+            await _stage(write, operation, [own] if isinstance(own, Referential) else None)
+        else:
+            write.report.error(Reason.NOT_ALLOWED, "only an operation on referentials can be reverted", field="id")
+        require_permissions(caller, write.commit.changes)
+        write.see_staged()
+        return await consequences(write)
+
+    return await perform(caller, intent, step, dry_run=dry_run, rehearse=True)
+
+
+async def _stage(write: Write, operation: Row, alone: list[Referential] | None) -> None:
+    span = {"$gte": change_order(operation["Position"], 0), "$lte": order_after(operation["Position"])}
+    changes: dict[Resource, list[Row]] = {}
+    async for change in write.store.stream(Change, {"Order": span, "Operation": operation["_id"]}):
+        changes.setdefault(VERSIONED[change["Collection"]], []).append(change)
+    for resource in (each for each in changes if each is not UNITS):
+        write.caller.require(resource.list_permission)
+    batches = await _restore(write, alone or BEFORE_UNITS, changes)
+    if not alone:  # Otherwise only end dates moved, and they follow their rule back.
+        await _restore_units(write, changes.get(UNITS, ()))
+        batches += await _restore(write, AFTER_UNITS, changes)
+    for batch in (each for each in batches if each.removed and write.report.ok):
+        with part_of(write, _REVERT) as part:
+            removed = batch.removed if alone else await _unnamed(part, batch)
+            await edits.save(Batch(part, batch.referential, removed=removed))
+
+
+def _earlier(change: Row) -> Row:
+    document = VERSIONED[change["Collection"]].document
+    row = {name: value for name, value in (change["Record"] | change.get("Before", {})).items() if value is not None}
+    return defaults_of(document).fill(row)
+
+
+def _has_changed(change: Row, current: Row | None) -> bool:
+    """One that was changed and then changed back has not, so that operations can be undone one after another."""
+    if change["Kind"] == ChangeKind.DELETED or current is None:
+        return bool(change["Kind"] == ChangeKind.DELETED) != (current is None)
+    document = VERSIONED[change["Collection"]].document
+    stamps = {name: current[name] for name in ("_v", document.date_field)}
+    return differs(defaults_of(document).fill(change["Record"]) | stamps, current)
+
+
+def _conflict(write: Write, resource: Resource, key: str) -> None:
+    write.report.error(Reason.VERSION_CONFLICT, f"{resource.noun} {quoted(key)} has changed since that operation")
+
+
+async def _restore(write: Write, referentials: list[Referential], changes: dict[Resource, list[Row]]) -> list[Batch]:
+    batches = []
+    for referential in (each for each in referentials if each in changes):
+        with part_of(write, _REVERT) as part:
+            batches.append(batch := Batch(part, referential))
+            stored = await part.store.by_key(
+                referential.document, [each["Identifier"] for each in changes[referential]]
+            )
+            async for change in paced(changes[referential]):
+                if _has_changed(change, current := stored.get(change["Identifier"])):
+                    _conflict(part, referential, change["Identifier"])
+                else:
+                    _undo(batch, change, current)
+            if part.report.ok and write.report.ok:
+                await edits.save(batch, remove_later=True)
+    return batches
+
+
+def _undo(batch: Batch, change: Row, current: Row | None) -> None:
+    referential, subject = batch.referential, f"{batch.referential.noun} {quoted(change['Identifier'])}"
+    if current is None:
+        batch.drafts.append(Draft(NOWHERE, {}, None, _earlier(change) | {"_v": change["_v"] + 1}, is_as_it_was=True))
+    elif change["Kind"] == ChangeKind.UPDATED:
+        row = _earlier(change) | {name: current[name] for name in ("_v", referential.document.date_field)}
+        batch.drafts.append(Draft(NOWHERE, {}, current, row, is_as_it_was=True))
+    elif referential.is_built_in(current):
+        batch.report.error(
+            Reason.NOT_ALLOWED, f"{referential.noun} {quoted(change['Identifier'])} is built in, and is never removed"
+        )
+    elif referential.delete_event or referential.whole_list:
+        batch.removed.append(current)
+    else:
+        batch.drafts.append(Draft(NOWHERE, {}, current, current | {"Status": Status.INACTIVE.value}))
+        tell_left(batch.report, f"{subject} can never be deleted, so it is left INACTIVE")
+
+
+async def _restore_units(write: Write, changes: Sequence[Row]) -> None:
+    with part_of(write, UPDATE.event) as part:
+        stored = await part.store.by_key(ArchiveUnit, [each["Identifier"] for each in changes])
+        wanted = []
+        async for change in paced(changes):
+            key = change["Identifier"]
+            old, new = (without_end_dates(row["Metadata"]) for row in (_earlier(change), change["Record"]))
+            if change["Kind"] == ChangeKind.CREATED:
+                tell_left(part.report, f"{UNITS.noun} {quoted(key)} stays; deleteArchiveUnit removes it")
+            elif differs(old, new) and (key not in stored or differs(new, without_end_dates(stored[key]["Metadata"]))):
+                _conflict(part, UNITS, key)
+            elif differs(old, new):
+                wanted.append((Place(unit=key), stored[key], old))
+        if part.report.ok and write.report.ok:
+            await stage_metadata(part, wanted)
+
+
+async def _unnamed(write: Write, batch: Batch) -> list[Row]:
+    """The contracts and units that a configuration created outlive its undoing, and so must what they name."""
+    document, noun = batch.referential.document, batch.referential.noun
+    rows = {row[document.key_field]: row for row in batch.removed}
+    for key, _, user in await users_of(write, document, uses_of(batch.referential), rows):
+        if rows.pop(key, None):
+            tell_left(write.report, f"{noun} {quoted(key)} stays, since {user} names it")
+    return list(rows.values())

@@ -1,0 +1,179 @@
+"""What a write does to records that it does not name, and what it changes. Both as far as the caller may list."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from models.access_contract import AccessContract
+from models.api_key import ApiKey
+from models.application_context import CONTRACTS, Context, contract_key
+from models.archive_unit import MANAGEMENT, ArchiveUnit
+from models.archive_unit_profile import ArchiveUnitProfile
+from models.change import ChangeKind
+from models.file_rule import FileRule
+from models.ingest_contract import IngestContract
+from models.management_contract import ManagementContract
+from models.operation import Reason
+from models.profile import Profile
+from models.storage.criteria import all_of
+from models.vocabulary import Row, Status
+from referentials import limits
+from referentials.catalogue import VERSIONED
+from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from referentials.collections.contexts import CONTEXTS
+from referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from referentials.problems import Denied, quoted
+from referentials.rights.perimeter import access_contract, may_browse, opens_unit, visible
+from referentials.rights.record_kinds import API_KEYS, UNITS, Resource
+from referentials.runtime.jobs import isolated
+from referentials.runtime.pacing import paced
+from referentials.seda.management_rules import CATEGORIES
+from referentials.validation.control_schema import InvalidSchema, compiled
+from referentials.validation.schema_advice import advice_on
+from referentials.writes.staging import Write
+
+_EXAMPLES = 10
+_ACTIVE = {"Status": Status.ACTIVE.value}
+_CITED_IN = {Profile.stored_name(): "ArchiveProfiles", ManagementContract.stored_name(): "ManagementContractId"}
+_LISTED_IN = {IngestContract.stored_name(): "IngestContracts", AccessContract.stored_name(): "AccessContracts"}
+
+
+async def consequences(write: Write) -> Row:
+    """What to add to the receipt, once all is staged."""
+    if not write.report.ok:
+        return {}
+    assessor = _Assessor(write, await _unit_filter(write))
+    return {"Impact": await assessor.impacts()} | await assessor.plan()
+
+
+async def _unit_filter(write: Write) -> Callable[[Row], bool] | None:
+    """None if the caller may list no unit."""
+    with contextlib.suppress(Denied):
+        if write.caller.view.tenant is not None and may_browse(write.caller, UNITS):
+            contract = await access_contract(write.caller)
+            return lambda unit: contract is None or opens_unit(contract, unit)
+    return None
+
+
+class _Assessor:
+    def __init__(self, write: Write, shows_unit: Callable[[Row], bool] | None) -> None:
+        self._write, self._caller, self._shows_unit = write, write.caller, shows_unit
+        self._impacts: list[Row] = []
+
+    async def plan(self) -> Row:
+        readable = {name for name, resource in VERSIONED.items() if self._caller.may_list(resource)}
+        shown = [
+            change
+            async for change in paced(self._write.commit.changes)
+            if change["Kind"] == ChangeKind.CREATED
+            or (
+                self._shows_unit and self._shows_unit(change["Record"])
+                if change["Collection"] == ArchiveUnit.stored_name()
+                else change["Collection"] in readable
+            )
+        ]
+        first = [each | {"Identifier": _key(each)} for each in shown[: limits.PROBLEMS]]
+        return {"Changes": first, "ChangeCount": len(shown)}
+
+    async def impacts(self) -> list[Row]:
+        altered = [each async for each in paced(self._write.commit.changes) if each["Kind"] != ChangeKind.CREATED]
+        of_rules = [each for each in altered if each["Collection"] == FileRule.stored_name()]
+        if of_rules:
+            await self._end_dates([each for each in altered if each["Collection"] == ArchiveUnit.stored_name()])
+            await self._schemas({_key(each) for each in of_rules if each["Kind"] == ChangeKind.DELETED})
+        async for change in paced(altered):
+            if change.get("Before", {}).get("Status") == Status.ACTIVE:
+                await self._deactivation(change["Collection"], _key(change))
+        return self._impacts
+
+    def _add(self, resource: Resource, count: int, examples: Sequence[str], message: str) -> None:
+        if count and len(self._impacts) < limits.PROBLEMS:
+            name = resource.document.stored_name()
+            self._impacts.append(
+                {"RecordType": name, "Count": count, "Examples": examples[:_EXAMPLES], "Message": message}
+            )
+
+    async def _end_dates(self, changes: list[Row]) -> None:
+        moved, due, today = [], [], self._write.date[:10]
+        async for change in paced(changes if self._shows_unit else ()):
+            if "Metadata" in change.get("Before", ()) and self._shows_unit and self._shows_unit(change["Record"]):
+                old, new = (dict(_end_dates(side["Metadata"])) for side in (change["Before"], change["Record"]))
+                moved += [_key(change)] * (old != new)
+                due += [_key(change)] * any(end <= today < old.get(rule, "9999") for rule, end in new.items())
+        self._add(UNITS, len(moved), moved, f"archive units that get another end date: {len(moved):,}")
+        self._add(UNITS, len(due), due, f"archive units that fall due at once: {len(due):,}")
+
+    async def _schemas(self, deleted: set[str]) -> None:
+        profiles = await self._write.store.find(ArchiveUnitProfile, _ACTIVE) if deleted else []
+        profiles = [row for row in profiles if "Rule" in row["ControlSchema"]]
+        asked = await isolated(_rules_in, tuple(row["ControlSchema"] for row in profiles)) if profiles else []
+        for rule in sorted(deleted.intersection(key for rules in asked for key in rules)):
+            keys = [row["Identifier"] for row, rules in zip(profiles, asked, strict=True) if rule in rules]
+            self._warn(f"a control schema asks for rule {quoted(rule)}, which no unit will be able to cite")
+            if self._caller.may_list(ARCHIVE_UNIT_PROFILES):
+                message = f"unit profiles whose schema asks for rule {quoted(rule)}: {len(keys):,}"
+                self._add(ARCHIVE_UNIT_PROFILES, len(keys), keys, message)
+
+    def _warn(self, message: str) -> None:
+        self._write.report.warn(Reason.IN_USE, message)
+
+    async def _deactivation(self, name: str, key: str) -> None:
+        subject = f"{VERSIONED[name].noun} {quoted(key)}"
+        if name in _CITED_IN:
+            if contracts := await self._write.store.find(IngestContract, {_CITED_IN[name]: key, **_ACTIVE}):
+                self._warn(f"{subject} is deactivated, so the transfers that need it will be refused")
+                self._tell(INGEST_CONTRACTS, contracts, subject)
+        elif name == ArchiveUnitProfile.stored_name():
+            await self._units_declaring(key, subject)
+        elif name in _LISTED_IN:
+            listing = {CONTRACTS: contract_key(_LISTED_IN[name], self._caller.tenant, key), **_ACTIVE}
+            if contexts := await self._write.store.find(Context, listing):
+                self._warn(f"{subject} is deactivated, so the contexts that list it can no longer use it")
+                self._tell(CONTEXTS, contexts, subject)
+                self._tell(API_KEYS, await self._working_keys([each["Identifier"] for each in contexts]), subject)
+        elif name == Context.stored_name() and (keys := await self._working_keys([key])):
+            self._warn(f"{subject} is deactivated, so its keys stop working")
+            self._tell(API_KEYS, keys, subject)
+
+    async def _working_keys(self, contexts: list[str]) -> list[Row]:
+        where = {"Context": {"$in": contexts}, "Revoked": False, "ExpiresAt": {"$not": {"$lte": self._write.date}}}
+        return await self._write.store.find(ApiKey, where)
+
+    def _tell(self, resource: Resource, rows: list[Row], subject: str) -> None:
+        if self._caller.may_list(resource):
+            keys = sorted(row["Identifier"] for row in rows)
+            self._add(resource, len(keys), keys, f"each {resource.noun} that depends on {subject}: {len(keys):,}")
+
+    async def _units_declaring(self, key: str, subject: str) -> None:
+        store = self._write.store.of(self._caller.tenant)
+        if await store.present(ArchiveUnit, "_profile", [key]):
+            self._warn(f"{subject} is deactivated, so its units cannot be changed; changeUnitProfile moves them")
+            if self._shows_unit:
+                where = all_of({"_profile": key}, await visible(self._caller, UNITS))
+                count, some = (
+                    await store.count(ArchiveUnit, where),
+                    await store.find(ArchiveUnit, where, limit=_EXAMPLES),
+                )
+                message = f"each {UNITS.noun} that depends on {subject}: {count:,}"
+                self._add(UNITS, count, [row["Identifier"] for row in some], message)
+
+
+def _key(change: Row) -> str:
+    return str(change["Record"][VERSIONED[change["Collection"]].document.key_field])
+
+
+def _end_dates(metadata: Row) -> Iterator[tuple[Any, str]]:
+    for category, block in metadata.get(MANAGEMENT, {}).items():
+        for rank, item in enumerate(block.get("Rules", ()) if category in CATEGORIES else ()):
+            if "EndDate" in item:
+                yield (category, rank), item["EndDate"]
+
+
+def _rules_in(schemas: Sequence[str]) -> list[set[str]]:
+    def rules(text: str) -> set[str]:
+        try:
+            return set(advice_on(compiled(text)).rules)
+        except InvalidSchema:
+            return set()
+
+    return list(map(rules, schemas))

@@ -1,0 +1,72 @@
+"""All the units of one profile at once: trying a schema on them, and moving them to another profile."""
+
+import dataclasses
+
+from models.archive_unit import PROFILE, ArchiveUnit
+from models.archive_unit_profile import ArchiveUnitProfile
+from models.operation import Reason
+from models.storage.criteria import all_of
+from models.vocabulary import Row
+from referentials import limits
+from referentials.editing.impact import consequences
+from referentials.problems import Event, Place, Report, quoted, too_many
+from referentials.rights.caller import Caller
+from referentials.rights.perimeter import require_writing, visible
+from referentials.rights.record_kinds import UNITS
+from referentials.runtime.pacing import paced
+from referentials.seda.management_rules import without_end_dates
+from referentials.units.checker import CHECK, add_faults, trial
+from referentials.units.unit_edits import UPDATE, stage_metadata
+from referentials.writes.staging import Write
+from referentials.writes.transaction import perform
+
+_CHANGE = dataclasses.replace(UPDATE, event=Event("CHANGE_UNIT_PROFILE"))
+_AT_ONCE = 5_000
+
+
+def _unknown(report: Report, profile: str, argument: str) -> None:
+    report.error(Reason.NOT_FOUND, f"there is no archive unit profile {quoted(profile)}", field=argument)
+
+
+async def check_stored_units(caller: Caller, profile: str, draft: str) -> Row:
+    store, report, checked, failing, last = caller.view.store, Report(CHECK), 0, 0, ""
+    where = all_of({"_profile": profile}, await visible(caller, UNITS))
+    if not await store.get(ArchiveUnitProfile, profile):
+        _unknown(report, profile, "profile")
+    add_faults(report, Place(), (each for each in (await trial(draft, [{}]))[0] if each.path == "controlSchema"))
+    is_usable = report.ok
+    while is_usable and (
+        rows := await store.find(
+            ArchiveUnit, all_of(where, {"Identifier": {"$gt": last}}), sort=[("Identifier", 1)], limit=_AT_ONCE
+        )
+    ):
+        found = await trial(draft, [without_end_dates(row["Metadata"]) async for row in paced(rows)], remember=False)
+        async for row, faults in paced(zip(rows, found, strict=True)):
+            add_faults(report, Place(unit=row["Identifier"]), iter(faults))
+        checked, failing, last = checked + len(rows), failing + sum(map(bool, found)), rows[-1]["Identifier"]
+    return {"Checked": checked, "Failing": failing, "Errors": report.errors}
+
+
+async def change_profile(caller: Caller, old: str, new: str, *, dry_run: bool = False) -> Row:
+    """With an empty `new`, the units no longer declare any."""
+    await require_writing(caller, management=True)
+    where = all_of({"_profile": old}, await visible(caller, UNITS))
+
+    async def step(write: Write) -> Row:
+        for argument, name in {"from": old, "to": new}.items():
+            if (name or argument == "from") and not await write.store.get(ArchiveUnitProfile, name):
+                _unknown(write.report, name, argument)
+        rows = await write.store.find(ArchiveUnit, where, limit=limits.RECORDS + 1) if write.report.ok else []
+        if len(rows) > limits.RECORDS:
+            write.report.refuse(too_many("units"))
+            return {}
+        changes = []
+        async for row in paced(rows):
+            metadata = {name: value for name, value in without_end_dates(row["Metadata"]).items() if name != PROFILE}
+            changes.append((Place(unit=row["Identifier"]), row, metadata | {PROFILE: new} if new else metadata))
+        await stage_metadata(write, changes)
+        if write.report.ok and await write.store.count(ArchiveUnit, {"_profile": old}) > len(rows):
+            write.report.warn(Reason.IN_USE, "units that your access contract does not show still declare this profile")
+        return await consequences(write)
+
+    return await perform(caller, _CHANGE, step, dry_run=dry_run, rehearse=True)
