@@ -86,6 +86,10 @@ def _read(file: Callable[[], bytes], tenant: int, report: Report) -> _Configurat
     except Malformed as fault:
         report.refuse(fault)
         return wanted
+    # As a failed export leaves one. It would read as a list without records, and so delete them all.
+    for name in sorted(files.keys() & {UNITS_FILE, *map(file_of, OF_A_TENANT)}):
+        if not files[name].strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"):
+            report.error(Reason.MALFORMED_FILE, f"the file {quoted(name)} is empty; export it again, or leave it out")
     for referential, name in (*((each, file_of(each)) for each in OF_A_TENANT), (ONTOLOGY, TERMS_FILE)):
         if name in files:
             own = Report(referential.import_event, name)

@@ -95,13 +95,15 @@ async def test_a_fault_in_the_last_file_stores_nothing_and_is_told_with_its_file
     assert await api.get("agencies", "totalCount") == {"totalCount": 0}
 
 
-async def test_what_the_platform_lacks_is_named_at_once(alone, files):
+async def test_what_the_platform_lacks_is_named_at_once(alone, files, restored):
     said = " ".join(faults(await apply(alone.api, files), "message"))
     assert ('the term "Matricule"' in said, 'the format "fmt/18"' in said) == (True, True)
     await alone.api.admin.load("ONTOLOGY", files["platform/ontology.json"], keep=True)
     await alone.api.admin.load("FILE_FORMATS", (EXAMPLES / "demo" / "file_formats.xml").read_bytes())
     accepted(await apply(alone.api, files))
     await alone.assert_sound()
+    async with restored() as site:
+        assert await exported(site.api) == files
 
 
 async def test_it_needs_the_permissions_of_what_it_changes(api):
@@ -122,6 +124,7 @@ async def test_it_needs_the_permissions_of_what_it_changes(api):
     ("given", "cause"),
     [
         ({"notes.txt": "a"}, "no file of a configuration"),
+        ({"agencies.csv": "\ufeff\n"}, '"agencies.csv" is empty'),
         ({"profiles/absent.rng": RNG}, "no archive profile has this identifier"),
         ({"profiles.json": '[{"Name": "a", "Description": "b", "Format": "RNG"}]'}, "a value is required"),
         ({"units.json": '[{"Identifier": "u", "Kind": "INGEST", "Metadata": {}}]'}, "filing and holding units only"),
