@@ -29,3 +29,8 @@ class ApiKey(Stored):
     @classmethod
     def shuts_out(cls, row: Row) -> bool:
         return bool(row["Revoked"])
+
+
+def working_at(date: str) -> Row:
+    """The condition that a key is neither revoked nor expired."""
+    return {"Revoked": False, "ExpiresAt": {"$not": {"$lte": date}}}

@@ -55,3 +55,8 @@ def change_order(position: int, rank: int) -> str:
 def order_after(position: int) -> str:
     """Sorts after every change up to the write at `position`, and before all later ones."""
     return change_order(position, 0xFFFFFF)
+
+
+def orders_of(position: int) -> dict[str, str]:
+    """The bounds on `Order` of the changes of the write at `position`."""
+    return {"$gte": change_order(position, 0), "$lte": order_after(position)}

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 
 from models.archive_unit import ArchiveUnit
-from models.change import Change, ChangeKind, change_order, order_after
+from models.change import Change, ChangeKind, orders_of
 from models.operation import CONFIGURATION, Operation, Reason
 from models.values.defaults import defaults_of
 from models.vocabulary import Row, Status
@@ -52,7 +52,7 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
 
 
 async def _stage(write: Write, operation: Row, alone: list[Referential] | None) -> None:
-    span = {"$gte": change_order(operation["Position"], 0), "$lte": order_after(operation["Position"])}
+    span = orders_of(operation["Position"])
     changes: dict[Resource, list[Row]] = {}
     async for change in write.store.stream(Change, {"Order": span, "Operation": operation["_id"]}):
         changes.setdefault(VERSIONED[change["Collection"]], []).append(change)

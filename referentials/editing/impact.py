@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from models.access_contract import AccessContract
-from models.api_key import ApiKey
+from models.api_key import ApiKey, working_at
 from models.application_context import CONTRACTS, Context, contract_key
 from models.archive_unit import MANAGEMENT, ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
@@ -136,7 +136,7 @@ class _Assessor:
             self._tell(API_KEYS, keys, subject)
 
     async def _working_keys(self, contexts: list[str]) -> list[Row]:
-        where = {"Context": {"$in": contexts}, "Revoked": False, "ExpiresAt": {"$not": {"$lte": self._write.date}}}
+        where = {"Context": {"$in": contexts}} | working_at(self._write.date)
         return await self._write.store.find(ApiKey, where)
 
     def _tell(self, resource: Resource, rows: list[Row], subject: str) -> None:

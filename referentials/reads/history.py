@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Sequence
 
-from models.change import Change, ChangeKind, change_order, order_after
+from models.change import Change, ChangeKind, order_after, orders_of
 from models.storage.criteria import NOTHING, all_of
 from models.storage.paging import Ordering, Window
 from models.vocabulary import Collection, Row
@@ -72,9 +72,7 @@ async def _open_to(caller: Caller, collections: Sequence[Collection] | None = No
 
 async def of_operation(caller: Caller, operation: Row, window: Window) -> Page:
     position = operation.get("Position")
-    span = (
-        NOTHING if position is None else {"Order": {"$gte": change_order(position, 0), "$lte": order_after(position)}}
-    )
+    span = NOTHING if position is None else {"Order": orders_of(position)}
     return await page_where(
         caller.view.store, window, all_of(span, {"Operation": operation["_id"]}, await _open_to(caller))
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from models.api_key import ApiKey
+from models.api_key import ApiKey, working_at
 from models.base_document import Stored
 from models.operation import Reason
 from models.storage.store import EVERY_TENANT
@@ -37,7 +37,7 @@ async def users_of(
     found: list[tuple[str, Use, str]] = []
     for use in uses if wanted else ():
         user = use.user.document
-        where: Row = {"Revoked": False, "ExpiresAt": {"$not": {"$lte": write.date}}} if user is ApiKey else {}
+        where: Row = working_at(write.date) if user is ApiKey else {}
         may_cite = write.caller.may_list(use.user) and use.user not in UNDER_CONTRACT
         for key in sorted(await store.present(user, use.field, wanted, where)):
             row = (
