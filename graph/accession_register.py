@@ -1,6 +1,6 @@
 """The accession register."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import strawberry
 
@@ -8,11 +8,11 @@ from graph.agency import Agency
 from graph.engine.request_context import Info
 from graph.ingest_contract import IngestContract
 from graph.parts import roots
-from graph.parts.arguments import After, First
+from graph.parts.arguments import After, First, about
 from graph.parts.connection import Connection, connection
-from graph.parts.fields import Fields, computed, given
-from graph.parts.filters import DateFilter, filter_input
-from graph.parts.guard import permission
+from graph.parts.fields import Fields, computed, given, stored
+from graph.parts.filters import DateFilter, as_criteria, filter_input
+from graph.parts.guard import permission, query
 from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyArchiveUnit, LazyRegisterSummary
 from graph.parts.links import cited_by, history_of, link
@@ -27,6 +27,7 @@ from referentials.collections.agencies import AGENCIES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
 from referentials.reads import lookups
+from referentials.register.volumes import Measure, VolumeGrouping, volumes
 from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
 
 _counts, _event = Fields(documents.RegisterCounts), Fields(documents.AccessionRegisterEvent)
@@ -128,8 +129,30 @@ class AccessionRegisterSummaryFilter:
     last_update: DateFilter | None = given("LastUpdate", "By the date of the last movement.")
 
 
+@strawberry.type(description="What remains of the accessions of one agency, or of one period.")
+class AccessionVolume:
+    key: str = stored("_id", "The agency's identifier, or a period such as `2024` or `2024-01`.")
+    units: Long = stored("TotalUnits", "Archive units.")
+    object_groups: Long = stored("TotalObjectGroups", "Object groups.")
+    objects: Long = stored("TotalObjects", "Objects.")
+    object_size: Long = stored("ObjectSize", "Bytes.")
+
+
+async def _volumes(
+    info: Info,
+    by: Annotated[VolumeGrouping, about("What to add up by.")],
+    filter: Annotated[AccessionRegisterDetailFilter | None, about("Count the entries that match.")] = None,
+    largest: Annotated[Measure | None, about("Put the largest in this first; by default, the order of keys.")] = None,
+    first: First = None,
+) -> Any:
+    return await volumes(info.context.caller, by, as_criteria(filter, info.context), largest, first)
+
+
 @strawberry.type
 class RegisterQueries:
+    accession_volumes: list[AccessionVolume] = query(
+        permission(REGISTER_DETAILS.list_permission), "The sums of the entries that your access contract covers."
+    )(_volumes)
     accession_register_summary: AccessionRegisterSummary | None = roots.lookup(REGISTER_SUMMARIES, "originatingAgency")
     accession_register_summaries: Connection[AccessionRegisterSummary] = roots.plain_listing(
         permission(REGISTER_SUMMARIES.list_permission),

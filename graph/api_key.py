@@ -56,6 +56,7 @@ class ApiKeyFilter:
 
 @strawberry.type
 class ApiKeyQueries:
+    api_key: ApiKey | None = roots.lookup(API_KEYS, "id", strawberry.ID, _ADMINISTRATOR)
     api_keys: Connection[ApiKey] = roots.plain_listing(
         _ADMINISTRATOR, API_KEYS, ApiKeyFilter, Ordering(documents.ApiKey, "CreationDate"), "The keys, oldest first."
     )

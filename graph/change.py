@@ -82,8 +82,16 @@ async def _feed(info: Info, collections: Collections = None, first: First = None
     return connection(await history.feed(info.context.caller, collections, Window(history.COMMIT_ORDER, first, after)))
 
 
+async def _latest_cursor(info: Info) -> Any:
+    return await history.latest_cursor(info.context.caller)
+
+
 @strawberry.type
 class ChangeQueries:
+    latest_cursor: str = query(
+        Need("a tenant, and no permission", _FEED.check),
+        "The end of the feed. Take it, read your data, then follow `changes` after it.",
+    )(_latest_cursor)
     changes: Connection[Change] = query(
         _FEED, "The tenant's changes and the platform's, in commit order. Keep `endCursor` to miss and repeat none."
     )(_feed)

@@ -10,11 +10,12 @@ from graph.parts.fields import as_row, given, required, stored
 from graph.parts.guard import permission, query
 from graph.parts.problem import Problem
 from graph.parts.scalars import JSON
+from models.ontology import TermType
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
 from referentials.rights.record_kinds import UNITS
 from referentials.runtime.jobs import apart_if_large
-from referentials.units import checker, drafting, profile_moves
+from referentials.units import checker, drafting, offered_fields, profile_moves
 
 
 @strawberry.type(description="Whether a unit would be accepted.")
@@ -80,8 +81,25 @@ async def _draft(
     return await drafting.draft_schema(info.context.caller, rules, samples, closed=closed)
 
 
+@strawberry.type(description="A field that a unit may have.")
+class UnitField:
+    path: str = stored("Path", "Its place in the metadata, as a `FieldRule` gives it.")
+    french_labels: list[str] = stored("French", "The French label of each thing that holds it, then its own.")
+    english_labels: list[str] = stored("English", "The same, in English.")
+    type: TermType = stored("Type", "The type of its values.")
+    repeatable: bool = stored("Repeatable", "Whether SEDA allows it several values.")
+    values: list[str] = stored("Values", "If any, the only ones that SEDA allows.")
+
+
+async def _unit_fields(info: Info) -> Any:
+    return await offered_fields.unit_fields(info.context.caller)
+
+
 @strawberry.type
 class ControlSchemaQueries:
+    unit_fields: list[UnitField] = query(
+        permission(ONTOLOGY.list_permission, platform=True), "Your EXTERNAL terms, then SEDA's fields in its order."
+    )(_unit_fields)
     check_archive_units: list[Verdict] = query(
         permission(ARCHIVE_UNIT_PROFILES.read_permission),
         "The verdict that creating each unit would get. Nothing is stored.",

@@ -27,6 +27,7 @@ from graph import (
     operation,
     profile,
     security_profile,
+    server,
     tenant,
     transfer,
 )
@@ -53,6 +54,7 @@ _QUERIES = (
     operation.OperationQueries,
     change.ChangeQueries,
     node.NodeQueries,
+    server.ServerQueries,
 )
 _MUTATIONS = (
     import_file.ImportMutations,

@@ -14,6 +14,7 @@ from models.profile import ProfileFormat
 from models.storage.paging import Order
 from models.tenant import IdentifierMode
 from models.vocabulary import Collection, RuleType, Status, Usage
+from referentials.register.volumes import Measure, VolumeGrouping
 
 for _enum, _description in {
     ActorKind: "What kind of caller acted.",
@@ -21,6 +22,8 @@ for _enum, _description in {
     Collection: "A referential that files are imported into.",
     IdentifierMode: "Who chooses identifiers: the server (Vitam's master mode), the caller (slave), or either.",
     IntermediaryVersion: "Which versions of an object after the first are concerned.",
+    Measure: "One of the four things that the register counts.",
+    VolumeGrouping: "What accessions are added up by: their originating agency, or the period of their start, in UTC.",
     Movement: "A movement of the accession register.",
     Order: "The order of a list. Names sort as in a French dictionary.",
     Outcome: "How an operation ended: stored, stored with warnings, refused, or stopped by a technical fault.",

@@ -15,17 +15,21 @@ from referentials.languages import ENGLISH, split_message, translate
 _problem = Fields(documents.Problem)
 
 
-def _message(root: Row, info: Info) -> Any:
-    is_english = info.context.caller.credentials.language == ENGLISH
-    return root["Message"] if is_english else _translated(root, info.context)
+def _worded(description: str, *, with_place: bool) -> Any:
+    def resolve(root: Row, info: Info) -> Any:
+        language = info.context.caller.credentials.language
+        place, cause = split_message(root, language)
+        start = place if with_place else ""
+        return start + cause if language == ENGLISH else _translated(start, cause, info.context)
+
+    return computed(resolve, description)
 
 
-async def _translated(problem: Row, context: RequestContext) -> str:
+async def _translated(start: str, cause: str, context: RequestContext) -> str:
     """All of an answer's in one thread: a long message that no template knows takes milliseconds."""
     language = context.caller.credentials.language
-    place, rest = split_message(problem, language)
-    return place + await context.load(
-        translate, rest, lambda texts: asyncio.to_thread(lambda: [translate(each, language) for each in texts])
+    return start + await context.load(
+        translate, cause, lambda texts: asyncio.to_thread(lambda: [translate(each, language) for each in texts])
     )
 
 
@@ -33,7 +37,8 @@ async def _translated(problem: Row, context: RequestContext) -> str:
 class Problem:
     reason: Reason = _problem.stored("Reason")
     code: str = _problem.stored("Code")
-    message: str = computed(_message, "The value, the cause and the way out, for people, by `Accept-Language`.")
+    message: str = _worded("The value, the cause and the way out, for people, by `Accept-Language`.", with_place=True)
+    cause: str = _worded("The message without its file, line, unit and field: to show beside them.", with_place=False)
     index: int | None = _problem.stored("Index")
     line: int | None = _problem.stored("Line")
     field: str | None = _problem.stored("Field")

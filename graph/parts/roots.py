@@ -41,14 +41,13 @@ def _key(resource: Resource, name: str, kind: Any = str) -> Any:
     return Annotated[kind, about(f"Names the {resource.noun}.", name)]
 
 
-def lookup(resource: Resource, key_name: str = "identifier", key_type: Any = str) -> Any:
+def lookup(resource: Resource, key_name: str = "identifier", key_type: Any = str, need: Need | None = None) -> Any:
     @typed(key=_key(resource, key_name, key_type))
     async def resolve(info: Info, key: str, version: Version = None, as_of: AsOf = None) -> Any:
         return await lookups.lookup(info.context.caller, resource, key, version, as_of)
 
-    return query(to_read(resource, resource.read_permission), f"One {resource.noun}, or null if there is none.")(
-        resolve
-    )
+    need = need or to_read(resource, resource.read_permission)
+    return query(need, f"One {resource.noun}, or null if there is none.")(resolve)
 
 
 def listing(resource: Resource, filter_type: Any) -> Any:

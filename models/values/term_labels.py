@@ -172,6 +172,21 @@ unit | Unité de mesure | Unit of measure
 Shape | Forme | Shape
 NumberOfPage | Nombre de pages | Number of pages
 RawMetadata | Métadonnées techniques brutes | Raw technical metadata
+AdditionalProof | Preuves complémentaires jointes | Additional proofs
+CustodialHistoryFile | Fichier de l’historique | File of the custodial history
+DataObjectReference | Renvoi à un objet | Reference to an object
+IsPartOf | Fait partie de | Is part of
+IsVersionOf | Est une version de | Is a version of
+ReferencedObject | Objet de la signature | Object of the signature
+References | Fait référence à | Refers to
+Replaces | Remplace | Replaces
+Requires | Requiert | Requires
+SignatureDescription | Description de la signature | Description of the signature
+SignedObjectDigest | Empreinte de l’objet signé | Digest of the signed object
+Signer | Signataire | Signer
+TimestampingInformation | Informations d’horodatage | Timestamping information
+Validator | Validateur | Validator
+linkingAgentIdentifier | Agent lié à l’événement | Agent linked to the event
 """
 
 

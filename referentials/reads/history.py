@@ -86,6 +86,10 @@ async def feed(caller: Caller, collections: Sequence[Collection] | None, window:
     return found
 
 
+async def latest_cursor(caller: Caller) -> str:
+    return COMMIT_ORDER.cursor({"Order": order_after(await caller.view.settled())})
+
+
 async def follow(
     caller: Caller, collections: Sequence[Collection] | None, after: str | None
 ) -> AsyncIterator[tuple[Caller, Row]]:

@@ -20,7 +20,7 @@ from referentials.problems import Event
 from referentials.rights.perimeter import may_see_register_of
 from referentials.writes.staging import Intent, Write
 
-_LARGEST_LONG = 2**63 - 1
+LARGEST_LONG = 2**63 - 1
 _EVENT_FIGURES = ("Units", "Gots", "Objects", "ObjSize")
 _EFFECTS = {
     Movement.INGEST: ("ingested", "remained", 1),
@@ -91,7 +91,7 @@ class Register:
             if detail[total][balance] + sign * amount < 0:
                 message = f"{amount:,} is more than what remains of this accession, and no counter goes negative"
                 self.write.report.error(Reason.INVALID_VALUE, message, field=total)
-            elif summary[total][counter] + amount >= _LARGEST_LONG:
+            elif summary[total][counter] + amount >= LARGEST_LONG:
                 self.write.report.error(Reason.LIMIT_EXCEEDED, "the total would not fit in 64 bits", field=total)
             else:
                 for row in (detail, summary):

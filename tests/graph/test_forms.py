@@ -101,3 +101,36 @@ async def test_a_forbidden_field_need_not_blank_the_answer(demo):
     answer = await caller.post(query.format("@experimental_disableErrorPropagation"))
     assert answer["data"]["ingestContracts"]["nodes"] == [{"identifier": "IC-000001", "archiveProfiles": None}]
     assert [error["path"] for error in answer["errors"]] == [["ingestContracts", "nodes", 0, "archiveProfiles"]]
+
+
+async def test_each_offered_field_has_labels_and_can_be_drafted(demo):
+    fields = await demo.get("unitFields", "path frenchLabels englishLabels type repeatable values")
+    by_path = {field.pop("path"): field for field in fields}
+    assert by_path["Matricule"]["repeatable"] and not by_path["Title"]["repeatable"]
+    assert by_path["Agent.BirthDate"]["frenchLabels"] == ["Personne concernée", "Date de naissance"]
+    assert by_path["#management.AccessRule.Rules.Rule"]["englishLabels"] == ["Access rule", "Management rule"]
+    assert "RecordGrp" in by_path["DescriptionLevel"]["values"]
+    draft = await demo.get("draftControlSchema", "errors { message }", fields=[{"path": path} for path in by_path])
+    assert draft == {"errors": []}
+
+
+async def test_the_server_names_its_limit_and_its_permissions(api):
+    server = await api.get("server", "requestBytes permissions")
+    assert server == {
+        "requestBytes": 64 * 2**20,
+        "permissions": (await api.get("viewer", "permissions"))["permissions"],
+    }
+
+
+async def test_a_cause_is_the_message_without_its_place_in_either_language(api):
+    for language, place in (("en", "line 2, Name: "), ("fr", "ligne 2, Name\u00a0: ")):
+        caller = api.sending(**{"Accept-Language": language})
+        [problem] = (await caller.try_import("AGENCIES", "Identifier,Name\nA,", selection="errors { cause }"))["errors"]
+        assert problem["cause"] and problem["message"] == place + problem["cause"]
+
+
+async def test_a_key_is_looked_up_by_its_id(api):
+    [key] = (await api.admin.mutate("issueApiKey", "records { id label }", context="admin-context", label="a"))[
+        "records"
+    ]
+    assert await api.admin.get("apiKey", "id label", id=key["id"]) == key

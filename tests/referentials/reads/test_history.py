@@ -160,3 +160,10 @@ async def test_the_server_reads_no_further_than_a_slow_subscriber_takes(api):
                     break
             assert 1 <= sum(command.get("find") == "Change" for command in commands) <= 3
             assert [identifier_in(await receive()) for _ in range(600)] == list(map(str, range(600)))
+
+
+async def test_the_latest_cursor_starts_a_feed_at_the_present(api):
+    await api.load("AGENCIES", "Identifier,Name\nA,Un")
+    cursor = await api.ask("{ latestCursor }")
+    await api.load("AGENCIES", "Identifier,Name\nB,Deux", keep=True)
+    assert (await api.feed("identifier", cursor, collections=[Name("AGENCIES")]))[0] == [{"identifier": "B"}]

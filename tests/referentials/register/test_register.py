@@ -235,3 +235,31 @@ async def test_a_parent_that_lived_elsewhere_comes_in_as_a_root_only(api):
         "NOT_ALLOWED"
     ]
     accepted(await api.create_units({"id": "far", "metadata": {}}))
+
+
+async def test_volumes_add_up_what_remains_by_agency_and_by_period_within_the_access_contract(api):
+    for operation, agency, day, units in (
+        ("a", "AG", "2023-01-31", 5),
+        ("b", "B", "2023-02-01", 30),
+        ("c", "AG", "2024-02-10", 7),
+    ):
+        fields = {"startDate": day}
+        accepted(await record(api, "Accession", operation, None, agency, fields, units=units, objectSize=100 - units))
+    accepted(await record(api, "Removal", "d", "a", units=1))
+    await api.load("ACCESS_CONTRACTS", notice("AC", OriginatingAgencies=["AG"]))
+
+    async def volumes(caller, arguments):
+        found = await caller.ask(f"{{ accessionVolumes({arguments}) {{ key units }} }}")
+        return [(each["key"], each["units"]) for each in found]
+
+    assert await volumes(api, "by: MONTH") == [("2023-01", 4), ("2023-02", 30), ("2024-02", 7)]
+    assert await volumes(api, "by: AGENCY, largest: UNITS") == [("B", 30), ("AG", 11)]
+    assert await volumes(api, "by: AGENCY, largest: OBJECT_SIZE, first: 1") == [("AG", 11)]
+    assert await volumes(api, 'by: YEAR, filter: {originatingAgency: "B"}') == [("2023", 30)]
+    assert await volumes(api.through("AC"), "by: YEAR") == [("2023", 4), ("2024", 7)]
+
+
+async def test_the_volume_of_a_period_stops_at_the_largest_long(api):
+    for agency in ("AG", "B"):
+        accepted(await record(api, "Accession", agency, None, agency, objectSize=2**63 - 2))
+    assert await api.ask("{ accessionVolumes(by: YEAR) { objectSize } }") == [{"objectSize": 2**63 - 1}]

@@ -20,10 +20,15 @@ ACCESSION = REMOVAL.replace("opi", "archivalAgreement")
 QUERIES = {
     "viewer": ("", ANY_KEY, "anywhere"),
     "tenants": ("", ANY_KEY, "anywhere"),
+    "server": ("", ANY_KEY, "anywhere"),
+    "latestCursor": ("", ANY_KEY, "tenant"),
+    "unitFields": ("", "ontologies:read", "anywhere"),
+    "accessionVolumes": ("by: YEAR", "accessionregisterdetails:read", "tenant"),
     "changes": ("collections: [AGENCIES]", "agencies:read", "tenant"),
     "node": ('nodeId: "RmlsZUZvcm1hdCAxICBnIHg"', "formats:id:read", "anywhere"),  # The format "x"
     "search": ('text: "x"', ANY_KEY, "anywhere"),
     "sequences": ("", FULL, "tenant"),
+    "apiKey": ('id: "x"', FULL, "admin"),
     "apiKeys": ("", FULL, "admin"),
     "ingestContract": (KEY, "ingestcontracts:id:read", "tenant"),
     "ingestContracts": ("", "ingestcontracts:read", "tenant"),
@@ -148,10 +153,8 @@ async def callers(site):
 @pytest.mark.parametrize("name", [*QUERIES, *MUTATIONS])
 async def test_a_root_field_opens_to_its_permission_and_to_nothing_else(callers, name):
     arguments, needed, where = (QUERIES | MUTATIONS)[name]
-    query = (
-        f"{'query' if name in QUERIES else 'mutation'} "
-        f"{{ {name}{f'({arguments})' if arguments else ''} {{ __typename }} }}"
-    )
+    field = (f"{name}({arguments})" if arguments else name) + ("" if name == "latestCursor" else " { __typename }")
+    query = f"{'query' if name in QUERIES else 'mutation'} {{ {field} }}"
     admin, controlled = callers["admin"], callers["controlled"]
     tenant = 1 if where == "admin" else admin.tenant
 

@@ -1,0 +1,37 @@
+"""Each field that a unit may have, under its labels: what a form offers."""
+
+from collections.abc import Iterator, Mapping
+
+from models.archive_unit import MANAGEMENT
+from models.ontology import OntologyTerm, TermOrigin, label_of
+from models.vocabulary import Row
+from referentials.rights.caller import Caller
+from referentials.seda.unit_shape import EXTERNAL, UNIT, Part
+
+_UNSAID = (MANAGEMENT, "Rules", "Inheritance")
+"""Levels of the JSON that a manifest does not have."""
+
+
+async def unit_fields(caller: Caller) -> list[Row]:
+    terms = {term["Identifier"]: term for term in await caller.view.store.find(OntologyTerm, sort=[("Identifier", 1)])}
+    own = [
+        name for name, term in terms.items() if term["Origin"] == TermOrigin.EXTERNAL and "Unit" in term["Collections"]
+    ]
+    return list(_leaves({**dict.fromkeys(own, EXTERNAL), **(UNIT.members or {})}, (), terms))
+
+
+def _leaves(members: Mapping[str, Part], above: tuple[str, ...], terms: Mapping[str, Row]) -> Iterator[Row]:
+    for name, part in members.items():
+        path = (*above, name)
+        if part.members is not None:
+            yield from _leaves(part.members, path, terms)
+        elif name in terms:
+            said = [terms.get(step, {"Identifier": step}) for step in path if step not in _UNSAID]
+            yield {
+                "Path": ".".join(path),
+                "French": [label_of(term, in_french=True) for term in said],
+                "English": [label_of(term, in_french=False) for term in said],
+                "Type": terms[name]["Type"],
+                "Repeatable": part.is_array or path[-2:] == ("Rules", "Rule"),
+                "Values": part.values,
+            }
