@@ -5,30 +5,36 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EMBEDDED ?= $(if $(wildcard /lib/ld-musl-*),$(if $(shell getconf GNU_LIBC_VERSION 2>/dev/null),yes,no),yes)
 install = $(if $(filter no,$(EMBEDDED)),grep -vE '^(fiftyone-db|pygfried)',cat) requirements/$1.txt > .venv/pins.txt && $(PIP) -r .venv/pins.txt
 
-.PHONY: run test test-slow lint schema pin bench fuzz
+NPM := PATH="$(CURDIR)/$(BIN):$$PATH" npm --silent
 
-run: .venv/base  ## Serve, with demo data
+.PHONY: run test test-slow lint console schema pin bench fuzz
+
+run: .venv/base .venv/console  ## Serve, with demo data
 	$(BIN)/masterdata serve --demo
 
 test: .venv/dev  ## The tests, against a real MongoDB
 	$(BIN)/pytest -n logical --maxprocesses 4 --dist loadfile
 
-test-slow: .venv/clients  ## Crashes, failovers, real clients and packaging
+test-slow: .venv/clients  ## Crashes, failovers, real clients, the console and packaging
 	$(BIN)/pytest -m slow
 
-lint: .venv/dev  ## Style, types, layers, and schema.graphql: its drift, and breaks against each release
+lint: .venv/clients console/node_modules  ## Style, types, layers, and schema.graphql: its drift, and breaks against each release
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/masterdata schema | diff -u schema.graphql - || { echo "Run: make schema"; exit 1; }
 	$(BIN)/python -m tests.releases.breaking_changes
+	cd console && $(NPM) run check
+
+console: console/node_modules  ## Build the console again, after a change to it
+	cd console && $(NPM) run generate && $(NPM) run bundle
 
 schema: .venv/base  ## Write schema.graphql again
 	$(BIN)/masterdata schema > schema.graphql.new && mv schema.graphql.new schema.graphql
 
 bench: .venv/clients  ## Needs wrk; see docs/benchmarks.md
-	cd benchmarks/node && PATH="$(CURDIR)/$(BIN):$$PATH" npm install --silent --no-package-lock
+	cd benchmarks/node && $(NPM) install --no-package-lock
 	$(BIN)/python -m benchmarks $(ARGS)
 
 fuzz: .venv/dev  ## Coverage-guided fuzzing of each reader; SECONDS_EACH=60 by default
@@ -52,6 +58,15 @@ $(BIN)/python:
 	@echo "Installing into .venv; the first time takes a minute or two."
 	$(call install,base)
 	$(PIP) --no-deps -e .
+	@touch $@
+
+# Installing builds the console, so it is done again when a newer one is checked out.
+.venv/console: $(shell find console -name node_modules -prune -o -name generated -prune -o -type f -print) | .venv/base
+	$(if $(shell find $^ -newer .venv/base),$(PIP) --no-deps -e .)
+	@touch $@
+
+console/node_modules: console/package-lock.json | .venv/clients
+	cd console && $(NPM) ci
 	@touch $@
 
 .venv/dev .venv/clients: .venv/%: .venv/base requirements/%.txt

@@ -18,7 +18,7 @@ from starlette.types import ASGIApp
 from graph.engine.pipeline import Engine
 from masterdata.monitoring import metrics
 from masterdata.monitoring.observed import Observed
-from masterdata.pages import explorer
+from masterdata.pages import console, explorer
 from masterdata.routes.exchange import Refusal, caller_of, headers_of, json_response
 from masterdata.routes.export import export_collection
 from masterdata.routes.graphql_http import GraphQLEndpoint
@@ -37,8 +37,17 @@ Opener = Callable[[Database, Path, Sequence[str]], Awaitable[Base]]
 _THREADS = 32
 
 
-async def _home(request: Request) -> Response:
+async def _to_console(request: Request) -> Response:
+    return redirect(request, "console/")
+
+
+async def _to_explorer(request: Request) -> Response:
     return redirect(request, "graphql")
+
+
+async def _sign_in(request: Request) -> Response:
+    tokens: Tokens | None = request.state.tokens
+    return json_response(tokens and tokens.provider.public_client)
 
 
 async def _without_slash(request: Request) -> Response:
@@ -100,8 +109,12 @@ def create_app(settings: Settings, mongo_url: str, *, opener: Opener = open_base
         Route("/export/{collection}", export_collection),
         Route("/metrics", _metrics),
         Mount("/explorer", explorer.files()),
-        Route("/", _home),
-        Route("/explorer", _home),
+        Route("/explorer", _to_explorer),
+        Route("/sign-in", _sign_in),
+        Route("/console/assets/{name}", console.asset),
+        Route("/console/{view:path}", console.page),
+        Route("/console", _to_console),
+        Route("/", _to_console),
         *(
             Route(f"/{path}/", _without_slash, methods=["GET", "POST"])
             for path in ("graphql", "health", "metrics", "export/{collection}")

@@ -14,7 +14,8 @@ from models.storage.database import Database
 from referentials.backup.chain import Chain, quietly
 from referentials.backup.restore import restore
 from tests.harness.inside import database_named, served
-from tests.harness.processes import Server
+from tests.harness.packages import install, repository_in, wheel_of
+from tests.harness.processes import MASTERDATA, Server
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -105,3 +106,12 @@ def restored(alone, emptied, tmp_path):
             yield site
 
     return restore_and_serve
+
+
+@pytest.fixture(scope="session")
+def from_wheel(tmp_path_factory):
+    """The command that a wheel installs. With FROM_CHECKOUT=1 it is the checkout's, which is quicker to work with."""
+    if os.environ.get("FROM_CHECKOUT"):
+        return MASTERDATA
+    folder = tmp_path_factory.mktemp("wheel")
+    return install(wheel_of(repository_in(folder)), folder)

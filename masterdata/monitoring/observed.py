@@ -12,7 +12,7 @@ from masterdata.monitoring import logs, metrics
 LOG_FIELDS = "masterdata.log"
 """The key of the scope under which a route adds to its request's log line."""
 
-_ROUTES = ("graphql", "export", "health", "metrics", "explorer")
+_ROUTES = ("graphql", "export", "health", "metrics", "explorer", "console", "sign-in")
 _PLAIN_ID = re.compile(rb"[\w.-]{1,64}")
 
 log = logging.getLogger("masterdata.request")

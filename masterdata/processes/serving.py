@@ -159,13 +159,12 @@ async def _prepare(settings: Settings, mongo_url: str) -> str | None:
 def _banner(settings: Settings, url: str, key: str | None) -> str:
     # Output that is not a terminal may be a log. It gets only a key made here, for a server that is local.
     is_local = settings.host in ("127.0.0.1", "localhost", "::1")
-    if key and (sys.stdout.isatty() or (is_local and not settings.admin_key)):
-        explorer = f"{url}/graphql#key={quote(key, safe='')}&tenant=0"
-    else:
-        explorer = f"{url}/graphql"
+    may_show = sys.stdout.isatty() or (is_local and not settings.admin_key)
+    fragment = f"#key={quote(key, safe='')}&tenant=0" if key and may_show else ""
     source = "MASTERDATA_ADMIN_KEY" if settings.admin_key else local_server.key_file(settings.data)
     rows = {
-        spoken("Explorer"): explorer,
+        "Console": f"{url}/console/{fragment}",
+        spoken("Explorer"): f"{url}/graphql{fragment}",
         spoken("Admin key"): spoken(f"in {source}" if key else "none here; set MASTERDATA_ADMIN_KEY to add one"),
         spoken("Backups"): settings.backup_folder,
     }

@@ -134,6 +134,13 @@ class Provider:
         url = (await self.discovery.get()).get("userinfo_endpoint")
         return await self._ask("userinfo", url, headers={"Authorization": f"Bearer {token}"}) if url else {}
 
+    @property
+    def public_client(self) -> dict[str, str | None] | None:
+        """What a page signs people in with, under the names that oidc-client-ts takes."""
+        settings = self.settings
+        client = {"authority": settings.oidc_issuer, "client_id": settings.oidc_client_id, "scope": settings.oidc_scope}
+        return client if settings.oidc_client_id else None
+
     async def origins(self) -> set[str]:
         """Where a page that signs in sends requests. It must load at once even if the provider is down."""
         urls = [self._issuer]

@@ -1,4 +1,4 @@
-"""The explorer signs a person in at a real provider, in Chromium."""
+"""The console and the explorer sign a person in at a real provider, in Chromium."""
 
 import os
 import signal
@@ -9,6 +9,7 @@ import pytest
 from playwright.async_api import async_playwright, expect
 
 from tests.clients.conftest import PATH
+from tests.console.conftest import pick, press
 from tests.harness.api import accepted
 from tests.harness.processes import Server, free_port
 from tests.masterdata.test_explorer import CHROMIUM, EXPECTED, QUIET, run_tab
@@ -22,7 +23,7 @@ def project(installed):
 
 
 @pytest.fixture(params=["jwt", "opaque"])
-def server(request, project, tmp_path):
+def server(request, project, tmp_path, from_wheel):
     port = free_port()
     settings = {
         "ISSUER": f"http://127.0.0.1:{port}",
@@ -30,8 +31,13 @@ def server(request, project, tmp_path):
         "ROLES_CLAIM": "realm_access.roles",
         "CLIENT_ID": "pages",
     } | ({"INTROSPECTION_CLIENT_ID": "server", "CLIENT_SECRET": "its/secret"} if request.param == "opaque" else {})
-    server = Server(tmp_path / "data", "--demo", **{f"MASTERDATA_OIDC_{name}": settings[name] for name in settings})
-    command = ["node", "provider.js", str(port), f"{server.url}/graphql", request.param]
+    server = Server(
+        tmp_path / "data",
+        "--demo",
+        command=from_wheel,
+        **{f"MASTERDATA_OIDC_{name}": settings[name] for name in settings},
+    )
+    command = ["node", "provider.js", str(port), request.param, f"{server.url}/graphql", f"{server.url}/console/"]
     # In a group of its own, since the `node` of this environment is a script that starts the real one.
     options = {"cwd": project, "env": os.environ | {"PATH": PATH}, "stdout": subprocess.PIPE, "process_group": 0}
     with subprocess.Popen(command, **options) as provider:
@@ -41,6 +47,21 @@ def server(request, project, tmp_path):
                 yield server
         finally:
             os.killpg(provider.pid, signal.SIGKILL)
+
+
+async def sign_in(page, address):
+    await page.goto(address)
+    await page.get_by_role("button", name="Sign in with your account").click()
+    await page.locator("[name=login]").fill("archiviste+lecteur")
+    await page.locator("[name=password]").fill("any")
+    await page.get_by_role("button", name="Sign-in").click()
+    await page.get_by_role("button", name="Continue").click()
+
+
+async def sign_out(page):
+    await page.get_by_text("Sign out").click()
+    await page.get_by_role("button", name="Yes, sign me out").click()
+    await expect(page.get_by_role("button", name="Sign in with your account")).to_be_visible()
 
 
 async def test_a_person_signs_in_by_code_with_pkce_picks_a_context_and_signs_out(server):
@@ -54,12 +75,16 @@ async def test_a_person_signs_in_by_code_with_pkce_picks_a_context_and_signs_out
         # The provider's stock pages ask for web fonts.
         await page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())
 
-        await page.goto(server.url)
-        await page.get_by_role("button", name="Sign in with your account").click()
-        await page.locator("[name=login]").fill("archiviste+lecteur")
-        await page.locator("[name=password]").fill("any")
-        await page.get_by_role("button", name="Sign-in").click()
-        await page.get_by_role("button", name="Continue").click()
+        await sign_in(page, f"{server.url}/console/agencies?q=finances")
+        await expect(page.get_by_text("Your rights do not open this page")).to_be_visible()
+        await pick(page, "Context", "admin-context")
+        await expect(page.get_by_role("link", name="Direction des finances")).to_be_visible()
+        assert page.url == f"{server.url}/console/agencies?q=finances"
+        await press(page, "Account")
+        await expect(page.get_by_role("menu")).to_contain_text("Compte d’essai")
+        await sign_out(page)
+
+        await sign_in(page, f"{server.url}/graphql")
         await expect(page.locator("#who")).to_have_text("Signed in as Compte d’essai")
         assert page.url == f"{server.url}/graphql"
         assert any("code_challenge_method=S256" in request.url for request in requests)
@@ -70,8 +95,6 @@ async def test_a_person_signs_in_by_code_with_pkce_picks_a_context_and_signs_out
         token = requests[-1].headers["authorization"].removeprefix("Bearer ")
         assert token not in server.output + await page.evaluate("JSON.stringify(localStorage)")
 
-        await page.get_by_role("button", name="Sign out").click()
-        await page.get_by_role("button", name="Yes, sign me out").click()
-        await expect(page.get_by_role("button", name="Sign in with your account")).to_be_visible()
+        await sign_out(page)
         assert token not in await page.evaluate("JSON.stringify(sessionStorage)")
         await browser.close()

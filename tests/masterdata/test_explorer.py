@@ -1,4 +1,4 @@
-"""The explorer, in headless Chromium. EXPLORER_SCREENSHOT=docs/explorer.png takes the README's picture."""
+"""The explorer, in headless Chromium. EXPLORER_SCREENSHOT=docs/explorer.png takes the docs' picture."""
 
 import os
 import shutil
@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.async_api import async_playwright, expect
 
-from masterdata.pages import explorer
+from masterdata.pages import console, explorer
 from tests.harness.api import accepted
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -69,7 +69,7 @@ async def test_the_printed_link_opens_it_signed_in_offline_and_every_tab_runs(pa
 
 
 async def test_without_a_key_it_asks_for_one(page, demo_server):
-    await page.goto(demo_server.url)
+    await page.goto(f"{demo_server.url}/explorer")
     await expect(page.locator("#sign-in")).to_contain_text("admin.key")
     await page.get_by_label("Paste a key").fill((demo_server.data / "admin.key").read_text())
     async with page.expect_event("load"):
@@ -79,6 +79,13 @@ async def test_without_a_key_it_asks_for_one(page, demo_server):
     await page.get_by_role("button", name="Sign out").click()
     await expect(page.get_by_label("Paste a key")).to_be_visible()
     assert await page.evaluate("sessionStorage.getItem('key')") is None
+
+
+async def test_a_console_that_was_not_built_says_so_and_leads_to_the_explorer(demo, monkeypatch, tmp_path):
+    monkeypatch.setattr(console, "BUILT", tmp_path)
+    page = (await demo.http.get("/console/agencies/A")).text
+    assert "could not be built" in page and '<base href="../">' in page and 'href="../graphql"' in page
+    assert (await demo.http.get("/console/assets/index.js")).status_code == 404
 
 
 async def test_without_its_files_it_loads_them_from_a_cdn(demo, monkeypatch, tmp_path):

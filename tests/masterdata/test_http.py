@@ -69,7 +69,7 @@ async def test_a_null_where_a_value_is_needed_is_the_callers_error(demo, query, 
     assert await demo.codes(query, v=None) == {code}
 
 
-async def test_only_health_and_the_explorers_page_need_no_key(demo):
+async def test_only_health_and_the_pages_need_no_key(demo):
     assert (await demo.http.get("/health")).json() == {"status": "ok"}
     assert "<title>MasterData</title>" in (await demo.http.get("/", follow_redirects=True)).text
     for path in ("/graphql?query={__typename}", "/export/agencies", "/metrics"):

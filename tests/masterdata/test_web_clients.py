@@ -74,7 +74,8 @@ async def test_an_allowed_origin_may_send_the_headers_that_clients_add(emptied, 
 @pytest.mark.parametrize(
     ("path", "target"),
     [
-        ("/", "/graphql"),
+        ("/", "/console/"),
+        ("/console", "/console/"),
         ("/explorer", "/graphql"),
         ("/graphql/?query=%7Ba%7D", "/graphql?query=%7Ba%7D"),
         ("/health/", "/health"),
@@ -89,7 +90,7 @@ async def test_no_redirect_loses_the_scheme_or_the_prefix(demo, path, target):
 
 
 async def test_a_prefix_without_its_slash_is_kept_if_the_proxy_names_it(demo):
-    assert (await demo.http.get("/", headers={"X-Forwarded-Prefix": "/data"})).headers["location"] == "/data/graphql"
+    assert (await demo.http.get("/", headers={"X-Forwarded-Prefix": "/data"})).headers["location"] == "/data/console/"
 
 
 async def test_a_request_inherits_nothing_from_a_large_one_on_its_connection(api):

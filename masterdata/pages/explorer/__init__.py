@@ -29,9 +29,8 @@ def tabs() -> list[dict[str, object]]:
 
 
 async def page_for(tokens: Tokens | None) -> HTMLResponse:
-    if tokens is None or not (settings := tokens.provider.settings).oidc_client_id:
+    if tokens is None or not (client := tokens.provider.public_client):
         return page()
-    client = {"authority": settings.oidc_issuer, "client_id": settings.oidc_client_id, "scope": settings.oidc_scope}
     return page(client, await tokens.provider.origins())
 
 

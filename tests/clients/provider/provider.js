@@ -1,10 +1,10 @@
 // A real OpenID Connect provider. Any login will do, and is that person's list of roles, joined by "+".
 import Provider from "oidc-provider";
 
-const [port, page, accessTokenFormat] = process.argv.slice(2);
+const [port, accessTokenFormat, ...pages] = process.argv.slice(2);
 const provider = new Provider(`http://127.0.0.1:${port}`, {
   clients: [
-    { client_id: "pages", token_endpoint_auth_method: "none", redirect_uris: [page], post_logout_redirect_uris: [page] },
+    { client_id: "pages", token_endpoint_auth_method: "none", redirect_uris: pages, post_logout_redirect_uris: pages },
     { client_id: "server", client_secret: "its/secret", grant_types: [], response_types: [], redirect_uris: [] },
   ],
   clientBasedCORS: () => true,

@@ -1,0 +1,95 @@
+// Every write goes the same way: a dry run, whose answer is shown, then the same request for good.
+import type { ApolloClient, OperationVariables, TypedDocumentNode } from "@apollo/client";
+import { useApolloClient } from "@apollo/client/react";
+import { isQueryOperation } from "@apollo/client/utilities";
+import { useRef, useState } from "react";
+import { graphql } from "../generated";
+import type { OutcomeFragment } from "../generated/graphql";
+import { refresh } from "./client";
+
+graphql(`fragment Problem on Problem { reason code cause index line field file unit path }`);
+graphql(`
+  fragment Outcome on Result {
+    ok
+    operationId
+    errors { ...Problem }
+    warnings { ...Problem }
+    impact { recordType count examples message }
+  }
+`);
+
+export type Outcome = OutcomeFragment;
+/** The value of `$file` for a file that goes beside the query. */
+export const UPLOAD = { upload: null as unknown as Blob };
+
+type Send = <R, V extends OperationVariables>(
+  document: TypedDocumentNode<{ result: R }, V>,
+  variables: V,
+  file?: Blob,
+) => Promise<R>;
+export type Run<R> = (send: Send, dryRun: boolean) => Promise<R>;
+
+function sender(client: ApolloClient, key?: string): Send {
+  return async (document, variables, file) => {
+    const context = {
+      fetchOptions: { file },
+      headers: key ? { "Idempotency-Key": key } : {},
+      queryDeduplication: false,
+    };
+    const options = { variables, context, fetchPolicy: "no-cache" } as const;
+    const { data } = await (isQueryOperation(document)
+      ? client.query({ query: document, ...options })
+      : client.mutate({ mutation: document, ...options }));
+    return (data as NonNullable<typeof data>).result;
+  };
+}
+
+/** randomUUID would need https. */
+const newKey = () => crypto.getRandomValues(new BigUint64Array(2)).join("-");
+
+export function useWrite<R extends Outcome>() {
+  const client = useApolloClient();
+  const [state, setState] = useState<{ isBusy?: boolean; plan?: R; done?: R; error?: unknown }>({});
+  // One key for each plan: if an answer is lost, confirming again cannot write twice.
+  const planned = useRef<{ run: Run<R>; key: string }>(undefined);
+
+  async function attempt(dryRun: boolean) {
+    const mine = planned.current;
+    if (!mine) return undefined;
+    setState(({ plan }) => ({ isBusy: true, plan: dryRun ? undefined : plan }));
+    try {
+      const result = await mine.run(sender(client, dryRun ? undefined : mine.key), dryRun);
+      if (planned.current !== mine) return undefined;
+      setState(result.ok && !dryRun ? { done: result } : { plan: result });
+      // A refusal may mean that what is on the screen is out of date.
+      if (!dryRun || !result.ok) void refresh(client);
+      return result;
+    } catch (error) {
+      if (planned.current === mine) setState(({ plan }) => ({ plan, error }));
+      return undefined;
+    }
+  }
+
+  function prepare(run?: Run<R>) {
+    planned.current = run && { run, key: newKey() };
+  }
+
+  return {
+    ...state,
+    check: (run: Run<R>) => {
+      prepare(run);
+      return attempt(true);
+    },
+    /** With `run`, for a write that has no dry run. */
+    confirm: (run?: Run<R>) => {
+      if (run) prepare(run);
+      return attempt(false);
+    },
+    reset: () => {
+      prepare();
+      setState({});
+    },
+  };
+}
+
+export type Write<R extends Outcome = Outcome> = ReturnType<typeof useWrite<R>>;

@@ -1,0 +1,180 @@
+import { BookA, Building2, FileCode, FileType, Hourglass, ListChecks } from "lucide-react";
+import * as S from "../generated/schema";
+import { choice, date, declare, fixed, flag, many, prose, reference, required, shown, text } from "./declaration";
+import { byIdentifier, lifeDates, listRights, named, noticeRights, status } from "./notices";
+
+export const Profile = declare<S.Profile, S.ProfileFilter>({
+  ...byIdentifier,
+  icon: FileCode,
+  path: "archive-profiles",
+  one: "profile",
+  all: "profiles",
+  referential: "PROFILES",
+  rights: noticeRights("profiles", ":json"),
+  columns: ["status", "format", "lastUpdate"],
+  filters: { status, format: choice(S.ProfileFormat), lastUpdate: date },
+  exports: { name: "profiles", formats: ["json"] },
+  sections: {
+    general: { ...named, status, description: prose },
+    grammar: { format: choice(S.ProfileFormat, "RNG"), sedaVersion: text, path: shown(text) },
+    dates: lifeDates,
+  },
+  citedBy: { ingestContracts: "IngestContract", accessionRegisterDetails: "AccessionRegisterDetail" },
+});
+
+export const ArchiveUnitProfile = declare<S.ArchiveUnitProfile, S.ArchiveUnitProfileFilter>({
+  ...byIdentifier,
+  icon: ListChecks,
+  path: "unit-profiles",
+  one: "archiveUnitProfile",
+  all: "archiveUnitProfiles",
+  referential: "ARCHIVE_UNIT_PROFILES",
+  rights: noticeRights("archiveunitprofiles", ":json"),
+  columns: ["status", "inUse", "lastUpdate"],
+  filters: { status, field: reference("OntologyTerm"), lastUpdate: date },
+  exports: { name: "archive_unit_profiles", formats: ["json"] },
+  sections: {
+    general: { ...named, status, description: prose, sedaVersion: text, inUse: shown(flag) },
+    controlSchema: { controlSchema: required({ kind: "schema" }) },
+    dates: lifeDates,
+  },
+  citedBy: { archiveUnits: "ArchiveUnit" },
+});
+
+export const Agency = declare<S.Agency, S.AgencyFilter>({
+  ...byIdentifier,
+  icon: Building2,
+  path: "agencies",
+  one: "agency",
+  all: "agencies",
+  storedAs: "Agencies",
+  referential: "AGENCIES",
+  isWholeList: true,
+  rights: { ...listRights("agencies"), delete: "agencies:create" },
+  columns: ["description", "lastUpdate"],
+  filters: { lastUpdate: date },
+  exports: { name: "agencies", formats: ["xlsx", "csv", "json"] },
+  sections: {
+    general: { ...named, identifier: required(fixed(text)), description: prose, lastUpdate: shown(date) },
+    identity: {
+      entityType: text,
+      entityId: text,
+      authorizedForm: many(text),
+      nameEntryParallel: many(text),
+      alternativeForm: many(text),
+      fromDate: date,
+      toDate: date,
+    },
+    authorityRecord: {
+      biogHist: prose,
+      places: many(text),
+      legalStatuses: many(text),
+      functions: many(text),
+      mandates: many(text),
+      structureOrGenealogy: prose,
+      generalContext: prose,
+    },
+    maintenance: { maintenanceStatus: text, localStatus: text, sources: many(text), eventDescription: prose },
+  },
+  citedBy: {
+    accessContracts: "AccessContract",
+    archiveUnits: "ArchiveUnit",
+    accessionRegisterDetails: "AccessionRegisterDetail",
+    submittedRegisterDetails: "AccessionRegisterDetail",
+  },
+});
+
+export const FileRule = declare<S.FileRule, S.FileRuleFilter>({
+  icon: Hourglass,
+  path: "rules",
+  one: "fileRule",
+  all: "fileRules",
+  storedAs: "FileRules",
+  referential: "FILE_RULES",
+  isWholeList: true,
+  rights: { ...listRights("rules"), delete: "rules:create" },
+  key: "ruleId",
+  title: "ruleValue",
+  orders: { IDENTIFIER: "ruleId", NAME: "ruleValue", LAST_UPDATE: "updateDate" },
+  columns: ["ruleType", "ruleDuration", "ruleMeasurement", "updateDate"],
+  filters: { ruleType: choice(S.RuleType), updateDate: date },
+  exports: { name: "file_rules", formats: ["xlsx", "csv", "json"] },
+  sections: {
+    general: { ruleValue: required(text), ruleId: required(fixed(text)), ruleDescription: prose },
+    term: {
+      ruleType: choice(S.RuleType, "AccessRule"),
+      ruleDuration: text,
+      ruleMeasurement: choice(S.RuleMeasurement),
+    },
+    dates: { creationDate: shown(date), updateDate: shown(date) },
+  },
+  citedBy: { archiveUnits: "ArchiveUnit" },
+});
+
+export const FileFormat = declare<S.FileFormat, S.FileFormatFilter>({
+  icon: FileType,
+  path: "formats",
+  one: "fileFormat",
+  all: "fileFormats",
+  referential: "FILE_FORMATS",
+  isWholeList: true,
+  reach: "shared",
+  rights: listRights("formats"),
+  key: "puid",
+  title: "name",
+  orders: { IDENTIFIER: "puid", NAME: "name", LAST_UPDATE: "updateDate" },
+  columns: ["formatVersion", "extension", "updateDate"],
+  filters: { extension: text, mimeType: text, alert: flag },
+  exports: { name: "file_formats", formats: ["json"] },
+  sections: {
+    general: {
+      name: required(fixed(text)),
+      puid: required(fixed(text)),
+      formatVersion: fixed(text),
+      mimeType: fixed(text),
+      extension: fixed(many(text)),
+      hasPriorityOver: fixed(many(reference("FileFormat", "hasPriorityOverPuids"))),
+    },
+    notes: { group: text, comment: prose, alert: flag },
+    pronom: { versionPronom: required(fixed(text)), createdDate: required(fixed(date)), updateDate: shown(date) },
+  },
+  citedBy: { ingestContracts: "IngestContract", outrankedBy: "FileFormat" },
+});
+
+export const OntologyTerm = declare<S.OntologyTerm, S.OntologyTermFilter>({
+  icon: BookA,
+  path: "ontology",
+  one: "ontologyTerm",
+  all: "ontologyTerms",
+  storedAs: "Ontology",
+  referential: "ONTOLOGY",
+  isWholeList: true,
+  reach: "shared",
+  rights: { ...noticeRights("ontologies", ":json"), delete: "ontologies:id:update:json" },
+  key: "identifier",
+  title: "frenchLabel",
+  orders: { IDENTIFIER: "identifier", LAST_UPDATE: "lastUpdate" },
+  columns: ["type", "origin", "lastUpdate"],
+  filters: { type: choice(S.TermType), origin: choice(S.TermOrigin) },
+  exports: { name: "ontology", formats: ["json"] },
+  sections: {
+    general: {
+      identifier: required(fixed(text)),
+      shortName: text,
+      frenchLabel: shown(text),
+      englishLabel: shown(text),
+      type: choice(S.TermType, "TEXT"),
+      origin: shown(choice(S.TermOrigin)),
+      description: prose,
+    },
+    forVitam: {
+      collections: { ...many(text), initial: ["Unit"] },
+      sedaField: text,
+      apiField: text,
+      typeDetail: text,
+      stringSize: text,
+    },
+    dates: { creationDate: shown(date), lastUpdate: shown(date) },
+  },
+  citedBy: { archiveUnitProfiles: "ArchiveUnitProfile" },
+});

@@ -1,0 +1,57 @@
+// From what a form holds to what a mutation takes, and from its problems back to the form.
+import { entries, type Fields, type Row } from "../collections/declaration";
+import type { Fault } from "../parts/Problems";
+import { sentenceCase } from "../words";
+
+export function blank(fields: Fields): Row {
+  const each = entries(fields).map(([name, field]) => {
+    const isAlwaysThere = field.kind === "group" && !field.many && !field.optional;
+    return [name, field.initial ?? (field.many ? [] : isAlwaysThere ? blank(field.fields) : null)];
+  });
+  return Object.fromEntries(each);
+}
+
+/** What is empty is left out, unless it is required: the server then says so, beside the field. */
+export function inputOf(fields: Fields, values: Row): Row {
+  const each = entries(fields).map(([name, field]) => {
+    const value = values[name] === "" ? null : values[name];
+    if (value == null) return [name, field.required ? "" : undefined];
+    if (field.kind !== "group") return [name, value];
+    const inner = (row: unknown) => inputOf(field.fields, row as Row);
+    return [name, Array.isArray(value) ? value.map(inner) : inner(value)];
+  });
+  return Object.fromEntries(each.filter(([, value]) => value !== undefined));
+}
+
+const isBlock = (value: unknown): value is Row => typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** Only what differs, as a JSON merge patch. With `depth` 1, a block that differs is given whole. */
+export function patchOf(before: Row, after: Row, depth = 1): Row {
+  const each = Object.keys({ ...before, ...after })
+    .filter((name) => JSON.stringify(before[name]) !== JSON.stringify(after[name]))
+    .map((name) => {
+      const [old, now] = [before[name], after[name]];
+      return [name, depth > 1 && isBlock(old) && isBlock(now) ? patchOf(old, now, depth - 1) : (now ?? null)];
+    });
+  return Object.fromEntries(each);
+}
+
+/** My changes since `base`, laid over someone else's. */
+export function rebased(base: Row, mine: Row, theirs: Row, depth: number): Row {
+  const each = Object.keys(patchOf(base, mine)).map((name) => {
+    const [old, now, other] = [base[name], mine[name], theirs[name]];
+    return [
+      name,
+      depth > 1 && isBlock(old) && isBlock(now) && isBlock(other) ? rebased(old, now, other, depth - 1) : now,
+    ];
+  });
+  return { ...theirs, ...Object.fromEntries(each) };
+}
+
+export function under(faults: Fault[], step: string): Fault[] {
+  return faults
+    .filter(({ path }) => path?.[0] === step)
+    .map((fault) => ({ ...fault, path: fault.path?.slice(1) ?? [] }));
+}
+
+export const causesOf = (faults: Fault[]) => faults.map(({ cause }) => sentenceCase(cause)).join(" · ") || undefined;

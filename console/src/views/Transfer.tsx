@@ -1,0 +1,195 @@
+// A transfer's report, by unit, with the manifest's lines beside each fault.
+import { Button, Select, Stack } from "@mantine/core";
+import { useState } from "react";
+import { useSession } from "../api/session";
+import { UPLOAD, useWrite } from "../api/write";
+import { COLLECTIONS } from "../collections";
+import { graphql } from "../generated";
+import type { ReportFragment } from "../generated/graphql";
+import { UnitKind } from "../generated/schema";
+import { Drop } from "../parts/Drop";
+import { Card, Figures, Page } from "../parts/Page";
+import { Gradually } from "../parts/Pager";
+import { type Fault, faultsOf, Problems, placeOf } from "../parts/Problems";
+import { Reference } from "../parts/Reference";
+import { Failure, Forbidden, Loading, Notice } from "../parts/States";
+import { useUnitFields } from "../parts/unitFields";
+import { formatBytes, formatNumber, label, t } from "../words";
+
+graphql(`
+  fragment Report on TransferResult { ...Outcome units objectGroups objects objectSize filesChecked rootUnitIds records { id } }
+`);
+const CHECK = graphql(
+  `query Check($file: FileInput!, $kind: UnitKind!) { result: checkTransfer(manifest: $file, kind: $kind) { ...Report } }`,
+);
+const REGISTER = graphql(`
+  mutation Register($file: FileInput!, $kind: UnitKind!) { result: registerTransfer(manifest: $file, kind: $kind) { ...Report } }
+`);
+
+/** Left in a request for the query that goes with the file. */
+const MARGIN = 2 ** 14;
+const AROUND = 2;
+const LONGEST_LINE = 300;
+
+function Excerpt({ lines, line }: { lines: string[]; line: number }) {
+  const first = Math.max(line - AROUND, 1);
+  const some = lines.slice(first - 1, line + AROUND);
+  const indent = Math.min(...some.filter((text) => text.trim()).map((text) => text.search(/\S/)));
+  return (
+    <div className="excerpt" translate="no">
+      {some.map((text, rank) => {
+        const number = first + rank;
+        return (
+          <div key={number} aria-current={number === line || undefined}>
+            <span>{number}</span>
+            <code>{text.slice(indent, indent + LONGEST_LINE) + (text.length > indent + LONGEST_LINE ? "…" : "")}</code>
+          </div>
+        );
+      })}
+    </div>
+  );
+}
+
+function ByUnit({ faults, lines }: { faults: Fault[]; lines: string[] }) {
+  const { labelOf } = useUnitFields();
+  const groups = new Map<string | null, Fault[]>([[null, []]]);
+  for (const fault of faults.toSorted((one, other) => (one.line ?? 0) - (other.line ?? 0))) {
+    groups.set(fault.unit, [...(groups.get(fault.unit) ?? []), fault]);
+  }
+  const beside = ({ line }: Fault) => line && line <= lines.length && <Excerpt lines={lines} line={line} />;
+  return (
+    <Gradually items={[...groups].filter(([, its]) => its.length)}>
+      {(some) =>
+        some.map(([unit, its]) => (
+          <Card key={unit} title={unit === null ? t("The transfer as a whole") : t("Unit {unit}", { unit })}>
+            <Problems
+              faults={its}
+              place={(fault) => [...placeOf({ ...fault, index: null }, labelOf)]}
+              beside={beside}
+            />
+          </Card>
+        ))
+      }
+    </Gradually>
+  );
+}
+
+export function Transfer() {
+  const { has, server } = useSession();
+  const write = useWrite<ReportFragment>();
+  const [{ file, kind }, setAsked] = useState<{ file?: File; kind: UnitKind }>({ kind: "INGEST" });
+  const [read, setRead] = useState<{ of?: File; lines: string[]; isAlone?: boolean }>({ lines: [] });
+  const limit = server.requestBytes - MARGIN;
+  const report = write.done ?? write.plan;
+  if (!has("ingests:create")) return <Forbidden title={t("Check a transfer")} />;
+
+  function ask(file: File | undefined, kind: UnitKind) {
+    setAsked({ file, kind });
+    if (!file) return;
+    let sent: Blob | undefined;
+    void write.check(async (send, dryRun) => {
+      if (!dryRun) return send(REGISTER, { file: UPLOAD, kind }, sent);
+      const { manifestOf, linesOf } = await import("./manifest");
+      // If the package is damaged, the server has better words for it.
+      const manifest = await manifestOf(file, limit).catch(() => undefined);
+      const lines = manifest ? await linesOf(manifest) : [];
+
+      function check(content?: Blob) {
+        if (!content)
+          throw new Error(
+            t("This file is over the server’s limit of {size}, and no manifest that fits was found in it.", {
+              size: formatBytes(limit),
+            }),
+          );
+        sent = content;
+        setRead({ of: file, lines, isAlone: content !== file });
+        return send(CHECK, { file: UPLOAD, kind }, content);
+      }
+
+      if (file.size > limit) return check(manifest);
+      // A proxy may have a lower limit than the server.
+      return check(file).catch((error) =>
+        error.statusCode === 413 && manifest !== file ? check(manifest) : Promise.reject(error),
+      );
+    });
+  }
+
+  const register = (
+    <Button loading={write.isBusy} onClick={() => write.confirm()}>
+      {t("Register it")}
+    </Button>
+  );
+  const entry = write.done?.records[0]?.id;
+  const root = write.done?.rootUnitIds[0];
+
+  return (
+    <Page
+      title={t("Check a transfer")}
+      about={t("Against SEDA, its contract, its profiles and your rules. Nothing is stored until you register it.")}
+    >
+      <Card>
+        <Stack>
+          <Drop
+            file={file}
+            hint={t("A SEDA manifest (.xml), or a whole package (.zip, .tar, .tar.gz, .tar.bz2).")}
+            onDrop={(one) => ask(one, kind)}
+          />
+          <div className="filters">
+            <Select
+              label={t("What it holds")}
+              allowDeselect={false}
+              data={Object.values(UnitKind).map((value) => ({ value, label: label(value) }))}
+              value={kind}
+              onChange={(value) => ask(write.done ? undefined : file, value as UnitKind)}
+            />
+          </div>
+        </Stack>
+      </Card>
+      {write.isBusy && !report && <Loading />}
+      <Failure error={write.error} retry={() => (report ? write.confirm() : ask(file, kind))} />
+      {report && (
+        <>
+          {write.done ? (
+            <Notice tone="good" title={t("The transfer is registered.")}>
+              {entry && (
+                <Reference
+                  to={COLLECTIONS.AccessionRegisterDetail}
+                  id={entry}
+                  name={t("See its entry in the register")}
+                />
+              )}
+              {!entry && root && <Reference to={COLLECTIONS.ArchiveUnit} id={root} name={t("See its first unit")} />}
+            </Notice>
+          ) : report.ok ? (
+            <Notice tone="good" title={t("This transfer would be accepted.")} action={register} />
+          ) : (
+            <Notice
+              tone="bad"
+              title={t(
+                "This transfer would be refused: {count} fault.|This transfer would be refused: {count} faults.",
+                { count: report.errors.length },
+              )}
+            />
+          )}
+          {read.of === file && read.isAlone ? (
+            <Notice tone="warning">
+              {t("The package is over the upload limit, so its manifest was sent alone. Its files were not checked.")}
+            </Notice>
+          ) : (
+            !report.filesChecked &&
+            report.objects > 0 && <Notice tone="info">{t("This is a manifest alone, so no file was checked.")}</Notice>
+          )}
+          <Figures
+            figures={[
+              [label("totalUnits"), formatNumber(report.units)],
+              [label("totalObjectGroups"), formatNumber(report.objectGroups)],
+              [label("totalObjects"), formatNumber(report.objects)],
+              [label("objectSize"), formatBytes(report.objectSize)],
+            ]}
+          />
+          <ByUnit faults={faultsOf(report)} lines={read.of === file ? read.lines : []} />
+        </>
+      )}
+    </Page>
+  );
+}

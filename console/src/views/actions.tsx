@@ -1,0 +1,302 @@
+// What can be done to a record from its page.
+import { useApolloClient, useQuery } from "@apollo/client/react";
+import { Button, Code, CopyButton, FileButton, Modal, Stack } from "@mantine/core";
+import {
+  ArrowRightLeft,
+  Ban,
+  Copy,
+  Download,
+  type LucideIcon,
+  Paperclip,
+  Pencil,
+  Plus,
+  Trash2,
+  Undo2,
+} from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { Link, useNavigate } from "react-router";
+import { offer } from "../api/client";
+import { useSession } from "../api/session";
+import { type Outcome, type Run, UPLOAD, useWrite } from "../api/write";
+import { ALL, addressOf, COLLECTIONS, collectionNamed } from "../collections";
+import type { Collection, Row } from "../collections/declaration";
+import { deletionOf, only } from "../collections/operations";
+import { Inputs } from "../forms/Inputs";
+import { Picker } from "../forms/Picker";
+import { graphql } from "../generated";
+import type { IssueMutation } from "../generated/graphql";
+import { Card } from "../parts/Page";
+import { faultsOf, Problems } from "../parts/Problems";
+import { Review } from "../parts/Review";
+import { Failure, Notice } from "../parts/States";
+import { t } from "../words";
+
+const REVERT = graphql(`
+  mutation Revert($id: ID!, $dryRun: Boolean!) {
+    result: revertOperation(id: $id, dryRun: $dryRun) { ...Outcome changeCount changes { ...Plan } }
+  }
+`);
+const MOVE_UNITS = graphql(`
+  mutation MoveUnits($from: String!, $to: String!, $dryRun: Boolean!) {
+    result: changeUnitProfile(from: $from, to: $to, dryRun: $dryRun) { ...Outcome changeCount changes { ...Plan } }
+  }
+`);
+const ATTACH = graphql(`
+  mutation Attach($id: String!, $version: Int!, $file: FileInput!, $dryRun: Boolean!) {
+    result: attachProfileFile(identifier: $id, expectedVersion: $version, file: $file, dryRun: $dryRun) { ...Outcome }
+  }
+`);
+const GRAMMAR = graphql(`query Grammar($id: String!) { profile(identifier: $id) { nodeId file { base64 } } }`);
+const ISSUE = graphql(`
+  mutation Issue($context: String!, $label: String, $expiresAt: DateTime) {
+    result: issueApiKey(context: $context, label: $label, expiresAt: $expiresAt) { ...Outcome secret }
+  }
+`);
+const REVOKE = graphql(`mutation Revoke($id: ID!) { result: revokeApiKey(id: $id) { ...Outcome } }`);
+const PROBLEMS = graphql(
+  `query Problems($id: ID!) { operation(id: $id) { nodeId errors { ...Problem } warnings { ...Problem } } }`,
+);
+
+type ConfirmedProps = {
+  verb: string;
+  icon: LucideIcon;
+  run: Run<Outcome>;
+  isGrave?: boolean;
+  lacksDryRun?: boolean;
+  onDone?: (result: Outcome) => void;
+  children: ReactNode;
+};
+
+function Confirmed({ icon: Icon, run, lacksDryRun, ...props }: ConfirmedProps) {
+  const write = useWrite();
+  const [opened, setOpened] = useState(false);
+
+  function open() {
+    setOpened(true);
+    if (!lacksDryRun) void write.check(run);
+  }
+
+  return (
+    <>
+      <Button variant="default" leftSection={<Icon />} onClick={open}>
+        {props.verb}
+      </Button>
+      <Review
+        {...props}
+        {...{ write, opened }}
+        title={props.verb}
+        confirm={lacksDryRun ? () => write.confirm(run) : undefined}
+        onClose={() => setOpened(false)}
+      />
+    </>
+  );
+}
+
+type Props = { collection: Collection; id: string; record: Row };
+
+export function Actions({ collection, id, record }: Props) {
+  const { may, has } = useSession();
+  const navigate = useNavigate();
+  const { type } = collection;
+  const written = record.recordType === "Configuration" ? ALL : [collectionNamed(String(record.recordType))];
+  const mayUndo =
+    ["OK", "WARNING"].includes(String(record.outcome)) &&
+    written.some((each) => each?.referential && may("update", each));
+  const isOffered = (action: "create" | "update") =>
+    may(action, collection) && !(type === "ArchiveUnit" && action === "create");
+  return (
+    <>
+      {mayUndo && (
+        <Confirmed
+          verb={t("Undo")}
+          icon={Undo2}
+          run={(send, dryRun) => send(REVERT, { id, dryRun })}
+          onDone={({ operationId }) => navigate(addressOf(collection, operationId ?? id), { state: "saved" })}
+        >
+          {t(
+            "This puts back what the operation changed, as a new operation. Contracts and profiles are deactivated, never deleted.",
+          )}
+        </Confirmed>
+      )}
+      {type === "ApiKey" && !record.revoked && (
+        <Confirmed verb={t("Revoke")} icon={Ban} isGrave lacksDryRun run={(send) => send(REVOKE, { id })}>
+          {t("The next request with this key will fail. That cannot be undone.")}
+        </Confirmed>
+      )}
+      {may("delete", collection) && (
+        <Confirmed
+          verb={t("Delete")}
+          icon={Trash2}
+          isGrave
+          run={(send, dryRun) => send(deletionOf(collection), { key: id, version: record.version, dryRun })}
+          onDone={() => navigate(addressOf(collection))}
+        >
+          {t("“{id}” will be deleted. Its history is kept.", { id })}
+        </Confirmed>
+      )}
+      {type === "Profile" && !!record.path && has("profiles:id:read:binary") && (
+        <DownloadGrammar {...{ collection, id, record }} />
+      )}
+      {type === "Profile" && has("profiles:id:update:binaire") && <Attach {...{ collection, id, record }} />}
+      {!!record.inUse && may("update", COLLECTIONS.ArchiveUnit) && <MoveUnits from={id} />}
+      {isOffered("create") && (
+        <Button
+          component={Link}
+          to={`${addressOf(collection)}/~new?${new URLSearchParams({ from: id })}`}
+          variant="default"
+          leftSection={<Copy />}
+        >
+          {t("Duplicate")}
+        </Button>
+      )}
+      {isOffered("update") && (
+        <Button component={Link} to={`${addressOf(collection, id)}/edit`} leftSection={<Pencil />}>
+          {t("Edit")}
+        </Button>
+      )}
+    </>
+  );
+}
+
+function DownloadGrammar({ id, record }: Props) {
+  const client = useApolloClient();
+  const [error, setError] = useState<unknown>();
+
+  async function get() {
+    const { data } = await client.query({ query: GRAMMAR, variables: { id }, fetchPolicy: "no-cache" });
+    offer(
+      new Blob([Uint8Array.from(atob(data?.profile?.file?.base64 ?? ""), (byte) => byte.charCodeAt(0))]),
+      String(record.path),
+    );
+  }
+
+  return (
+    <>
+      <Button variant="default" leftSection={<Download />} onClick={() => get().catch(setError)}>
+        {t("Download the file")}
+      </Button>
+      <Modal opened={!!error} title={t("Download the file")} onClose={() => setError(undefined)}>
+        <Failure error={error} />
+      </Modal>
+    </>
+  );
+}
+
+function Attach({ id, record }: Props) {
+  const write = useWrite();
+  const [file, setFile] = useState<File>();
+
+  function pick(picked: File | null) {
+    if (!picked) return;
+    setFile(picked);
+    void write.check((send, dryRun) =>
+      send(ATTACH, { id, version: Number(record.version), file: UPLOAD, dryRun }, picked),
+    );
+  }
+
+  return (
+    <>
+      {/* Emptied at each click, or the same file could not be picked again once it is mended. */}
+      <FileButton
+        onChange={pick}
+        inputProps={{ onClick: (event) => Object.assign(event.currentTarget, { value: "" }) }}
+      >
+        {(props) => (
+          <Button {...props} variant="default" leftSection={<Paperclip />}>
+            {t("Attach a file")}
+          </Button>
+        )}
+      </FileButton>
+      <Review
+        write={write}
+        opened={!!file}
+        title={t("Attach a file")}
+        verb={t("Attach")}
+        onClose={() => setFile(undefined)}
+      >
+        {t("Transfers that name this profile will be checked against “{name}”.", { name: file?.name ?? "" })}
+      </Review>
+    </>
+  );
+}
+
+function MoveUnits({ from }: { from: string }) {
+  const write = useWrite();
+  const [to, setTo] = useState<unknown>();
+
+  function pick(target: unknown) {
+    setTo(target);
+    if (target) void write.check((send, dryRun) => send(MOVE_UNITS, { from, to: String(target), dryRun }));
+    else write.reset();
+  }
+
+  return (
+    <>
+      <Button variant="default" leftSection={<ArrowRightLeft />} onClick={() => pick(null)}>
+        {t("Move its units")}
+      </Button>
+      <Review
+        write={write}
+        opened={to !== undefined}
+        title={t("Move its units")}
+        verb={t("Move")}
+        onClose={() => setTo(undefined)}
+      >
+        <Picker label={t("To the profile")} to={COLLECTIONS.ArchiveUnitProfile} value={to} onChange={pick} />
+      </Review>
+    </>
+  );
+}
+
+export function IssueKey() {
+  const write = useWrite<IssueMutation["result"]>();
+  const [values, setValues] = useState<Row>();
+  const secret = write.done?.secret;
+  const text = (name: string) => (values?.[name] ? String(values[name]) : null);
+  const issue = () =>
+    write.confirm((send) =>
+      send(ISSUE, { context: text("context") ?? "", label: text("label"), expiresAt: text("expiresAt") }),
+    );
+  return (
+    <>
+      <Button leftSection={<Plus />} onClick={() => setValues({})}>
+        {t("Issue a key")}
+      </Button>
+      <Review
+        write={write}
+        opened={!!values}
+        title={t("Issue a key")}
+        verb={t("Issue")}
+        confirm={issue}
+        onClose={() => setValues(undefined)}
+      >
+        <Inputs
+          fields={only(COLLECTIONS.ApiKey, ["label", "context", "expiresAt"])}
+          value={values ?? {}}
+          faults={[]}
+          onChange={setValues}
+        />
+      </Review>
+      <Modal opened={!!secret} title={t("The new key")} closeOnClickOutside={false} onClose={write.reset}>
+        <Stack align="flex-start">
+          <Notice tone="warning">{t("Copy it now. It is shown this once, and is not stored.")}</Notice>
+          <Code className="source">{secret}</Code>
+          <CopyButton value={secret ?? ""}>
+            {({ copied, copy }) => <Button onClick={copy}>{t(copied ? "Copied" : "Copy")}</Button>}
+          </CopyButton>
+        </Stack>
+      </Modal>
+    </>
+  );
+}
+
+export function OperationProblems({ id }: { id: string }) {
+  const { data, error } = useQuery(PROBLEMS, { variables: { id } });
+  const faults = data?.operation ? faultsOf(data.operation) : [];
+  if (!faults.length) return <Failure error={error} />;
+  return (
+    <Card title={t("Problems")}>
+      <Problems faults={faults} />
+    </Card>
+  );
+}

@@ -1,0 +1,38 @@
+"""The project as a user gets it: a wheel, or a git URL, installed outside the checkout."""
+
+import os
+import shutil
+import sys
+
+from tests.harness.api import ROOT
+from tests.harness.processes import UV, succeed
+
+
+def repository_in(folder):
+    """A repository of the files that git would keep, as they are now."""
+    source = folder / "source"
+    for name in succeed("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
+        if (ROOT / name).exists():
+            (source / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, source / name)
+    for arguments in (
+        ["init"],
+        ["add", "."],
+        ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "test"],
+    ):
+        succeed("git", *arguments, cwd=source)
+    return source
+
+
+def wheel_of(source, **environment):
+    succeed(UV, "build", "--wheel", "--python", sys.executable, cwd=source, env=os.environ | environment)
+    return next((source / "dist").glob("*.whl"))
+
+
+def install(package, folder):
+    """Returns the installed command."""
+    environment = folder / "environment"
+    succeed(UV, "venv", "--python", sys.executable, environment)
+    succeed(UV, "pip", "install", "--python", environment, "-c", ROOT / "requirements" / "base.txt", package)
+    shutil.rmtree(folder / "source")
+    return str(environment / "bin" / "masterdata")
