@@ -3,7 +3,7 @@
 import shutil
 import sys
 
-from benchmarks import crowding, growth, imports, reads, restores, transfers
+from benchmarks import console, crowding, growth, imports, reads, restores, transfers
 
 PARTS = {
     "reads": reads,
@@ -12,6 +12,7 @@ PARTS = {
     "transfers": transfers,
     "crowding": crowding,
     "restores": restores,
+    "console": console,
 }
 
 chosen = sys.argv[1:] or list(PARTS)
