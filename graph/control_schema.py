@@ -88,6 +88,7 @@ class UnitField:
     english_labels: list[str] = stored("English", "The same, in English.")
     type: TermType = stored("Type", "The type of its values.")
     repeatable: bool = stored("Repeatable", "Whether SEDA allows it several values.")
+    lists: list[str] = stored("Lists", "The steps of its path that are lists, in a unit's JSON.")
     values: list[str] = stored("Values", "If any, the only ones that SEDA allows.")
 
 

@@ -20,7 +20,7 @@ from models.tenant import IdentifierMode
 from models.vocabulary import ADMIN_TENANT, Collection, Row
 from referentials.administration import tenants
 from referentials.rights.caller import contexts_of
-from referentials.rights.perimeter import usable_contracts
+from referentials.rights.perimeter import may_write, usable_contracts
 from referentials.rights.record_kinds import FULL_ACCESS, TENANTS
 
 _tenant, _sequence = Fields(documents.Tenant), Fields(vitam_sequence.VitamSequence)
@@ -63,6 +63,10 @@ async def _access_contracts(info: Info) -> Any:
     return await usable_contracts(info.context.caller)
 
 
+async def _writing_permission(info: Info) -> Any:
+    return await may_write(info.context.caller)
+
+
 @strawberry.type(description="The caller, as the server sees them.")
 class Viewer:
     actor: Actor = stored("Actor", "The key, or the person.")
@@ -70,6 +74,9 @@ class Viewer:
     context_identifiers: list[str] = computed(_contexts, "Those that `X-Context-Id` may name.")
     access_contract_identifiers: list[str] = computed(
         _access_contracts, "Those that `X-Access-Contract-Id` may name, on this tenant."
+    )
+    writing_permission: bool = computed(
+        _writing_permission, "Whether that header, or its absence, allows changes to units and the register."
     )
     tenant: Tenant | None = stored("Tenant", "The tenant in `X-Tenant-Id`; null without that header.")
     full_access: bool = stored("FullAccess", "Whether the security profile grants everything.")

@@ -75,6 +75,14 @@ async def require_writing(caller: Caller, *, management: bool) -> None:
         )
 
 
+async def may_write(caller: Caller) -> bool:
+    try:
+        await require_writing(caller, management=False)
+    except Denied:
+        return False
+    return True
+
+
 async def contract_for_adding(caller: Caller, *, management: bool) -> Row | None:
     """The contract that new units or counts must fall under. Only a controlled context has to name one."""
     if not caller.credentials.access_contract and not caller.context["EnableControl"]:

@@ -17,14 +17,15 @@ async def unit_fields(caller: Caller) -> list[Row]:
     own = [
         name for name, term in terms.items() if term["Origin"] == TermOrigin.EXTERNAL and "Unit" in term["Collections"]
     ]
-    return list(_leaves({**dict.fromkeys(own, EXTERNAL), **(UNIT.members or {})}, (), terms))
+    return list(_leaves({**dict.fromkeys(own, EXTERNAL), **(UNIT.members or {})}, {}, terms))
 
 
-def _leaves(members: Mapping[str, Part], above: tuple[str, ...], terms: Mapping[str, Row]) -> Iterator[Row]:
+def _leaves(members: Mapping[str, Part], above: Mapping[str, bool], terms: Mapping[str, Row]) -> Iterator[Row]:
+    """`above` says of each step whether it is a list."""
     for name, part in members.items():
-        path = (*above, name)
+        path, lists = (*above, name), {**above, name: part.is_array}
         if part.members is not None:
-            yield from _leaves(part.members, path, terms)
+            yield from _leaves(part.members, lists, terms)
         elif name in terms:
             said = [terms.get(step, {"Identifier": step}) for step in path if step not in _UNSAID]
             yield {
@@ -33,5 +34,6 @@ def _leaves(members: Mapping[str, Part], above: tuple[str, ...], terms: Mapping[
                 "English": [label_of(term, in_french=False) for term in said],
                 "Type": terms[name]["Type"],
                 "Repeatable": part.is_array or path[-2:] == ("Rules", "Rule"),
+                "Lists": [step for step in path if lists[step]],
                 "Values": part.values,
             }

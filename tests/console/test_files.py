@@ -37,8 +37,11 @@ async def test_a_spreadsheet_is_previewed_confirmed_and_undone_from_the_journal(
     )
     await expect(plan.get_by_role("row", name="Name Deux Second")).to_be_visible()
     assert await names(own) == ["Un", "Deux", "Trois"]
+    await own.load("AGENCIES", "Identifier,Name\nE,Cinq", keep=True)
     await press(page, "Confirm the import")
-    await expect(page.get_by_text("Imported: 3 records changed.")).to_be_visible()
+    await expect(page.get_by_text("The records changed meanwhile")).to_be_visible()
+    await press(page, "Confirm the import")
+    await expect(page.get_by_text("Imported: 4 records changed.")).to_be_visible()
     assert await names(own) == ["Un", "Second", "Quatre"]
 
     await follow(page, "Journal")
@@ -47,7 +50,7 @@ async def test_a_spreadsheet_is_previewed_confirmed_and_undone_from_the_journal(
     await expect(page.get_by_role("dialog")).to_contain_text("Created Agency C Trois")
     await press(page.get_by_role("dialog"), "Undo")
     await expect(heading(page)).to_have_text("Undoing")
-    assert await names(own) == ["Un", "Deux", "Trois"]
+    assert await names(own) == ["Un", "Deux", "Trois", "Cinq"]
 
 
 async def test_a_configuration_and_a_json_file_go_the_same_way(page, api):
@@ -160,10 +163,19 @@ async def test_a_staff_file_is_built_from_labels_tried_on_stored_units_and_saved
     await page.get_by_role("group", name=number).get_by_label("Repeatable").uncheck()
     await pick(page.get_by_role("group", name=rule), "Allowed values", "Vie privée (ACC-00003)", "vie")
 
+    await page.get_by_role("group", name=number).get_by_label("Pattern").fill("(")
+    await page.keyboard.press("Enter")
+    await press(page, "Save")
+    await expect(page.get_by_role("alert").filter(has_text="must be mended first")).to_be_visible()
+    await page.get_by_role("group", name=number).get_by_label("Pattern").clear()
+
     await press(page, "Try it")
     await expect(page.locator(".trial .problems")).to_contain_text(f"Personnel · {number}")
     person = {"BirthName": "Essai", "FirstName": "Un", "BirthDate": "1960-01-31"}
-    accepted(await api.update_unit("agent-004211", {"Agent": [person]}))
+    for each in (await api.get("archiveUnits", "nodes { id }", filter={"archiveUnitProfile": "AUP-DOSSIER-AGENT"}))[
+        "nodes"
+    ]:
+        accepted(await api.update_unit(each["id"], {"Agent": [person]}))
     await pick(page, "Units that declare", "Dossier d’agent (AUP-DOSSIER-AGENT)", "doss")
     await press(page, "Try it")
     await expect(page.get_by_text("None would be refused.")).to_be_visible()

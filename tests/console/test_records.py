@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import re
 from dataclasses import replace
+from unittest.mock import ANY
 
 import pytest
 from playwright.async_api import expect
@@ -135,6 +136,7 @@ async def test_a_form_shows_problems_beside_fields_and_saves_what_was_picked(pag
 
     await page.get_by_label("Name").fill("Délibérations")
     await page.get_by_label("Identifier").clear()
+    await page.keyboard.press("Enter")  # It saves nothing.
     await pick(page, "Archive profiles", "Dossiers d’agents (PR-000001)", "agen")
     await pick(page, "Place transfers under", "Personnel", "pers")
     await page.get_by_role("switch", name="Every format is allowed").uncheck(force=True)
@@ -228,12 +230,23 @@ async def test_a_unit_is_edited_under_its_labels_and_keeps_the_rest(page, api):
     await follow(page, "Edit")
     await pick(page, "Add a field", "Person concerned › First name", "concerned › first")
     await page.get_by_label("First name", exact=True).fill("Essai")
+    await pick(page, "Add a field to: Person concerned", "Place of birth › Town", "birth › town")
+    await page.get_by_label("Town", exact=True).fill("Ici")
+    await press(page, "Add: Person concerned")  # Left blank, so it is not stored.
+    await page.get_by_label("Start date", exact=True).fill("2020-06-30")
+    await press(page, "Remove: Title")
+    await pick(page, "Add a field", "Title", "title")
     await page.get_by_label("Title", exact=True).fill("Autre")
     await pick(page, "Add a field", "Document type", "document type")
     await page.get_by_label("Document type", exact=True).fill("Dossier")
     await press(page, "Save")
     await expect(page.get_by_text("Saved.")).to_be_visible()
-    after = before | {"DocumentType": "Dossier", "Agent": [{"FirstName": "Essai"}], "Title": "Autre"}
+    after = before | {
+        "DocumentType": "Dossier",
+        "Agent": [{"FirstName": "Essai", "BirthPlace": {"City": "Ici"}}],
+        "Title": "Autre",
+    }
+    after["#management"]["AccessRule"]["Rules"][0] |= {"StartDate": "2020-06-30", "EndDate": ANY}
     assert await api.get("archiveUnit", "metadata", id="agent-004211") == {"metadata": after}
 
 

@@ -104,11 +104,12 @@ async def test_a_forbidden_field_need_not_blank_the_answer(demo):
 
 
 async def test_each_offered_field_has_labels_and_can_be_drafted(demo):
-    fields = await demo.get("unitFields", "path frenchLabels englishLabels type repeatable values")
+    fields = await demo.get("unitFields", "path frenchLabels englishLabels type repeatable lists values")
     by_path = {field.pop("path"): field for field in fields}
     assert by_path["Matricule"]["repeatable"] and not by_path["Title"]["repeatable"]
     assert by_path["Agent.BirthDate"]["frenchLabels"] == ["Personne concernée", "Date de naissance"]
     assert by_path["#management.AccessRule.Rules.Rule"]["englishLabels"] == ["Access rule", "Management rule"]
+    assert by_path["Writer.BirthPlace.City"]["lists"] == ["Writer"]
     assert "RecordGrp" in by_path["DescriptionLevel"]["values"]
     draft = await demo.get("draftControlSchema", "errors { message }", fields=[{"path": path} for path in by_path])
     assert draft == {"errors": []}
@@ -134,3 +135,10 @@ async def test_a_key_is_looked_up_by_its_id(api):
         "records"
     ]
     assert await api.admin.get("apiKey", "id label", id=key["id"]) == key
+
+
+async def test_the_viewer_learns_whether_their_access_contract_lets_them_write(api):
+    await api.load("ACCESS_CONTRACTS", [notice("R"), notice("W", WritingPermission=True)])
+    callers = (api, api.through("W"), api.through("R"), api.through("none"), await api.new_caller("units:read"))
+    said = [(await each.get("viewer", "writingPermission"))["writingPermission"] for each in callers]
+    assert said == [True, True, False, False, False]

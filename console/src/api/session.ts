@@ -16,6 +16,7 @@ export const RIGHTS = graphql(`
       actor { kind id name }
       contextIdentifiers
       accessContractIdentifiers
+      writingPermission
       fullAccess
       permissions
       tenant { id isAdmin }
@@ -33,9 +34,12 @@ function pick<T>(name: Choice, among: T[]) {
 export async function connect() {
   const who = await clientFor({}).query({ query: CONTEXTS });
   const contexts = who.data?.viewer.contextIdentifiers ?? [];
-  const context = pick("context", contexts) ?? contexts[0];
-
-  const tenants = (await clientFor({ context }).query({ query: TENANTS })).data?.tenants.map(({ id }) => id) ?? [];
+  let context: string | undefined;
+  let tenants: number[] = [];
+  for (context of [pick("context", contexts) ?? [], contexts].flat()) {
+    tenants = (await clientFor({ context }).query({ query: TENANTS })).data?.tenants.map(({ id }) => id) ?? [];
+    if (tenants.length) break;
+  }
   const tenant = pick("tenant", tenants) ?? tenants[0];
   const start = tenant === undefined ? undefined : (await clientFor({ context, tenant }).query({ query: START })).data;
   if (!start) throw new Error(t("Your context may use no tenant. Ask an administrator."));
@@ -58,6 +62,7 @@ export function sessionOf(scope: Scope, rights: RightsQuery, switchTo: (name: Ch
   function may(action: Action, collection: Collection, fromAdminTenant = !!tenant?.isAdmin) {
     const isRead = action === "list" || action === "read";
     if (collection.reach === "contract" && !fullAccess && !scope.accessContract) return false;
+    if (collection.reach === "contract" && !isRead && !rights.viewer.writingPermission) return false;
     if (!fromAdminTenant && (collection.reach === "admin" || (collection.reach === "shared" && !isRead))) return false;
     return has(collection.rights[action]);
   }

@@ -49,14 +49,16 @@ const newKey = () => crypto.getRandomValues(new BigUint64Array(2)).join("-");
 
 export function useWrite<R extends Outcome>() {
   const client = useApolloClient();
-  const [state, setState] = useState<{ isBusy?: boolean; plan?: R; done?: R; error?: unknown }>({});
+  const [state, setState] = useState<{ isBusy?: boolean; isWriting?: boolean; plan?: R; done?: R; error?: unknown }>(
+    {},
+  );
   // One key for each plan: if an answer is lost, confirming again cannot write twice.
   const planned = useRef<{ run: Run<R>; key: string }>(undefined);
 
   async function attempt(dryRun: boolean) {
     const mine = planned.current;
     if (!mine) return undefined;
-    setState(({ plan }) => ({ isBusy: true, plan: dryRun ? undefined : plan }));
+    setState(({ plan }) => ({ isBusy: true, isWriting: !dryRun, plan: dryRun ? undefined : plan }));
     try {
       const result = await mine.run(sender(client, dryRun ? undefined : mine.key), dryRun);
       if (planned.current !== mine) return undefined;
@@ -76,8 +78,9 @@ export function useWrite<R extends Outcome>() {
 
   return {
     ...state,
-    check: (run: Run<R>) => {
-      prepare(run);
+    /** Without `run`, the same dry run again. */
+    check: (run?: Run<R>) => {
+      if (run) prepare(run);
       return attempt(true);
     },
     /** With `run`, for a write that has no dry run. */

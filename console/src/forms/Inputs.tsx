@@ -21,7 +21,7 @@ import { listed } from "../parts/Reference";
 import { choiceName, isEmpty } from "../parts/Value";
 import { label, sentenceCase, t } from "../words";
 import { MetadataInputs } from "./MetadataInputs";
-import { clearing, type Look, Picker } from "./Picker";
+import { AS_TYPED, clearing, type Look, Picker } from "./Picker";
 import { SchemaBuilder } from "./SchemaBuilder";
 import { blank, causesOf, under } from "./values";
 
@@ -117,8 +117,7 @@ export function OneInput({ field, look, tenant, value, onChange }: OneInputProps
 
   function among(data: { value: string; label: string }[], read: (text: string) => unknown = String) {
     const shared = { ...look, data, searchable: data.length > 12, limit: 200 };
-    if (field.many)
-      return <MultiSelect {...shared} value={listed(value) as string[]} onChange={onChange} hidePickedOptions />;
+    if (field.many) return <MultiSelect {...shared} value={listed(value) as string[]} onChange={onChange} />;
     const change = (text: string | null) => onChange(text === null ? null : read(text));
     const emptiable = field.initial === undefined ? clearing() : { allowDeselect: false };
     return <Select {...shared} {...emptiable} value={value == null ? null : String(value)} onChange={change} />;
@@ -169,7 +168,7 @@ export function OneInput({ field, look, tenant, value, onChange }: OneInputProps
         <TagsInput
           placeholder={t("Type, then Enter")}
           {...look}
-          splitChars={[]}
+          {...AS_TYPED}
           value={listed(value) as string[]}
           onChange={onChange}
         />

@@ -3,51 +3,52 @@ import { Fieldset, Select, Stack } from "@mantine/core";
 import { COLLECTIONS } from "../collections";
 import { choice, type Field, prose, type Row, reference, text } from "../collections/declaration";
 import { useUnitFields } from "../parts/unitFields";
-import { label, t } from "../words";
+import { t } from "../words";
 import { Add, type Bound, OneInput, Remove } from "./Inputs";
 import { causesOf, under } from "./values";
 
-/** The blocks that a unit has at most once. Any other that holds fields is a list. */
-const SINGLE =
-  /^(#management|\w+Rule|Inheritance|Coverage|Gps|CustodialHistory|\w+Agency|RelatedObjectReference|SigningInformation)$/;
-
-function withField(block: Row, [step = "", ...rest]: string[], value: unknown): Row {
-  if (!rest.length) return { [step]: value, ...block };
-  const [first = {}, ...others] = [block[step] ?? []].flat() as Row[];
-  const inner = withField(first, rest, value);
-  return { ...block, [step]: SINGLE.test(step) ? inner : [inner, ...others] };
+/** `lists` names the steps that are lists. What is there already keeps its value and its shape. */
+function withField(block: Row, [step = "", ...rest]: string[], lists: string[]): Row {
+  const there = block[step];
+  if (!rest.length) return { ...block, [step]: there ?? (lists.includes(step) ? [] : "") };
+  const [first = {}, ...others] = [there ?? []].flat() as Row[];
+  const inner = withField(first, rest, lists);
+  return { ...block, [step]: (there ? Array.isArray(there) : lists.includes(step)) ? [inner, ...others] : inner };
 }
 
 function emptied(value: unknown): unknown {
-  if (Array.isArray(value)) return value.slice(0, 1).map(emptied);
+  if (Array.isArray(value)) return typeof value[0] === "object" ? [emptied(value[0])] : [];
   if (typeof value !== "object" || !value) return "";
   return Object.fromEntries(Object.entries(value).map(([name, one]) => [name, emptied(one)]));
 }
 
+/** Offers the fields that may lie under `path`. */
+function AddField({ path, value, onChange }: Omit<Bound<Row>, "faults"> & { path: string[] }) {
+  const { fields, byPath, nameOf } = useUnitFields(!path.length);
+  const start = path.map((step) => `${step}.`).join("");
+  const data = fields
+    .filter((field) => field.path.startsWith(start))
+    .map((field) => ({
+      value: field.path,
+      label: start ? field.path.slice(start.length).split(".").map(nameOf).join(" › ") : field.label,
+    }));
+  const add = (one: string | null) =>
+    one && onChange(withField(value, one.split(".").slice(path.length), byPath.get(one)?.lists ?? []));
+  const name = start
+    ? {
+        "aria-label": t("Add a field to: {name}", { name: nameOf(path.at(-1) ?? "") }),
+        placeholder: t("Add a field"),
+        size: "xs",
+      }
+    : { label: t("Add a field"), placeholder: t("Search…") };
+  return data.length > 0 && <Select {...name} searchable limit={50} data={data} value={null} onChange={add} />;
+}
+
 export function MetadataInputs({ value, faults, onChange }: Bound) {
-  const { fields, byPath } = useUnitFields();
-  const data = [
-    { value: "ArchiveUnitProfile", label: label("archiveUnitProfile") },
-    ...fields.filter(({ path }) => path !== "ArchiveUnitProfile").map(({ path, label }) => ({ value: path, label })),
-  ];
-
-  function add(path: string | null) {
-    const isList = path && byPath.get(path)?.repeatable && !path.endsWith(".Rule");
-    if (path) onChange({ ...(value as Row), ...withField(value as Row, path.split("."), isList ? [] : "") });
-  }
-
   return (
     <>
       <Block path={[]} value={value as Row} faults={faults} onChange={onChange} />
-      <Select
-        label={t("Add a field")}
-        placeholder={t("Search…")}
-        searchable
-        limit={50}
-        data={data}
-        value={null}
-        onChange={add}
-      />
+      <AddField path={[]} value={value as Row} onChange={onChange} />
     </>
   );
 }
@@ -93,6 +94,13 @@ function Member({ path, value, faults, onChange }: Bound & { path: string[] }) {
                   faults={isList ? under(faults, String(rank)) : faults}
                   onChange={(changed) => onChange(isList ? items.with(rank, changed) : changed)}
                 />
+                {isList && (
+                  <AddField
+                    path={path}
+                    value={Object(item)}
+                    onChange={(changed) => onChange(items.with(rank, changed))}
+                  />
+                )}
               </Stack>
               {items.length > 1 && <Remove name={nameOf(name)} onClick={() => onChange(items.toSpliced(rank, 1))} />}
             </div>
@@ -104,7 +112,8 @@ function Member({ path, value, faults, onChange }: Bound & { path: string[] }) {
   }
 
   const known = byPath.get(path.join("."));
-  let field: Field = name === "Description" ? prose : text;
+  const isProse = !Array.isArray(value) && (/^Description_?$/.test(path[0] ?? "") || String(value).includes("\n"));
+  let field: Field = isProse ? prose : text;
   if (known?.values.length) field = choice(Object.fromEntries(known.values.map((each) => [each, each])));
   if (known?.type === "DATE" && !Array.isArray(value) && !String(value).includes("T")) field = { kind: "date" };
   if (name === "Rule") field = reference(COLLECTIONS.FileRule.type);

@@ -17,6 +17,8 @@ export type Look = {
   withAsterisk?: boolean;
   placeholder?: string;
 };
+/** For a TagsInput, which would split at commas, and drop what differs by case alone. */
+export const AS_TYPED = { splitChars: [], isDuplicate: (one: string, all: string[]) => all.includes(one) };
 export const clearing = () => ({ clearable: true, clearButtonProps: { "aria-label": t("Clear") } });
 
 type PickerProps = Look & {
@@ -54,19 +56,21 @@ export function Picker({ to, many, filter, tenant, value, onChange, ...look }: P
   const variables = { search, filter, first: 20, orderBy: "NAME" };
   const query = useQuery(listOf(to, []), isOpen ? { variables, ...where } : skipToken);
 
-  if (!may("list", to) && many) return <TagsInput {...look} value={keys} onChange={onChange} />;
+  if (!may("list", to) && many) return <TagsInput {...look} {...AS_TYPED} value={keys} onChange={onChange} />;
   if (!may("list", to))
     return <TextInput {...look} value={keys[0] ?? ""} onChange={(event) => onChange(event.target.value)} />;
 
   const found = ((query.data ?? query.previousData)?.page.nodes ?? []).map((row) =>
     option(String(row[to.key]), titleOf(to, row)),
   );
+  const data = [...chosen.filter((one) => !found.some((other) => other.value === one.value)), ...found];
   const shared = {
     placeholder: t("Search…"),
     ...look,
     searchable: true,
-    data: [...found, ...chosen.filter((one) => !found.some((other) => other.value === one.value))],
-    filter: () => found.filter((one) => !many || !keys.includes(one.value)),
+    data,
+    // What is chosen stays listed, so that the keyboard can take it out.
+    filter: () => (search ? found : data),
     nothingFoundMessage: query.error ? wordsOf(query.error) : t(query.loading ? "Loading" : "Nothing matches."),
     onSearchChange: setTyped,
     onDropdownOpen: () => setOpen(true),

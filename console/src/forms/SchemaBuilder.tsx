@@ -26,7 +26,7 @@ import { Empty, Failure, Notice } from "../parts/States";
 import { type UnitField, useUnitFields } from "../parts/unitFields";
 import { label, t } from "../words";
 import { type Bound, Remove } from "./Inputs";
-import { Picker } from "./Picker";
+import { AS_TYPED, Picker } from "./Picker";
 import { DRAFT, type Rules, readRules } from "./rules";
 import { Trial } from "./Trial";
 import { causesOf } from "./values";
@@ -45,7 +45,7 @@ function matching(fields: UnitField[], search: string) {
 }
 
 export function SchemaBuilder({ value, faults, onChange, profile }: Bound & { profile: Row }) {
-  const { fields: offered, byPath, labelOf } = useUnitFields();
+  const { fields: offered, byPath, labelOf } = useUnitFields(true);
   const mayDraft = useSession().may("list", COLLECTIONS.OntologyTerm);
   const [isJson, setJson] = useState(!mayDraft);
   const [search, setSearch] = useState("");
@@ -183,7 +183,7 @@ function RuleInputs({ name, field, value: rule, faults, onChange, onRemove }: Ru
         ) : field?.values.length ? (
           <MultiSelect {...allowed} data={field.values} />
         ) : (
-          field?.type !== "DATE" && <TagsInput {...allowed} splitChars={[]} />
+          field?.type !== "DATE" && <TagsInput {...allowed} {...AS_TYPED} />
         )}
         {(isText || rule.pattern) && (
           <TextInput

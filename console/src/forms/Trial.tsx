@@ -92,6 +92,7 @@ export function Trial({ schema, profile: first }: { schema: string; profile: str
         />
         <TextInput
           label={t("Words of their title")}
+          onKeyDown={(event) => event.key === "Enter" && schema && run()}
           value={search}
           onChange={(event) => setSearch(event.target.value)}
         />

@@ -1,6 +1,8 @@
 // A control schema as a list of fields. The server writes the schema; this reads one back.
+import type { ApolloClient } from "@apollo/client";
 import { graphql } from "../generated";
 import type { FieldRule } from "../generated/schema";
+import { t } from "../words";
 
 export const DRAFT = graphql(`
   query Draft($fields: [FieldRule!]!, $closed: Boolean!) {
@@ -13,6 +15,12 @@ export const DRAFT = graphql(`
 `);
 
 export type Rules = { fields: FieldRule[]; closed: boolean };
+
+export async function drafted(client: ApolloClient, variables: Rules) {
+  const { data } = await client.query({ query: DRAFT, variables, fetchPolicy: "network-only" });
+  if (data?.draft.controlSchema) return data.draft.controlSchema;
+  throw new Error(t("The list of fields must be mended first: {cause}", { cause: data?.draft.errors[0]?.cause ?? "" }));
+}
 
 type Schema = {
   properties?: Record<string, Schema | null>;

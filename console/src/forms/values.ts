@@ -16,6 +16,7 @@ export function inputOf(fields: Fields, values: Row): Row {
   const each = entries(fields).map(([name, field]) => {
     const value = values[name] === "" ? null : values[name];
     if (value == null) return [name, field.required ? "" : undefined];
+    if (field.kind === "metadata") return [name, pruned(value) ?? {}];
     if (field.kind !== "group") return [name, value];
     const inner = (row: unknown) => inputOf(field.fields, row as Row);
     return [name, Array.isArray(value) ? value.map(inner) : inner(value)];
@@ -24,6 +25,19 @@ export function inputOf(fields: Fields, values: Row): Row {
 }
 
 const isBlock = (value: unknown): value is Row => typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** A unit's metadata without what is blank, nor the ends of its rules, which the server computes. */
+function pruned(value: unknown, isRule = false): unknown {
+  if (typeof value !== "object" || !value) return value === "" ? undefined : value;
+  const kept = Object.entries(value)
+    .map(([name, one]) => [
+      name,
+      isRule && name === "EndDate" ? undefined : pruned(one, isRule || name === "#management"),
+    ])
+    .filter(([, one]) => one !== undefined);
+  if (!kept.length) return undefined;
+  return Array.isArray(value) ? kept.map(([, one]) => one) : Object.fromEntries(kept);
+}
 
 /** Only what differs, as a JSON merge patch. With `depth` 1, a block that differs is given whole. */
 export function patchOf(before: Row, after: Row, depth = 1): Row {

@@ -1,11 +1,11 @@
 // The step between a dry run and the write: what it would do, and a button.
 import { Button, Group, Modal, Stack } from "@mantine/core";
-import type { ReactNode } from "react";
+import { type ReactNode, useRef } from "react";
 import type { Outcome, Write } from "../api/write";
 import type { PlanFragment } from "../generated/graphql";
 import { t } from "../words";
 import { Planned } from "./Changes";
-import { type Fault, faultsOf, Impacts, Problems, placeOf } from "./Problems";
+import { faultsOf, Impacts, Problems, placeOf } from "./Problems";
 import { Failure, Loading } from "./States";
 
 type Plan = Outcome & { changes?: PlanFragment[]; changeCount?: number };
@@ -17,15 +17,15 @@ type ReviewProps<R extends Plan> = {
   isGrave?: boolean;
   /** For a write that has no dry run. */
   confirm?: () => Promise<R | undefined>;
+  labelOf?: (field: string) => string;
   onClose: () => void;
   onDone?: (result: R) => void;
   children?: ReactNode;
 };
 
-const place = (fault: Fault) => placeOf({ ...fault, index: null });
-
 export function Review<R extends Plan>({ write, verb, isGrave, children, ...props }: ReviewProps<R>) {
-  const { plan, isBusy, error } = write;
+  const { plan, isBusy, isWriting, error } = write;
+  const body = useRef<HTMLDivElement>(null);
 
   function close() {
     write.reset();
@@ -33,6 +33,8 @@ export function Review<R extends Plan>({ write, verb, isGrave, children, ...prop
   }
 
   async function confirm() {
+    // A date that is half typed would count as none.
+    if ([...(body.current?.querySelectorAll("input") ?? [])].some((input) => !input.reportValidity())) return;
     const result = await (props.confirm ?? write.confirm)();
     if (!result?.ok) return;
     props.onClose();
@@ -40,16 +42,18 @@ export function Review<R extends Plan>({ write, verb, isGrave, children, ...prop
   }
 
   return (
-    <Modal opened={props.opened} title={props.title} onClose={() => (isBusy && plan) || close()}>
-      <Stack fz="sm">
+    <Modal opened={props.opened} title={props.title} onClose={() => isWriting || close()}>
+      <Stack fz="sm" ref={body}>
         {children}
         {isBusy && !plan && !props.confirm && <Loading />}
         {plan && <Impacts impact={plan.impact} />}
-        {plan && <Problems faults={faultsOf(plan)} place={place} />}
+        {plan && (
+          <Problems faults={faultsOf(plan)} place={(fault) => placeOf({ ...fault, index: null }, props.labelOf)} />
+        )}
         {plan?.ok && plan.changes && <Planned changes={plan.changes} changeCount={plan.changeCount ?? 0} />}
         <Failure error={error} />
         <Group justify="flex-end" gap="xs">
-          <Button variant="default" onClick={close} disabled={isBusy && !!plan}>
+          <Button variant="default" onClick={close} disabled={isWriting}>
             {t("Cancel")}
           </Button>
           <Button

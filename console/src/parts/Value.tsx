@@ -72,7 +72,8 @@ export function Tree({ value, name, nameOf = storedLabel }: { value: unknown; na
   if (typeof value === "boolean") return t(value ? "Yes" : "No");
   if (name === "Rule") return <Reference to={COLLECTIONS.FileRule} id={String(value)} />;
   if (name === "ArchiveUnitProfile") return <Reference to={COLLECTIONS.ArchiveUnitProfile} id={String(value)} />;
-  if (typeof value !== "object") return name?.endsWith("Date") ? formatDate(String(value)) : String(value);
+  if (typeof value !== "object")
+    return name?.endsWith("Date") ? formatDate(String(value), true) : <span className="prose">{String(value)}</span>;
   const { Rules, ...others } = value as Row;
   // A category's rules need no heading of their own.
   if (Rules && !Object.keys(others).length) return <Tree value={Rules} nameOf={nameOf} />;

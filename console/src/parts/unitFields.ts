@@ -7,18 +7,18 @@ import { graphql } from "../generated";
 import { isFrench, label, t } from "../words";
 
 const UNIT_FIELDS = graphql(
-  `query UnitFields { unitFields { path frenchLabels englishLabels type repeatable values } }`,
+  `query UnitFields { unitFields { path frenchLabels englishLabels type repeatable lists values } }`,
 );
 
-export function useUnitFields() {
+/** `isFresh` is for a form, which must offer a term that was just added. */
+export function useUnitFields(isFresh = false) {
   const skip = !useSession().may("list", COLLECTIONS.OntologyTerm);
-  const { data } = useQuery(UNIT_FIELDS, { skip, fetchPolicy: "cache-first" });
+  const { data } = useQuery(UNIT_FIELDS, { skip, fetchPolicy: isFresh ? "cache-and-network" : "cache-first" });
   return useMemo(() => {
     const names = new Map([
       ["#management", t("Management")],
       ["Rules", label("fileRules")],
       ["Inheritance", t("Inheritance")],
-      ["EndDate", t("End date")],
       ["ArchiveUnitProfile", label("archiveUnitProfile")],
     ]);
     const silent = [...names.keys()].slice(0, 3);

@@ -9,7 +9,7 @@ import { addressOf, keyIn } from "../collections";
 import { type Collection, entries, type Fields, type Row } from "../collections/declaration";
 import { creationOf, updateOf, type Written } from "../collections/operations";
 import { Inputs } from "../forms/Inputs";
-import { DRAFT, type Rules } from "../forms/rules";
+import { drafted, type Rules, readRules } from "../forms/rules";
 import { blank, inputOf, patchOf, rebased, under } from "../forms/values";
 import { graphql } from "../generated";
 import { Card, Page } from "../parts/Page";
@@ -17,6 +17,7 @@ import { faultsOf, Problems, placeOf } from "../parts/Problems";
 import { titleOf } from "../parts/Reference";
 import { Review } from "../parts/Review";
 import { Failure, Forbidden, Loaded, Notice, ToAdminTenant } from "../parts/States";
+import { useUnitFields } from "../parts/unitFields";
 import { Values } from "../parts/Value";
 import { label, t } from "../words";
 import { Missing, useRecord } from "./RecordPage";
@@ -88,6 +89,8 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
   });
   const mode = modes.data?.viewer.tenant?.identifierMode;
   const isUnit = collection.type === "ArchiveUnit";
+  const unitFields = useUnitFields();
+  const labelOf = isUnit ? unitFields.labelOf : undefined;
   const depth = isUnit ? 99 : 1;
 
   function editable(all: Fields): Fields {
@@ -120,9 +123,8 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
   async function save() {
     const plan = await write.check(async (send, dryRun) => {
       const input = inputOf(fields, values);
-      if (typeof input.controlSchema === "object") {
-        const { data } = await client.query({ query: DRAFT, variables: input.controlSchema as Rules });
-        input.controlSchema = data?.draft.controlSchema ?? "";
+      if (typeof input.controlSchema === "object" || input.controlSchema === "") {
+        input.controlSchema = await drafted(client, (input.controlSchema || readRules("")) as Rules);
       }
       if (!id) return send(creationOf(collection), { input, dryRun });
       const patch = patchOf(inputOf(fields, base), input, depth);
@@ -166,7 +168,10 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
     >
       <form
         className="form"
-        noValidate
+        // Enter belongs to the pickers. It must not create what can never be deleted.
+        onKeyDown={(event) =>
+          event.key === "Enter" && event.target instanceof HTMLInputElement && event.preventDefault()
+        }
         onSubmit={(event) => {
           event.preventDefault();
           void save();
@@ -198,7 +203,7 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
                 tone="bad"
                 title={t("Not saved: {count} problem|Not saved: {count} problems", { count: refusal.length })}
               >
-                <Problems faults={refusal} place={(fault) => placeOf({ ...fault, index: null })} />
+                <Problems faults={refusal} place={(fault) => placeOf({ ...fault, index: null }, labelOf)} />
               </Notice>
             )}
           </Stack>
@@ -211,7 +216,7 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
                       fields={editable(all)}
                       value={values}
                       faults={faults}
-                      onChange={(changed) => keep({ base, values: changed })}
+                      onChange={(changed) => write.isBusy || keep({ base, values: changed })}
                     />
                   </Stack>
                 </Card>
@@ -233,6 +238,7 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
       <Review
         write={write}
         opened={needsReview}
+        labelOf={labelOf}
         title={t("Before you save")}
         verb={t("Save")}
         onClose={() => {}}

@@ -61,6 +61,11 @@ export function Gate({ failure }: { failure: unknown }) {
 
 function SignedIn({ connection, reopen }: { connection: Connection; reopen: () => void }) {
   const rights = useQuery(RIGHTS, { fetchPolicy: "cache-first" }).data ?? connection.rights;
+  const { accessContract } = connection.scope;
+  const isGone = !!accessContract && !rights.viewer.accessContractIdentifiers.includes(accessContract);
+  useEffect(() => {
+    if (isGone) reopen();
+  }, [isGone, reopen]);
   const session = useMemo(
     () =>
       sessionOf(connection.scope, rights, (name: Choice, value: string) => {

@@ -5,6 +5,7 @@ import { Link, useSearchParams } from "react-router";
 import { useSession } from "../api/session";
 import { UPLOAD, useWrite } from "../api/write";
 import { addressOf, COLLECTIONS, collectionNamed } from "../collections";
+import type { Collection } from "../collections/declaration";
 import { graphql } from "../generated";
 import type { ApplyMutation, ImportMutation } from "../generated/graphql";
 import { Planned } from "../parts/Changes";
@@ -53,11 +54,20 @@ function figuresOf(plan: Result): [string, string][] {
   ];
 }
 
+function gistOf(plan: Result) {
+  const altered = plan.changes
+    .filter(({ kind }) => kind !== "CREATED")
+    .map(({ kind, identifier }) => kind + identifier);
+  return JSON.stringify([plan.changeCount, altered, "deleted" in plan && [plan.deleted, plan.updated]]);
+}
+
 export function Import() {
   const session = useSession();
   const write = useWrite<Result>();
   const [address, setAddress] = useSearchParams();
   const [asked, setAsked] = useState<Asked>({ into: address.get("into"), keepAbsent: false, update: true });
+  const [isOutdated, setOutdated] = useState(false);
+  const mayUpdate = (each: Collection) => !each.isWholeList && session.may("update", each);
   const targets = importable(session);
   const target = collectionNamed(asked.into);
   const limit = session.server.requestBytes;
@@ -65,13 +75,16 @@ export function Import() {
   if (!targets.length) return <Forbidden title={t("Import a file")} />;
 
   function ask(change: Partial<Asked>) {
+    if (write.isWriting) return;
+    setOutdated(false);
     const next = { ...asked, ...change };
     const { file, into, keepAbsent, update } = next;
-    const { referential: collection, isWholeList = false } = collectionNamed(into) ?? {};
+    const chosen = collectionNamed(into);
+    const { referential: collection, isWholeList = false } = chosen ?? {};
     setAsked(next);
     setAddress(into ? { into } : {}, { replace: true });
     if (!file || !into || file.size > limit) return write.reset();
-    const options = { keepAbsent: keepAbsent && isWholeList, update: update && !isWholeList };
+    const options = { keepAbsent: keepAbsent && isWholeList, update: update && !!chosen && mayUpdate(chosen) };
     void write.check((send, dryRun) =>
       collection
         ? send(IMPORT, { collection, file: UPLOAD, ...options, dryRun }, file)
@@ -86,8 +99,12 @@ export function Import() {
     ask({ file, into: name.endsWith(".ZIP") ? CONFIGURATION : (named ?? asked.into) });
   }
 
+  /** Someone may have written since the plan was shown. After a lost answer, the same request is sent as it was. */
   async function confirm() {
-    if ((await write.confirm())?.ok) setAsked({ ...asked, file: undefined });
+    const now = write.error ? plan : await write.check();
+    if (!now?.ok || !plan) return;
+    setOutdated(gistOf(now) !== gistOf(plan));
+    if (gistOf(now) === gistOf(plan) && (await write.confirm())?.ok) setAsked({ ...asked, file: undefined });
   }
 
   const faults = plan ? faultsOf(plan) : [];
@@ -147,7 +164,7 @@ export function Import() {
               onChange={(event) => ask({ keepAbsent: event.target.checked })}
             />
           )}
-          {target && !target.isWholeList && (
+          {target && mayUpdate(target) && (
             <Checkbox
               label={t("Update the records that exist already")}
               checked={asked.update}
@@ -170,6 +187,9 @@ export function Import() {
       )}
       {plan && !plan.ok && (
         <Notice tone="bad">{t("This file is refused, and nothing was stored. Mend it, then drop it again.")}</Notice>
+      )}
+      {plan?.ok && isOutdated && (
+        <Notice tone="warning">{t("The records changed meanwhile, and so did this plan. Read it again.")}</Notice>
       )}
       {plan && <Impacts impact={plan.impact} />}
       {faults.length > 0 && (

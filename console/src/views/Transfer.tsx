@@ -84,6 +84,7 @@ export function Transfer() {
   if (!has("ingests:create")) return <Forbidden title={t("Check a transfer")} />;
 
   function ask(file: File | undefined, kind: UnitKind) {
+    if (write.isWriting) return;
     setAsked({ file, kind });
     if (!file) return;
     let sent: Blob | undefined;

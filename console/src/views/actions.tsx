@@ -225,6 +225,7 @@ function MoveUnits({ from }: { from: string }) {
   const [to, setTo] = useState<unknown>();
 
   function pick(target: unknown) {
+    if (write.isWriting) return;
     setTo(target);
     if (target) void write.check((send, dryRun) => send(MOVE_UNITS, { from, to: String(target), dryRun }));
     else write.reset();

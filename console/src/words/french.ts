@@ -11,6 +11,7 @@ export const FRENCH = {
   Yes: "Oui",
   No: "Non",
   "Type, then Enter": "Saisissez, puis Entrée",
+  "Add a field to: {name}": "Ajouter un champ à : {name}",
   "Add a field": "Ajouter un champ",
   "Search…": "Rechercher…",
   Clear: "Effacer",
@@ -42,6 +43,7 @@ export const FRENCH = {
   "{count} unit checked.|{count} units checked.": "{count} unité contrôlée.|{count} unités contrôlées.",
   "{count} would be refused.|{count} would be refused.": "{count} serait refusée.|{count} seraient refusées.",
   "None would be refused.": "Aucune ne serait refusée.",
+  "The list of fields must be mended first: {cause}": "La liste des champs est d’abord à corriger : {cause}",
   Field: "Champ",
   Before: "Avant",
   After: "Après",
@@ -88,7 +90,6 @@ export const FRENCH = {
   "Key “{name}”": "Clé « {name} »",
   Management: "Gestion",
   Inheritance: "Héritage",
-  "End date": "Échéance",
   Close: "Fermer",
   "The server or its database is unavailable, so the state of the backup is not known.":
     "Le serveur ou sa base est indisponible : l’état de la sauvegarde est inconnu.",
@@ -168,6 +169,8 @@ export const FRENCH = {
     "Import terminé : {count} fiche touchée.|Import terminé : {count} fiches touchées.",
   "This file is refused, and nothing was stored. Mend it, then drop it again.":
     "Ce fichier est refusé, et rien n’a été enregistré. Corrigez-le, puis déposez-le de nouveau.",
+  "The records changed meanwhile, and so did this plan. Read it again.":
+    "Les fiches ont changé entre-temps, et ce plan aussi. Relisez-le.",
   "{count} problem|{count} problems": "{count} problème|{count} problèmes",
   "What would change": "Ce qui changerait",
   "Confirm the import": "Confirmer l’import",

@@ -49,13 +49,14 @@ export function formatBytes(bytes: number) {
 
 const days = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeZone: "UTC" });
 const instants = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: "short" });
+const clocks = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: "short", timeZone: "UTC" });
 const months = new Intl.DateTimeFormat(locale, { month: "short", year: "numeric", timeZone: "UTC" });
 
-/** Midnight in UTC stands for a bare date, which no time zone must move to the day before. */
-export function formatDate(text: string) {
+/** Midnight in UTC stands for a bare date. No time zone must move that, nor a unit's times, which have none. */
+export function formatDate(text: string, hasNoZone = false) {
   const date = new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
-  if (Number.isNaN(date.getTime())) return text;
-  return (date.getTime() % 86_400_000 === 0 ? days : instants).format(date);
+  if (!/^\d{4}-\d\d-\d\d/.test(text) || Number.isNaN(date.getTime())) return text;
+  return (date.getTime() % 86_400_000 === 0 ? days : hasNoZone ? clocks : instants).format(date);
 }
 
 export const formatMonth = (month: string) => months.format(new Date(`${month}-01`));
