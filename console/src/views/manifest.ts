@@ -37,11 +37,12 @@ export async function linesOf(manifest: Blob) {
   const marked = { "\xff\xfe": "utf-16le", "<\0": "utf-16le", "\xfe\xff": "utf-16be", "\0<": "utf-16be" }[
     start.slice(0, 2)
   ];
+  const declared = /^<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(start)?.[1];
   let text: string;
   try {
-    text = new TextDecoder(marked ?? "utf-8", { fatal: true }).decode(bytes);
+    text = new TextDecoder(marked ?? declared).decode(bytes);
   } catch {
-    text = new TextDecoder(/encoding=["'](iso-8859-\d+|windows-\d+)/i.exec(start)?.[1] ?? "windows-1252").decode(bytes);
+    text = new TextDecoder().decode(bytes); // The browser does not know that encoding. The lines are still right.
   }
   return text.split(/\r\n?|\n/);
 }
