@@ -37,6 +37,9 @@ WORDS = [
 CONTRACT = "id identifier name description status lastUpdate archiveProfiles { identifier name status format }"
 LOOKUP = f"query($key: String!) {{ ingestContract(identifier: $key) {{ {CONTRACT} }} }}"
 PAGE = f"query($after: String) {{ ingestContracts(first: 100, after: $after) {{ nodes {{ {CONTRACT} }} }} }}"
+UPDATE = (
+    "mutation($key: String!, $name: String) { updateIngestContract(identifier: $key, patch: {name: $name}) { ok } }"
+)
 
 
 def profiles(count=1_000):
@@ -109,6 +112,11 @@ class Bench:
         )
         return timed(lambda: self.ask(query, tenant, file))
 
+    def require_no_error(self):
+        """wrk sees statuses only, and a GraphQL error comes with 200."""
+        metrics = self.http.get(f"{self.server.url}/metrics", headers={"Authorization": f"Bearer {ADMIN_KEY}"})
+        assert metrics.is_success and "masterdata_errors_total{" not in metrics.text
+
     def bodies(self, name, query, variables):
         path = self.scratch / f"{name}.jsonl"
         path.write_text("".join(json.dumps({"query": query, "variables": each}) + "\n" for each in variables))
@@ -116,10 +124,10 @@ class Bench:
 
 
 @contextlib.contextmanager
-def fresh_server():
+def fresh_server(**environment):
     with (
         tempfile.TemporaryDirectory() as scratch,
-        Server(Path(scratch) / "data") as server,
+        Server(Path(scratch) / "data", **environment) as server,
         httpx.Client(trust_env=False, timeout=600) as http,
     ):
         yield Bench(server, http, Path(scratch))
@@ -131,7 +139,7 @@ def timed(work):
     return time.perf_counter() - started
 
 
-def wrk(url, bodies, seconds):
+def wrk(url, bodies, seconds, key=ADMIN_KEY):
     command = [
         "wrk",
         "-t1",
@@ -144,7 +152,7 @@ def wrk(url, bodies, seconds):
         url,
         "--",
         bodies,
-        ADMIN_KEY,
+        key,
     ]
     result = json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1])
     assert result["failed"] == 0, result
@@ -184,3 +192,7 @@ def p99(values):
 
 def report(work, figure, target, is_met):
     print(f"| {work} | {figure} | {target} | {'met' if is_met else 'MISSED'} |", flush=True)
+
+
+def detail(work, figure):
+    print(f"| – {work} | {figure} | | |", flush=True)

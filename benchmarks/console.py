@@ -4,8 +4,7 @@ from statistics import median
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.bench import contracts, fresh_server, profiles, report, timed
-from benchmarks.growth import UPDATE
+from benchmarks.bench import UPDATE, contracts, fresh_server, profiles, report, timed
 from tests.harness.api import ADMIN_KEY
 from tests.masterdata.test_explorer import CHROMIUM, QUIET
 

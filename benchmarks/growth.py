@@ -4,15 +4,12 @@ import itertools
 import random
 from statistics import median
 
-from benchmarks.bench import CONTRACT, LOOKUP, PAGE, WORDS, contracts, fresh_server, profiles, report, timed
+from benchmarks.bench import CONTRACT, LOOKUP, PAGE, UPDATE, WORDS, contracts, fresh_server, profiles, report, timed
 from models.ingest_contract import IngestContract
 from models.storage.paging import Ordering
 
 SIZES, SAMPLES = (10_000, 100_000), 300
 SEARCH = f"query($text: String) {{ ingestContracts(search: $text) {{ nodes {{ {CONTRACT} }} }} }}"
-UPDATE = (
-    "mutation($key: String!, $name: String) { updateIngestContract(identifier: $key, patch: {name: $name}) { ok } }"
-)
 
 
 def run():

@@ -29,6 +29,7 @@ from referentials.collections.profiles import PROFILES
 from referentials.reads import lookups
 from referentials.register.volumes import Measure, VolumeGrouping, volumes
 from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
+from referentials.runtime.jobs import apart_if_large
 
 _counts, _event = Fields(documents.RegisterCounts), Fields(documents.AccessionRegisterEvent)
 _detail, _summary = Fields(documents.AccessionRegisterDetail), Fields(documents.AccessionRegisterSummary)
@@ -145,7 +146,8 @@ async def _volumes(
     largest: Annotated[Measure | None, about("Put the largest in this first; by default, the order of keys.")] = None,
     first: First = None,
 ) -> Any:
-    return await volumes(info.context.caller, by, as_criteria(filter, info.context), largest, first)
+    wanted = await apart_if_large(as_criteria, filter, info.context)
+    return await volumes(info.context.caller, by, wanted, largest, first)
 
 
 @strawberry.type

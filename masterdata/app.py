@@ -13,7 +13,7 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Mount, Route, WebSocketRoute
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from graph.engine.pipeline import Engine
 from masterdata.monitoring import metrics
@@ -102,8 +102,9 @@ def create_app(settings: Settings, mongo_url: str, *, opener: Opener = open_base
                 await stop_upkeep(upkeep)
 
     engine = Engine()
+    endpoint = GraphQLEndpoint(engine)
     routes = [
-        Route("/graphql", GraphQLEndpoint(engine), methods=["GET", "POST"]),
+        Route("/graphql", endpoint, methods=["GET", "POST"]),
         WebSocketRoute("/graphql", WebSocketEndpoint(engine)),
         Route("/health", _health),
         Route("/export/{collection}", export_collection),
@@ -122,7 +123,13 @@ def create_app(settings: Settings, mongo_url: str, *, opener: Opener = open_base
     ]
     starlette = Starlette(routes=routes, lifespan=lifespan)
     starlette.router.redirect_slashes = False  # It would name the scheme and the path that it sees, not the proxy's.
-    app: ASGIApp = Compressed(starlette)
+
+    async def routed(scope: Scope, receive: Receive, send: Send) -> None:
+        """Nearly every request is this one, and the endpoint answers its own faults: it can skip Starlette's layers."""
+        is_query = scope.get("method") == "POST" and scope["path"] == "/graphql"
+        await (endpoint if is_query else starlette)(scope, receive, send)
+
+    app: ASGIApp = Compressed(routed)
     if settings.cors_origins:
         app = CORSMiddleware(
             app,

@@ -25,7 +25,7 @@ from strawberry.schema.validation_rules.one_of import OneOfInputValidationRule
 
 from graph.engine import large_variables, limits
 from graph.engine.errors import in_language, presented
-from graph.engine.fast_path import FastExecutor, Plans
+from graph.engine.fast_path import FastExecutor, Plans, Reader
 from graph.engine.request_context import RequestContext
 from graph.parts.scalars import WRITING
 from graph.schema import build_schema
@@ -55,6 +55,8 @@ class Prepared:
     size: int
     plans: LRUCache[frozenset[tuple[str, bool]], Plans] = field(default_factory=lambda: LRUCache(4))
     """For each set of values of the Boolean variables, which alone can change what is selected."""
+    lookups: list[Reader | None] = field(default_factory=list)
+    """Once the query has been run: its reader, if it needs no executor."""
 
     @property
     def kind(self) -> OperationType:
@@ -125,10 +127,18 @@ class Engine:
             prepared.cost.check(values)
         except GraphQLError as error:
             raise BadRequest(error) from None
+        if isinstance(executor, FastExecutor) and prepared.kind is OperationType.QUERY and not prepared.lookups:
+            with contextlib.suppress(GraphQLError, RecursionError):  # The executor will meet it too, and tell.
+                prepared.lookups.append(executor.lookups())
         return executor
 
     async def run(self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller) -> ExecutionResult:
         """A query or a mutation. Raises BadRequest."""
+        for read in filter(None, prepared.lookups):
+            try:
+                return ExecutionResult(read(variables or {}, RequestContext(caller)))
+            except Exception:
+                break  # The executor does it again, and puts what is amiss into words.
         WRITING.set(prepared.kind is OperationType.MUTATION)
         if is_large() and (refusal := large_variables.refusal(self.schema, prepared.operation, caller)):
             return _presented(refusal, caller)

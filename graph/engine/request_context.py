@@ -1,12 +1,14 @@
 """What the resolvers of one request share."""
 
-from collections.abc import Awaitable, Callable, Hashable, Sequence
+from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import strawberry
 from strawberry.dataloader import DataLoader
 
 from graph.engine import limits
+from models.base_document import Stored
+from models.vocabulary import Row
 from referentials.problems import Denied
 from referentials.rights.caller import Caller
 
@@ -14,7 +16,7 @@ T = TypeVar("T")
 
 
 class RequestContext:
-    __slots__ = ("_branches", "_linked", "_loaders", "arguments", "caller")
+    __slots__ = ("_branches", "_linked", "_loaders", "arguments", "caller", "readable")
 
     def __init__(self, caller: Caller) -> None:
         self.arguments: dict[str | int, dict[str, Any]] = {}
@@ -27,6 +29,8 @@ class RequestContext:
         self.caller = caller
         self._loaders: dict[Hashable, DataLoader[str, Any]] = {}
         self._linked = 0
+        self.readable: dict[type[Stored], Mapping[str, Row]] = {}
+        """The rows in memory of each collection that the caller was found to have the right to read."""
 
     def load(self, kind: Hashable, key: str, fetch: Callable[[list[str]], Awaitable[Sequence[T]]]) -> Awaitable[T]:
         """All the keys asked for one `kind` at the same moment go to one call of `fetch`."""

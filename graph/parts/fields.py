@@ -15,7 +15,10 @@ from models.vocabulary import Row
 KEY = "key"
 """In a field's metadata: the key of the row that holds its value."""
 FROM_MEMORY = "from memory"
-"""In a field's metadata: a function of the row and the context, which answers at once or raises LookupError."""
+"""In a field's metadata: a function of the row (for a root field, of its key) and the context.
+
+It answers at once, or raises.
+"""
 
 
 class _RowField(StrawberryField):

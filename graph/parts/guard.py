@@ -11,6 +11,7 @@ from strawberry.types.field import StrawberryField
 from strawberry.utils.await_maybe import await_maybe
 from strawberry.utils.str_converters import to_camel_case
 
+from graph.parts.fields import FROM_MEMORY
 from graph.parts.paths import has_problems, with_paths
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import FULL_ACCESS
@@ -71,8 +72,17 @@ class Guard(FieldExtension):
         return result
 
 
-def query(need: Need, description: str) -> Any:
-    return strawberry.field(description=f"{description} Needs {need.text}.", extensions=[Guard(need)])
+def query(need: Need, description: str, from_memory: Callable[[Caller, str], Any] | None = None) -> Any:
+    """`from_memory` is for the fast path, which goes round the extension, and so gets the same check here."""
+
+    def guarded(key: str, context: Any) -> Any:
+        need.check(context.caller, {})
+        return from_memory and from_memory(context.caller, key)
+
+    metadata = {FROM_MEMORY: guarded} if from_memory else {}
+    return strawberry.field(
+        description=f"{description} Needs {need.text}.", extensions=[Guard(need)], metadata=metadata
+    )
 
 
 def mutation(need: Need, description: str) -> Any:

@@ -57,19 +57,23 @@ def link(key: str, target: Resource, description: str, *, many: bool = False) ->
         rows = await linked(info.context, target, root["_tenant"], keys, root.get(AS_OF))
         return rows if many else next(iter(rows), None)
 
-    document, needs_contract = target.document, target in UNDER_CONTRACT
-    is_shared = document.scope == "platform"
+    document, is_shared = target.document, target.document.scope == "platform"
 
     def from_memory(root: Row, context: RequestContext) -> Any:
-        caller = context.caller
-        is_here = is_shared or root["_tenant"] == caller.view.tenant
-        if needs_contract or AS_OF in root or not is_here or not caller.may_read(target):
+        if document not in context.readable:
+            context.caller.require_read(target)
+            context.readable[document] = context.caller.view.in_memory(document)
+        if AS_OF in root or not (is_shared or root["_tenant"] == context.caller.view.tenant):
             raise LookupError
-        rows = caller.view.peek(document, root[key] if many else [root[key]] if key in root else [])
+        rows = list(
+            map(context.readable[document].__getitem__, root[key] if many else [root[key]] if key in root else [])
+        )
         context.count_links(len(rows))
         return rows if many else next(iter(rows), None)
 
-    return strawberry.field(resolve, description=description, metadata={FROM_MEMORY: from_memory})
+    return strawberry.field(
+        resolve, description=description, metadata={} if target in UNDER_CONTRACT else {FROM_MEMORY: from_memory}
+    )
 
 
 def links(key: str, target: Resource, description: str) -> Any:

@@ -1,5 +1,6 @@
 """The outermost layer: each request gets an id, a log line and a measure."""
 
+import functools
 import logging
 import random
 import re
@@ -16,6 +17,7 @@ _ROUTES = ("graphql", "export", "health", "metrics", "explorer", "console", "sig
 _PLAIN_ID = re.compile(rb"[\w.-]{1,64}")
 
 log = logging.getLogger("masterdata.request")
+_durations = functools.cache(metrics.REQUESTS.labels)
 
 
 class Observed:
@@ -25,8 +27,8 @@ class Observed:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
-        given = next((value for name, value in scope["headers"] if name == b"x-request-id"), b"")
-        identifier = given if _PLAIN_ID.fullmatch(given) else b"%032x" % random.getrandbits(128)
+        given = dict(scope["headers"]).get(b"x-request-id")
+        identifier = given if given and _PLAIN_ID.fullmatch(given) else b"%032x" % random.getrandbits(128)
         token = logs.request_id.set(identifier.decode())
         fields = scope[LOG_FIELDS] = {}
         status, started = 500 if scope["type"] == "http" else 101, time.perf_counter()
@@ -50,7 +52,7 @@ class Observed:
             route = scope["path"][1:].partition("/")[0]
             route = f"/{route}" if route in _ROUTES else "other"
             if scope["type"] == "http":
-                metrics.REQUESTS.labels(route, status).observe(seconds)
+                _durations(route, status).observe(seconds)
             level = logging.DEBUG if route == "/health" and status == 200 else logging.INFO
             fields |= {
                 "method": scope.get("method", "WEBSOCKET"),

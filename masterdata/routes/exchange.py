@@ -43,7 +43,10 @@ _DRAIN_SECONDS = 5
 
 
 def headers_of(scope: Scope) -> dict[str, str]:
-    return {name.decode("latin-1"): _header_text(value) for name, value in scope["headers"]}
+    try:
+        return {name.decode(): value.decode() for name, value in scope["headers"]}
+    except UnicodeDecodeError:
+        return {name.decode("latin-1"): _header_text(value) for name, value in scope["headers"]}
 
 
 def _header_text(value: bytes) -> str:

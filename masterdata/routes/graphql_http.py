@@ -70,6 +70,14 @@ class _Body:
         self.expect(self._size)
         return message
 
+    async def whole(self) -> bytes:
+        chunks = []
+        while not self.is_read:
+            if (message := await self())["type"] == "http.disconnect":
+                raise ClientDisconnect
+            chunks.append(message.get("body", b""))
+        return b"".join(chunks)
+
     async def until_gone(self) -> None:
         while (await self._receive())["type"] != "http.disconnect":
             pass
@@ -91,7 +99,7 @@ class GraphQLEndpoint:
                 caller = await caller_of(scope, headers)
                 with Job(caller.base.jobs, caller.owner, body.until_gone) as body.job:
                     body.expect(int(headers.get("content-length", 0)))
-                    response = await self._answer(request, headers, caller, media_type)
+                    response = await self._answer(request, body, headers, caller, media_type)
         except BadRequest as refusal:
             # With application/json, a request that is well formed gets 200 whatever is wrong with its query.
             errors = [error.formatted for error in in_language(refusal.errors, language_in(headers))]
@@ -101,10 +109,13 @@ class GraphQLEndpoint:
             response = Response(status_code=499)
         except Exception as fault:
             response = Refusal(fault, media_type, unread=None if body.is_read else request)
+        body.job = None  # Or the two would hold each other, and the request's memory, until a collection.
         await response(scope, receive, send)
 
-    async def _answer(self, request: Request, headers: Mapping[str, str], caller: Caller, media_type: str) -> Response:
-        text, name, variables = parameters(self._persisted.completed(await _payload(request, headers)))
+    async def _answer(
+        self, request: Request, body: _Body, headers: Mapping[str, str], caller: Caller, media_type: str
+    ) -> Response:
+        text, name, variables = parameters(self._persisted.completed(await _payload(request, body, headers)))
         prepared = await self._engine.prepare(text, name)
         request.scope[LOG_FIELDS]["operation"] = prepared.label
         if prepared.kind is OperationType.SUBSCRIPTION:
@@ -151,7 +162,7 @@ def _has_many_values(text: bytes) -> bool:
     return sum(text.count(mark, start, start + _MANY_VALUES) for start in starts for mark in b",[{") > _MANY_VALUES
 
 
-async def _payload(request: Request, headers: Mapping[str, str]) -> Any:
+async def _payload(request: Request, body: _Body, headers: Mapping[str, str]) -> Any:
     if request.method != "POST":
         given = request.query_params
         return dict(given) | {
@@ -159,7 +170,7 @@ async def _payload(request: Request, headers: Mapping[str, str]) -> Any:
         }
     content_type = headers.get("content-type", "").partition(";")[0].strip().lower()
     if content_type == JSON:
-        return await _json(b"".join([chunk async for chunk in request.stream()]), "The body")
+        return await _json(await body.whole(), "The body")
     if content_type == "multipart/form-data":
         return await _multipart(request)
     raise Denied("Send application/json, or multipart/form-data for uploads.", "UNSUPPORTED_MEDIA_TYPE")

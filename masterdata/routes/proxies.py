@@ -19,7 +19,7 @@ class Compressed:
         self._plain, self._compressed = app, GZipMiddleware(app, minimum_size=1_024, compresslevel=4)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        accepted = next((value for name, value in scope.get("headers", ()) if name == b"accept-encoding"), b"")
+        accepted = dict(scope.get("headers", ())).get(b"accept-encoding")
         await (self._compressed if accepted and _GZIP.search(accepted) else self._plain)(scope, receive, send)
 
 

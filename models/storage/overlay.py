@@ -21,7 +21,13 @@ class Overlay(Store):
             self._staged.setdefault(item["Collection"], {})[item["Record"]["_id"]] = row
 
     async def find(
-        self, document: type[Stored], where: Row | None = None, *, sort: Sort | None = None, limit: int = 0
+        self,
+        document: type[Stored],
+        where: Row | None = None,
+        *,
+        sort: Sort | None = None,
+        limit: int = 0,
+        only: str = "",
     ) -> list[Row]:
         if not (staged := self._staged.get(document.stored_name())):
             return await super().find(document, where, sort=sort, limit=limit)

@@ -17,6 +17,7 @@ from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.asynchronous.collection import AsyncCollection
 from pymongo.errors import PyMongoError
 
+from models.storage.shared_reads import SharedReads
 from models.vocabulary import PLATFORM, Row
 
 _TENANT_BITS = 32
@@ -51,8 +52,7 @@ class Revisions:
 
     def __init__(self, collection: AsyncCollection[Row]) -> None:
         self._collection, self._client = collection, collection.database.client
-        self._waiting: dict[int, list[asyncio.Future[Row | None]]] = {}
-        self._readers: dict[int, asyncio.Task[None]] = {}
+        self._reads: SharedReads[int, None, Row | None] = SharedReads(self._read)
 
     async def begin(self) -> None:
         first = {"Position": 0, "Date": "1970-01-01T00:00:00.000", "Backup": None, "Stamps": {}}
@@ -120,36 +120,13 @@ class Revisions:
         await self._collection.insert_many([platform | {"_id": tenant} for tenant in tenants], session=session)
 
     def current(self, scope: int) -> "asyncio.Future[Row | None]":
-        """Read a revision. Callers share a read only if it begins after they asked, so none is ever stale.
+        """A revision, with the platform's under `Platform`, and the database's clock at that read under `Times`."""
+        return self._reads.ask(scope, None)
 
-        It comes with the platform's under `Platform`, and the database's clock at that read under `Times`.
-        """
-        future: asyncio.Future[Row | None] = asyncio.get_running_loop().create_future()
-        self._waiting.setdefault(scope, []).append(future)
-        if scope not in self._readers:
-            self._readers[scope] = asyncio.create_task(self._serve(scope))
-        return future
-
-    async def _read(self, scope: int) -> Row | None:
+    async def _read(self, scope: int, askers: list[None]) -> list[Row | None]:
         no_answer_seconds = self._client.options.server_selection_timeout + 1
         async with asyncio.timeout(no_answer_seconds), self._client.start_session() as session:
             cursor = self._collection.find({"_id": {"$in": [scope, PLATFORM]}}, session=session)
             found = {revision["_id"]: revision for revision in await cursor.to_list()}
             times = session.cluster_time, session.operation_time
-        return found[scope] | {"Platform": found[PLATFORM], "Times": times} if scope in found else None
-
-    async def _serve(self, scope: int) -> None:
-        try:
-            while waiting := self._waiting.pop(scope, None):
-                try:
-                    revision = await self._read(scope)
-                except Exception as error:
-                    for future in waiting + self._waiting.pop(scope, []):
-                        if not future.done():
-                            future.set_exception(error)
-                else:
-                    for future in waiting:
-                        if not future.done():
-                            future.set_result(revision)
-        finally:
-            del self._readers[scope]
+        return [found[scope] | {"Platform": found[PLATFORM], "Times": times} if scope in found else None] * len(askers)

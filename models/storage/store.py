@@ -22,6 +22,8 @@ T = TypeVar("T")
 Times = tuple[Any, Any]
 """The cluster time and the operation time of a session."""
 Sort = Sequence[tuple[str, int]]
+Selection = tuple[Row, Sort, int]
+"""A condition, an order and a limit."""
 
 EVERY_TENANT = -2
 """For a store that reads across tenants: to learn whether platform data is in use, or to verify a backup."""
@@ -92,11 +94,18 @@ class Store:
         return next(iter(await self.find(document, where, sort=sort, limit=1)), None)
 
     async def find(
-        self, document: type[Stored], where: Row | None = None, *, sort: Sort | None = None, limit: int = 0
+        self,
+        document: type[Stored],
+        where: Row | None = None,
+        *,
+        sort: Sort | None = None,
+        limit: int = 0,
+        only: str = "",
     ) -> list[Row]:
+        """With `only`, rows hold that field alone."""
         async with self._reading(document) as session:
-            rows = await self._cursor(document, where, sort, limit, session).to_list()
-        return list(map(defaults_of(document).fill, rows))
+            rows = await self._cursor(document, where, sort, limit, session, only).to_list()
+        return rows if only else list(map(defaults_of(document).fill, rows))
 
     async def stream(
         self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
@@ -113,10 +122,11 @@ class Store:
         sort: Sort | None,
         limit: int,
         session: AsyncClientSession | None,
+        only: str = "",
     ) -> AsyncCursor[Row]:
         return self._collection(document).find(
             self._scoped(document, where),
-            _WITHOUT_KEYS,
+            {only: 1, "_id": 0} if only else _WITHOUT_KEYS,
             sort=sort,
             limit=limit,
             # One more than the limit, or a second round trip would be needed to learn that the cursor has ended.
@@ -155,6 +165,23 @@ class Store:
         async with self._reading(document) as session:
             cursor = await self._collection(document).aggregate(pipeline, session=session, allowDiskUse=True)
             return await cursor.to_list()
+
+    async def keys_of_each(self, document: type[Stored], selections: Sequence[Selection]) -> list[list[str]]:
+        """In one query."""
+        pipelines: list[list[Row]] = [
+            [
+                {"$match": self._scoped(document, where)},
+                {"$sort": dict(sort)},
+                {"$limit": limit},
+                {"$group": {"_id": rank, "keys": {"$push": f"${document.key_field}"}}},
+            ]
+            for rank, (where, sort, limit) in enumerate(selections)
+        ]
+        joined = [{"$unionWith": {"coll": document.stored_name(), "pipeline": each}} for each in pipelines[1:]]
+        async with self._reading(document) as session:
+            cursor = await self._collection(document).aggregate([*pipelines[0], *joined], session=session)
+            found = {each["_id"]: each["keys"] for each in await cursor.to_list()}
+        return [found.get(rank, []) for rank in range(len(selections))]
 
     def joined(self, document: type[Stored], local: str, field: str, where: Row, stages: list[Row]) -> list[Row]:
         """Stages that pair each input, under `row`, with what `stages` makes of those whose `field` is its `local`."""

@@ -65,7 +65,10 @@ async def by_key(
 
 
 async def page(caller: Caller, resource: Resource, window: Window, wanted: Criteria, search: str | None = None) -> Page:
-    return await page_where(caller.view.store, window, await condition(caller, resource, wanted, search))
+    where, view = await condition(caller, resource, wanted, search), caller.view
+    if where or window.ordering.field or resource in UNDER_CONTRACT:
+        return await page_where(view.store, window, where)
+    return Page.of(window, await view.page(window), lambda: view.store.count(resource.document))
 
 
 async def condition(caller: Caller, resource: Resource, wanted: Criteria, search: str | None) -> Row:

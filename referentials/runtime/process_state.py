@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import AsyncIterator, Callable, Sequence
 
 from models.storage.database import Database
-from models.storage.view import RecordCache, View
+from models.storage.record_cache import RecordCache
+from models.storage.view import View
 from models.vocabulary import Row
 from referentials.backup.folder import BackupFolder
 from referentials.backup.keeper import Keeper

@@ -1,6 +1,7 @@
 """The fast path answers exactly as graphql-core's own executor does."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from graphql import get_named_type, is_abstract_type, is_leaf_type, is_required_argument
@@ -8,8 +9,8 @@ from graphql.execution import Executor
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graph.engine.pipeline import Engine
-from models.storage.view import RecordCache
+from graph.engine.pipeline import BadRequest, Engine
+from models.storage.record_cache import RecordCache
 from referentials.rights.caller import Credentials, authenticate, digest_of
 
 FAST, STOCK = Engine(), Engine(Executor)
@@ -17,6 +18,8 @@ ROOTS = {
     'ingestContract(identifier: "IC-000001")': "IngestContract",
     'ingestContract(identifier: "IC-000002", asOf: "2999-01-01")': "IngestContract",
     'ingestContract(identifier: "absent")': "IngestContract",
+    'profile(identifier: "PR-000001")': "Profile",
+    'ingestContract(identifier: "IC-000001", version: 0)': "IngestContract",
     "ingestContracts": "IngestContractConnection",
     "accessContracts": "AccessContractConnection",
     "managementContracts": "ManagementContractConnection",
@@ -103,6 +106,38 @@ async def test_generated_queries_get_the_same_answer(site, callers, query, calle
         assert await answer(FAST, *request) == await answer(STOCK, *request)
 
 
+LOOKUPS = {"ingestContract": "IngestContract", "profile": "Profile", "context": "Context"}
+keys = st.sampled_from(["IC-000001", "IC-000002", "PR-000001", "CT-000001", "absent", 1, None])
+
+
+@st.composite
+def lookups(draw):
+    """Mostly of what needs no executor: stored fields, and links to records."""
+    parts = ["__typename"]
+    for rank, root in enumerate(draw(st.lists(st.sampled_from(sorted(LOOKUPS)), min_size=1, max_size=2))):
+        key = draw(st.sampled_from(["$key", "$key", '"IC-000001"'])) if rank else "$key"
+        link = {"ingestContract": "archiveProfiles { nodeId format }", "context": "securityProfile { name }"}
+        more = draw(st.sampled_from(["", link.get(root, ""), "history { totalCount }", "... on Node { nodeId }"]))
+        parts.append(f"field{rank}: {root}(identifier: {key}) {{ name status lastUpdate {more} }}")
+    kind = draw(st.sampled_from(["String!", "String!", 'String = "IC-000002"']))
+    return f"query($key: {kind}) @experimental_disableErrorPropagation {{ {' '.join(parts)} }}"
+
+
+@settings(max_examples=120)
+@given(lookups(), st.lists(st.fixed_dictionaries({}, optional={"key": keys}), min_size=1, max_size=3))
+async def test_lookups_without_an_executor_get_the_same_answer(site, callers, query, sent):
+    async def outcome(*request):
+        try:
+            return await answer(*request)
+        except BadRequest as refusal:
+            return [error.formatted for error in refusal.errors]
+
+    for variables in ({"key": "IC-000001"}, *sent):
+        for credentials in (*callers, replace(callers[0], tenant=None), replace(callers[0], tenant="1")):
+            request = (query, site, credentials, variables)
+            assert await outcome(STOCK, *request) == await outcome(FAST, *request)
+
+
 @pytest.mark.parametrize(
     "damage", [{"Name": None}, {"Name": 3}, {"Name": []}, {"Status": "LOST"}, {"_v": "x"}, {"Format": None}], ids=str
 )
@@ -130,3 +165,11 @@ async def test_a_page_in_memory_is_read_without_the_stock_executor(site, callers
     )
     await answer(FAST, query, site, callers[0])
     assert generic == ["ingestContracts"]
+
+
+async def test_a_lookup_in_memory_builds_no_executor(site, callers, monkeypatch):
+    query = "query($key: String!) { ingestContract(identifier: $key) { archiveProfiles { name } fileFormats { id } } }"
+    request = (FAST, query, site, callers[0], {"key": "IC-000001"})
+    first = await answer(*request)
+    monkeypatch.setattr(Executor, "build", None)
+    assert await answer(*request) == first

@@ -11,7 +11,7 @@ SCHEMA = build_schema()._schema
 LISTS = {
     name: field.type.of_type.name.removesuffix("Connection")
     for name, field in SCHEMA.query_type.fields.items()
-    if "filter" in field.args
+    if {"filter", "after"} <= field.args.keys()
 }
 AGENCY = "nodeId ... on Agency { name }"
 

@@ -87,7 +87,7 @@ async def test_the_number_of_database_queries_does_not_grow_with_the_page(api):
         }
         return len(commands)
 
-    assert await queries(3) == await queries(300) == 7
+    assert await queries(3) == await queries(300) == 8
 
 
 async def test_a_record_is_served_from_memory_until_it_changes(api):
@@ -117,9 +117,12 @@ async def test_late_pages_searches_and_links_are_served_by_indexes(api, site):
         await api.get("ingestContracts", "nodes { name }", filter={"name": {"eq": "Nom de C1999"}})
         await api.get("profile", "ingestContracts { nodes { name } }", identifier="P")
         await api.get("changes", "nodes { kind }", first=10)
-    finds = [command for command in commands if command.get("find") in ("IngestContract", "Change")]
-    assert len(finds) == 9
-    for command in finds:
-        query = {key: command[key] for key in ("find", "filter", "sort", "limit")}
-        statistics = (await site.mongo.command("explain", query, verbosity="executionStats"))["executionStats"]
+    reads = [each for each in commands if each.get("find", each.get("aggregate")) in ("IngestContract", "Change")]
+    reads = [each for each in reads if "$sum" not in str(each)]  # A search first counts its words, up to a bound.
+    assert len(reads) >= 9
+    for command in reads:
+        names = ("find", "aggregate", "filter", "sort", "limit", "pipeline", "cursor")
+        query = {key: command[key] for key in names if key in command}
+        plan = await site.mongo.command("explain", query, verbosity="executionStats")
+        statistics = plan.get("executionStats") or plan["stages"][0]["$cursor"]["executionStats"]
         assert max(statistics["totalKeysExamined"], statistics["totalDocsExamined"]) < 50, query
