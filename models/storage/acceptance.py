@@ -35,7 +35,15 @@ def _validator(document: Any) -> SchemaValidator:
     return SchemaValidator(_on_bare_objects(document.__pydantic_core_schema__))
 
 
+@functools.cache
+def _free_blocks(document: Any) -> list[str]:
+    """The fields that take any object, such as the record in a change. There is nothing to check inside them."""
+    return [info.alias for info in document.model_fields.values() if info.annotation in (Row, Row | None)]
+
+
 def require_fit(document: type[Stored], row: Row) -> None:
+    if free := _free_blocks(cast(Any, document)):
+        row = row | {name: {} for name in free if type(row.get(name)) is dict}
     try:
         # As JSON, where strict validation takes an enumeration's value for its member.
         _validator(cast(Any, document)).validate_json(orjson.dumps(row), strict=True, by_name=False)

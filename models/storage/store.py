@@ -1,8 +1,6 @@
 """The tenant filter: the only way to a document is a store bound to one tenant."""
 
-import asyncio
 import contextlib
-import itertools
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -15,6 +13,7 @@ from pymongo.asynchronous.cursor import AsyncCursor
 
 from models.base_document import KEYS, Stored
 from models.storage.acceptance import require_fit
+from models.storage.pipelining import send_all
 from models.values.defaults import defaults_of
 from models.vocabulary import ADMIN_TENANT, PLATFORM, Row
 
@@ -204,40 +203,29 @@ class Store:
         return found
 
     async def insert(self, document: type[Stored], rows: Iterable[Row]) -> None:
-        waiting = iter(rows)
-
-        def next_batch() -> list[RawBSONDocument]:
-            return [
-                RawBSONDocument(bson.encode(self._indexed(document, row)))
-                for row in itertools.islice(waiting, _BATCH // 2)
-            ]
-
         collection: AsyncCollection[Any] = self._collection(document)
-        batch = next_batch()
-        while len(batch) == _BATCH // 2:
-            # The next batch is made ready while MongoDB works on this one.
-            following = asyncio.get_running_loop().run_in_executor(None, next_batch)
-            await collection.insert_many(batch, session=self.session)
-            batch = await following
-        if batch:
-            await collection.insert_many(batch, session=self.session)
+        encoded = (self._encoded(document, row) for row in rows)
+        await send_all(encoded, lambda batch: collection.insert_many(batch, session=self.session))
 
     async def replace(self, document: type[Stored], rows: Sequence[Row], *, or_insert: bool = False) -> None:
-        for batch in batches(rows, _BATCH // 2):
-            requests = [
-                ReplaceOne({"_id": row["_id"], "_tenant": row["_tenant"]}, self._indexed(document, row), or_insert)
-                for row in batch
-            ]
-            await self._collection(document).bulk_write(requests, session=self.session)
+        # The hint spares MongoDB, for each row, a choice among all the indexes that start with the tenant.
+        requests: Iterable[ReplaceOne[Any]] = (
+            ReplaceOne(
+                {"_id": row["_id"], "_tenant": row["_tenant"]}, self._encoded(document, row), or_insert, hint="_id_"
+            )
+            for row in rows
+        )
+        collection: AsyncCollection[Any] = self._collection(document)
+        await send_all(requests, lambda batch: collection.bulk_write(batch, session=self.session))
 
     async def delete(self, document: type[Stored], rows: Sequence[Row]) -> None:
         for batch in batches(rows):
             where = self._scoped(document, {"_id": {"$in": [row["_id"] for row in batch]}})
             await self._collection(document).delete_many(where, session=self.session, hint="_id_")
 
-    def _indexed(self, document: type[Stored], row: Row) -> Row:
+    def _encoded(self, document: type[Stored], row: Row) -> RawBSONDocument:
         shared = document.scope == "both" and row["_tenant"] == PLATFORM
         assert shared or row["_tenant"] == self.owner(document), "a store writes for its own tenant only"
         require_fit(document, row)
         keys = document.index_keys(defaults_of(document).fill(row))
-        return row if keys is None else {**row, KEYS: keys}
+        return RawBSONDocument(bson.encode(row if keys is None else {**row, KEYS: keys}))

@@ -1,5 +1,6 @@
 """The management rules of a unit: which it cites, whether they hold, and when they end."""
 
+import functools
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -36,11 +37,16 @@ def end_date(rule: Row, start: date) -> date | None:
     duration = rule.get("RuleDuration", UNLIMITED)
     if duration == UNLIMITED:
         return None
-    step: dict[str, Any] = {f"{rule['RuleMeasurement'].lower()}s": int(duration)}
     try:
-        return start + relativedelta(**step)
+        return _later(start, int(duration), rule["RuleMeasurement"])
     except (ValueError, OverflowError):
         raise ValueError(f"From {start}, the rule would end after the year 9999.") from None
+
+
+@functools.lru_cache(maxsize=4_096)
+def _later(start: date, count: int, measurement: str) -> date:
+    step: dict[str, Any] = {f"{measurement.lower()}s": count}
+    return start + relativedelta(**step)
 
 
 def _day(value: object) -> date | None:
