@@ -3,13 +3,14 @@
 import shutil
 import sys
 
-from benchmarks import console, crowding, growth, imports, reads, restores, transfers
+from benchmarks import console, crowding, growth, imports, reads, restores, transfers, units
 
 PARTS = {
     "reads": reads,
     "imports": imports,
     "growth": growth,
     "transfers": transfers,
+    "units": units,
     "crowding": crowding,
     "restores": restores,
     "console": console,

@@ -9,6 +9,7 @@ from benchmarks.bench import (
     LOOKUP,
     agencies,
     contracts,
+    detail,
     fresh_server,
     meanwhile,
     megabytes,
@@ -56,19 +57,15 @@ def run():
                 )
             )
         ours, bare, indexed = map(median, zip(*rounds, strict=True))
-        report(
-            "Import of 10,000 contracts",
-            f"{ours / bare:.1f} × a bare `insert_many` ({ours:.2f} s against {bare:.2f} s)",
-            "8 × at most",
-            ours / bare <= 8,
+        figure = (
+            f"{ours / indexed:.1f} × a bare `insert_many` with the same indexes ({ours:.2f} s against {indexed:.2f} s)"
         )
-        print(f"| – if that collection has our indexes | {ours / indexed:.1f} × ({indexed:.2f} s) | | |")
+        report("Import of 10,000 contracts", figure, "2 × at most", ours / indexed <= 2)
+        detail("against one without indexes", f"{ours / bare:.1f} × ({bare:.2f} s)")
         history = client.masterdata.Change.find({"_tenant": tenant, "Collection": "IngestContract"})
         rows = [(IngestContract, row) for row in plain] + [(Change, row) for row in history]
         fitting = median(timed(lambda: [require_fit(*pair) for pair in rows]) for _ in range(ROUNDS))
-        print(
-            f"| – holding its rows against their documents | {fitting:.2f} s, {fitting / ours:.0%} of the import | | |"
-        )
+        detail("holding its rows against their documents", f"{fitting:.2f} s, {fitting / ours:.0%} of the import")
 
     with fresh_server() as bench:
         few = median(bench.load("AGENCIES", agencies(10_000), tenant) for tenant in (1, 2, 3))

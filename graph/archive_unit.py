@@ -32,7 +32,7 @@ from referentials.collections.agencies import AGENCIES
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.file_rules import FILE_RULES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.rights.record_kinds import FULL_ACCESS, REGISTER_DETAILS, UNITS
+from referentials.rights.record_kinds import FULL_ACCESS, MAY_ELIMINATE, MAY_INGEST, REGISTER_DETAILS, UNITS
 from referentials.runtime.jobs import apart_if_large
 from referentials.units import erasure, profile_moves, unit_edits
 
@@ -164,13 +164,13 @@ class ArchiveUnitMutations:
         permission(unit_edits.UPDATE_PERMISSION), "Move the units of a profile to another: all of them, or none."
     )(_change_profile)
     create_archive_units: Result[ArchiveUnit] = mutation(
-        permission("ingests:create"), "Create units, within your access contract, each checked against its profile."
+        permission(MAY_INGEST), "Create units, within your access contract, each checked against its profile."
     )(_create)
     update_archive_unit: Result[ArchiveUnit] = mutation(
         permission(unit_edits.UPDATE_PERMISSION), "Change a unit's metadata; the result must still follow its profile."
     )(_update)
     delete_archive_unit: Result[ArchiveUnit] = mutation(
-        permission("elimination:action"), "Delete a unit that has no children and that no contract names."
+        permission(MAY_ELIMINATE), "Delete a unit that has no children and that no contract names."
     )(_delete)
     erase_archive_unit: ChangeSetResult = mutation(
         permission(FULL_ACCESS), "Remove a deleted unit's metadata from history, the feed and the journal, for good."

@@ -31,7 +31,9 @@ def change_count() -> Any:
 
 
 def planned_changes() -> Any:
-    return on_success("Changes", "The first 1,000 changes; the same in a dry run.")
+    return on_success(
+        "Changes", "Up to 1,000 changes; of more, deletions come first, then updates. The same in a dry run."
+    )
 
 
 @strawberry.type(description="The answer to a write, with what it changes.")

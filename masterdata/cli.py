@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from masterdata.client import Failure
-from masterdata.commands import asking, changing, on_database, through_server
+from masterdata.commands import asking, changing, on_database, through_server, transfers
 from masterdata.commands.terminal import say
 from referentials.languages import spoken
 
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 app.add_typer(on_database.commands)
 app.add_typer(through_server.commands)
+app.add_typer(transfers.commands)
 app.add_typer(changing.commands)
 app.add_typer(asking.commands)
 

@@ -41,6 +41,7 @@ class Settings(BaseSettings):
     cors_origins: Annotated[list[str], NoDecode] = []
     storage_strategies: Annotated[list[str], NoDecode] = ["default"]
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    # As in referentials.limits, which the client must not import through this module.
     job_seconds: float = Field(default=120, gt=0, le=86_400)
     job_memory_mb: int = Field(default=1_600, ge=1)
     turn_seconds: float = Field(default=300, gt=0, le=86_400)
@@ -87,6 +88,11 @@ class Settings(BaseSettings):
                 f"a key has at least {_SHORTEST_KEY} ASCII characters and no space; try `openssl rand -hex 32`"
             )
         return key
+
+    @property
+    def given_url(self) -> str | None:
+        """Of MongoDB, with its password; None for the embedded one."""
+        return self.mongo_url.get_secret_value() or None if self.mongo_url else None
 
     @property
     def backup_folder(self) -> Path:

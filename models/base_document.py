@@ -53,7 +53,7 @@ class Stored(Document):
 
     scope: ClassVar[Literal["tenant", "platform", "both"]] = "tenant"
     is_rights: ClassVar[bool] = False
-    """Platform data that no tenant's write reads, so that it is written without waiting for them."""
+    """Platform data on which no tenant's write depends, so that it is written without waiting for them."""
     sequence: ClassVar[str] = ""
     """Names the sequence that numbers its backup files, and begins the identifiers that it generates."""
     key_field: ClassVar[str] = "Identifier"

@@ -14,10 +14,8 @@ from referentials.writes.staging import Intent, Write
 
 FileReader = Callable[[bytes, Shape, Report], Iterable[RawRecord]]
 
-BAD_DATES: Codes = {
-    (Reason.INVALID_VALUE, name): "EMPTY_REQUIRED_FIELD"
-    for name in ("CreationDate", "ActivationDate", "DeactivationDate")
-}
+DATES = ("CreationDate", "ActivationDate", "DeactivationDate")
+BAD_DATES: Codes = {(Reason.INVALID_VALUE, name): "EMPTY_REQUIRED_FIELD" for name in DATES}
 """Vitam's code for a date that it cannot read in an import."""
 CONTRACT_UPDATES: Codes = {
     Reason.NOT_FOUND: "CONTRACT_NOT_FOUND",

@@ -5,7 +5,7 @@ from typing import Any
 
 from graphql import GraphQLError
 
-from models.storage.database import is_disk_full, is_outage, is_oversized, without_records
+from models.storage.errors import is_disk_full, is_outage, is_oversized, without_records
 from models.storage.paging import BadPage
 from referentials.languages import translate
 from referentials.problems import Denied

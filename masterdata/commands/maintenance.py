@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from masterdata.processes import local_server
 from masterdata.processes.serving import database_url
+from masterdata.settings import Settings
 from models.storage.database import Database, Unusable
 from referentials.administration.opening import pair
 from referentials.backup.chain import Chain, Progress
@@ -62,7 +63,7 @@ def _on(data: Path, mongo_url: str | None, work: Callable[[Database], Awaitable[
         async with contextlib.aclosing(Database(url)) as database:
             return await work(database)
 
-    with database_url(data, mongo_url) as url:
+    with database_url(data, mongo_url, Settings().mongo_cache_mb) as url:
         return asyncio.run(run(url))
 
 

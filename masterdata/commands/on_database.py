@@ -36,10 +36,6 @@ def _settings(**options: Any) -> Settings:
         raise Failure("; ".join(causes)) from None
 
 
-def _url(settings: Settings) -> str | None:
-    return settings.mongo_url.get_secret_value() if settings.mongo_url else None
-
-
 @contextlib.contextmanager
 def _explained() -> Iterator[None]:
     from pymongo.errors import PyMongoError
@@ -93,7 +89,7 @@ def restore(
     settings = _settings(data=data, mongo_url=mongo_url)
     if not (data or settings.mongo_url or "data" in settings.model_fields_set):
         raise Failure("Say where to restore, with --data or --mongo-url.")
-    url = mongo_url if data else _url(settings)
+    url = mongo_url if data else settings.given_url
     target = data or (None if url else settings.data)
     from masterdata.commands import maintenance
 
@@ -142,7 +138,9 @@ def checkpoint(
     from masterdata.commands import maintenance
 
     with _explained(), stages() as progress:
-        made, pruned = maintenance.checkpoint_into(folder, settings.data, _url(settings), progress, prune_after=prune)
+        made, pruned = maintenance.checkpoint_into(
+            folder, settings.data, settings.given_url, progress, prune_after=prune
+        )
     figures = f"{counted(made.summary['Documents'], 'document')}, after {counted(made.writes, 'write')}"
     say(f"{made.path} holds {figures}.", "green", then=f"Pruned {counted(pruned, 'file')}." if prune else "")
 
@@ -158,7 +156,7 @@ def verify(
     from masterdata.commands import maintenance
 
     with _explained(), stages() as progress:
-        findings = maintenance.verify_against(settings.backup_folder, settings.data, _url(settings), progress)
+        findings = maintenance.verify_against(settings.backup_folder, settings.data, settings.given_url, progress)
     for fault in findings.faults[:_FAULTS_SHOWN]:
         say(fault)
     if findings.uncopied_refusals:

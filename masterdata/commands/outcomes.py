@@ -67,3 +67,9 @@ def conclude(result: dict[str, Any], success: str, as_json: bool, refusal: str =
         say(success if result["ok"] else f"{refusal}: {errors}.", "green" if result["ok"] else "red", then=warnings)
     if not result["ok"]:
         raise typer.Exit(1)
+
+
+def problems_of(report: Any) -> dict[str, Any]:
+    """Those that were found here, as the server would give them."""
+    kinds = (("errors", report.errors), ("warnings", report.warnings))
+    return {kind: [{name.lower(): value for name, value in each.items()} for each in found] for kind, found in kinds}

@@ -1,4 +1,4 @@
-"""The commands that talk to a running server."""
+"""The commands that take files to and from a running server."""
 
 import contextlib
 import shutil
@@ -6,7 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Annotated, Any, Literal
+from typing import IO, Annotated, Any
 from urllib.parse import quote, urlencode
 
 import typer
@@ -25,27 +25,18 @@ from masterdata.commands.options import (
     Url,
     Yes,
     content_of,
-    on_disk,
 )
-from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, show_plan, some_of
-from masterdata.commands.terminal import counted, reading, say, show_json, show_problems, waiting
+from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, problems_of, show_plan, some_of
+from masterdata.commands.terminal import say, show_json, show_problems, waiting
 from models.vocabulary import Collection
 
 commands = typer.Typer()
 
-Kind = Annotated[
-    Literal["ingest", "filing", "holding", "INGEST", "FILING_UNIT", "HOLDING_UNIT"],
-    typer.Option(metavar="ingest|filing|holding", help="Archives, a filing plan or a holding tree."),
-]
-ManifestDigest = Annotated[str | None, typer.Option(metavar="ALGORITHM:VALUE", help="The manifest's own digest.")]
-
-_KINDS = {"filing": "FILING_UNIT", "holding": "HOLDING_UNIT", "ingest": "INGEST"}
 _COLLECTIONS = (
     "agencies, file_rules, file_formats, ontology, profiles, archive_unit_profiles, ingest_contracts, "
     "access_contracts, management_contracts, contexts or security_profiles"
 )
 _WHOLE_LISTS = ("AGENCIES", "FILE_RULES", "FILE_FORMATS", "ONTOLOGY")
-_FIGURES = {"units": "unit", "objectGroups": "object group", "objects": "object", "objectSize": "byte"}
 
 
 @commands.command("import")
@@ -83,7 +74,7 @@ def import_file(
     figures = ", ".join(f"{len(result[part]):,} {part}" for part in ("created", "updated", "deleted", "unchanged"))
     if dry_run and not as_json:  # What is created is in the file already.
         altered = [each for each in result["changes"] if each["kind"] == "UPDATED"]
-        show_plan(result | {"changes": altered, "changeCount": len(altered)})
+        show_plan(result | {"changes": altered, "changeCount": max(len(altered), len(result["updated"]))})
     if result["deleted"] and not as_json:
         say(f"Not in the file, so deleted: {some_of(result['deleted'])}")
     conclude(result, f"Dry run, nothing stored: {figures}." if dry_run else f"Imported: {figures}.", as_json)
@@ -176,93 +167,6 @@ def schema(
         print(graphql.print_schema(graphql.build_client_schema(served)) if served else build_schema().as_str())
 
 
-def _send_transfer(
-    field: str, file: Path, client: Client, kind: str, digest: str | None, more: str = ""
-) -> dict[str, Any]:
-    """A package is read here, and its manifest travels with an inventory."""
-    from referentials.problems import Event, Malformed, Report
-    from referentials.transfers.package import is_package, read_package
-
-    algorithm, _, value = (digest or "").partition(":")
-    variables: dict[str, Any] = {
-        "kind": _KINDS.get(kind, kind),
-        "digest": digest and {"algorithm": algorithm, "value": value},
-    }
-    with file.open("rb") as source:
-        is_whole = is_package(source.read(512))
-    if is_whole:
-        try:
-            with reading(file) as source:
-                package = read_package(source)
-        except Malformed as fault:
-            (report := Report(Event("CHECK_TRANSFER"))).refuse(fault)
-            return {"ok": False, "code": report.code, "filesChecked": False, **_problems_of(report)}
-        variables["files"] = [
-            {"path": each.path, "size": each.size, "format": each.format}
-            | {"digests": [{"algorithm": name, "value": one} for name, one in each.digests.items()]}
-            for each in package.files
-        ]
-    query = f"""{"query" if field == "checkTransfer" else "mutation"} Transfer(
-        $file: FileInput!, $kind: UnitKind!, $files: [PackageFileInput!], $digest: DigestInput
-    ) {{ {field}(manifest: $file, kind: $kind, files: $files, manifestDigest: $digest {more}) {{
-        {RESULT} units objectGroups objects objectSize filesChecked rootUnitIds }} }} {PROBLEM}"""
-    with waiting(f"Checking {file.name}"):
-        result: dict[str, Any] = client.ask(query, variables, package.manifest if is_whole else content_of(file))[field]
-    return result
-
-
-def _problems_of(report: Any) -> dict[str, Any]:
-    """Those that were found here, as the server would give them."""
-    kinds = (("errors", report.errors), ("warnings", report.warnings))
-    return {kind: [{name.lower(): value for name, value in each.items()} for each in found] for kind, found in kinds}
-
-
-def _figures(result: dict[str, Any]) -> str:
-    figures = ", ".join(counted(result.get(part, 0), noun) for part, noun in _FIGURES.items())
-    is_blind = result.get("objects") and not result["filesChecked"]
-    return f"{figures}.{' Its files were not seen: give the whole package to have them checked.' if is_blind else ''}"
-
-
-@commands.command()
-def check(
-    file: File,
-    tenant: Tenant = None,
-    as_json: AsJson = False,
-    url: Url = None,
-    key: Key = None,
-    data: Data = None,
-    kind: Kind = "ingest",
-    manifest_digest: ManifestDigest = None,
-) -> None:
-    """Check a SEDA manifest, or a whole package of any size (zip, tar, tar.gz, tar.bz2), before it is sent."""
-    with on_disk(file) as path:
-        result = _send_transfer("checkTransfer", path, Client(url, key, data, tenant), kind, manifest_digest)
-    conclude(result, f"The transfer passes: {_figures(result)}", as_json, "The transfer would be refused")
-
-
-@commands.command()
-def register(
-    file: File,
-    tenant: Tenant = None,
-    kind: Kind = "ingest",
-    manifest_digest: ManifestDigest = None,
-    dry_run: DryRun = False,
-    as_json: AsJson = False,
-    url: Url = None,
-    key: Key = None,
-    data: Data = None,
-) -> None:
-    """Check a transfer, a filing plan or a holding tree as `check` does, then store its units."""
-    client = Client(url, key, data, tenant)
-    with on_disk(file) as path:
-        result = _send_transfer(
-            "registerTransfer", path, client, kind, manifest_digest, "dryRun: true" if dry_run else ""
-        )
-    if result["ok"] and not (as_json or dry_run):
-        say(f"At its head: {some_of(result['rootUnitIds'])}")
-    conclude(result, f"{'Dry run, nothing stored' if dry_run else 'Registered'}: {_figures(result)}", as_json)
-
-
 @commands.command("draft-schema")
 def draft_schema(
     file: File,
@@ -281,7 +185,7 @@ def draft_schema(
 
     report = Report(DRAFT)
     fields = read_field_list(content_of(file), report)
-    result: dict[str, Any] = {"ok": report.ok, "controlSchema": None, **_problems_of(report)}
+    result: dict[str, Any] = {"ok": report.ok, "controlSchema": None, **problems_of(report)}
     if report.ok:
         query = f"""query Draft($fields: [FieldRule!]!, $closed: Boolean!) {{
             draftControlSchema(fields: $fields, closed: $closed) {{

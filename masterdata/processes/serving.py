@@ -83,15 +83,14 @@ def serve(settings: Settings) -> None:
     logs.configure(settings.log_level)
     exit_on_signals()
     make_data_folder(settings.data)
-    given_url = settings.mongo_url and settings.mongo_url.get_secret_value()
     with (
         listen(settings.host, settings.port) as listener,
-        database_url(settings.data, given_url or None, settings.mongo_cache_mb) as mongo_url,
+        database_url(settings.data, settings.given_url, settings.mongo_cache_mb) as mongo_url,
     ):
         key = asyncio.run(_prepare(settings, mongo_url))
         url = _own_url(listener)
         with local_server.announced(
-            LocalServer(settings.data, url, None if given_url else mongo_url, settings.backup_folder)
+            LocalServer(settings.data, url, None if settings.given_url else mongo_url, settings.backup_folder)
         ):
             print(_banner(settings, url, key), flush=True)
             if settings.workers == 1:
@@ -149,7 +148,9 @@ async def _prepare(settings: Settings, mongo_url: str) -> str | None:
             # To the file first: a crash between the two must not leave a key that nobody knows.
             local_server.write_admin_key(settings.data, key := new_secret())
         if key and not await admit_admin_key(base, key):
-            log.warning("the admin key was revoked; set MASTERDATA_ADMIN_KEY to a new one if you need one")
+            log.warning(
+                "the admin key was revoked or has expired; set MASTERDATA_ADMIN_KEY to a new one if you need one"
+            )
             key = None
         if settings.demo and await is_unused(base):
             await load_demo(base)

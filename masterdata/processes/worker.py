@@ -18,7 +18,8 @@ from starlette.types import ASGIApp
 from masterdata.app import create_app
 from masterdata.monitoring import logs
 from masterdata.settings import Settings
-from models.storage.database import Database, is_outage
+from models.storage.database import Database
+from models.storage.errors import is_outage
 from referentials.administration.opening import open_base
 from referentials.runtime.process_state import Base
 
@@ -70,10 +71,10 @@ def tuned_app(settings: Settings, mongo_url: str) -> ASGIApp:
 def spawned_app() -> ASGIApp:
     """For each of several workers, whose parent left the settings in the environment."""
     settings = Settings()
-    assert settings.mongo_url is not None
+    assert settings.given_url is not None
     logs.configure(settings.log_level)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
-    return tuned_app(settings, settings.mongo_url.get_secret_value())
+    return tuned_app(settings, settings.given_url)
 
 
 def _leave_with_parent() -> None:

@@ -34,11 +34,9 @@ class _Spooled(Response):
 
     _in_progress: ClassVar[list[str | None]] = []
 
-    def __init__(
-        self, content: AsyncIterator[bytes], owner: str | None, headers: dict[str, str], media_type: str
-    ) -> None:
+    def __init__(self, content: AsyncIterator[bytes], caller: Caller, headers: dict[str, str], media_type: str) -> None:
         super().__init__(headers=headers, media_type=media_type)
-        self._content, self._owner = content, owner
+        self._content, self._owner, self._jobs = content, caller.owner, caller.base.jobs
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         self._in_progress.append(self._owner)
@@ -52,8 +50,9 @@ class _Spooled(Response):
         try:
             if self._in_progress.count(self._owner) > _MOST_AT_ONCE:
                 raise Busy(f"You have {_MOST_AT_ONCE} exports in progress")
-            async for chunk in self._content:
-                file.write(chunk)
+            with Job(self._jobs, self._owner):
+                async for chunk in self._content:
+                    file.write(chunk)
         except Exception as fault:
             return Refusal(fault)
         self.headers["Content-Length"] = str(file.tell())
@@ -70,7 +69,7 @@ async def export_collection(request: Request) -> Response:
     except Exception as fault:
         return Refusal(fault)
     headers = {"Content-Disposition": f'attachment; filename="{name}.{extension}"'}
-    return _Spooled(content, caller.owner, headers, _MEDIA_TYPES[extension])
+    return _Spooled(content, caller, headers, _MEDIA_TYPES[extension])
 
 
 async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[AsyncIterator[bytes], str]:

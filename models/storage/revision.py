@@ -2,7 +2,7 @@
 
 Each tenant has one revision document, and so has the platform. A write first changes those that it must hold, and
 MongoDB lets one open transaction change a document. A tenant's write holds its own. A write of rights (keys, contexts,
-security profiles), which no tenant's write reads, holds the platform's. Any other platform write holds them all.
+security profiles), on which no tenant's write depends, holds the platform's. Any other platform write holds all.
 
 A position orders writes: its high bits count platform writes, its low bits a tenant's writes since the last one.
 A tenant's write that overlaps a write of rights comes before it, whichever commits first.
@@ -22,7 +22,7 @@ from models.vocabulary import PLATFORM, Row
 
 _TENANT_BITS = 32
 _CATCH_UP_TRIES = 5
-LONGEST_RESERVATION_SECONDS = 1.0
+FIRST_RESERVATION_SECONDS, LONGEST_RESERVATION_SECONDS = 0.25, 1.0
 
 # Bounded both ways, so that a reservation made under a wrong clock does not last.
 _IS_RESERVED = {
@@ -80,7 +80,7 @@ class Revisions:
         revisions = await self._collection.find(free, session=session).to_list()
         return revisions if len(revisions) == 2 else []
 
-    async def reserve(self, seconds: float = 0.25) -> None:
+    async def reserve(self, seconds: float = FIRST_RESERVATION_SECONDS) -> None:
         """Hold tenants back for a moment, or a platform write might never find them all idle at once."""
         with contextlib.suppress(PyMongoError), pymongo.timeout(1):
             until = {"$add": ["$$NOW", int(1_000 * seconds)]}

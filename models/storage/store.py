@@ -25,7 +25,7 @@ Selection = tuple[Row, Sort, int]
 """A condition, an order and a limit."""
 
 EVERY_TENANT = -2
-"""For a store that reads across tenants: to learn whether platform data is in use, or to verify a backup."""
+"""For a store that reads across tenants."""
 
 # Small enough that encoding or decoding one batch keeps other requests waiting for milliseconds only.
 _BATCH = 1_000

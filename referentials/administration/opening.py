@@ -9,11 +9,12 @@ from pathlib import Path
 
 from pymongo.asynchronous.client_session import AsyncClientSession
 
-from models.api_key import SECRET_DIGEST, ApiKey
+from models.api_key import SECRET_DIGEST, ApiKey, working_at
 from models.operation import Operation
-from models.storage.database import Database, Unusable, is_outage
+from models.storage.database import Database, Unusable
+from models.storage.errors import is_outage
 from models.storage.store import EVERY_TENANT
-from models.values.clock import latest_plausible
+from models.values.clock import latest_plausible, now
 from models.values.guid import new_guid
 from models.vocabulary import ADMIN_TENANT, Row
 from referentials.administration import api_keys, tenants
@@ -156,7 +157,7 @@ async def admit_admin_key(base: Base, secret: str) -> bool:
     known = await base.database.store(None).first(ApiKey, where)
     if known is None:
         await _perform(base, api_keys.ISSUE, step)
-    return known is None or not known["Revoked"]
+    return known is None or await base.database.store(None).first(ApiKey, where | working_at(now())) is not None
 
 
 async def is_unused(base: Base) -> bool:

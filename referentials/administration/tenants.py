@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from models.operation import Reason
 from models.tenant import LAST_TENANT, IdentifierMode, Tenant
+from models.values.defaults import defaults_of
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Collection, Row
 from referentials.catalogue import REFERENTIALS
@@ -16,13 +17,7 @@ CONFIGURE = Intent(Tenant, Event("CONFIGURE_TENANT"), "BACKUP_TENANT", Tenant.se
 
 
 def new_tenant(number: int) -> Row:
-    return {
-        "Identifier": str(number),
-        "Number": number,
-        "Strict": True,
-        "CheckUnitReferences": True,
-        "IdentifierModes": {},
-    }
+    return defaults_of(Tenant).fill({"Identifier": str(number), "Number": number})
 
 
 async def configure(

@@ -26,6 +26,7 @@ from referentials.collections.ontology import ONTOLOGY
 from referentials.declaration import Batch, Referential
 from referentials.editing import edits, profile_files
 from referentials.editing.impact import consequences
+from referentials.files.text import BLANK
 from referentials.problems import Event, Malformed, Report, quoted
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import visible
@@ -88,7 +89,7 @@ def _read(file: Callable[[], bytes], tenant: int, report: Report) -> _Configurat
         return wanted
     # As a failed export leaves one. It would read as a list without records, and so delete them all.
     for name in sorted(files.keys() & {UNITS_FILE, *map(file_of, OF_A_TENANT)}):
-        if not files[name].strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"):
+        if not files[name].strip(BLANK):
             report.error(Reason.MALFORMED_FILE, f"the file {quoted(name)} is empty; export it again, or leave it out")
     for referential, name in (*((each, file_of(each)) for each in OF_A_TENANT), (ONTOLOGY, TERMS_FILE)):
         if name in files:

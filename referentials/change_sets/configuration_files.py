@@ -21,8 +21,7 @@ from referentials.change_sets.parts import OF_A_TENANT
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
 from referentials.collections.profiles import PROFILES
-from referentials.declaration import Referential
-from referentials.editing.edits import DATES
+from referentials.declaration import DATES, Referential
 from referentials.editing.profile_files import READ_PERMISSION
 from referentials.files import zipped
 from referentials.problems import Malformed

@@ -13,6 +13,7 @@ from referentials.change_sets.configuration import APPLY
 from referentials.change_sets.parts import AFTER_UNITS, BEFORE_UNITS, part_of, require_permissions, tell_left
 from referentials.declaration import Batch, Draft, Referential
 from referentials.editing import edits
+from referentials.editing.edits import refuse_removal
 from referentials.editing.impact import consequences
 from referentials.problems import NOWHERE, Event, Place, quoted
 from referentials.rights.caller import Caller
@@ -113,9 +114,7 @@ def _undo(batch: Batch, change: Row, current: Row | None) -> None:
         row = _earlier(change) | {name: current[name] for name in ("_v", referential.document.date_field)}
         batch.drafts.append(Draft(NOWHERE, {}, current, row, is_as_it_was=True))
     elif referential.is_built_in(current):
-        batch.report.error(
-            Reason.NOT_ALLOWED, f"{referential.noun} {quoted(change['Identifier'])} is built in, and is never removed"
-        )
+        refuse_removal(batch.report, referential, change["Identifier"])
     elif referential.delete_event or referential.whole_list:
         batch.removed.append(current)
     else:

@@ -88,7 +88,6 @@ ONTOLOGY = Referential(
     update_permission="ontologies:id:update:json",
     read_file=read_json_records,
     whole_list=True,
-    kept_by_import=("CreationDate",),
     own_rules=_check,
     is_built_in=lambda row: row["Origin"] == TermOrigin.INTERNAL,
     warns_when_used=True,

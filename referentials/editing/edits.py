@@ -8,7 +8,7 @@ from models.operation import Reason
 from models.vocabulary import Row
 from referentials import limits
 from referentials.catalogue import REFERENTIALS, uses_of
-from referentials.declaration import Batch, Draft, Referential
+from referentials.declaration import DATES, Batch, Draft, Referential
 from referentials.editing.impact import consequences
 from referentials.problems import NOWHERE, Malformed, Place, Report, quoted, too_many
 from referentials.rights.caller import Caller
@@ -25,7 +25,6 @@ from referentials.writes.staging import Write
 from referentials.writes.transaction import Step, perform
 
 Entry = tuple[Place, Row]
-DATES = ("CreationDate", "ActivationDate", "DeactivationDate")
 
 
 async def import_file(
@@ -99,15 +98,17 @@ async def delete(
     async def step(write: Write) -> Row | None:
         row = write.expect(await write.store.get(referential.document, key), referential.noun, key, version)
         if row and referential.is_built_in(row):
-            write.report.error(
-                Reason.NOT_ALLOWED, f"{referential.noun} {quoted(key)} is built in, and is never removed"
-            )
+            refuse_removal(write.report, referential, key)
             return None
         if row:
             await save(Batch(write, referential, removed=[row]))
         return {"Records": [row] if caller.may_read(referential) else []}
 
     return await _perform(caller, referential, step, Report(referential.delete_event), dry_run)
+
+
+def refuse_removal(report: Report, referential: Referential, key: str) -> None:
+    report.error(Reason.NOT_ALLOWED, f"{referential.noun} {quoted(key)} is built in, and is never removed")
 
 
 async def _perform(caller: Caller, referential: Referential, step: Step, report: Report, dry_run: bool) -> Row:

@@ -1,13 +1,12 @@
 """What a write does to records that it does not name, and what it changes. Both as far as the caller may list."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from models.access_contract import AccessContract
 from models.api_key import ApiKey, working_at
 from models.application_context import CONTRACTS, Context, contract_key
-from models.archive_unit import MANAGEMENT, ArchiveUnit
+from models.archive_unit import ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.change import ChangeKind
 from models.file_rule import FileRule
@@ -27,7 +26,7 @@ from referentials.rights.perimeter import access_contract, may_browse, opens_uni
 from referentials.rights.record_kinds import API_KEYS, UNITS, Resource
 from referentials.runtime.jobs import isolated
 from referentials.runtime.pacing import paced
-from referentials.seda.management_rules import CATEGORIES
+from referentials.seda.management_rules import end_dates
 from referentials.validation.control_schema import InvalidSchema, compiled
 from referentials.validation.schema_advice import advice_on
 from referentials.writes.staging import Write
@@ -36,6 +35,8 @@ _EXAMPLES = 10
 _ACTIVE = {"Status": Status.ACTIVE.value}
 _CITED_IN = {Profile.stored_name(): "ArchiveProfiles", ManagementContract.stored_name(): "ManagementContractId"}
 _LISTED_IN = {IngestContract.stored_name(): "IngestContracts", AccessContract.stored_name(): "AccessContracts"}
+
+_GRAVEST_FIRST = (ChangeKind.DELETED, ChangeKind.UPDATED, ChangeKind.CREATED)
 
 
 async def consequences(write: Write) -> Row:
@@ -72,6 +73,8 @@ class _Assessor:
                 else change["Collection"] in readable
             )
         ]
+        if len(shown) > limits.PROBLEMS:  # What is cut off must not be what one would regret.
+            shown.sort(key=lambda change: _GRAVEST_FIRST.index(change["Kind"]))
         first = [each | {"Identifier": _key(each)} for each in shown[: limits.PROBLEMS]]
         return {"Changes": first, "ChangeCount": len(shown)}
 
@@ -97,7 +100,7 @@ class _Assessor:
         moved, due, today = [], [], self._write.date[:10]
         async for change in paced(changes if self._shows_unit else ()):
             if "Metadata" in change.get("Before", ()) and self._shows_unit and self._shows_unit(change["Record"]):
-                old, new = (dict(_end_dates(side["Metadata"])) for side in (change["Before"], change["Record"]))
+                old, new = (dict(end_dates(side["Metadata"])) for side in (change["Before"], change["Record"]))
                 moved += [_key(change)] * (old != new)
                 due += [_key(change)] * any(end <= today < old.get(rule, "9999") for rule, end in new.items())
         self._add(UNITS, len(moved), moved, f"archive units that get another end date: {len(moved):,}")
@@ -160,13 +163,6 @@ class _Assessor:
 
 def _key(change: Row) -> str:
     return str(change["Record"][VERSIONED[change["Collection"]].document.key_field])
-
-
-def _end_dates(metadata: Row) -> Iterator[tuple[Any, str]]:
-    for category, block in metadata.get(MANAGEMENT, {}).items():
-        for rank, item in enumerate(block.get("Rules", ()) if category in CATEGORIES else ()):
-            if "EndDate" in item:
-                yield (category, rank), item["EndDate"]
 
 
 def _rules_in(schemas: Sequence[str]) -> list[set[str]]:

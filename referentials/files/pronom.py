@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from models.operation import Reason
 from referentials.files.json_records import read_json_records
+from referentials.files.text import BLANK
 from referentials.files.xml import line_of, local_name, parse_xml
 from referentials.problems import Malformed, Place, Report, quoted
 from referentials.shapes.dates import read_timestamp
@@ -12,7 +13,7 @@ from referentials.shapes.shape import RawRecord, Shape
 
 def read_formats(content: bytes, shape: Shape, report: Report) -> Iterator[RawRecord]:
     """A signature file, or the JSON that an export of formats gives."""
-    is_xml = content[:256].strip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"<")
+    is_xml = content[:256].strip(BLANK).startswith(b"<")
     return _read_signature_file(content, report) if is_xml else read_json_records(content, shape, report)
 
 

@@ -1,10 +1,12 @@
-"""From bytes to text: the one place that knows encodings."""
+"""From bytes to text, whatever their encoding."""
 
 import codecs
 import re
 
 from referentials.problems import Malformed
 
+BLANK = b" \t\r\n\0\xef\xbb\xbf\xff\xfe"
+"""The bytes of spaces and of byte-order marks, in any Unicode encoding."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -13,6 +13,7 @@ from referentials.files.text import decode, marked_encoding
 from referentials.problems import Malformed
 from referentials.runtime.jobs import stoppable
 
+XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 Element = etree._Element
 
 _SAFE: dict[str, Any] = {

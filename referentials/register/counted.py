@@ -20,16 +20,16 @@ from referentials.rights.perimeter import (
     require_writing,
     visible,
 )
-from referentials.rights.record_kinds import REGISTER_DETAILS
+from referentials.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECLASSIFY, REGISTER_DETAILS
 from referentials.shapes.shape import report_missing, shape_of
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
 PERMISSIONS = {
-    Movement.INGEST: "ingests:create",
-    Movement.ELIMINATION: "elimination:action",
-    Movement.ATTACHMENT: "reclassification:update",
-    Movement.DETACHMENT: "reclassification:update",
+    Movement.INGEST: MAY_INGEST,
+    Movement.ELIMINATION: MAY_ELIMINATE,
+    Movement.ATTACHMENT: MAY_RECLASSIFY,
+    Movement.DETACHMENT: MAY_RECLASSIFY,
 }
 _EVENTS = {
     Movement.INGEST: Event("RECORD_ACCESSION"),

@@ -6,10 +6,19 @@ from models.storage.criteria import all_of
 from models.vocabulary import Row, Status
 from referentials.problems import Denied, quoted
 from referentials.rights.caller import Caller
-from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS, Resource
+from referentials.rights.record_kinds import (
+    MAY_ELIMINATE,
+    MAY_INGEST,
+    MAY_RECLASSIFY,
+    MAY_UPDATE_UNITS,
+    REGISTER_DETAILS,
+    REGISTER_SUMMARIES,
+    UNITS,
+    Resource,
+)
 
 UNDER_CONTRACT = (UNITS, REGISTER_DETAILS, REGISTER_SUMMARIES)
-_WRITES = {"ingests:create", "units:id:update", "elimination:action", "reclassification:update"}
+_WRITES = {MAY_INGEST, MAY_UPDATE_UNITS, MAY_ELIMINATE, MAY_RECLASSIFY}
 
 
 async def access_contract(caller: Caller) -> Row | None:

@@ -11,6 +11,8 @@ from models.tenant import Tenant
 
 FULL_ACCESS = "full access"
 """Stands where a permission would, for what no permission of Vitam's grants."""
+MAY_INGEST, MAY_UPDATE_UNITS = "ingests:create", "units:id:update"
+MAY_ELIMINATE, MAY_RECLASSIFY = "elimination:action", "reclassification:update"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from referentials import limits
+from referentials.files.xml import XML_NAMESPACE, line_of, local_name, parse_xml, root_tag
 from referentials.files.xml import Element as Node
-from referentials.files.xml import line_of, local_name, parse_xml, root_tag
 from referentials.problems import Malformed, Place, quoted
 from referentials.seda import datatypes
 from referentials.seda.diagnosis import Diagnosis, unit_around
@@ -17,7 +17,7 @@ from referentials.seda.standard import NAMESPACE, VALUES, VERSIONS
 
 NOT_SEDA = "CHECK_SEDA.NOT_XSD_VALID.KO"
 PREFIXES = {
-    "xml": "http://www.w3.org/XML/1998/namespace",
+    "xml": XML_NAMESPACE,
     "xlink": "http://www.w3.org/1999/xlink",
     "xsi": "http://www.w3.org/2001/XMLSchema-instance",
 }

@@ -163,6 +163,12 @@ def with_end_dates(metadata: Row, rules: Mapping[str, Row]) -> Row:
     return _rewritten(metadata, lambda item: _dated(item, rules[item["Rule"]]) if item["Rule"] in rules else item)
 
 
+def end_dates(metadata: Row) -> Iterator[tuple[tuple[str, int], str]]:
+    """Each under its category and its rank there."""
+    for category, block in _categories(metadata):
+        yield from (((category, rank), item["EndDate"]) for rank, item in enumerate(_items(block)) if "EndDate" in item)
+
+
 def without_end_dates(metadata: Row) -> Row:
     """As a profile sees a unit: end dates are computed after the check."""
     return _rewritten(metadata, _undated)

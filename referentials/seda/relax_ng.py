@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from referentials.files.xml import XML_NAMESPACE, line_of, local_name
 from referentials.files.xml import Element as Node
-from referentials.files.xml import line_of, local_name
 from referentials.problems import Malformed, quoted
 from referentials.seda import datatypes
 from referentials.seda.matching import Matcher
@@ -14,7 +14,6 @@ from referentials.seda.patterns import Attribute, Element, Pattern, Patterns, Va
 RNG = "{http://relaxng.org/ns/structure/1.0}"
 _START = ""
 """The start is a definition without a name."""
-_XML = "http://www.w3.org/XML/1998/namespace"
 
 Names = tuple[str, Callable[[str], bool]]
 
@@ -56,7 +55,7 @@ def _definitions(grammar: Node) -> Iterator[Node]:
 
 def _name(node: Node, name: str, namespace: str) -> Names:
     prefix, _, local = name.strip().rpartition(":")
-    namespace = ({"xml": _XML} | node.nsmap).get(prefix, "") if prefix else namespace
+    namespace = ({"xml": XML_NAMESPACE} | node.nsmap).get(prefix, "") if prefix else namespace
     return local, (f"{{{namespace}}}{local}" if namespace else local).__eq__
 
 

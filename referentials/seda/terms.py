@@ -7,7 +7,7 @@ from models.vocabulary import Row
 from referentials.seda.unit_shape import EVENT, UNIT, Part, part_of
 
 EVENT_FIELDS = {part.element: name for name, part in EVENT.items() if part.members is None}
-"""The children of an Event, which Vitam renames."""
+"""The children of an Event, which Vitam renames. Unused; the first release had this name."""
 
 _OBJECT_GROUP = {
     **(part_of("binary").members or {}),

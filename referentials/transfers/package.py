@@ -60,6 +60,7 @@ def is_package(start: bytes) -> bool:
 
 
 def manifest_in(source: bytes | IO[bytes]) -> bytes:
+    """Unused. The first release had this name."""
     return read_package(source).manifest
 
 

@@ -30,6 +30,7 @@ class Group:
 
     @property
     def size(self) -> int:
+        """Unused. The first release had this name."""
         return self.size_given({})
 
     def size_given(self, real: Mapping[str, int]) -> int:

@@ -10,8 +10,9 @@ from models.operation import Reason
 from models.storage.store import Store
 from models.vocabulary import Row
 from referentials.problems import Codes, Event, Place, Report, quoted
-from referentials.register.ledger import Amounts, Register, intent
+from referentials.register.ledger import LARGEST_LONG, Amounts, Register, intent
 from referentials.rights.caller import Caller
+from referentials.rights.record_kinds import MAY_INGEST
 from referentials.runtime.jobs import apart
 from referentials.runtime.pacing import paced
 from referentials.transfers.file_checks import check_files, check_uris
@@ -26,7 +27,7 @@ from referentials.units.tree import NewUnit, stage_units
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
-PERMISSION = "ingests:create"
+PERMISSION = MAY_INGEST
 
 _UNREADABLE: Codes = {Reason.MALFORMED_FILE: "CHECK_SEDA.NOT_XML_FILE.KO"}
 _CHECK = Event("CHECK_TRANSFER", _UNREADABLE)
@@ -120,7 +121,7 @@ async def _check(caller: Caller, store: Store, transfer: Transfer, report: Repor
         check_objects(groups, added, contract, report)
         check_files(groups, transfer.files, contract, formats, report)
         check_units(manifest, units, checker, report)
-        size = min(sum(group.size_given(transfer.sizes) for group in groups.values()), 2**63 - 1)
+        size = min(sum(group.size_given(transfer.sizes) for group in groups.values()), LARGEST_LONG)
         return Amounts(len(units), len(groups) - len(added), len(manifest.objects), size)
 
     return _Findings(contract, stored, added, checker, await apart(check_content))

@@ -7,7 +7,7 @@ from typing import Any
 from models.archive_unit import PROFILE
 from models.operation import Reason
 from models.vocabulary import Row
-from referentials.files.xml import Element, line_of, local_name
+from referentials.files.xml import XML_NAMESPACE, Element, line_of, local_name
 from referentials.problems import Malformed
 from referentials.seda.management_rules import CATEGORIES
 from referentials.seda.term_values import typed_text
@@ -21,7 +21,7 @@ from referentials.seda.unit_shape import (
     Part,
 )
 
-_LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
+_LANGUAGE = f"{{{XML_NAMESPACE}}}lang"
 _DEEPEST_EXTERNAL = 25
 """Each makes two levels of JSON, a list and an object, and the unit must stay within the limit on those."""
 _LOST = "the unit has no room for this value, so it would be lost"

@@ -139,6 +139,7 @@ class UnitChecker:
 
     profiles: dict[str, Row]
     schemas: dict[str, ControlSchema]
+    """Those to be run here. `load` gives none: it runs them in another process."""
     rules: dict[str, Row]
     found: dict[tuple[str, int], list[Fault]] = field(default_factory=dict)
     """For the profiles that `schemas` lacks: the loaded units' violations, by profile and `id` of the metadata."""

@@ -16,7 +16,7 @@ from referentials.problems import NOWHERE, Event, Place, Report, quoted, too_man
 from referentials.register.ledger import record_deletion
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import contract_for_adding, opens_unit, require_writing, visible
-from referentials.rights.record_kinds import UNITS
+from referentials.rights.record_kinds import MAY_UPDATE_UNITS, UNITS
 from referentials.runtime.jobs import apart, apart_if_large, stoppable
 from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import without_end_dates
@@ -33,7 +33,7 @@ CREATE, UPDATE, _DELETE = (
     Intent(ArchiveUnit, Event(f"{action}_ARCHIVE_UNIT"), "BACKUP_ARCHIVE_UNIT", ArchiveUnit.sequence)
     for action in ("CREATE", "UPDATE", "DELETE")
 )
-UPDATE_PERMISSION = "units:id:update"
+UPDATE_PERMISSION = MAY_UPDATE_UNITS
 
 
 async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False) -> Row:

@@ -19,9 +19,9 @@ from referentials.problems import Malformed, quoted
 
 DIALECT = "http://vitam-json-schema.org/draft-04/schema#"
 
-_COMBINATORS = ("allOf", "anyOf", "oneOf")
+COMBINATORS = ("allOf", "anyOf", "oneOf")
 _BY_NAME = ("properties", "patternProperties", "definitions", "dependencies")
-_DIRECT = ("items", "additionalItems", "additionalProperties", "not", *_COMBINATORS)
+_DIRECT = ("items", "additionalItems", "additionalProperties", "not", *COMBINATORS)
 _LATER_KEYWORDS = ("const", "contains", "if", "propertyNames", "prefixItems", "dependentRequired")
 _CHECKING = jsonschema.Draft4Validator.VALIDATORS.keys() - {"$ref"}
 _MOST_BRANCHES = 10_000
@@ -178,7 +178,7 @@ def _count_branches(root: Row, node: Row, counts: dict[int, int], shallower: dic
         raise InvalidSchema("its $ref, allOf, anyOf or oneOf go round in a loop")
     if id(node) not in counts:
         same_value = (
-            [_resolve(root, node["$ref"])] if "$ref" in node else children(node, (*_COMBINATORS, "not", "dependencies"))
+            [_resolve(root, node["$ref"])] if "$ref" in node else children(node, (*COMBINATORS, "not", "dependencies"))
         )
         one_of_these = children(node, ("properties", "additionalProperties", "items", "additionalItems"))
         inside = max((shallower.get(id(child), 0) for child in one_of_these), default=0)

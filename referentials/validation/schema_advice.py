@@ -8,7 +8,7 @@ from models.vocabulary import Row
 from referentials.problems import quoted, suggestion
 from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
 from referentials.validation.control_schema import ControlSchema, children
-from referentials.validation.schema_fields import variants
+from referentials.validation.schema_fields import is_exempt, types_of, variants
 
 _MOST_VISITS = 20_000
 
@@ -55,11 +55,7 @@ def advice_on(schema: ControlSchema) -> Advice:
 
 
 def _misshapen(alike: list[Row], part: Part, path: str, is_item: bool) -> Iterator[str]:
-    kinds = {
-        kind
-        for each in alike
-        for kind in ([each["type"]] if isinstance(each.get("type"), str) else each.get("type", ()))
-    }
+    kinds = {kind for each in alike for kind in types_of(each)}
     if part.is_array and not is_item:
         given, fits = "a list, even of one item", "array" in kinds
     elif part is EXTERNAL:
@@ -92,7 +88,7 @@ def _members(node: Row, part: Part, path: str, advice: Advice) -> Iterator[tuple
             advice.required.add(name)
             if node.get("additionalProperties") is False and not node.get("patternProperties"):
                 advice.remarks.append(f"{place} is required, yet additionalProperties forbids it")
-        if member is EXTERNAL and members and (path or name in SEDA_NAMES) and not name.startswith(("_", "#")):
+        if member is EXTERNAL and members and (path or name in SEDA_NAMES) and not is_exempt(name):
             renamed = {each.element: key for key, each in members.items()} | (
                 {} if path else {"Management": MANAGEMENT}
             )
@@ -100,7 +96,7 @@ def _members(node: Row, part: Part, path: str, advice: Advice) -> Iterator[tuple
             # A schema may be generous with what it allows. What it requires must be able to exist.
             if name in required or name in renamed:
                 advice.remarks.append(f"no transfer gives {place}{hint}")
-        elif name in declared and not (member is EXTERNAL and name.startswith(("_", "#"))):
+        elif name in declared and not (member is EXTERNAL and is_exempt(name)):
             yield declared[name], member, place, False
     # The editor Pastis describes the rules under a pattern.
     if not path and MANAGEMENT in node.get("patternProperties", {}):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from models.ontology import TermType
 from models.vocabulary import Row
-from referentials.validation.control_schema import ControlSchema, children
+from referentials.validation.control_schema import COMBINATORS, ControlSchema, children
 
 _JSON_TYPES = {TermType.LONG: "integer", TermType.DOUBLE: "number", TermType.BOOLEAN: "boolean"}
 
@@ -54,9 +54,13 @@ def leaves(schema: ControlSchema) -> dict[str, Leaf]:
             leaf = found.setdefault(name, Leaf())
             leaf.seen_by_vitam |= name_seen
             for variant in alike:
-                kinds = variant.get("type", [])
-                leaf.types.update([kinds] if isinstance(kinds, str) else kinds)
+                leaf.types.update(types_of(variant))
     return found
+
+
+def types_of(node: Row) -> list[str]:
+    kinds = node.get("type", [])
+    return [kinds] if isinstance(kinds, str) else list(kinds)
 
 
 def variants(schema: ControlSchema, node: Row) -> Iterator[Row]:
@@ -66,8 +70,4 @@ def variants(schema: ControlSchema, node: Row) -> Iterator[Row]:
         if id(current := waiting.pop(0)) not in seen:
             seen.add(id(current))
             yield current
-            waiting += (
-                [schema.target(current["$ref"])]
-                if "$ref" in current
-                else children(current, ("allOf", "anyOf", "oneOf"))
-            )
+            waiting += [schema.target(current["$ref"])] if "$ref" in current else children(current, COMBINATORS)

@@ -14,7 +14,8 @@ from pymongo.read_concern import ReadConcern
 from models.change import ChangeKind
 from models.operation import Operation, Outcome, Reason
 from models.storage.commit import Commit
-from models.storage.database import DURABLE, Unusable, exceeds_cache, is_conflict, is_outage
+from models.storage.database import DURABLE, Unusable
+from models.storage.errors import exceeds_cache, is_conflict, is_outage
 from models.storage.revision import next_position
 from models.tenant import Tenant
 from models.values.clock import latest_plausible, now, now_after

@@ -5,10 +5,9 @@ import random
 import time
 
 from models.storage.database import Database
-from models.storage.revision import LONGEST_RESERVATION_SECONDS
+from models.storage.revision import FIRST_RESERVATION_SECONDS, LONGEST_RESERVATION_SECONDS
 
 _SWEEP_SECONDS = 2
-_FIRST_RESERVATION_SECONDS = 0.25
 _FREE_FOR_EACH_RESERVED = 2
 
 
@@ -18,7 +17,7 @@ class Waiting:
     def __init__(self, database: Database, *, is_platform: bool, is_rights: bool) -> None:
         self._database, self._is_rights, self._holds_every_tenant = database, is_rights, is_platform and not is_rights
         self._started = self._last_sweep = self._next_reservation = time.monotonic()
-        self._tries, self._reservation = 0, _FIRST_RESERVATION_SECONDS
+        self._tries, self._reservation = 0, FIRST_RESERVATION_SECONDS
 
     @property
     def seconds(self) -> float:
@@ -31,7 +30,7 @@ class Waiting:
 
     async def after_refusal(self) -> None:
         """A commit lifts a reservation by itself."""
-        if self._is_rights or self._reservation > _FIRST_RESERVATION_SECONDS:
+        if self._is_rights or self._reservation > FIRST_RESERVATION_SECONDS:
             await self._database.revisions.reserve(0)
 
     async def pause(self) -> None:

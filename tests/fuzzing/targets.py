@@ -1,16 +1,22 @@
 """Each reader, with samples to start from. Whatever the bytes, it gives a result or a refusal that can be stored."""
 
 import contextlib
+import hashlib
 import json
+import tempfile
 import zipfile
 from io import BytesIO
+from pathlib import Path
 
 import bson
 import orjson
 
 from graph.parts.identity import Identity
 from models.agency import Agency
+from models.storage.database import Unusable
 from models.storage.paging import BadPage, Order, Ordering
+from referentials.backup.checkpoint import Checkpoint
+from referentials.backup.lists import signed_line
 from referentials.catalogue import REFERENTIALS
 from referentials.change_sets.configuration_files import unzipped
 from referentials.change_sets.plan_units import read_plan_units
@@ -152,6 +158,15 @@ def plan_units(content, report):
     return [each.unit.metadata for each in read_plan_units(content, 0, report)]
 
 
+def checkpoint(content):
+    """A summary's line, then the documents. Whatever is read as whole is what was written."""
+    line, _, documents = content.partition(b"\n")
+    with tempfile.TemporaryDirectory() as folder, contextlib.suppress(Unusable):
+        Path(folder, "00000001.jsonl").write_bytes(documents)
+        Path(folder, "00000001.txt").write_bytes(line + b"\n")
+        assert list(Checkpoint.read(Path(folder, "00000001.txt"), "d").documents()) == [("Agencies", {"Name": "é"})]
+
+
 def node_id(content):
     with contextlib.suppress(Denied):
         storable(*Identity.read(content.decode("latin-1")))
@@ -178,6 +193,8 @@ _SCHEMA = {
     "anyOf": [{"not": {"enum": [1]}}],
     "dependencies": {"a": ["b"]},
 }
+_DOCUMENTS = '["Agencies",{"Name":"é"}]\n'.encode()
+_SUMMARY = {"Format": 2, "Database": "d", "Size": len(_DOCUMENTS), "Digest": hashlib.sha512(_DOCUMENTS).hexdigest()}
 
 TARGETS = {
     "csv": (
@@ -220,6 +237,7 @@ TARGETS = {
         records("INGEST_CONTRACTS"),
         [b"Name*;FormatType;SignedDocument;SigningRole;SignaturePolicy\na;b | c;ALLOWED;DeclaredSignature;{}"],
     ),
+    "checkpoint": (checkpoint, [signed_line(_SUMMARY) + _DOCUMENTS]),
     "node_id": (node_id, [b"SW5nZXN0Q29udHJhY3QgMCB2MSBnIElDLTAwMDAwMQ"]),
     "message": (message, [b'found "a"; expected "b" or a list (archive profile "P")', b"fr-FR, en;q=0.5"]),
     "date": (date, [b"2020-01-02T03:04:05.678+02:00", b"1/2/69", b"20200102T030405"]),

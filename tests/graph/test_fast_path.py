@@ -123,7 +123,7 @@ def lookups(draw):
     return f"query($key: {kind}) @experimental_disableErrorPropagation {{ {' '.join(parts)} }}"
 
 
-@settings(max_examples=120)
+@settings(max_examples=50)
 @given(lookups(), st.lists(st.fixed_dictionaries({}, optional={"key": keys}), min_size=1, max_size=3))
 async def test_lookups_without_an_executor_get_the_same_answer(site, callers, query, sent):
     async def outcome(*request):

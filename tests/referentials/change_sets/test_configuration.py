@@ -137,3 +137,10 @@ async def test_bad_files_are_refused_with_their_cause(api, given, cause):
     accepted(await api.create_units({"id": "top", "kind": "HOLDING_UNIT", "metadata": {}}))
     [message] = faults(await apply(api, given), "message")
     assert cause in message
+
+
+async def test_a_plan_that_is_cut_still_shows_its_deletions(api):
+    await api.load("AGENCIES", "Identifier,Name\nOLD,Ancien")
+    many = "Identifier,Name\n" + "".join(f"A{rank},Nom {rank}\n" for rank in range(1_001))
+    plan = accepted(await apply(api, {"agencies.csv": many}, dry=True))
+    assert (plan["changeCount"], faults(plan, "kind", "identifier", kind="changes")[0]) == (1_002, ("DELETED", "OLD"))
