@@ -105,12 +105,15 @@ class View:
 
         With a filter or another order, a row in memory could be older than what MongoDB had selected it by.
         """
-        document, wish = window.ordering.document, (self, (window.narrow({}), window.sort, window.size + 1))
+        document, where, sort, limit = window.ordering.document, window.narrow({}), window.sort, window.size + 1
         kind = self._kind(self._place(document, "")[0], [window.after or "", window.before or ""])
-        keys = await _PAGES.ask(kind, wish)
+        keys = await _PAGES.ask(kind, (self, (where, sort, limit)))
         with contextlib.suppress(LookupError):
             return self.peek(document, keys)
-        return list((await self._fetch(document, keys, "")).values())
+        if len(found := await self._fetch(document, keys, "")) == len(keys):
+            return list(found.values())
+        # One was deleted meanwhile, and a short page would pass for the last.
+        return await self.store.find(document, where, sort=sort, limit=limit)
 
     async def _fetch(self, document: type[Stored], keys: Sequence[str], field: str) -> dict[str, Row]:
         found = await _REFILLS.ask(self._kind(self._place(document, field)[0], keys), (self, keys))

@@ -10,6 +10,7 @@ from models.agency import Agency
 from models.profile import Profile
 from models.storage.paging import Ordering, Window
 from models.storage.record_cache import RecordCache
+from models.storage.store import Store
 from models.storage.view import View
 from tests.harness.api import accepted
 
@@ -105,6 +106,19 @@ async def test_pages_asked_at_once_each_get_their_own_rows(api, opened):
     }
     pages = await asyncio.gather(*map(view.page, [*windows.values()] * 30))
     assert ["".join(row["Identifier"] for row in page) for page in pages] == [*windows] * 30
+
+
+async def test_a_record_deleted_while_its_page_is_read_does_not_end_the_list(api, opened, monkeypatch):
+    await api.load("AGENCIES", table(A="a", B="b", C="c", D="d"))
+    view, read_keys = await opened(api), Store.keys_of_each
+
+    async def then_delete(*arguments):
+        keys = await read_keys(*arguments)
+        accepted(await api.mutate("deleteAgency", identifier="B"))
+        return keys
+
+    monkeypatch.setattr(Store, "keys_of_each", then_delete)
+    assert [row["Identifier"] for row in await view.page(Window(Ordering(Agency), 2))] == ["A", "C", "D"]
 
 
 def test_a_full_cache_drops_the_oldest_rows_of_its_largest_shelf():
