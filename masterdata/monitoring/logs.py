@@ -1,5 +1,7 @@
 """Logs: one JSON object a line, on standard error. Headers, queries and variables are never logged."""
 
+import asyncio
+import contextlib
 import logging
 import sys
 from contextvars import ContextVar
@@ -25,8 +27,36 @@ class _JsonLines(logging.Formatter):
         return orjson.dumps(entry, option=orjson.OPT_UTC_Z).decode()
 
 
+class _Gathering(logging.Handler):
+    """The lines of one turn of the event loop go out in one write. Warnings, and other threads' lines, go at once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._stream, self._lines = sys.stderr, list[str]()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            self._lines.append(self.format(record) + "\n")
+        except Exception:
+            self.handleError(record)
+        if record.levelno >= logging.WARNING or not (loop := asyncio._get_running_loop()):
+            self.flush()
+        elif len(self._lines) == 1:
+            loop.call_soon(self.flush)
+
+    def flush(self) -> None:
+        self.acquire()
+        try:
+            lines, self._lines = self._lines, []
+            with contextlib.suppress(OSError, ValueError):  # A full disk must not fail a request.
+                self._stream.write("".join(lines))
+                self._stream.flush()
+        finally:
+            self.release()
+
+
 def configure(level: str) -> None:
-    handler = logging.StreamHandler(sys.stderr)
+    handler = _Gathering()
     handler.setFormatter(_JsonLines())
     # Libraries stay at WARNING: below that, the driver logs commands and the WebSocket layer logs frames.
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)

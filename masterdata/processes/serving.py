@@ -21,6 +21,7 @@ from masterdata.processes import local_server
 from masterdata.processes.demo import load_demo
 from masterdata.processes.local_server import LocalServer
 from masterdata.processes.mongod import embedded_mongod
+from masterdata.processes.one_write import OneWrite
 from masterdata.processes.worker import tuned_app
 from masterdata.settings import Settings
 from models.storage.database import Database, Unusable
@@ -34,6 +35,7 @@ UVICORN: dict[str, Any] = {
     "server_header": False,
     "proxy_headers": False,
     "lifespan": "on",
+    "http": OneWrite,
     # Or a request that follows a large one on its connection would inherit that one's job.
     "reset_contextvars": True,
     "timeout_graceful_shutdown": 60,

@@ -1,5 +1,6 @@
 """What browsers, their GraphQL clients and proxies ask of HTTP."""
 
+import asyncio
 import hashlib
 import json
 from dataclasses import replace
@@ -91,6 +92,20 @@ async def test_no_redirect_loses_the_scheme_or_the_prefix(demo, path, target):
 
 async def test_a_prefix_without_its_slash_is_kept_if_the_proxy_names_it(demo):
     assert (await demo.http.get("/", headers={"X-Forwarded-Prefix": "/data"})).headers["location"] == "/data/console/"
+
+
+async def test_an_answer_comes_whole_after_a_100_continue_and_when_two_requests_are_sent_at_once(api):
+    body = b'{"query": "{ __typename }"}'
+    head = f"POST /graphql HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer {api.key}\r\nContent-Type: application/json\r\n"
+    head = f"{head}Content-Length: {len(body)}\r\n".encode()
+    reader, writer = await asyncio.open_connection("127.0.0.1", api.http.base_url.port)
+    async with asyncio.timeout(20):
+        writer.write(head + b"Expect: 100-continue\r\n\r\n")
+        assert await reader.readuntil(b"\r\n\r\n") == b"HTTP/1.1 100 Continue\r\n\r\n"
+        writer.write(body + head + b"\r\n" + body + head + b"Connection: close\r\n\r\n" + body)
+        answers = await reader.read()
+    writer.close()
+    assert (answers.count(b"HTTP/1.1 200"), answers.count(b'{"data":{"__typename":"Query"}}')) == (3, 3)
 
 
 async def test_a_request_inherits_nothing_from_a_large_one_on_its_connection(api):
