@@ -1,6 +1,5 @@
 """The rows that a process keeps in memory. `view.py` says when they may be used."""
 
-import functools
 import itertools
 import sys
 from collections import defaultdict
@@ -11,6 +10,7 @@ from typing import Any
 import orjson
 
 from models.base_document import Stored
+from models.values.sharing import shared
 from models.vocabulary import Row
 
 CACHED_BYTES = 48 * 2**20
@@ -20,21 +20,13 @@ Place = tuple[type[Stored], int, str]
 """A document class, a scope, and the field that rows are found by: empty for the key."""
 
 
-_SHORT = 32
-
-
-@functools.lru_cache(maxsize=8_192)
-def _shared(text: str) -> str:
-    return text
-
-
 def _compact(value: Any) -> Any:
     """The driver gives each row its own copy of every name and status. Shared ones are quicker to reach."""
     if type(value) is dict:
         return {sys.intern(name): _compact(each) for name, each in value.items()}
     if type(value) is list:
         return list(map(_compact, value))
-    return _shared(value) if type(value) is str and len(value) <= _SHORT else value
+    return shared(value) if type(value) is str else value
 
 
 @dataclass(slots=True)

@@ -21,7 +21,7 @@ from referentials.transfers.package import PackageFile, is_package, read_package
 from referentials.transfers.structure import Structure, link_up
 from referentials.units.description import unit_term_types
 
-_READ_MEANWHILE_BYTES = 16 * 2**20
+_READ_MEANWHILE_BYTES = 48 * 2**20
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[b
 
 
 async def _checked_and_read(caller: Caller, content: bytes, report: Report) -> Manifest:
-    """Another process checks it. Of a large one, its tree there and its units here must not be in memory together."""
+    """Another process checks it. Of the largest, its tree there and its units here must not be in memory together."""
     term_types = await unit_term_types(caller.view.store)
     checking = asyncio.ensure_future(_check_grammars(caller, content, report))
     try:

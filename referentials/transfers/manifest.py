@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from models.archive_unit import MANAGEMENT, PROFILE
 from models.values.guid import GuidType, new_guid
+from models.values.sharing import shared
 from models.vocabulary import Row
 from referentials import limits
 from referentials.files.xml import Element, ended_elements, line_of, local_name
@@ -134,11 +135,11 @@ def _read_header(root: Element, manifest: Manifest) -> None:
     # Vitam does not trim these identifiers, so neither may the check.
     manifest.header = {name: _text(root, path, trim=False) for name, path in _HEADER.items()}
     manifest.comments = [text for each in root.iterfind("{*}Comment") if (text := (each.text or "").strip())]
-    if (shared := root.find("{*}DataObjectPackage/{*}ManagementMetadata")) is not None:
-        manifest.management = manifest.conversion.management(shared)
+    if (common := root.find("{*}DataObjectPackage/{*}ManagementMetadata")) is not None:
+        manifest.management = manifest.conversion.management(common)
         for name, path in _HEADER.items():
             if "ManagementMetadata" in path and not manifest.header[name].value:
-                manifest.header[name] = _text(shared, f"{{*}}{name}")
+                manifest.header[name] = _text(common, f"{{*}}{name}")
 
 
 def _read_unit(element: Element, term_types: Mapping[str, str], tenant: int) -> ManifestUnit | Link:
@@ -153,7 +154,7 @@ def _read_unit(element: Element, term_types: Mapping[str, str], tenant: int) -> 
             case "Content":
                 unit.metadata |= conversion.content(child)
             case "ArchiveUnitProfile" if text := (child.text or "").strip():
-                unit.metadata[PROFILE], conversion.lines[PROFILE] = text, line_of(child)
+                unit.metadata[PROFILE], conversion.lines[PROFILE] = shared(text), line_of(child)
             case "Management":
                 management, conversion.lines[MANAGEMENT] = conversion.management(child), line_of(child)
                 if (update := next(child.iterchildren("{*}UpdateOperation"), None)) is not None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from models.archive_unit import PROFILE
 from models.operation import Reason
+from models.values.sharing import shared
 from models.vocabulary import Row
 from referentials.files.xml import XML_NAMESPACE, Element, line_of, local_name
 from referentials.problems import Malformed
@@ -49,7 +50,7 @@ class Conversion:
         return self._object(element, CONTENT, top=True)
 
     def _leaf(self, name: str, element: Element, *, top: bool = False) -> Any:
-        text = (element.text or "").strip()
+        text = shared((element.text or "").strip())
         if not text:
             return None
         try:
@@ -61,7 +62,7 @@ class Conversion:
     def _object(self, element: Element, members: Mapping[str, Part], *, top: bool = False) -> Row:
         found: Row = {}
         for child in element:
-            name = local_name(child)
+            name = shared(local_name(child))
             if members is EVENT and not (name := _EVENT_NAMES.get(name, "")):
                 continue
             if top:
@@ -110,7 +111,7 @@ class Conversion:
     def management(self, element: Element) -> Row:
         found: Row = {}
         for child in element:
-            name = local_name(child)
+            name = shared(local_name(child))
             if name in CATEGORIES:
                 self._category(child, found.setdefault(name, {}))
             elif name == "NeedAuthorization" and (value := self._leaf(name, child)) is not None:
@@ -121,14 +122,14 @@ class Conversion:
 
     def _category(self, element: Element, block: Row) -> None:
         for child in element:
-            name = local_name(child)
+            name = shared(local_name(child))
             value = self._leaf(name, child)
             if name == "Rule":
                 block.setdefault("Rules", []).append({} if value is None else {"Rule": value})
             if value is None:
                 continue
             if name in ("Rule", "RefNonRuleId"):
-                self.lines.setdefault(f"rule {value}", line_of(child))
+                self.lines.setdefault(shared(f"rule {value}"), line_of(child))
             if name == "StartDate" or name in HOLD_FIELDS:
                 block.setdefault("Rules", [{}])[-1][name] = value
             elif name == "RefNonRuleId":
