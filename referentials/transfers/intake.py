@@ -1,6 +1,5 @@
 """Reading a transfer, and all the checks that depend on nothing that a write could change."""
 
-import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -20,8 +19,6 @@ from referentials.transfers.manifest import Manifest, ManifestUnit, read_manifes
 from referentials.transfers.package import PackageFile, is_package, read_package
 from referentials.transfers.structure import Structure, link_up
 from referentials.units.description import unit_term_types
-
-_READ_MEANWHILE_BYTES = 48 * 2**20
 
 
 @dataclass(frozen=True)
@@ -56,10 +53,11 @@ class Transfer:
 async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Sending, report: Report) -> Transfer | None:
     try:
         content, files = await _unpacked(await apart(file), sending, report)
-        manifest = await _checked_and_read(caller, content, report)
+        await _check_grammars(caller, content, report)
+        term_types = await unit_term_types(caller.view.store)
 
         def read() -> Transfer:
-            faults = report.sequel()
+            manifest, faults = read_manifest(content, term_types, caller.tenant), report.sequel()
             if is_misdeclared(content):
                 message = "Vitam would not read this file: save it as UTF-8, with nothing before its XML declaration"
                 faults.warn(Reason.MALFORMED_FILE, message, Place(line=1))
@@ -89,22 +87,8 @@ async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[b
     return content, files
 
 
-async def _checked_and_read(caller: Caller, content: bytes, report: Report) -> Manifest:
-    """Another process checks it. Of the largest, its tree there and its units here must not be in memory together."""
-    term_types = await unit_term_types(caller.view.store)
-    checking = asyncio.ensure_future(_check_grammars(caller, content, report))
-    try:
-        if len(content) > _READ_MEANWHILE_BYTES:
-            await checking
-        return await apart(read_manifest, content, term_types, caller.tenant)
-    except asyncio.CancelledError:
-        checking.cancel()
-        raise
-    finally:
-        await checking  # Its faults come first.
-
-
 async def _check_grammars(caller: Caller, content: bytes, report: Report) -> None:
+    """Before the manifest is read here, so that its tree there and its units here are never in memory together."""
     store = caller.view.store
     external = await store.find(OntologyTerm, {"Origin": TermOrigin.EXTERNAL})
     names = {name for term in external for name in (term["Identifier"], term.get("SedaField")) if name}
