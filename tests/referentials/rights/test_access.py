@@ -6,6 +6,7 @@ import pytest
 
 from graph.parts.guard import Guard
 from graph.schema import build_schema
+from referentials.administration.opening import admit_admin_key
 from referentials.rights.permissions import PERMISSIONS
 from tests.harness.api import Name, accepted, faults, literal, notice
 from tests.harness.manifests import manifest
@@ -314,3 +315,10 @@ async def test_a_context_that_is_not_controlled_adds_units_without_naming_a_cont
 async def test_a_contract_that_filters_by_rule_is_told_that_this_is_not_enforced(api):
     result = await api.load("ACCESS_CONTRACTS", [notice("A", RuleCategoryToFilter=["AccessRule"]), notice("B")])
     assert faults(result, "index", "field", kind="warnings") == [(0, "RuleCategoryToFilter")]
+
+
+async def test_an_admin_key_that_has_expired_is_not_said_to_work(alone):
+    secret = "a-second-key-of-the-administrator"
+    assert await admit_admin_key(alone.base, secret) and await admit_admin_key(alone.base, secret)
+    await alone.mongo["ApiKey"].update_many({}, {"$set": {"ExpiresAt": "2001-01-01T00:00:00.000"}})
+    assert not await admit_admin_key(alone.base, secret)

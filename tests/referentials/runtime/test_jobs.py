@@ -160,3 +160,10 @@ async def test_upkeep_stops_even_if_a_chore_loses_its_cancellation():
     await asyncio.sleep(0)
     await asyncio.wait_for(stop_upkeep([task]), 30)
     assert task.cancelled()
+
+
+async def test_an_export_is_held_to_the_time_of_a_job(api, site, monkeypatch):
+    await api.load("AGENCIES", "Identifier,Name\nA,Un")
+    monkeypatch.setattr(site.base.jobs, "seconds", 0)
+    answer = await api.export("agencies", format="xlsx")
+    assert (answer.status_code, answer.json()["errors"][0]["extensions"]["code"]) == (413, "LIMIT_EXCEEDED")
