@@ -31,3 +31,7 @@ def test_the_server_is_not_root_and_mongodb_is_not_published():
 
 def test_the_image_of_mongodb_can_be_chosen():
     assert COMPOSE["services"]["mongo"]["image"] == "${MONGO_IMAGE:-mongo:7.0}"
+
+
+def test_the_consoles_lock_file_holds_no_address():
+    assert "://" not in (ROOT / "console" / "package-lock.json").read_text(), "remove npm's `funding` entries"
