@@ -1,6 +1,5 @@
 // A unit's metadata has any shape, so its form follows the values that it has.
 import { Fieldset, Select, Stack } from "@mantine/core";
-import { COLLECTIONS } from "../collections";
 import { choice, type Field, prose, type Row, reference, text } from "../collections/declaration";
 import { useUnitFields } from "../parts/unitFields";
 import { t } from "../words";
@@ -24,7 +23,7 @@ function emptied(value: unknown): unknown {
 
 /** Offers the fields that may lie under `path`. */
 function AddField({ path, value, onChange }: Omit<Bound<Row>, "faults"> & { path: string[] }) {
-  const { fields, byPath, nameOf } = useUnitFields(!path.length);
+  const { fields, byPath, nameOf } = useUnitFields({ isFresh: !path.length });
   const start = path.map((step) => `${step}.`).join("");
   const data = fields
     .filter((field) => field.path.startsWith(start))
@@ -116,8 +115,8 @@ function Member({ path, value, faults, onChange }: Bound & { path: string[] }) {
   let field: Field = isProse ? prose : text;
   if (known?.values.length) field = choice(Object.fromEntries(known.values.map((each) => [each, each])));
   if (known?.type === "DATE" && !Array.isArray(value) && !String(value).includes("T")) field = { kind: "date" };
-  if (name === "Rule") field = reference(COLLECTIONS.FileRule.type);
-  if (name === "ArchiveUnitProfile") field = reference(COLLECTIONS.ArchiveUnitProfile.type);
+  if (name === "Rule") field = reference("FileRule");
+  if (name === "ArchiveUnitProfile") field = reference("ArchiveUnitProfile");
   const many = Array.isArray(value);
   const look = { label: nameOf(name), error: causesOf(faults) };
   const shown = many ? items.map(String) : value === "" ? null : value;

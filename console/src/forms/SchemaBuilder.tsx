@@ -45,7 +45,7 @@ function matching(fields: UnitField[], search: string) {
 }
 
 export function SchemaBuilder({ value, faults, onChange, profile }: Bound & { profile: Row }) {
-  const { fields: offered, byPath, labelOf } = useUnitFields(true);
+  const { fields: offered, byPath, labelOf } = useUnitFields({ isFresh: true });
   const mayDraft = useSession().may("list", COLLECTIONS.OntologyTerm);
   const [isJson, setJson] = useState(!mayDraft);
   const [search, setSearch] = useState("");

@@ -35,9 +35,9 @@ graphql(`
 type Change = Pick<PlanFragment, "kind" | "fields">;
 
 function Difference({ change, collection }: { change: Change; collection?: Collection }) {
-  const { nameOf } = useUnitFields();
   const declared = new Map(entries(collection?.fields).map(([name, field]) => [name.toLowerCase(), field]));
   const isUnit = collection?.type === "ArchiveUnit";
+  const { nameOf } = useUnitFields({ isNeeded: isUnit });
   const sides = { CREATED: ["after"], UPDATED: ["before", "after"], DELETED: ["before"] } as const;
 
   function show(name: string, value: unknown) {

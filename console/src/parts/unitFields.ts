@@ -11,8 +11,8 @@ const UNIT_FIELDS = graphql(
 );
 
 /** `isFresh` is for a form, which must offer a term that was just added. */
-export function useUnitFields(isFresh = false) {
-  const skip = !useSession().may("list", COLLECTIONS.OntologyTerm);
+export function useUnitFields({ isFresh = false, isNeeded = true } = {}) {
+  const skip = !useSession().may("list", COLLECTIONS.OntologyTerm) || !isNeeded;
   const { data } = useQuery(UNIT_FIELDS, { skip, fetchPolicy: isFresh ? "cache-and-network" : "cache-first" });
   return useMemo(() => {
     const names = new Map([

@@ -55,6 +55,8 @@ export function Edit({ collection }: { collection: Collection }) {
   );
 }
 
+const deservesALook = ({ impact, warnings }: Written) => impact.length > 0 || warnings.length > 0;
+
 type Draft = { base: Row; values: Row };
 
 /** What was typed outlives a reload, a detour or an expired sign-in. `base` is the record that it started from. */
@@ -89,7 +91,7 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
   });
   const mode = modes.data?.viewer.tenant?.identifierMode;
   const isUnit = collection.type === "ArchiveUnit";
-  const unitFields = useUnitFields();
+  const unitFields = useUnitFields({ isNeeded: isUnit });
   const labelOf = isUnit ? unitFields.labelOf : undefined;
   const depth = isUnit ? 99 : 1;
 
@@ -135,7 +137,7 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
         dryRun,
       });
     });
-    if (!plan?.ok || plan.impact.length || plan.warnings.length) return;
+    if (!plan?.ok || deservesALook(plan)) return;
     const done = await write.confirm();
     if (done?.ok) finish(done);
   }
@@ -158,7 +160,7 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
     </Group>
   );
   const { plan } = write;
-  const needsReview = !!plan?.ok && (plan.impact.length > 0 || plan.warnings.length > 0 || !!write.error);
+  const needsReview = !!plan?.ok && (deservesALook(plan) || !!write.error);
 
   return (
     <Page

@@ -78,7 +78,7 @@ function SearchBox() {
         placeholder={t("Search everything")}
         leftSection={<Search />}
         maxLength={500}
-        value={isSearching || typed !== undefined ? (typed ?? shown) : ""}
+        value={typed ?? shown}
         onBlur={() => setTyped(undefined)}
         onChange={(event) => {
           setTyped(event.target.value);
