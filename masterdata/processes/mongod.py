@@ -30,6 +30,9 @@ _START_SECONDS = 300
 _STOP_SECONDS = 60
 _NEEDED_MEGABYTES = 300
 _LARGEST_LOG = 20 * 2**20
+# Shares of the cache, in percent. A transaction may take three quarters of a trigger (20 and 10 by default). Past a
+# target (5 and 2.5), WiredTiger keeps a core busy rewriting pages that it cannot let go before their commit.
+_EVICTION = [f"eviction_{kind}_{bound}" for kind in ("dirty", "updates") for bound in ("trigger=60", "target=30")]
 
 log = logging.getLogger("masterdata.mongod")
 
@@ -121,8 +124,7 @@ class _Mongod:
             *("--setParameter", "transactionLifetimeLimitSeconds=300"),
             *("--setParameter", "diagnosticDataCollectionEnabled=false"),
             *(("--wiredTigerCacheSizeGB", str(self._cache_mb / 1024)) if self._cache_mb else ()),
-            # A transaction may take three quarters of these shares of the cache, which are 20 and 10% by default.
-            *("--wiredTigerEngineConfigString", "eviction_dirty_trigger=60,eviction_updates_trigger=60"),
+            *("--wiredTigerEngineConfigString", ",".join(_EVICTION)),
         ]
         with self._log.open("ab") as output:
             log_start = output.tell()
