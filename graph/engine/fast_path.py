@@ -2,12 +2,13 @@
 
 graphql-core builds an info object, a path and arguments for every field of every object. Most fields here
 only read a key of a row, so a selection made of those, and of links whose targets are in memory, is
-compiled once into plain closures. A query that only looks such records up needs no executor at all.
+compiled once into plain closures. A query of lookups and lists with such selections needs no executor at all.
 
 The closures hold no data and no right, which come with each call. Whenever one meets anything out of the
 ordinary it raises, and the stock executor does that field again, with its usual errors.
 """
 
+import asyncio
 from collections.abc import Callable
 from typing import Any
 
@@ -15,24 +16,26 @@ from graphql import (
     GraphQLBoolean,
     GraphQLEnumType,
     GraphQLID,
+    GraphQLInt,
     GraphQLList,
     GraphQLNonNull,
     GraphQLObjectType,
     GraphQLString,
-    StringValueNode,
     Undefined,
     VariableNode,
+    coerce_input_literal,
+    coerce_input_value,
     get_nullable_type,
     is_abstract_type,
     is_leaf_type,
-    print_ast,
+    value_from_ast_untyped,
 )
 from graphql.execution import Executor
 from graphql.execution.collect_fields import FieldDetailsList, collect_fields
 from graphql.pyutils import Path
 from strawberry.schema.schema_converter import GraphQLCoreConverter
 
-from graph.parts.fields import FROM_MEMORY, KEY
+from graph.parts.fields import DIRECTLY, FROM_MEMORY, KEY
 
 Reader = Callable[[Any, Any], Any]
 """From a value and the request's context to a part of the answer."""
@@ -42,6 +45,8 @@ Plans = dict[tuple[object, ...], Step | None]
 """By type and field nodes. It holds for one document, and one set of values of its @skip and @include."""
 
 _AS_STORED: dict[Any, type] = {GraphQLString: str, GraphQLID: str, GraphQLBoolean: bool}
+_PLAIN = (GraphQLString, GraphQLID, GraphQLInt)
+"""The types of the arguments that a resolver takes as they are, and that cannot change what is selected."""
 
 
 class FastExecutor(Executor[Any]):
@@ -82,22 +87,49 @@ class FastExecutor(Executor[Any]):
                 pass
         return super().complete_value(return_type, field_details_list, info, path, result, position_context)
 
-    def lookups(self) -> Reader | None:
-        """The reader of a whole query, from its variables as they were sent. They must all be texts."""
-        root, declared = self.schema.query_type, self.operation.variable_definitions or ()
-        if root is None or any(print_ast(each.type).rstrip("!") not in ("String", "ID") for each in declared):
+    def whole_query(self, check_cost: Callable[[Any], None]) -> Reader | None:
+        """An awaited reader of the query, from its variables as they were sent."""
+        root = self.schema.query_type
+        signatures: list[Any] = [each.signature for each in self.variable_values.sources.values()]
+        if root is None or any(get_nullable_type(each.type) not in _PLAIN for each in signatures):
             return None
-        names = [each.variable.name.value for each in declared]
         selected = collect_fields(self.schema, self.fragments, self.variable_values, root, self.operation, True)[0]
-        read = self._object(root, selected, self._lookup)
+        fields = [reader for details in selected.values() if (reader := self._root_field(root, details))]
+        defaults = {each.name: each.default and value_from_ast_untyped(each.default.literal) for each in signatures}
+        has_sizes = any(get_nullable_type(each.type) is GraphQLInt for each in signatures)
 
-        def read_query(variables: Any, context: Any) -> Any:
-            for name in names:
-                if type(variables[name]) is not str:
-                    raise LookupError
-            return read and read(variables, context)
+        async def read_query(sent: Any, context: Any) -> dict[str, Any]:
+            given = defaults | sent
+            variables = {each.name: coerce_input_value(given[each.name], each.type) for each in signatures}
+            if Undefined in variables.values():
+                raise LookupError
+            if has_sizes:
+                check_cost(variables)
+            if len(fields) == 1:
+                return dict.fromkeys(selected, await fields[0](variables, context))
+            return dict(
+                zip(selected, await asyncio.gather(*(each(variables, context) for each in fields)), strict=True)
+            )
 
-        return read and read_query
+        return read_query if len(fields) == len(selected) else None
+
+    def _root_field(self, root: GraphQLObjectType, details: FieldDetailsList) -> Reader | None:
+        node = details[0].node
+        if (field := root.fields.get(node.name.value)) is None or not (resolve := _metadata(field).get(DIRECTLY)):
+            return None
+        given, complete = (
+            {each.name.value: each.value for each in node.arguments or ()},
+            self._value(field.type, details),
+        )
+        if complete is None or any(get_nullable_type(field.args[name].type) not in _PLAIN for name in given):
+            return None
+        named = [(name, value.name.value) for name, value in given.items() if isinstance(value, VariableNode)]
+        fixed = {name: coerce_input_literal(value, field.args[name].type) for name, value in given.items()}
+
+        async def read_field(variables: Any, context: Any) -> Any:
+            return complete(await resolve(fixed | {name: variables[each] for name, each in named}, context), context)
+
+        return read_field
 
     def _step(
         self, kind: Any, details: FieldDetailsList, compile_step: Callable[[Any, FieldDetailsList], Step | None]
@@ -111,23 +143,13 @@ class FastExecutor(Executor[Any]):
         reader = self._value(kind, details)
         return reader and (None, None, reader)
 
-    def _lookup(self, root: GraphQLObjectType, details: FieldDetailsList) -> Step | None:
-        """A root field that is given its key alone. The variables stand for its row."""
-        given, step = [each.value for each in details[0].node.arguments or ()], self._field(root, details)
-        match step, given:
-            case (_, _, reader), [VariableNode() as variable]:
-                return variable.name.value, None, reader
-            case (_, _, reader), [StringValueNode(value=key)]:
-                return None, None, lambda variables, context: reader(key, context)
-        return None if given else step
-
     def _field(self, parent: GraphQLObjectType, details: FieldDetailsList) -> Step | None:
         name = details[0].node.name.value
         if name == "__typename":
             return None, None, lambda row, context: parent.name
         if (field := parent.fields.get(name)) is None:  # Introspection.
             return None
-        metadata = getattr(field.extensions.get(GraphQLCoreConverter.DEFINITION_BACKREF), "metadata", {})
+        metadata = _metadata(field)
         complete = self._value(field.type, details) if KEY in metadata or FROM_MEMORY in metadata else None
         if complete is None:
             return None
@@ -152,10 +174,10 @@ class FastExecutor(Executor[Any]):
         if is_abstract_type(kind):
             readers: Any = {each.name: self._present(each, details) for each in self.schema.get_possible_types(kind)}
             return lambda row, context: readers[row["__typename"]](row, context)
-        return self._object(kind, self.collect_subfields(kind, details).grouped_field_set, self._field)
+        return self._object(kind, self.collect_subfields(kind, details).grouped_field_set)
 
-    def _object(self, kind: Any, selected: Any, compile_step: Callable[..., Step | None]) -> Reader | None:
-        steps = [(name, *step) for name, each in selected.items() if (step := self._step(kind, each, compile_step))]
+    def _object(self, kind: Any, selected: Any) -> Reader | None:
+        steps = [(name, *step) for name, each in selected.items() if (step := self._step(kind, each, self._field))]
         if not steps or len(steps) < len(selected):
             return None
 
@@ -167,6 +189,10 @@ class FastExecutor(Executor[Any]):
             return answer
 
         return read_object
+
+
+def _metadata(field: Any) -> Any:
+    return getattr(field.extensions.get(GraphQLCoreConverter.DEFINITION_BACKREF), "metadata", {})
 
 
 def _leaf_reader(kind: Any) -> Reader:

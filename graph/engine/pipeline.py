@@ -55,7 +55,7 @@ class Prepared:
     size: int
     plans: LRUCache[frozenset[tuple[str, bool]], Plans] = field(default_factory=lambda: LRUCache(4))
     """For each set of values of the Boolean variables, which alone can change what is selected."""
-    lookups: list[Reader | None] = field(default_factory=list)
+    readers: list[Reader | None] = field(default_factory=list)
     """Once the query has been run: its reader, if it needs no executor."""
 
     @property
@@ -127,16 +127,16 @@ class Engine:
             prepared.cost.check(values)
         except GraphQLError as error:
             raise BadRequest(error) from None
-        if isinstance(executor, FastExecutor) and prepared.kind is OperationType.QUERY and not prepared.lookups:
+        if isinstance(executor, FastExecutor) and prepared.kind is OperationType.QUERY and not prepared.readers:
             with contextlib.suppress(GraphQLError, RecursionError):  # The executor will meet it too, and tell.
-                prepared.lookups.append(executor.lookups())
+                prepared.readers.append(executor.whole_query(prepared.cost.check))
         return executor
 
     async def run(self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller) -> ExecutionResult:
         """A query or a mutation. Raises BadRequest."""
-        for read in filter(None, prepared.lookups):
+        for read in filter(None, prepared.readers):
             try:
-                return ExecutionResult(read(variables or {}, RequestContext(caller)))
+                return ExecutionResult(await read(variables or {}, RequestContext(caller)))
             except Exception:
                 break  # The executor does it again, and puts what is amiss into words.
         WRITING.set(prepared.kind is OperationType.MUTATION)

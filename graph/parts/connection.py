@@ -37,7 +37,7 @@ async def _total_count(root: Row) -> Any:
 @strawberry.type(description="A page of a list.")
 class Connection(Generic[T]):
     nodes: list[T] = stored("Nodes", "The items of the page.")
-    edges: list[Edge[T]] = computed(_edges, "The items, each with its cursor.")
+    edges: list[Edge[T]] = computed(_edges, "The items, each with its cursor.", lambda root, context: _edges(root))
     page_info: PageInfo = stored("PageInfo", "How to go on.")
     total_count: int = computed(_total_count, "How many items the whole list holds.")
 

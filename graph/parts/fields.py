@@ -15,10 +15,9 @@ from models.vocabulary import Row
 KEY = "key"
 """In a field's metadata: the key of the row that holds its value."""
 FROM_MEMORY = "from memory"
-"""In a field's metadata: a function of the row (for a root field, of its key) and the context.
-
-It answers at once, or raises.
-"""
+"""In a field's metadata: a function of the row and the context. It answers at once, or raises."""
+DIRECTLY = "directly"
+"""In a root field's metadata: its guard and its resolver, as one function of the arguments and the context."""
 
 
 class _RowField(StrawberryField):
@@ -38,8 +37,11 @@ def stored(key: str, description: str) -> Any:
     return _RowField(description=description, metadata={KEY: key})
 
 
-def computed(resolver: Callable[..., Any], description: str) -> Any:
-    return strawberry.field(resolver=resolver, description=description)
+def computed(
+    resolver: Callable[..., Any], description: str, from_memory: Callable[[Row, Any], Any] | None = None
+) -> Any:
+    metadata = {FROM_MEMORY: from_memory} if from_memory else {}
+    return strawberry.field(resolver=resolver, description=description, metadata=metadata)
 
 
 def given(key: str, description: str, *, default: object = strawberry.UNSET, name: str | None = None) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import strawberry
@@ -11,7 +12,7 @@ from strawberry.types.field import StrawberryField
 from strawberry.utils.await_maybe import await_maybe
 from strawberry.utils.str_converters import to_camel_case
 
-from graph.parts.fields import FROM_MEMORY
+from graph.parts.fields import DIRECTLY
 from graph.parts.paths import has_problems, with_paths
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import FULL_ACCESS
@@ -52,6 +53,14 @@ class Guard(FieldExtension):
         self._names = {
             each.python_name: each.graphql_name or to_camel_case(each.python_name) for each in field.arguments
         }
+        self._python_names = {name: own for own, name in self._names.items()}
+        self._resolver: Any = field.base_resolver
+
+    def directly(self, arguments: Mapping[str, Any], context: Any) -> Any:
+        """For the fast path, which goes round Strawberry, but not round the check."""
+        kwargs = {self._python_names[name]: value for name, value in arguments.items() if value is not None}
+        self.need.check(context.caller, kwargs)
+        return self._resolver.wrapped_func(SimpleNamespace(context=context), **kwargs)
 
     async def resolve_async(
         self, next_: AsyncExtensionResolver, source: Any, info: strawberry.Info, **kwargs: Any
@@ -72,17 +81,11 @@ class Guard(FieldExtension):
         return result
 
 
-def query(need: Need, description: str, from_memory: Callable[[Caller, str], Any] | None = None) -> Any:
-    """`from_memory` is for the fast path, which goes round the extension, and so gets the same check here."""
-
-    def guarded(key: str, context: Any) -> Any:
-        need.check(context.caller, {})
-        return from_memory and from_memory(context.caller, key)
-
-    metadata = {FROM_MEMORY: guarded} if from_memory else {}
-    return strawberry.field(
-        description=f"{description} Needs {need.text}.", extensions=[Guard(need)], metadata=metadata
-    )
+def query(need: Need, description: str, *, is_plain: bool = False) -> Any:
+    """A plain field's resolver only reads records, and its arguments of text or numbers have no default but null."""
+    guard = Guard(need)
+    metadata = {DIRECTLY: guard.directly} if is_plain else {}
+    return strawberry.field(description=f"{description} Needs {need.text}.", extensions=[guard], metadata=metadata)
 
 
 def mutation(need: Need, description: str) -> Any:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import strawberry
 
-from graph.parts.fields import FROM_MEMORY, RowType, stored
+from graph.parts.fields import RowType, computed, stored
 from models.base_document import Stored
 from models.storage.past import AS_OF, AT_VERSION
 from models.vocabulary import Row
@@ -59,7 +59,7 @@ def node_id_of(resource: Resource) -> Any:
     def resolve(root: Row) -> Any:
         return node_id(root)
 
-    return strawberry.field(resolve, description=_ABOUT, metadata={FROM_MEMORY: node_id})
+    return computed(resolve, _ABOUT, node_id)
 
 
 def as_node(document: type[Stored], row: Row | None) -> Row | None:

@@ -4,12 +4,10 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
-import strawberry
-
 from graph.engine.request_context import Info, RequestContext
 from graph.parts.arguments import After, First
 from graph.parts.connection import connection
-from graph.parts.fields import FROM_MEMORY, computed
+from graph.parts.fields import computed
 from models.base_document import Stored
 from models.storage.paging import Ordering, Window
 from models.storage.past import AS_OF
@@ -71,9 +69,7 @@ def link(key: str, target: Resource, description: str, *, many: bool = False) ->
         context.count_links(len(rows))
         return rows if many else next(iter(rows), None)
 
-    return strawberry.field(
-        resolve, description=description, metadata={} if target in UNDER_CONTRACT else {FROM_MEMORY: from_memory}
-    )
+    return computed(resolve, description, None if target in UNDER_CONTRACT else from_memory)
 
 
 def links(key: str, target: Resource, description: str) -> Any:

@@ -25,8 +25,6 @@ from models.storage.paging import Order, Ordering, Window
 from referentials.declaration import Referential
 from referentials.editing import edits
 from referentials.reads import lookups
-from referentials.rights.caller import Caller
-from referentials.rights.perimeter import UNDER_CONTRACT
 from referentials.rights.record_kinds import Resource
 from referentials.runtime.jobs import apart_if_large
 
@@ -48,14 +46,8 @@ def lookup(resource: Resource, key_name: str = "identifier", key_type: Any = str
     async def resolve(info: Info, key: str, version: Version = None, as_of: AsOf = None) -> Any:
         return await lookups.lookup(info.context.caller, resource, key, version, as_of)
 
-    def from_memory(caller: Caller, key: str) -> Any:
-        return caller.view.in_memory(resource.document)[key]
-
-    need, description = (
-        need or to_read(resource, resource.read_permission),
-        f"One {resource.noun}, or null if there is none.",
-    )
-    return query(need, description, None if resource in UNDER_CONTRACT else from_memory)(resolve)
+    need = need or to_read(resource, resource.read_permission)
+    return query(need, f"One {resource.noun}, or null if there is none.", is_plain=True)(resolve)
 
 
 def listing(resource: Resource, filter_type: Any) -> Any:
@@ -74,7 +66,8 @@ def listing(resource: Resource, filter_type: Any) -> Any:
         wanted = await apart_if_large(as_criteria, filter, info.context)
         return connection(await lookups.page(info.context.caller, resource, window, wanted, search))
 
-    return query(to_read(resource, resource.list_permission), f"Each {resource.noun}, a page at a time.")(resolve)
+    need = to_read(resource, resource.list_permission)
+    return query(need, f"Each {resource.noun}, a page at a time.", is_plain=True)(resolve)
 
 
 def creation(referential: Referential, input_type: Any) -> Any:
@@ -125,4 +118,4 @@ def plain_listing(need: Need, resource: Resource, filter_type: Any, ordering: Or
         wanted = await apart_if_large(as_criteria, filter, info.context)
         return connection(await lookups.page(info.context.caller, resource, window, wanted))
 
-    return query(need, description)(resolve)
+    return query(need, description, is_plain=True)(resolve)

@@ -42,6 +42,8 @@ class Page:
 async def lookup(
     caller: Caller, resource: Resource, key: str, version: int | None = None, as_of: str | None = None
 ) -> Row | None:
+    if version is None and as_of is None and resource not in UNDER_CONTRACT:
+        return await caller.view.get(resource.document, key)
     if version is None:
         return (await by_key(caller, resource, [key], caller.view.tenant, as_of)).get(key)
     if as_of is not None:

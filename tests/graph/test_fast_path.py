@@ -106,36 +106,58 @@ async def test_generated_queries_get_the_same_answer(site, callers, query, calle
         assert await answer(FAST, *request) == await answer(STOCK, *request)
 
 
-LOOKUPS = {"ingestContract": "IngestContract", "profile": "Profile", "context": "Context"}
-keys = st.sampled_from(["IC-000001", "IC-000002", "PR-000001", "CT-000001", "absent", 1, None])
+LINKS = {"ingestContract": "archiveProfiles { nodeId format }", "context": "securityProfile { name }", "profile": ""}
+keys = st.sampled_from(["IC-000001", "IC-000002", "PR-000001", "CT-000001", "absent", "dossier", 1, None])
+numbers = st.sampled_from([0, 1, 2, 2.0, -1, 1_001, 2**31, "1", True, None])
 
 
 @st.composite
-def lookups(draw):
-    """Mostly of what needs no executor: stored fields, and links to records."""
-    parts = ["__typename"]
-    for rank, root in enumerate(draw(st.lists(st.sampled_from(sorted(LOOKUPS)), min_size=1, max_size=2))):
-        key = draw(st.sampled_from(["$key", "$key", '"IC-000001"'])) if rank else "$key"
-        link = {"ingestContract": "archiveProfiles { nodeId format }", "context": "securityProfile { name }"}
-        more = draw(st.sampled_from(["", link.get(root, ""), "history { totalCount }", "... on Node { nodeId }"]))
-        parts.append(f"field{rank}: {root}(identifier: {key}) {{ name status lastUpdate {more} }}")
-    kind = draw(st.sampled_from(["String!", "String!", 'String = "IC-000002"']))
-    return f"query($key: {kind}) @experimental_disableErrorPropagation {{ {' '.join(parts)} }}"
+def plain_queries(draw):
+    """Mostly of what needs no executor: lookups and lists of stored fields, and of links to records."""
+    parts = []
+    for rank, root in enumerate(draw(st.lists(st.sampled_from(sorted(LINKS)), min_size=1, max_size=2))):
+        more = draw(st.sampled_from(["", LINKS[root], LINKS[root], "... on Node { nodeId }", "history { totalCount }"]))
+        record = f"{{ name status lastUpdate {more} }}"
+        if draw(st.booleans()):
+            given = draw(st.sampled_from(["$key", "$key", '"IC-000001"', "$key, version: $number"]))
+            parts.append(f"field{rank}: {root}(identifier: {given}) {record}")
+        else:
+            given = draw(st.sampled_from(["first: $number", "last: 1", "search: $key", "first: null, after: $key"]))
+            page = draw(st.sampled_from([f"nodes {record}", f"edges {{ cursor node {record} }}"]))
+            parts.append(f"field{rank}: {root}s({given}) {{ {page} pageInfo {{ hasNextPage endCursor }} }}")
+    kinds = {"$key": ["String!", 'String = "IC-000002"'], "$number": ["Int", "Int!", "Int = 1"]}
+    body = " ".join(parts)
+    declared = " ".join(f"{name}: {draw(st.sampled_from(kinds[name]))}" for name in kinds if name in body)
+    return f"query{declared and f'({declared})'} @experimental_disableErrorPropagation {{ {body} }}"
 
 
-@settings(max_examples=50)
-@given(lookups(), st.lists(st.fixed_dictionaries({}, optional={"key": keys}), min_size=1, max_size=3))
-async def test_lookups_without_an_executor_get_the_same_answer(site, callers, query, sent):
-    async def outcome(*request):
-        try:
-            return await answer(*request)
-        except BadRequest as refusal:
-            return [error.formatted for error in refusal.errors]
+async def outcome(*request):
+    try:
+        return await answer(*request)
+    except BadRequest as refusal:
+        return [error.formatted for error in refusal.errors]
 
-    for variables in ({"key": "IC-000001"}, *sent):
+
+@settings(max_examples=80)
+@given(plain_queries(), st.lists(st.fixed_dictionaries({}, optional={"key": keys, "number": numbers}), max_size=3))
+async def test_queries_without_an_executor_get_the_same_answer(site, callers, query, sent):
+    for variables in ({"key": "IC-000001", "number": 0}, *sent):
         for credentials in (*callers, replace(callers[0], tenant=None), replace(callers[0], tenant="1")):
             request = (query, site, credentials, variables)
             assert await outcome(STOCK, *request) == await outcome(FAST, *request)
+
+
+async def test_a_query_without_an_executor_keeps_to_the_limit_on_cost(site, callers):
+    links = " ".join(f"link{rank}: archiveProfiles {{ name }}" for rank in range(100))
+    request = (
+        FAST,
+        f"query($size: Int) {{ ingestContracts(first: $size) {{ nodes {{ {links} }} }} }}",
+        site,
+        callers[0],
+    )
+    assert (await outcome(*request, {"size": 5}))[1] == []
+    [refusal] = await outcome(*request, {"size": 1_000})
+    assert refusal["extensions"]["code"] == "LIMIT_EXCEEDED"
 
 
 @pytest.mark.parametrize(
@@ -155,7 +177,7 @@ async def test_a_damaged_row_gives_the_same_errors(api, site, callers, damage):
 
 async def test_a_page_in_memory_is_read_without_the_stock_executor(site, callers, monkeypatch):
     query, generic, stock = (
-        "{ ingestContracts { nodes { name status archiveProfiles { name lastUpdate } } } }",
+        "{ ingestContracts(orderBy: NAME) { nodes { name status archiveProfiles { name lastUpdate } } } }",
         [],
         Executor.execute_field,
     )
@@ -167,9 +189,17 @@ async def test_a_page_in_memory_is_read_without_the_stock_executor(site, callers
     assert generic == ["ingestContracts"]
 
 
-async def test_a_lookup_in_memory_builds_no_executor(site, callers, monkeypatch):
-    query = "query($key: String!) { ingestContract(identifier: $key) { archiveProfiles { name } fileFormats { id } } }"
-    request = (FAST, query, site, callers[0], {"key": "IC-000001"})
+@pytest.mark.parametrize(
+    "root",
+    [
+        "ingestContract(identifier: $key) { archiveProfiles { name } fileFormats { id } }",
+        "ingestContracts(first: 2, search: $key) { edges { cursor node { archiveProfiles { name } } } }",
+        "profiles { nodes { name } pageInfo { endCursor } } archiveUnit(id: $key) { nodeId }",
+    ],
+)
+async def test_lookups_and_lists_build_no_executor(site, callers, monkeypatch, root):
+    kind = "ID" if "archiveUnit" in root else "String"
+    request = (FAST, f"query($key: {kind}!) {{ {root} }}", site, callers[0], {"key": "IC-000001"})
     first = await answer(*request)
     monkeypatch.setattr(Executor, "build", None)
     assert await answer(*request) == first
