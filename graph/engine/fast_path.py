@@ -169,26 +169,34 @@ class FastExecutor(Executor[Any]):
         if is_leaf_type(kind):
             return _leaf_reader(kind)
         if isinstance(kind, GraphQLList):
+            if isinstance(kind.of_type, GraphQLNonNull) and isinstance(kind.of_type.of_type, GraphQLObjectType):
+                return self._objects(kind.of_type.of_type, details)
             item = self._value(kind.of_type, details)
             return item and (lambda values, context: [item(each, context) for each in list.__iter__(values)])
         if is_abstract_type(kind):
             readers: Any = {each.name: self._present(each, details) for each in self.schema.get_possible_types(kind)}
             return lambda row, context: readers[row["__typename"]](row, context)
-        return self._object(kind, self.collect_subfields(kind, details).grouped_field_set)
+        read = self._objects(kind, details)
+        return read and (lambda row, context: read([row], context)[0])
 
-    def _object(self, kind: Any, selected: Any) -> Reader | None:
+    def _objects(self, kind: GraphQLObjectType, details: FieldDetailsList) -> Reader | None:
+        """For a list of rows, which spares a call for each."""
+        selected = self.collect_subfields(kind, details).grouped_field_set
         steps = [(name, *step) for name, each in selected.items() if (step := self._step(kind, each, self._field))]
         if not steps or len(steps) < len(selected):
             return None
 
-        def read_object(row: Any, context: Any) -> dict[str, Any]:
-            answer = {}
-            for name, key, as_stored, reader in steps:
-                value = row if key is None else row.get(key)
-                answer[name] = value if type(value) is as_stored else reader(value, context)
-            return answer
+        def read_objects(rows: Any, context: Any) -> list[dict[str, Any]]:
+            answers = []
+            for row in list.__iter__(rows):
+                answer = {}
+                for name, key, as_stored, reader in steps:
+                    value = row if key is None else row.get(key)
+                    answer[name] = value if type(value) is as_stored else reader(value, context)
+                answers.append(answer)
+            return answers
 
-        return read_object
+        return read_objects
 
 
 def _metadata(field: Any) -> Any:

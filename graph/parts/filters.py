@@ -43,22 +43,22 @@ def filter_input(cls: T) -> T:
 
 def as_criteria(filter_input: Any, context: RequestContext | None = None) -> dict[str, Criterion]:
     """Its branches count towards the limit of the request's `context`."""
+    return _criteria(as_row(filter_input), context, 0) if filter_input else {}
 
-    def read(row: Row, depth: int) -> dict[str, Criterion]:
-        if depth and context:
-            context.count_branch(depth)
-        criteria: dict[str, Criterion] = {}
-        for key, value in row.items():
-            if value is None:
-                continue
-            if key == _OR:
-                criteria[key] = AnyOf([read(each, depth + 1) for each in value])
-            elif key == _NOT:
-                criteria[key] = Not(read(value, depth + 1))
-            elif isinstance(value, dict):
-                criteria[key] = Text(**value) if value.keys() <= vars(Text()).keys() else Period(**value)
-            else:
-                criteria[key] = Every(tuple(value)) if isinstance(value, list) else value
-        return criteria
 
-    return read(as_row(filter_input), 0) if filter_input else {}
+def _criteria(row: Row, context: RequestContext | None, depth: int) -> dict[str, Criterion]:
+    if depth and context:
+        context.count_branch(depth)
+    criteria: dict[str, Criterion] = {}
+    for key, value in row.items():
+        if value is None:
+            continue
+        if key == _OR:
+            criteria[key] = AnyOf([_criteria(each, context, depth + 1) for each in value])
+        elif key == _NOT:
+            criteria[key] = Not(_criteria(value, context, depth + 1))
+        elif isinstance(value, dict):
+            criteria[key] = Text(**value) if value.keys() <= vars(Text()).keys() else Period(**value)
+        else:
+            criteria[key] = Every(tuple(value)) if isinstance(value, list) else value
+    return criteria

@@ -58,14 +58,14 @@ def link(key: str, target: Resource, description: str, *, many: bool = False) ->
     document, is_shared = target.document, target.document.scope == "platform"
 
     def from_memory(root: Row, context: RequestContext) -> Any:
-        if document not in context.readable:
+        if (known := context.readable.get(document)) is None:
             context.caller.require_read(target)
-            context.readable[document] = context.caller.view.in_memory(document)
+            known = context.readable[document] = context.caller.view.in_memory(document)
         if AS_OF in root or not (is_shared or root["_tenant"] == context.caller.view.tenant):
             raise LookupError
-        rows = list(
-            map(context.readable[document].__getitem__, root[key] if many else [root[key]] if key in root else [])
-        )
+        rows = []
+        for each in root[key] if many else [root[key]] if key in root else []:
+            rows.append(known[each])
         context.count_links(len(rows))
         return rows if many else next(iter(rows), None)
 
