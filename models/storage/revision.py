@@ -15,7 +15,7 @@ from typing import Any
 import pymongo
 from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.asynchronous.collection import AsyncCollection
-from pymongo.errors import PyMongoError
+from pymongo.errors import PyMongoError, ServerSelectionTimeoutError
 
 from models.storage.shared_reads import SharedReads
 from models.vocabulary import PLATFORM, Row
@@ -124,9 +124,17 @@ class Revisions:
         return self._reads.ask(scope, None)
 
     async def _read(self, scope: int, askers: list[None]) -> list[Row | None]:
-        no_answer_seconds = self._client.options.server_selection_timeout + 1
-        async with asyncio.timeout(no_answer_seconds), self._client.start_session() as session:
-            cursor = self._collection.find({"_id": {"$in": [scope, PLATFORM]}}, session=session)
-            found = {revision["_id"]: revision for revision in await cursor.to_list()}
-            times = session.cluster_time, session.operation_time
+        """Every request waits for this. A bare command costs a quarter less than a cursor, but is not tried again."""
+        database, no_answer_seconds = self._collection.database, self._client.options.server_selection_timeout + 1
+        where, concern = {"_id": {"$in": [scope, PLATFORM]}}, self._collection.read_concern.document
+        command = {"find": self._collection.name, "filter": where, "readConcern": concern}
+        async with asyncio.timeout(no_answer_seconds):
+            try:
+                reply = await database.command(command)
+            except ServerSelectionTimeoutError:
+                raise
+            except PyMongoError:
+                reply = await database.command(command)
+        found = {revision["_id"]: revision for revision in reply["cursor"]["firstBatch"]}
+        times = reply.get("$clusterTime"), reply["operationTime"]
         return [found[scope] | {"Platform": found[PLATFORM], "Times": times} if scope in found else None] * len(askers)

@@ -1,18 +1,22 @@
 """Rows in memory: never stale, dropped one by one, and bounded."""
 
 import asyncio
+import contextlib
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pymongo.errors import AutoReconnect, NotPrimaryError, ServerSelectionTimeoutError
 
 from models.agency import Agency
 from models.profile import Profile
+from models.storage.database import Database
 from models.storage.paging import Ordering, Window
 from models.storage.record_cache import RecordCache
 from models.storage.store import Store
 from models.storage.view import View
 from tests.harness.api import accepted
+from tests.harness.inside import database_named
 
 
 def table(**names):
@@ -119,6 +123,31 @@ async def test_a_record_deleted_while_its_page_is_read_does_not_end_the_list(api
 
     monkeypatch.setattr(Store, "keys_of_each", then_delete)
     assert [row["Identifier"] for row in await view.page(Window(Ordering(Agency), 2))] == ["A", "C", "D"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "times", "is_served"),
+    [
+        (NotPrimaryError, 1, True),
+        (AutoReconnect, 1, True),
+        (AutoReconnect, 2, False),
+        (ServerSelectionTimeoutError, 1, False),
+    ],
+)
+async def test_a_revision_is_asked_for_once_more_as_the_driver_would(
+    api, mongo_url, monkeypatch, fault, times, is_served
+):
+    async with contextlib.aclosing(Database(database_named(mongo_url, "shared"))) as database:
+        own, faults = database.revisions._collection.database, [fault()] * times
+
+        async def command(asked, real=own.command):
+            if faults:
+                raise faults.pop()
+            return await real(asked)
+
+        monkeypatch.setattr(own, "command", command)
+        with contextlib.nullcontext() if is_served else pytest.raises(fault):
+            assert (await View.open(database, RecordCache(), api.tenant)).tenant == api.tenant
 
 
 def test_a_full_cache_drops_the_oldest_rows_of_its_largest_shelf():
