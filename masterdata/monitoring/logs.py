@@ -4,12 +4,24 @@ import asyncio
 import contextlib
 import logging
 import sys
+import time
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
 import orjson
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
+
+
+class RequestLine(logging.LogRecord):
+    """There is one for each request, so it skips looking up the file, thread and process, which no line shows."""
+
+    _COMMON = vars(logging.makeLogRecord({"name": "masterdata.request", "msg": "request"}))
+
+    def __init__(self, level: int, fields: dict[str, object]) -> None:
+        self.__dict__ = self._COMMON.copy()
+        self.created, self.fields = time.time(), fields
+        self.levelno, self.levelname = level, logging.getLevelName(level)
 
 
 class _JsonLines(logging.Formatter):
@@ -62,6 +74,3 @@ def configure(level: str) -> None:
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("masterdata").setLevel(level.upper())
     logging.captureWarnings(True)
-    # What no line shows need not be looked up for each request (the Logging HOWTO, "Optimization").
-    logging._srcfile = None
-    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False

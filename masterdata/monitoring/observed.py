@@ -60,5 +60,6 @@ class Observed:
                 "status": status,
                 "ms": round(seconds * 1000, 1),
             }
-            log.log(level, "request", extra={"fields": fields})
+            if log.isEnabledFor(level):
+                log.handle(logs.RequestLine(level, fields))
             logs.request_id.reset(token)
