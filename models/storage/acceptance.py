@@ -19,13 +19,20 @@ class _Bare:
     __slots__ = ("__dict__", "__pydantic_extra__", "__pydantic_fields_set__", "__pydantic_private__")
 
 
+_LEFT_OUT = ("custom_init", "post_init", "default_factory", "default_factory_takes_data")
+_INSTEAD: dict[str, Row] = {"model": {"cls": _Bare}, "default": {"default": None}}
+"""Nothing reads what validation builds, so no default need be copied into it."""
+
+
 def _on_bare_objects(schema: Any) -> Any:
     if isinstance(schema, list):
         return [_on_bare_objects(item) for item in schema]
     if not isinstance(schema, dict):
         return schema
-    copy = {key: _on_bare_objects(value) for key, value in schema.items() if key not in ("custom_init", "post_init")}
-    return copy | {"cls": _Bare} if schema.get("type") == "model" else copy
+    if schema.get("type") == "function-before" and schema["function"]["function"].__name__ == "fill_back_refs":
+        return _on_bare_objects(schema["schema"])  # Beanie's, for links, which no document here has.
+    copy = {key: _on_bare_objects(value) for key, value in schema.items() if key not in _LEFT_OUT}
+    return copy | _INSTEAD.get(str(schema.get("type")), {})
 
 
 @functools.cache
