@@ -44,13 +44,12 @@ class Commit:
         for change in self.changes:
             groups.setdefault((change["Collection"], change["Kind"]), []).append(change["Record"])
         for (name, kind), rows in groups.items():
-            if kind == ChangeKind.CREATED:
-                await store.insert(DOCUMENTS[name], rows)
-            elif kind == ChangeKind.UPDATED:
+            if kind == ChangeKind.UPDATED:
                 await store.replace(DOCUMENTS[name], rows)
-            else:
+            elif kind == ChangeKind.DELETED:
                 await store.delete(DOCUMENTS[name], rows)
-        await store.insert(Change, self.history())
+        created = [(DOCUMENTS[name], rows) for (name, kind), rows in groups.items() if kind == ChangeKind.CREATED]
+        await store.insert_each([*created, (Change, self.history())])
         for name in dict.fromkeys(item["Collection"] for item in self.supporting):
             rows = [item["Record"] for item in self.supporting if item["Collection"] == name]
             await store.replace(DOCUMENTS[name], rows, or_insert=True)

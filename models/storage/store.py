@@ -1,7 +1,9 @@
 """The tenant filter: the only way to a document is a store bound to one tenant."""
 
 import contextlib
+import itertools
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import bson
@@ -204,9 +206,16 @@ class Store:
         return found
 
     async def insert(self, document: type[Stored], rows: Iterable[Row]) -> None:
-        collection: AsyncCollection[Any] = self._collection(document)
-        encoded = (self._encoded(document, row) for row in rows)
-        await send_all(encoded, lambda batch: collection.insert_many(batch, session=self.session))
+        await self.insert_each([(document, rows)])
+
+    async def insert_each(self, groups: Iterable[tuple[type[Stored], Iterable[Row]]]) -> None:
+        """In one flow, so that a group is made while MongoDB stores the one before."""
+
+        async def send(batch: list[tuple[type[Stored], Any]]) -> None:
+            for document, run in itertools.groupby(batch, itemgetter(0)):
+                await self._collection(document).insert_many(map(itemgetter(1), run), session=self.session)
+
+        await send_all(((document, self._encoded(document, row)) for document, rows in groups for row in rows), send)
 
     async def replace(self, document: type[Stored], rows: Sequence[Row], *, or_insert: bool = False) -> None:
         # The hint spares MongoDB, for each row, a choice among all the indexes that start with the tenant.
