@@ -1,8 +1,11 @@
 """XML, with no entity expanded and nothing fetched."""
 
+import codecs
 import contextlib
+import functools
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from lxml import etree
@@ -15,6 +18,8 @@ from referentials.runtime.jobs import stoppable
 
 XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 Element = etree._Element
+Progress = Callable[[int], None]
+"""Is told how many bytes have been read."""
 
 _SAFE: dict[str, Any] = {
     "resolve_entities": False,
@@ -53,17 +58,21 @@ def is_misdeclared(content: bytes) -> bool:
     declared = _DECLARED.match(content)
     if _LEADING_SPACE.match(content):
         return True
-    if content.isascii() or marked_encoding(content) or (declared and declared[1].lower() != b"utf-8"):
-        return False
+    return not (marked_encoding(content) or (declared and declared[1].lower() != b"utf-8") or _is_utf8(content))
+
+
+def _is_utf8(content: bytes) -> bool:
+    """A part at a time, so that a large file is not copied."""
+    parts = (content[start : start + _CHUNK] for start in range(0, len(content), _CHUNK))
     try:
-        content.decode()
+        deque(codecs.iterdecode(parts, "utf-8"), maxlen=0)
     except UnicodeDecodeError:
-        return True
-    return False
+        return False
+    return True
 
 
 def _prepared(content: bytes) -> bytes:
-    if not content.isascii() or marked_encoding(content) or not content.startswith(b"<"):
+    if marked_encoding(content) or not content.startswith(b"<") or not _is_utf8(content):
         content = xml_text(content).encode(errors="replace")
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")  # libxml2 counts no line for a lone CR.
@@ -107,16 +116,20 @@ def root_tag(content: bytes) -> str:
     return next(str(element.tag) for element in _elements(content, "start", None))
 
 
-def ended_elements(content: bytes, tags: tuple[str, ...]) -> Iterator[Element]:
+def ended_elements(content: bytes, tags: tuple[str, ...], on_progress: Progress | None = None) -> Iterator[Element]:
     """Each of these elements once it is whole. The reader may clear it, to keep a large file out of memory."""
-    return _elements(content, "end", tags)
+    return _elements(content, "end", tags, on_progress)
 
 
-def _elements(content: bytes, event: Any, tags: tuple[str, ...] | None) -> Iterator[Element]:
+def _elements(
+    content: bytes, event: Any, tags: tuple[str, ...] | None, on_progress: Progress | None = None
+) -> Iterator[Element]:
     content = _prepared(content)
     parser = etree.XMLPullParser(events=(event,), tag=tags, **_SAFE)
     with _syntax_faults():
         for start in stoppable(range(0, len(content), _CHUNK)):
+            if on_progress:
+                on_progress(start)
             parser.feed(content[start : start + _CHUNK])
             yield from (element for _, element in parser.read_events())
         parser.close()
@@ -125,7 +138,13 @@ def _elements(content: bytes, event: Any, tags: tuple[str, ...] | None) -> Itera
 
 def local_name(element: Element) -> str:
     tag = str(element.tag)
-    return tag[tag.find("}") + 1 :]
+    return _short_name(tag) if len(tag) < 200 else tag.rpartition("}")[2]
+
+
+@functools.lru_cache(maxsize=1_024)
+def _short_name(tag: str) -> str:
+    """One object for each, however many units use it as a key."""
+    return tag.rpartition("}")[2]
 
 
 def line_of(element: Element) -> int:

@@ -5,8 +5,9 @@ killed. Both end when time is up, when the caller leaves and when the server sto
 """
 
 import asyncio
+import contextlib
 import threading
-from collections.abc import Awaitable, Callable, Hashable, Iterable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Hashable, Iterable, Iterator
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -24,6 +25,7 @@ _THREADS = 2 * limits.HEAVY_JOBS
 
 _current: "ContextVar[Job | None]" = ContextVar("job", default=None)
 _abandoned: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
+_is_counted: ContextVar[bool] = ContextVar("is_counted", default=False)
 
 
 class Busy(Denied):
@@ -154,7 +156,7 @@ async def watched(work: Awaitable[T], limit: tuple[float, Denied] | None = None)
 
 async def apart(work: Callable[..., T], *arguments: Any) -> T:
     """In a thread. Long loops there go through `stoppable`, since no thread can be stopped from outside."""
-    job, abandoned = _current.get(), threading.Event()
+    job, abandoned = None if _is_counted.get() else _current.get(), threading.Event()
 
     def run() -> T:
         _abandoned.set(abandoned)
@@ -174,6 +176,17 @@ async def apart(work: Callable[..., T], *arguments: Any) -> T:
         return await watched(asyncio.wait([thread])) and thread.result()
     finally:
         abandoned.set()
+
+
+@contextlib.asynccontextmanager
+async def side_by_side() -> AsyncIterator[None]:
+    """All that runs apart or isolated in this block counts for one of its caller's threads."""
+    with contextlib.ExitStack() as stack:
+        if job := _current.get():
+            await job.jobs.take_thread(job.owner)
+            stack.callback(job.jobs.free_thread, job.owner)
+        stack.callback(_is_counted.reset, _is_counted.set(True))
+        yield
 
 
 async def apart_if_large(work: Callable[..., T], *arguments: Any) -> T:

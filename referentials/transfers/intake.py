@@ -1,5 +1,7 @@
 """Reading a transfer, and all the checks that depend on nothing that a write could change."""
 
+import asyncio
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -11,7 +13,7 @@ from referentials import limits
 from referentials.files.xml import is_misdeclared
 from referentials.problems import Malformed, Place, Report
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import apart, isolated, weigh
+from referentials.runtime.jobs import apart, isolated, side_by_side, weigh
 from referentials.seda.conformity import NOT_SEDA, conformity
 from referentials.transfers.file_checks import check_layout, check_manifest_digest
 from referentials.transfers.header_checks import profile_faults
@@ -19,6 +21,9 @@ from referentials.transfers.manifest import Manifest, ManifestUnit, read_manifes
 from referentials.transfers.package import PackageFile, is_package, read_package
 from referentials.transfers.structure import Structure, link_up
 from referentials.units.description import unit_term_types
+
+_MOST_READ_MEANWHILE = 24 * 2**20
+"""Bytes. The rest waits for the check's end: the whole tree there and 100,000 units here would take 1 GB."""
 
 
 @dataclass(frozen=True)
@@ -53,11 +58,10 @@ class Transfer:
 async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Sending, report: Report) -> Transfer | None:
     try:
         content, files = await _unpacked(await apart(file), sending, report)
-        await _check_grammars(caller, content, report)
-        term_types = await unit_term_types(caller.view.store)
+        manifest = await _checked_and_read(caller, content, report)
 
         def read() -> Transfer:
-            manifest, faults = read_manifest(content, term_types, caller.tenant), report.sequel()
+            faults = report.sequel()
             if is_misdeclared(content):
                 message = "Vitam would not read this file: save it as UTF-8, with nothing before its XML declaration"
                 faults.warn(Reason.MALFORMED_FILE, message, Place(line=1))
@@ -87,8 +91,28 @@ async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[b
     return content, files
 
 
+async def _checked_and_read(caller: Caller, content: bytes, report: Report) -> Manifest:
+    """Another process checks it while it is read here. The check's faults come first."""
+    term_types, is_checked = await unit_term_types(caller.view.store), threading.Event()
+
+    def on_progress(size: int) -> None:
+        if size >= _MOST_READ_MEANWHILE:
+            is_checked.wait()
+
+    async with side_by_side():
+        reading = asyncio.ensure_future(apart(read_manifest, content, term_types, caller.tenant, on_progress))
+        try:
+            await _check_grammars(caller, content, report)
+        except BaseException:
+            if not reading.cancel():
+                reading.exception()  # Seen, so that asyncio does not log it.
+            raise
+        finally:
+            is_checked.set()
+        return await reading
+
+
 async def _check_grammars(caller: Caller, content: bytes, report: Report) -> None:
-    """Before the manifest is read here, so that its tree there and its units here are never in memory together."""
     store = caller.view.store
     external = await store.find(OntologyTerm, {"Origin": TermOrigin.EXTERNAL})
     names = {name for term in external for name in (term["Identifier"], term.get("SedaField")) if name}

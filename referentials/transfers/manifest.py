@@ -12,7 +12,7 @@ from models.values.guid import GuidType, new_guid
 from models.values.sharing import shared
 from models.vocabulary import Row
 from referentials import limits
-from referentials.files.xml import Element, ended_elements, line_of, local_name
+from referentials.files.xml import Element, Progress, ended_elements, line_of, local_name
 from referentials.problems import Malformed, Place, too_many
 from referentials.seda.conformity import NOT_SEDA as NOT_SEDA
 from referentials.seda.conformity import seda_namespace
@@ -101,7 +101,9 @@ class Manifest:
         return hashlib.sha512(self.content).hexdigest()
 
 
-def read_manifest(content: bytes, term_types: Mapping[str, str], tenant: int) -> Manifest:
+def read_manifest(
+    content: bytes, term_types: Mapping[str, str], tenant: int, on_progress: Progress | None = None
+) -> Manifest:
     namespace = seda_namespace(content)
     manifest = Manifest(content, Conversion(term_types))
     nested: dict[Element, list[ManifestUnit | Link]] = {}
@@ -109,7 +111,7 @@ def read_manifest(content: bytes, term_types: Mapping[str, str], tenant: int) ->
         f"{{{namespace}}}{name}"
         for name in ("ArchiveUnit", "BinaryDataObject", "PhysicalDataObject", "ArchiveTransfer")
     )
-    for element in ended_elements(content, tags):
+    for element in ended_elements(content, tags, on_progress):
         name, parent = local_name(element), element.getparent()
         if parent is None:
             _read_header(element, manifest)
@@ -162,7 +164,7 @@ def _read_unit(element: Element, term_types: Mapping[str, str], tenant: int) -> 
                     unit.stored_as = key if key[0] else ("", _text(update, "{*}SystemId").value)
             case "DataObjectReference":
                 unit.objects += tuple(Text((each.text or "").strip(), line_of(each)) for each in child)
-                unit.cited_as += tuple(sys.intern(local_name(each)) for each in child)
+                unit.cited_as += tuple(local_name(each) for each in child)
     unit.metadata[MANAGEMENT] = management
     return unit
 

@@ -62,7 +62,7 @@ class Conversion:
     def _object(self, element: Element, members: Mapping[str, Part], *, top: bool = False) -> Row:
         found: Row = {}
         for child in element:
-            name = shared(local_name(child))
+            name = local_name(child)
             if members is EVENT and not (name := _EVENT_NAMES.get(name, "")):
                 continue
             if top:
@@ -111,7 +111,7 @@ class Conversion:
     def management(self, element: Element) -> Row:
         found: Row = {}
         for child in element:
-            name = shared(local_name(child))
+            name = local_name(child)
             if name in CATEGORIES:
                 self._category(child, found.setdefault(name, {}))
             elif name == "NeedAuthorization" and (value := self._leaf(name, child)) is not None:
@@ -122,7 +122,7 @@ class Conversion:
 
     def _category(self, element: Element, block: Row) -> None:
         for child in element:
-            name = shared(local_name(child))
+            name = local_name(child)
             value = self._leaf(name, child)
             if name == "Rule":
                 block.setdefault("Rules", []).append({} if value is None else {"Rule": value})

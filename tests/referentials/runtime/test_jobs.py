@@ -11,7 +11,7 @@ import pytest
 from referentials import limits
 from referentials.administration.opening import stop_upkeep
 from referentials.problems import Denied
-from referentials.runtime.jobs import Busy, Job, Jobs, apart, stoppable
+from referentials.runtime.jobs import Busy, Job, Jobs, apart, side_by_side, stoppable
 from tests.harness import slow_jobs
 from tests.harness.api import accepted, as_file
 from tests.harness.backups import add
@@ -86,6 +86,29 @@ async def test_a_thread_ends_when_the_server_stops():
     with Job(jobs, "someone"), pytest.raises(Denied, match="stopping"):
         await apart(endless)
     await until(has_ended.is_set)
+
+
+async def test_work_side_by_side_counts_for_one_of_a_callers_four_threads(site, monkeypatch):
+    """It is the site that gives the event loop enough threads."""
+    monkeypatch.setattr(limits, "THREAD_WAIT_SECONDS", 0.01)
+    all_running, released = threading.Barrier(9), threading.Event()
+
+    def work():
+        all_running.wait(30)
+        released.wait(30)
+
+    async def pair():
+        async with side_by_side():
+            await asyncio.gather(apart(work), apart(work))
+
+    with Job(Jobs(), "someone"):
+        pairs = asyncio.gather(*(pair() for _ in range(4)))
+        await asyncio.to_thread(all_running.wait, 30)
+        with pytest.raises(Busy):
+            await apart(int)
+        released.set()
+        await pairs
+        assert await apart(int) == 0
 
 
 def test_a_caller_gets_half_of_the_room_and_of_the_places():

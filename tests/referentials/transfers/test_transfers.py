@@ -1,9 +1,13 @@
 """`checkTransfer`: every code, from our own manifests."""
 
+import asyncio
+
 import pytest
 
+from referentials.transfers import intake
 from tests.harness.api import EXAMPLES, accepted, faults, notice
 from tests.harness.manifests import data_object, group, link, manifest, stored_unit, tag, tags, unit, zipped
+from tests.harness.processes import eventually
 
 AGENT, CONTRACT, RELATION = (f"CHECK_HEADER.CHECK_{step}" for step in ("AGENT", "CONTRACT_INGEST", "IC_AP_RELATION"))
 PROFILE, MANIFEST = "CHECK_HEADER.CHECK_ARCHIVEPROFILE", "CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST"
@@ -284,3 +288,40 @@ async def test_an_element_outside_seda_is_a_warning_unless_the_ontology_has_it(a
         unit("u", content=tags(NombreEnfants=2, Inconnu="a"), group="g"), objects=group("g", data_object("o"))
     )
     assert faults(accepted(await archive.transfer("checkTransfer", content)), "field", kind="warnings") == ["Inconnu"]
+
+
+@pytest.mark.parametrize("is_whole", [True, False])
+async def test_a_large_manifest_is_read_to_its_end_only_once_it_is_checked(archive, monkeypatch, is_whole):
+    events, check, read = [], intake._check_grammars, intake.read_manifest
+
+    async def slow_check(*arguments):
+        try:
+            await asyncio.to_thread(eventually, lambda: events)
+            await check(*arguments)
+        finally:
+            events.append("checked")
+
+    def noted_reading(*arguments):
+        events.append("begun")
+        try:
+            return read(*arguments)
+        finally:
+            events.append("ended")
+
+    for name, value in {
+        "_MOST_READ_MEANWHILE": 0,
+        "_check_grammars": slow_check,
+        "read_manifest": noted_reading,
+    }.items():
+        monkeypatch.setattr(intake, name, value)
+    content = holding(data_object("o"))
+    result = await archive.transfer("checkTransfer", content if is_whole else content[:-30])
+    await asyncio.to_thread(eventually, lambda: "ended" in events)
+    assert events == ["begun", "checked", "ended"]
+    assert faults(result, "code") == ([] if is_whole else ["CHECK_SEDA.NOT_XML_FILE.KO"])
+
+
+async def test_a_letter_that_straddles_two_parts_of_a_manifest_is_still_utf8(archive):
+    content = holding(data_object("o")).replace("</Title>", "é" * 40_000 + "</Title>")
+    for shifted in (content, content.replace("<Title>", "<Title>a")):
+        assert faults(accepted(await archive.transfer("checkTransfer", shifted)), "reason", kind="warnings") == []
