@@ -23,13 +23,12 @@ from models.change import Change
 from models.ingest_contract import IngestContract
 from models.storage.acceptance import require_fit
 
-ROUNDS = 5
+ROUNDS = 9
 
 
 def bare_insert(client, name, documents, indexes):
-    collection = client.bare.create_collection(name)
-    if indexes:
-        collection.create_indexes(indexes)
+    collection = client.bare[name]
+    collection.create_indexes(indexes or [pymongo.IndexModel("_id")])
 
     def insert():
         with (
@@ -52,8 +51,8 @@ def run():
             rounds.append(
                 (
                     ours,
-                    bare_insert(client, f"plain{tenant}", plain, []),
-                    bare_insert(client, f"indexed{tenant}", stored, IngestContract.Settings.indexes),
+                    bare_insert(client, "plain", plain, []),
+                    bare_insert(client, "indexed", stored, IngestContract.Settings.indexes),
                 )
             )
         ours, bare, indexed = map(median, zip(*rounds, strict=True))
