@@ -49,7 +49,7 @@ class Draft:
         return self.before is None or self.before.get(name) != self.row.get(name)
 
     def is_faulty(self, *names: str) -> bool:
-        return any(self.given.get(name) is FAULTY for name in names)
+        return FAULTY in map(self.given.get, names)
 
 
 @dataclass

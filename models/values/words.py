@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
+_NO_ACCENT = re.compile("[^\u0300-\u036f]")
 _WORD = re.compile(r"[^\W_]+")
 _ASCII_WORD = re.compile("[a-z0-9]+")
 _LETTERS = str.maketrans({"œ": "oe", "æ": "ae", "ø": "o", "đ": "d", "ł": "l"})
@@ -32,5 +33,5 @@ def sort_key(name: str) -> str:
     if name.isascii():
         return key
     backwards = unicodedata.normalize("NFD", name[:_LONGEST_SORT_KEY])[::-1]
-    accents = re.sub("[^\u0300-\u036f]", "0", backwards).rstrip("0")
+    accents = _NO_ACCENT.sub("0", backwards).rstrip("0")
     return f"{key}\x01{accents}" if accents else key

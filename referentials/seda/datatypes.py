@@ -35,7 +35,7 @@ _LABELS = {
 
 
 def collapsed(text: str) -> str:
-    return _SPACES.sub(" ", text).strip(" ")
+    return text if text.isalnum() else _SPACES.sub(" ", text).strip(" ")
 
 
 def label_of(name: str, facets: Sequence[tuple[str, str]] = ()) -> str:

@@ -58,12 +58,10 @@ def _day(value: object) -> date | None:
     return None
 
 
-def _categories(metadata: Row) -> Iterator[tuple[str, Row]]:
+def _categories(metadata: Row) -> list[tuple[str, Row]]:
     management = metadata.get(MANAGEMENT)
-    if isinstance(management, dict):
-        yield from (
-            (name, block) for name, block in management.items() if name in CATEGORIES and isinstance(block, dict)
-        )
+    blocks = management.items() if isinstance(management, dict) else ()
+    return [(name, block) for name, block in blocks if name in CATEGORIES and isinstance(block, dict)]
 
 
 def _items(block: Row) -> list[Any]:
@@ -78,10 +76,12 @@ def _blocked(block: Row) -> list[Any]:
 
 
 def cited_rules(metadata: Row) -> list[str]:
-    cited: list[Any] = []
+    cited: dict[str, None] = {}
     for _, block in _categories(metadata):
-        cited += [item.get("Rule") for item in _items(block) if isinstance(item, dict)] + _blocked(block)
-    return list(dict.fromkeys(key for key in cited if isinstance(key, str)))
+        for key in [item.get("Rule") for item in _items(block) if isinstance(item, dict)] + _blocked(block):
+            if isinstance(key, str):
+                cited[key] = None
+    return list(cited)
 
 
 def rule_faults(metadata: Row, rules: Mapping[str, Row]) -> Iterator[Fault]:

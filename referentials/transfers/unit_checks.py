@@ -1,5 +1,6 @@
 """The checks of a manifest's units, and of their attachment to stored ones."""
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 
 from models.archive_unit import MANAGEMENT, VALUES, ArchiveUnit, at_or_below, value_key
@@ -65,12 +66,8 @@ def check_units(manifest: Manifest, units: Sequence[ManifestUnit], checker: Unit
     _report_conversion(manifest.conversion, None, report)
     for unit in stoppable(units):
         _report_conversion(unit.conversion, unit.name, report)
-        _report(
-            unit,
-            (each for each in schema_faults(unit.metadata) if not _is_of_a_rule(each)),
-            manifest.conversion,
-            report,
-        )
+        if faults := schema_faults(unit.metadata):
+            _report(unit, itertools.filterfalse(_is_of_a_rule, faults), manifest.conversion, report)
     for unit in stoppable(units):
         _report(unit, checker.profile_faults(unit.metadata), manifest.conversion, report)
     for unit in stoppable(units):

@@ -163,15 +163,15 @@ class UnitChecker:
         name = metadata.get(PROFILE) if profile is None else profile
         if name is None:
             return
-        source = _source(name)
         if not isinstance(name, str):
             yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, f"expected an identifier, not {quoted(name)}", PROFILE)
         elif name not in self.profiles:
-            yield Fault(Reason.UNKNOWN_REFERENCE, CHECK.failure("NOT_FOUND"), f"there is no {source}", PROFILE)
+            yield Fault(Reason.UNKNOWN_REFERENCE, CHECK.failure("NOT_FOUND"), f"there is no {_source(name)}", PROFILE)
         elif self.profiles[name]["Status"] != Status.ACTIVE:
-            yield Fault(Reason.INACTIVE_REFERENCE, CHECK.failure("INACTIVE_STATUS"), f"{source} is not ACTIVE", PROFILE)
+            message = f"{_source(name)} is not ACTIVE"
+            yield Fault(Reason.INACTIVE_REFERENCE, CHECK.failure("INACTIVE_STATUS"), message, PROFILE)
         elif name in self.schemas:
-            yield from violations(self.schemas[name], metadata, source)
+            yield from violations(self.schemas[name], metadata, _source(name))
         else:
             yield from self.found.get((name, id(metadata)), ())
 

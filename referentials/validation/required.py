@@ -46,9 +46,11 @@ def _stamp_status(draft: Draft, date: str) -> None:
 
 def _check_period(batch: Batch, draft: Draft) -> None:
     """A record that was deactivated, then activated again, rightly has its dates in that order."""
-    start, end = (draft.row.get(name) for name in _DATE_OF.values())
+    start, end = map(draft.row.get, _DATE_OF.values())
+    if not (start and end and end < start):
+        return
     typed = [name for name in _DATE_OF.values() if isinstance(draft.given.get(name), str) and draft.changes(name)]
     is_reactivated = draft.row["Status"] == Status.ACTIVE and not draft.changes("DeactivationDate")
-    if start and end and end < start and typed and not is_reactivated:
+    if typed and not is_reactivated:
         message = f"the DeactivationDate, {end[:10]}, is before the ActivationDate, {start[:10]}"
         batch.report.warn(Reason.INVALID_VALUE, message, draft.at, typed[-1])
