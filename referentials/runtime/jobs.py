@@ -25,7 +25,7 @@ _THREADS = 2 * limits.HEAVY_JOBS
 
 _current: "ContextVar[Job | None]" = ContextVar("job", default=None)
 _abandoned: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
-_is_counted: ContextVar[bool] = ContextVar("is_counted", default=False)
+_sharing: ContextVar[set[object] | None] = ContextVar("sharing", default=None)
 
 
 class Busy(Denied):
@@ -156,7 +156,17 @@ async def watched(work: Awaitable[T], limit: tuple[float, Denied] | None = None)
 
 async def apart(work: Callable[..., T], *arguments: Any) -> T:
     """In a thread. Long loops there go through `stoppable`, since no thread can be stopped from outside."""
-    job, abandoned = None if _is_counted.get() else _current.get(), threading.Event()
+    async with meanwhile(work, *arguments) as result:
+        return await result()
+
+
+@contextlib.asynccontextmanager
+async def meanwhile(work: Callable[..., T], *arguments: Any) -> AsyncIterator[Callable[[], Awaitable[T]]]:
+    """As `apart`, while the block goes on. Its time counts from when its result is asked for.
+
+    What the block itself runs apart shares its place among the caller's threads, which is kept until they all end.
+    """
+    job, abandoned, sharing = _current.get(), threading.Event(), _sharing.get() or set()
 
     def run() -> T:
         _abandoned.set(abandoned)
@@ -165,28 +175,28 @@ async def apart(work: Callable[..., T], *arguments: Any) -> T:
     def ended(thread: asyncio.Future[T]) -> None:
         if not thread.cancelled():
             thread.exception()  # Nobody else may be left to see it.
-        if job:
+        leave(thread)
+
+    def leave(holder: object) -> None:
+        sharing.remove(holder)
+        if job and not sharing:
             job.jobs.free_thread(job.owner)
 
-    if job:
+    async def result() -> T:
+        return await watched(asyncio.wait([thread])) and thread.result()
+
+    if job and not sharing:
         await job.jobs.take_thread(job.owner)
     thread = asyncio.ensure_future(asyncio.to_thread(run))
     thread.add_done_callback(ended)
+    sharing |= {thread, result}  # The second stands for the block.
+    token = _sharing.set(sharing)
     try:
-        return await watched(asyncio.wait([thread])) and thread.result()
+        yield result
     finally:
+        _sharing.reset(token)
         abandoned.set()
-
-
-@contextlib.asynccontextmanager
-async def side_by_side() -> AsyncIterator[None]:
-    """All that runs apart or isolated in this block counts for one of its caller's threads."""
-    with contextlib.ExitStack() as stack:
-        if job := _current.get():
-            await job.jobs.take_thread(job.owner)
-            stack.callback(job.jobs.free_thread, job.owner)
-        stack.callback(_is_counted.reset, _is_counted.set(True))
-        yield
+        leave(result)
 
 
 async def apart_if_large(work: Callable[..., T], *arguments: Any) -> T:

@@ -1,6 +1,5 @@
 """Reading a transfer, and all the checks that depend on nothing that a write could change."""
 
-import asyncio
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from referentials import limits
 from referentials.files.xml import is_misdeclared
 from referentials.problems import Malformed, Place, Report
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import apart, isolated, side_by_side, weigh
+from referentials.runtime.jobs import apart, isolated, meanwhile, weigh
 from referentials.seda.conformity import NOT_SEDA, conformity
 from referentials.transfers.file_checks import check_layout, check_manifest_digest
 from referentials.transfers.header_checks import profile_faults
@@ -99,17 +98,13 @@ async def _checked_and_read(caller: Caller, content: bytes, report: Report) -> M
         if size >= _MOST_READ_MEANWHILE:
             is_checked.wait()
 
-    async with side_by_side():
-        reading = asyncio.ensure_future(apart(read_manifest, content, term_types, caller.tenant, on_progress))
-        try:
+    try:
+        async with meanwhile(read_manifest, content, term_types, caller.tenant, on_progress) as manifest:
             await _check_grammars(caller, content, report)
-        except BaseException:
-            if not reading.cancel():
-                reading.exception()  # Seen, so that asyncio does not log it.
-            raise
-        finally:
             is_checked.set()
-        return await reading
+            return await manifest()
+    finally:
+        is_checked.set()
 
 
 async def _check_grammars(caller: Caller, content: bytes, report: Report) -> None:

@@ -11,7 +11,7 @@ import pytest
 from referentials import limits
 from referentials.administration.opening import stop_upkeep
 from referentials.problems import Denied
-from referentials.runtime.jobs import Busy, Job, Jobs, apart, side_by_side, stoppable
+from referentials.runtime.jobs import Busy, Job, Jobs, apart, meanwhile, stoppable
 from tests.harness import slow_jobs
 from tests.harness.api import accepted, as_file
 from tests.harness.backups import add
@@ -88,27 +88,30 @@ async def test_a_thread_ends_when_the_server_stops():
     await until(has_ended.is_set)
 
 
-async def test_work_side_by_side_counts_for_one_of_a_callers_four_threads(site, monkeypatch):
+async def test_work_done_meanwhile_shares_a_place_and_keeps_it_until_its_thread_ends(site, monkeypatch):
     """It is the site that gives the event loop enough threads."""
     monkeypatch.setattr(limits, "THREAD_WAIT_SECONDS", 0.01)
-    all_running, released = threading.Barrier(9), threading.Event()
-
-    def work():
-        all_running.wait(30)
-        released.wait(30)
-
-    async def pair():
-        async with side_by_side():
-            await asyncio.gather(apart(work), apart(work))
-
+    released = threading.Event()
     with Job(Jobs(), "someone"):
-        pairs = asyncio.gather(*(pair() for _ in range(4)))
-        await asyncio.to_thread(all_running.wait, 30)
+        for _ in range(4):
+            async with meanwhile(released.wait, 30):
+                assert await apart(int) == 0
         with pytest.raises(Busy):
             await apart(int)
         released.set()
-        await pairs
-        assert await apart(int) == 0
+        monkeypatch.undo()
+        assert await asyncio.gather(*(apart(int) for _ in range(4))) == [0] * 4
+
+
+async def test_the_time_of_work_done_meanwhile_counts_from_when_it_is_awaited():
+    jobs, released = Jobs(), threading.Event()
+    jobs.seconds = 0
+    with Job(jobs, "someone"):
+        async with meanwhile(released.wait, 30) as result:
+            await asyncio.sleep(0.01)
+            jobs.seconds = 30
+            released.set()
+            assert await result() is True
 
 
 def test_a_caller_gets_half_of_the_room_and_of_the_places():
