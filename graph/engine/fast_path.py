@@ -8,7 +8,6 @@ The closures hold no data and no right, which come with each call. Whenever one 
 ordinary it raises, and the stock executor does that field again, with its usual errors.
 """
 
-import asyncio
 from collections.abc import Callable
 from typing import Any
 
@@ -32,7 +31,7 @@ from graphql import (
 )
 from graphql.execution import Executor
 from graphql.execution.collect_fields import FieldDetailsList, collect_fields
-from graphql.pyutils import Path
+from graphql.pyutils import Path, gather_with_cancel
 from strawberry.schema.schema_converter import GraphQLCoreConverter
 
 from graph.parts.fields import DIRECTLY, FROM_MEMORY, KEY
@@ -101,14 +100,14 @@ class FastExecutor(Executor[Any]):
         async def read_query(sent: Any, context: Any) -> dict[str, Any]:
             given = defaults | sent
             variables = {each.name: coerce_input_value(given[each.name], each.type) for each in signatures}
-            if Undefined in variables.values():
+            if any(value is Undefined for value in variables.values()):  # It is equal to None.
                 raise LookupError
             if has_sizes:
                 check_cost(variables)
             if len(fields) == 1:
                 return dict.fromkeys(selected, await fields[0](variables, context))
             return dict(
-                zip(selected, await asyncio.gather(*(each(variables, context) for each in fields)), strict=True)
+                zip(selected, await gather_with_cancel(*(each(variables, context) for each in fields)), strict=True)
             )
 
         return read_query if len(fields) == len(selected) else None

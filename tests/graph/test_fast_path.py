@@ -193,13 +193,14 @@ async def test_a_page_in_memory_is_read_without_the_stock_executor(site, callers
     "root",
     [
         "ingestContract(identifier: $key) { archiveProfiles { name } fileFormats { id } }",
-        "ingestContracts(first: 2, search: $key) { edges { cursor node { archiveProfiles { name } } } }",
+        "ingestContracts(first: $size, search: $key) { edges { cursor node { archiveProfiles { name } } } }",
         "profiles { nodes { name } pageInfo { endCursor } } archiveUnit(id: $key) { nodeId }",
     ],
 )
 async def test_lookups_and_lists_build_no_executor(site, callers, monkeypatch, root):
     kind = "ID" if "archiveUnit" in root else "String"
-    request = (FAST, f"query($key: {kind}!) {{ {root} }}", site, callers[0], {"key": "IC-000001"})
+    size = "$size: Int" if "$size" in root else ""
+    request = (FAST, f"query($key: {kind}! {size}) {{ {root} }}", site, callers[0], {"key": "IC-000001"})
     first = await answer(*request)
     monkeypatch.setattr(Executor, "build", None)
     assert await answer(*request) == first
