@@ -21,6 +21,7 @@ class RequestLine(logging.LogRecord):
     def __init__(self, level: int, fields: dict[str, object]) -> None:
         self.__dict__ = self._COMMON.copy()
         self.created, self.fields = time.time(), fields
+        self.msecs = self.created % 1 * 1_000
         self.levelno, self.levelname = level, logging.getLevelName(level)
 
 
