@@ -92,6 +92,7 @@ MOVED = {
     "models.storage.database:is_outage": "models.storage.errors",
     "models.storage.database:is_oversized": "models.storage.errors",
     "graph.parts.record:FILTER": "graph.parts.filters",
+    "referentials.units.checker:as_vitam_sees_it": "referentials.units.given_metadata",
     "referentials.write": "referentials.writes.staging",
     "referentials.write_path": "referentials.writes.transaction",
 }

@@ -29,7 +29,8 @@ from masterdata.sign_in.provider import Provider
 from masterdata.sign_in.tokens import Tokens
 from models.storage.database import Database
 from models.storage.errors import is_outage
-from referentials.administration.opening import open_base, start_upkeep, stop_upkeep
+from referentials.administration.opening import open_base
+from referentials.administration.upkeep import start_upkeep, stop_upkeep
 from referentials.rights.record_kinds import FULL_ACCESS
 from referentials.runtime.process_state import Base
 

@@ -1,10 +1,8 @@
-"""Opening a base: pairing the database with its backup folder, what the first start writes, and upkeep."""
+"""Opening a base: pairing the database with its backup folder, and what the first start writes."""
 
-import asyncio
 import contextlib
 import dataclasses
-import logging
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from pymongo.asynchronous.client_session import AsyncClientSession
@@ -12,7 +10,6 @@ from pymongo.asynchronous.client_session import AsyncClientSession
 from models.api_key import SECRET_DIGEST, ApiKey, working_at
 from models.operation import Operation
 from models.storage.database import Database, Unusable
-from models.storage.errors import is_outage
 from models.storage.store import EVERY_TENANT
 from models.values.clock import latest_plausible, now
 from models.values.guid import new_guid
@@ -33,9 +30,6 @@ from referentials.writes.staging import Intent, Write
 from referentials.writes.transaction import NothingToDo, Step, perform
 
 _FIRST_TENANTS = range(10)
-_ROUND_SECONDS = 1
-
-log = logging.getLogger("masterdata.backup")
 
 
 async def pair(database: Database, folder: Path) -> BackupFolder:
@@ -77,30 +71,6 @@ async def correct_clock(base: Base) -> None:
 
     if await is_misdated(None):
         await _perform(base, dataclasses.replace(tenants.CONFIGURE, event=Event("CORRECT_CLOCK")), step)
-
-
-def start_upkeep(base: Base) -> list[asyncio.Task[None]]:
-    """The chores of a running server. Each has a task of its own, since one may take minutes."""
-    chores = (base.database.suspensions.refresh, base.keeper.tend, lambda: correct_clock(base))
-    return [asyncio.create_task(_repeat(base, chore), name="upkeep") for chore in chores]
-
-
-async def stop_upkeep(chores: list[asyncio.Task[None]]) -> None:
-    """Again and again: in Python 3.11, the driver's `wait_for` loses a cancellation that comes with its answer."""
-    while running := [chore for chore in chores if chore.cancel()]:
-        await asyncio.wait(running, timeout=0.1)
-
-
-async def _repeat(base: Base, chore: Callable[[], Awaitable[None]]) -> None:
-    while True:
-        await asyncio.sleep(_ROUND_SECONDS)
-        try:
-            await chore()
-        except Exception as fault:
-            base.keeper.doubt()
-            if not is_outage(fault):
-                log.exception("a chore of the server failed")
-                await asyncio.sleep(30 * _ROUND_SECONDS)
 
 
 async def _write_built_ins(base: Base) -> None:

@@ -16,7 +16,8 @@ from referentials.rights.caller import Caller
 from referentials.runtime.jobs import isolated
 from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
 from referentials.shapes.values import read_boolean
-from referentials.units.checker import add_faults, read_metadata, violations
+from referentials.units.checker import add_faults, violations
+from referentials.units.given_metadata import read_metadata
 from referentials.units.labelled_paths import Vocabulary
 from referentials.validation.control_schema import DIALECT, InvalidSchema, compiled
 from referentials.validation.schema_fields import is_exempt, json_type

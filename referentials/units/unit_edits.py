@@ -22,8 +22,9 @@ from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import without_end_dates
 from referentials.shapes.free_json import is_too_deep
 from referentials.shapes.values import is_absent, read_key
-from referentials.units.checker import UnitChecker, read_metadata
+from referentials.units.checker import UnitChecker
 from referentials.units.description import Description, describe, unit_term_types
+from referentials.units.given_metadata import read_metadata
 from referentials.units.tree import NewUnit, described, parents_first, stage_units
 from referentials.validation.usage import users_of
 from referentials.writes.staging import Intent, Write, differs

@@ -35,8 +35,9 @@ from referentials.transfers.object_checks import check_objects
 from referentials.transfers.package import read_package
 from referentials.transfers.structure import link_up
 from referentials.transfers.unit_checks import check_units
-from referentials.units.checker import UnitChecker, read_metadata, violations
+from referentials.units.checker import UnitChecker, violations
 from referentials.units.description import describe
+from referentials.units.given_metadata import read_metadata
 from referentials.validation.control_schema import InvalidSchema, compiled
 from referentials.validation.schema_advice import advice_on
 from referentials.validation.schema_fields import leaves

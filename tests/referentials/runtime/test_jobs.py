@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from referentials import limits
-from referentials.administration.opening import stop_upkeep
+from referentials.administration.upkeep import stop_upkeep
 from referentials.problems import Denied
 from referentials.runtime.jobs import Busy, Job, Jobs, apart, meanwhile, stoppable
 from tests.harness import slow_jobs
