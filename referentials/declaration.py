@@ -75,8 +75,8 @@ class Batch:
 class Referential(Resource):
     collection: Collection
     document: type[Listed]
-    counter: str
-    """The name of its sequence, and the prefix of the identifiers that it generates."""
+    counter: str = ""
+    """The name of its sequence, and the prefix of the identifiers that it generates. By default, its document's."""
     import_event: Event
     update_event: Event
     delete_event: Event | None = None
@@ -104,6 +104,9 @@ class Referential(Resource):
     """Whether changing a record that is in use gets a warning."""
     is_rehearsed: bool = False
     """Whether a write is first tried without the lock: see `perform`."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "counter", self.counter or self.document.sequence)
 
     @cached_property
     def shape(self) -> Shape:

@@ -34,6 +34,11 @@ _LOCK_SECONDS = 30
 log = logging.getLogger("masterdata.backup")
 
 
+def file_name(series: str, number: int) -> str:
+    """A series is a tenant's writes of one kind of record, such as `0_Agencies`."""
+    return f"{series}_{number}.json"
+
+
 @dataclass(frozen=True)
 class StagedFile:
     path: Path

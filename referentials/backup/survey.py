@@ -12,7 +12,7 @@ from models.storage.store import EVERY_TENANT
 from models.vitam_sequence import VitamSequence
 from referentials.backup.checkpoint import Checkpoint, summaries_in
 from referentials.backup.commit_file import heading_of
-from referentials.backup.folder import IDENTITY, PENDING, BackupFolder, read_identity, series_of
+from referentials.backup.folder import IDENTITY, PENDING, BackupFolder, file_name, read_identity, series_of
 from referentials.backup.lists import CHECKSUMS, Lists
 
 
@@ -82,7 +82,7 @@ def _compare(backups: BackupFolder, written: dict[str, int], standing: Standing)
         for series, count in written.items()
         for number in range(checkpoint.last_of(series) + 1 if checkpoint else 1, count + 1)
         # One that is listed may have taken its name while the folder was being read.
-        if (name := f"{series}_{number}.json") not in whole and not (name in listed and backups.holds(name))
+        if (name := file_name(series, number)) not in whole and not (name in listed and backups.holds(name))
     )
     if first := next(missing, None if identity else IDENTITY):
         standing.lacking = f"it lacks {first}"
@@ -99,9 +99,8 @@ async def forked_from(standing: Standing, backups: BackupFolder, database: Datab
             operations[covers[series]["Operation"]] = f"{series}_{number}"
         else:
             with contextlib.suppress(OSError, ValueError, LookupError):  # `verify` tells of a damaged file.
-                operations[heading_of(backups.path / f"{series}_{number}.json")["Operation"]["_id"]] = (
-                    f"{series}_{number}"
-                )
+                heading = heading_of(backups.path / file_name(series, number))
+                operations[heading["Operation"]["_id"]] = f"{series}_{number}"
     known = await database.store(EVERY_TENANT).present(Operation, "_id", operations)
     return next(
         (f"its write {name} is not the database's" for key, name in operations.items() if key not in known), None

@@ -28,7 +28,6 @@ ACCESS_CONTRACTS = Referential(
     collection=Collection.ACCESS_CONTRACTS,
     document=AccessContract,
     noun="access contract",
-    counter=AccessContract.sequence,
     import_event=Event(
         "STP_IMPORT_ACCESS_CONTRACT",
         {

@@ -23,7 +23,6 @@ AGENCIES = Referential(
     collection=Collection.AGENCIES,
     document=Agency,
     noun="agency",
-    counter=Agency.sequence,
     import_event=_IMPORT,
     update_event=_IMPORT,
     delete_event=_IMPORT,

@@ -82,7 +82,6 @@ ARCHIVE_UNIT_PROFILES = Referential(
     collection=Collection.ARCHIVE_UNIT_PROFILES,
     document=ArchiveUnitProfile,
     noun="archive unit profile",
-    counter=ArchiveUnitProfile.sequence,
     import_event=Event(
         "IMPORT_ARCHIVEUNITPROFILE",
         {

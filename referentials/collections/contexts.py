@@ -62,7 +62,6 @@ CONTEXTS = Referential(
     collection=Collection.CONTEXTS,
     document=Context,
     noun="context",
-    counter=Context.sequence,
     import_event=Event("STP_IMPORT_CONTEXT", _CODES),
     update_event=Event("STP_UPDATE_CONTEXT", {**PLAIN_UPDATES, **_CODES}),
     delete_event=Event("STP_DELETE_CONTEXT", {Reason.IN_USE: PLAIN}),

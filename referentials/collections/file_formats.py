@@ -23,7 +23,6 @@ FILE_FORMATS = Referential(
     collection=Collection.FILE_FORMATS,
     document=FileFormat,
     noun="format",
-    counter=FileFormat.sequence,
     import_event=_IMPORT,
     update_event=_IMPORT,
     backup_event="STP_BACKUP_REFERENTIAL_FORMAT",

@@ -77,7 +77,6 @@ FILE_RULES = Referential(
     collection=Collection.FILE_RULES,
     document=FileRule,
     noun="rule",
-    counter=FileRule.sequence,
     import_event=_IMPORT,
     update_event=_IMPORT,
     delete_event=_IMPORT,

@@ -57,7 +57,6 @@ INGEST_CONTRACTS = Referential(
     collection=Collection.INGEST_CONTRACTS,
     document=IngestContract,
     noun="ingest contract",
-    counter=IngestContract.sequence,
     import_event=Event(
         "STP_IMPORT_INGEST_CONTRACT",
         {**BAD_DATES, **_CODES, (Reason.UNKNOWN_REFERENCE, "FormatType"): "FORMAT_NOT_FOUND"},

@@ -57,7 +57,6 @@ MANAGEMENT_CONTRACTS = Referential(
     collection=Collection.MANAGEMENT_CONTRACTS,
     document=ManagementContract,
     noun="management contract",
-    counter=ManagementContract.sequence,
     import_event=Event("STP_IMPORT_MANAGEMENT_CONTRACT", {**BAD_DATES, **_CODES}),
     update_event=Event("STP_UPDATE_MANAGEMENT_CONTRACT", {**CONTRACT_UPDATES, **_CODES}),
     backup_event="STP_BACKUP_MANAGEMENT_CONTRACT",

@@ -77,7 +77,6 @@ ONTOLOGY = Referential(
     collection=Collection.ONTOLOGY,
     document=OntologyTerm,
     noun="ontology term",
-    counter=OntologyTerm.sequence,
     import_event=_IMPORT,
     update_event=_IMPORT,
     delete_event=_IMPORT,

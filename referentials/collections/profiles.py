@@ -22,7 +22,6 @@ PROFILES = Referential(
     collection=Collection.PROFILES,
     document=Profile,
     noun="archive profile",
-    counter=Profile.sequence,
     import_event=Event("STP_IMPORT_PROFILE_JSON", BAD_DATES),
     update_event=Event("STP_UPDATE_PROFILE_JSON", {**PLAIN_UPDATES, Reason.NOT_FOUND: "PROFILE_NOT_FOUND"}),
     backup_event="BACKUP_PROFILE",

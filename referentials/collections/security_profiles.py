@@ -37,7 +37,6 @@ SECURITY_PROFILES = Referential(
     collection=Collection.SECURITY_PROFILES,
     document=SecurityProfile,
     noun="security profile",
-    counter=SecurityProfile.sequence,
     import_event=Event("STP_IMPORT_SECURITY_PROFILE", PLAIN_UPDATES),
     update_event=Event("STP_UPDATE_SECURITY_PROFILE", PLAIN_UPDATES),
     delete_event=Event("STP_DELETE_SECURITY_PROFILE", {Reason.IN_USE: PLAIN}),

@@ -22,7 +22,7 @@ from models.values.clock import latest_plausible, now, now_after
 from models.values.guid import GuidType, new_guid
 from models.vocabulary import PLATFORM, Row
 from referentials.backup.commit_file import encode
-from referentials.backup.folder import StagedFile
+from referentials.backup.folder import StagedFile, file_name
 from referentials.problems import Denied, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import watched
@@ -235,7 +235,7 @@ class _Run:
         commit.operation = self._entry(write.report, Outcome.WARNING if write.report.warnings else Outcome.OK, date)
         commit.operation["Position"] = max(next_position(revision, self.scope) for revision in revisions)
         previous = {each["Backup"]["FileName"]: each["Backup"] for each in revisions if each["Backup"]}
-        name = f"{self.tenant}_{self.intent.record_type}_{number}.json"
+        name = file_name(f"{self.tenant}_{self.intent.record_type}", number)
         content = encode(commit, self.backups.database_id, list(previous.values()))
         staging = asyncio.get_running_loop().run_in_executor(None, self.backups.stage, name, self.id, content)
         try:
