@@ -199,7 +199,7 @@ async def test_someone_elses_edit_is_never_overwritten(page, api):
     }
 
 
-async def test_a_save_whose_answer_was_lost_is_not_made_twice(page, api):
+async def lose_the_answer_to_a_write(page):
     async def lose_once(route):
         if "idempotency-key" not in route.request.headers:
             await route.continue_()
@@ -208,11 +208,45 @@ async def test_a_save_whose_answer_was_lost_is_not_made_twice(page, api):
         await route.abort()
         await page.unroute("**/graphql")
 
+    await page.route("**/graphql", lose_once)
+
+
+async def test_a_key_whose_answer_was_lost_is_not_issued_twice(page, api):
+    api = replace(api, tenant=1)
+    before = (await api.get("apiKeys", "totalCount"))["totalCount"]
+    await page.goto("keys#tenant=1")
+    await press(page, "Issue a key")
+    await pick(page.get_by_role("dialog"), "Context", "admin-context", "admin")
+    await lose_the_answer_to_a_write(page)
+    await press(page, "Issue")
+    await expect(page.get_by_role("dialog")).to_contain_text("The server cannot be reached")
+    await press(page, "Issue")
+    await expect(page.get_by_role("dialog", name="The new key")).to_contain_text("revoke this key and issue another")
+    assert await api.get("apiKeys", "totalCount") == {"totalCount": before + 1}
+
+
+async def test_any_item_of_a_typed_list_is_removed_by_keyboard(page):
+    await page.goto("contexts/~new#tenant=1")
+    roles = page.get_by_role("combobox", name="Roles that sign in to it")
+    for role in ("un", "deux", "trois"):
+        await roles.fill(role)
+        await roles.press("Enter")
+    for key in ("Shift+Tab", "Shift+Tab", "Enter"):
+        await page.keyboard.press(key)
+    await expect(roles).to_be_focused()
+    assert [await page.get_by_role("button", name=f"Remove: {role}").count() for role in ("un", "deux", "trois")] == [
+        1,
+        0,
+        1,
+    ]
+
+
+async def test_a_save_whose_answer_was_lost_is_not_made_twice(page, api):
     own = await api.new_tenant()
     await page.goto(f"management-contracts/~new#tenant={own.tenant}")
     await page.get_by_label("Name").fill("Une fois")
     await page.get_by_label("Description").fill("d")
-    await page.route("**/graphql", lose_once)
+    await lose_the_answer_to_a_write(page)
     await press(page, "Save")
     await expect(page.get_by_role("dialog")).to_contain_text("The server cannot be reached")
     await press(page.get_by_role("dialog"), "Save")

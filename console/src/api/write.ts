@@ -83,9 +83,9 @@ export function useWrite<R extends Outcome>() {
       if (run) prepare(run);
       return attempt(true);
     },
-    /** With `run`, for a write that has no dry run. */
+    /** With `run`, for a write that has no dry run. The same one keeps its key after a lost answer. */
     confirm: (run?: Run<R>) => {
-      if (run) prepare(run);
+      if (run && !(state.error && run === planned.current?.run)) prepare(run);
       return attempt(false);
     },
     reset: () => {

@@ -1,6 +1,6 @@
 // Chooses records by searching the server, since a list may hold 100,000.
 import { skipToken, useQuery } from "@apollo/client/react";
-import { MultiSelect, Select, TagsInput, TextInput } from "@mantine/core";
+import { MultiSelect, Pill, Select, TagsInput, type TagsInputProps, TextInput } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { type ReactNode, useState } from "react";
 import { wordsOf } from "../api/client";
@@ -17,8 +17,26 @@ export type Look = {
   withAsterisk?: boolean;
   placeholder?: string;
 };
-/** For a TagsInput, which would split at commas, and drop what differs by case alone. */
-export const AS_TYPED = { splitChars: [], isDuplicate: (one: string, all: string[]) => all.includes(one) };
+/** For a TagsInput, which would split at commas, drop what differs by case, and keep the keyboard from its items. */
+export const AS_TYPED: TagsInputProps = {
+  splitChars: [],
+  isDuplicate: (one, all) => all.includes(one),
+  renderPill: ({ value, onRemove, disabled }) => (
+    <Pill
+      withRemoveButton={!disabled}
+      onRemove={onRemove}
+      removeButtonProps={{
+        tabIndex: 0,
+        "aria-hidden": false,
+        "aria-label": t("Remove: {name}", { name: String(value) }),
+        onClick: ({ currentTarget }) =>
+          currentTarget.closest(".mantine-PillGroup-group")?.querySelector("input")?.focus(),
+      }}
+    >
+      {value}
+    </Pill>
+  ),
+};
 export const clearing = () => ({ clearable: true, clearButtonProps: { "aria-label": t("Clear") } });
 
 type PickerProps = Look & {

@@ -13,7 +13,7 @@ import {
   Trash2,
   Undo2,
 } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useCallback, useState } from "react";
 import { Link, useNavigate } from "react-router";
 import { offer } from "../api/client";
 import { useSession } from "../api/session";
@@ -253,11 +253,13 @@ export function IssueKey() {
   const write = useWrite<IssueMutation["result"]>();
   const [values, setValues] = useState<Row>();
   const secret = write.done?.secret;
-  const text = (name: string) => (values?.[name] ? String(values[name]) : null);
-  const issue = () =>
-    write.confirm((send) =>
-      send(ISSUE, { context: text("context") ?? "", label: text("label"), expiresAt: text("expiresAt") }),
-    );
+  const issue = useCallback<Run<IssueMutation["result"]>>(
+    (send) => {
+      const text = (name: string) => (values?.[name] ? String(values[name]) : null);
+      return send(ISSUE, { context: text("context") ?? "", label: text("label"), expiresAt: text("expiresAt") });
+    },
+    [values],
+  );
   return (
     <>
       <Button leftSection={<Plus />} onClick={() => setValues({})}>
@@ -268,7 +270,7 @@ export function IssueKey() {
         opened={!!values}
         title={t("Issue a key")}
         verb={t("Issue")}
-        confirm={issue}
+        confirm={() => write.confirm(issue)}
         onClose={() => setValues(undefined)}
       >
         <Inputs
@@ -278,8 +280,9 @@ export function IssueKey() {
           onChange={setValues}
         />
       </Review>
-      <Modal opened={!!secret} title={t("The new key")} closeOnClickOutside={false} onClose={write.reset}>
-        <Stack align="flex-start">
+      <Modal opened={!!write.done} title={t("The new key")} closeOnClickOutside={false} onClose={write.reset}>
+        {write.done && <Problems faults={faultsOf(write.done)} />}
+        <Stack align="flex-start" display={secret ? undefined : "none"}>
           <Notice tone="warning">{t("Copy it now. It is shown this once, and is not stored.")}</Notice>
           <Code className="source">{secret}</Code>
           <CopyButton value={secret ?? ""}>
