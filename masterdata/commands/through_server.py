@@ -130,6 +130,12 @@ def export(
         name = quote(collection.lower().replace("-", "_"), safe="")
         given = {"format": form, "search": search, "filter": wanted}
         for chunk in client.download(f"/export/{name}?{urlencode({key: given[key] for key in given if given[key]})}"):
+            if not size and suffix == ".csv" and chunk.startswith(b"[") and not as_json:
+                say(
+                    "This collection has no CSV form, so the file holds JSON. Give it the ending .json.",
+                    "yellow",
+                    aside=True,
+                )
             size += destination.write(chunk)
             tell(f"Exporting: {size / 2**20:.1f} MB")
 

@@ -42,6 +42,21 @@ def test_import_shows_a_table_of_problems_and_export_gives_the_file_back(command
     }
 
 
+def test_an_export_says_when_a_csv_file_gets_json(command):
+    told = [command("export", name, "--tenant", 0, "-o", "a.csv") for name in ("profiles", "agencies")]
+    assert [(each.returncode, "holds JSON" in each.stderr) for each in told] == [(0, True), (0, False)]
+
+
+def test_a_dry_run_says_how_many_updates_it_does_not_show(command, tmp_path):
+    for name in ("a", "b"):
+        rows = "".join(f"A{rank},{name}{rank}\n" for rank in range(1_003))
+        (tmp_path / f"{name}.csv").write_text(f"Identifier,Name\n{rows}")
+    assert command("import", "agencies", "a.csv", "--tenant", 9).returncode == 0
+    assert (
+        "does not show the last 3 changes" in command("import", "agencies", "b.csv", "--tenant", 9, "--dry-run").stdout
+    )
+
+
 def test_a_command_that_cannot_do_its_work_says_why_and_spoils_no_file(command, demo_server, tmp_path):
     (tmp_path / "kept.csv").write_text("précieux")
     for options, cause in (
@@ -120,8 +135,9 @@ def test_schema_prints_what_the_server_serves(command, demo_server):
 
 async def test_restore_and_verify_show_their_progress_and_name_a_damaged_file(command, demo_server, tmp_path):
     assert "agree" in command("verify").stdout
-    restored = command("restore", demo_server.data / "backup", "--data", "new")
+    restored = command("restore", demo_server.data / "backup", "--data", "new", MASTERDATA_MONGO_CACHE_MB="384")
     assert (restored.returncode, "Restoring" in restored.stderr) == (0, True)
+    assert "cache_size=384M" in (tmp_path / "new" / "mongod.log").read_text()
     with Server(tmp_path / "new", key="a-new-key-since-the-old-was-lost") as server:
         async with server.api() as api:
             assert await api.get("profile", "file { size }", identifier="PR-000001") != {"file": None}
