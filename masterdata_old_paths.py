@@ -93,6 +93,8 @@ MOVED = {
     "models.storage.database:is_oversized": "models.storage.errors",
     "graph.parts.record:FILTER": "graph.parts.filters",
     "referentials.units.checker:as_vitam_sees_it": "referentials.units.given_metadata",
+    "graph.parts.links:FROM_MEMORY": "graph.parts.fields",
+    "referentials.administration.opening:log": "referentials.administration.upkeep",
     "referentials.write": "referentials.writes.staging",
     "referentials.write_path": "referentials.writes.transaction",
 }
