@@ -106,9 +106,8 @@ class FastExecutor(Executor[Any]):
                 check_cost(variables)
             if len(fields) == 1:
                 return dict.fromkeys(selected, await fields[0](variables, context))
-            return dict(
-                zip(selected, await gather_with_cancel(*(each(variables, context) for each in fields)), strict=True)
-            )
+            answers = await gather_with_cancel(*(each(variables, context) for each in fields))
+            return dict(zip(selected, answers, strict=True))
 
         return read_query if len(fields) == len(selected) else None
 
@@ -116,10 +115,8 @@ class FastExecutor(Executor[Any]):
         node = details[0].node
         if (field := root.fields.get(node.name.value)) is None or not (resolve := _metadata(field).get(DIRECTLY)):
             return None
-        given, complete = (
-            {each.name.value: each.value for each in node.arguments or ()},
-            self._value(field.type, details),
-        )
+        given = {each.name.value: each.value for each in node.arguments or ()}
+        complete = self._value(field.type, details)
         if complete is None or any(get_nullable_type(field.args[name].type) not in _PLAIN for name in given):
             return None
         named = [(name, value.name.value) for name, value in given.items() if isinstance(value, VariableNode)]
