@@ -133,6 +133,7 @@ def test_schema_prints_what_the_server_serves(command, demo_server):
     assert json.loads(command("schema", "--json").stdout)["__schema"]["queryType"]["name"] == "Query"
 
 
+@pytest.mark.slow
 async def test_restore_and_verify_show_their_progress_and_name_a_damaged_file(command, demo_server, tmp_path):
     assert "agree" in command("verify").stdout
     restored = command("restore", demo_server.data / "backup", "--data", "new", MASTERDATA_MONGO_CACHE_MB="384")

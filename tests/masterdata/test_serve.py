@@ -5,6 +5,8 @@ import signal
 import socket
 import stat
 
+import pytest
+
 from tests.harness.api import ADMIN_KEY, notice
 from tests.harness.processes import Mongod, Server, eventually, free_port, is_gone, run
 
@@ -15,6 +17,7 @@ def refusal(*options, **environment):
     return result.stderr
 
 
+@pytest.mark.slow
 async def test_a_folder_keeps_its_data_through_a_stop_a_move_and_a_crash(tmp_path):
     with Server(tmp_path / "first", "--demo", key=None) as server:
         async with server.api() as api:
@@ -62,6 +65,7 @@ def test_a_port_in_use_is_named(tmp_path):
         assert "already in use. Give another --port" in refusal("--data", tmp_path, "--port", holder.getsockname()[1])
 
 
+@pytest.mark.slow
 def test_a_standalone_or_unreachable_mongodb_gets_advice(tmp_path):
     options = ("--data", tmp_path / "data", "--port", 0, "--mongo-url")
     with Mongod(tmp_path / "mongo") as standalone:
