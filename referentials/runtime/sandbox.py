@@ -102,16 +102,17 @@ def _ending_by_itself(seconds: float) -> Iterator[None]:
     import fcntl
 
     # On Linux, the SIGIO that comes when the server's end of the pipe closes is fatal. Elsewhere the alarm is.
-    flags = fcntl.fcntl(0, fcntl.F_GETFL)
+    # On the pipe of answers: on the other, the end of the server's write of this very call could raise one too.
+    flags = fcntl.fcntl(1, fcntl.F_GETFL)
     with contextlib.suppress(OSError):
-        fcntl.fcntl(0, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(0, fcntl.F_SETFL, flags | os.O_ASYNC)
+        fcntl.fcntl(1, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(1, fcntl.F_SETFL, flags | os.O_ASYNC)
     signal.alarm(math.ceil(seconds) + 5)
     try:
         yield
     finally:
         signal.alarm(0)
-        fcntl.fcntl(0, fcntl.F_SETFL, flags)
+        fcntl.fcntl(1, fcntl.F_SETFL, flags)
 
 
 def _outcome(work: Callable[..., Any], arguments: Sequence[Any], seconds: float) -> tuple[Any, Exception | None]:
