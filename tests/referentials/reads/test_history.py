@@ -100,7 +100,11 @@ async def test_a_reader_who_keeps_its_cursor_misses_and_repeats_nothing(api, sit
             seen += changes
         await writing
     seen += (await api.feed("identifier date", cursor))[0]
-    assert seen == (await api.feed("identifier date", start))[0] == sorted(seen, key=lambda change: change["date"])
+    assert seen == (await api.feed("identifier date", start))[0]
+    # Kind by kind: a tenant's write that overlaps a slow write of rights comes before it, with a later date.
+    for prefix in ("A", "SEC"):
+        dates = [change["date"] for change in seen if change["identifier"].startswith(prefix)]
+        assert dates and dates == sorted(dates)
     assert len({change["identifier"] for change in seen}) == len(seen) == 40
 
 
