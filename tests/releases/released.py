@@ -10,6 +10,7 @@ from tests.harness.api import ROOT
 
 RELEASES = [
     "cd81c36",  # Stored format 1
+    "01fb208",  # Stored format 2
 ]
 
 
@@ -28,3 +29,10 @@ def files_of(release):
     """The content of each file, by its path."""
     with tarfile.open(fileobj=io.BytesIO(_git("archive", release))) as archive:
         return {member.name: archive.extractfile(member).read() for member in archive if member.isfile()}
+
+
+def checked_out(release, folder):
+    for name, content in files_of(release).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    return folder

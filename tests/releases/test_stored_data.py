@@ -11,7 +11,7 @@ from graphql import get_named_type, is_leaf_type, is_required_argument
 
 from tests.harness.api import accepted, notice
 from tests.harness.processes import UV, Server, run, succeed
-from tests.releases.released import RELEASES, files_of, schema_of
+from tests.releases.released import RELEASES, checked_out, schema_of
 
 pytestmark = pytest.mark.slow
 
@@ -60,10 +60,7 @@ async def answers_to(queries, api):
 @pytest.fixture(scope="module", params=RELEASES)
 async def stored(request, tmp_path_factory):
     home = tmp_path_factory.mktemp(request.param)
-    source, environment = home / "source", home / "environment"
-    for name, content in files_of(request.param).items():
-        (source / name).parent.mkdir(parents=True, exist_ok=True)
-        (source / name).write_bytes(content)
+    source, environment = checked_out(request.param, home / "source"), home / "environment"
     succeed(UV, "venv", "--python", sys.executable, environment)
     pins, without_explorer = source / "requirements" / "base.txt", os.environ | {"npm_config_offline": "true"}
     succeed(UV, "pip", "install", "--python", environment, "-r", pins, source, env=without_explorer)
