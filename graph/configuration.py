@@ -8,17 +8,26 @@ import strawberry
 from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about
-from graph.parts.guard import Need, mutation, permission
+from graph.parts.guard import Need, mutation
+from referentials.catalogue import REFERENTIALS
 from referentials.change_sets.configuration import apply_configuration
-from referentials.change_sets.parts import OF_A_TENANT
+from referentials.change_sets.parts import OF_A_TENANT, write_permissions
 from referentials.change_sets.reverting import revert
+from referentials.problems import Denied
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import OPERATIONS
 
 
 def _may_write_some(caller: Caller, arguments: Mapping[str, Any]) -> None:
     caller.require_tenant()
-    caller.require(*sorted({name for each in OF_A_TENANT for name in (each.create_permission, each.update_permission)}))
+    caller.require(*write_permissions(OF_A_TENANT))
+
+
+def _may_revert_some(caller: Caller, arguments: Mapping[str, Any]) -> None:
+    caller.require_tenant()
+    caller.require(OPERATIONS.read_permission)
+    if caller.granted.isdisjoint(write_permissions(REFERENTIALS.values())):
+        raise Denied("Your security profile does not grant the writing of any collection.")
 
 
 async def _apply(
@@ -43,6 +52,6 @@ class ConfigurationMutations:
         "Bring the tenant to what the files say, in one write.",
     )(_apply)
     revert_operation: ChangeSetResult = mutation(
-        permission(OPERATIONS.read_permission),
-        "Put back what an operation on referentials changed. You need the right to list and write those records.",
+        Need(f"`{OPERATIONS.read_permission}`, and the right to list and write those records", _may_revert_some),
+        "Put back what an operation on referentials changed.",
     )(_revert)

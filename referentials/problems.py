@@ -4,7 +4,7 @@ import difflib
 import functools
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from models.operation import Reason
@@ -69,6 +69,8 @@ class Place:
     unit: str | None = None
     source: tuple[str, int, int] | None = None
     """A JSON file's text and the record's span in it, to find the line of a field if need be."""
+    stored_unit: Row | None = None
+    """The stored unit that problems at this place are about. Only a caller who is shown it is told them."""
 
     def line_of(self, field_name: str | None) -> int | None:
         if self.source is None or self.line is None or not field_name:
@@ -108,6 +110,11 @@ def too_many(what: str = "records") -> Malformed:
     return Malformed(f"more than {limits.RECORDS:,} {what} at once; split the input", reason=Reason.LIMIT_EXCEEDED)
 
 
+_WITHHELD = "the details would name or quote a unit that you may not see"
+_STORED_UNIT = "_storedUnit"
+"""Where a problem holds its place's `stored_unit`, while it is in a report."""
+
+
 class Report:
     """The problems of one operation. Each list keeps its first 1,000, in the order of the input."""
 
@@ -121,6 +128,10 @@ class Report:
         twin = Report(self.event)
         twin.absorb(self)
         return twin
+
+    def blank(self) -> "Report":
+        """An empty one, for the same event and file."""
+        return Report(self.event, self._file)
 
     def sequel(self) -> "Report":
         """An empty one, to be absorbed later."""
@@ -143,11 +154,11 @@ class Report:
 
     @property
     def errors(self) -> list[Row]:
-        return _trimmed(self._errors)
+        return _told(self._errors)
 
     @property
     def warnings(self) -> list[Row]:
-        return _trimmed(self._warnings)
+        return _told(self._warnings)
 
     @property
     def code(self) -> str:
@@ -162,6 +173,11 @@ class Report:
                 return
         _add(self._errors, reason, code or self.event.code(reason, field), message, at, field, self._file)
 
+    def error_once(self, reason: Reason, message: str) -> None:
+        """For a fault of the whole write, whose count would tell the caller something."""
+        if all(problem["Message"] != message for problem in self._errors):
+            self.error(reason, message)
+
     def warn(
         self, reason: Reason, message: str, at: Place = NOWHERE, field: str | None = None, code: str | None = None
     ) -> None:
@@ -170,8 +186,34 @@ class Report:
     def refuse(self, fault: Malformed) -> None:
         self.error(fault.reason, str(fault), Place(line=fault.line), code=fault.code)
 
+    @property
+    def names_stored_units(self) -> bool:
+        return any(_STORED_UNIT in problem for problem in (*self._errors, *self._warnings))
+
+    def withhold_units(self, is_shown: Callable[[Row], bool]) -> None:
+        """Replace the problems that are about other stored units by one for each code, which names none of them."""
+        for problems in (self._errors, self._warnings):
+            told: list[Row] = []
+            for problem in problems:
+                if _STORED_UNIT not in problem or is_shown(problem[_STORED_UNIT]):
+                    told.append(problem)
+                elif (withheld := _withheld(problem)) not in told:
+                    told.append(withheld)
+            problems[:] = told
+
     def verdict(self) -> Row:
         return {"Ok": self.ok, "Code": self.code, "Errors": self.errors, "Warnings": self.warnings}
+
+
+def _withheld(problem: Row) -> Row:
+    """Its field stays if the problem names no unit, which means that the caller did."""
+    kept = ("Reason", "Code", "Index", "Line", "File", *(() if "Unit" in problem else ("Field",)))
+    withheld = {name: problem[name] for name in kept if name in problem}
+    return withheld | {"Message": place_of(withheld) + _WITHHELD}
+
+
+def _told(problems: list[Row]) -> list[Row]:
+    return [{name: value for name, value in each.items() if name != _STORED_UNIT} for each in _trimmed(problems)]
 
 
 def _rank(problem: Row) -> tuple[str, int]:
@@ -197,5 +239,6 @@ def _add(
         "Code": code,
         "Message": printable(place_of(place) + message, 1_000),
         **place,
+        _STORED_UNIT: at.stored_unit,
     }
     problems.append({key: value for key, value in problem.items() if value is not None})

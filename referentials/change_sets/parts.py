@@ -2,7 +2,7 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from models.change import ChangeKind
 from models.operation import Reason
@@ -31,6 +31,16 @@ def part_of(write: Write, event: Event, file: str | None = None) -> Iterator[Wri
     part.see_staged()
     yield part
     write.report.absorb(part.report)
+
+
+def write_permissions(referentials: Iterable[Referential]) -> list[str]:
+    """Every permission that allows some write of these referentials."""
+    names: set[str] = set()
+    for referential in referentials:
+        names |= {referential.create_permission, referential.update_permission}
+        if referential.collection is Collection.PROFILES:
+            names.add(ATTACH_PERMISSION)
+    return sorted(names)
 
 
 def require_permissions(caller: Caller, changes: Sequence[Row]) -> None:

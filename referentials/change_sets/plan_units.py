@@ -12,7 +12,6 @@ from referentials import limits
 from referentials.files.json_records import read_json_records
 from referentials.problems import Malformed, Report, too_many
 from referentials.rights.perimeter import access_contract, contract_for_adding, opens_unit
-from referentials.rights.record_kinds import MAY_INGEST
 from referentials.runtime.jobs import apart, stoppable
 from referentials.shapes.shape import FAULTY, report_missing, shape_of
 from referentials.units import unit_edits
@@ -68,7 +67,6 @@ async def stage_plan_units(write: Write, units: Sequence[PlanUnit]) -> None:
         changes.append((unit.at, row, unit.metadata))
     await unit_edits.stage_metadata(write, changes)
     if new:
-        caller.require(MAY_INGEST)
         term_types = await unit_term_types(write.store)
         descriptions = await apart(lambda: [describe(unit.metadata, term_types) for unit in stoppable(new)])
         typed = [replace(unit, metadata=each.metadata) for unit, each in zip(new, descriptions, strict=True)]

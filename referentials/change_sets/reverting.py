@@ -10,7 +10,15 @@ from models.values.defaults import defaults_of
 from models.vocabulary import Row, Status
 from referentials.catalogue import VERSIONED, uses_of
 from referentials.change_sets.configuration import APPLY
-from referentials.change_sets.parts import AFTER_UNITS, BEFORE_UNITS, part_of, require_permissions, tell_left
+from referentials.change_sets.parts import (
+    AFTER_UNITS,
+    BEFORE_UNITS,
+    OF_A_TENANT,
+    part_of,
+    require_permissions,
+    tell_left,
+    write_permissions,
+)
 from referentials.declaration import Batch, Draft, Referential
 from referentials.editing import edits
 from referentials.editing.edits import refuse_removal
@@ -32,6 +40,9 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
     operation = await caller.view.store.get(Operation, identifier) or {}
     own = VERSIONED.get(operation.get("Collection", ""))
     is_whole = operation.get("Collection") == CONFIGURATION
+    if isinstance(own, Referential) or is_whole:
+        # A revert that finds nothing to change is still a write: it is journaled, and has a backup file.
+        caller.require(*write_permissions([own] if isinstance(own, Referential) else OF_A_TENANT))
     intent = own.intent(_REVERT) if isinstance(own, Referential) else dataclasses.replace(APPLY, event=_REVERT)
 
     async def step(write: Write) -> Row | None:
@@ -84,8 +95,8 @@ def _has_changed(change: Row, current: Row | None) -> bool:
     return differs(defaults_of(document).fill(change["Record"]) | stamps, current)
 
 
-def _conflict(write: Write, resource: Resource, key: str) -> None:
-    write.report.error(Reason.VERSION_CONFLICT, f"{resource.noun} {quoted(key)} has changed since that operation")
+def _conflict(write: Write, resource: Resource, key: str, at: Place = NOWHERE) -> None:
+    write.report.error(Reason.VERSION_CONFLICT, f"{resource.noun} {quoted(key)} has changed since that operation", at)
 
 
 async def _restore(write: Write, referentials: list[Referential], changes: dict[Resource, list[Row]]) -> list[Batch]:
@@ -129,10 +140,12 @@ async def _restore_units(write: Write, changes: Sequence[Row]) -> None:
         async for change in paced(changes):
             key = change["Identifier"]
             old, new = (without_end_dates(row["Metadata"]) for row in (_earlier(change), change["Record"]))
+            at = Place(stored_unit=stored.get(key, change["Record"]))
             if change["Kind"] == ChangeKind.CREATED:
-                tell_left(part.report, f"{UNITS.noun} {quoted(key)} stays; deleteArchiveUnit removes it")
+                message = f"{UNITS.noun} {quoted(key)} stays; deleteArchiveUnit removes it"
+                part.report.warn(Reason.IGNORED_INPUT, message, at)
             elif differs(old, new) and (key not in stored or differs(new, without_end_dates(stored[key]["Metadata"]))):
-                _conflict(part, UNITS, key)
+                _conflict(part, UNITS, key, at)
             elif differs(old, new):
                 wanted.append((Place(unit=key), stored[key], old))
         if part.report.ok and write.report.ok:

@@ -11,6 +11,7 @@ from referentials.problems import PLAIN, Event, quoted
 from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import with_end_dates
 from referentials.shapes.shape import report_missing
+from referentials.writes.staging import Reach
 
 _LONGEST = {RuleMeasurement.YEAR: 999, RuleMeasurement.MONTH: 11_988, RuleMeasurement.DAY: 359_640}
 _LENGTH = ("RuleDuration", "RuleMeasurement")
@@ -56,8 +57,9 @@ async def _recompute_units(batch: Batch, rules: dict[str, Row]) -> None:
         message = f"this would change the end dates of more than {limits.RECORDS:,} units; create a new rule instead"
         batch.report.error(Reason.LIMIT_EXCEEDED, message)
         return
+    write = batch.write.reaching(Reach.END_DATES_OF_A_RULE)
     async for unit in paced(units):
-        batch.write.update(ArchiveUnit, unit, unit | {"Metadata": with_end_dates(unit["Metadata"], rules)})
+        write.update(ArchiveUnit, unit, unit | {"Metadata": with_end_dates(unit["Metadata"], rules)})
 
 
 _IMPORT = Event(

@@ -1,6 +1,5 @@
 """What a write does to records that it does not name, and what it changes. Both as far as the caller may list."""
 
-import contextlib
 from collections.abc import Callable, Sequence
 
 from models.access_contract import AccessContract
@@ -21,8 +20,8 @@ from referentials.catalogue import VERSIONED
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.contexts import CONTEXTS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.problems import Denied, quoted
-from referentials.rights.perimeter import access_contract, may_browse, opens_unit, visible
+from referentials.problems import quoted
+from referentials.rights.perimeter import may_browse, shown_units, visible
 from referentials.rights.record_kinds import API_KEYS, UNITS, Resource
 from referentials.runtime.jobs import isolated
 from referentials.runtime.pacing import paced
@@ -49,11 +48,7 @@ async def consequences(write: Write) -> Row:
 
 async def _unit_filter(write: Write) -> Callable[[Row], bool] | None:
     """None if the caller may list no unit."""
-    with contextlib.suppress(Denied):
-        if write.caller.view.tenant is not None and may_browse(write.caller, UNITS):
-            contract = await access_contract(write.caller)
-            return lambda unit: contract is None or opens_unit(contract, unit)
-    return None
+    return await shown_units(write.caller) if may_browse(write.caller, UNITS) else None
 
 
 class _Assessor:

@@ -18,7 +18,7 @@ from models.values.guid import GuidType, new_guid
 from models.vocabulary import Row
 from referentials.problems import Event
 from referentials.rights.perimeter import may_see_register_of
-from referentials.writes.staging import Intent, Write
+from referentials.writes.staging import Intent, Reach, Write
 
 LARGEST_LONG = 2**63 - 1
 _EVENT_FIGURES = ("Units", "Gots", "Objects", "ObjSize")
@@ -140,7 +140,7 @@ async def record_deletion(write: Write, unit: Row) -> None:
             leaving[held["Detail"]] = Amounts(
                 units, groups + held["ObjectGroups"], objects + held["Objects"], size + held["ObjectSize"]
             )
-    register = Register(write)
+    register = Register(write.reaching(Reach.REGISTER_OF_A_DELETED_UNIT))
     for key, detail in (await write.store.by_key(AccessionRegisterDetail, leaving)).items():
         await register.move(detail, Movement.ELIMINATION, write.id, leaving[key])
     await register.close()

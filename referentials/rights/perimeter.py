@@ -1,5 +1,7 @@
 """What an access contract opens: which units, and whose part of the register."""
 
+from collections.abc import Callable
+
 from models.access_contract import AccessContract
 from models.archive_unit import at_or_below
 from models.storage.criteria import all_of
@@ -110,6 +112,15 @@ def opens_unit(contract: Row, unit: Row) -> bool:
     is_inside = not contract["RootUnits"] or not line.isdisjoint(contract["RootUnits"])
     is_excluded = not line.isdisjoint(contract["ExcludedRootUnits"])
     return opens_agency(contract, unit.get("OriginatingAgency")) and is_inside and not is_excluded
+
+
+async def shown_units(caller: Caller) -> Callable[[Row], bool] | None:
+    """A test of whether the caller's access contract shows a unit. None if they name no usable contract."""
+    try:
+        contract = await access_contract(caller)
+    except Denied:
+        return None
+    return lambda unit: contract is None or opens_unit(contract, unit)
 
 
 async def may_see_register_of(caller: Caller, agency: str) -> bool:

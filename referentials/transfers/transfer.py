@@ -24,7 +24,7 @@ from referentials.transfers.structure import CHECK_MANIFEST
 from referentials.transfers.unit_checks import check_units, find_stored
 from referentials.units.checker import UnitChecker
 from referentials.units.tree import NewUnit, stage_units
-from referentials.writes.staging import Write
+from referentials.writes.staging import Reach, Write
 from referentials.writes.transaction import perform
 
 PERMISSION = MAY_INGEST
@@ -76,7 +76,10 @@ async def register_transfer(
         await _tell_if_sent_before(write.store, transfer.manifest, write.report, write.report.error)
         findings = await _check(caller, write.store, transfer, write.report)
         amounts = findings.amounts
-        return await _store(write, transfer, findings) | _figures(transfer, amounts) if write.report.ok else None
+        if not write.report.ok:
+            return None
+        stored = await _store(write.reaching(Reach.TRANSFER_UNDER_ITS_CONTRACT), transfer, findings)
+        return stored | _figures(transfer, amounts)
 
     receipt = await perform(caller, _REGISTER, step, dry_run=dry_run, report=report)
     return _figures(transfer, amounts) | receipt  # A refusal has its figures too.

@@ -1,7 +1,9 @@
 """A write in progress: what its checks can read, and what it will store if they find no error."""
 
 from collections.abc import Awaitable, Callable, Container
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import NamedTuple
 
 import bson
 import orjson
@@ -18,8 +20,32 @@ from models.vocabulary import Row
 from referentials import limits
 from referentials.problems import NOWHERE, Event, Place, Report, quoted
 from referentials.rights.caller import Caller
+from referentials.rights.perimeter import UNDER_CONTRACT
 
 Taken = Callable[[range], Awaitable[Container[int]]]
+_GUARDED = frozenset(resource.document for resource in UNDER_CONTRACT)
+
+
+class Reach(Enum):
+    """The writes that may change units or the register beyond their caller's access contract."""
+
+    END_DATES_OF_A_RULE = auto()
+    """A rule's new duration moves its end date in every unit that cites it."""
+    TRANSFER_UNDER_ITS_CONTRACT = auto()
+    """A transfer is held to its ingest contract instead."""
+    REGISTER_OF_A_DELETED_UNIT = auto()
+    """A unit's objects leave the register with it, whichever agency's transfer brought them."""
+
+
+class GuardedChange(NamedTuple):
+    """A staged change of a unit or of the register, as `guard.py` checks it."""
+
+    document: type[Stored]
+    before: Row | None
+    after: Row | None
+    at: Place
+    report: Report
+    reach: Reach | None
 
 
 @dataclass(frozen=True)
@@ -51,6 +77,12 @@ class Write:
     report: Report
     commit: Commit
     _staged: dict[tuple[str, str], Row] = field(default_factory=dict)
+    guarded_changes: list[GuardedChange] = field(default_factory=list)
+    reach: Reach | None = None
+
+    def reaching(self, reach: Reach) -> "Write":
+        """The same write, for staging changes that the caller's access contract need not show."""
+        return replace(self, reach=reach)
 
     def see_staged(self) -> None:
         """From now on `store` shows what was staged up to here, and such a record may be updated again."""
@@ -61,6 +93,7 @@ class Write:
         tenant = self.store.owner(document)
         row = {"_id": values.get("_id") or new_guid(document.guid_type, tenant), "_tenant": tenant, "_v": 0, **values}
         row[document.date_field] = self.date
+        self._note_for_guard(document, None, row, at)
         return self._change(document, ChangeKind.CREATED, row, at)
 
     def update(self, document: type[Stored], before: Row, after: Row, at: Place = NOWHERE) -> Row:
@@ -68,14 +101,21 @@ class Write:
         changed = {key: before.get(key) for key in (*after, *before) if differs(before.get(key), after.get(key))}
         if not changed:
             return before
+        self._note_for_guard(document, before, after, at)
         row = after | {"_v": before["_v"] + 1, document.date_field: self.date}
         return self._change(document, ChangeKind.UPDATED, row, at, changed)
 
     def delete(self, document: type[Stored], row: Row) -> None:
+        self._note_for_guard(document, row, None, NOWHERE)
         self._change(document, ChangeKind.DELETED, row, NOWHERE)
+
+    def _note_for_guard(self, document: type[Stored], before: Row | None, after: Row | None, at: Place) -> None:
+        if document in _GUARDED:
+            self.guarded_changes.append(GuardedChange(document, before, after, at, self.report, self.reach))
 
     def keep(self, document: type[Stored], values: Row) -> None:
         """Store a document that has no history of its own."""
+        assert document not in _GUARDED, "units and the register go through the guard"
         row = {"_id": new_guid(), "_tenant": self.store.owner(document), "_v": 0, **values}
         self.commit.supporting.append({"Collection": document.stored_name(), "Record": row})
 

@@ -27,6 +27,7 @@ from referentials.problems import Denied, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import watched
 from referentials.runtime.pacing import paced
+from referentials.writes.guard import apply_guard
 from referentials.writes.journal_entry import journal_entry
 from referentials.writes.repeats import AlreadyAnswered, keep_receipt, require_first_time
 from referentials.writes.staging import Intent, Write
@@ -209,7 +210,9 @@ class _Run:
         store = self.database.store(self.tenant, session)
         settings = await store.get(Tenant, str(self.tenant)) or {}
         write = Write(self.id, date, self.caller, store, settings, self.first_report.copy(), Commit(self.scope))
-        return write, await self.step(write) or {}
+        results = await self.step(write) or {}
+        await apply_guard(write, self.intent.subject)
+        return write, results
 
     async def _attempt(self, session: AsyncClientSession) -> tuple[Report, Row | None, Row]:
         """Leaving without a commit rolls everything back."""

@@ -163,7 +163,10 @@ async def test_a_root_field_opens_to_its_permission_and_to_nothing_else(callers,
         assert (await stranger.on(tenant).send(query)).status_code == 401
     assert await admin.on(tenant).codes(query) == set()
     assert await callers["no permission"].on(tenant).codes(query) == ({"FORBIDDEN"} if needed else set())
-    if needed:
+    if name == "revertOperation":  # It takes a permission to write too.
+        assert await callers["only", needed].on(tenant).codes(query) == {"FORBIDDEN"}
+        assert await callers["all but", "units:read"].on(tenant).codes(query) == set()
+    elif needed:
         assert await callers["only", needed].on(tenant).codes(query) == set()
     if needed and name != "applyConfiguration":  # Any permission to write opens it; its own tests hold the rest.
         assert await callers["all but", needed].on(tenant).codes(query) == {"FORBIDDEN"}

@@ -1,0 +1,179 @@
+"""The guard of the write path, for archive units and the register.
+
+It runs after every step, in dry runs too, so no write has to remember it. It holds each staged change to the caller's
+permissions and access contract, and withholds each problem that is about a unit which the caller is not shown.
+A write that must go further says so with `Write.reaching`, and `_EXCEPTIONS` says how far each `Reach` goes.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from models.accession_register import TOTALS
+from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
+from models.operation import Reason
+from models.vocabulary import Row
+from referentials.problems import quoted
+from referentials.rights.caller import Caller
+from referentials.rights.perimeter import (
+    access_contract,
+    contract_for_adding,
+    opens_agency,
+    opens_unit,
+    require_writing,
+    shown_units,
+)
+from referentials.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECLASSIFY, MAY_UPDATE_UNITS, UNITS
+from referentials.runtime.pacing import paced
+from referentials.seda.management_rules import without_end_dates
+from referentials.writes.staging import GuardedChange, Reach, Write, differs
+
+_PLACE_OF_A_UNIT = ("Kind", "ParentIds", "OriginatingAgency")
+
+
+class _Need(NamedTuple):
+    """What one change asks of its caller."""
+
+    permission: str
+    is_addition: bool = False
+    """Only a controlled context has to name an access contract in order to add."""
+    is_management: bool = False
+    """Whether a contract with WritingRestrictedDesc forbids it."""
+
+
+_NEED_OF_COUNTER = {
+    "ingested": _Need(MAY_INGEST, is_addition=True),
+    "attached": _Need(MAY_RECLASSIFY, is_addition=True),
+    "deleted": _Need(MAY_ELIMINATE, is_management=True),
+    "detached": _Need(MAY_RECLASSIFY, is_management=True),
+}
+
+
+async def apply_guard(write: Write, addressed_unit: str | None) -> None:
+    """Raise Denied for a right that the caller lacks; report an error for a record outside their access contract."""
+    caller = write.caller
+    if caller.full_access and not caller.credentials.access_contract:
+        return
+    await _check_changes(write)
+    if write.report.names_stored_units:
+        await _withhold_units(write, addressed_unit)
+
+
+async def _withhold_units(write: Write, addressed_unit: str | None) -> None:
+    """To be told of a unit takes the right to list units, or to read the one that the caller named."""
+    caller, is_shown = write.caller, await shown_units(write.caller)
+
+    def may_be_told_of(unit: Row) -> bool:
+        is_addressed = unit["Identifier"] == addressed_unit
+        is_permitted = caller.may_read(UNITS) if is_addressed else caller.may_list(UNITS)
+        return is_permitted and is_shown is not None and is_shown(unit)
+
+    write.report.withhold_units(may_be_told_of)
+
+
+async def _check_changes(write: Write) -> None:
+    contracts: dict[_Need, Row | None] = {}
+    async for change in paced(write.guarded_changes):
+        if change.reach and (exception := _EXCEPTIONS[change.reach]).covers(change):
+            if exception.permission:
+                write.caller.require(exception.permission)
+            continue
+        for need in _needs_of(change):
+            if need not in contracts:
+                contracts[need] = await _contract_for(write.caller, need)
+            if (contract := contracts[need]) and not _is_within(contract, change):
+                _refuse(write, change, contract)
+                break
+
+
+def _needs_of(change: GuardedChange) -> list[_Need]:
+    before, after = change.before, change.after
+    if after is None:
+        return [_Need(MAY_ELIMINATE, is_management=True)]
+    if change.document is not ArchiveUnit:
+        # A change that moves no counter corrects an entry, which takes as much as a removal.
+        return [_NEED_OF_COUNTER[counter] for counter in _moved_counters(change) or ["deleted"]]
+    if before is None:
+        is_managed = any(after["Metadata"].get(name) for name in (PROFILE, MANAGEMENT))
+        return [_Need(MAY_INGEST, is_addition=True, is_management=is_managed)]
+    if any(before.get(name) != after.get(name) for name in _PLACE_OF_A_UNIT):
+        return [_Need(MAY_RECLASSIFY, is_management=True), _need_to_update(before, after)]
+    return [_need_to_update(before, after)]
+
+
+def _need_to_update(before: Row, after: Row) -> _Need:
+    old, new = before["Metadata"], after["Metadata"]
+    is_management = any(differs(old.get(name), new.get(name)) for name in (PROFILE, MANAGEMENT))
+    return _Need(MAY_UPDATE_UNITS, is_management=is_management)
+
+
+def _moved_counters(change: GuardedChange) -> list[str]:
+    def figures(row: Row | None, counter: str) -> list[int]:
+        return [row[total][counter] if row else 0 for total in TOTALS]
+
+    return [name for name in _NEED_OF_COUNTER if figures(change.before, name) != figures(change.after, name)]
+
+
+async def _contract_for(caller: Caller, need: _Need) -> Row | None:
+    """The access contract that such a change must lie within, or None if there is none. Raises Denied."""
+    caller.require(need.permission)
+    if need.is_addition:
+        return await contract_for_adding(caller, management=need.is_management)
+    await require_writing(caller, management=need.is_management)
+    return await access_contract(caller)
+
+
+def _is_within(contract: Row, change: GuardedChange) -> bool:
+    """Both before and after, so that nothing is moved into sight or out of it."""
+    rows = [row for row in (change.before, change.after) if row]
+    if change.document is ArchiveUnit:
+        return all(opens_unit(contract, row) for row in rows)
+    return all(opens_agency(contract, row["OriginatingAgency"]) for row in rows)
+
+
+def _refuse(write: Write, change: GuardedChange, contract: Row) -> None:
+    name = contract["Identifier"]
+    if change.document is ArchiveUnit and change.before is None:
+        # The caller described this unit, so its place in their input tells them nothing new.
+        own = change.report.blank()
+        message = f"access contract {quoted(name)} would not show a unit of this agency there"
+        own.error(Reason.NOT_ALLOWED, message, change.at)
+        write.report.absorb(own)
+    else:
+        message = f"this would change archives that access contract {quoted(name)} does not show"
+        write.report.error_once(Reason.NOT_ALLOWED, message)
+
+
+class _Exception(NamedTuple):
+    """How far a `Reach` goes. A change that it does not cover is checked like any other."""
+
+    covers: Callable[[GuardedChange], bool]
+    permission: str | None = None
+
+
+def _changes_only(change: GuardedChange, field: str) -> bool:
+    if change.before is None or change.after is None:
+        return False
+    return change.before | {field: None} == change.after | {field: None}
+
+
+def _moves_only_end_dates(change: GuardedChange) -> bool:
+    if change.before is None or change.after is None or not _changes_only(change, "Metadata"):
+        return False
+    return without_end_dates(change.before["Metadata"]) == without_end_dates(change.after["Metadata"])
+
+
+def _brings_archives(change: GuardedChange) -> bool:
+    if change.document is ArchiveUnit:
+        return change.before is None or _changes_only(change, "_held")
+    return _moved_counters(change) == ["ingested"]
+
+
+def _counts_a_deletion(change: GuardedChange) -> bool:
+    return change.document is not ArchiveUnit and _moved_counters(change) == ["deleted"]
+
+
+_EXCEPTIONS = {
+    Reach.END_DATES_OF_A_RULE: _Exception(_moves_only_end_dates),
+    Reach.TRANSFER_UNDER_ITS_CONTRACT: _Exception(_brings_archives, MAY_INGEST),
+    Reach.REGISTER_OF_A_DELETED_UNIT: _Exception(_counts_a_deletion, MAY_ELIMINATE),
+}
