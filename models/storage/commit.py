@@ -21,6 +21,8 @@ class Commit:
     """Each has `Collection`, `Kind`, `Record` and, for an update, `Before`. A record occurs once at most."""
     supporting: list[Row] = field(default_factory=list)
     """Rows without a history (sequences, profile files, register events, erased rows): `Collection` and `Record`."""
+    forgets_answers: bool = False
+    """Set by an erasure: any answer that is kept for one of the tenant's `Idempotency-Key`s may quote the unit."""
 
     def history(self) -> Iterator[Row]:
         operation = self.operation
@@ -59,6 +61,8 @@ class Commit:
     async def store_operation(self, database: Database, session: AsyncClientSession | None) -> None:
         """Comes last, since the journal entry holds the digest of the backup file."""
         await database.store(self.operation["_tenant"], session).insert(Operation, [self.operation])
+        if self.forgets_answers:
+            await database.receipts.forget_contents(self.operation["_tenant"], session=session)
         written = {item["Collection"] for items in (self.changes, self.supporting) for item in items}
         is_rights = DOCUMENTS.get(self.operation["Collection"], Stored).is_rights
         await database.revisions.advance(self.scope, self.operation, written, session, beside_tenants=is_rights)

@@ -31,6 +31,16 @@ class Receipts:
         values = {"$set" if session else "$setOnInsert": receipt | {"Until": datetime.now(UTC) + KEPT}}
         await self._collection.update_one(where, values, upsert=True, session=session)
 
-    async def forget_contents(self, tenant: int, collections: list[str], *, but: str) -> None:
-        where = {"Tenant": tenant, "Collection": {"$in": collections}, "Operation": {"$ne": but}}
-        await self._collection.update_many(where, {"$unset": {"Content": 1}})
+    async def forget_contents(
+        self,
+        tenant: int,
+        collections: list[str] | None = None,
+        *,
+        but: str = "",
+        session: AsyncClientSession | None = None,
+    ) -> None:
+        """Drop the answers of a tenant's writes, by default all of them. Their keys still prevent a second write."""
+        where: Row = {"Tenant": tenant, "Operation": {"$ne": but}}
+        if collections is not None:
+            where["Collection"] = {"$in": collections}
+        await self._collection.update_many(where, {"$unset": {"Content": 1}}, session=session)

@@ -5,10 +5,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from models.accession_register import AccessionRegisterDetail
 from models.archive_unit import PROFILE, ArchiveUnit
 from models.change import Change
-from models.operation import CONFIGURATION, Operation, Reason
+from models.operation import Operation, Reason
 from models.storage.criteria import all_of
 from models.vocabulary import Row
 from referentials import limits
@@ -21,8 +20,6 @@ from referentials.units.unit_edits import UPDATE
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
-_QUOTING = [ArchiveUnit.stored_name(), AccessionRegisterDetail.stored_name(), CONFIGURATION]
-"""The writes whose answers and messages may hold a unit's metadata."""
 _ERASE = dataclasses.replace(UPDATE, event=Event("ERASE_ARCHIVE_UNIT"))
 _FROM_METADATA = ("Metadata", "_profile", "_rules")
 _VOCABULARY = (PROFILE, "DescriptionLevel", "Rule", "PreventRulesId", "FinalAction")
@@ -44,6 +41,7 @@ async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Ro
         if await write.store.get(ArchiveUnit, identifier):
             write.report.error(Reason.IN_USE, f"unit {quoted(identifier)} still exists; delete it first")
             return None
+        write.commit.forgets_answers = True
         if history[-1]["Erased"]:
             write.report.warn(Reason.IGNORED_INPUT, f"unit {quoted(identifier)} was already erased")
             return None
@@ -57,10 +55,7 @@ async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Ro
         return {"Changes": changes[: limits.PROBLEMS], "ChangeCount": len(changes)}
 
     intent = dataclasses.replace(_ERASE, subject=identifier[: limits.IDENTIFIER_LENGTH])
-    receipt = await perform(caller, intent, step, dry_run=dry_run)
-    if receipt["Ok"] and not dry_run:
-        await caller.base.database.receipts.forget_contents(caller.tenant, _QUOTING, but=receipt["Operation"]["_id"])
-    return receipt
+    return await perform(caller, intent, step, dry_run=dry_run)
 
 
 def _emptied(change: Row) -> Row:
@@ -88,10 +83,7 @@ async def _erase_messages(write: Write, identifier: str, history: list[Row]) -> 
     """All those of a write that addressed the unit, and any other that quotes one of its values."""
     texts = {text for change in history for text in _as_messages_show(change["Record"]["Metadata"])}
     own = {change["Operation"] for change in history}
-    where = {
-        "Collection": {"$in": _QUOTING},
-        "$or": [{"Errors": {"$ne": []}}, {"Warnings": {"$ne": []}}],
-    }
+    where: Row = {"$nor": [{"Errors": [], "Warnings": []}]}
     async for operation in write.store.stream(Operation, where):
         is_about_it = False
         if operation["Type"] == UPDATE.event.name:

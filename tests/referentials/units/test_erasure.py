@@ -1,7 +1,15 @@
 """`eraseArchiveUnit`."""
 
-from tests.harness.api import accepted, faults, notice
+import itertools
+import json
+import zlib
+
+import pytest
+
+from tests.harness.api import accepted, as_file, faults, notice
 from tests.harness.backups import checkpoint, documents, files_holding
+from tests.harness.configurations import PLAN
+from tests.harness.manifests import manifest, unit, zipped
 
 SECRETS = ("Zéphyrine", "Quillebeuf", "Xanthippe")
 SCHEMA = {"properties": {"Title": {"maxLength": 40}, "Description": {"enum": ["court"]}}}
@@ -47,4 +55,75 @@ async def test_erasing_a_unit_leaves_the_fact_and_none_of_its_metadata(alone, re
     assert all(files_holding(alone.folder, secret) for secret in SECRETS)
     await checkpoint(alone, pruned=True)
     assert [files_holding(alone.folder, secret) for secret in SECRETS] == [[], [], []]
+    await alone.assert_sound()
+
+
+MARKER = "Marqueur-d-effacement"
+RULES = "RuleId,RuleType,RuleValue,RuleDuration,RuleMeasurement\nR,AccessRule,a,{},YEAR"
+
+
+async def everything_stored(site):
+    """As text: every document of every collection, whether or not the product declares it, decompressed."""
+
+    def readable(value):
+        if isinstance(value, dict | list):
+            return [readable(each) for each in (value.values() if isinstance(value, dict) else value)]
+        return zlib.decompress(value).decode() if isinstance(value, bytes) else value
+
+    names = await site.mongo.list_collection_names()
+    return {name: str(readable(await site.mongo[name].find().to_list())) for name in names}
+
+
+async def test_erasure_leaves_nothing_whatever_write_carried_the_unit(alone):
+    api, numbers, replays = alone.api, itertools.count(), []
+
+    async def write(send, ok=True):
+        keyed = api.sending(Idempotency_Key=next(numbers))
+        result = await send(keyed)
+        assert result["ok"] == ok, result["errors"]
+        replays.append(lambda: send(keyed))
+        return result
+
+    def plan(**more):
+        record = {"Identifier": "planned", "Kind": "FILING_UNIT", "Metadata": metadata | more}
+        return as_file(zipped({"units.json": json.dumps([record])}))
+
+    await api.load("AGENCIES", "Identifier,Name\nAG,a")
+    await api.load("INGEST_CONTRACTS", notice("IC"))
+    await api.load("FILE_RULES", RULES.format(50))
+    schemas = {"P": {"required": ["Title"]}, "Q": SCHEMA, "NONE": {"properties": {"Title": {"enum": ["a"]}}}}
+    await api.load("ARCHIVE_UNIT_PROFILES", [notice(name, ControlSchema=each) for name, each in schemas.items()])
+    rule = {"AccessRule": {"Rules": [{"Rule": "R", "StartDate": "2000-01-01"}]}}
+    metadata = {"Title": MARKER, "DescriptionLevel": "Item", "ArchiveUnitProfile": "P", "#management": rule}
+    sound, faulty = (manifest(unit("u", title=MARKER, profile=profile)) for profile in ("P", "NONE"))
+    planned, changed, refused = plan(), plan(Tag=[MARKER]), plan(StartDate=MARKER)
+
+    await write(lambda to: to.create_units({"id": "created", "metadata": metadata}))
+    await write(lambda to: to.create_units({"metadata": metadata | {"StartDate": MARKER}}), ok=False)
+    await write(lambda to: to.update_unit("created", {"Tag": [MARKER]}))
+    await write(lambda to: to.update_unit("created", {"StartDate": MARKER}), ok=False)
+    await write(lambda to: to.transfer("registerTransfer", faulty), ok=False)
+    transfer = await write(lambda to: to.transfer("registerTransfer", sound, "rootUnitIds"))
+    await write(lambda to: to.mutate("applyConfiguration", PLAN, file=planned))
+    await write(lambda to: to.mutate("applyConfiguration", PLAN, file=refused), ok=False)
+    applied = await write(lambda to: to.mutate("applyConfiguration", PLAN, file=changed))
+    await write(lambda to: to.mutate("revertOperation", PLAN, id=applied["operationId"]))
+    await write(lambda to: to.mutate("changeUnitProfile", PLAN, **{"from": "P", "to": "NONE"}), ok=False)
+    await write(lambda to: to.mutate("changeUnitProfile", PLAN, **{"from": "P", "to": "Q"}))
+    await write(lambda to: to.try_import("FILE_RULES", RULES.format(40), selection=PLAN))
+    shortened = await write(lambda to: to.mutate("updateFileRule", ruleId="R", patch={"ruleDuration": "30"}))
+    await write(lambda to: to.mutate("revertOperation", PLAN, id=shortened["operationId"]))
+    await checkpoint(alone)
+    holding = {name for name, text in (await everything_stored(alone)).items() if MARKER in text}
+    assert holding == {"Unit", "Change", "Operation", "Receipt"}
+
+    for key in ("created", "planned", *transfer["rootUnitIds"]):
+        await write(lambda to, key=key: to.mutate("deleteArchiveUnit", "records { metadata }", id=key))
+        accepted(await api.mutate("eraseArchiveUnit", id=key))
+    await checkpoint(alone, pruned=True)
+    assert [name for name, text in (await everything_stored(alone)).items() if MARKER.lower() in text.lower()] == []
+    assert files_holding(alone.folder, MARKER) == []
+    for replay in replays:
+        with pytest.raises(AssertionError, match="ALREADY_ANSWERED"):
+            await replay()
     await alone.assert_sound()
