@@ -1,8 +1,9 @@
 """Access contracts."""
 
 from models.access_contract import AccessContract
+from models.archive_unit import ArchiveUnit
 from models.operation import Reason
-from models.vocabulary import Collection
+from models.vocabulary import Collection, Row, Status
 from referentials.collections.agencies import AGENCIES
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Reference, Referential
 from referentials.files.contract_tables import read_contract_records
@@ -20,6 +21,32 @@ async def _warn_of_rule_filter(batch: Batch) -> None:
         ):
             message = "it is stored for Vitam, but not enforced here: units whose rules still run are shown too"
             batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, name)
+
+
+async def _warn_if_nothing_is_shown(batch: Batch) -> None:
+    active = [draft for draft in batch.drafts if draft.row["Status"] == Status.ACTIVE]
+    roots = {key for draft in active if draft.row["ExcludedRootUnits"] for key in draft.row["RootUnits"]}
+    stored_roots = await batch.write.store.by_key(ArchiveUnit, roots)
+
+    def is_excluded(root: str, contract: Row) -> bool:
+        above = stored_roots[root]["_us"] if root in stored_roots else []
+        return not {root, *above}.isdisjoint(contract["ExcludedRootUnits"])
+
+    async for draft in paced(active):
+        row = draft.row
+        if draft.is_faulty("EveryOriginatingAgency", "OriginatingAgencies"):
+            continue
+        if not row["EveryOriginatingAgency"] and not row["OriginatingAgencies"]:
+            message = "this contract can show nothing: list at least one agency, or set EveryOriginatingAgency to true"
+            batch.report.warn(Reason.NOT_CONFORMING, message, draft.at, "OriginatingAgencies")
+        elif row["RootUnits"] and all(is_excluded(root, row) for root in row["RootUnits"]):
+            message = "this contract can show no unit: each of its RootUnits is excluded, or lies below one that is"
+            batch.report.warn(Reason.NOT_CONFORMING, message, draft.at, "ExcludedRootUnits")
+
+
+async def _check(batch: Batch) -> None:
+    await _warn_of_rule_filter(batch)
+    await _warn_if_nothing_is_shown(batch)
 
 
 _UNKNOWN_AGENCY: Codes = {(Reason.UNKNOWN_REFERENCE, "OriginatingAgencies"): "AGENCY_NOT_FOUND"}
@@ -54,5 +81,5 @@ ACCESS_CONTRACTS = Referential(
         Reference("RootUnits", UNITS),
         Reference("ExcludedRootUnits", UNITS),
     ),
-    own_rules=_warn_of_rule_filter,
+    own_rules=_check,
 )

@@ -26,6 +26,9 @@ async def _check(batch: Batch) -> None:
             for name in (name for name, value in ADMIN_RIGHTS.items() if draft.row.get(name) != value):
                 message = f"{ADMIN_CONTEXT} cannot be weakened, or nobody might be able to get in again"
                 batch.report.error(Reason.NOT_ALLOWED, message, draft.at, name)
+        if draft.row["Permissions"] and not draft.row["EnableControl"] and not draft.is_faulty("EnableControl"):
+            message = "it is off, so this context opens every tenant and contract, not only those of its Permissions"
+            batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, "EnableControl")
         listed: set[int] = set()
         for rank, entry in enumerate(draft.row["Permissions"]):
             tenant, path = entry["tenant"], f"Permissions.{rank}"

@@ -3,7 +3,7 @@
 from models.archive_unit import ArchiveUnit, UnitKind
 from models.ingest_contract import IngestContract, ParentLinkPolicy, SignedDocumentPolicy
 from models.operation import Reason
-from models.vocabulary import Collection
+from models.vocabulary import Collection, Status
 from referentials.collections.file_formats import FILE_FORMATS
 from referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
 from referentials.collections.profiles import PROFILES
@@ -26,6 +26,7 @@ async def _check(batch: Batch) -> None:
             batch.invalid(
                 draft, "SignaturePolicy", "no Declared field goes with SignedDocument FORBIDDEN", "BAD_REQUEST"
             )
+    await _warn_of_profiles_without_file(batch)
     if batch.write.settings["CheckUnitReferences"]:
         linked = [draft for draft in batch.drafts if "LinkParentId" in draft.row and draft.changes("LinkParentId")]
         parents = [draft.row["LinkParentId"] for draft in linked]
@@ -35,6 +36,17 @@ async def _check(batch: Batch) -> None:
                 batch.invalid(
                     draft, "LinkParentId", f"unit {quoted(parent)} is not a FILING_UNIT or HOLDING_UNIT", PLAIN
                 )
+
+
+async def _warn_of_profiles_without_file(batch: Batch) -> None:
+    active = [draft for draft in batch.drafts if draft.row["Status"] == Status.ACTIVE and draft.row["ArchiveProfiles"]]
+    cited = {key for draft in active for key in draft.row["ArchiveProfiles"]}
+    profiles = await batch.write.store.by_key(PROFILES.document, cited)
+    async for draft in paced(active):
+        for key in draft.row["ArchiveProfiles"]:
+            if key in profiles and "FileDigest" not in profiles[key]:
+                message = f"archive profile {quoted(key)} has no file, so the transfers that need it will be refused"
+                batch.report.warn(Reason.NOT_CONFORMING, message, draft.at, "ArchiveProfiles")
 
 
 def _check_formats(batch: Batch, draft: Draft) -> None:

@@ -20,6 +20,7 @@ from referentials.catalogue import VERSIONED
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.contexts import CONTEXTS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from referentials.collections.profiles import PROFILES
 from referentials.problems import quoted
 from referentials.rights.perimeter import may_browse, shown_units, visible
 from referentials.rights.record_kinds import API_KEYS, UNITS, Resource
@@ -82,6 +83,8 @@ class _Assessor:
         async for change in paced(altered):
             if change.get("Before", {}).get("Status") == Status.ACTIVE:
                 await self._deactivation(change["Collection"], _key(change))
+            elif change.get("Before", {}).get("FileDigest") and "FileDigest" not in change["Record"]:
+                await self._loss_of_file(_key(change))
         return self._impacts
 
     def _add(self, resource: Resource, count: int, examples: Sequence[str], message: str) -> None:
@@ -132,6 +135,11 @@ class _Assessor:
         elif name == Context.stored_name() and (keys := await self._working_keys([key])):
             self._warn(f"{subject} is deactivated, so its keys stop working")
             self._tell(API_KEYS, keys, subject)
+
+    async def _loss_of_file(self, key: str) -> None:
+        if contracts := await self._write.store.find(IngestContract, {"ArchiveProfiles": key, **_ACTIVE}):
+            self._warn(f"archive profile {quoted(key)} has no file, so the transfers that need it will be refused")
+            self._tell(INGEST_CONTRACTS, contracts, f"{PROFILES.noun} {quoted(key)}")
 
     async def _working_keys(self, contexts: list[str]) -> list[Row]:
         where = {"Context": {"$in": contexts}} | working_at(self._write.date)

@@ -35,7 +35,7 @@ def defined_in(node):
 
 
 def takes_the_same_calls(function, released):
-    positional = [each.arg for each in released.args if each.arg != "cls"]
+    positional = [each.arg for each in (*released.posonlyargs, *released.args) if each.arg != "cls"]
     named = [each.arg for each in released.kwonlyargs]
     required = positional[: len(positional) - len(released.defaults)]
     required += [name for name, default in zip(named, released.kw_defaults, strict=True) if default is None]
