@@ -19,6 +19,8 @@ configuration = typer.Typer(no_args_is_help=True, help="A tenant's configuration
 commands.add_typer(configuration, name="config")
 
 _OWN_FILE = re.compile(r"\w+\.(json|csv)|platform/\w+\.json|profiles/[\w%~-]+\.(rng|xsd)", re.ASCII)
+_SOMETIMES_EXPORTED = ("profiles/*.rng", "profiles/*.xsd", "carried_over.json")
+"""An export removes those that it no longer gives. Any other file is its user's."""
 
 
 @configuration.command("export")
@@ -35,8 +37,7 @@ def export_configuration(
         content = b"".join(Client(url, key, data, tenant, access_contract).download("/export/configuration"))
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         files = {folder / name: archive.read(name) for name in archive.namelist() if _OWN_FILE.fullmatch(name)}
-    # The grammar of a profile that no longer has it. Any other file is its user's.
-    for stale in [path for pattern in ("*.rng", "*.xsd") for path in (folder / "profiles").glob(pattern)]:
+    for stale in [path for pattern in _SOMETIMES_EXPORTED for path in folder.glob(pattern)]:
         if stale not in files:
             stale.unlink()
     for path, each in files.items():

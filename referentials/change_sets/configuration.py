@@ -1,5 +1,6 @@
 """Bringing a tenant to what a configuration's files say, in one write."""
 
+import base64
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -7,11 +8,20 @@ from models.archive_unit import ArchiveUnit
 from models.file_format import FileFormat
 from models.ontology import OntologyTerm
 from models.operation import CONFIGURATION, Reason
-from models.profile import Profile
+from models.profile import Profile, ProfileFile
 from models.tenant import IdentifierMode
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Collection, Row
-from referentials.change_sets.configuration_files import PLANS, TERMS_FILE, UNITS_FILE, file_of, grammar_of, unzipped
+from referentials.change_sets.carried_over import CARRIED_OVER_FILE, read_carried_over
+from referentials.change_sets.configuration_files import (
+    GRAMMAR_FILE,
+    PLANS,
+    TERMS_FILE,
+    UNITS_FILE,
+    file_of,
+    grammar_of,
+    unzipped,
+)
 from referentials.change_sets.parts import (
     AFTER_UNITS,
     BEFORE_UNITS,
@@ -21,19 +31,21 @@ from referentials.change_sets.parts import (
     tell_left,
 )
 from referentials.change_sets.plan_units import PlanUnit, read_plan_units, stage_plan_units
+from referentials.collections.file_formats import FILE_FORMATS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.ontology import ONTOLOGY
+from referentials.collections.profiles import PROFILES
 from referentials.declaration import Batch, Referential
 from referentials.editing import edits, profile_files
 from referentials.editing.impact import consequences
 from referentials.files.text import BLANK
 from referentials.problems import Event, Malformed, Report, quoted
 from referentials.rights.caller import Caller
-from referentials.rights.perimeter import visible
+from referentials.rights.perimeter import may_browse, visible
 from referentials.rights.record_kinds import UNITS
 from referentials.runtime.jobs import apart
 from referentials.units.unit_edits import CREATE
-from referentials.writes.staging import Intent, Write
+from referentials.writes.staging import Allowances, Intent, Write
 from referentials.writes.transaction import perform
 
 APPLY = Intent(
@@ -49,6 +61,7 @@ class _Configuration:
     records: dict[Referential, list[edits.Entry]] = field(default_factory=dict)
     units: list[PlanUnit] | None = None
     grammars: dict[str, bytes] = field(default_factory=dict)
+    allowances: Allowances = field(default_factory=Allowances)
 
 
 async def apply_configuration(
@@ -60,10 +73,10 @@ async def apply_configuration(
         caller.require(resource.list_permission)
 
     async def step(write: Write) -> Row:
-        write.settings = write.settings | _SUPPLIED
+        write.settings, write.allowances = write.settings | _SUPPLIED, wanted.allowances
         await _check_platform(write, wanted)
         batches = await _stage_records(write, wanted, BEFORE_UNITS, keep_absent)
-        await _stage_grammars(write, wanted.grammars)
+        await _stage_grammars(write, wanted)
         if write.report.ok and wanted.units is not None:
             with part_of(write, CREATE.event, UNITS_FILE) as part:
                 await stage_plan_units(part, wanted.units)
@@ -73,6 +86,7 @@ async def apply_configuration(
         for batch in (each for each in batches if each.removed and write.report.ok):
             with part_of(write, batch.referential.import_event, file_of(batch.referential)) as part:
                 await edits.save(Batch(part, batch.referential, removed=batch.removed, stored=batch.stored))
+        await _tell_collections_left(write, wanted)
         require_permissions(caller, write.commit.changes)
         write.see_staged()
         return await consequences(write)
@@ -99,7 +113,10 @@ def _read(file: Callable[[], bytes], tenant: int, report: Report) -> _Configurat
     if UNITS_FILE in files:
         wanted.units = read_plan_units(files.pop(UNITS_FILE), tenant, own := Report(CREATE.event, UNITS_FILE))
         report.absorb(own)
-    wanted.grammars = {name: files.pop(name) for name in sorted(files) if name.startswith("profiles/")}
+    own = Report(APPLY.event, CARRIED_OVER_FILE)
+    wanted.allowances = read_carried_over(files.pop(CARRIED_OVER_FILE, b""), own)
+    report.absorb(own)
+    wanted.grammars = {name: files.pop(name) for name in sorted(files) if GRAMMAR_FILE.fullmatch(name)}
     for name in sorted(files):
         report.warn(Reason.IGNORED_INPUT, f"the file {quoted(name)} is no part of a configuration, so it is not read")
     if not wanted.records and wanted.units is None and not wanted.grammars:
@@ -121,6 +138,7 @@ async def _check_platform(write: Write, wanted: _Configuration) -> None:
             write.report.warn(Reason.INVALID_VALUE, message)
     contracts = [given for _, given in wanted.records.get(INGEST_CONTRACTS, ())]
     formats = {puid for given in contracts if isinstance(given.get("FormatType"), list) for puid in given["FormatType"]}
+    formats = {puid for puid in formats if not write.allowances.may_be_absent(FILE_FORMATS, puid)}
     formats -= await write.store.present(INGEST_CONTRACTS.document, "FormatType", formats)
     for puid in sorted(formats - await write.store.present(FileFormat, "PUID", formats)):
         write.report.error(
@@ -135,9 +153,9 @@ async def _stage_records(
     batches = []
     for referential in (each for each in referentials if each in wanted.records and write.report.ok):
         with part_of(write, referential.import_event, file_of(referential)) as part:
-            batches.append(
-                batch := await edits.matched(part, referential, wanted.records[referential], keep_absent=False)
-            )
+            entries = wanted.records[referential]
+            batch = await edits.matched(part, referential, entries, keep_absent=False, whole_records=True)
+            batches.append(batch)
             if keep_absent or not referential.whole_list:
                 for row in batch.removed:
                     key = row[referential.document.key_field]
@@ -149,15 +167,45 @@ async def _stage_records(
     return batches
 
 
-async def _stage_grammars(write: Write, grammars: dict[str, bytes]) -> None:
+async def _stage_grammars(write: Write, wanted: _Configuration) -> None:
+    if not write.report.ok:
+        return
     write.see_staged()
-    profiles = {grammar_of(row): row for row in await write.store.find(Profile)} if write.report.ok else {}
-    for name, content in grammars.items() if write.report.ok else ():
+    profiles = {grammar_of(row): row for row in await write.store.find(Profile)}
+    for name, content in wanted.grammars.items():
         with part_of(write, profile_files.ATTACH.event, name) as part:
-            if name in profiles:
-                await profile_files.stage_file(part, profiles[name], content)
-            else:
+            if name not in profiles:
                 part.report.error(Reason.NOT_FOUND, "no archive profile has this identifier and this format")
+            elif not await _is_attached(part, profiles[name], content):
+                await profile_files.stage_file(part, profiles[name], content)
+    listed = {given.get("Identifier") for _, given in wanted.records.get(PROFILES, ())}
+    for name, profile in profiles.items():
+        if "FileDigest" in profile and name not in wanted.grammars and profile["Identifier"] in listed:
+            key = profile["Identifier"]
+            tell_left(write.report, f"there is no {quoted(name)}, so archive profile {quoted(key)} keeps its file")
+
+
+async def _is_attached(write: Write, profile: Row, content: bytes) -> bool:
+    """Whether the profile has this grammar already. Git may have changed its line ends, which XML does not see."""
+    stored = await write.store.get(ProfileFile, profile.get("FileDigest", ""))
+    if stored is None:
+        return False
+    return base64.b64decode(stored["Content"]).replace(b"\r\n", b"\n") == content.replace(b"\r\n", b"\n")
+
+
+async def _tell_collections_left(write: Write, wanted: _Configuration) -> None:
+    store, caller = write.store.of(write.store.tenant), write.caller
+    lacking = [
+        file_of(referential)
+        for referential in OF_A_TENANT
+        if referential not in wanted.records
+        and caller.may_list(referential)
+        and await store.first(referential.document)
+    ]
+    if wanted.units is None and may_browse(caller, UNITS):
+        lacking += [UNITS_FILE] if await store.first(ArchiveUnit, PLANS | await visible(caller, UNITS)) else []
+    for name in lacking if write.report.ok else ():
+        tell_left(write.report, f"there is no {quoted(name)}, so the records that it would hold stay as they are")
 
 
 async def _tell_units_left(write: Write, units: list[PlanUnit]) -> None:

@@ -3,8 +3,9 @@
 import base64
 import hashlib
 import io
+import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 from urllib.parse import quote
 
@@ -17,6 +18,7 @@ from models.storage.criteria import all_of
 from models.storage.store import Store
 from models.vocabulary import Row
 from referentials import limits
+from referentials.change_sets.carried_over import CARRIED_OVER_FILE, carried_over_file
 from referentials.change_sets.parts import OF_A_TENANT
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
@@ -35,7 +37,10 @@ from referentials.seda.management_rules import without_end_dates
 UNITS_FILE, TERMS_FILE = "units.json", "platform/ontology.json"
 PLANS = {"Kind": {"$in": [UnitKind.FILING_UNIT.value, UnitKind.HOLDING_UNIT.value]}}
 
+GRAMMAR_FILE = re.compile(r"profiles/[^/]+\.(rng|xsd)")
 _LONGEST_NAME = 120
+_LITTER = re.compile(r"(^|/)(\.|__MACOSX|(desktop\.ini|thumbs\.db)$)", re.IGNORECASE)
+"""Hidden files, and those that Finder and Explorer leave in a folder."""
 
 
 def file_of(referential: Referential) -> str:
@@ -76,6 +81,8 @@ async def _files(caller: Caller, store: Store) -> dict[str, bytes]:
     units = await store.find(ArchiveUnit, all_of(PLANS, await visible(caller, UNITS)), sort=[("Identifier", 1)])
     options = orjson.OPT_INDENT_2 | orjson.OPT_SORT_KEYS | orjson.OPT_APPEND_NEWLINE
     files[UNITS_FILE] = await apart(lambda: orjson.dumps(list(map(unit_as_written, units)), option=options))
+    if carried_over := await carried_over_file(store, units):
+        files[CARRIED_OVER_FILE] = carried_over
     if caller.may_list(ONTOLOGY):
         names = await apart(lambda: {name for row in units for name in _names_in(row["Metadata"])})
         names.update(name for row in await store.find(ARCHIVE_UNIT_PROFILES.document) for name in row["Fields"])
@@ -103,14 +110,17 @@ def unzipped(content: bytes) -> dict[str, bytes]:
     if not zipped.is_zip(content):
         raise Malformed("a configuration is the ZIP that /export/configuration gives")
     with zipped.opened(content) as archive:
-        members = [
-            each
-            for each in archive.infolist()
-            if not each.filename.endswith("/")
-            and not any(step.startswith((".", "__MACOSX")) for step in each.filename.split("/"))
-        ]
-        zipped.require_within(members, limits.FILE_BYTES)
-        weigh(sum(each.file_size for each in members))
-        tops = {"".join(each.filename.partition("/")[:2]) for each in members}
-        top = min(tops) if len(tops) == 1 and min(tops).endswith("/") and not tops & {"profiles/", "platform/"} else ""
-        return {each.filename.removeprefix(top): zipped.read_member(archive, each) for each in members}
+        # Some Windows tools write backslashes between folders.
+        by_path = {each.filename.replace("\\", "/").removeprefix("./"): each for each in archive.infolist()}
+        members = {path: each for path, each in by_path.items() if path[-1:] not in "/" and not _LITTER.search(path)}
+        zipped.require_within(list(members.values()), limits.FILE_BYTES)
+        weigh(sum(each.file_size for each in members.values()))
+        top = _enclosing_folder(members)
+        return {path.removeprefix(top): zipped.read_member(archive, each) for path, each in members.items()}
+
+
+def _enclosing_folder(paths: Iterable[str]) -> str:
+    """The folder that holds them all, with its slash, unless it is one of a configuration's own."""
+    tops = {"".join(path.partition("/")[:2]) for path in paths}
+    top = tops.pop() if len(tops) == 1 else ""
+    return top if top.endswith("/") and top not in ("profiles/", "platform/") else ""

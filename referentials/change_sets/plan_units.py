@@ -15,7 +15,7 @@ from referentials.rights.perimeter import access_contract, contract_for_adding, 
 from referentials.runtime.jobs import apart, stoppable
 from referentials.shapes.shape import FAULTY, report_missing, shape_of
 from referentials.units import unit_edits
-from referentials.units.description import describe, unit_term_types
+from referentials.units.description import Description, describe, unit_term_types
 from referentials.units.tree import NewUnit
 from referentials.writes.staging import Write
 
@@ -68,7 +68,12 @@ async def stage_plan_units(write: Write, units: Sequence[PlanUnit]) -> None:
     await unit_edits.stage_metadata(write, changes)
     if new:
         term_types = await unit_term_types(write.store)
-        descriptions = await apart(lambda: [describe(unit.metadata, term_types) for unit in stoppable(new)])
+
+        def description_of(unit: NewUnit) -> Description:
+            is_taken_as_it_is = unit.identifier in write.allowances.units_as_stored
+            return describe(unit.metadata, term_types, unit.metadata if is_taken_as_it_is else None)
+
+        descriptions = await apart(lambda: [description_of(unit) for unit in stoppable(new)])
         typed = [replace(unit, metadata=each.metadata) for unit, each in zip(new, descriptions, strict=True)]
         allowed = await contract_for_adding(caller, management=unit_edits.is_managed(typed))
         await unit_edits.stage_new(write, typed, descriptions, allowed)

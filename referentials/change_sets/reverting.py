@@ -30,7 +30,7 @@ from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import without_end_dates
 from referentials.units.unit_edits import UPDATE, stage_metadata
 from referentials.validation.usage import users_of
-from referentials.writes.staging import Write, differs
+from referentials.writes.staging import Allowances, Write, differs
 from referentials.writes.transaction import perform
 
 _REVERT = Event("REVERT_OPERATION")
@@ -53,6 +53,7 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
             write.report.error(Reason.NOT_ALLOWED, "this operation was refused, so it changed nothing", field="id")
         elif is_whole or isinstance(own, Referential):
             write.settings = write.settings | {"IdentifierModes": {}}  # A record comes back under its own identifier.
+            write.allowances = Allowances(takes_inactive_profiles=True)  # As the configuration that is undone did.
             await _stage(write, operation, [own] if isinstance(own, Referential) else None)
         else:
             write.report.error(Reason.NOT_ALLOWED, "only an operation on referentials can be reverted", field="id")

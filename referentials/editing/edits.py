@@ -157,17 +157,24 @@ async def _new_records(write: Write, referential: Referential, entries: list[Ent
     return batch
 
 
-async def matched(write: Write, referential: Referential, entries: list[Entry], keep_absent: bool) -> Batch:
-    """Each entry over the stored record of its identifier, if there is one."""
+async def matched(
+    write: Write, referential: Referential, entries: list[Entry], keep_absent: bool, *, whole_records: bool = False
+) -> Batch:
+    """Each entry over the stored record of its identifier, if there is one.
+
+    A JSON record that lacks a field empties it. A table that lacks a column leaves it, unless `whole_records` is set.
+    """
     key_field = referential.document.key_field
     stored = {row[key_field]: row async for row in write.store.stream(referential.document)}
-    # A table without some column says nothing of that field; a JSON record without it has none.
     kept = (*DATES, *referential.kept_by_import, *referential.not_exported)
     cleared = dict.fromkeys(name for name in referential.shape.fields if name not in kept)
     batch = Batch(write, referential, stored=stored)
     async for at, given in paced(entries):
         before = stored.get(given.get(key_field, ""))
-        batch.drafts.append(_draft(referential, at, cleared | given if at.source else given, before))
+        draft = _draft(referential, at, cleared | given if whole_records or at.source else given, before)
+        if whole_records and before:  # An export writes an empty list as no value, so that is no change.
+            draft.row |= {name: [] for name in before.keys() - draft.row.keys() if before[name] == []}
+        batch.drafts.append(draft)
     if not keep_absent:
         listed = {draft.row.get(key_field) for draft in batch.drafts}
         batch.removed = [row for key, row in stored.items() if key not in listed and not referential.is_built_in(row)]

@@ -27,14 +27,18 @@ def is_absent(value: object) -> bool:
     return value is None or (isinstance(value, str) and not value.strip(_PADDING))
 
 
+def refuse_unprintable(text: str) -> None:
+    if not text.isprintable() and (found := _CONTROL.search(text)):
+        raise ValueError(f"{quoted(text)} holds the unprintable character U+{ord(found[0]):04X}; remove it")
+
+
 def read_text(value: object) -> str:
     if type(value) is int:
         return str(value)
     if not isinstance(value, str):
         raise ValueError(f"{quoted(value)} is not text; put it between double quotes")
     if not value.isprintable():
-        if found := _CONTROL.search(value):
-            raise ValueError(f"{quoted(value)} holds the unprintable character U+{ord(found[0]):04X}; remove it")
+        refuse_unprintable(value)
         value = value.replace("\r\n", "\n").replace("\r", "\n")
     return value.strip(_PADDING)
 

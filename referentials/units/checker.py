@@ -110,9 +110,12 @@ class UnitChecker:
     rules: dict[str, Row]
     found: dict[tuple[str, int], list[Fault]] = field(default_factory=dict)
     """For the profiles that `schemas` lacks: the loaded units' violations, by profile and `id` of the metadata."""
+    takes_inactive_profiles: bool = False
 
     @classmethod
-    async def load(cls, store: Store, units: Sequence[Row], profile: str | None = None) -> "UnitChecker":
+    async def load(
+        cls, store: Store, units: Sequence[Row], profile: str | None = None, *, takes_inactive_profiles: bool = False
+    ) -> "UnitChecker":
         declaring: dict[str, list[Row]] = {}
         cited: set[str] = set()
         async for metadata in paced(units):
@@ -120,11 +123,15 @@ class UnitChecker:
             if isinstance(name := metadata.get(PROFILE) if profile is None else profile, str):
                 declaring.setdefault(name, []).append(metadata)
         checker = cls(await store.by_key(ArchiveUnitProfile, declaring), {}, await store.by_key(FileRule, cited))
+        checker.takes_inactive_profiles = takes_inactive_profiles
         for name, row in checker.profiles.items():
-            if row["Status"] == Status.ACTIVE:
+            if checker._may_be_declared(row):
                 found = await _violations_of_each(row["ControlSchema"], declaring[name], _source(name))
                 checker.found |= {(name, id(declaring[name][rank])): faults for rank, faults in found.items()}
         return checker
+
+    def _may_be_declared(self, profile: Row) -> bool:
+        return self.takes_inactive_profiles or profile["Status"] == Status.ACTIVE
 
     def profile_faults(self, metadata: Row, profile: str | None = None) -> Iterator[Fault]:
         name = metadata.get(PROFILE) if profile is None else profile
@@ -134,7 +141,7 @@ class UnitChecker:
             yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, f"expected an identifier, not {quoted(name)}", PROFILE)
         elif name not in self.profiles:
             yield Fault(Reason.UNKNOWN_REFERENCE, CHECK.failure("NOT_FOUND"), f"there is no {_source(name)}", PROFILE)
-        elif self.profiles[name]["Status"] != Status.ACTIVE:
+        elif not self._may_be_declared(self.profiles[name]):
             message = f"{_source(name)} is not ACTIVE"
             yield Fault(Reason.INACTIVE_REFERENCE, CHECK.failure("INACTIVE_STATUS"), message, PROFILE)
         elif name in self.schemas:

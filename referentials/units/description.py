@@ -1,7 +1,7 @@
 """The typing and the SEDA checks of a unit that comes as JSON, outside a transfer."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from models.archive_unit import PROFILE
@@ -10,9 +10,10 @@ from models.operation import Reason
 from models.storage.store import Store
 from models.vocabulary import Row
 from referentials.problems import Place, Report
-from referentials.seda.management_rules import Fault
+from referentials.seda.management_rules import INVALID_UNIT, Fault
 from referentials.seda.term_values import typed_json
 from referentials.seda.unit_schema import MARKUP, NEEDED, misplaced_profiles, schema_faults
+from referentials.shapes.values import refuse_unprintable
 from referentials.writes.staging import differs
 
 
@@ -39,8 +40,22 @@ class Description:
 
 def _faults(metadata: Row, term_types: Mapping[str, str]) -> tuple[Row, list[Fault], list[str]]:
     typed, faults, zoned = typed_json(metadata, term_types)
-    untyped = {fault.path for fault in faults}
-    return typed, faults + [fault for fault in schema_faults(typed) if fault.path not in untyped], zoned
+    blamed = {fault.path for fault in faults}
+    faults += [fault for fault in _unprintable_texts(typed, "") if fault.path not in blamed]
+    blamed = {fault.path for fault in faults}
+    return typed, faults + [fault for fault in schema_faults(typed) if fault.path not in blamed], zoned
+
+
+def _unprintable_texts(value: object, path: str) -> Iterator[Fault]:
+    """The characters that the fields of a referential refuse too."""
+    if isinstance(value, dict | list):
+        for key, each in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _unprintable_texts(each, f"{path}.{key}" if path else str(key))
+    elif isinstance(value, str):
+        try:
+            refuse_unprintable(value)
+        except ValueError as error:
+            yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, str(error), path)
 
 
 def _kind(fault: Fault) -> tuple[str, str]:

@@ -26,6 +26,7 @@ from referentials.units.checker import UnitChecker
 from referentials.units.description import Description, describe, unit_term_types
 from referentials.units.given_metadata import read_metadata
 from referentials.units.tree import NewUnit, described, parents_first, stage_units
+from referentials.validation.references import warn_of_absence
 from referentials.validation.usage import users_of
 from referentials.writes.staging import Intent, Write, differs
 from referentials.writes.transaction import perform
@@ -67,7 +68,7 @@ async def stage_new(
     write: Write, units: Sequence[NewUnit], descriptions: Sequence[Description], contract: Row | None
 ) -> Row | None:
     stored = await _check_links(write, units, contract)
-    checker = await UnitChecker.load(write.store, [unit.metadata for unit in units])
+    checker = await _checker_for(write, [unit.metadata for unit in units])
     async for unit, description in paced(zip(units, descriptions, strict=True)):
         description.tell(write.report, unit.at, checker.faults(unit.metadata))
     ordered, looping = parents_first(units)
@@ -79,6 +80,10 @@ async def stage_new(
         return None
     rows = await stage_units(write, ordered, stored, checker.rules)
     return {"Records": [rows.get(unit.identifier) for unit in units]}
+
+
+async def _checker_for(write: Write, units: Sequence[Row]) -> UnitChecker:
+    return await UnitChecker.load(write.store, units, takes_inactive_profiles=write.allowances.takes_inactive_profiles)
 
 
 def read_unit(given: Row, at: Place, tenant: int, report: Report) -> NewUnit:
@@ -104,7 +109,8 @@ async def _check_links(write: Write, units: Sequence[NewUnit], contract: Row | N
     identifiers = {unit.identifier for unit in units}
     taken = await write.store.present(ArchiveUnit, "Identifier", identifiers)
     stored = await write.store.by_key(ArchiveUnit, {key for unit in units for key in unit.parents} - identifiers)
-    stored = {key: row for key, row in stored.items() if not contract or opens_unit(contract, row)}
+    hidden = {key for key, row in stored.items() if contract and not opens_unit(contract, row)}
+    stored = {key: row for key, row in stored.items() if key not in hidden}
     agencies = await write.store.present(
         Agency, "Identifier", filter(None, (unit.fields.get("OriginatingAgency") for unit in units))
     )
@@ -122,9 +128,11 @@ async def _check_links(write: Write, units: Sequence[NewUnit], contract: Row | N
             )
         taken.add(unit.identifier)
         for key in (key for key in unit.parents if key not in identifiers and key not in stored):
-            write.report.error(
-                Reason.UNKNOWN_REFERENCE, f"there is no archive unit {quoted(key)}", unit.at, "parentIds"
-            )
+            if write.allowances.may_be_absent(UNITS, key) and key not in hidden:
+                warn_of_absence(write.report, UNITS, key, unit.at, "parentIds")
+            else:
+                message = f"there is no archive unit {quoted(key)}"
+                write.report.error(Reason.UNKNOWN_REFERENCE, message, unit.at, "parentIds")
         if (agency := unit.fields.get("OriginatingAgency")) and agency not in agencies:
             write.report.error(
                 Reason.UNKNOWN_REFERENCE, f"there is no agency {quoted(agency)}", unit.at, "originatingAgency"
@@ -184,11 +192,13 @@ async def stage_metadata(write: Write, changes: Sequence[tuple[Place, Row, Row]]
         for at, unit, after in stoppable(changes):
             before = without_end_dates(unit["Metadata"])
             if always or differs(before, after):
-                found.append((dataclasses.replace(at, stored_unit=unit), unit, describe(after, term_types, before)))
+                is_taken_as_it_is = unit["Identifier"] in write.allowances.units_as_stored
+                description = describe(after, term_types, after if is_taken_as_it_is else before)
+                found.append((dataclasses.replace(at, stored_unit=unit), unit, description))
         return found
 
     changing = await (apart if len(changes) > 1 else apart_if_large)(describe_changed)
-    checker = await UnitChecker.load(write.store, [new.metadata for _, _, new in changing])
+    checker = await _checker_for(write, [new.metadata for _, _, new in changing])
     async for at, _, new in paced(changing):
         new.tell(write.report, at, checker.faults(new.metadata))
     rows = []

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from models.operation import Reason
 from referentials.declaration import Batch, Draft, Reference
-from referentials.problems import quoted
+from referentials.problems import Place, Report, quoted
 from referentials.rights.record_kinds import UNITS, Resource
 from referentials.runtime.pacing import paced
 from referentials.validation.names import named
@@ -48,8 +48,15 @@ async def _check(batch: Batch, reference: Reference) -> None:
         for draft in citing[key]:
             if len(by_name[key]) == 1:
                 _substitute(draft, field, key, by_name[key][0])
+            elif batch.write.allowances.may_be_absent(target, key):
+                warn_of_absence(batch.report, target, key, draft.at, field)
             else:
                 batch.report.error(Reason.UNKNOWN_REFERENCE, _why(target, key, len(by_name[key])), draft.at, field)
+
+
+def warn_of_absence(report: Report, target: Resource, key: str, at: Place, field: str) -> None:
+    message = f"there is no {target.noun} {quoted(key)} here; it is named all the same, as where it was exported"
+    report.warn(Reason.UNKNOWN_REFERENCE, message, at, field)
 
 
 def _substitute(draft: Draft, field: str, name: str, key: str) -> None:

@@ -11,7 +11,7 @@ _DATE_OF = {Status.ACTIVE: "ActivationDate", Status.INACTIVE: "DeactivationDate"
 
 def unless_lenient(batch: Batch, reason: Reason, message: str, draft: Draft, field: str) -> None:
     """A rule of the specification that Vitam 7 dropped: an error on a strict tenant, else a warning."""
-    if batch.write.settings.get("Strict", True):
+    if batch.write.settings.get("Strict", True) and not batch.write.allowances.is_lenient:
         way_out = "; or turn off the tenant's `strict` setting with configureTenant"
         batch.report.error(reason, message + way_out, draft.at, field)
     else:

@@ -1,6 +1,6 @@
 """A write in progress: what its checks can read, and what it will store if they find no error."""
 
-from collections.abc import Awaitable, Callable, Container
+from collections.abc import Awaitable, Callable, Container, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from referentials import limits
 from referentials.problems import NOWHERE, Event, Place, Report, quoted
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT
+from referentials.rights.record_kinds import Resource
 
 Taken = Callable[[range], Awaitable[Container[int]]]
 _GUARDED = frozenset(resource.document for resource in UNDER_CONTRACT)
@@ -66,6 +67,23 @@ class Intent:
         return self.name or self.document.stored_name()
 
 
+@dataclass(frozen=True)
+class Allowances:
+    """What a write may store, with a warning, that is refused otherwise. Only a configuration has any."""
+
+    absent: Mapping[Resource, Container[str]] = field(default_factory=dict)
+    """The records that may be named although they do not exist."""
+    units_as_stored: Container[str] = ()
+    """The units whose description is taken as it is, faults included."""
+    is_lenient: bool = False
+    """As if the tenant were not strict."""
+    takes_inactive_profiles: bool = False
+    """A unit may declare a profile that is not ACTIVE. It must still follow it."""
+
+    def may_be_absent(self, resource: Resource, key: str) -> bool:
+        return key in self.absent.get(resource, ())
+
+
 @dataclass
 class Write:
     id: str
@@ -79,6 +97,7 @@ class Write:
     _staged: dict[tuple[str, str], Row] = field(default_factory=dict)
     guarded_changes: list[GuardedChange] = field(default_factory=list)
     reach: Reach | None = None
+    allowances: Allowances = Allowances()
 
     def reaching(self, reach: Reach) -> "Write":
         """The same write, for staging changes that the caller's access contract need not show."""

@@ -35,13 +35,16 @@ def defined_in(node):
 
 
 def takes_the_same_calls(function, released):
-    positional = [each.arg for each in (*released.posonlyargs, *released.args) if each.arg != "cls"]
+    positional = [each.arg for each in (*released.posonlyargs, *released.args)]
+    if inspect.ismethod(function):  # A class method, which is bound already.
+        del positional[0]
     named = [each.arg for each in released.kwonlyargs]
     required = positional[: len(positional) - len(released.defaults)]
     required += [name for name, default in zip(named, released.kw_defaults, strict=True) if default is None]
     signature = inspect.signature(function)
     try:
-        signature.bind(**dict.fromkeys(required))
+        unnamed = len(released.posonlyargs)
+        signature.bind(*required[:unnamed], **dict.fromkeys(required[unnamed:]))
         bound = signature.bind(*positional, **{name: name for name in named})
     except TypeError:
         return False
