@@ -1,13 +1,16 @@
 """From an access token to a person."""
 
+import contextlib
 import re
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import jwt
 from cachetools import TTLCache
 
-from masterdata.sign_in.provider import Provider
+from masterdata.sign_in.kinds import is_marked_as_access_token, is_marked_as_another_kind
+from masterdata.sign_in.provider import Provider, texts
 from models.vocabulary import Row
 from referentials import limits
 from referentials.problems import printable
@@ -16,11 +19,10 @@ from referentials.rights.caller import EXPIRED, Person, Unauthenticated
 KEPT_SECONDS = 30.0
 """How long a verdict on a token stands. So a token that the provider withdraws may work that much longer."""
 _KEPT_TOKENS = 10_000
-_LEEWAY_SECONDS = 60
 _MOST_ROLES = 1_000
-_ALGORITHMS = [*(f"{family}{bits}" for family in ("RS", "PS", "ES") for bits in (256, 384, 512)), "EdDSA"]
 _TOKEN = re.compile(r"[A-Za-z0-9._~+/-]{1,16384}=*")
 _FOREIGN = "This token was issued for another audience than this server, or by another provider."
+_OTHER_KIND = "This is an ID, logout or refresh token. Send the access token."
 _UNKNOWN = "This key or token is unknown, or was revoked."
 
 
@@ -42,60 +44,66 @@ class Tokens:
         if token.count(".") == 2:
             claims = await self._signed_claims(token)
         elif self._settings.oidc_client_secret:
-            try:
+            with self._remembering_refusal(digest):
                 claims = await self._introspected_claims(token)
-            except Unauthenticated as fault:
-                self._refusals[digest] = str(fault)
-                raise
         else:
             raise Unauthenticated(_UNKNOWN)
-        person = self._people[digest] = self._person(claims)
+        with self._remembering_refusal(digest):
+            person = self._people[digest] = await self._person(token, claims)
         return person
+
+    @contextlib.contextmanager
+    def _remembering_refusal(self, digest: str) -> Iterator[None]:
+        """So that the provider is not asked about the same token again and again."""
+        try:
+            yield
+        except Unauthenticated as fault:
+            self._refusals[digest] = str(fault)
+            raise
 
     async def _signed_claims(self, token: str) -> Row:
         try:
-            header = jwt.get_unverified_header(token)
-            if header.get("alg") not in _ALGORITHMS:
-                raise Unauthenticated("This token is not signed with a public key's algorithm, such as RS256.")
-            issuer = (await self.provider.discovery.get())["issuer"]
-            for key in await self.provider.signing_keys(header):
-                try:
-                    return jwt.decode(
-                        token,
-                        key,
-                        _ALGORITHMS,
-                        {"require": ["exp", "iss", "aud", "sub"]},
-                        audience=self._settings.oidc_audience,
-                        issuer=issuer,
-                        leeway=_LEEWAY_SECONDS,  # For a clock that is ahead. The expiry is held to the second later.
-                    )
-                except jwt.InvalidSignatureError:
-                    continue
+            header, claims = jwt.get_unverified_header(token), await self.provider.signed_claims(token)
+        except jwt.InvalidAlgorithmError:
+            raise Unauthenticated("This token is not signed with a public key's algorithm, such as RS256.") from None
+        except jwt.InvalidSignatureError:
+            raise Unauthenticated("This token was not signed by the sign-in provider.") from None
         except jwt.ExpiredSignatureError:
             raise Unauthenticated(EXPIRED) from None
-        except (jwt.InvalidAudienceError, jwt.InvalidIssuerError):
-            raise Unauthenticated(_FOREIGN) from None
-        except jwt.MissingRequiredClaimError as error:
-            raise _lacking(error.claim) from None
         except jwt.PyJWTError:
             raise Unauthenticated("This token is malformed, or not valid yet.") from None
-        raise Unauthenticated("This token was not signed by the sign-in provider.")
+        for claim in ("iss", "aud"):
+            if not claims.get(claim):
+                raise _lacking(claim)
+        audiences = texts(claims["aud"])
+        await self._require_ours(claims["iss"], audiences)
+        # Some ID tokens bear no mark. But each is addressed to the client that signed in, and returns its nonce.
+        may_be_id_token = self._settings.oidc_client_id in audiences or "nonce" in claims
+        if is_marked_as_another_kind(header, claims) or (
+            may_be_id_token and not is_marked_as_access_token(header, claims)
+        ):
+            raise Unauthenticated(_OTHER_KIND)
+        return claims
 
     async def _introspected_claims(self, token: str) -> Row:
         claims = await self.provider.introspect(token)
         if claims.get("active") is not True or "refresh" in str(claims.get("token_type")).lower():
             raise Unauthenticated(_UNKNOWN)
-        issuer = (await self.provider.discovery.get())["issuer"]
-        # An opaque token often has no audience of its own; then it is for the client that got it.
-        audiences = _texts(claims.get("aud") or claims.get("client_id"))
-        if self._settings.oidc_audience not in audiences or claims.get("iss", issuer) != issuer:
-            raise Unauthenticated(_FOREIGN)
-        if _at(claims, self._settings.oidc_roles_claim) is None:  # CAS tells a person's attributes there only.
-            more = await self.provider.userinfo(token)
-            return more | claims if more.get("sub") == claims.get("sub") else claims
+        if is_marked_as_another_kind({}, claims):
+            raise Unauthenticated(_OTHER_KIND)
+        audiences = texts(claims.get("aud") or [])
+        # An opaque token often has no audience, or in CAS the redirect address. Then it is for the client that got it.
+        if all(each.startswith(("https://", "http://")) for each in audiences):
+            audiences += texts(claims.get("client_id"))
+        await self._require_ours(claims.get("iss"), audiences)
         return claims
 
-    def _person(self, claims: Row) -> Person:
+    async def _require_ours(self, issuer: object, audiences: list[str]) -> None:
+        ours = (await self.provider.discovery.get())["issuer"]
+        if issuer not in (None, ours) or self._settings.oidc_audience not in audiences:
+            raise Unauthenticated(_FOREIGN)
+
+    async def _person(self, token: str, claims: Row) -> Person:
         subject, expiry = claims.get("sub"), claims.get("exp")
         if not isinstance(subject, str) or not subject or printable(subject, limits.IDENTIFIER_LENGTH) != subject:
             raise _lacking("sub")
@@ -103,17 +111,28 @@ class Tokens:
             raise _lacking("exp")
         if expiry <= time.time():
             raise Unauthenticated(EXPIRED)
-        names = (name for claim in ("name", "preferred_username", "email") for name in _texts(claims.get(claim)))
-        roles = frozenset(_texts(_at(claims, self._settings.oidc_roles_claim))[:_MOST_ROLES])
-        return Person(subject, next((printable(name, 200) for name in names if name), None), roles, expiry)
+        roles = _at(claims, self._settings.oidc_roles_claim)
+        if roles is None:  # CAS and LemonLDAP::NG tell a person's attributes in their userinfo only.
+            userinfo = await self._userinfo(token, claims)
+            roles, claims = _at(userinfo, self._settings.oidc_roles_claim), userinfo | claims
+        names = (name for claim in ("name", "preferred_username", "email") for name in texts(claims.get(claim)))
+        name = next((printable(name, 200) for name in names if name), None)
+        return Person(subject, name, frozenset(texts(roles)[:_MOST_ROLES]), expiry)
+
+    async def _userinfo(self, token: str, claims: Row) -> Row:
+        """Empty, unless it is about the token's own subject."""
+        settings = self._settings
+        clients = texts([claims.get("client_id"), claims.get("azp"), settings.oidc_client_id, settings.oidc_audience])
+        userinfo = await self.provider.userinfo(token, clients)
+        # The scope `openid` opens the userinfo, so such a token is refused there only once it is withdrawn.
+        is_offered = "userinfo_endpoint" in await self.provider.discovery.get()
+        if not userinfo and is_offered and "openid" in str(claims.get("scope")).split():
+            raise Unauthenticated(_UNKNOWN)
+        return userinfo if userinfo.get("sub") == claims["sub"] else {}
 
 
 def _lacking(claim: str) -> Unauthenticated:
     return Unauthenticated(f"This token lacks a usable `{claim}` claim.")
-
-
-def _texts(value: Any) -> list[str]:
-    return [each for each in (value if isinstance(value, list) else [value]) if isinstance(each, str)]
 
 
 def _at(claims: Any, path: str) -> Any:

@@ -3,7 +3,9 @@
 import os
 import signal
 import subprocess
+from dataclasses import replace
 from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.async_api import async_playwright, expect
@@ -29,8 +31,8 @@ def server(request, project, tmp_path, from_wheel):
         "ISSUER": f"http://127.0.0.1:{port}",
         "AUDIENCE": "masterdata",
         "ROLES_CLAIM": "realm_access.roles",
-        "CLIENT_ID": "pages",
-    } | ({"INTROSPECTION_CLIENT_ID": "server", "CLIENT_SECRET": "its/secret"} if request.param == "opaque" else {})
+        "CLIENT_ID": "masterdata",  # So that its ID tokens have the right audience too.
+    } | ({"INTROSPECTION_CLIENT_ID": "server", "CLIENT_SECRET": "its/secret+="} if request.param == "opaque" else {})
     server = Server(
         tmp_path / "data",
         "--demo",
@@ -83,6 +85,8 @@ async def test_a_person_signs_in_by_code_with_pkce_picks_a_context_and_signs_out
         await press(page, "Account")
         await expect(page.get_by_role("menu")).to_contain_text("Compte d’essai")
         await sign_out(page)
+        [id_token] = next(filter(None, (parse_qs(urlsplit(each.url).query).get("id_token_hint") for each in requests)))
+        assert "Send the access token" in (await replace(api, key=id_token).send("{ viewer { fullAccess } }")).text
 
         await sign_in(page, f"{server.url}/graphql")
         await expect(page.locator("#who")).to_have_text("Signed in as Compte d’essai")

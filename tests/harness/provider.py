@@ -5,7 +5,7 @@ import json
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs
+from urllib.parse import parse_qsl, unquote_plus
 
 import jwt
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -18,6 +18,7 @@ class Provider(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Answers)
         self.issuer = f"http://127.0.0.1:{self.server_port}"
         self.opaque, self.people, self.asked, self.is_down = {}, {}, [], False
+        self.reads_secret_from = "encoded header"
         self.rotate()
 
     def __enter__(self):
@@ -36,9 +37,9 @@ class Provider(ThreadingHTTPServer):
         given = usual | {"access": {"app.web": {"roles": roles}}} | changes
         return {name: value for name, value in given.items() if value is not None}
 
-    def token(self, *roles, key=None, algorithm="ES256", **changes):
+    def token(self, *roles, key=None, algorithm="ES256", header=None, **changes):
         key = None if algorithm == "none" else key or self.key
-        return jwt.encode(self.claims(*roles, **changes), key, algorithm, {"kid": self.key_id})
+        return jwt.encode(self.claims(*roles, **changes), key, algorithm, {"kid": self.key_id} | (header or {}))
 
 
 class _Answers(BaseHTTPRequestHandler):
@@ -46,10 +47,13 @@ class _Answers(BaseHTTPRequestHandler):
         pass
 
     def answer(self, content, status=200):
+        """A text is a JWT."""
+        is_signed = isinstance(content, str)
         self.server.asked.append(self.path)
         self.send_response(503 if self.server.is_down else status)
+        self.send_header("Content-Type", "application/jwt; charset=utf-8" if is_signed else "application/json")
         self.end_headers()
-        self.wfile.write(json.dumps(content).encode())
+        self.wfile.write((content if is_signed else json.dumps(content)).encode())
 
     def do_GET(self):
         provider = self.server
@@ -64,8 +68,14 @@ class _Answers(BaseHTTPRequestHandler):
             self.answer({"issuer": provider.issuer} | {name: f"{provider.issuer}/{name}" for name in names})
 
     def do_POST(self):
-        [token] = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())["token"]
-        client = base64.b64decode(self.headers["Authorization"].removeprefix("Basic ")).decode()
-        claims = self.server.opaque.get(token)
-        is_known = parse_qs(client.replace(":", "=")) == {"pages": [SECRET]}
-        self.answer({"active": bool(claims)} | (claims or {}), 200 if is_known else 401)
+        form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
+        basic = base64.b64decode(self.headers.get("Authorization", "").removeprefix("Basic ")).decode().split(":", 1)
+        client = {
+            "encoded header": [unquote_plus(each) for each in basic],
+            "plain header": basic,
+            "form": [form.get("client_id"), form.get("client_secret")],
+        }.get(self.server.reads_secret_from)
+        if client != ["pages", SECRET]:
+            return self.answer({"error": "invalid_client"}, 401)
+        claims = self.server.opaque.get(form["token"])
+        return self.answer({"active": bool(claims)} | (claims or {}))

@@ -153,6 +153,84 @@ async def test_an_opaque_token_is_introspected_and_briefly_remembered(site, prov
     assert provider.asked.count("/introspection_endpoint") == 5
 
 
+@pytest.mark.parametrize(
+    "marks",
+    [
+        {"at_hash": "x", "client_id": AUDIENCE},
+        {"c_hash": "x"},
+        {"typ": "ID"},
+        {"typ": "Refresh", "scope": "openid"},
+        {"events": {"http://schemas.openid.net/event/backchannel-logout": {}}},
+        {"header": {"typ": "logout+jwt"}},
+        {"nonce": "x"},
+        {"aud": [AUDIENCE, "pages"], "azp": "pages"},
+    ],
+    ids=str,
+)
+async def test_an_id_or_logout_token_is_no_access_token(person, marks):
+    status, message = await refusal(person("archiviste", **marks))
+    assert (status, "Send the access token" in message) == (401, True)
+
+
+@pytest.mark.parametrize(
+    "marks",
+    [{"typ": "Bearer"}, {"scope": "openid"}, {"scp": "a"}, {"azpacr": "1"}, {"header": {"typ": "application/at+JWT"}}],
+    ids=str,
+)
+async def test_an_access_token_may_have_a_nonce_and_be_addressed_to_the_pages(person, marks):
+    assert await person("archiviste", aud=[AUDIENCE, "pages"], nonce="x", **marks).codes(VIEWER) == set()
+
+
+@pytest.mark.parametrize("marks", [{"typ": "ID"}, {"at_hash": "x"}, {"token_type": "id_token"}], ids=str)
+async def test_an_id_token_is_refused_though_introspection_calls_it_active(site, provider, marks):
+    encrypted = f"a.b.c.d.{next(iter(marks))}"
+    provider.opaque[encrypted] = provider.claims("archiviste", **marks)
+    status, message = await refusal(replace(site.api, key=encrypted))
+    assert (status, "Send the access token" in message) == (401, True)
+
+
+async def test_the_client_stands_for_the_audience_where_cas_gives_the_redirect_address(site, provider):
+    for client, status in ((AUDIENCE, 200), ("another", 401)):
+        token = f"AT-1-{client}"
+        provider.opaque[token] = provider.claims(access=None, aud="https://md.example/console/", client_id=client)
+        provider.people[token] = provider.claims("lecteur")
+        assert (await replace(site.api, key=token).send(VIEWER)).status_code == status
+
+
+async def test_userinfo_is_asked_only_for_a_jwt_without_roles(person, provider):
+    bare = person(access={"other": {}}, name=None)
+    provider.people[bare.key] = provider.claims("lecteur")
+    provider.asked.clear()
+    for api in (bare, person("lecteur")):
+        assert await api.get("viewer", f"{ACTOR} contextIdentifier") == {"actor": PERSON, "contextIdentifier": "salle"}
+    assert provider.asked.count("/userinfo_endpoint") == 1
+
+
+async def test_a_token_that_userinfo_refuses_is_withdrawn_if_its_scope_should_open_it(person):
+    assert (await refusal(person(access=None, scope="openid profile")))[0] == 401
+    assert (await refusal(person(access=None, scope="api")))[0] == 403
+
+
+@pytest.mark.parametrize(
+    ("changes", "status", "logged"),
+    [
+        ({"aud": "pages"}, 200, ""),
+        ({"aud": ["script"]}, 200, ""),
+        ({"aud": None, "iss": None, "exp": None}, 200, ""),
+        ({"sub": "agent-2"}, 403, ""),
+        ({"key": ec.generate_private_key(ec.SECP256R1())}, 503, "InvalidSignatureError"),
+        ({"algorithm": "none"}, 503, "InvalidAlgorithmError"),
+        ({"exp": 1}, 503, "ExpiredSignatureError"),
+        ({"iss": "https://elsewhere.example"}, 503, "another issuer"),
+        ({"aud": "other"}, 503, "another client"),
+    ],
+)
+async def test_a_signed_userinfo_gives_roles_only_if_it_is_sound(person, provider, caplog, changes, status, logged):
+    api = person(access=None, client_id="script")
+    provider.people[api.key] = provider.token("lecteur", **changes)
+    assert ((await api.send(VIEWER)).status_code, logged in caplog.text) == (status, True)
+
+
 async def test_a_provider_that_is_down_is_named_and_never_affects_keys(site, provider, person, monkeypatch, caplog):
     monkeypatch.setattr(provider, "is_down", True)
     provider.rotate()

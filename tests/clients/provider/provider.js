@@ -4,8 +4,13 @@ import Provider from "oidc-provider";
 const [port, accessTokenFormat, ...pages] = process.argv.slice(2);
 const provider = new Provider(`http://127.0.0.1:${port}`, {
   clients: [
-    { client_id: "pages", token_endpoint_auth_method: "none", redirect_uris: pages, post_logout_redirect_uris: pages },
-    { client_id: "server", client_secret: "its/secret", grant_types: [], response_types: [], redirect_uris: [] },
+    {
+      client_id: "masterdata",
+      token_endpoint_auth_method: "none",
+      redirect_uris: pages,
+      post_logout_redirect_uris: pages,
+    },
+    { client_id: "server", client_secret: "its/secret+=", grant_types: [], response_types: [], redirect_uris: [] },
   ],
   clientBasedCORS: () => true,
   features: {
