@@ -1,7 +1,7 @@
 // How requests are sent: headers, files, the cache, and errors in words.
 import { ApolloClient, CombinedGraphQLErrors, HttpLink, InMemoryCache, ServerError } from "@apollo/client";
 import { language, t } from "../words";
-import { secret, serverUrl } from "./credentials";
+import { renew, secret, serverUrl } from "./credentials";
 
 export type Scope = { context?: string; tenant?: number; accessContract?: string };
 
@@ -32,7 +32,10 @@ async function request(scope: Scope, url: RequestInfo | URL, { file, ...options 
   const response = await fetch(url, { ...options, headers }).catch((error: Error) => {
     throw error.name === "AbortError" ? error : new Error(t("The server cannot be reached."));
   });
-  if (response.status === 401) dispatchEvent(new Event(SIGNED_OUT));
+  if (response.status === 401) {
+    await renew();
+    dispatchEvent(new Event(SIGNED_OUT));
+  }
   return response;
 }
 

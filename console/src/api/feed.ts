@@ -4,7 +4,7 @@ import { print } from "graphql";
 import { createClient } from "graphql-ws";
 import { graphql } from "../generated";
 import { headersFor, refresh, type Scope } from "./client";
-import { serverUrl } from "./credentials";
+import { hasLapsed, serverUrl } from "./credentials";
 
 const LATEST = graphql(`query Latest { latestCursor }`);
 const NEXT_CHANGE = graphql(`subscription NextChange($after: String!) { changes(after: $after) { cursor } }`);
@@ -30,6 +30,8 @@ export function follow(client: ApolloClient, scope: Scope, after: string) {
   async function run() {
     while (isOn) {
       await nextChange().catch(() => pause(RETRY_MS));
+      // Asking now would send the person to the provider, in the middle of what they are doing.
+      while (isOn && (await hasLapsed())) await pause(RETRY_MS);
       const latest = isOn ? await client.query({ query: LATEST, fetchPolicy: "no-cache" }).catch(() => {}) : undefined;
       if (latest?.data && latest.data.latestCursor !== after) {
         after = latest.data.latestCursor;

@@ -6,9 +6,18 @@ const holder = byId("explorer");
 const signIn = byId("sign-in");
 const endpoint = location.origin + location.pathname;
 const client = JSON.parse(signIn.dataset.client);
-// It signs in by code with PKCE, keeps the tokens in this tab, and renews them if the provider allows.
-const people =
-  client && window.oidc && new oidc.UserManager({ ...client, redirect_uri: endpoint, post_logout_redirect_uri: endpoint });
+const addresses = { redirect_uri: endpoint, post_logout_redirect_uri: endpoint };
+// It signs in by code with PKCE, and keeps the tokens in this tab.
+// Its own renewal is off: that falls back on an iframe, which the page's policy forbids.
+const people = client && window.oidc && new oidc.UserManager({ ...client, ...addresses, automaticSilentRenew: false });
+
+const RENEWED_SECONDS_AHEAD = 10;
+const SAVING_MS = 1000; // GraphiQL saves its tabs a moment after the last keystroke.
+let refreshing, leaving;
+
+// Once back from the provider, the page goes there again only after the person has acted, so it cannot loop.
+let isJustBack = false;
+for (const act of ["click", "keydown"]) addEventListener(act, () => (isJustBack = false), { capture: true });
 
 // The fragment never reaches a server. It is cleared at once, so that a copied address holds no key and no code.
 async function takeAddress() {
@@ -17,14 +26,43 @@ async function takeAddress() {
     if (name === "key" || name === "tenant") sessionStorage.setItem(name, value);
   }
   history.replaceState(null, "", endpoint);
-  if (people && address.searchParams.has("state")) await people.signinRedirectCallback(address.href);
+  if (people && address.searchParams.has("state")) {
+    await people.signinRedirectCallback(address.href).finally(() => (isJustBack = true));
+  }
+}
+
+// Who is signed in, unless a key is in use. A token that is about to end is refreshed first, if it can be.
+async function person() {
+  if (!people || sessionStorage.getItem("key") !== null) return null;
+  const user = await people.getUser();
+  if (!user?.refresh_token || (user.expires_in ?? Infinity) > RENEWED_SECONDS_AHEAD) return user;
+  refreshing ??= people
+    .signinSilent()
+    .catch((error) => {
+      if (!(error instanceof oidc.ErrorResponse)) return; // The provider may answer next time.
+      user.refresh_token = undefined;
+      return people.storeUser(user);
+    })
+    .finally(() => (refreshing = undefined));
+  await refreshing;
+  return people.getUser();
+}
+
+// Fetches a new token by a visit to the provider. It returns only if the page stays.
+async function renew() {
+  if (isJustBack || !(await person())) return;
+  leaving ??= new Promise((resume) => setTimeout(resume, SAVING_MS))
+    .then(() => people.signinRedirect({ redirectMethod: "replace" }))
+    .catch(() => {})
+    .finally(() => (leaving = undefined));
+  await leaving;
 }
 
 const headersFor = (tenant) => JSON.stringify({ "X-Tenant-Id": tenant }, null, 2);
 
 // These are added here and not in the headers pane, which GraphiQL saves in the browser.
 async function credentials() {
-  const secret = sessionStorage.getItem("key") ?? (await people?.getUser())?.access_token;
+  const secret = sessionStorage.getItem("key") ?? (await person())?.access_token;
   const context = sessionStorage.getItem("context");
   return { ...(secret && { Authorization: `Bearer ${secret}` }), ...(context && { "X-Context-Id": context }) };
 }
@@ -36,11 +74,16 @@ function askToSignIn(cause) {
 
 async function fetchOrAskToSignIn(...request) {
   const response = await fetch(...request);
-  if (response.status === 401) signIn.hidden = false;
+  if (response.status === 401) {
+    await renew();
+    signIn.hidden = false;
+  }
   return response;
 }
 
 async function fetcher(parameters, options = {}) {
+  // A subscription gets no 401 to tell it so.
+  if ((await person())?.expired) await renew();
   return GraphiQL.createFetcher({
     url: endpoint,
     subscriptionUrl: endpoint.replace(/^http/, "ws"),
@@ -53,7 +96,12 @@ async function showSession() {
   const headers = { "Content-Type": "application/json", ...(await credentials()) };
   if (!headers.Authorization) return askToSignIn("");
   const body = JSON.stringify({ query: "{ viewer { actor { kind id name } contextIdentifier contextIdentifiers } }" });
-  const { data, errors } = await (await fetch(endpoint, { method: "POST", headers, body })).json();
+  const response = await fetchOrAskToSignIn(endpoint, { method: "POST", headers, body });
+  if (response.status === 403 && headers["X-Context-Id"]) {
+    sessionStorage.removeItem("context"); // It was chosen with other roles, or by someone else.
+    return showSession();
+  }
+  const { data, errors } = await response.json();
   byId("session").hidden = false;
   byId("context").parentNode.hidden = !data;
   if (!data) return askToSignIn(errors[0].message);
@@ -69,6 +117,7 @@ function forget() {
 }
 
 async function signOut() {
+  await refreshing; // Or it would store its token after this.
   forget();
   if (await people?.getUser()) {
     try {
@@ -105,7 +154,7 @@ signIn.addEventListener("submit", (event) => {
 });
 byId("as-person").hidden = !people;
 byId("as-person").addEventListener("click", () => {
-  forget();
+  sessionStorage.removeItem("key");
   people.signinRedirect().catch((error) => askToSignIn(`The sign-in provider cannot be reached: ${error.message}`));
 });
 byId("context").addEventListener("change", (event) => sessionStorage.setItem("context", event.target.value));
