@@ -3,7 +3,7 @@
 import asyncio
 from typing import Any
 
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from masterdata.processes.upgrades import DecliningUpgrades
 
 
 class _HoldingHead:
@@ -24,7 +24,7 @@ class _HoldingHead:
         return getattr(self._transport, name)
 
 
-class OneWrite(HttpToolsProtocol):
+class OneWrite(DecliningUpgrades):
     def on_headers_complete(self) -> None:
         super().on_headers_complete()
         if self.scope["method"] == "POST" and self.cycle and self.cycle.scope is self.scope:

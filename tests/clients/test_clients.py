@@ -89,3 +89,18 @@ def test_schemathesis_finds_no_crash(client, server):
     assert executed == len(QUERIES) + len(MUTATIONS)
     assert '"level":"error"' not in server.output
     assert run("verify", "--data", server.data).returncode == 0
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_java_example_uploads_queries_and_exports_with_the_jdks_client(tmp_path, workers):
+    """As it comes, that client sends `Upgrade: h2c`."""
+    rows = ["Identifier,Name,Description", *(f"A{rank:04},Service {rank},{'a' * 1_000}" for rank in range(2_000))]
+    (tmp_path / "agencies.csv").write_text("\n".join(rows))
+    with Server(tmp_path / "data", "--workers", workers) as server:
+        example = ("java", EXAMPLES / "java" / "Agencies.java", "agencies.csv")
+        printed = execute(*example, cwd=tmp_path, MASTERDATA_URL=server.url, MASTERDATA_KEY=ADMIN_KEY)
+    imported, counted, *exported = printed.splitlines()
+    assert json.loads(imported) == {"data": {"importFile": {"ok": True, "errors": []}}}
+    assert json.loads(counted) == {"data": {"agencies": {"totalCount": 2_000}}}
+    assert exported == rows
+    assert '"level":"warning"' not in server.output
