@@ -1,4 +1,4 @@
-"""The outermost layer: each request gets an id, a log line and a measure."""
+"""The outermost layer: each request gets an id, a log line and a measure, and each answer its default headers."""
 
 import functools
 import logging
@@ -37,11 +37,14 @@ class Observed:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                message["headers"] = [
+                headers = message["headers"] = [
                     *message["headers"],
                     (b"x-request-id", identifier),
                     (b"x-content-type-options", b"nosniff"),
                 ]
+                # A cache knows an answer by its address alone, and would give it to a caller with other rights or none.
+                if b"cache-control" not in dict(headers):
+                    headers.append((b"cache-control", b"no-store"))
             await send(message)
 
         try:
