@@ -28,6 +28,7 @@ NOT_MESSAGES = {
     *("openid profile", "No space left", "{t1} (codes {t2})", "admin key", "from {t1} import serve; serve()"),
     *("Excessive depth", "type href role arcrole title show actuate", "lang space base id", "{t1} label from to"),
     "refused write",
+    "Invalid HTTP request received.",  # uvicorn's own, for a request whose language cannot be read.
 }
 # The schema's descriptions and the log stay in English.
 SILENT_CALLS = {
