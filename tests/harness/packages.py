@@ -8,13 +8,22 @@ from tests.harness.api import ROOT
 from tests.harness.processes import UV, succeed
 
 
+def project_files():
+    """The names of the files that git would keep."""
+    names = succeed("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines()
+    return [name for name in names if (ROOT / name).exists()]
+
+
+def copy_files(names, folder):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+    return folder
+
+
 def repository_in(folder):
-    """A repository of the files that git would keep, as they are now."""
-    source = folder / "source"
-    for name in succeed("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
-        if (ROOT / name).exists():
-            (source / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, source / name)
+    """A repository of the project's files, as they are now."""
+    source = copy_files(project_files(), folder / "source")
     for arguments in (
         ["init"],
         ["add", "."],
