@@ -26,6 +26,8 @@ class Defaults:
         for attribute, info in model.model_fields.items():
             name = info.alias or attribute
             if not info.is_required() and (default := info.get_default(call_default_factory=True)) is not None:
+                if isinstance(default, BaseModel):
+                    default.model_rebuild()  # Its build is deferred, and before pydantic 2.14 `to_json` does not do it.
                 self._json[name] = to_json(default, by_alias=True, exclude_none=True)
             for inner in map(defaults_of, _blocks_in(info.annotation)):
                 if inner._json or inner._blocks:
