@@ -90,7 +90,10 @@ async def test_a_deactivation_before_the_activation_is_a_warning_unless_it_was_a
     dates = {"identifier": "A", "activationDate": "2025-01-01", "deactivationDate": "2024-01-01"}
     created = await api.mutate("createAccessContracts", "at: warnings { path }", inputs=[NEW | dates])
     assert accepted(created)["at"] == [{"path": ["inputs", "0", "deactivationDate"]}]
-    for patch in ({"name": "c"}, {"status": Name("ACTIVE"), "activationDate": "2026-01-01"}):
+    for patch in (
+        {"name": "c"},
+        {"status": Name("ACTIVE"), "activationDate": "2026-01-01", "everyOriginatingAgency": True},
+    ):
         assert accepted(await api.mutate("updateAccessContract", identifier="A", patch=patch))["warnings"] == []
 
 

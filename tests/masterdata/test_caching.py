@@ -1,4 +1,4 @@
-"""No cache may keep an answer, but for the console's files, which hold no data."""
+"""No cache may keep an answer, but for the pages' own files, which hold no data."""
 
 import re
 
@@ -23,7 +23,7 @@ async def test_no_route_lets_its_answer_be_stored_with_a_key_or_without(emptied,
     statuses, origin = set(), {"Origin": "https://a.example", "Access-Control-Request-Method": "GET"}
     async with served(await emptied("alone"), tmp_path, cors_origins=[origin["Origin"]]) as site:
         paths = [re.sub("{.*}", "agencies", route.path) for route in routes if not isinstance(route, WebSocketRoute)]
-        for path in [*paths, "/explorer/explorer.js", "/absent"]:
+        for path in [*paths, "/explorer/absent.js", "/absent"]:
             for method in ("GET", "HEAD", "POST", "DELETE", "OPTIONS"):
                 for headers in (site.api.headers, origin):
                     response = await site.api.http.request(method, path, headers=headers)
@@ -59,3 +59,12 @@ async def test_a_file_of_the_console_keeps_its_own_policy(demo, monkeypatch, tmp
     (tmp_path / "assets" / "index-1a2b.js").touch()
     monkeypatch.setattr(console, "BUILT", tmp_path)
     assert policy_of(await demo.http.get("/console/assets/index-1a2b.js")) == ["public, max-age=31536000, immutable"]
+
+
+async def test_a_file_of_the_explorer_is_kept_but_asked_for_again(demo):
+    first = await demo.http.get("/explorer/explorer.js")
+    again = await demo.http.get("/explorer/explorer.js", headers={"If-None-Match": first.headers["ETag"]})
+    assert [(each.status_code, policy_of(each)) for each in (first, again)] == [
+        (200, ["no-cache"]),
+        (304, ["no-cache"]),
+    ]

@@ -6,9 +6,10 @@ import re
 import string
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import orjson
-from starlette.responses import HTMLResponse
+from starlette.responses import HTMLResponse, Response
 from starlette.staticfiles import StaticFiles
 
 from masterdata.sign_in.tokens import Tokens
@@ -18,8 +19,17 @@ VENDOR = _HERE / "static" / "vendor"
 _CDN = "https://cdn.jsdelivr.net"
 
 
+class _Revalidated(StaticFiles):
+    """They need no key, so a browser may keep them. Their names do not change with their content, so it asks first."""
+
+    def file_response(self, *arguments: Any, **options: Any) -> Response:
+        response = super().file_response(*arguments, **options)
+        response.headers["Cache-Control"] = "no-cache"
+        return response
+
+
 def files() -> StaticFiles:
-    return StaticFiles(directory=_HERE / "static")
+    return _Revalidated(directory=_HERE / "static")
 
 
 def tabs() -> list[dict[str, object]]:

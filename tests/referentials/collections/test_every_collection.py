@@ -54,7 +54,7 @@ CASES = [
         "ACCESS_CONTRACTS",
         "accessContract",
         "accessContracts",
-        {"dataObjectVersion": [Name("Thumbnail")], "status": Name("ACTIVE")},
+        {"dataObjectVersion": [Name("Thumbnail")], "status": Name("ACTIVE"), "everyOriginatingAgency": True},
     ),
     Case("AGENCIES", "agency", "agencies"),
     Case(
@@ -67,7 +67,7 @@ CASES = [
         "CONTEXTS",
         "context",
         "contexts",
-        {"securityProfile": "admin-security-profile", "permissions": [{"tenant": 2}]},
+        {"securityProfile": "admin-security-profile", "enableControl": True, "permissions": [{"tenant": 2}]},
         text="name",
     ),
     Case(

@@ -5,6 +5,7 @@ import pytest
 from models.values.term_labels import LABELS
 from referentials.seda.terms import built_in_terms
 from tests.harness.api import accepted, faults, notice
+from tests.harness.configurations import RNG
 from tests.harness.inside import served
 
 UI = """Identifier;Name*;Description;Status;ArchiveProfiles;ComputedInheritedRulesAtIngest;SignedDocument;SigningRole
@@ -15,7 +16,11 @@ CONTRACTS = {
         "ArchiveProfiles": ["P", "Q"],
         "SignaturePolicy": {"SignedDocument": "ALLOWED", "DeclaredTimestamp": True},
     },
-    "ACCESS_CONTRACTS": {"DataObjectVersion": ["Thumbnail", "TextContent"], "DoNotFilterFilingSchemes": False},
+    "ACCESS_CONTRACTS": {
+        "DataObjectVersion": ["Thumbnail", "TextContent"],
+        "DoNotFilterFilingSchemes": False,
+        "EveryOriginatingAgency": True,
+    },
     "MANAGEMENT_CONTRACTS": {
         "VersionRetentionPolicy": {"Usages": [{"UsageName": "Thumbnail", "IntermediaryVersion": "NONE"}]}
     },
@@ -26,6 +31,8 @@ CONTRACTS = {
 @pytest.fixture
 async def api(api):
     await api.load("PROFILES", [notice(name, Format="RNG") for name in "PQ"])
+    for name in "PQ":
+        accepted(await api.attach(name, RNG))
     return api
 
 

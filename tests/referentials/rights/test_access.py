@@ -316,7 +316,8 @@ async def test_a_context_that_is_not_controlled_adds_units_without_naming_a_cont
 
 
 async def test_a_contract_that_filters_by_rule_is_told_that_this_is_not_enforced(api):
-    result = await api.load("ACCESS_CONTRACTS", [notice("A", RuleCategoryToFilter=["AccessRule"]), notice("B")])
+    contracts = [notice("A", RuleCategoryToFilter=["AccessRule"]), notice("B")]
+    result = await api.load("ACCESS_CONTRACTS", [each | {"EveryOriginatingAgency": True} for each in contracts])
     assert faults(result, "index", "field", kind="warnings") == [(0, "RuleCategoryToFilter")]
 
 
