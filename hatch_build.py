@@ -16,6 +16,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 _PAGES = "masterdata/pages"
+_READ_BY_THE_CONSOLE = ("schema.graphql", "referentials/languages/labels.json")
 
 
 def _integrity(content: bytes) -> str:
@@ -62,7 +63,9 @@ def _build_console(root: Path, built: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch)
         shutil.copytree(root / "console", copy / "console", ignore=shutil.ignore_patterns("node_modules", "generated"))
-        shutil.copy(root / "schema.graphql", copy)
+        for shared in _READ_BY_THE_CONSOLE:
+            (copy / shared).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(root / shared, copy / shared)
         sources = sorted(path for path in copy.rglob("*") if path.is_file())
         digest, stamp = _integrity(b"\0".join(path.read_bytes() for path in sources)), built / "sources.digest"
         if stamp.exists() and stamp.read_text() == digest:

@@ -9,6 +9,7 @@ from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about
 from graph.parts.guard import Need, mutation
+from models.values.message import Message
 from referentials.catalogue import REFERENTIALS
 from referentials.change_sets.configuration import apply_configuration
 from referentials.change_sets.parts import OF_A_TENANT, write_permissions
@@ -27,7 +28,7 @@ def _may_revert_some(caller: Caller, arguments: Mapping[str, Any]) -> None:
     caller.require_tenant()
     caller.require(OPERATIONS.read_permission)
     if caller.granted.isdisjoint(write_permissions(REFERENTIALS.values())):
-        raise Denied("Your security profile does not grant the writing of any collection.")
+        raise Denied(Message("Your security profile does not grant the writing of any collection."))
 
 
 async def _apply(

@@ -23,6 +23,7 @@ from graph.parts.result import Result
 from graph.parts.scalars import Date, DateTime
 from models import file_rule as documents
 from models.file_rule import RuleMeasurement
+from models.values.message import message_of
 from models.vocabulary import Row, RuleType
 from referentials.collections.file_rules import FILE_RULES
 from referentials.problems import Denied
@@ -36,7 +37,7 @@ def _end_date(root: Row, start_date: Annotated[Date, about("The day from which t
     try:
         return end_date(root, start_date)
     except ValueError as error:
-        raise Denied(str(error), "BAD_USER_INPUT") from None
+        raise Denied(message_of(error), "BAD_USER_INPUT") from None
 
 
 @strawberry.type(description="A management rule: how long archives are kept, closed or held.")

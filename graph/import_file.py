@@ -10,6 +10,7 @@ from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about
 from graph.parts.guard import Need, mutation
 from graph.parts.result import AnyResult, on_success
+from models.values.message import Message
 from models.vocabulary import Collection
 from referentials.catalogue import REFERENTIALS
 from referentials.editing import edits
@@ -33,7 +34,7 @@ def _check(caller: Caller, arguments: Mapping[str, Any]) -> None:
     caller.require_tenant()
     if not arguments:
         if not any({each.create_permission, each.check_permission} & caller.granted for each in REFERENTIALS.values()):
-            raise Denied("Your security profile does not grant the import of any collection.")
+            raise Denied(Message("Your security profile does not grant the import of any collection."))
         return
     referential = REFERENTIALS[arguments["collection"]]
     alternatives = (referential.create_permission, referential.check_permission if arguments["dry_run"] else None)

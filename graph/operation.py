@@ -58,8 +58,8 @@ def collection_field() -> Any:
 
 
 def _problems(kind: str, description: str) -> Any:
-    def resolve(root: Row, info: Info) -> Any:
-        return journal.problems_for(info.context.caller, root, kind)
+    async def resolve(root: Row, info: Info) -> Any:
+        return await journal.shown_problems(info.context.caller, root, kind)
 
     return computed(resolve, description)
 

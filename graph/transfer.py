@@ -14,6 +14,7 @@ from graph.parts.scalars import DateTime, Long
 from models import accession_register as documents
 from models.accession_register import Movement
 from models.archive_unit import UnitKind
+from models.values.message import Message
 from referentials.problems import Denied
 from referentials.register import counted
 from referentials.register.ledger import Amounts
@@ -95,7 +96,7 @@ class RemovalInput(_Movement):
 
 def _sending(kind: UnitKind, files: list[PackageFileInput] | None, digest: DigestInput | None) -> Sending:
     if any((each.size or 0) < 0 for each in files or ()):
-        raise Denied("The size of a file is 0 or more.", "BAD_USER_INPUT")
+        raise Denied(Message("The size of a file is 0 or more."), "BAD_USER_INPUT")
     inventory = [
         PackageFile(each.path, each.size, {one.algorithm: one.value.lower() for one in each.digests or ()}, each.format)
         for each in files or ()

@@ -29,6 +29,7 @@ from masterdata.sign_in.provider import Provider
 from masterdata.sign_in.tokens import Tokens
 from models.storage.database import Database
 from models.storage.errors import is_outage
+from models.values.message import Message
 from referentials.administration.opening import open_base
 from referentials.administration.upkeep import start_upkeep, stop_upkeep
 from referentials.rights.record_kinds import FULL_ACCESS
@@ -63,13 +64,15 @@ async def _health(request: Request) -> Response:
     except Exception as fault:
         if not is_outage(fault):
             raise
-        return json_response({"status": "unavailable", "detail": "The database is unavailable."}, 503)
+        return json_response({"status": "unavailable", "detail": Message("The database is unavailable.")}, 503)
     # 200 all the same: the server answers, and a proxy that took it out of service would mend nothing.
     if standing.ahead:
-        detail = "The database is older than its backup folder, so writes are refused. The log says what to do."
+        detail = Message(
+            "The database is older than its backup folder, so writes are refused. The log says what to do."
+        )
         return json_response({"status": "degraded", "backup": "ahead", "detail": detail})
     if standing.lacking:
-        detail = "The backup is not whole. The server is making it so."
+        detail = Message("The backup is not whole. The server is making it so.")
         return json_response({"status": "degraded", "backup": "not whole", "detail": detail})
     return json_response({"status": "ok"})
 

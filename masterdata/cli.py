@@ -11,6 +11,7 @@ import typer
 from masterdata.client import Failure
 from masterdata.commands import asking, changing, on_database, through_server, transfers
 from masterdata.commands.terminal import say
+from models.values.message import Message, message_of, verbatim
 from referentials.languages import spoken
 
 app = typer.Typer(
@@ -28,7 +29,7 @@ app.add_typer(asking.commands)
 
 def _show_version(asked: bool) -> None:
     if asked:
-        say(importlib.metadata.version("masterdata-graphql"))
+        say(verbatim(importlib.metadata.version("masterdata-graphql")))
         raise typer.Exit
 
 
@@ -49,6 +50,14 @@ def help_texts(command: Any) -> Iterator[tuple[Any, str]]:
         yield from help_texts(each)
 
 
+def _cause_of(failure: Failure | OSError) -> Message:
+    if isinstance(failure, Failure) and failure.values:
+        return Message(failure.template, **failure.values)
+    if isinstance(failure, Failure) and not isinstance(failure.template, Message):
+        return verbatim(spoken(failure.template))
+    return message_of(failure)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -59,5 +68,5 @@ def main() -> None:
             setattr(holder, name, spoken(getattr(holder, name)))
         command()
     except (Failure, OSError) as failure:
-        say(f"Error: {failure}", "red", aside=True)
+        say(Message("Error: {cause}", cause=_cause_of(failure)), "red", aside=True)
         sys.exit(2)

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,19 +14,32 @@ import orjson
 from masterdata.processes import local_server
 
 RESULT = "ok code operationId errors { ...problem } warnings { ...problem }"
-PROBLEM = "fragment problem on Problem { reason code message index line field unit file }"
+PROBLEM = "fragment problem on Problem { reason code message cause index line field unit file }"
 
 _BUSY_SECONDS = 120
-_HINTS = {"TENANT_REQUIRED": "Name the tenant with --tenant."}
 
 
 class Failure(Exception):
-    """A command that could not be carried out, as opposed to an input that was refused."""
+    """A command that could not be carried out, as opposed to an input that was refused.
+
+    It takes a message, or else a template and its values: this module must import beside a program's own `models`.
+    """
+
+    def __init__(self, template: str = "", /, **values: object) -> None:
+        super().__init__(template.format_map(values) if values else template)
+        self.template, self.values = template, values
 
 
 class Client:
     def __init__(
-        self, url: str | None, key: str | None, data: Path | None, tenant: int | None, contract: str | None = None
+        self,
+        url: str | None,
+        key: str | None,
+        data: Path | None,
+        tenant: int | None,
+        contract: str | None = None,
+        *,
+        language: str = "en",
     ) -> None:
         # The key in a data folder goes to that folder's server, and nowhere else.
         servers = (
@@ -36,7 +50,8 @@ class Client:
             servers = [server for server in servers if server.url == url.replace("//localhost:", "//127.0.0.1:")]
         elif len(servers) > 1:
             raise Failure(
-                f"Several servers are running. Choose one with --data: {', '.join(str(each.data) for each in servers)}."
+                "Several servers are running. Choose one with --data: {folders}.",
+                folders=", ".join(str(each.data) for each in servers),
             )
         elif not servers:
             raise Failure("No running server was found. Start one with `masterdata serve`, or give --url or --data.")
@@ -48,6 +63,7 @@ class Client:
         if not key:
             raise Failure("No key was found. Set MASTERDATA_KEY.")
         given = {"Authorization": f"Bearer {key.strip()}", "X-Tenant-Id": tenant, "X-Access-Contract-Id": contract}
+        given["Accept-Language"] = self.language = language
         self.url = url or servers[0].url
         self._headers = {name.encode(): str(value).encode() for name, value in given.items() if value is not None}
         self._is_local = bool(servers)
@@ -61,7 +77,7 @@ class Client:
             ) as response:
                 yield response
         except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise Failure(f"The server at {self.url} did not answer: {error}") from None
+            raise Failure("The server at {url} did not answer: {cause}", url=self.url, cause=str(error)) from None
 
     def ask(self, query: str, variables: dict[str, Any], file: bytes | None = None) -> Any:
         """The data of the answer. A `file` goes as an upload, in the variable `$file`."""
@@ -91,13 +107,18 @@ class Client:
         try:
             answer = orjson.loads(response.read())
             if errors := answer.get("errors"):
-                raise Failure(
-                    _HINTS.get(errors[0]["extensions"]["code"], errors[0]["message"]).replace(
-                        "send X-Tenant-Id:", "give --tenant"
-                    )
-                )
+                raise _failure_of(errors[0])
             return answer["data"]
         except (ValueError, LookupError, AttributeError):
             raise Failure(
-                f"{self.url} answered HTTP {response.status_code}, and does not seem to be a MasterData server."
+                "{url} answered HTTP {status}, and does not seem to be a MasterData server.",
+                url=self.url,
+                status=response.status_code,
             ) from None
+
+
+def _failure_of(error: dict[str, Any]) -> Failure:
+    """Where the server speaks of a header, a command has an option."""
+    if error["extensions"]["code"] == "TENANT_REQUIRED":
+        return Failure("Name the tenant with --tenant.")
+    return Failure(re.sub(r"X-Tenant-Id:\s*(?=\d)", "--tenant ", error["message"]).replace("send --", "give --"))

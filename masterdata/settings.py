@@ -14,6 +14,11 @@ DEFAULT_DATA = Path("data")
 _SHORTEST_KEY = 16
 
 
+def translatable(sentence: str) -> str:
+    """Marks a sentence for the catalogues. The client imports this module, so it cannot import `Message`."""
+    return sentence
+
+
 def is_loopback(url: str) -> bool:
     try:
         return (host := urlsplit(url).hostname) == "localhost" or ipaddress.ip_address(host or "").is_loopback
@@ -58,15 +63,19 @@ class Settings(BaseSettings):
     @classmethod
     def _safe(cls, issuer: str | None) -> str | None:
         if issuer is not None and not is_safe_url(issuer):
-            raise ValueError("the issuer is an https address, or an http one on loopback")
+            raise ValueError(translatable("the issuer is an https address, or an http one on loopback"))
         return issuer
 
     @model_validator(mode="after")
     def _whole_sign_in(self) -> Self:
         if self.oidc_issuer and not self.oidc_audience:
-            raise ValueError(f"{PREFIX}OIDC_ISSUER needs {PREFIX}OIDC_AUDIENCE, or any application's token would do")
+            raise ValueError(
+                translatable(
+                    "MASTERDATA_OIDC_ISSUER needs MASTERDATA_OIDC_AUDIENCE, or any application's token would do"
+                )
+            )
         if self.oidc_client_secret and not (self.oidc_introspection_client_id or self.oidc_client_id):
-            raise ValueError(f"{PREFIX}OIDC_CLIENT_SECRET needs the id of its client")
+            raise ValueError(translatable("MASTERDATA_OIDC_CLIENT_SECRET needs the id of its client"))
         return self
 
     @field_validator("cors_origins", "storage_strategies", mode="before")
@@ -85,7 +94,7 @@ class Settings(BaseSettings):
         secret = key.get_secret_value() if key else None
         if secret is not None and (len(secret) < _SHORTEST_KEY or not secret.isascii() or secret.split() != [secret]):
             raise ValueError(
-                f"a key has at least {_SHORTEST_KEY} ASCII characters and no space; try `openssl rand -hex 32`"
+                translatable("a key has at least 16 ASCII characters and no space; try `openssl rand -hex 32`")
             )
         return key
 

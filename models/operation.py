@@ -1,6 +1,7 @@
 """The journal: one entry for each write, accepted or refused."""
 
 from enum import StrEnum
+from typing import Any
 
 from pydantic import Field
 
@@ -59,6 +60,9 @@ class Problem(Block):
     field: str | None = Field(None, description="The field, as import files spell it; dotted if nested.")
     file: str | None = Field(None, description="The file, within a configuration.")
     unit: str | None = Field(None, description="The `id` of the archive unit concerned, in a manifest or in store.")
+    unit_title: str | None = Field(None, description="The title of that unit, under the same rights as its `id`.")
+    text: dict[str, Any] | None = Field(None, description="The message as a template and values. Not before format 3.")
+    about: str | None = Field(None, description="The stored unit whose values the message may quote.")
 
 
 class Step(Block):

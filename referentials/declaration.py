@@ -6,6 +6,7 @@ from functools import cached_property
 
 from models.base_document import Listed
 from models.operation import Reason
+from models.values.message import Message
 from models.vocabulary import Collection, Row
 from referentials.problems import PLAIN, Codes, Event, Place, Report
 from referentials.rights.record_kinds import Resource
@@ -65,7 +66,7 @@ class Batch:
     def report(self) -> Report:
         return self.write.report
 
-    def invalid(self, draft: Draft, name: str, message: str, middle: str | None = None) -> None:
+    def invalid(self, draft: Draft, name: str, message: Message, middle: str | None = None) -> None:
         """`middle` is that of Vitam's code, where the event's table cannot tell it from the field alone."""
         code = None if middle is None else self.report.event.failure(middle)
         self.report.error(Reason.INVALID_VALUE, message, draft.at, name, code)

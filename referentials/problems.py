@@ -2,12 +2,14 @@
 
 import difflib
 import functools
-import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from models.archive_unit import ArchiveUnit
 from models.operation import Reason
+from models.values.message import LONGEST_TEXT, NOTHING_MORE, Message, message_of, printable, quoted, verbatim
 from models.vocabulary import Row
 from referentials import limits
 from referentials.languages import place_of
@@ -17,21 +19,9 @@ PLAIN = ""
 
 Codes = Mapping[Reason | tuple[Reason, str], str]
 
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-
-
-def printable(text: str, longest: int) -> str:
-    cut = text if len(text) <= longest else text[: longest - 1] + "…"
-    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", cut)
-
-
-def quoted(value: object) -> str:
-    """A value as a message shows it."""
-    if isinstance(value, dict | list):
-        return "a block" if isinstance(value, dict) else "a list"
-    if isinstance(value, str):
-        return json.dumps(value if len(value) <= 80 else value[:79] + "…", ensure_ascii=False)
-    return printable(json.dumps(value, default=str), 80)
+_LONGEST_NAME = 200
+_RECORDS = Message("records")
+_WITHHELD = Message("the details would name or quote a unit that you may not see")
 
 
 @functools.lru_cache(maxsize=256)
@@ -40,14 +30,16 @@ def _nearest(name: str, known: tuple[str, ...]) -> str | None:
     return next((by_lower[each] for each in difflib.get_close_matches(name, by_lower, n=1)), None)
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name."""
+def suggestion(name: str, known: Iterable[str]) -> Message:
+    """The end of a message about an unknown name: the nearest known one, if any is near."""
     nearest = _nearest(name.lower()[:80], tuple(known))
-    return f'; the nearest known name is "{nearest}"' if nearest else ""
+    return Message("; the nearest known name is {name}", name=quoted(nearest)) if nearest else NOTHING_MORE
 
 
 @dataclass(frozen=True)
 class Event:
+    """Vitam's name for an operation, and the codes of its failures."""
+
     name: str
     codes: Codes = field(default_factory=dict)
     """By reason, or by reason and field: the middle of Vitam's code, PLAIN, or a whole code."""
@@ -60,6 +52,24 @@ class Event:
         return middle if middle.endswith(".KO") else ".".join(filter(None, (self.name, middle, "KO")))
 
 
+class About(NamedTuple):
+    """The archive unit whose values a problem may quote. Rights and erasure go by this, and never search a text."""
+
+    identifier: str = ""
+    """For a new unit, the id that it will have if the write succeeds. Empty if it will have none."""
+    title: str = ""
+    stored: Row | None = None
+    """Its row, if it is stored already."""
+
+    @classmethod
+    def stored_unit(cls, row: Row) -> "About":
+        return cls(row["Identifier"], ArchiveUnit.name_of(row), row)
+
+    @classmethod
+    def new_unit(cls, metadata: object, identifier: str = "") -> "About":
+        return cls(identifier, ArchiveUnit.name_of({"Metadata": metadata}) if isinstance(metadata, dict) else "")
+
+
 @dataclass(slots=True)
 class Place:
     """Where a record stands in its input."""
@@ -67,10 +77,10 @@ class Place:
     index: int | None = None
     line: int | None = None
     unit: str | None = None
+    """The id to show: a stored unit's, or that of an element of a manifest."""
     source: tuple[str, int, int] | None = None
     """A JSON file's text and the record's span in it, to find the line of a field if need be."""
-    stored_unit: Row | None = None
-    """The stored unit that problems at this place are about. Only a caller who is shown it is told them."""
+    about: About | None = None
 
     def line_of(self, field_name: str | None) -> int | None:
         if self.source is None or self.line is None or not field_name:
@@ -92,7 +102,7 @@ class Malformed(Exception):
     """An input that cannot be read any further."""
 
     def __init__(
-        self, message: str, line: int | None = None, reason: Reason = Reason.MALFORMED_FILE, code: str | None = None
+        self, message: Message, line: int | None = None, reason: Reason = Reason.MALFORMED_FILE, code: str | None = None
     ) -> None:
         super().__init__(message)
         self.line, self.reason, self.code = line, reason, code
@@ -101,27 +111,64 @@ class Malformed(Exception):
 class Denied(Exception):
     """A request that is turned down before it does anything. The message is for the caller."""
 
-    def __init__(self, message: str, code: str = "FORBIDDEN") -> None:
-        super().__init__(printable(message, 1_000))
+    def __init__(self, message: Message, code: str = "FORBIDDEN") -> None:
+        shown = printable(message, LONGEST_TEXT)
+        super().__init__(message if shown == message else shown)
         self.code = code
 
 
-def too_many(what: str = "records") -> Malformed:
-    return Malformed(f"more than {limits.RECORDS:,} {what} at once; split the input", reason=Reason.LIMIT_EXCEEDED)
+def too_many(what: Message = _RECORDS) -> Malformed:
+    message = Message("more than {limit:,} {what} at once; split the input", limit=limits.RECORDS, what=what)
+    return Malformed(message, reason=Reason.LIMIT_EXCEEDED)
 
 
-_WITHHELD = "the details would name or quote a unit that you may not see"
-_STORED_UNIT = "_storedUnit"
-"""Where a problem holds its place's `stored_unit`, while it is in a report."""
+def problem_row(reason: str, code: str, message: Message, place: Row | None = None) -> Row:
+    """A problem as answers and the journal hold it: with its message as a value, and in English."""
+    text = printable(place_of(place or {}) + message, LONGEST_TEXT)
+    return {"Reason": str(reason), "Code": code, "Message": text, "Text": message.as_row(), **(place or {})}
+
+
+def without_values(problem: Row) -> Row:
+    """The same problem, in the same place, without anything that it quoted of a unit."""
+    place: Row = {name: problem[name] for name in ("Index", "Line", "Field", "Unit", "File") if name in problem}
+    return problem_row(problem["Reason"], problem["Code"], Message.from_row(problem["Text"]).without_values(), place)
+
+
+class _Problem(NamedTuple):
+    reason: Reason
+    code: str
+    message: Message
+    rank: int | None
+    line: int | None
+    field: str | None
+    unit: str | None
+    file: str | None
+    about: About | None
+
+    def as_row(self) -> Row:
+        """`IsNew` marks one about a unit that is not stored yet. The journal settles that, and does not keep it."""
+        parts = {"Index": self.rank, "Line": self.line, "Field": self.field, "Unit": self.unit, "File": self.file}
+        place: Row = {name: part for name, part in parts.items() if part is not None}
+        row = problem_row(self.reason, self.code, self.message, place)
+        if (about := self.about or (About() if self.unit else None)) is None:
+            return row
+        row["About"] = about.identifier
+        if about.title:
+            row["UnitTitle"] = printable(about.title, _LONGEST_NAME)
+        return row if about.stored else row | {"IsNew": True}
+
+    def withheld(self) -> "_Problem":
+        """Its field stays if it names no unit, which means that the caller did."""
+        return self._replace(message=_WITHHELD, unit=None, about=None, field=None if self.unit else self.field)
 
 
 class Report:
-    """The problems of one operation. Each list keeps its first 1,000, in the order of the input."""
+    """The problems of one operation. Each list keeps its first 1,000, in the order of the input, and each once."""
 
     def __init__(self, event: Event, file: str | None = None) -> None:
-        self.event, self._file = event, file and printable(file, 200)
-        self._errors: list[Row] = []
-        self._warnings: list[Row] = []
+        self.event, self._file = event, file and printable(file, _LONGEST_NAME)
+        self._errors: list[_Problem] = []
+        self._warnings: list[_Problem] = []
         self._settled: set[tuple[int | str | None, str]] = set()
 
     def copy(self) -> "Report":
@@ -154,91 +201,64 @@ class Report:
 
     @property
     def errors(self) -> list[Row]:
-        return _told(self._errors)
+        return [problem.as_row() for problem in _trimmed(self._errors)]
 
     @property
     def warnings(self) -> list[Row]:
-        return _told(self._warnings)
+        return [problem.as_row() for problem in _trimmed(self._warnings)]
 
     @property
     def code(self) -> str:
-        return f"{self.event.name}.OK" if self.ok else str(self.errors[0]["Code"])
+        return f"{self.event.name}.OK" if self.ok else _trimmed(self._errors)[0].code
 
     def error(
-        self, reason: Reason, message: str, at: Place = NOWHERE, field: str | None = None, code: str | None = None
+        self, reason: Reason, message: Message, at: Place = NOWHERE, field: str | None = None, code: str | None = None
     ) -> None:
         if self._settled and field:
             last = next((step for step in reversed(field.split(".")) if not step.isdigit()), "")
             if (at.line, last) in self._settled or (at.unit, last) in self._settled:
                 return
-        _add(self._errors, reason, code or self.event.code(reason, field), message, at, field, self._file)
-
-    def error_once(self, reason: Reason, message: str) -> None:
-        """For a fault of the whole write, whose count would tell the caller something."""
-        if all(problem["Message"] != message for problem in self._errors):
-            self.error(reason, message)
+        self._add(self._errors, reason, code or self.event.code(reason, field), message, at, field)
 
     def warn(
-        self, reason: Reason, message: str, at: Place = NOWHERE, field: str | None = None, code: str | None = None
+        self, reason: Reason, message: Message, at: Place = NOWHERE, field: str | None = None, code: str | None = None
     ) -> None:
-        _add(self._warnings, reason, code or f"{self.event.name}.{reason}.WARNING", message, at, field, self._file)
+        self._add(self._warnings, reason, code or f"{self.event.name}.{reason}.WARNING", message, at, field)
 
-    def refuse(self, fault: Malformed) -> None:
-        self.error(fault.reason, str(fault), Place(line=fault.line), code=fault.code)
+    def refuse(self, fault: Malformed, about: About | None = None) -> None:
+        """`about` is for a file of units, any of which the fault may quote."""
+        self.error(fault.reason, message_of(fault), Place(line=fault.line, about=about), code=fault.code)
 
-    @property
-    def names_stored_units(self) -> bool:
-        return any(_STORED_UNIT in problem for problem in (*self._errors, *self._warnings))
+    def _add(
+        self, problems: list[_Problem], reason: Reason, code: str, message: Message, at: Place, field: str | None
+    ) -> None:
+        if len(problems) >= 2 * limits.PROBLEMS:
+            _trimmed(problems)
+        field = field and printable(field, _LONGEST_NAME)
+        unit = at.unit and printable(at.unit, _LONGEST_NAME)
+        line = at.line_of(field)
+        problems.append(_Problem(reason, code, verbatim(message), at.index, line, field, unit, self._file, at.about))
+
+    def identify_units(self, about: Callable[[str], About | None]) -> None:
+        """Say what the problems of a manifest are about, given the id of the element that each lies in."""
+        for problems in (self._errors, self._warnings):
+            problems[:] = [each._replace(about=about(each.unit)) if each.unit else each for each in problems]
 
     def withhold_units(self, is_shown: Callable[[Row], bool]) -> None:
         """Replace the problems that are about other stored units by one for each code, which names none of them."""
         for problems in (self._errors, self._warnings):
-            told: list[Row] = []
-            for problem in problems:
-                if _STORED_UNIT not in problem or is_shown(problem[_STORED_UNIT]):
-                    told.append(problem)
-                elif (withheld := _withheld(problem)) not in told:
-                    told.append(withheld)
-            problems[:] = told
+            problems[:] = [
+                each.withheld() if each.about and each.about.stored and not is_shown(each.about.stored) else each
+                for each in problems
+            ]
 
     def verdict(self) -> Row:
         return {"Ok": self.ok, "Code": self.code, "Errors": self.errors, "Warnings": self.warnings}
 
 
-def _withheld(problem: Row) -> Row:
-    """Its field stays if the problem names no unit, which means that the caller did."""
-    kept = ("Reason", "Code", "Index", "Line", "File", *(() if "Unit" in problem else ("Field",)))
-    withheld = {name: problem[name] for name in kept if name in problem}
-    return withheld | {"Message": place_of(withheld) + _WITHHELD}
-
-
-def _told(problems: list[Row]) -> list[Row]:
-    return [{name: value for name, value in each.items() if name != _STORED_UNIT} for each in _trimmed(problems)]
-
-
-def _rank(problem: Row) -> tuple[str, int]:
-    return problem.get("File", ""), problem.get("Index", -1)
-
-
-def _trimmed(problems: list[Row]) -> list[Row]:
-    problems.sort(key=_rank)
+def _trimmed(problems: list[_Problem]) -> list[_Problem]:
+    """Sort the list, drop its repeats, and cut it."""
+    distinct = {problem._replace(about=None): problem for problem in problems}
+    problems[:] = sorted(distinct.values(), key=lambda each: (each.file or "", -1 if each.rank is None else each.rank))
     del problems[limits.PROBLEMS :]
     return problems
-
-
-def _add(
-    problems: list[Row], reason: Reason, code: str, message: str, at: Place, field_name: str | None, file: str | None
-) -> None:
-    if len(problems) >= 2 * limits.PROBLEMS:
-        _trimmed(problems)
-    field_name = field_name and printable(field_name, 200)
-    unit = at.unit and printable(at.unit, 200)
-    place = {"Index": at.index, "Line": at.line_of(field_name), "Field": field_name, "Unit": unit, "File": file}
-    problem = {
-        "Reason": reason.value,
-        "Code": code,
-        "Message": printable(place_of(place) + message, 1_000),
-        **place,
-        _STORED_UNIT: at.stored_unit,
-    }
-    problems.append({key: value for key, value in problem.items() if value is not None})

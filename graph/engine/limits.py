@@ -23,6 +23,7 @@ from graphql import (
 )
 
 from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE
+from models.values.message import Message
 
 QUERY_LENGTH = 1_000_000
 TOKENS = 20_000
@@ -38,7 +39,7 @@ _LEAF_COST = 0.1
 _ASSUMED_LIST = 5
 
 
-def exceeded(message: str) -> GraphQLError:
+def exceeded(message: Message) -> GraphQLError:
     return GraphQLError(message, extensions={"code": "LIMIT_EXCEEDED"})
 
 
@@ -64,8 +65,12 @@ class Cost:
     def check(self, variables: Mapping[str, Any]) -> None:
         if (total := self.total(variables)) > COST:
             raise exceeded(
-                f"The query costs {total:,.0f}, over the limit of {COST:,}: page sizes multiply along a path. "
-                "Ask for smaller pages."
+                Message(
+                    "The query costs {total:,.0f}, over the limit of {cost:,}: page sizes multiply along a path. "
+                    "Ask for smaller pages.",
+                    total=total,
+                    cost=COST,
+                )
             )
 
 
@@ -84,7 +89,7 @@ class Survey:
 
     def _selections(self, parent: Any, selections: SelectionSetNode, depth: int) -> tuple[int, tuple[Cost, ...]]:
         if depth > DEPTH:
-            raise exceeded(f"The query is nested more than {DEPTH} deep.")
+            raise exceeded(Message("The query is nested more than {depth} deep.", depth=DEPTH))
         leaves, children = 0, []
         waiting = [(parent, node) for node in selections.selections]
         while waiting:
@@ -111,9 +116,15 @@ class Survey:
         self._fields += 1
         self._aliases += isinstance(node, FieldNode) and node.alias is not None
         if self._fields > FIELDS:
-            raise exceeded(f"The query selects more than {FIELDS:,} fields, once its fragments are unfolded.")
+            raise exceeded(
+                Message(
+                    "The query selects more than {fields:,} fields, once its fragments are unfolded.", fields=FIELDS
+                )
+            )
         if self._aliases > ALIASES:
-            raise exceeded(f"The query has more than {ALIASES} aliases, once its fragments are unfolded.")
+            raise exceeded(
+                Message("The query has more than {aliases} aliases, once its fragments are unfolded.", aliases=ALIASES)
+            )
 
 
 def _page_sizes(field: GraphQLField, node: FieldNode) -> tuple[int | str, ...] | None:

@@ -29,6 +29,7 @@ from graph.engine.fast_path import FastExecutor, Plans, Reader
 from graph.engine.request_context import RequestContext
 from graph.parts.scalars import WRITING
 from graph.schema import build_schema
+from models.values.message import Message, verbatim
 from referentials.limits import JSON_DEPTH
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import apart_if_large, is_large
@@ -89,7 +90,10 @@ class Engine:
         try:
             if len(text) > limits.QUERY_LENGTH:
                 raise limits.exceeded(
-                    f"A query holds {limits.QUERY_LENGTH:,} characters at most. Send data in variables."
+                    Message(
+                        "A query holds {limit:,} characters at most. Send data in variables.",
+                        limit=limits.QUERY_LENGTH,
+                    )
                 )
             document = _parsed(text)
             operation = get_operation_ast(document, operation_name)
@@ -97,17 +101,21 @@ class Engine:
             if errors := validate(self.schema, document, _RULES, max_errors=20):
                 raise BadRequest(*errors)
             if operation is None:
-                raise GraphQLError("`operationName` must name one operation of the query.")
+                raise GraphQLError(Message("`operationName` must name one operation of the query."))
             cost = limits.Survey(self.schema, document).cost(operation)
         except GraphQLError as error:
             raise BadRequest(error) from None
         except RecursionError:
-            raise BadRequest(limits.exceeded(f"The query is nested more than {limits.DEPTH} deep.")) from None
+            raise BadRequest(
+                limits.exceeded(Message("The query is nested more than {depth} deep.", depth=limits.DEPTH))
+            ) from None
         return Prepared(document, operation, operation_name, cost, len(text) + 200)
 
     def _executor(self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller) -> Executor[Any]:
         if variables and is_too_deep(variables):
-            raise BadRequest(limits.exceeded(f"The variables are nested more than {JSON_DEPTH} deep."))
+            raise BadRequest(
+                limits.exceeded(Message("The variables are nested more than {limit} deep.", limit=JSON_DEPTH))
+            )
         executor = self._executor_class.build(
             self.schema,
             prepared.document,
@@ -175,7 +183,7 @@ def _parsed(text: str) -> DocumentNode:
         return parse(text, max_tokens=limits.TOKENS)
     except GraphQLError as error:
         if "tokens" in error.message or "nested too deeply" in error.message:
-            raise limits.exceeded(error.message.removeprefix("Syntax Error: ")) from None
+            raise limits.exceeded(verbatim(error.message.removeprefix("Syntax Error: "))) from None
         raise
 
 

@@ -8,6 +8,7 @@ from strawberry.dataloader import DataLoader
 
 from graph.engine import limits
 from models.base_document import Stored
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials.problems import Denied
 from referentials.rights.caller import Caller
@@ -43,15 +44,21 @@ class RequestContext:
         self._linked += count
         if self._linked > limits.LINKED_RECORDS:
             raise Denied(
-                f"The query follows more than {limits.LINKED_RECORDS:,} links. Ask for less.", "LIMIT_EXCEEDED"
+                Message(
+                    "The query follows more than {limit:,} links. Ask for less.",
+                    limit=limits.LINKED_RECORDS,
+                ),
+                "LIMIT_EXCEEDED",
             )
 
     def count_branch(self, depth: int) -> None:
         """Each `or` and `not` of a filter may be one more scan for MongoDB."""
         self._branches += 1
         if self._branches > limits.BRANCHES or depth > limits.FILTER_DEPTH:
-            message = (
-                f"A query holds {limits.BRANCHES} branches of `or` and `not`, {limits.FILTER_DEPTH} deep, at most."
+            message = Message(
+                "A query holds {branches} branches of `or` and `not`, {limit} deep, at most.",
+                branches=limits.BRANCHES,
+                limit=limits.FILTER_DEPTH,
             )
             raise Denied(message, "LIMIT_EXCEEDED")
 

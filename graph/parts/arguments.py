@@ -8,6 +8,7 @@ import strawberry
 
 from graph.parts.scalars import DateTime, Upload
 from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE, Order
+from models.values.message import Message
 from referentials.problems import Malformed
 from referentials.runtime.jobs import weigh
 
@@ -57,4 +58,4 @@ class FileInput:
         try:
             return base64.b64decode("".join(self.base64.split()), validate=True)
         except ValueError:
-            raise Malformed("the file is not valid base64") from None
+            raise Malformed(Message("the file is not valid base64")) from None

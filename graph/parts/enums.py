@@ -13,6 +13,7 @@ from models.operation import ActorKind, Outcome, Reason
 from models.profile import ProfileFormat
 from models.storage.paging import Order
 from models.tenant import IdentifierMode
+from models.values.message import Remedy
 from models.vocabulary import Collection, RuleType, Status, Usage
 from referentials.register.volumes import Measure, VolumeGrouping
 
@@ -32,6 +33,13 @@ for _enum, _description in {
     ProfileFormat: "The language of an archive profile's file: XML Schema or RELAX NG.",
     Reason: "The kind of a problem.",
     RegisterStatus: "Whether all, some or none of the archives of an accession are still held.",
+    Remedy: (
+        "A way out that names an argument, a flag or a setting. KEEP_ABSENT: import with `keepAbsent`. RELAX_STRICT "
+        "and ALLOW_UNITS_ELSEWHERE: turn off the tenant's `strict` or `checkUnitReferences`. IMPORT_TERMS: import the "
+        "configuration's terms on the admin tenant. CHANGE_UNIT_PROFILE, DELETE_UNIT and LIST_KEYS: call "
+        "`changeUnitProfile`, `deleteArchiveUnit` or `apiKeys`. SEND_IN_PARTS: split the write. CHECK_LOCALLY: run "
+        "`masterdata check`."
+    ),
     RuleMeasurement: "The unit of a rule's duration.",
     RuleType: "A category of management rule.",
     SignedDocumentPolicy: "Whether transfers may, must or must not hold signed documents.",

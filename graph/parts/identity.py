@@ -9,8 +9,9 @@ import strawberry
 from graph.parts.fields import RowType, computed, stored
 from models.base_document import Stored
 from models.storage.past import AS_OF, AT_VERSION
+from models.values.message import Message, quoted
 from models.vocabulary import Row
-from referentials.problems import Denied, quoted
+from referentials.problems import Denied
 from referentials.rights.record_kinds import Resource
 from referentials.writes.transaction import DRY_RUN
 
@@ -42,7 +43,9 @@ class Identity(NamedTuple):
 
 
 def not_a_node_id(text: str) -> Denied:
-    return Denied(f"{quoted(text)} is not a nodeId; give that of a record, not its id.", "BAD_USER_INPUT")
+    return Denied(
+        Message("{text} is not a nodeId; give that of a record, not its id.", text=quoted(text)), "BAD_USER_INPUT"
+    )
 
 
 def node_id_of(resource: Resource) -> Any:

@@ -11,6 +11,7 @@ from graph.parts.fields import computed
 from models.base_document import Stored
 from models.storage.paging import Ordering, Window
 from models.storage.past import AS_OF
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials.collections.contexts import CONTEXTS
 from referentials.problems import Denied
@@ -26,7 +27,7 @@ def _reach(caller: Caller, target: Resource, tenant: int) -> int | None:
     if target.document.scope == "platform":
         return None
     if not caller.may_use(tenant):
-        raise Denied(f"Tenant {tenant} is not among the Permissions of your context.")
+        raise Denied(Message("Tenant {tenant} is not among the Permissions of your context.", tenant=tenant))
     return tenant
 
 

@@ -10,8 +10,8 @@ from graph.parts.fields import KEY
 from models.accession_register import TOTALS
 from models.archive_unit import MANAGEMENT
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Row
-from referentials.problems import quoted
 from referentials.shapes.values import trimmed
 
 _CONTENTS = ("inputs", "input", "patch", "units", "fields", "samples", "settings", "file", "manifest")
@@ -53,21 +53,26 @@ def _path(problem: Row, arguments: Mapping[str, Any]) -> list[str] | None:
     steps = _COUNTS.get(field, field).split(".") if field else []
     if isinstance(arguments[content], list):
         steps = [str(problem["Index"]), *steps] if "Index" in problem else []
-    return [content, *_followed(arguments[content], steps, problem["Message"])]
+    return [content, *_followed(arguments[content], steps, _parts_of(problem))]
 
 
-def _followed(value: Any, steps: list[str], message: str) -> Iterator[str]:
+def _parts_of(problem: Row) -> set[Message]:
+    """Among them are the values that its message quotes."""
+    return set(Message.from_row(problem["Text"]).parts()) if "Text" in problem else set()
+
+
+def _followed(value: Any, steps: list[str], parts: set[Message]) -> Iterator[str]:
     """As far as the input goes, and one step more for what it lacks."""
     if isinstance(value, list) and not steps:
         # A list of identifiers is one field of a record. The message says which of them is at fault.
-        named = (rank for rank, item in enumerate(value) if isinstance(item, str) and quoted(trimmed(item)) in message)
+        named = (rank for rank, item in enumerate(value) if isinstance(item, str) and quoted(trimmed(item)) in parts)
         yield from [str(rank)] if (rank := next(named, None)) is not None else ()
     elif isinstance(value, list) and steps[0].isdecimal() and int(steps[0]) < len(value):
         yield steps[0]
-        yield from _followed(value[int(steps[0])], steps[1:], message)
+        yield from _followed(value[int(steps[0])], steps[1:], parts)
     elif isinstance(value, dict) and steps:
         yield (name := "_mgt" if steps[0] == MANAGEMENT and "_mgt" in value else steps[0])
-        yield from _followed(value.get(name), steps[1:], message)
+        yield from _followed(value.get(name), steps[1:], parts)
     elif has_object_definition(value) and steps:
         fields = {
             spelling: each.python_name
@@ -77,4 +82,4 @@ def _followed(value: Any, steps: list[str], message: str) -> Iterator[str]:
         if steps[0] in fields or "Metadata" in fields:
             name, rest = (fields[steps[0]], steps[1:]) if steps[0] in fields else (fields["Metadata"], steps)
             yield to_camel_case(name)
-            yield from _followed(getattr(value, name), rest, message)
+            yield from _followed(getattr(value, name), rest, parts)

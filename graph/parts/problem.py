@@ -1,49 +1,57 @@
 """Problems."""
 
-import asyncio
 from typing import Any
 
 import strawberry
 
-from graph.engine.request_context import Info, RequestContext
+from graph.engine.request_context import Info
 from graph.parts.fields import Fields, computed, stored
 from models import operation as documents
 from models.operation import Reason
+from models.values.message import Remedy
 from models.vocabulary import Row
-from referentials.languages import ENGLISH, split_message, translate
+from referentials.languages import split_message, statement_of
+from referentials.reads.field_labels import label_of_field
 
 _problem = Fields(documents.Problem)
 
 
-def _worded(description: str, *, with_place: bool) -> Any:
-    def resolve(root: Row, info: Info) -> Any:
-        language = info.context.caller.credentials.language
-        place, cause = split_message(root, language)
-        start = place if with_place else ""
-        return start + cause if language == ENGLISH else _translated(start, cause, info.context)
-
-    return computed(resolve, description)
+def _message(root: Row, info: Info) -> Any:
+    return "".join(split_message(root, info.context.caller.credentials.language))
 
 
-async def _translated(start: str, cause: str, context: RequestContext) -> str:
-    """All of an answer's in one thread: a long message that no template knows takes milliseconds."""
-    language = context.caller.credentials.language
-    return start + await context.load(
-        translate, cause, lambda texts: asyncio.to_thread(lambda: [translate(each, language) for each in texts])
-    )
+def _cause(root: Row, info: Info) -> Any:
+    return split_message(root, info.context.caller.credentials.language)[1]
+
+
+def _statement(root: Row, info: Info) -> Any:
+    return statement_of(root, info.context.caller.credentials.language)
+
+
+def _remedy(root: Row) -> Any:
+    name = root.get("Text", {}).get("Remedy")
+    return name and Remedy(name)
+
+
+async def _field_label(root: Row, info: Info) -> Any:
+    return await label_of_field(info.context.caller, root) if "Field" in root else None
 
 
 @strawberry.type(description="One thing that is wrong with an input, or that deserves a look.")
 class Problem:
     reason: Reason = _problem.stored("Reason")
     code: str = _problem.stored("Code")
-    message: str = _worded("The value, the cause and the way out, for people, by `Accept-Language`.", with_place=True)
-    cause: str = _worded("The message without its file, line, unit and field: to show beside them.", with_place=False)
+    message: str = computed(_message, "The value, the cause and the way out, for people, by `Accept-Language`.")
+    cause: str = computed(_cause, "The message without its file, line, unit and field: to show beside them.")
+    statement: str = computed(_statement, "The cause, without any advice that names the API or the command line.")
+    remedy: Remedy | None = computed(_remedy, "What that advice was, so that a client can word it or offer it.")
     index: int | None = _problem.stored("Index")
     line: int | None = _problem.stored("Line")
     field: str | None = _problem.stored("Field")
+    field_label: str | None = computed(_field_label, "The field as a form shows it, by `Accept-Language`.")
     file: str | None = _problem.stored("File")
     unit: str | None = _problem.stored("Unit")
+    unit_title: str | None = _problem.stored("UnitTitle")
     path: list[str] | None = stored(
         "Path", 'Its place in the arguments, such as `["inputs", "0", "archiveProfiles", "1"]`. Null in the journal.'
     )

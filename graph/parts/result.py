@@ -8,6 +8,7 @@ from graph.engine.request_context import Info
 from graph.operation import Operation
 from graph.parts.fields import RowType, computed, stored
 from graph.parts.problem import Problem
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials.languages import translate
 from referentials.rights.record_kinds import OPERATIONS
@@ -24,7 +25,9 @@ def _operation_id(root: Row) -> Any:
 
 
 def _message(root: Row, info: Info) -> Any:
-    return translate(root["Message"], info.context.caller.credentials.language)
+    return translate(
+        Message.from_row(root["Text"]) if "Text" in root else root["Message"], info.context.caller.credentials.language
+    )
 
 
 def on_success(key: str, description: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, NewType
 import strawberry
 from strawberry.types.scalar import ScalarDefinition
 
-from referentials.problems import quoted
+from models.values.message import Message, quoted
 from referentials.shapes.dates import read_timestamp
 
 DateTime = NewType("DateTime", str)
@@ -34,13 +34,13 @@ def _read_instant(value: Any) -> str:
 def _read_long(value: Any) -> int:
     number = int(value) if isinstance(value, str) and re.fullmatch("-?[0-9]{1,19}", value) else value
     if type(number) is not int or not -(2**63) <= number < 2**63:
-        raise ValueError(f"{quoted(value)} is not a whole number of 64 bits")
+        raise ValueError(Message("{value} is not a whole number of 64 bits", value=quoted(value)))
     return number
 
 
 def _read_upload(value: Any) -> bytes:
     if not isinstance(value, bytes):
-        raise ValueError("an Upload is a part of a multipart request; else use `text` or `base64`")
+        raise ValueError(Message("an Upload is a part of a multipart request; else use `text` or `base64`"))
     return value
 
 

@@ -9,8 +9,10 @@ import typer
 from masterdata.client import PROBLEM, RESULT, Client, Failure
 from masterdata.commands.options import AccessContract, AsJson, Data, Key, Tenant, Url, content_of
 from masterdata.commands.outcomes import conclude
-from masterdata.commands.terminal import say, show_json, show_problems, show_table
+from masterdata.commands.terminal import answers_language, say, show_json, show_problems, show_table
+from models.values.message import NOTHING_MORE, Message, verbatim
 from models.vocabulary import ADMIN_TENANT
+from referentials.languages import terminal_language
 
 commands = typer.Typer()
 keys = typer.Typer(no_args_is_help=True, help="The keys by which applications prove their context.")
@@ -31,9 +33,9 @@ def query(
     try:
         given, source = orjson.loads(variables), text if "{" in text else content_of(Path(text)).decode("utf-8-sig")
     except orjson.JSONDecodeError as error:
-        raise Failure(f"--variables is not valid JSON: {error}.") from None
+        raise Failure(Message("--variables is not valid JSON: {error}.", error=error)) from None
     except UnicodeDecodeError:
-        raise Failure("save the file as UTF-8") from None
+        raise Failure(Message("save the file as UTF-8")) from None
     show_json(answer := Client(url, key, data, tenant, access_contract).ask(source, given))
     if any(isinstance(each, dict) and each.get("ok") is False for each in answer.values()):
         raise typer.Exit(1)
@@ -54,11 +56,13 @@ def issue_key(
         issueApiKey(context: $context, label: $label, expiresAt: $expires) {{ {RESULT} secret records {{ id }} }} }}
         {PROBLEM}"""
     given = {"context": context, "label": label, "expires": expires}
-    result = Client(url, key, data, ADMIN_TENANT).ask(mutation, given)["issueApiKey"]
+    result = Client(url, key, data, ADMIN_TENANT, language=answers_language(as_json)).ask(mutation, given)[
+        "issueApiKey"
+    ]
     if as_json or not result["ok"]:
-        return conclude(result, "", as_json)
+        return conclude(result, NOTHING_MORE, as_json)
     show_problems(result, aside=True)
-    say(f"The id of this key is {result['records'][0]['id']}.", aside=True)
+    say(Message("The id of this key is {id}.", id=result["records"][0]["id"]), aside=True)
     print(result["secret"])
     return None
 
@@ -72,7 +76,11 @@ def list_keys(
     data: Data = None,
 ) -> None:
     """List the keys, without their secrets."""
-    client, found, after = Client(url, key, data, ADMIN_TENANT), list[dict[str, Any]](), None
+    client, found, after = (
+        Client(url, key, data, ADMIN_TENANT, language=terminal_language()),
+        list[dict[str, Any]](),
+        None,
+    )
     text = """query Keys($context: String, $after: String) { apiKeys(filter: { context: $context }, after: $after) {
         nodes { id contextIdentifier label creationDate expiresAt revoked } pageInfo { hasNextPage endCursor } } }"""
     while True:
@@ -84,7 +92,17 @@ def list_keys(
         show_json(found)
     else:
         rows = ([value and ("x" if value is True else value) for value in each.values()] for each in found)
-        show_table(["Id", "Context", "Label", "Issued", "Expires", "Revoked"], rows)
+        show_table(
+            [
+                verbatim("Id"),
+                Message("Context"),
+                Message("Label"),
+                Message("Issued"),
+                Message("Expires"),
+                Message("Revoked"),
+            ],
+            rows,
+        )
 
 
 @keys.command("revoke")
@@ -98,5 +116,9 @@ def revoke_key(
     """Revoke a key: its very next request fails."""
     mutation = f"mutation Revoke($id: ID!) {{ revokeApiKey(id: $id) {{ {RESULT} }} }} {PROBLEM}"
     conclude(
-        Client(url, key, data, ADMIN_TENANT).ask(mutation, {"id": identifier})["revokeApiKey"], "Revoked.", as_json
+        Client(url, key, data, ADMIN_TENANT, language=answers_language(as_json)).ask(mutation, {"id": identifier})[
+            "revokeApiKey"
+        ],
+        Message("Revoked."),
+        as_json,
     )

@@ -11,8 +11,10 @@ import typer
 from masterdata.client import PROBLEM, RESULT, Client, Failure
 from masterdata.commands.options import AccessContract, AsJson, Data, DryRun, KeepAbsent, Key, Tenant, Url, Yes
 from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, show_plan
-from masterdata.commands.terminal import counted, say, waiting
+from masterdata.commands.terminal import answers_language, counted, say, waiting
+from models.values.message import Message
 from referentials import limits
+from referentials.languages import terminal_language
 
 commands = typer.Typer()
 configuration = typer.Typer(no_args_is_help=True, help="A tenant's configuration, as a folder of files.")
@@ -33,8 +35,12 @@ def export_configuration(
     data: Data = None,
 ) -> None:
     """Write the tenant's referentials, grammars, and filing and holding units, in a form that suits git."""
-    with waiting("Exporting"):
-        content = b"".join(Client(url, key, data, tenant, access_contract).download("/export/configuration"))
+    with waiting(Message("Exporting")):
+        content = b"".join(
+            Client(url, key, data, tenant, access_contract, language=terminal_language()).download(
+                "/export/configuration"
+            )
+        )
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         files = {folder / name: archive.read(name) for name in archive.namelist() if _OWN_FILE.fullmatch(name)}
     for stale in [path for pattern in _SOMETIMES_EXPORTED for path in folder.glob(pattern)]:
@@ -43,7 +49,7 @@ def export_configuration(
     for path, each in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(each)
-    say(f"{folder} holds {counted(len(files), 'file')}.", "green")
+    say(Message("{folder} holds {files}.", folder=folder, files=counted(len(files), "file")), "green")
 
 
 def _packed(source: Path) -> bytes:
@@ -52,7 +58,13 @@ def _packed(source: Path) -> bytes:
     )
     paths = [path for path in paths if path.is_file() and not path.name.startswith(".")]
     if sum(path.stat().st_size for path in paths) > limits.FILE_BYTES:
-        raise Failure(f"{source} is larger than {limits.FILE_BYTES // 2**20} MB, which is the limit.")
+        raise Failure(
+            Message(
+                "{source} is larger than {megabytes} MB, which is the limit.",
+                source=source,
+                megabytes=limits.FILE_BYTES // 2**20,
+            )
+        )
     if source.is_file():
         return source.read_bytes()
     content = io.BytesIO()
@@ -66,8 +78,12 @@ def _conclude(result: dict[str, Any], dry_run: bool, as_json: bool) -> None:
     if not as_json:
         show_plan(result)
     changes = counted(result["changeCount"], "change")
-    done = f"Done, as operation {result['operationId']}: {changes}." if result["changeCount"] else "Nothing changes."
-    conclude(result, f"Dry run, nothing stored: {changes}." if dry_run else done, as_json)
+    done = (
+        Message("Done, as operation {operation_id}: {changes}.", operation_id=result["operationId"], changes=changes)
+        if result["changeCount"]
+        else Message("Nothing changes.")
+    )
+    conclude(result, Message("Dry run, nothing stored: {changes}.", changes=changes) if dry_run else done, as_json)
 
 
 @configuration.command("apply")
@@ -84,12 +100,15 @@ def apply_configuration(
     data: Data = None,
 ) -> None:
     """Bring the tenant to what the files say, all or nothing, and show each change."""
-    client, content = Client(url, key, data, tenant, access_contract), _packed(folder)
+    client, content = (
+        Client(url, key, data, tenant, access_contract, language=answers_language(as_json)),
+        _packed(folder),
+    )
     query = f"""mutation Apply($file: FileInput!, $keep: Boolean!, $dry: Boolean!) {{
         applyConfiguration(file: $file, keepAbsent: $keep, dryRun: $dry) {{ {RESULT} {PLAN} }} }} {PROBLEM}"""
 
     def send(dry: bool) -> Any:
-        with waiting(f"Importing {folder.name}"):
+        with waiting(Message("Importing {file}", file=folder.name)):
             return client.ask(query, {"keep": keep_absent, "dry": dry}, content)["applyConfiguration"]
 
     if not (dry_run or yes or keep_absent):
@@ -111,5 +130,7 @@ def revert(
     """Put back what an operation on referentials changed, as a new operation."""
     query = f"""mutation Revert($id: ID!, $dry: Boolean!) {{
         revertOperation(id: $id, dryRun: $dry) {{ {RESULT} {PLAN} }} }} {PROBLEM}"""
-    result = Client(url, key, data, tenant, access_contract).ask(query, {"id": operation, "dry": dry_run})
+    result = Client(url, key, data, tenant, access_contract, language=answers_language(as_json)).ask(
+        query, {"id": operation, "dry": dry_run}
+    )
     _conclude(result["revertOperation"], dry_run, as_json)

@@ -12,6 +12,7 @@ from masterdata.processes import local_server
 from masterdata.processes.serving import database_url
 from masterdata.settings import Settings
 from models.storage.database import Database, Unusable
+from models.values.message import Message
 from referentials.administration.opening import pair
 from referentials.backup.chain import Chain, Progress
 from referentials.backup.checkpoint import Checkpoint
@@ -34,7 +35,7 @@ def restore_into(
     copy = data / "backup" if data and (data / "backup").resolve() != folder.resolve() else None
     marked = read_identity(data / "backup") if data else None
     if marked and (chain.is_cut or marked["Database"] != chain.database_id):
-        raise Unusable(f"{data} is not empty, and a restore never overwrites. Give a new folder.")
+        raise Unusable(Message("{data} is not empty, and a restore never overwrites. Give a new folder.", data=data))
 
     async def run(database: Database) -> None:
         await restore(chain, database, progress)
@@ -55,7 +56,7 @@ def _point(until: str) -> tuple[str | None, str | None]:
     try:
         return None, read_timestamp(until)
     except ValueError as error:
-        raise Unusable(f"--until takes the id of an operation, or a date; {error}.") from None
+        raise Unusable(Message("--until takes the id of an operation, or a date; {error}.", error=error)) from None
 
 
 def _on(data: Path, mongo_url: str | None, work: Callable[[Database], Awaitable[T]]) -> T:
@@ -72,7 +73,7 @@ def _existing(data: Path, mongo_url: str | None) -> str | None:
     running = local_server.running_in(data)
     mongo_url = mongo_url or (running.embedded_mongo_url if running else None)
     if not mongo_url and not (data / "mongodb").is_dir():
-        raise Unusable(f"{data} holds no database. Give its folder with --data, or --mongo-url.")
+        raise Unusable(Message("{data} holds no database. Give its folder with --data, or --mongo-url.", data=data))
     return mongo_url
 
 
@@ -92,7 +93,9 @@ async def _checkpoint(
     database: Database, folder: Path, progress: Progress, prune_after: bool
 ) -> tuple[Checkpoint, int]:
     if await database.identity() is None:
-        raise Unusable("No server has ever used this database, so there is nothing to copy. Check its name in the URL.")
+        raise Unusable(
+            Message("No server has ever used this database, so there is nothing to copy. Check its name in the URL.")
+        )
     backups = await pair(database, folder)
     with alone_in(backups):
         checkpoint = await make_checkpoint(backups, database, progress)

@@ -7,11 +7,14 @@ from typing import Annotated, Any
 
 import pydantic
 import typer
+from pydantic_core import ErrorDetails
 
 from masterdata.client import Failure
 from masterdata.commands.terminal import counted, say, stages
 from masterdata.processes.local_server import running_in, running_servers
 from masterdata.settings import PREFIX, Settings
+from models.values.message import NOTHING_MORE, Message, joined, message_of, verbatim
+from referentials.languages import spoken
 
 commands = typer.Typer()
 
@@ -28,12 +31,15 @@ def _settings(**options: Any) -> Settings:
     try:
         return Settings(**{name: value for name, value in options.items() if value is not None})
     except pydantic.ValidationError as error:
-        causes = (
-            "".join(f"{PREFIX}{str(name).upper()}: " for name in each["loc"][:1])
-            + each["msg"].removeprefix("Value error, ")
-            for each in error.errors()
-        )
-        raise Failure("; ".join(causes)) from None
+        raise Failure(joined(map(_fault_of_setting, error.errors()), "; ")) from None
+
+
+def _fault_of_setting(error: ErrorDetails) -> Message:
+    cause = error["msg"].removeprefix("Value error, ")
+    # The settings cannot import messages, so theirs are plain sentences, which the catalogue has.
+    if not error["loc"]:
+        return verbatim(spoken(cause))
+    return Message("{variable}: {cause}", variable=PREFIX + str(error["loc"][0]).upper(), cause=spoken(cause))
 
 
 @contextlib.contextmanager
@@ -46,9 +52,9 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except (Unusable, UnfitRow) as error:
-        raise Failure(str(error)) from None
+        raise Failure(message_of(error)) from None
     except PyMongoError as error:
-        raise Failure(f"MongoDB failed: {error}") from None
+        raise Failure(Message("MongoDB failed: {cause}", cause=error)) from None
 
 
 @commands.command()
@@ -88,7 +94,7 @@ def restore(
     """Rebuild an empty database from a backup folder."""
     settings = _settings(data=data, mongo_url=mongo_url)
     if not (data or settings.mongo_url or "data" in settings.model_fields_set):
-        raise Failure("Say where to restore, with --data or --mongo-url.")
+        raise Failure(Message("Say where to restore, with --data or --mongo-url."))
     url = mongo_url if data else settings.given_url
     target = data or (None if url else settings.data)
     from masterdata.commands import maintenance
@@ -96,16 +102,20 @@ def restore(
     with _explained(), stages() as progress:
         chain = maintenance.restore_into(backup_folder, target, url, progress, until)
     for fault in chain.passed_over[:_FAULTS_SHOWN]:
-        say(f"Not needed by the writes that were restored: {fault}")
+        say(Message("Not needed by the writes that were restored: {fault}", fault=fault))
     for name in () if chain.is_cut else chain.left_out:
-        say(f"Left out, since its write was never acknowledged: {name}")
+        say(Message("Left out, since its write was never acknowledged: {name}", name=name))
     options = f"--data {target}" if target else f"--backup {'A_NEW_FOLDER' if chain.is_cut else backup_folder}"
     say(
-        f"Restored {counted(chain.writes, 'write')}. Start it with: masterdata serve "
-        f"{options}{' --mongo-url ...' if url else ''}",
+        Message(
+            "Restored {writes}. Start it with: masterdata serve {options}{value}",
+            writes=counted(chain.writes, "write"),
+            options=options,
+            value=" --mongo-url ..." if url else "",
+        ),
         "green",
     )
-    say("Keys work as before. If the admin key was lost, set MASTERDATA_ADMIN_KEY to a new one at that start.")
+    say(Message("Keys work as before. If the admin key was lost, set MASTERDATA_ADMIN_KEY to a new one at that start."))
 
 
 def _of_existing_base(backup_folder: Path | None, data: Path | None, mongo_url: str | None) -> Settings:
@@ -134,15 +144,23 @@ def checkpoint(
     settings = _of_existing_base(backup_folder, data, mongo_url)
     folder = settings.backup_folder
     if not settings.backup and not folder.is_dir():
-        raise Failure(f"There is no backup folder {folder}. Name the one that the server uses.")
+        raise Failure(Message("There is no backup folder {folder}. Name the one that the server uses.", folder=folder))
     from masterdata.commands import maintenance
 
     with _explained(), stages() as progress:
         made, pruned = maintenance.checkpoint_into(
             folder, settings.data, settings.given_url, progress, prune_after=prune
         )
-    figures = f"{counted(made.summary['Documents'], 'document')}, after {counted(made.writes, 'write')}"
-    say(f"{made.path} holds {figures}.", "green", then=f"Pruned {counted(pruned, 'file')}." if prune else "")
+    figures = Message(
+        "{documents}, after {writes}",
+        documents=counted(made.summary["Documents"], "document"),
+        writes=counted(made.writes, "write"),
+    )
+    say(
+        Message("{path} holds {figures}.", path=made.path, figures=figures),
+        "green",
+        then=Message("Pruned {files}.", files=counted(pruned, "file")) if prune else NOTHING_MORE,
+    )
 
 
 @commands.command()
@@ -161,14 +179,22 @@ def verify(
         say(fault)
     if findings.uncopied_refusals:
         say(
-            f"The folder lacks the journal entry of {counted(findings.uncopied_refusals, 'refused write')}; "
-            "no record depends on it."
+            Message(
+                "The folder lacks the journal entry of {refused_writes}; no record depends on it.",
+                refused_writes=counted(findings.uncopied_refusals, "refused write"),
+            )
         )
     if findings.faults:
-        say(f"The folder and the database differ: {counted(len(findings.faults), 'fault')}.", "red")
+        say(
+            Message("The folder and the database differ: {faults}.", faults=counted(len(findings.faults), "fault")),
+            "red",
+        )
         raise typer.Exit(1)
     say(
-        f"The folder and the database agree: {counted(findings.files, 'file')}, "
-        f"{counted(findings.documents, 'document')}.",
+        Message(
+            "The folder and the database agree: {files}, {documents}.",
+            files=counted(findings.files, "file"),
+            documents=counted(findings.documents, "document"),
+        ),
         "green",
     )

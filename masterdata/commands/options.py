@@ -11,9 +11,10 @@ from typing import Annotated
 import typer
 
 from masterdata.client import Failure
+from models.values.message import Message
 from referentials import limits
 
-_SERVER = "The server"
+_SERVER = Message("The server")
 File = Annotated[Path, typer.Argument(exists=True, dir_okay=False, allow_dash=True, metavar="FILE")]
 Tenant = Annotated[
     int | None, typer.Option(envvar="MASTERDATA_TENANT", metavar="N", help="The tenant; 1 to write platform data.")
@@ -46,7 +47,13 @@ def content_of(file: Path) -> bytes:
     with contextlib.nullcontext(sys.stdin.buffer) if str(file) == "-" else file.open("rb") as source:
         content = source.read(limits.FILE_BYTES + 1)
     if len(content) > limits.FILE_BYTES:
-        raise Failure(f"{file} is larger than {limits.FILE_BYTES // 2**20} MB, which is the limit.")
+        raise Failure(
+            Message(
+                "{file} is larger than {megabytes} MB, which is the limit.",
+                file=file,
+                megabytes=limits.FILE_BYTES // 2**20,
+            )
+        )
     return content
 
 

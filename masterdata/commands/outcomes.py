@@ -8,11 +8,15 @@ import orjson
 import typer
 
 from masterdata.commands.terminal import counted, say, show_json, show_problems, show_table
+from models.values.message import NOTHING_MORE, Message
 from referentials import limits
-from referentials.languages import spoken
+from referentials.languages import ENGLISH, split_message, spoken
 
 PLAN = "changeCount changes { kind collection identifier fields { field before after } } impact { message examples }"
 _SHOWN = 20
+_ANSWERED = ("Reason", "Code", "Index", "Line", "Field", "Unit", "File")
+_KINDS = {"CREATED": Message("Created"), "UPDATED": Message("Updated"), "DELETED": Message("Deleted")}
+_REFUSED = Message("Refused, nothing stored")
 
 
 def some_of(names: list[str]) -> str:
@@ -22,14 +26,19 @@ def some_of(names: list[str]) -> str:
 def confirm_deletions(deleted: Callable[[], list[str]]) -> None:
     """On a terminal only. `deleted` makes a dry run."""
     if sys.stdin.isatty() and sys.stdout.isatty() and (names := deleted()):
-        say(f"This would delete {counted(len(names), 'record')}: {some_of(names)}", "yellow")
-        if typer.prompt(spoken("Go on? [y/N]"), "n", show_default=False).strip().lower() not in (
+        say(
+            Message(
+                "This would delete {records}: {names}", records=counted(len(names), "record"), names=some_of(names)
+            ),
+            "yellow",
+        )
+        if typer.prompt(spoken(Message("Go on? [y/N]")), "n", show_default=False).strip().lower() not in (
             "y",
             "yes",
             "o",
             "oui",
         ):
-            say("Nothing changes.")
+            say(Message("Nothing changes."))
             raise typer.Exit(1)
 
 
@@ -40,7 +49,7 @@ def show_plan(result: dict[str, Any]) -> None:
 
     def rows() -> Iterator[list[str]]:
         for change in result["changes"]:
-            head = [spoken(change["kind"].title()), (change["collection"] or "units").lower(), change["identifier"]]
+            head = [spoken(_KINDS[change["kind"]]), (change["collection"] or "units").lower(), change["identifier"]]
             fields = [
                 each for each in change["fields"] if change["kind"] == "UPDATED" or each["after"] not in (None, [])
             ]
@@ -48,28 +57,45 @@ def show_plan(result: dict[str, Any]) -> None:
                 yield [*([""] * 3 if rank else head), each["field"], shown(each["before"]), shown(each["after"])]
 
     if result["changes"]:
-        show_table(["", "Collection", "Identifier", "Field", "Before", "After"], rows())
+        show_table(
+            [
+                NOTHING_MORE,
+                Message("Collection"),
+                Message("Identifier"),
+                Message("Field"),
+                Message("Before"),
+                Message("After"),
+            ],
+            rows(),
+        )
     if more := result["changeCount"] - len(result["changes"]):
-        say(f"The plan does not show the last {counted(more, 'change')}.")
+        say(Message("The plan does not show the last {changes}.", changes=counted(more, "change")))
     for impact in result["impact"]:
-        say(impact["message"], "yellow", then=f"({some_of(impact['examples'])})")
+        say(Message("{impact} ({examples})", impact=impact["message"], examples=some_of(impact["examples"])), "yellow")
 
 
-def conclude(result: dict[str, Any], success: str, as_json: bool, refusal: str = "Refused, nothing stored") -> None:
+def conclude(result: dict[str, Any], success: Message, as_json: bool, refusal: Message = _REFUSED) -> None:
+    """Show a write's problems and its verdict. A refusal ends the command with the status 1."""
     if as_json:
         show_json(result)
     else:
         show_problems(result)
-        warnings = f"{counted(len(result['warnings']), 'warning')}." if result["warnings"] else ""
-        errors = counted(len(result["errors"]), "error") + (
-            " or more" if len(result["errors"]) == limits.PROBLEMS else ""
-        )
-        say(success if result["ok"] else f"{refusal}: {errors}.", "green" if result["ok"] else "red", then=warnings)
+        errors, warnings = counted(len(result["errors"]), "error"), counted(len(result["warnings"]), "warning")
+        if len(result["errors"]) == limits.PROBLEMS:
+            errors = Message("{errors} or more", errors=errors)
+        verdict = success if result["ok"] else Message("{refusal}: {errors}.", refusal=refusal, errors=errors)
+        then = Message("{warnings}.", warnings=warnings) if result["warnings"] else NOTHING_MORE
+        say(verdict, "green" if result["ok"] else "red", then=then)
     if not result["ok"]:
         raise typer.Exit(1)
 
 
-def problems_of(report: Any) -> dict[str, Any]:
+def problems_of(report: Any, language: str = ENGLISH) -> dict[str, Any]:
     """Those that were found here, as the server would give them."""
-    kinds = (("errors", report.errors), ("warnings", report.warnings))
-    return {kind: [{name.lower(): value for name, value in each.items()} for each in found] for kind, found in kinds}
+
+    def as_answered(problem: dict[str, Any]) -> dict[str, Any]:
+        place, cause = split_message(problem, language)
+        fields = {name.lower(): problem[name] for name in _ANSWERED if name in problem}
+        return fields | {"message": place + cause, "cause": cause}
+
+    return {"errors": list(map(as_answered, report.errors)), "warnings": list(map(as_answered, report.warnings))}

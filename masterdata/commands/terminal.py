@@ -23,9 +23,11 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
-from referentials.languages import place_of, spoken
+from models.values.message import NOTHING_MORE, Message, plural, verbatim
+from referentials.languages import ENGLISH, place_of, spoken, terminal_language
 
-_PLACES = ("file", "line", "unit", "field")
+_PLACES = {"file": Message("File"), "line": Message("Line"), "unit": Message("Unit"), "field": Message("Field")}
+_ERROR, _WARNING = Message("error"), Message("warning")
 _PIPE_WIDTH = 400
 
 
@@ -34,14 +36,35 @@ def _console(file: IO[str]) -> Console:
     return Console(file=file, markup=False, emoji=False, highlight=False, width=None if file.isatty() else _PIPE_WIDTH)
 
 
-def say(message: str, style: str = "", *, aside: bool = False, then: str = "") -> None:
+def say(message: Message, style: str = "", *, aside: bool = False, then: Message = NOTHING_MORE) -> None:
     """`then` is one more sentence."""
     text = " ".join(filter(None, map(spoken, (message, then))))
     _console(sys.stderr if aside else sys.stdout).print(Text(text, style), soft_wrap=True)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str) -> Message:
+    """`3 files`. Each noun has its templates written out, so that they can be extracted and translated."""
+    by_noun = {
+        "byte": plural("{count:,} byte", "{count:,} bytes", count=count),
+        "change": plural("{count:,} change", "{count:,} changes", count=count),
+        "document": plural("{count:,} document", "{count:,} documents", count=count),
+        "error": plural("{count:,} error", "{count:,} errors", count=count),
+        "fault": plural("{count:,} fault", "{count:,} faults", count=count),
+        "file": plural("{count:,} file", "{count:,} files", count=count),
+        "object": plural("{count:,} object", "{count:,} objects", count=count),
+        "object group": plural("{count:,} object group", "{count:,} object groups", count=count),
+        "record": plural("{count:,} record", "{count:,} records", count=count),
+        "refused write": plural("{count:,} refused write", "{count:,} refused writes", count=count),
+        "unit": plural("{count:,} unit", "{count:,} units", count=count),
+        "warning": plural("{count:,} warning", "{count:,} warnings", count=count),
+        "write": plural("{count:,} write", "{count:,} writes", count=count),
+    }
+    return by_noun.get(noun) or verbatim(f"{count:,} {noun}{'' if count == 1 else 's'}")
+
+
+def answers_language(as_json: bool) -> str:
+    """The language to ask the server for. JSON is for scripts, so it stays in English."""
+    return ENGLISH if as_json else terminal_language()
 
 
 def show_json(content: Any) -> None:
@@ -49,22 +72,22 @@ def show_json(content: Any) -> None:
 
 
 def show_problems(result: dict[str, Any], *, aside: bool = False) -> None:
-    problems = [("error", each) for each in result["errors"]] + [("warning", each) for each in result["warnings"]]
+    problems = [(_ERROR, each) for each in result["errors"]] + [(_WARNING, each) for each in result["warnings"]]
     if not problems:
         return
     places = [name for name in _PLACES if any(each.get(name) for _, each in problems)]
     rows = (
         [
-            Text(spoken(level), "red" if level == "error" else "yellow"),
+            Text(spoken(level), "red" if level is _ERROR else "yellow"),
             *(problem.get(name) for name in places),
-            Text.assemble(spoken(without_place(problem)), "\n", (problem["code"], "dim")),
+            Text.assemble(without_place(problem), "\n", (problem["code"], "dim")),
         ]
         for level, problem in problems
     )
-    show_table(["", *map(str.title, places), "Problem"], rows, aside=aside)
+    show_table([NOTHING_MORE, *(_PLACES[name] for name in places), Message("Problem")], rows, aside=aside)
 
 
-def show_table(titles: list[str], rows: Iterable[list[Any]], *, aside: bool = False) -> None:
+def show_table(titles: list[Message], rows: Iterable[list[Any]], *, aside: bool = False) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for title in titles:
         table.add_column(
@@ -80,12 +103,13 @@ def show_table(titles: list[str], rows: Iterable[list[Any]], *, aside: bool = Fa
 
 def without_place(problem: dict[str, Any]) -> str:
     """A message starts with its line, unit and field, which the table has columns for."""
-    place = place_of({name.title(): problem.get(name) for name in _PLACES})
-    return str(problem["message"]).removeprefix(place)
+    if "cause" in problem:
+        return str(problem["cause"])
+    return str(problem["message"]).removeprefix(place_of({name.title(): problem.get(name) for name in _PLACES}))
 
 
 @contextlib.contextmanager
-def waiting(description: str) -> Iterator[Callable[[str], None]]:
+def waiting(description: Message) -> Iterator[Callable[[Message], None]]:
     """A spinner and the time spent, on a terminal. Yields a function that changes the words beside it."""
     columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn())
     with Progress(
@@ -101,19 +125,19 @@ def reading(file: Path) -> Iterator[IO[bytes]]:
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn(), TimeRemainingColumn())
     with (
         Progress(*columns, console=_console(sys.stderr), transient=True, disable=not sys.stderr.isatty()) as progress,
-        progress.open(file, "rb", description=spoken(f"Reading {file.name}")) as source,
+        progress.open(file, "rb", description=spoken(Message("Reading {file}", file=file.name))) as source,
     ):
         yield source
 
 
 @contextlib.contextmanager
-def stages() -> Iterator[Callable[[str, int, int], None]]:
+def stages() -> Iterator[Callable[[Message, int, int], None]]:
     """A bar for each stage of a long piece of work."""
     columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=_console(sys.stderr)) as progress:
         tasks: dict[str, TaskID] = {}
 
-        def advance(stage: str, done: int, total: int) -> None:
+        def advance(stage: Message, done: int, total: int) -> None:
             if stage not in tasks:
                 tasks[stage] = progress.add_task(spoken(stage))
             progress.update(tasks[stage], completed=done, total=total)

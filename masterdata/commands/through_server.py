@@ -27,12 +27,14 @@ from masterdata.commands.options import (
     content_of,
 )
 from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, problems_of, show_plan, some_of
-from masterdata.commands.terminal import say, show_json, show_problems, waiting
+from masterdata.commands.terminal import answers_language, say, show_json, show_problems, waiting
+from models.values.message import Message, joined, quoted
 from models.vocabulary import Collection
+from referentials.languages import place_of, terminal_language
 
 commands = typer.Typer()
 
-_COLLECTIONS = (
+_COLLECTIONS = Message(
     "agencies, file_rules, file_formats, ontology, profiles, archive_unit_profiles, ingest_contracts, "
     "access_contracts, management_contracts, contexts or security_profiles"
 )
@@ -56,30 +58,51 @@ def import_file(
     """Import a file, all or nothing. For agencies, rules, formats and the ontology, it replaces the whole list."""
     name = collection.upper().replace("-", "_")
     if name not in Collection.__members__:
-        raise Failure(f'"{collection}" is not one of {_COLLECTIONS}.')
-    client, content = Client(url, key, data, tenant), content_of(file)
+        raise Failure(
+            Message(
+                "{value} is not one of {choices}.",
+                value=quoted(collection),
+                choices=joined(name.lower() for name in Collection),
+            )
+        )
+    client, content = Client(url, key, data, tenant, language=answers_language(as_json)), content_of(file)
 
     def send(dry: bool, more: str) -> Any:
         query = f"""mutation Import(
             $collection: Collection!, $file: FileInput!, $keep: Boolean!, $update: Boolean!, $dry: Boolean!
         ) {{ importFile(collection: $collection, file: $file, keepAbsent: $keep, update: $update, dryRun: $dry) {{
             {RESULT} created updated deleted unchanged {more} }} }} {PROBLEM}"""
-        with waiting(f"Importing {file.name}"):
+        with waiting(Message("Importing {file}", file=file.name)):
             variables = {"collection": name, "keep": keep_absent, "update": update, "dry": dry}
             return client.ask(query, variables, content)["importFile"]
 
     if name in _WHOLE_LISTS and not (dry_run or yes or keep_absent):
         confirm_deletions(lambda: send(True, "")["deleted"])
     result = send(dry_run, PLAN if dry_run else "")
-    figures = ", ".join(f"{len(result[part]):,} {part}" for part in ("created", "updated", "deleted", "unchanged"))
+    figures = Message(
+        "{created:,} created, {updated:,} updated, {deleted:,} deleted, {unchanged:,} unchanged",
+        **{part: len(result[part]) for part in ("created", "updated", "deleted", "unchanged")},
+    )
     if dry_run and not as_json:  # What is created is in the file already.
         altered = [each for each in result["changes"] if each["kind"] == "UPDATED"]
         show_plan(result | {"changes": altered, "changeCount": max(len(altered), len(result["updated"]))})
     if result["deleted"] and not as_json:
-        say(f"Not in the file, so deleted: {some_of(result['deleted'])}")
-    conclude(result, f"Dry run, nothing stored: {figures}." if dry_run else f"Imported: {figures}.", as_json)
+        say(Message("Not in the file, so deleted: {deleted}", deleted=some_of(result["deleted"])))
+    conclude(
+        result,
+        Message("Dry run, nothing stored: {figures}.", figures=figures)
+        if dry_run
+        else Message("Imported: {figures}.", figures=figures),
+        as_json,
+    )
     if (result["deleted"] or result["updated"]) and not (dry_run or as_json) and sys.stdout.isatty():
-        say(f"To undo it: masterdata revert {result['operationId']} --tenant {tenant}")
+        say(
+            Message(
+                "To undo it: masterdata revert {operation_id} --tenant {tenant}",
+                operation_id=result["operationId"],
+                tenant=tenant,
+            )
+        )
 
 
 @commands.command()
@@ -96,10 +119,14 @@ def attach(
     """Attach an XSD or RELAX NG file to an archive profile."""
     query = f"""mutation Attach($profile: String!, $file: FileInput!, $dry: Boolean!) {{
         attachProfileFile(identifier: $profile, file: $file, dryRun: $dry) {{ {RESULT} }} }} {PROBLEM}"""
-    with waiting(f"Attaching {file.name}"):
-        result = Client(url, key, data, tenant).ask(query, {"profile": profile, "dry": dry_run}, content_of(file))
+    with waiting(Message("Attaching {file}", file=file.name)):
+        result = Client(url, key, data, tenant, language=answers_language(as_json)).ask(
+            query, {"profile": profile, "dry": dry_run}, content_of(file)
+        )
     conclude(
-        result["attachProfileFile"], "Dry run, nothing stored: the file is sound." if dry_run else "Attached.", as_json
+        result["attachProfileFile"],
+        Message("Dry run, nothing stored: the file is sound.") if dry_run else Message("Attached."),
+        as_json,
     )
 
 
@@ -121,23 +148,23 @@ def export(
     """Write a collection in the form that `import` and Vitam read."""
     suffix = output.suffix.lower() if output else ""
     if suffix in (".xls", ".ods"):
-        raise Failure("An export is CSV, .xlsx or JSON. Give the file one of those endings.")
+        raise Failure(Message("An export is CSV, .xlsx or JSON. Give the file one of those endings."))
     is_table = suffix == ".xlsx" or (suffix == ".csv" and collection.lower().endswith("contracts"))
     form = "json" if as_json or suffix == ".json" else suffix[1:] if is_table else None
-    client = Client(url, key, data, tenant, access_contract)
-    with _destination(output) as destination, waiting("Exporting") as tell:
+    client = Client(url, key, data, tenant, access_contract, language=terminal_language())
+    with _destination(output) as destination, waiting(Message("Exporting")) as tell:
         size = 0
         name = quote(collection.lower().replace("-", "_"), safe="")
         given = {"format": form, "search": search, "filter": wanted}
         for chunk in client.download(f"/export/{name}?{urlencode({key: given[key] for key in given if given[key]})}"):
             if not size and suffix == ".csv" and chunk.startswith(b"[") and not as_json:
                 say(
-                    "This collection has no CSV form, so the file holds JSON. Give it the ending .json.",
+                    Message("This collection has no CSV form, so the file holds JSON. Give it the ending .json."),
                     "yellow",
                     aside=True,
                 )
             size += destination.write(chunk)
-            tell(f"Exporting: {size / 2**20:.1f} MB")
+            tell(Message("Exporting: {megabytes:.1f} MB", megabytes=size / 2**20))
 
 
 @contextlib.contextmanager
@@ -166,7 +193,7 @@ def schema(
     from graph.schema import build_schema
 
     query = graphql.get_introspection_query(one_of=True)
-    served = Client(url, key, data, None).ask(query, {}) if url else None
+    served = Client(url, key, data, None, language=terminal_language()).ask(query, {}) if url else None
     if as_json:
         show_json(served or build_schema().execute_sync(query).data)
     else:
@@ -191,18 +218,19 @@ def draft_schema(
 
     report = Report(DRAFT)
     fields = read_field_list(content_of(file), report)
-    result: dict[str, Any] = {"ok": report.ok, "controlSchema": None, **problems_of(report)}
+    result: dict[str, Any] = {"ok": report.ok, "controlSchema": None, **problems_of(report, answers_language(as_json))}
     if report.ok:
         query = f"""query Draft($fields: [FieldRule!]!, $closed: Boolean!) {{
             draftControlSchema(fields: $fields, closed: $closed) {{
                 controlSchema errors {{ ...problem }} warnings {{ ...problem }} }} }} {PROBLEM}"""
         variables = {"fields": [rule for _, rule in fields], "closed": closed}
-        draft = Client(url, key, data, tenant).ask(query, variables)["draftControlSchema"]
+        draft = Client(url, key, data, tenant, language=answers_language(as_json)).ask(query, variables)[
+            "draftControlSchema"
+        ]
         for problem in (each for each in draft["errors"] + draft["warnings"] if each["index"] is not None):
             problem["line"] = fields[problem["index"]][0].line
-            problem["message"] = problem["message"].replace(
-                f"record {problem['index'] + 1}", f"line {problem['line']}", 1
-            )
+            place = {name.title(): problem[name] for name in ("line", "field")}
+            problem["message"] = place_of(place, answers_language(as_json)) + problem["cause"]
         result = draft | {"ok": not draft["errors"], "warnings": result["warnings"] + draft["warnings"]}
     if as_json:
         show_json(result)

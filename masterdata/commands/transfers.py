@@ -18,7 +18,8 @@ from masterdata.commands.options import (
     on_disk,
 )
 from masterdata.commands.outcomes import conclude, problems_of, some_of
-from masterdata.commands.terminal import counted, reading, say, waiting
+from masterdata.commands.terminal import answers_language, counted, reading, say, waiting
+from models.values.message import Message, joined
 
 commands = typer.Typer()
 
@@ -29,7 +30,7 @@ Kind = Annotated[
 ManifestDigest = Annotated[str | None, typer.Option(metavar="ALGORITHM:VALUE", help="The manifest's own digest.")]
 
 _KINDS = {"filing": "FILING_UNIT", "holding": "HOLDING_UNIT", "ingest": "INGEST"}
-_FIGURES = {"units": "unit", "objectGroups": "object group", "objects": "object", "objectSize": "byte"}
+_FIGURES = {"units": "unit", "objectGroups": Message("object group"), "objects": "object", "objectSize": "byte"}
 
 
 def _send_transfer(
@@ -52,7 +53,7 @@ def _send_transfer(
                 package = read_package(source)
         except Malformed as fault:
             (report := Report(Event("CHECK_TRANSFER"))).refuse(fault)
-            return {"ok": False, "code": report.code, "filesChecked": False, **problems_of(report)}
+            return {"ok": False, "code": report.code, "filesChecked": False, **problems_of(report, client.language)}
         variables["files"] = [
             {"path": each.path, "size": each.size, "format": each.format}
             | {"digests": [{"algorithm": name, "value": one} for name, one in each.digests.items()]}
@@ -62,15 +63,20 @@ def _send_transfer(
         $file: FileInput!, $kind: UnitKind!, $files: [PackageFileInput!], $digest: DigestInput
     ) {{ {field}(manifest: $file, kind: $kind, files: $files, manifestDigest: $digest {more}) {{
         {RESULT} units objectGroups objects objectSize filesChecked rootUnitIds }} }} {PROBLEM}"""
-    with waiting(f"Checking {file.name}"):
+    with waiting(Message("Checking {file}", file=file.name)):
         result: dict[str, Any] = client.ask(query, variables, package.manifest if is_whole else content_of(file))[field]
     return result
 
 
-def _figures(result: dict[str, Any]) -> str:
-    figures = ", ".join(counted(result.get(part, 0), noun) for part, noun in _FIGURES.items())
-    is_blind = result.get("objects") and not result["filesChecked"]
-    return f"{figures}.{' Its files were not seen: give the whole package to have them checked.' if is_blind else ''}"
+def _verdict(words: Message, result: dict[str, Any]) -> Message:
+    """The words, then what the transfer holds."""
+    figures = joined(counted(result.get(part, 0), noun) for part, noun in _FIGURES.items())
+    verdict = Message("{words}: {figures}.", words=words, figures=figures)
+    if result.get("objects") and not result["filesChecked"]:
+        return Message(
+            "{verdict} Its files were not seen: give the whole package to have them checked.", verdict=verdict
+        )
+    return verdict
 
 
 @commands.command()
@@ -86,8 +92,19 @@ def check(
 ) -> None:
     """Check a SEDA manifest, or a whole package of any size (zip, tar, tar.gz, tar.bz2), before it is sent."""
     with on_disk(file) as path:
-        result = _send_transfer("checkTransfer", path, Client(url, key, data, tenant), kind, manifest_digest)
-    conclude(result, f"The transfer passes: {_figures(result)}", as_json, "The transfer would be refused")
+        result = _send_transfer(
+            "checkTransfer",
+            path,
+            Client(url, key, data, tenant, language=answers_language(as_json)),
+            kind,
+            manifest_digest,
+        )
+    conclude(
+        result,
+        _verdict(Message("The transfer passes"), result),
+        as_json,
+        Message("The transfer would be refused"),
+    )
 
 
 @commands.command()
@@ -103,11 +120,13 @@ def register(
     data: Data = None,
 ) -> None:
     """Check a transfer, a filing plan or a holding tree as `check` does, then store its units."""
-    client = Client(url, key, data, tenant)
+    client = Client(url, key, data, tenant, language=answers_language(as_json))
     with on_disk(file) as path:
         result = _send_transfer(
             "registerTransfer", path, client, kind, manifest_digest, "dryRun: true" if dry_run else ""
         )
     if result["ok"] and not (as_json or dry_run):
-        say(f"At its head: {some_of(result['rootUnitIds'])}")
-    conclude(result, f"{'Dry run, nothing stored' if dry_run else 'Registered'}: {_figures(result)}", as_json)
+        say(Message("At its head: {ids}", ids=some_of(result["rootUnitIds"])))
+    conclude(
+        result, _verdict(Message("Dry run, nothing stored") if dry_run else Message("Registered"), result), as_json
+    )

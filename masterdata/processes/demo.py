@@ -6,6 +6,7 @@ import orjson
 
 from models.accession_register import Movement
 from models.storage.database import Unusable
+from models.values.message import Message
 from models.vocabulary import ADMIN_TENANT, Collection, Row
 from referentials.catalogue import REFERENTIALS
 from referentials.collections.contexts import ADMIN_CONTEXT
@@ -27,7 +28,7 @@ def demo_folder() -> Path:
 
 def _require(receipt: Row) -> None:
     if not receipt["Ok"]:
-        raise Unusable(f"The demo data was refused: {receipt['Errors'][0]['Message']}.")
+        raise Unusable(Message("The demo data was refused: {message}.", message=receipt["Errors"][0]["Message"]))
 
 
 async def load_demo(base: Base) -> None:

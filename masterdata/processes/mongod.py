@@ -21,6 +21,7 @@ from pymongo import MongoClient
 from pymongo.errors import ConnectionFailure, OperationFailure
 
 from models.storage.database import Unusable
+from models.values.message import Message
 
 # The replica set remembers its member's address. A relative one stays true wherever the folder moves.
 _SOCKET = "./mongod.sock"
@@ -45,19 +46,23 @@ def find_mongod() -> str:
             path = Path(str(importlib.metadata.distribution(name).locate_file("fiftyone/db/bin/mongod")))
             if path.exists():
                 return str(path)
-    raise Unusable("There is no mongod for this machine. Install MongoDB 6 or later on PATH, or give --mongo-url.")
+    raise Unusable(
+        Message("There is no mongod for this machine. Install MongoDB 6 or later on PATH, or give --mongo-url.")
+    )
 
 
 @contextlib.contextmanager
 def embedded_mongod(data: Path, cache_mb: int | None = None) -> Iterator[str]:
     """Yield its URL. It is started again if it dies, and stopped on the way out."""
     if os.name != "posix":
-        raise Unusable("The embedded MongoDB needs Linux or macOS. Give --mongo-url.")
+        raise Unusable(Message("The embedded MongoDB needs Linux or macOS. Give --mongo-url."))
     lock = filelock.FileLock(data / "lock")
     try:
         lock.acquire(blocking=False)
     except filelock.Timeout:
-        raise Unusable(f"Another masterdata is using {data}. Stop it, or give another folder with --data.") from None
+        raise Unusable(
+            Message("Another masterdata is using {data}. Stop it, or give another folder with --data.", data=data)
+        ) from None
     short = None if len(tempfile.gettempdir()) <= _LONGEST_SOCKET_FOLDER else "/tmp"
     with contextlib.ExitStack() as stack:
         stack.callback(lock.release)
@@ -136,7 +141,13 @@ class _Mongod:
         while not self._stopping.is_set() and not self._is_writable():
             if self._process.poll() is not None or time.monotonic() > deadline:
                 self._process.kill()
-                raise Unusable(f"MongoDB did not start: {self._last_words(log_start)} Its log is {self._log}.")
+                raise Unusable(
+                    Message(
+                        "MongoDB did not start: {last_words} Its log is {log}.",
+                        last_words=self._last_words(log_start),
+                        log=self._log,
+                    )
+                )
             time.sleep(0.05)
 
     def _is_writable(self) -> bool:
@@ -158,15 +169,21 @@ class _Mongod:
     def _last_words(self, start: int) -> str:
         # Asked first, since its log is on that disk too.
         if (free := shutil.disk_usage(self._folder).free // 2**20) < _NEEDED_MEGABYTES:
-            return f"its disk is full ({free} MB left). Free at least {_NEEDED_MEGABYTES} MB; nothing is lost."
+            return Message(
+                "its disk is full ({free} MB left). Free at least {needed} MB; nothing is lost.",
+                free=free,
+                needed=_NEEDED_MEGABYTES,
+            )
         for line in self._log.read_bytes()[start:].splitlines():
             try:
                 entry = orjson.loads(line)
             except ValueError:
-                return f"{line.decode(errors='replace')} (it needs libssl 3, libcurl 4 and, on x86, AVX)."
+                return Message(
+                    "{text} (it needs libssl 3, libcurl 4 and, on x86, AVX).", text=line.decode(errors="replace")
+                )
             if entry.get("s") in ("E", "F"):
                 return f"{entry.get('msg')} {entry.get('attr', '')}"
-        return "it gave no reason."
+        return Message("it gave no reason.")
 
 
 def _end(process: psutil.Process) -> None:

@@ -25,6 +25,7 @@ from masterdata.processes.one_write import OneWrite
 from masterdata.processes.worker import tuned_app
 from masterdata.settings import Settings
 from models.storage.database import Database, Unusable
+from models.values.message import Message, system_cause
 from referentials.administration.api_keys import new_secret
 from referentials.administration.opening import admit_admin_key, has_keys, is_unused, open_base
 from referentials.languages import spoken
@@ -63,7 +64,11 @@ def make_data_folder(data: Path) -> None:
         tempfile.TemporaryFile(dir=data).close()
     except OSError as error:
         raise Unusable(
-            f"The data folder {data} cannot be written ({error.strerror}). Give another with --data."
+            Message(
+                "The data folder {data} cannot be written ({cause}). Give another with --data.",
+                data=data,
+                cause=system_cause(error),
+            )
         ) from None
 
 
@@ -117,7 +122,7 @@ class _Workers(Multiprocess):
     def run(self) -> None:
         super().run()
         if self._has_failed:
-            raise Unusable("A worker could not start, so the server stopped. The log above says why.")
+            raise Unusable(Message("A worker could not start, so the server stopped. The log above says why."))
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -127,7 +132,14 @@ def listen(host: str, port: int) -> socket.socket:
         )
     except OSError as error:
         cause = str(error.strerror or error).partition(" (while")[0].lower()
-        raise Unusable(f"Cannot listen on {host}, port {port}: {cause}. Give another --port or --host.") from None
+        raise Unusable(
+            Message(
+                "Cannot listen on {host}, port {port}: {cause}. Give another --port or --host.",
+                host=host,
+                port=port,
+                cause=cause,
+            )
+        ) from None
     # Connections inherit it. asyncio would not set it on these, and each answer would wait 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
@@ -167,9 +179,12 @@ def _banner(settings: Settings, url: str, key: str | None) -> str:
     source = "MASTERDATA_ADMIN_KEY" if settings.admin_key else local_server.key_file(settings.data)
     rows = {
         "Console": f"{url}/console/{fragment}",
-        spoken("Explorer"): f"{url}/graphql{fragment}",
-        spoken("Admin key"): spoken(f"in {source}" if key else "none here; set MASTERDATA_ADMIN_KEY to add one"),
-        spoken("Backups"): settings.backup_folder,
+        spoken(Message("Explorer")): f"{url}/graphql{fragment}",
+        spoken(Message("Admin key")): spoken(
+            Message("in {source}", source=source) if key else Message("none here; set MASTERDATA_ADMIN_KEY to add one")
+        ),
+        spoken(Message("Backups")): settings.backup_folder,
     }
     lines = "".join(f"  {name:{max(map(len, rows))}}  {value}\n" for name, value in rows.items())
-    return f"\n{spoken('MasterData is serving. Stop it with Ctrl-C.')}\n\n{lines}"
+    heading = spoken(Message("MasterData is serving. Stop it with Ctrl-C."))
+    return f"\n{heading}\n\n{lines}"

@@ -12,8 +12,9 @@ from graph.engine.outside_filters import read_filter
 from masterdata.routes.exchange import Refusal, caller_of, headers_of
 from models.base_document import Listed
 from models.storage.criteria import AnyOf, Criterion, Period
+from models.values.message import Message, quoted
 from referentials.change_sets.configuration_files import export_configuration
-from referentials.problems import Denied, quoted
+from referentials.problems import Denied
 from referentials.reads.exporting import EXPORTS, Export, export
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import Busy, Job
@@ -49,7 +50,7 @@ class _Spooled(Response):
     async def _response(self, file: IO[bytes]) -> Response:
         try:
             if self._in_progress.count(self._owner) > _MOST_AT_ONCE:
-                raise Busy(f"You have {_MOST_AT_ONCE} exports in progress")
+                raise Busy(Message("You have {limit} exports in progress", limit=_MOST_AT_ONCE))
             with Job(self._jobs, self._owner):
                 async for chunk in self._content:
                     file.write(chunk)
@@ -79,7 +80,9 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
     if name == "configuration" and not given:
         return configuration(), "zip"
     if name not in EXPORTS:
-        raise Denied(f"{quoted(name)} is not one of {', '.join(EXPORTS)}.", "NOT_FOUND")
+        raise Denied(
+            Message("{name} is not one of {exports}.", name=quoted(name), exports=", ".join(EXPORTS)), "NOT_FOUND"
+        )
     what = EXPORTS[name]
     if other := what.in_format(given.get("format", "")):
         what = other
@@ -96,7 +99,9 @@ def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:
         formats = [f"format={each}" for each in ("json", "csv", "xlsx") if what.in_format(each)]
         others = ["search"] if issubclass(what.resource.document, Listed) else what.filters
         known, asked = ", ".join(f"`{each}`" for each in (*formats, "filter", *others)), f"{name}={given[name]}"
-        raise Denied(f"This export takes {known}; not {quoted(asked)}.", "BAD_USER_INPUT")
+        raise Denied(
+            Message("This export takes {known}; not {asked}.", known=known, asked=quoted(asked)), "BAD_USER_INPUT"
+        )
     try:
         bounds = {
             bound: read_timestamp(given.pop(name))
@@ -104,6 +109,6 @@ def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:
             if name in given
         }
     except ValueError as error:
-        raise Denied(f"{error}.", "BAD_USER_INPUT") from None
+        raise Denied(Message("{cause}.", cause=error), "BAD_USER_INPUT") from None
     criteria: dict[str, Criterion] = {what.filters[name]: value for name, value in given.items()}
     return criteria | {what.filters["from"]: Period(**bounds)} if bounds else criteria

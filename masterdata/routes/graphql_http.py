@@ -12,7 +12,8 @@ from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
-from starlette.types import Message, Receive, Scope, Send
+from starlette.types import Message as AsgiMessage
+from starlette.types import Receive, Scope, Send
 from strawberry.file_uploads.utils import replace_placeholders_with_files
 
 from graph.engine.errors import in_language
@@ -22,6 +23,7 @@ from masterdata.monitoring.observed import LOG_FIELDS
 from masterdata.pages import explorer
 from masterdata.routes.exchange import JSON, RETRY_LATER, Refusal, caller_of, headers_of, json_response, language_in
 from masterdata.routes.persisted_queries import PersistedQueries
+from models.values.message import Message
 from referentials import limits
 from referentials.problems import Denied
 from referentials.rights.caller import Caller, Repeat, digest_of
@@ -34,12 +36,14 @@ _MANY_VALUES = 300_000
 _STALLED_SECONDS = 30
 
 
-def _malformed(message: str) -> Denied:
+def _malformed(message: Message) -> Denied:
     return Denied(message, "BAD_REQUEST")
 
 
 def _too_large() -> Denied:
-    return Denied(f"A request holds {limits.FILE_BYTES // 2**20} MB at most.", "LIMIT_EXCEEDED")
+    return Denied(
+        Message("A request holds {megabytes} MB at most.", megabytes=limits.FILE_BYTES // 2**20), "LIMIT_EXCEEDED"
+    )
 
 
 class _Body:
@@ -57,12 +61,14 @@ class _Body:
         if self.job:
             self.job.grow(sent=size)
 
-    async def __call__(self) -> Message:
+    async def __call__(self) -> AsgiMessage:
         if self.job and self.job.size > limits.HEAVY_BYTES:
             try:
                 message = await asyncio.wait_for(self._receive(), _STALLED_SECONDS)
             except TimeoutError:
-                raise _malformed(f"No part of the request came for {_STALLED_SECONDS} seconds.") from None
+                raise _malformed(
+                    Message("No part of the request came for {seconds} seconds.", seconds=_STALLED_SECONDS)
+                ) from None
         else:
             message = await self._receive()
         self.is_read = not message.get("more_body")
@@ -119,9 +125,9 @@ class GraphQLEndpoint:
         prepared = await self._engine.prepare(text, name)
         request.scope[LOG_FIELDS]["operation"] = prepared.label
         if prepared.kind is OperationType.SUBSCRIPTION:
-            raise _malformed("Subscriptions run over WebSocket, with the graphql-transport-ws protocol.")
+            raise _malformed(Message("Subscriptions run over WebSocket, with the graphql-transport-ws protocol."))
         if prepared.kind is OperationType.MUTATION and request.method != "POST":
-            raise Denied("Send mutations with POST.", "METHOD_NOT_ALLOWED")
+            raise Denied(Message("Send mutations with POST."), "METHOD_NOT_ALLOWED")
         if prepared.kind is OperationType.MUTATION and (key := headers.get("idempotency-key")) is not None:
             caller.credentials.repeat = await apart_if_large(_repeat, caller, key, [text, name, variables])
         return _counted((await self._engine.run(prepared, variables, caller)).formatted, 200, media_type)
@@ -129,12 +135,15 @@ class GraphQLEndpoint:
 
 def _repeat(caller: Caller, key: str, asked: list[Any]) -> Repeat:
     if not 0 < len(key) <= _LONGEST_KEY:
-        raise _malformed(f"An Idempotency-Key has 1 to {_LONGEST_KEY} characters; a UUID will do.")
+        raise _malformed(Message("An Idempotency-Key has 1 to {limit} characters; a UUID will do.", limit=_LONGEST_KEY))
     where = [caller.credentials.tenant, caller.context["Identifier"], caller.credentials.access_contract]
     try:
         request = orjson.dumps([where, asked], lambda upload: hashlib.sha256(upload).hexdigest(), orjson.OPT_SORT_KEYS)
     except orjson.JSONEncodeError:
-        raise Denied(f"The variables are nested more than {limits.JSON_DEPTH} deep.", "LIMIT_EXCEEDED") from None
+        raise Denied(
+            Message("The variables are nested more than {limit} deep.", limit=limits.JSON_DEPTH),
+            "LIMIT_EXCEEDED",
+        ) from None
     return Repeat(digest_of(f"{caller.owner}\0{key}"), hashlib.sha256(request).hexdigest())
 
 
@@ -154,7 +163,7 @@ async def _json(text: str | bytes, what: str) -> Any:
             return await isolated(orjson.loads, text)
         return orjson.loads(text)
     except orjson.JSONDecodeError as error:
-        raise _malformed(f"{what} is not valid JSON: {error}.") from None
+        raise _malformed(Message("{what} is not valid JSON: {error}.", what=what, error=error)) from None
 
 
 def _has_many_values(text: bytes) -> bool:
@@ -170,10 +179,10 @@ async def _payload(request: Request, body: _Body, headers: Mapping[str, str]) ->
         }
     content_type = headers.get("content-type", "").partition(";")[0].strip().lower()
     if content_type == JSON:
-        return await _json(await body.whole(), "The body")
+        return await _json(await body.whole(), Message("The body"))
     if content_type == "multipart/form-data":
         return await _multipart(request)
-    raise Denied("Send application/json, or multipart/form-data for uploads.", "UNSUPPORTED_MEDIA_TYPE")
+    raise Denied(Message("Send application/json, or multipart/form-data for uploads."), "UNSUPPORTED_MEDIA_TYPE")
 
 
 async def _multipart(request: Request) -> Any:
@@ -185,20 +194,28 @@ async def _multipart(request: Request) -> Any:
                 name: await part.read() if isinstance(part, UploadFile) else part.encode()
                 for name, part in form.items()
             }
-        operations, places = [await _json(parts[name], f"The part `{name}`") for name in ("operations", "map")]
+        operations, places = [
+            await _json(parts[name], Message("The part `{name}`", name=name)) for name in ("operations", "map")
+        ]
         if sum(map(len, places.values())) > _MOST_UPLOADS:
-            raise _malformed(f"A request uses {_MOST_UPLOADS} uploads at most.")
+            raise _malformed(Message("A request uses {limit} uploads at most.", limit=_MOST_UPLOADS))
         return await apart_if_large(replace_placeholders_with_files, operations, places, parts)
     except (HTTPException, MultiPartException, LookupError, TypeError, ValueError, AttributeError, RecursionError):
         raise _malformed(
-            "A multipart request needs the parts `operations` and `map`, and each file that `map` names."
+            Message("A multipart request needs the parts `operations` and `map`, and each file that `map` names.")
         ) from None
 
 
 def parameters(payload: Any) -> tuple[str, str | None, dict[str, Any] | None]:
     if not isinstance(payload, dict) or not isinstance(payload.get("query"), str):
-        raise _malformed("Send one JSON object, with the text of the query in `query`.")
+        raise _malformed(Message("Send one JSON object, with the text of the query in `query`."))
     for name, kind in (("operationName", str), ("variables", dict), ("extensions", dict)):
         if payload.get(name) is not None and not isinstance(payload[name], kind):
-            raise _malformed(f"`{name}` must be {'text' if kind is str else 'an object'}.")
+            raise _malformed(
+                Message(
+                    "`{name}` must be {value}.",
+                    name=name,
+                    value=Message("text") if kind is str else Message("an object"),
+                )
+            )
     return payload["query"], payload.get("operationName") or None, payload.get("variables")

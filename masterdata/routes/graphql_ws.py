@@ -22,6 +22,7 @@ from masterdata.monitoring import logs, metrics
 from masterdata.routes.exchange import caller_of, headers_of, language_in
 from masterdata.routes.graphql_http import parameters
 from masterdata.sign_in import tokens
+from models.values.message import Message
 from referentials.rights.caller import Caller, Unauthenticated
 from referentials.runtime.jobs import Job
 
@@ -57,7 +58,7 @@ async def _close_with_its_token(connection: dict[str, Any]) -> None:
             explain(fault, logs.request_id.get())
         await asyncio.sleep(min(expiry - time.time(), tokens.KEPT_SECONDS))
     with contextlib.suppress(RuntimeError, WebSocketDisconnect):
-        await connection["request"].close(_FORBIDDEN, "The token has ended.")
+        await connection["request"].close(_FORBIDDEN, Message("The token has ended."))
 
 
 class _Operations:

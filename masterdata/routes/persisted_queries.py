@@ -7,6 +7,7 @@ from cachetools import LRUCache
 from graphql import GraphQLError
 
 from graph.engine.pipeline import BadRequest
+from models.values.message import Message
 from referentials.problems import Denied
 
 KEPT_CHARACTERS = 4_000_000
@@ -25,7 +26,7 @@ class PersistedQueries:
         if not isinstance(extensions, dict) or (asked := extensions.get("persistedQuery")) is None:
             return payload
         if not isinstance(asked, dict) or asked.get("version") != 1 or not isinstance(asked.get("sha256Hash"), str):
-            raise Denied("A `persistedQuery` has the `version` 1 and a `sha256Hash`.", "BAD_REQUEST")
+            raise Denied(Message("A `persistedQuery` has the `version` 1 and a `sha256Hash`."), "BAD_REQUEST")
         digest, text = asked["sha256Hash"].lower(), payload.get("query")
         if not text:
             if digest not in self._texts:
@@ -34,7 +35,7 @@ class PersistedQueries:
                 raise BadRequest(GraphQLError("PersistedQueryNotFound", extensions=extensions))
             return payload | {"query": self._texts[digest]}
         if not isinstance(text, str) or hashlib.sha256(text.encode(errors="replace")).hexdigest() != digest:
-            raise Denied("The `sha256Hash` is not that of the `query`.", "BAD_REQUEST")
+            raise Denied(Message("The `sha256Hash` is not that of the `query`."), "BAD_REQUEST")
         if len(text) <= _LONGEST_KEPT:
             self._texts[digest] = text
         return payload

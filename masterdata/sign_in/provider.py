@@ -15,6 +15,7 @@ import jwt
 import orjson
 
 from masterdata.settings import Settings, is_loopback, is_safe_url
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials.problems import Denied
 
@@ -35,7 +36,9 @@ log = logging.getLogger("masterdata.sign_in")
 class ProviderDown(Denied):
     def __init__(self) -> None:
         super().__init__(
-            "The sign-in provider gives no usable answer, so your token cannot be checked. Try again in a moment.",
+            Message(
+                "The sign-in provider gives no usable answer, so your token cannot be checked. Try again in a moment."
+            ),
             "UNAVAILABLE",
         )
 

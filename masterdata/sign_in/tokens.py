@@ -11,9 +11,9 @@ from cachetools import TTLCache
 
 from masterdata.sign_in.kinds import is_marked_as_access_token, is_marked_as_another_kind
 from masterdata.sign_in.provider import Provider, texts
+from models.values.message import Message, message_of, printable
 from models.vocabulary import Row
 from referentials import limits
-from referentials.problems import printable
 from referentials.rights.caller import EXPIRED, Person, Unauthenticated
 
 KEPT_SECONDS = 30.0
@@ -21,9 +21,9 @@ KEPT_SECONDS = 30.0
 _KEPT_TOKENS = 10_000
 _MOST_ROLES = 1_000
 _TOKEN = re.compile(r"[A-Za-z0-9._~+/-]{1,16384}=*")
-_FOREIGN = "This token was issued for another audience than this server, or by another provider."
-_OTHER_KIND = "This is an ID, logout or refresh token. Send the access token."
-_UNKNOWN = "This key or token is unknown, or was revoked."
+_FOREIGN = Message("This token was issued for another audience than this server, or by another provider.")
+_OTHER_KIND = Message("This is an ID, logout or refresh token. Send the access token.")
+_UNKNOWN = Message("This key or token is unknown, or was revoked.")
 
 
 class Tokens:
@@ -31,7 +31,7 @@ class Tokens:
         self.provider, self._settings = provider, provider.settings
         self._people: TTLCache[str, Person] = TTLCache(_KEPT_TOKENS, KEPT_SECONDS)
         # Apart, so that a flood of wrong tokens pushes no good one out.
-        self._refusals: TTLCache[str, str] = TTLCache(_KEPT_TOKENS, KEPT_SECONDS)
+        self._refusals: TTLCache[str, Message] = TTLCache(_KEPT_TOKENS, KEPT_SECONDS)
 
     def remembered(self, digest: str) -> Person | None:
         return self._people.get(digest)
@@ -58,20 +58,22 @@ class Tokens:
         try:
             yield
         except Unauthenticated as fault:
-            self._refusals[digest] = str(fault)
+            self._refusals[digest] = message_of(fault)
             raise
 
     async def _signed_claims(self, token: str) -> Row:
         try:
             header, claims = jwt.get_unverified_header(token), await self.provider.signed_claims(token)
         except jwt.InvalidAlgorithmError:
-            raise Unauthenticated("This token is not signed with a public key's algorithm, such as RS256.") from None
+            raise Unauthenticated(
+                Message("This token is not signed with a public key's algorithm, such as RS256.")
+            ) from None
         except jwt.InvalidSignatureError:
-            raise Unauthenticated("This token was not signed by the sign-in provider.") from None
+            raise Unauthenticated(Message("This token was not signed by the sign-in provider.")) from None
         except jwt.ExpiredSignatureError:
             raise Unauthenticated(EXPIRED) from None
         except jwt.PyJWTError:
-            raise Unauthenticated("This token is malformed, or not valid yet.") from None
+            raise Unauthenticated(Message("This token is malformed, or not valid yet.")) from None
         for claim in ("iss", "aud"):
             if not claims.get(claim):
                 raise _lacking(claim)
@@ -132,7 +134,7 @@ class Tokens:
 
 
 def _lacking(claim: str) -> Unauthenticated:
-    return Unauthenticated(f"This token lacks a usable `{claim}` claim.")
+    return Unauthenticated(Message("This token lacks a usable `{claim}` claim.", claim=claim))
 
 
 def _at(claims: Any, path: str) -> Any:

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from pydantic_core import SchemaValidator
 
 from models.base_document import Stored
+from models.values.message import Message
 from models.vocabulary import Row
 
 
@@ -56,4 +57,11 @@ def require_fit(document: type[Stored], row: Row) -> None:
         _validator(cast(Any, document)).validate_json(orjson.dumps(row), strict=True, by_name=False)
     except ValidationError as error:
         causes = "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors()[:10])
-        raise UnfitRow(f"{document.stored_name()} {row.get('_id')} does not fit its document ({causes})") from None
+        raise UnfitRow(
+            Message(
+                "{collection} {id} does not fit its document ({causes})",
+                collection=document.stored_name(),
+                id=row.get("_id"),
+                causes=causes,
+            )
+        ) from None

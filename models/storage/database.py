@@ -41,14 +41,16 @@ from models.storage.store import Store, Times
 from models.storage.suspensions import Suspensions
 from models.tenant import Tenant
 from models.values.guid import new_guid
+from models.values.message import Message
 from models.values.term_labels import LABELS
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import ADMIN_TENANT, Row
 
-FORMAT = 2
+FORMAT = 3
 """The version of what the database and the backup folder hold. Raising it calls for a migration.
 
 Format 2 adds checkpoints to the folder, and the values of units to their index keys.
+Format 3 adds templates to the problems of the journal. Older entries stay as they are.
 """
 
 DOCUMENTS: dict[str, type[Stored]] = {
@@ -77,7 +79,13 @@ class Unusable(Exception):
 def check_format(found: int, holder: str) -> None:
     if found > FORMAT:
         raise Unusable(
-            f"{holder} has format version {found}, and this release reads up to {FORMAT}. Upgrade masterdata-graphql."
+            Message(
+                "{holder} has format version {found}, and this release reads up to {format}. Upgrade "
+                "masterdata-graphql.",
+                holder=holder,
+                found=found,
+                format=FORMAT,
+            )
         )
 
 
@@ -92,7 +100,7 @@ class Database:
                 url, appname=_PROCESS_PREFIX + new_guid(), read_preference=ReadPreference.PRIMARY, **timeouts
             )
         except (ConfigurationError, ValueError) as error:
-            raise Unusable(f"The MongoDB URL is not valid: {error}") from error
+            raise Unusable(Message("The MongoDB URL is not valid: {error}", error=error)) from error
         # Majority reads never see a write that a failover would undo, which the caches rely on.
         self._database = self.client.get_default_database(
             "masterdata",
@@ -118,24 +126,29 @@ class Database:
             identity = await self._identity.find_one() if "setName" in hello else None
         except ConnectionFailure as error:
             raise Unusable(
-                "MongoDB cannot be reached, or has no primary. Check that it runs, that rs.initiate() was done and "
-                f"that the URL is right. The driver said: {str(error).split(', Timeout')[0]}"
+                Message(
+                    "MongoDB cannot be reached, or has no primary. Check that it runs, that rs.initiate() was "
+                    "done and that the URL is right. The driver said: {error}",
+                    error=str(error).split(", Timeout")[0],
+                )
             ) from error
         except OperationFailure as error:
             raise Unusable(
-                f"MongoDB refused the connection. Check the user and password in the URL. {error}"
+                Message("MongoDB refused the connection. Check the user and password in the URL. {error}", error=error)
             ) from error
         if hello.get("msg") == "isdbgrid":
             raise Unusable(
-                "This is the router (mongos) of a sharded cluster, which is not supported. Give a replica set."
+                Message("This is the router (mongos) of a sharded cluster, which is not supported. Give a replica set.")
             )
         if "setName" not in hello:
             raise Unusable(
-                "This MongoDB is standalone, and transactions need a replica set; one member is enough. "
-                "Restart mongod with --replSet rs0, then run rs.initiate() in mongosh."
+                Message(
+                    "This MongoDB is standalone, and transactions need a replica set; one member is enough. "
+                    "Restart mongod with --replSet rs0, then run rs.initiate() in mongosh."
+                )
             )
         if identity:
-            check_format(identity["Format"], "The database")
+            check_format(identity["Format"], Message("The database"))
         return identity
 
     async def is_empty(self) -> bool:
@@ -153,7 +166,8 @@ class Database:
         first = {"Format": FORMAT, "Database": database_id, "Restoring": restoring}
         found = await self._identity.find_one_and_update({"_id": "identity"}, {"$setOnInsert": first}, upsert=True)
         if found and found["Format"] < FORMAT:
-            await self._index_unit_values()
+            if found["Format"] < 2:
+                await self._index_unit_values()
             await self._identity.update_one({}, {"$set": {"Format": FORMAT}})
         await self._index_labels()
         await self._align_indexes((found or {}).get("Indexes", {}))
@@ -186,7 +200,9 @@ class Database:
                 await align_indexes(self._collections[name], declared, before.get(name, ()))
             except DuplicateKeyError as error:
                 twins = (error.details or {}).get("keyValue")
-                raise Unusable(f"Two records of {name} have {twins}, which a new index forbids.") from None
+                raise Unusable(
+                    Message("Two records of {name} have {twins}, which a new index forbids.", name=name, twins=twins)
+                ) from None
         if names != before:
             await self._identity.update_one({}, {"$set": {"Indexes": names}})
 

@@ -10,6 +10,7 @@ import orjson
 from models.base_document import KEYS, Listed, Stored
 from models.storage.criteria import all_of
 from models.storage.store import Sort
+from models.values.message import Message
 from models.values.words import sort_key
 from models.vocabulary import Row
 
@@ -72,7 +73,7 @@ class Ordering:
             or decoded[0] != self._label
             or not all(isinstance(value, str) for value in decoded)
         ):
-            raise BadPage("The cursor is not one that this list gave in this order. Start again without it.")
+            raise BadPage(Message("The cursor is not one that this list gave in this order. Start again without it."))
         return decoded[1:]
 
     def beyond(self, cursor: str, *, backwards: bool) -> list[Row]:
@@ -97,9 +98,15 @@ class Window:
 
     def __post_init__(self) -> None:
         if self.first is not None and self.last is not None:
-            raise BadPage("Give `first` or `last`, not both.")
+            raise BadPage(Message("Give `first` or `last`, not both."))
         if not 0 <= self.size <= LARGEST_PAGE:
-            raise BadPage(f"A page holds 0 to {LARGEST_PAGE:,} records, not {self.size:,}.")
+            raise BadPage(
+                Message(
+                    "A page holds 0 to {limit:,} records, not {size:,}.",
+                    limit=LARGEST_PAGE,
+                    size=self.size,
+                )
+            )
 
     @property
     def size(self) -> int:

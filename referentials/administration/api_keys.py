@@ -6,8 +6,9 @@ from models.api_key import SECRET_DIGEST, ApiKey
 from models.application_context import Context
 from models.operation import Reason
 from models.values.guid import new_guid
+from models.values.message import Message, Remedy, advising, message_of, quoted
 from models.vocabulary import Row, Status
-from referentials.problems import Event, quoted
+from referentials.problems import Event
 from referentials.rights.caller import Caller, digest_of
 from referentials.shapes.dates import checked_timestamp
 from referentials.shapes.values import read_key
@@ -37,18 +38,24 @@ async def issue(caller: Caller, context: str, label: str | None, expires_at: str
     async def step(write: Write) -> Row:
         holder = await write.store.get(Context, context)
         if holder is None:
-            write.report.error(Reason.UNKNOWN_REFERENCE, f"there is no context {quoted(context)}", field="context")
+            write.report.error(
+                Reason.UNKNOWN_REFERENCE,
+                Message("there is no context {context}", context=quoted(context)),
+                field="context",
+            )
         elif holder["Status"] != Status.ACTIVE:
             write.report.warn(
-                Reason.INACTIVE_REFERENCE, "the key will work once its context is ACTIVE", field="context"
+                Reason.INACTIVE_REFERENCE, Message("the key will work once its context is ACTIVE"), field="context"
             )
         expiry = checked_timestamp(expires_at, write.report, "expiresAt")
         if expiry and expiry <= write.date:
-            write.report.error(Reason.INVALID_VALUE, f"{expiry}Z is in the past", field="expiresAt")
+            write.report.error(
+                Reason.INVALID_VALUE, Message("{expiry}Z is in the past", expiry=expiry), field="expiresAt"
+            )
         try:
             text = label and read_key(label)
         except ValueError as error:
-            write.report.error(Reason.INVALID_VALUE, str(error), field="label")
+            write.report.error(Reason.INVALID_VALUE, message_of(error), field="label")
             return {}
         return {"Records": [stage_key(write, secret, context, text, expiry)], "Secret": secret}
 
@@ -60,7 +67,11 @@ async def revoke(caller: Caller, identifier: str) -> Row:
         key = await write.store.get(ApiKey, identifier)
         if key is None:
             # Not quoted: someone may have sent the secret by mistake, and this goes to the journal.
-            write.report.error(Reason.NOT_FOUND, "no key has this id; `apiKeys` lists them", field="id")
+            write.report.error(
+                Reason.NOT_FOUND,
+                advising(Message("no key has this id"), Remedy.LIST_KEYS, Message("`apiKeys` lists them")),
+                field="id",
+            )
             return None
         return {"Records": [write.update(ApiKey, key, key | {"Revoked": True})]}
 

@@ -13,6 +13,7 @@ from models.storage.database import Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.values.clock import latest_plausible, now
 from models.values.guid import new_guid
+from models.values.message import Message
 from models.vocabulary import ADMIN_TENANT, Row
 from referentials.administration import api_keys, tenants
 from referentials.backup.folder import BackupFolder, read_identity
@@ -36,12 +37,15 @@ async def pair(database: Database, folder: Path) -> BackupFolder:
     """Make sure that the folder is this database's and not ahead of it, and bring both to today's format."""
     identity, marked = await database.identity(), read_identity(folder)
     if identity and identity["Restoring"]:
-        raise Unusable("A restore into this database did not finish. Run `masterdata restore` again.")
+        raise Unusable(Message("A restore into this database did not finish. Run `masterdata restore` again."))
     # Read again: another server may have made both since.
     if marked and marked["Database"] != (identity or await database.identity() or {}).get("Database"):
         raise Unusable(
-            f"The backup folder {folder} belongs to another database. To get that one back, run `masterdata restore`; "
-            "to start afresh, move the folder away or give another with --backup."
+            Message(
+                "The backup folder {folder} belongs to another database. To get that one back, run `masterdata "
+                "restore`; to start afresh, move the folder away or give another with --backup.",
+                folder=folder,
+            )
         )
     backups = BackupFolder(folder, await database.prepare(new_guid()))
     await Keeper(database, backups).require_not_ahead(thorough=True)
@@ -108,7 +112,9 @@ async def _perform(base: Base, intent: Intent, step: Step) -> None:
     with contextlib.suppress(NothingToDo):
         receipt = await perform(await server_caller(base, ADMIN_TENANT), intent, step)
         if not receipt["Ok"]:
-            raise Unusable(f"The first records cannot be written: {receipt['Errors'][0]['Message']}.")
+            raise Unusable(
+                Message("The first records cannot be written: {message}.", message=receipt["Errors"][0]["Message"])
+            )
 
 
 async def has_keys(base: Base) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from models.operation import Reason
 from models.tenant import LAST_TENANT, IdentifierMode, Tenant
 from models.values.defaults import defaults_of
+from models.values.message import Message
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Collection, Row
 from referentials.catalogue import REFERENTIALS
@@ -25,7 +26,11 @@ async def configure(
 ) -> Row:
     async def step(write: Write) -> Row | None:
         if not 0 <= number <= LAST_TENANT:
-            write.report.error(Reason.INVALID_VALUE, f"a tenant is a number from 0 to {LAST_TENANT}", field="id")
+            write.report.error(
+                Reason.INVALID_VALUE,
+                Message("a tenant is a number from 0 to {limit}", limit=LAST_TENANT),
+                field="id",
+            )
             return None
         before = await write.store.get(Tenant, str(number))
         after = (before or new_tenant(number)) | dict(switches)
@@ -34,7 +39,7 @@ async def configure(
             if mode is IdentifierMode.EITHER:
                 chosen.pop(collection.value, None)
             elif mode is IdentifierMode.GENERATED and REFERENTIALS[collection].whole_list:
-                message = f"the identifiers of {collection} are never generated"
+                message = Message("the identifiers of {collection} are never generated", collection=collection)
                 write.report.error(Reason.INVALID_VALUE, message, field="identifierModes")
             else:
                 chosen[collection.value] = mode.value

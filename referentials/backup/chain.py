@@ -7,17 +7,18 @@ from pathlib import Path
 
 from models.storage.commit import Commit
 from models.storage.database import Unusable
+from models.values.message import Message, message_of
 from models.vocabulary import Row
 from referentials.backup.checkpoint import Checkpoint, DamagedCheckpoint, summaries_in
 from referentials.backup.commit_file import decode, decode_heading
 from referentials.backup.folder import IDENTITY, PENDING, pending_parts, read_identity
 from referentials.backup.lists import CHECKSUMS, REFUSALS, Lists
 
-Progress = Callable[[str, int, int], None]
+Progress = Callable[[Message, int, int], None]
 """Told the stage of the work, how much of it is done, and how much there is."""
 
 
-def quietly(stage: str, done: int, total: int) -> None:
+def quietly(stage: Message, done: int, total: int) -> None:
     """The progress of a work that nobody watches."""
 
 
@@ -38,7 +39,7 @@ class Link:
     def commit(self) -> Commit:
         content = self.path.read_bytes()
         if hashlib.sha512(content).hexdigest() != self.backup["Digest"]:
-            raise Unusable(f"{self.path.name} was altered while it was being read.")
+            raise Unusable(Message("{name} was altered while it was being read.", name=self.path.name))
         return decode(content, self.backup)
 
 
@@ -48,14 +49,14 @@ class Chain:
 
     path: Path
     database_id: str = ""
-    faults: list[str] = field(default_factory=list)
+    faults: list[Message] = field(default_factory=list)
     refusals: dict[str, Row] = field(default_factory=dict)
     _links: dict[str, Link] = field(default_factory=dict)
     _seen: set[tuple[str, str]] = field(default_factory=set)
     checkpoint: Checkpoint | None = None
     until: str | None = None
     """The date at which it was cut."""
-    passed_over: list[str] = field(default_factory=list)
+    passed_over: list[Message] = field(default_factory=list)
     """The faults that do not keep a chain that is cut from being restored."""
 
     @classmethod
@@ -66,14 +67,18 @@ class Chain:
     def read_from(cls, path: Path, summary: Path | None, progress: Progress) -> "Chain":
         identity = read_identity(path)
         if identity is None:
-            raise Unusable(f"{path} is not a backup folder, or its file {IDENTITY} is missing.")
+            raise Unusable(
+                Message(
+                    "{path} is not a backup folder, or its file {identity} is missing.", path=path, identity=IDENTITY
+                )
+            )
         chain = cls(path, identity["Database"])
         if summary:
             try:
                 checkpoint = Checkpoint.read(summary, chain.database_id)
                 checkpoint.check()
             except DamagedCheckpoint as fault:
-                chain.faults.append(str(fault))
+                chain.faults.append(message_of(fault))
                 return chain
             chain.checkpoint = checkpoint
         # Listed first: a file is named only after its checksum is, so a running server causes no false alarm.
@@ -81,7 +86,10 @@ class Chain:
         lists = Lists(path, chain.faults)
         chain.follow(list(lists.entries(CHECKSUMS)), progress)
         unlisted = named - {name for name, _ in chain._seen}
-        chain.faults += [f"{name} is in no list of {CHECKSUMS}/, so it cannot be checked" for name in sorted(unlisted)]
+        chain.faults += [
+            Message("{name} is in no list of {checksums}/, so it cannot be checked", name=name, checksums=CHECKSUMS)
+            for name in sorted(unlisted)
+        ]
         chain.refusals = {operation["_id"]: operation for operation in lists.entries(REFUSALS)}
         return chain
 
@@ -128,7 +136,7 @@ class Chain:
             if link := self._open(backup):
                 self._links[backup["FileName"]] = link
                 waiting += link.heading["Previous"]
-            progress("Checking files", len(self._seen), max(total, len(self._seen)))
+            progress(Message("Checking files"), len(self._seen), max(total, len(self._seen)))
 
     def _open(self, backup: Row) -> Link | None:
         name = backup["FileName"]
@@ -143,10 +151,14 @@ class Chain:
                 heading = decode_heading(content, name)
                 if heading["Database"] == self.database_id:
                     return Link(path, backup, heading)
-                self.faults.append(f"{name} comes from another database than {IDENTITY} says")
+                self.faults.append(
+                    Message("{name} comes from another database than {identity} says", name=name, identity=IDENTITY)
+                )
                 return None
         self.faults.append(
-            f"{name} was altered: its SHA-512 is not the one recorded" if found else f"{name} is missing"
+            Message("{name} was altered: its SHA-512 is not the one recorded", name=name)
+            if found
+            else Message("{name} is missing", name=name)
         )
         return None
 

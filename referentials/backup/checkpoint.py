@@ -8,6 +8,7 @@ from pathlib import Path
 import orjson
 
 from models.storage.database import Unusable, check_format
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials.backup.folder import series_of
 from referentials.backup.lists import read_signed
@@ -37,14 +38,18 @@ class Checkpoint:
         try:
             summary, size = read_signed(summary_path.read_bytes().removesuffix(b"\n")), path.stat().st_size
         except FileNotFoundError as error:
-            raise DamagedCheckpoint(f"{CHECKPOINTS}/{Path(error.filename).name} is missing") from None
+            raise DamagedCheckpoint(
+                Message("{checkpoints}/{name} is missing", checkpoints=CHECKPOINTS, name=Path(error.filename).name)
+            ) from None
         if summary is None:
-            raise DamagedCheckpoint(f"{name} was altered")
-        check_format(summary["Format"], f"The checkpoint {name}")
+            raise DamagedCheckpoint(Message("{name} was altered", name=name))
+        check_format(summary["Format"], Message("The checkpoint {name}", name=name))
         if summary["Database"] != database_id:
-            raise DamagedCheckpoint(f"{name} comes from another database")
+            raise DamagedCheckpoint(Message("{name} comes from another database", name=name))
         if size != summary["Size"]:
-            raise DamagedCheckpoint(f"{CHECKPOINTS}/{path.name} was cut short or altered")
+            raise DamagedCheckpoint(
+                Message("{checkpoints}/{name} was cut short or altered", checkpoints=CHECKPOINTS, name=path.name)
+            )
         return cls(path, summary)
 
     @property
@@ -65,7 +70,9 @@ class Checkpoint:
     def check(self) -> None:
         with self.path.open("rb") as file:
             if hashlib.file_digest(file, "sha512").hexdigest() != self.summary["Digest"]:
-                raise DamagedCheckpoint(f"{self.name} was altered: its SHA-512 is not the one recorded")
+                raise DamagedCheckpoint(
+                    Message("{name} was altered: its SHA-512 is not the one recorded", name=self.name)
+                )
 
     def documents(self) -> Iterator[tuple[str, Row]]:
         """Each with its collection's name. The digest is known at the end only, so `check` it first."""
@@ -79,4 +86,4 @@ class Checkpoint:
                     break
                 yield collection, row
         if digest.hexdigest() != self.summary["Digest"]:
-            raise DamagedCheckpoint(f"{self.name} was altered while it was being read.")
+            raise DamagedCheckpoint(Message("{name} was altered while it was being read.", name=self.name))

@@ -15,6 +15,7 @@ from models.operation import Operation
 from models.storage.database import DOCUMENTS, FORMAT, Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.values.clock import now
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials.backup.chain import Progress
 from referentials.backup.checkpoint import CHECKPOINTS, Checkpoint, summaries_in
@@ -38,7 +39,9 @@ def alone_in(backups: BackupFolder) -> Iterator[None]:
     try:
         lock.acquire(blocking=False)
     except filelock.Timeout:
-        raise CheckpointInProgress(f"Another process is making a checkpoint in {backups.path}. Wait for it.") from None
+        raise CheckpointInProgress(
+            Message("Another process is making a checkpoint in {path}. Wait for it.", path=backups.path)
+        ) from None
     try:
         yield
     finally:
@@ -64,7 +67,10 @@ async def make_checkpoint(backups: BackupFolder, database: Database, progress: P
         path.unlink(missing_ok=True)
         if isinstance(error, OperationFailure) and error.code == _SNAPSHOT_TOO_OLD:
             raise Unusable(
-                "The checkpoint took longer than MongoDB keeps a snapshot. Raise its minSnapshotHistoryWindowInSeconds."
+                Message(
+                    "The checkpoint took longer than MongoDB keeps a snapshot. Raise its "
+                    "minSnapshotHistoryWindowInSeconds."
+                )
             ) from None
         raise
     await asyncio.to_thread(write_whole, path.with_suffix(".txt"), signed_line(summary))
@@ -89,9 +95,9 @@ async def _chunks(database: Database, summary: Row, progress: Progress) -> Async
                 if len(chunk) > _CHUNK_BYTES:
                     yield bytes(chunk)
                     chunk.clear()
-                    progress("Copying", summary["Documents"], max(total, summary["Documents"]))
+                    progress(Message("Copying"), summary["Documents"], max(total, summary["Documents"]))
     yield bytes(chunk)
-    progress("Copying", summary["Documents"], summary["Documents"])
+    progress(Message("Copying"), summary["Documents"], summary["Documents"])
 
 
 def _cover(covers: Row, operation: Row) -> None:
@@ -107,7 +113,7 @@ def prune(backups: BackupFolder, made: Checkpoint, progress: Progress) -> int:
     for done, (name, row) in enumerate(checkpoint.documents(), 1):
         if name == Operation.stored_name() and "Backup" not in row:
             refusals.add(row["_id"])
-        progress("Reading it back", done, checkpoint.summary["Documents"])
+        progress(Message("Reading it back"), done, checkpoint.summary["Documents"])
 
     older = [path for path in checkpoint.path.parent.glob("[0-9]*") if path.stem != checkpoint.path.stem]
     superseded = [
@@ -117,7 +123,7 @@ def prune(backups: BackupFolder, made: Checkpoint, progress: Progress) -> int:
     ]
     for done, path in enumerate(superseded, 1):
         path.unlink(missing_ok=True)
-        progress("Pruning", done, len(superseded))
+        progress(Message("Pruning"), done, len(superseded))
     backups.rewrite_lists(
         lambda kind, entry: (
             not (checkpoint.covers(entry["FileName"]) if kind == CHECKSUMS else entry["_id"] in refusals)

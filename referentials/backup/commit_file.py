@@ -8,6 +8,7 @@ import orjson
 from models.storage.commit import Commit
 from models.storage.database import FORMAT, check_format
 from models.storage.store import batches
+from models.values.message import Message
 from models.vocabulary import Row
 
 
@@ -26,7 +27,7 @@ def encode(commit: Commit, database_id: str, previous: list[Row]) -> Iterator[by
 def decode_heading(content: bytes, name: str) -> Row:
     """All but the records, from the first line alone."""
     heading: Row = orjson.loads(content[: content.index(b",\n")] + b"}")
-    check_format(heading["Format"], f"The backup file {name}")
+    check_format(heading["Format"], Message("The backup file {name}", name=name))
     return heading
 
 

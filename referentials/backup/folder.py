@@ -22,6 +22,7 @@ import orjson
 
 from models.storage.database import FORMAT, Unusable, check_format
 from models.values.guid import new_guid
+from models.values.message import Message, system_cause
 from models.vocabulary import Row
 from referentials.backup.lists import CHECKSUMS, REFUSALS, lines_of, read_line, signed_line, twin_of
 
@@ -64,12 +65,12 @@ def series_of(name: str) -> tuple[str, int] | None:
 def read_identity(path: Path) -> Row | None:
     try:
         identity: Row = orjson.loads((path / IDENTITY).read_bytes())
-        check_format(identity["Format"], f"The backup folder {path}")
+        check_format(identity["Format"], Message("The backup folder {path}", path=path))
         return identity | {"Database": str(identity["Database"])}
     except FileNotFoundError:
         return None
     except (OSError, ValueError, LookupError, TypeError) as error:
-        raise Unusable(f"{path / IDENTITY} cannot be read: {error}") from error
+        raise Unusable(Message("{path} cannot be read: {error}", path=path / IDENTITY, error=error)) from error
 
 
 def sync_folder(path: Path) -> None:
@@ -123,14 +124,20 @@ class BackupFolder:
             if found is None or (found != ours and found["Database"] == self.database_id):
                 write_whole(self.path / IDENTITY, orjson.dumps(ours) + b"\n")
         except OSError as error:
-            raise Unusable(f"The backup folder {self.path} cannot be written: {error.strerror}.") from error
+            raise Unusable(
+                Message(
+                    "The backup folder {path} cannot be written: {cause}.", path=self.path, cause=system_cause(error)
+                )
+            ) from error
 
     def holds(self, name: str) -> bool:
         return (self.path / name).exists() or any(self.path.glob(f"{name}*"))
 
     def stage(self, name: str, operation: str, content: Iterable[bytes]) -> StagedFile:
         if (self.path / name).exists():
-            raise FileExistsError(errno.EEXIST, f"the folder already has {name}, so it is ahead of the database")
+            raise FileExistsError(
+                errno.EEXIST, Message("the folder already has {name}, so it is ahead of the database", name=name)
+            )
         # Fail now, not after the commit, if the checksum list cannot be written.
         self._append(CHECKSUMS, b"")
         path = self.path / f"{name}.{operation}{PENDING}"

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 
 from models.storage.database import Database, Unusable
+from models.values.message import Message
 from referentials.backup.chain import quietly
 from referentials.backup.checkpointing import CheckpointInProgress, alone_in, make_checkpoint
 from referentials.backup.folder import BackupFolder
@@ -52,9 +53,13 @@ class Keeper:
     async def require_not_ahead(self, *, thorough: bool = False) -> None:
         if ahead := (await (self._refreshed(thorough=True) if thorough else self.standing())).ahead:
             raise Unusable(
-                f"The backup folder {self._backups.path} is ahead of the database: {ahead}. A write would ruin it. "
-                "To get those writes back, run `masterdata restore` from it into a new database; "
-                "to give them up, move the folder away."
+                Message(
+                    "The backup folder {path} is ahead of the database: {ahead}. A write would ruin it. To get "
+                    "those writes back, run `masterdata restore` from it into a new database; to give them up, "
+                    "move the folder away.",
+                    path=self._backups.path,
+                    ahead=ahead,
+                )
             )
 
     async def tend(self) -> None:

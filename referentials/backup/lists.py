@@ -8,6 +8,7 @@ from pathlib import Path
 
 import orjson
 
+from models.values.message import Message
 from models.vocabulary import Row
 
 CHECKSUMS = "checksums"
@@ -50,15 +51,17 @@ def twin_of(path: Path) -> Path:
 @dataclass
 class Lists:
     folder: Path
-    faults: list[str] = field(default_factory=list)
+    faults: list[Message] = field(default_factory=list)
 
     def entries(self, kind: str) -> Iterator[Row]:
         for path in sorted((self.folder / kind).glob("*.txt")):
             lines, twin = lines_of(path), twin_of(path)
             if lines and not twin.exists():
-                self.faults.append(f"{twin.parent.name}/{path.name} is missing")
+                self.faults.append(Message("{name}/{file} is missing", name=twin.parent.name, file=path.name))
             for number, line in enumerate(lines, 1):
                 if entry := read_line(kind, line):
                     yield entry
                 else:
-                    self.faults.append(f"{kind}/{path.name} was altered at line {number}")
+                    self.faults.append(
+                        Message("{kind}/{name} was altered at line {number}", kind=kind, name=path.name, number=number)
+                    )

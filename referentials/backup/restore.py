@@ -6,6 +6,7 @@ from models.operation import Operation
 from models.storage.database import DOCUMENTS, Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.values.guid import new_guid
+from models.values.message import Message, joined
 from models.vocabulary import Row
 from referentials.backup.chain import Chain, Progress
 from referentials.backup.checkpoint import Checkpoint
@@ -15,14 +16,17 @@ _ROWS_AT_ONCE = 2_000
 
 def require_whole(chain: Chain) -> None:
     if chain.faults:
-        listed = "".join(f"\n  {fault}" for fault in chain.faults[:50])
+        listed = joined(["", *chain.faults[:50]], "\n  ")
         raise Unusable(
-            f"The backup folder is damaged, so nothing was restored:{listed}\n"
-            "If the database still runs, `masterdata checkpoint` makes the folder whole. "
-            "If not, --until restores what comes before the damage."
+            Message(
+                "The backup folder is damaged, so nothing was restored:{listed}\nIf the database still runs, "
+                "`masterdata checkpoint` makes the folder whole. If not, --until restores what comes before the "
+                "damage.",
+                listed=listed,
+            )
         )
     if not chain.links and not chain.checkpoint:
-        raise Unusable(f"{chain.path} holds no write to restore.")
+        raise Unusable(Message("{path} holds no write to restore.", path=chain.path))
 
 
 async def restore(chain: Chain, database: Database, progress: Progress) -> int:
@@ -32,7 +36,9 @@ async def restore(chain: Chain, database: Database, progress: Progress) -> int:
     if identity and identity["Restoring"]:
         await database.discard_unfinished_restore()
     elif identity or not await database.is_empty():
-        raise Unusable("The database is not empty, and a restore never overwrites. Give a new folder or database.")
+        raise Unusable(
+            Message("The database is not empty, and a restore never overwrites. Give a new folder or database.")
+        )
     # No transactions: the database stays marked, and no server will open it, until all is there.
     # One that stops early will have a history of its own, so no server may pair it with this folder.
     await database.prepare(new_guid() if chain.is_cut else chain.database_id, restoring=True)
@@ -48,7 +54,7 @@ async def restore(chain: Chain, database: Database, progress: Progress) -> int:
         commit = link.commit()
         await commit.store_records(database, None)
         await commit.store_operation(database, None)
-        progress("Restoring", done, len(links))
+        progress(Message("Restoring"), done, len(links))
     return chain.writes
 
 
@@ -61,5 +67,5 @@ async def _load(checkpoint: Checkpoint, until: str | None, database: Database, p
         while rows := [row for _, row in itertools.islice(pairs, _ROWS_AT_ONCE)]:
             await database.store(tenant).insert(DOCUMENTS[name], rows)
             done += len(rows)
-            progress("Loading the checkpoint", done, checkpoint.summary["Documents"])
+            progress(Message("Loading the checkpoint"), done, checkpoint.summary["Documents"])
     await database.revisions.put_back(checkpoint.summary["Revisions"])

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from models.operation import CONFIGURATION, Operation
 from models.storage.database import DOCUMENTS, Database, Unusable
 from models.storage.store import EVERY_TENANT
+from models.values.message import Message, system_cause
 from models.vitam_sequence import VitamSequence
 from referentials.backup.checkpoint import Checkpoint, summaries_in
 from referentials.backup.commit_file import heading_of
@@ -45,7 +46,9 @@ async def survey(backups: BackupFolder, database: Database) -> Standing:
         written = await _written(database)
         for series, number in standing.last.items():
             if number > written.get(series, 0):
-                standing.ahead = f"it has the write {series}_{number}, which the database lacks"
+                standing.ahead = Message(
+                    "it has the write {series}_{number}, which the database lacks", series=series, number=number
+                )
     return standing
 
 
@@ -54,7 +57,7 @@ def _read_folder(backups: BackupFolder, written: dict[str, int]) -> Standing:
     try:
         _compare(backups, written, standing)
     except OSError as error:
-        standing.lacking = f"it cannot be read ({error.strerror})"
+        standing.lacking = Message("it cannot be read ({cause})", cause=system_cause(error))
     except Unusable as error:
         standing.lacking = str(error)
     standing.seconds = time.thread_time() - started
@@ -68,7 +71,7 @@ def _compare(backups: BackupFolder, written: dict[str, int], standing: Standing)
         standing.last[series] = max(number, standing.last.get(series, 0))
     identity = read_identity(backups.path)
     if identity and identity["Database"] != backups.database_id:
-        standing.ahead = "it belongs to another database"
+        standing.ahead = Message("it belongs to another database")
         return
     # Read last, since a pruning checkpoint exists before the files that it supersedes go.
     checkpoint = standing.checkpoint = next(
@@ -85,7 +88,7 @@ def _compare(backups: BackupFolder, written: dict[str, int], standing: Standing)
         if (name := file_name(series, number)) not in whole and not (name in listed and backups.holds(name))
     )
     if first := next(missing, None if identity else IDENTITY):
-        standing.lacking = f"it lacks {first}"
+        standing.lacking = Message("it lacks {first}", first=first)
     elif lists.faults:
         standing.lacking = lists.faults[0]
 
@@ -103,5 +106,10 @@ async def forked_from(standing: Standing, backups: BackupFolder, database: Datab
                 operations[heading["Operation"]["_id"]] = f"{series}_{number}"
     known = await database.store(EVERY_TENANT).present(Operation, "_id", operations)
     return next(
-        (f"its write {name} is not the database's" for key, name in operations.items() if key not in known), None
+        (
+            Message("its write {name} is not the database's", name=name)
+            for key, name in operations.items()
+            if key not in known
+        ),
+        None,
     )

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from models.storage.database import Unusable
 from models.storage.revision import before_next_platform_write
+from models.values.message import Message
 from models.vocabulary import PLATFORM, Row
 from referentials.backup.chain import Chain, Link, Progress
 from referentials.backup.checkpoint import summaries_in
@@ -29,9 +30,15 @@ def read_until(path: Path, operation: str | None, date: str | None, progress: Pr
         if date and (target or begins <= date) and _cut(chain, date, target, is_newest=earliest is None):
             return chain
         earliest = begins if chain.checkpoint else earliest
-    what = f"the operation {operation}" if operation else f"the writes up to {date}Z"
-    since = f" Its oldest checkpoint reaches {earliest}Z." if earliest else ""
-    raise Unusable(f"{path} does not hold {what}, or lacks a write before that.{since}")
+    what = (
+        Message("the operation {operation}", operation=operation)
+        if operation
+        else Message("the writes up to {date}Z", date=date)
+    )
+    since = Message(" Its oldest checkpoint reaches {earliest}Z.", earliest=earliest) if earliest else ""
+    raise Unusable(
+        Message("{path} does not hold {what}, or lacks a write before that.{since}", path=path, what=what, since=since)
+    )
 
 
 def _cut(chain: Chain, date: str, target: Link | None, *, is_newest: bool) -> bool:

@@ -10,6 +10,7 @@ from models.operation import Operation
 from models.storage.database import DOCUMENTS, Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.values.defaults import defaults_of
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials.backup.chain import Chain, Progress
 
@@ -21,7 +22,7 @@ Inventory = dict[str, dict[str, tuple[bytes, str]]]
 class Findings:
     files: int = 0
     documents: int = 0
-    faults: list[str] = field(default_factory=list)
+    faults: list[Message] = field(default_factory=list)
     uncopied_refusals: int = 0
     """Journal entries of refused writes that the folder lacks. They changed no record, so this is no fault."""
 
@@ -36,7 +37,7 @@ def _replay(chain: Chain, progress: Progress) -> Inventory:
     if checkpoint := chain.checkpoint:
         for done, (name, row) in enumerate(checkpoint.documents(), 1):
             inventory[name][row["_id"]] = (_fingerprint(name, row), checkpoint.name)
-            progress("Reading the checkpoint", done, checkpoint.summary["Documents"])
+            progress(Message("Reading the checkpoint"), done, checkpoint.summary["Documents"])
     journal = Operation.stored_name()
     for key, operation in chain.refusals.items():
         inventory[journal].setdefault(key, (_fingerprint(journal, operation), "refusals/"))
@@ -50,7 +51,7 @@ def _replay(chain: Chain, progress: Progress) -> Inventory:
         for change in commit.changes:
             if change["Kind"] == ChangeKind.DELETED:
                 inventory[change["Collection"]].pop(change["Record"]["_id"], None)  # An erasure deletes again.
-        progress("Reading the writes", done, len(links))
+        progress(Message("Reading the writes"), done, len(links))
     return inventory
 
 
@@ -58,7 +59,7 @@ async def verify(chain: Chain, database: Database, progress: Progress) -> Findin
     """Servers may go on writing: the chain was read first, and is extended up to a snapshot of the database."""
     identity = await database.identity()
     if identity is None or identity["Database"] != chain.database_id:
-        raise Unusable(f"{chain.path} is not the backup folder of this database.")
+        raise Unusable(Message("{path} is not the backup folder of this database.", path=chain.path))
     async with database.snapshot() as session:
         chain.follow([each["Backup"] for each in await database.revisions.all(session) if each["Backup"]], progress)
         findings = Findings(len(chain.links) + bool(chain.checkpoint), faults=list(chain.faults))
@@ -69,16 +70,22 @@ async def verify(chain: Chain, database: Database, progress: Progress) -> Findin
         for name, document in DOCUMENTS.items():
             async for row in database.store(EVERY_TENANT, session).stream(document):
                 expected, source = inventory[name].pop(row["_id"], (None, None))
-                label = f"{name} {row.get(document.key_field)} of tenant {row['_tenant']}"
+                label = Message(
+                    "{name} {value} of tenant {tenant}",
+                    name=name,
+                    value=row.get(document.key_field),
+                    tenant=row["_tenant"],
+                )
                 if source is None and document is Operation and "Backup" not in row:
                     findings.uncopied_refusals += 1
                 elif source is None:
-                    findings.faults.append(f"{label} is in the database, but in no file")
+                    findings.faults.append(Message("{label} is in the database, but in no file", label=label))
                 elif expected != _fingerprint(name, row):
-                    findings.faults.append(f"{label} differs from {source}")
+                    findings.faults.append(Message("{label} differs from {source}", label=label, source=source))
                 findings.documents += 1
-                progress("Comparing", findings.documents, max(total, findings.documents))
+                progress(Message("Comparing"), findings.documents, max(total, findings.documents))
             findings.faults += [
-                f"{name} {key} of {source} is not in the database" for key, (_, source) in inventory[name].items()
+                Message("{name} {key} of {source} is not in the database", name=name, key=key, source=source)
+                for key, (_, source) in inventory[name].items()
             ]
     return findings

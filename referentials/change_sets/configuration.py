@@ -10,6 +10,7 @@ from models.ontology import OntologyTerm
 from models.operation import CONFIGURATION, Reason
 from models.profile import Profile, ProfileFile
 from models.tenant import IdentifierMode
+from models.values.message import Message, Remedy, advising, quoted
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Collection, Row
 from referentials.change_sets.carried_over import CARRIED_OVER_FILE, read_carried_over
@@ -39,7 +40,7 @@ from referentials.declaration import Batch, Referential
 from referentials.editing import edits, profile_files
 from referentials.editing.impact import consequences
 from referentials.files.text import BLANK
-from referentials.problems import Event, Malformed, Report, quoted
+from referentials.problems import Event, Malformed, Report
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import may_browse, visible
 from referentials.rights.record_kinds import UNITS
@@ -104,7 +105,10 @@ def _read(file: Callable[[], bytes], tenant: int, report: Report) -> _Configurat
     # As a failed export leaves one. It would read as a list without records, and so delete them all.
     for name in sorted(files.keys() & {UNITS_FILE, *map(file_of, OF_A_TENANT)}):
         if not files[name].strip(BLANK):
-            report.error(Reason.MALFORMED_FILE, f"the file {quoted(name)} is empty; export it again, or leave it out")
+            report.error(
+                Reason.MALFORMED_FILE,
+                Message("the file {name} is empty; export it again, or leave it out", name=quoted(name)),
+            )
     for referential, name in (*((each, file_of(each)) for each in OF_A_TENANT), (ONTOLOGY, TERMS_FILE)):
         if name in files:
             own = Report(referential.import_event, name)
@@ -118,9 +122,14 @@ def _read(file: Callable[[], bytes], tenant: int, report: Report) -> _Configurat
     report.absorb(own)
     wanted.grammars = {name: files.pop(name) for name in sorted(files) if GRAMMAR_FILE.fullmatch(name)}
     for name in sorted(files):
-        report.warn(Reason.IGNORED_INPUT, f"the file {quoted(name)} is no part of a configuration, so it is not read")
+        report.warn(
+            Reason.IGNORED_INPUT,
+            Message("the file {name} is no part of a configuration, so it is not read", name=quoted(name)),
+        )
     if not wanted.records and wanted.units is None and not wanted.grammars:
-        report.error(Reason.MALFORMED_FILE, "the archive holds no file of a configuration, such as agencies.csv")
+        report.error(
+            Reason.MALFORMED_FILE, Message("the archive holds no file of a configuration, such as agencies.csv")
+        )
     return wanted
 
 
@@ -131,10 +140,19 @@ async def _check_platform(write: Write, wanted: _Configuration) -> None:
     stored = await write.store.by_key(OntologyTerm, terms)
     for name, given in terms.items():
         if name not in stored:
-            message = f"the platform lacks the term {quoted(name)}; import {TERMS_FILE} on tenant 1, with keepAbsent"
+            message = advising(
+                Message("the platform lacks the term {name}", name=quoted(name)),
+                Remedy.IMPORT_TERMS,
+                Message("import {file} on tenant 1, with keepAbsent", file=TERMS_FILE),
+            )
             write.report.error(Reason.UNKNOWN_REFERENCE, message)
         elif stored[name]["Type"] != given.get("Type") and write.caller.may_read(ONTOLOGY):
-            message = f"{quoted(name)} is {stored[name]['Type']} in the ontology, but {given.get('Type')} here"
+            message = Message(
+                "{name} is {type} in the ontology, but {given} here",
+                name=quoted(name),
+                type=stored[name]["Type"],
+                given=given.get("Type"),
+            )
             write.report.warn(Reason.INVALID_VALUE, message)
     contracts = [given for _, given in wanted.records.get(INGEST_CONTRACTS, ())]
     formats = {puid for given in contracts if isinstance(given.get("FormatType"), list) for puid in given["FormatType"]}
@@ -142,7 +160,8 @@ async def _check_platform(write: Write, wanted: _Configuration) -> None:
     formats -= await write.store.present(INGEST_CONTRACTS.document, "FormatType", formats)
     for puid in sorted(formats - await write.store.present(FileFormat, "PUID", formats)):
         write.report.error(
-            Reason.UNKNOWN_REFERENCE, f"the platform lacks the format {quoted(puid)}; import it on tenant 1"
+            Reason.UNKNOWN_REFERENCE,
+            Message("the platform lacks the format {puid}; import it on tenant 1", puid=quoted(puid)),
         )
 
 
@@ -159,7 +178,10 @@ async def _stage_records(
             if keep_absent or not referential.whole_list:
                 for row in batch.removed:
                     key = row[referential.document.key_field]
-                    tell_left(part.report, f"{referential.noun} {quoted(key)} is not in the file, and stays")
+                    tell_left(
+                        part.report,
+                        Message("{noun} {key} is not in the file, and stays", noun=referential.noun, key=quoted(key)),
+                    )
                 batch.removed = []
             if not referential.whole_list:
                 batch.stored = None
@@ -175,14 +197,19 @@ async def _stage_grammars(write: Write, wanted: _Configuration) -> None:
     for name, content in wanted.grammars.items():
         with part_of(write, profile_files.ATTACH.event, name) as part:
             if name not in profiles:
-                part.report.error(Reason.NOT_FOUND, "no archive profile has this identifier and this format")
+                part.report.error(Reason.NOT_FOUND, Message("no archive profile has this identifier and this format"))
             elif not await _is_attached(part, profiles[name], content):
                 await profile_files.stage_file(part, profiles[name], content)
     listed = {given.get("Identifier") for _, given in wanted.records.get(PROFILES, ())}
     for name, profile in profiles.items():
         if "FileDigest" in profile and name not in wanted.grammars and profile["Identifier"] in listed:
             key = profile["Identifier"]
-            tell_left(write.report, f"there is no {quoted(name)}, so archive profile {quoted(key)} keeps its file")
+            tell_left(
+                write.report,
+                Message(
+                    "there is no {name}, so archive profile {key} keeps its file", name=quoted(name), key=quoted(key)
+                ),
+            )
 
 
 async def _is_attached(write: Write, profile: Row, content: bytes) -> bool:
@@ -205,11 +232,21 @@ async def _tell_collections_left(write: Write, wanted: _Configuration) -> None:
     if wanted.units is None and may_browse(caller, UNITS):
         lacking += [UNITS_FILE] if await store.first(ArchiveUnit, PLANS | await visible(caller, UNITS)) else []
     for name in lacking if write.report.ok else ():
-        tell_left(write.report, f"there is no {quoted(name)}, so the records that it would hold stay as they are")
+        tell_left(
+            write.report,
+            Message("there is no {name}, so the records that it would hold stay as they are", name=quoted(name)),
+        )
 
 
 async def _tell_units_left(write: Write, units: list[PlanUnit]) -> None:
     given, store = {each.unit.identifier for each in units}, write.store.of(write.store.tenant)
     async for row in store.stream(ArchiveUnit, PLANS | await visible(write.caller, UNITS)):
         if row["Identifier"] not in given:
-            tell_left(write.report, f"{UNITS.noun} {quoted(row['Identifier'])} is not in the file, and stays")
+            tell_left(
+                write.report,
+                Message(
+                    "{noun} {identifier} is not in the file, and stays",
+                    noun=UNITS.noun,
+                    identifier=quoted(row["Identifier"]),
+                ),
+            )

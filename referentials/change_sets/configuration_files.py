@@ -16,6 +16,7 @@ from models.ontology import OntologyTerm, TermOrigin
 from models.profile import ProfileFile
 from models.storage.criteria import all_of
 from models.storage.store import Store
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials import limits
 from referentials.change_sets.carried_over import CARRIED_OVER_FILE, carried_over_file
@@ -108,7 +109,7 @@ def _zipped(files: dict[str, bytes]) -> bytes:
 def unzipped(content: bytes) -> dict[str, bytes]:
     """Hidden files are left out, and so is a folder that holds all the rest."""
     if not zipped.is_zip(content):
-        raise Malformed("a configuration is the ZIP that /export/configuration gives")
+        raise Malformed(Message("a configuration is the ZIP that /export/configuration gives"))
     with zipped.opened(content) as archive:
         # Some Windows tools write backslashes between folders.
         by_path = {each.filename.replace("\\", "/").removeprefix("./"): each for each in archive.infolist()}

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from models.change import ChangeKind
 from models.operation import Reason
+from models.values.message import Message
 from models.vocabulary import Collection, Row
 from referentials.catalogue import REFERENTIALS, VERSIONED
 from referentials.declaration import Referential
@@ -58,5 +59,5 @@ def require_permissions(caller: Caller, changes: Sequence[Row]) -> None:
         caller.require(name)
 
 
-def tell_left(report: Report, message: str) -> None:
+def tell_left(report: Report, message: Message) -> None:
     report.warn(Reason.IGNORED_INPUT, message)

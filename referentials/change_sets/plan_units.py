@@ -7,10 +7,11 @@ from typing import NamedTuple
 from models.archive_unit import ArchiveUnit, UnitKind
 from models.base_document import Block
 from models.operation import Reason
+from models.values.message import Message
 from models.vocabulary import Key, Row
 from referentials import limits
 from referentials.files.json_records import read_json_records
-from referentials.problems import Malformed, Report, too_many
+from referentials.problems import About, Malformed, Report, too_many
 from referentials.rights.perimeter import access_contract, contract_for_adding, opens_unit
 from referentials.runtime.jobs import apart, stoppable
 from referentials.shapes.shape import FAULTY, report_missing, shape_of
@@ -37,18 +38,20 @@ def read_plan_units(content: bytes, tenant: int, report: Report) -> list[PlanUni
     try:
         for at, record in stoppable(read_json_records(content, shape, report)):
             if len(units) == limits.RECORDS:
-                raise too_many("units")
+                raise too_many(Message("units"))
             given = shape.read({name: record[name] for name in record if name != "Metadata"}, report, at)
             for name in (missing := [name for name in shape.required if given.get(name) is None]):
                 report_missing(report, at, name)
             if given.get("Kind") == UnitKind.INGEST:
-                report.error(Reason.NOT_ALLOWED, "a configuration holds filing and holding units only", at, "Kind")
+                report.error(
+                    Reason.NOT_ALLOWED, Message("a configuration holds filing and holding units only"), at, "Kind"
+                )
             elif not missing and FAULTY not in given.values():
                 place = shape.merge(None, given)
                 unit = unit_edits.read_unit(place | {"Metadata": record.get("Metadata")}, at, tenant, report)
                 units.append(PlanUnit(unit, place))
     except Malformed as fault:
-        report.refuse(fault)
+        report.refuse(fault, About())
     return units
 
 
@@ -63,7 +66,9 @@ async def stage_plan_units(write: Write, units: Sequence[PlanUnit]) -> None:
             new.append(unit)
             continue
         for name in (name for name in ("Kind", "ParentIds", "OriginatingAgency") if place.get(name) != row.get(name)):
-            write.report.error(Reason.NOT_ALLOWED, "a stored unit keeps its kind, parents and agency", unit.at, name)
+            write.report.error(
+                Reason.NOT_ALLOWED, Message("a stored unit keeps its kind, parents and agency"), unit.at, name
+            )
         changes.append((unit.at, row, unit.metadata))
     await unit_edits.stage_metadata(write, changes)
     if new:

@@ -7,6 +7,7 @@ from models.archive_unit import ArchiveUnit
 from models.change import Change, ChangeKind, orders_of
 from models.operation import CONFIGURATION, Operation, Reason
 from models.values.defaults import defaults_of
+from models.values.message import Message, Remedy, advising, quoted
 from models.vocabulary import Row, Status
 from referentials.catalogue import VERSIONED, uses_of
 from referentials.change_sets.configuration import APPLY
@@ -23,7 +24,7 @@ from referentials.declaration import Batch, Draft, Referential
 from referentials.editing import edits
 from referentials.editing.edits import refuse_removal
 from referentials.editing.impact import consequences
-from referentials.problems import NOWHERE, Event, Place, quoted
+from referentials.problems import NOWHERE, About, Event, Place
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import UNITS, Resource
 from referentials.runtime.pacing import paced
@@ -47,16 +48,20 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
 
     async def step(write: Write) -> Row | None:
         if not operation:
-            message = f"the journal of this tenant has no operation {quoted(identifier)}"
+            message = Message("the journal of this tenant has no operation {identifier}", identifier=quoted(identifier))
             write.report.error(Reason.NOT_FOUND, message, field="id")
         elif "Position" not in operation:
-            write.report.error(Reason.NOT_ALLOWED, "this operation was refused, so it changed nothing", field="id")
+            write.report.error(
+                Reason.NOT_ALLOWED, Message("this operation was refused, so it changed nothing"), field="id"
+            )
         elif is_whole or isinstance(own, Referential):
             write.settings = write.settings | {"IdentifierModes": {}}  # A record comes back under its own identifier.
             write.allowances = Allowances(takes_inactive_profiles=True)  # As the configuration that is undone did.
             await _stage(write, operation, [own] if isinstance(own, Referential) else None)
         else:
-            write.report.error(Reason.NOT_ALLOWED, "only an operation on referentials can be reverted", field="id")
+            write.report.error(
+                Reason.NOT_ALLOWED, Message("only an operation on referentials can be reverted"), field="id"
+            )
         require_permissions(caller, write.commit.changes)
         write.see_staged()
         return await consequences(write)
@@ -97,7 +102,11 @@ def _has_changed(change: Row, current: Row | None) -> bool:
 
 
 def _conflict(write: Write, resource: Resource, key: str, at: Place = NOWHERE) -> None:
-    write.report.error(Reason.VERSION_CONFLICT, f"{resource.noun} {quoted(key)} has changed since that operation", at)
+    write.report.error(
+        Reason.VERSION_CONFLICT,
+        Message("{noun} {key} has changed since that operation", noun=resource.noun, key=quoted(key)),
+        at,
+    )
 
 
 async def _restore(write: Write, referentials: list[Referential], changes: dict[Resource, list[Row]]) -> list[Batch]:
@@ -119,7 +128,7 @@ async def _restore(write: Write, referentials: list[Referential], changes: dict[
 
 
 def _undo(batch: Batch, change: Row, current: Row | None) -> None:
-    referential, subject = batch.referential, f"{batch.referential.noun} {quoted(change['Identifier'])}"
+    referential, subject = batch.referential, batch.referential.named(change["Identifier"])
     if current is None:
         batch.drafts.append(Draft(NOWHERE, {}, None, _earlier(change) | {"_v": change["_v"] + 1}, is_as_it_was=True))
     elif change["Kind"] == ChangeKind.UPDATED:
@@ -131,7 +140,7 @@ def _undo(batch: Batch, change: Row, current: Row | None) -> None:
         batch.removed.append(current)
     else:
         batch.drafts.append(Draft(NOWHERE, {}, current, current | {"Status": Status.INACTIVE.value}))
-        tell_left(batch.report, f"{subject} can never be deleted, so it is left INACTIVE")
+        tell_left(batch.report, Message("{subject} can never be deleted, so it is left INACTIVE", subject=subject))
 
 
 async def _restore_units(write: Write, changes: Sequence[Row]) -> None:
@@ -141,9 +150,13 @@ async def _restore_units(write: Write, changes: Sequence[Row]) -> None:
         async for change in paced(changes):
             key = change["Identifier"]
             old, new = (without_end_dates(row["Metadata"]) for row in (_earlier(change), change["Record"]))
-            at = Place(stored_unit=stored.get(key, change["Record"]))
+            at = Place(about=About.stored_unit(stored.get(key) or change["Record"]))
             if change["Kind"] == ChangeKind.CREATED:
-                message = f"{UNITS.noun} {quoted(key)} stays; deleteArchiveUnit removes it"
+                message = advising(
+                    Message("{record} stays", record=UNITS.named(key)),
+                    Remedy.DELETE_UNIT,
+                    Message("deleteArchiveUnit removes it"),
+                )
                 part.report.warn(Reason.IGNORED_INPUT, message, at)
             elif differs(old, new) and (key not in stored or differs(new, without_end_dates(stored[key]["Metadata"]))):
                 _conflict(part, UNITS, key, at)
@@ -159,5 +172,8 @@ async def _unnamed(write: Write, batch: Batch) -> list[Row]:
     rows = {row[document.key_field]: row for row in batch.removed}
     for key, _, user in await users_of(write, document, uses_of(batch.referential), rows):
         if rows.pop(key, None):
-            tell_left(write.report, f"{noun} {quoted(key)} stays, since {user} names it")
+            tell_left(
+                write.report,
+                Message("{noun} {key} stays, since {user} names it", noun=noun, key=quoted(key), user=user),
+            )
     return list(rows.values())

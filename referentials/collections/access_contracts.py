@@ -3,6 +3,7 @@
 from models.access_contract import AccessContract
 from models.archive_unit import ArchiveUnit
 from models.operation import Reason
+from models.values.message import Message
 from models.vocabulary import Collection, Row, Status
 from referentials.collections.agencies import AGENCIES
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Reference, Referential
@@ -19,7 +20,9 @@ async def _warn_of_rule_filter(batch: Batch) -> None:
         for name in (
             name for name in ("RuleCategoryToFilter", _FOR_OTHERS) if draft.row.get(name) and draft.changes(name)
         ):
-            message = "it is stored for Vitam, but not enforced here: units whose rules still run are shown too"
+            message = Message(
+                "it is stored for Vitam, but not enforced here: units whose rules still run are shown too"
+            )
             batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, name)
 
 
@@ -37,10 +40,14 @@ async def _warn_if_nothing_is_shown(batch: Batch) -> None:
         if draft.is_faulty("EveryOriginatingAgency", "OriginatingAgencies"):
             continue
         if not row["EveryOriginatingAgency"] and not row["OriginatingAgencies"]:
-            message = "this contract can show nothing: list at least one agency, or set EveryOriginatingAgency to true"
+            message = Message(
+                "this contract can show nothing: list at least one agency, or set EveryOriginatingAgency to true"
+            )
             batch.report.warn(Reason.NOT_CONFORMING, message, draft.at, "OriginatingAgencies")
         elif row["RootUnits"] and all(is_excluded(root, row) for root in row["RootUnits"]):
-            message = "this contract can show no unit: each of its RootUnits is excluded, or lies below one that is"
+            message = Message(
+                "this contract can show no unit: each of its RootUnits is excluded, or lies below one that is"
+            )
             batch.report.warn(Reason.NOT_CONFORMING, message, draft.at, "ExcludedRootUnits")
 
 
@@ -54,7 +61,7 @@ _UNKNOWN_AGENCY: Codes = {(Reason.UNKNOWN_REFERENCE, "OriginatingAgencies"): "AG
 ACCESS_CONTRACTS = Referential(
     collection=Collection.ACCESS_CONTRACTS,
     document=AccessContract,
-    noun="access contract",
+    noun=Message("access contract"),
     import_event=Event(
         "STP_IMPORT_ACCESS_CONTRACT",
         {

@@ -2,6 +2,7 @@
 
 from models.agency import Agency
 from models.operation import Reason
+from models.values.message import Message
 from models.vocabulary import Collection
 from referentials.declaration import Referential
 from referentials.files.table_records import read_table_records
@@ -22,7 +23,7 @@ _IMPORT = Event(
 AGENCIES = Referential(
     collection=Collection.AGENCIES,
     document=Agency,
-    noun="agency",
+    noun=Message("agency"),
     import_event=_IMPORT,
     update_event=_IMPORT,
     delete_event=_IMPORT,

@@ -5,11 +5,12 @@ from models.archive_unit_profile import ArchiveUnitProfile
 from models.file_rule import FileRule
 from models.ontology import OntologyTerm
 from models.operation import Reason
+from models.values.message import Message, either, quoted
 from models.vocabulary import Collection, Row
 from referentials.collections.ontology import ONTOLOGY
 from referentials.declaration import PLAIN_UPDATES, Batch, Draft, Referential
 from referentials.files.json_records import read_json_records
-from referentials.problems import PLAIN, Event, quoted, suggestion
+from referentials.problems import PLAIN, Event, suggestion
 from referentials.runtime.jobs import isolated
 from referentials.runtime.pacing import paced
 from referentials.validation.control_schema import InvalidSchema, compiled
@@ -17,7 +18,7 @@ from referentials.validation.schema_advice import SEDA_NAMES, Advice, advice_on
 from referentials.validation.schema_fields import Leaf, is_exempt, leaves
 
 _SCHEMA = "ControlSchema"
-_Analysis = tuple[dict[str, Leaf], list[str], Advice]
+_Analysis = tuple[dict[str, Leaf], list[Message], Advice]
 
 
 async def _check_schemas(batch: Batch) -> None:
@@ -25,11 +26,15 @@ async def _check_schemas(batch: Batch) -> None:
     analyses: dict[str, _Analysis | InvalidSchema] = {}
     async for draft in paced(batch.drafts):
         if "Description" not in draft.row and draft.changes("Description"):
-            batch.report.warn(Reason.EMPTY_REQUIRED_FIELD, "the profile has no description", draft.at, "Description")
+            batch.report.warn(
+                Reason.EMPTY_REQUIRED_FIELD, Message("the profile has no description"), draft.at, "Description"
+            )
         if _SCHEMA not in draft.row or not draft.changes(_SCHEMA):
             continue
         if draft.before and await batch.write.store.first(ArchiveUnit, {"_profile": draft.before["Identifier"]}):
-            message = "the schema is frozen, since an archive unit declares this profile; create a new profile instead"
+            message = Message(
+                "the schema is frozen, since an archive unit declares this profile; create a new profile instead"
+            )
             batch.report.error(Reason.IN_USE, message, draft.at, _SCHEMA)
             continue
         text = draft.row[_SCHEMA]
@@ -37,7 +42,9 @@ async def _check_schemas(batch: Batch) -> None:
             analyses[text] = await isolated(_analyse, text)
         if isinstance(analysis := analyses[text], InvalidSchema):
             for cause in analysis.causes:
-                batch.report.error(Reason.INVALID_JSON_SCHEMA, f"not a valid schema: {cause}", draft.at, _SCHEMA)
+                batch.report.error(
+                    Reason.INVALID_JSON_SCHEMA, Message("not a valid schema: {cause}", cause=cause), draft.at, _SCHEMA
+                )
             continue
         found, remarks, advice = analysis
         draft.row["Fields"] = list(found)
@@ -51,7 +58,12 @@ async def _check_schemas(batch: Batch) -> None:
         rules = await batch.write.store.by_key(FileRule, advice.rules)
         for key, category in advice.rules.items():
             if rules.get(key, {}).get("RuleType") != category:
-                batch.report.warn(Reason.UNKNOWN_REFERENCE, f"there is no {category} {quoted(key)}", draft.at, _SCHEMA)
+                batch.report.warn(
+                    Reason.UNKNOWN_REFERENCE,
+                    Message("there is no {category} {key}", category=category, key=quoted(key)),
+                    draft.at,
+                    _SCHEMA,
+                )
 
 
 def _analyse(text: str) -> _Analysis | InvalidSchema:
@@ -70,18 +82,28 @@ def _check_ontology(batch: Batch, draft: Draft, found: dict[str, Leaf], advice: 
             continue
         if name not in terms:
             complain = batch.report.error if leaf.seen_by_vitam else batch.report.warn
-            message = f"the ontology has no term {quoted(name)}; add it as an EXTERNAL term first"
-            complain(Reason.UNKNOWN_REFERENCE, message + suggestion(name, terms if may_cite else ()), draft.at, _SCHEMA)
+            message = Message("the ontology has no term {name}; add it as an EXTERNAL term first", name=quoted(name))
+            complain(
+                Reason.UNKNOWN_REFERENCE,
+                Message("{fault}{hint}", fault=message, hint=suggestion(name, terms if may_cite else ())),
+                draft.at,
+                _SCHEMA,
+            )
         elif leaf.is_at_odds_with(terms[name]["Type"]):
-            actual = terms[name]["Type"] if may_cite else "of another type"
-            message = f"{quoted(name)} is {actual} in the ontology, but {' or '.join(sorted(leaf.types))} here"
+            actual = terms[name]["Type"] if may_cite else Message("of another type")
+            message = Message(
+                "{name} is {actual} in the ontology, but {types} here",
+                name=quoted(name),
+                actual=actual,
+                types=either(sorted(leaf.types)),
+            )
             batch.report.warn(Reason.INVALID_VALUE, message, draft.at, _SCHEMA)
 
 
 ARCHIVE_UNIT_PROFILES = Referential(
     collection=Collection.ARCHIVE_UNIT_PROFILES,
     document=ArchiveUnitProfile,
-    noun="archive unit profile",
+    noun=Message("archive unit profile"),
     import_event=Event(
         "IMPORT_ARCHIVEUNITPROFILE",
         {

@@ -3,13 +3,14 @@
 from models.application_context import Context
 from models.operation import Reason
 from models.tenant import Tenant
+from models.values.message import Message, quoted
 from models.vocabulary import Collection, Row, Status
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.security_profiles import ADMIN_SECURITY_PROFILE, SECURITY_PROFILES
 from referentials.declaration import PLAIN_UPDATES, Batch, Draft, Reference, Referential
 from referentials.files.json_records import read_json_records
-from referentials.problems import PLAIN, Codes, Event, quoted
+from referentials.problems import PLAIN, Codes, Event
 from referentials.rights.caller import SERVER_CONTEXT
 from referentials.runtime.pacing import paced
 
@@ -21,27 +22,43 @@ async def _check(batch: Batch) -> None:
     tenants = {tenant["Number"] async for tenant in batch.write.store.stream(Tenant)}
     async for draft in paced(batch.drafts):
         if draft.row.get("Identifier") == SERVER_CONTEXT:
-            batch.invalid(draft, "Identifier", f"{quoted(SERVER_CONTEXT)} is the server's own name in the journal")
+            batch.invalid(
+                draft,
+                "Identifier",
+                Message("{name} is the server's own name in the journal", name=quoted(SERVER_CONTEXT)),
+            )
         if draft.before and draft.row["Identifier"] == ADMIN_CONTEXT:
             for name in (name for name, value in ADMIN_RIGHTS.items() if draft.row.get(name) != value):
-                message = f"{ADMIN_CONTEXT} cannot be weakened, or nobody might be able to get in again"
+                message = Message(
+                    "{context} cannot be weakened, or nobody might be able to get in again",
+                    context=ADMIN_CONTEXT,
+                )
                 batch.report.error(Reason.NOT_ALLOWED, message, draft.at, name)
         if draft.row["Permissions"] and not draft.row["EnableControl"] and not draft.is_faulty("EnableControl"):
-            message = "it is off, so this context opens every tenant and contract, not only those of its Permissions"
+            message = Message(
+                "it is off, so this context opens every tenant and contract, not only those of its Permissions"
+            )
             batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, "EnableControl")
         listed: set[int] = set()
         for rank, entry in enumerate(draft.row["Permissions"]):
             tenant, path = entry["tenant"], f"Permissions.{rank}"
             if tenant in listed:
-                batch.invalid(draft, f"{path}.tenant", f"tenant {tenant} is listed twice; merge the two")
+                batch.invalid(
+                    draft, f"{path}.tenant", Message("tenant {tenant} is listed twice; merge the two", tenant=tenant)
+                )
             listed.add(tenant)
             if draft.before and entry in draft.before["Permissions"]:
                 continue
             if not batch.write.caller.may_use(tenant):
-                message = f"tenant {tenant} is not among the Permissions of your own context"
+                message = Message("tenant {tenant} is not among the Permissions of your own context", tenant=tenant)
                 batch.report.error(Reason.NOT_ALLOWED, message, draft.at, f"{path}.tenant")
             elif tenant not in tenants:
-                batch.report.error(Reason.UNKNOWN_REFERENCE, f"there is no tenant {tenant}", draft.at, f"{path}.tenant")
+                batch.report.error(
+                    Reason.UNKNOWN_REFERENCE,
+                    Message("there is no tenant {tenant}", tenant=tenant),
+                    draft.at,
+                    f"{path}.tenant",
+                )
             else:
                 await _check_contracts(batch, draft, entry, path)
 
@@ -51,7 +68,12 @@ async def _check_contracts(batch: Batch, draft: Draft, entry: Row, path: str) ->
     for name, contracts in (("AccessContracts", ACCESS_CONTRACTS), ("IngestContracts", INGEST_CONTRACTS)):
         known = await store.present(contracts.document, "Identifier", entry[name])
         for key in (key for key in entry[name] if key not in known):
-            message = f"there is no {contracts.noun} {quoted(key)} on tenant {entry['tenant']}"
+            message = Message(
+                "there is no {noun} {key} on tenant {tenant}",
+                noun=contracts.noun,
+                key=quoted(key),
+                tenant=entry["tenant"],
+            )
             batch.report.error(Reason.UNKNOWN_REFERENCE, message, draft.at, f"{path}.{name}")
 
 
@@ -64,7 +86,7 @@ _CODES: Codes = {
 CONTEXTS = Referential(
     collection=Collection.CONTEXTS,
     document=Context,
-    noun="context",
+    noun=Message("context"),
     import_event=Event("STP_IMPORT_CONTEXT", _CODES),
     update_event=Event("STP_UPDATE_CONTEXT", {**PLAIN_UPDATES, **_CODES}),
     delete_event=Event("STP_DELETE_CONTEXT", {Reason.IN_USE: PLAIN}),

@@ -2,6 +2,7 @@
 
 from models.file_format import FileFormat
 from models.operation import Reason
+from models.values.message import Message
 from models.vocabulary import Collection
 from referentials.declaration import Batch, Reference, Referential
 from referentials.files.pronom import read_formats
@@ -13,7 +14,11 @@ async def _warn_of_older_release(batch: Batch) -> None:
         latest, new = max(batch.stored.values(), key=lambda row: row["CreatedDate"]), batch.drafts[0].row
         newest = max(draft.row.get("CreatedDate", "") for draft in batch.drafts)
         if "" < newest < latest["CreatedDate"]:
-            message = f"this PRONOM release ({new.get('VersionPronom')}, {newest[:10]}) is older than the stored one"
+            message = Message(
+                "this PRONOM release ({release}, {newest}) is older than the stored one",
+                release=new.get("VersionPronom"),
+                newest=newest[:10],
+            )
             batch.report.warn(Reason.VERSION_CONFLICT, message)
 
 
@@ -22,7 +27,7 @@ _IMPORT = Event("STP_REFERENTIAL_FORMAT_IMPORT")
 FILE_FORMATS = Referential(
     collection=Collection.FILE_FORMATS,
     document=FileFormat,
-    noun="format",
+    noun=Message("format"),
     import_event=_IMPORT,
     update_event=_IMPORT,
     backup_event="STP_BACKUP_REFERENTIAL_FORMAT",

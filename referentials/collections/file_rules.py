@@ -3,11 +3,12 @@
 from models.archive_unit import ArchiveUnit
 from models.file_rule import UNLIMITED, FileRule, RuleMeasurement
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Collection, Row, RuleType
 from referentials import limits
 from referentials.declaration import Batch, Draft, Referential
 from referentials.files.table_records import read_table_records
-from referentials.problems import PLAIN, Event, quoted
+from referentials.problems import PLAIN, Event
 from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import with_end_dates
 from referentials.shapes.shape import report_missing
@@ -28,9 +29,9 @@ async def _check(batch: Batch) -> None:
     for draft in (altered[key] for key in cited):
         assert draft.before is not None
         if draft.changes("RuleType") or ("RuleDuration" in draft.before) != ("RuleDuration" in draft.row):
-            message = (
-                f"archive units cite {quoted(draft.before['RuleId'])}, so it keeps its type, and cannot gain or "
-                "lose a duration"
+            message = Message(
+                "archive units cite {rule_id}, so it keeps its type, and cannot gain or lose a duration",
+                rule_id=quoted(draft.before["RuleId"]),
             )
             batch.report.error(Reason.IN_USE, message, draft.at)
     if cited and batch.report.ok:
@@ -45,8 +46,12 @@ def _check_duration(batch: Batch, draft: Draft) -> None:
         if name not in draft.row:
             report_missing(batch.report, draft.at, name)
     if duration and measurement and duration != UNLIMITED and int(duration) > _LONGEST[measurement]:
-        message = (
-            f'{duration} {measurement} is over the limit of {_LONGEST[measurement]}; for no end, write "{UNLIMITED}"'
+        message = Message(
+            '{duration} {measurement} is over the limit of {limit}; for no end, write "{unlimited}"',
+            duration=duration,
+            measurement=measurement,
+            limit=_LONGEST[measurement],
+            unlimited=UNLIMITED,
         )
         batch.invalid(draft, "RuleDuration", message, "STP_IMPORT_RULES_WRONG_TOTALDURATION.KO")
 
@@ -54,7 +59,10 @@ def _check_duration(batch: Batch, draft: Draft) -> None:
 async def _recompute_units(batch: Batch, rules: dict[str, Row]) -> None:
     units = await batch.write.store.find(ArchiveUnit, {"_rules": {"$in": list(rules)}}, limit=limits.RECORDS + 1)
     if len(units) > limits.RECORDS:
-        message = f"this would change the end dates of more than {limits.RECORDS:,} units; create a new rule instead"
+        message = Message(
+            "this would change the end dates of more than {limit:,} units; create a new rule instead",
+            limit=limits.RECORDS,
+        )
         batch.report.error(Reason.LIMIT_EXCEEDED, message)
         return
     write = batch.write.reaching(Reach.END_DATES_OF_A_RULE)
@@ -78,7 +86,7 @@ _IMPORT = Event(
 FILE_RULES = Referential(
     collection=Collection.FILE_RULES,
     document=FileRule,
-    noun="rule",
+    noun=Message("rule"),
     import_event=_IMPORT,
     update_event=_IMPORT,
     delete_event=_IMPORT,

@@ -3,13 +3,14 @@
 from models.archive_unit import ArchiveUnit, UnitKind
 from models.ingest_contract import IngestContract, ParentLinkPolicy, SignedDocumentPolicy
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Collection, Status
 from referentials.collections.file_formats import FILE_FORMATS
 from referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
 from referentials.collections.profiles import PROFILES
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Draft, Reference, Referential
 from referentials.files.contract_tables import read_contract_records
-from referentials.problems import PLAIN, Codes, Event, quoted
+from referentials.problems import PLAIN, Codes, Event
 from referentials.rights.record_kinds import UNITS
 from referentials.runtime.pacing import paced
 
@@ -20,11 +21,11 @@ async def _check(batch: Batch) -> None:
         if not draft.is_faulty("EveryFormatType", "FormatType"):
             _check_formats(batch, draft)
         if row["CheckParentLink"] == ParentLinkPolicy.UNAUTHORIZED and row["CheckParentId"]:
-            batch.invalid(draft, "CheckParentId", "must be empty when CheckParentLink is UNAUTHORIZED", PLAIN)
+            batch.invalid(draft, "CheckParentId", Message("must be empty when CheckParentLink is UNAUTHORIZED"), PLAIN)
         policy = row.get("SignaturePolicy")
         if policy and policy["SignedDocument"] == SignedDocumentPolicy.FORBIDDEN and len(policy) > 1:
             batch.invalid(
-                draft, "SignaturePolicy", "no Declared field goes with SignedDocument FORBIDDEN", "BAD_REQUEST"
+                draft, "SignaturePolicy", Message("no Declared field goes with SignedDocument FORBIDDEN"), "BAD_REQUEST"
             )
     await _warn_of_profiles_without_file(batch)
     if batch.write.settings["CheckUnitReferences"]:
@@ -34,7 +35,10 @@ async def _check(batch: Batch) -> None:
         for draft, parent in zip(linked, parents, strict=True):
             if parent in archives:
                 batch.invalid(
-                    draft, "LinkParentId", f"unit {quoted(parent)} is not a FILING_UNIT or HOLDING_UNIT", PLAIN
+                    draft,
+                    "LinkParentId",
+                    Message("unit {parent} is not a FILING_UNIT or HOLDING_UNIT", parent=quoted(parent)),
+                    PLAIN,
                 )
 
 
@@ -45,16 +49,18 @@ async def _warn_of_profiles_without_file(batch: Batch) -> None:
     async for draft in paced(active):
         for key in draft.row["ArchiveProfiles"]:
             if key in profiles and "FileDigest" not in profiles[key]:
-                message = f"archive profile {quoted(key)} has no file, so the transfers that need it will be refused"
+                message = Message(
+                    "archive profile {key} has no file, so the transfers that need it will be refused", key=quoted(key)
+                )
                 batch.report.warn(Reason.NOT_CONFORMING, message, draft.at, "ArchiveProfiles")
 
 
 def _check_formats(batch: Batch, draft: Draft) -> None:
     if draft.row["EveryFormatType"] and draft.row["FormatType"]:
-        message = "must be empty unless EveryFormatType is false"
+        message = Message("must be empty unless EveryFormatType is false")
         batch.invalid(draft, "FormatType", message, "FORMAT_MUST_BE_EMPTY")
     elif not draft.row["EveryFormatType"] and not draft.row["FormatType"]:
-        message = "list at least one format, or set EveryFormatType to true"
+        message = Message("list at least one format, or set EveryFormatType to true")
         batch.invalid(draft, "FormatType", message, None if draft.before else "FORMAT_MUST_NOT_BE_EMPTY")
 
 
@@ -68,7 +74,7 @@ _CODES: Codes = {
 INGEST_CONTRACTS = Referential(
     collection=Collection.INGEST_CONTRACTS,
     document=IngestContract,
-    noun="ingest contract",
+    noun=Message("ingest contract"),
     import_event=Event(
         "STP_IMPORT_INGEST_CONTRACT",
         {**BAD_DATES, **_CODES, (Reason.UNKNOWN_REFERENCE, "FormatType"): "FORMAT_NOT_FOUND"},

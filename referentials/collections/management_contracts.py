@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 from models.management_contract import IntermediaryVersion, ManagementContract
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Collection, Row, Usage
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Draft, Referential
 from referentials.files.contract_tables import read_contract_records
-from referentials.problems import Codes, Event, quoted
+from referentials.problems import Codes, Event
 from referentials.runtime.pacing import paced
 
 _RETENTION = "VERSION_RETENTION_POLICY_ERROR"
@@ -22,24 +23,32 @@ async def _check(batch: Batch) -> None:
     known = batch.write.caller.base.storage_strategies
     async for draft in paced(batch.drafts):
         for name, strategy in unknown_strategies(draft.row, known).items() if draft.changes("Storage") else ():
-            message = f"{quoted(strategy)} is not one of the server's storage strategies: {', '.join(known)}"
+            message = Message(
+                "{strategy} is not one of the server's storage strategies: {known}",
+                strategy=quoted(strategy),
+                known=", ".join(known),
+            )
             batch.report.error(Reason.UNKNOWN_REFERENCE, message, draft.at, f"Storage.{name}")
         _check_retention(batch, draft)
         for rank, policy in enumerate(draft.row["PersistentIdentifierPolicy"]):
             if not re.fullmatch("[0-9]{5,9}", authority := policy["PersistentIdentifierAuthority"]):
                 name = f"PersistentIdentifierPolicy.{rank}.PersistentIdentifierAuthority"
-                batch.invalid(draft, name, f"{quoted(authority)} is not 5 to 9 digits", "BAD_REQUEST")
+                batch.invalid(
+                    draft, name, Message("{authority} is not 5 to 9 digits", authority=quoted(authority)), "BAD_REQUEST"
+                )
 
 
 def _check_retention(batch: Batch, draft: Draft) -> None:
     policy = draft.row["VersionRetentionPolicy"]
     usages = [usage["UsageName"] for usage in policy["Usages"]]
     if len(set(usages)) < len(usages):
-        batch.invalid(draft, "VersionRetentionPolicy.Usages", "a usage is listed twice; keep one", _RETENTION)
+        batch.invalid(draft, "VersionRetentionPolicy.Usages", Message("a usage is listed twice; keep one"), _RETENTION)
     for kept in (policy, *(usage for usage in policy["Usages"] if usage["UsageName"] == Usage.BinaryMaster)):
         if not kept["InitialVersion"] or kept["IntermediaryVersion"] == IntermediaryVersion.NONE:
-            subject = "the default policy" if kept is policy else "BinaryMaster"
-            message = f"{subject} needs InitialVersion true, and IntermediaryVersion ALL or LAST"
+            subject = Message("the default policy") if kept is policy else "BinaryMaster"
+            message = Message(
+                "{subject} needs InitialVersion true, and IntermediaryVersion ALL or LAST", subject=subject
+            )
             batch.invalid(draft, "VersionRetentionPolicy", message, _RETENTION)
 
 
@@ -56,7 +65,7 @@ _CODES: Codes = {
 MANAGEMENT_CONTRACTS = Referential(
     collection=Collection.MANAGEMENT_CONTRACTS,
     document=ManagementContract,
-    noun="management contract",
+    noun=Message("management contract"),
     import_event=Event("STP_IMPORT_MANAGEMENT_CONTRACT", {**BAD_DATES, **_CODES}),
     update_event=Event("STP_UPDATE_MANAGEMENT_CONTRACT", {**CONTRACT_UPDATES, **_CODES}),
     backup_event="STP_BACKUP_MANAGEMENT_CONTRACT",

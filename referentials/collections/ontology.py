@@ -4,10 +4,11 @@ import re
 
 from models.ontology import OntologyTerm, TermOrigin, TermType
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Collection
 from referentials.declaration import Batch, Draft, Referential
 from referentials.files.json_records import read_json_records
-from referentials.problems import Event, quoted
+from referentials.problems import Event
 from referentials.runtime.pacing import paced
 
 _TEXTUAL = (TermType.TEXT, TermType.KEYWORD)
@@ -26,7 +27,10 @@ async def _check(batch: Batch) -> None:
         elif "Identifier" in draft.row:
             new.append(draft)
             if draft.row.get("Origin") == TermOrigin.EXTERNAL and re.search(r"^[_#$]|[\s.]", draft.row["Identifier"]):
-                message = f"{quoted(draft.row['Identifier'])} holds a space or a dot, or starts with _, # or $"
+                message = Message(
+                    "{identifier} holds a space or a dot, or starts with _, # or $",
+                    identifier=quoted(draft.row["Identifier"]),
+                )
                 batch.invalid(draft, "Identifier", message)
     if new:
         await _check_lookalikes(batch, new)
@@ -37,10 +41,16 @@ def _check_change(batch: Batch, draft: Draft) -> None:
     draft.row["CreationDate"] = draft.before["CreationDate"]
     if "Origin" in draft.row and draft.changes("Origin"):
         draft.row["Origin"] = draft.before["Origin"]
-        batch.report.warn(Reason.IGNORED_INPUT, f"the term stays {draft.before['Origin']}", draft.at, "Origin")
+        batch.report.warn(
+            Reason.IGNORED_INPUT, Message("the term stays {origin}", origin=draft.before["Origin"]), draft.at, "Origin"
+        )
     old, new = draft.before["Type"], draft.row.get("Type")
     if new and new != old and not (old in _WRITTEN_AS_TEXT and new in _TEXTUAL):
-        message = f"{old} cannot become {new}; only TEXT, KEYWORD, DATE, GEO_POINT and ENUM change, to TEXT or KEYWORD"
+        message = Message(
+            "{old} cannot become {new}; only TEXT, KEYWORD, DATE, GEO_POINT and ENUM change, to TEXT or KEYWORD",
+            old=old,
+            new=new,
+        )
         batch.invalid(draft, "Type", message, _code("UPDATE_INVALID_TYPE"))
 
 
@@ -56,7 +66,11 @@ async def _check_lookalikes(batch: Batch, new: list[Draft]) -> None:
         is_external = draft.row.get("Origin") == TermOrigin.EXTERNAL
         other = identifiers.get(identifier.lower()) or (elements.get(identifier.lower()) if is_external else None)
         if other not in (None, identifier):
-            message = f"{quoted(identifier)} would be taken for the term {quoted(other)}; choose another identifier"
+            message = Message(
+                "{identifier} would be taken for the term {other}; choose another identifier",
+                identifier=quoted(identifier),
+                other=quoted(other),
+            )
             batch.report.error(Reason.IDENTIFIER_DUPLICATION, message, draft.at, "Identifier")
         identifiers.setdefault(identifier.lower(), identifier)
         elements.setdefault(str(draft.row.get("SedaField", identifier)).lower(), identifier)
@@ -76,7 +90,7 @@ _IMPORT = Event(
 ONTOLOGY = Referential(
     collection=Collection.ONTOLOGY,
     document=OntologyTerm,
-    noun="ontology term",
+    noun=Message("ontology term"),
     import_event=_IMPORT,
     update_event=_IMPORT,
     delete_event=_IMPORT,

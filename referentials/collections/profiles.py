@@ -2,6 +2,7 @@
 
 from models.operation import Reason
 from models.profile import Profile
+from models.values.message import Message
 from models.vocabulary import Collection
 from referentials.declaration import BAD_DATES, PLAIN_UPDATES, Batch, Referential
 from referentials.files.json_records import read_json_records
@@ -12,8 +13,9 @@ async def _detach_file_of_other_format(batch: Batch) -> None:
     for draft in batch.drafts:
         if "Path" in draft.row and "Format" in draft.row and draft.changes("Format") and not draft.is_as_it_was:
             del draft.row["Path"], draft.row["FileDigest"]
-            message = (
-                f"the attached file is not {draft.row['Format']}: it stays with the last version; attach a new one"
+            message = Message(
+                "the attached file is not {format}: it stays with the last version; attach a new one",
+                format=draft.row["Format"],
             )
             batch.report.warn(Reason.NOT_CONFORMING, message, draft.at, "Format")
 
@@ -21,7 +23,7 @@ async def _detach_file_of_other_format(batch: Batch) -> None:
 PROFILES = Referential(
     collection=Collection.PROFILES,
     document=Profile,
-    noun="archive profile",
+    noun=Message("archive profile"),
     import_event=Event("STP_IMPORT_PROFILE_JSON", BAD_DATES),
     update_event=Event("STP_UPDATE_PROFILE_JSON", {**PLAIN_UPDATES, Reason.NOT_FOUND: "PROFILE_NOT_FOUND"}),
     backup_event="BACKUP_PROFILE",

@@ -2,10 +2,11 @@
 
 from models.operation import Reason
 from models.security_profile import SecurityProfile
+from models.values.message import Message, quoted
 from models.vocabulary import Collection
 from referentials.declaration import PLAIN_UPDATES, Batch, Referential
 from referentials.files.json_records import read_json_records
-from referentials.problems import PLAIN, Event, quoted, suggestion
+from referentials.problems import PLAIN, Event, suggestion
 from referentials.rights.permissions import SPELLINGS
 from referentials.runtime.pacing import paced
 
@@ -17,17 +18,22 @@ async def _check(batch: Batch) -> None:
         row = draft.row
         if draft.before and row["Identifier"] == ADMIN_SECURITY_PROFILE and not row["FullAccess"]:
             batch.report.error(
-                Reason.NOT_ALLOWED, f"{ADMIN_SECURITY_PROFILE} keeps its full access", draft.at, "FullAccess"
+                Reason.NOT_ALLOWED,
+                Message("{profile} keeps its full access", profile=ADMIN_SECURITY_PROFILE),
+                draft.at,
+                "FullAccess",
             )
         if row["FullAccess"] and row["Permissions"]:
-            batch.invalid(draft, "Permissions", "must be empty when FullAccess is true")
+            batch.invalid(draft, "Permissions", Message("must be empty when FullAccess is true"))
         known = []
         for permission in row["Permissions"]:
             if permission.lower() in SPELLINGS:
                 known.append(SPELLINGS[permission.lower()])
             else:
-                message = (
-                    f"unknown permission {quoted(permission)}, ignored{suggestion(permission, SPELLINGS.values())}"
+                message = Message(
+                    "unknown permission {permission}, ignored{hint}",
+                    permission=quoted(permission),
+                    hint=suggestion(permission, SPELLINGS.values()),
                 )
                 batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, "Permissions")
         row["Permissions"] = list(dict.fromkeys(known))
@@ -36,7 +42,7 @@ async def _check(batch: Batch) -> None:
 SECURITY_PROFILES = Referential(
     collection=Collection.SECURITY_PROFILES,
     document=SecurityProfile,
-    noun="security profile",
+    noun=Message("security profile"),
     import_event=Event("STP_IMPORT_SECURITY_PROFILE", PLAIN_UPDATES),
     update_event=Event("STP_UPDATE_SECURITY_PROFILE", PLAIN_UPDATES),
     delete_event=Event("STP_DELETE_SECURITY_PROFILE", {Reason.IN_USE: PLAIN}),

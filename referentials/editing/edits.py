@@ -5,12 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials import limits
 from referentials.catalogue import REFERENTIALS, uses_of
 from referentials.declaration import DATES, Batch, Draft, Referential
 from referentials.editing.impact import consequences
-from referentials.problems import NOWHERE, Malformed, Place, Report, quoted, too_many
+from referentials.problems import NOWHERE, Malformed, Place, Report, too_many
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import apart, apart_if_large, stoppable
 from referentials.runtime.pacing import paced
@@ -40,7 +41,7 @@ async def import_file(
     report = Report(referential.import_event)
     entries = await apart(read_entries, referential, file, report)
     if not entries and report.ok:
-        report.warn(Reason.IGNORED_INPUT, "the file holds no record, so nothing changes")
+        report.warn(Reason.IGNORED_INPUT, Message("the file holds no record, so nothing changes"))
     # A row, or an identifier, that could not be read is no proof that its record was left out.
     key_field = referential.document.key_field
     every_row_read = all(problem["Reason"] != Reason.MALFORMED_FILE for problem in report.errors) and all(
@@ -108,7 +109,10 @@ async def delete(
 
 
 def refuse_removal(report: Report, referential: Referential, key: str) -> None:
-    report.error(Reason.NOT_ALLOWED, f"{referential.noun} {quoted(key)} is built in, and is never removed")
+    report.error(
+        Reason.NOT_ALLOWED,
+        Message("{noun} {key} is built in, and is never removed", noun=referential.noun, key=quoted(key)),
+    )
 
 
 async def _perform(caller: Caller, referential: Referential, step: Step, report: Report, dry_run: bool) -> Row:

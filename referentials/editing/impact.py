@@ -14,6 +14,7 @@ from models.management_contract import ManagementContract
 from models.operation import Reason
 from models.profile import Profile
 from models.storage.criteria import all_of
+from models.values.message import Message, Remedy, advising, quoted
 from models.vocabulary import Row, Status
 from referentials import limits
 from referentials.catalogue import VERSIONED
@@ -21,7 +22,6 @@ from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.contexts import CONTEXTS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
-from referentials.problems import quoted
 from referentials.rights.perimeter import may_browse, shown_units, visible
 from referentials.rights.record_kinds import API_KEYS, UNITS, Resource
 from referentials.runtime.jobs import isolated
@@ -87,11 +87,17 @@ class _Assessor:
                 await self._loss_of_file(_key(change))
         return self._impacts
 
-    def _add(self, resource: Resource, count: int, examples: Sequence[str], message: str) -> None:
+    def _add(self, resource: Resource, count: int, examples: Sequence[str], message: Message) -> None:
         if count and len(self._impacts) < limits.PROBLEMS:
             name = resource.document.stored_name()
             self._impacts.append(
-                {"RecordType": name, "Count": count, "Examples": examples[:_EXAMPLES], "Message": message}
+                {
+                    "RecordType": name,
+                    "Count": count,
+                    "Examples": examples[:_EXAMPLES],
+                    "Message": message,
+                    "Text": message.as_row(),
+                }
             )
 
     async def _end_dates(self, changes: list[Row]) -> None:
@@ -101,8 +107,10 @@ class _Assessor:
                 old, new = (dict(end_dates(side["Metadata"])) for side in (change["Before"], change["Record"]))
                 moved += [_key(change)] * (old != new)
                 due += [_key(change)] * any(end <= today < old.get(rule, "9999") for rule, end in new.items())
-        self._add(UNITS, len(moved), moved, f"archive units that get another end date: {len(moved):,}")
-        self._add(UNITS, len(due), due, f"archive units that fall due at once: {len(due):,}")
+        self._add(
+            UNITS, len(moved), moved, Message("archive units that get another end date: {count:,}", count=len(moved))
+        )
+        self._add(UNITS, len(due), due, Message("archive units that fall due at once: {count:,}", count=len(due)))
 
     async def _schemas(self, deleted: set[str]) -> None:
         profiles = await self._write.store.find(ArchiveUnitProfile, _ACTIVE) if deleted else []
@@ -110,57 +118,89 @@ class _Assessor:
         asked = await isolated(_rules_in, tuple(row["ControlSchema"] for row in profiles)) if profiles else []
         for rule in sorted(deleted.intersection(key for rules in asked for key in rules)):
             keys = [row["Identifier"] for row, rules in zip(profiles, asked, strict=True) if rule in rules]
-            self._warn(f"a control schema asks for rule {quoted(rule)}, which no unit will be able to cite")
+            self._warn(
+                Message("a control schema asks for rule {rule}, which no unit will be able to cite", rule=quoted(rule))
+            )
             if self._caller.may_list(ARCHIVE_UNIT_PROFILES):
-                message = f"unit profiles whose schema asks for rule {quoted(rule)}: {len(keys):,}"
+                message = Message(
+                    "unit profiles whose schema asks for rule {rule}: {count:,}", rule=quoted(rule), count=len(keys)
+                )
                 self._add(ARCHIVE_UNIT_PROFILES, len(keys), keys, message)
 
-    def _warn(self, message: str) -> None:
+    def _warn(self, message: Message) -> None:
         self._write.report.warn(Reason.IN_USE, message)
 
     async def _deactivation(self, name: str, key: str) -> None:
-        subject = f"{VERSIONED[name].noun} {quoted(key)}"
+        subject = VERSIONED[name].named(key)
         if name in _CITED_IN:
             if contracts := await self._write.store.find(IngestContract, {_CITED_IN[name]: key, **_ACTIVE}):
-                self._warn(f"{subject} is deactivated, so the transfers that need it will be refused")
+                self._warn(
+                    Message("{subject} is deactivated, so the transfers that need it will be refused", subject=subject)
+                )
                 self._tell(INGEST_CONTRACTS, contracts, subject)
         elif name == ArchiveUnitProfile.stored_name():
             await self._units_declaring(key, subject)
         elif name in _LISTED_IN:
             listing = {CONTRACTS: contract_key(_LISTED_IN[name], self._caller.tenant, key), **_ACTIVE}
             if contexts := await self._write.store.find(Context, listing):
-                self._warn(f"{subject} is deactivated, so the contexts that list it can no longer use it")
+                self._warn(
+                    Message(
+                        "{subject} is deactivated, so the contexts that list it can no longer use it", subject=subject
+                    )
+                )
                 self._tell(CONTEXTS, contexts, subject)
                 self._tell(API_KEYS, await self._working_keys([each["Identifier"] for each in contexts]), subject)
         elif name == Context.stored_name() and (keys := await self._working_keys([key])):
-            self._warn(f"{subject} is deactivated, so its keys stop working")
+            self._warn(Message("{subject} is deactivated, so its keys stop working", subject=subject))
             self._tell(API_KEYS, keys, subject)
 
     async def _loss_of_file(self, key: str) -> None:
         if contracts := await self._write.store.find(IngestContract, {"ArchiveProfiles": key, **_ACTIVE}):
-            self._warn(f"archive profile {quoted(key)} has no file, so the transfers that need it will be refused")
-            self._tell(INGEST_CONTRACTS, contracts, f"{PROFILES.noun} {quoted(key)}")
+            self._warn(
+                Message(
+                    "archive profile {key} has no file, so the transfers that need it will be refused", key=quoted(key)
+                )
+            )
+            self._tell(INGEST_CONTRACTS, contracts, PROFILES.named(key))
 
     async def _working_keys(self, contexts: list[str]) -> list[Row]:
         where = {"Context": {"$in": contexts}} | working_at(self._write.date)
         return await self._write.store.find(ApiKey, where)
 
-    def _tell(self, resource: Resource, rows: list[Row], subject: str) -> None:
+    def _tell(self, resource: Resource, rows: list[Row], subject: Message) -> None:
         if self._caller.may_list(resource):
             keys = sorted(row["Identifier"] for row in rows)
-            self._add(resource, len(keys), keys, f"each {resource.noun} that depends on {subject}: {len(keys):,}")
+            self._add(
+                resource,
+                len(keys),
+                keys,
+                Message(
+                    "each {noun} that depends on {subject}: {count:,}",
+                    noun=resource.noun,
+                    subject=subject,
+                    count=len(keys),
+                ),
+            )
 
-    async def _units_declaring(self, key: str, subject: str) -> None:
+    async def _units_declaring(self, key: str, subject: Message) -> None:
         store = self._write.store.of(self._caller.tenant)
         if await store.present(ArchiveUnit, "_profile", [key]):
-            self._warn(f"{subject} is deactivated, so its units cannot be changed; changeUnitProfile moves them")
+            self._warn(
+                advising(
+                    Message("{subject} is deactivated, so its units cannot be changed", subject=subject),
+                    Remedy.CHANGE_UNIT_PROFILE,
+                    Message("changeUnitProfile moves them"),
+                )
+            )
             if self._shows_unit:
                 where = all_of({"_profile": key}, await visible(self._caller, UNITS))
                 count, some = (
                     await store.count(ArchiveUnit, where),
                     await store.find(ArchiveUnit, where, limit=_EXAMPLES),
                 )
-                message = f"each {UNITS.noun} that depends on {subject}: {count:,}"
+                message = Message(
+                    "each {noun} that depends on {subject}: {count:,}", noun=UNITS.noun, subject=subject, count=count
+                )
                 self._add(UNITS, count, [row["Identifier"] for row in some], message)
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from models.operation import Reason
 from models.profile import Profile, ProfileFile
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials import limits
 from referentials.collections.profiles import PROFILES
@@ -50,10 +51,15 @@ async def attach(
 async def stage_file(write: Write, profile: Row, content: bytes) -> Row:
     try:
         if len(content) > limits.PROFILE_FILE_BYTES:
-            message = f"a profile's file holds {limits.PROFILE_FILE_BYTES // 2**20} MB at most"
+            message = Message(
+                "a profile's file holds {megabytes} MB at most", megabytes=limits.PROFILE_FILE_BYTES // 2**20
+            )
             raise Malformed(message, reason=Reason.LIMIT_EXCEEDED)
         if not await isolated(check_grammar, content, profile["Format"]):
-            message = f"no manifest can follow this profile: it is not for a transfer in SEDA {', '.join(VERSIONS)}"
+            message = Message(
+                "no manifest can follow this profile: it is not for a transfer in SEDA {versions}",
+                versions=", ".join(VERSIONS),
+            )
             write.report.warn(Reason.NOT_CONFORMING, message)
     except Malformed as fault:
         write.report.refuse(fault)

@@ -10,13 +10,14 @@ import orjson
 from models.base_document import Block
 from models.ingest_contract import SignedDocumentPolicy
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials.files.json_records import read_json_records
 from referentials.files.json_text import parse_json
 from referentials.files.table_records import read_table_records
 from referentials.files.text import decode_lines
 from referentials.files.zipped import is_zip
-from referentials.problems import Malformed, Place, Report, quoted
+from referentials.problems import Malformed, Place, Report
 from referentials.shapes.shape import FAULTY, RawRecord, Shape, shape_of
 from referentials.shapes.values import is_absent
 
@@ -43,7 +44,9 @@ def read_contract_records(content: bytes, shape: Shape, report: Report) -> Itera
         return
     for at, record in read_table_records(content, _columns_of(shape), report):
         if record.keys() == {"Identifier", "Name", "Description"}:
-            raise Malformed("these are the columns of agencies; if the file holds contracts, add the column Status", 1)
+            raise Malformed(
+                Message("these are the columns of agencies; if the file holds contracts, add the column Status"), 1
+            )
         blocks = {name: _block(record[name], at, name, report) for name in shape.blocks & record.keys()}
         yield at, _with_policy({**record, **blocks}, at, report)
 
@@ -52,7 +55,7 @@ def _block(cell: Any, at: Place, name: str, report: Report) -> Any:
     try:
         return cell if cell is FAULTY or is_absent(cell) else parse_json(cell)
     except Malformed as fault:
-        report.error(Reason.INVALID_VALUE, f"it is not JSON: {fault}", at, name)
+        report.error(Reason.INVALID_VALUE, Message("it is not JSON: {fault}", fault=fault), at, name)
         return FAULTY
 
 
@@ -65,7 +68,12 @@ def _with_policy(record: Row, at: Place, report: Report) -> Row:
         if known := next((each for each in _ROLES if each.lower() == role.lower()), None):
             policy[known] = True
         else:
-            report.error(Reason.INVALID_VALUE, f"{quoted(role)} is not one of {', '.join(_ROLES)}", at, "SigningRole")
+            report.error(
+                Reason.INVALID_VALUE,
+                Message("{role} is not one of {roles}", role=quoted(role), roles=", ".join(_ROLES)),
+                at,
+                "SigningRole",
+            )
     return record | {_POLICY: policy or None}
 
 

@@ -6,6 +6,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
+from models.values.message import Message
 from referentials import limits
 from referentials.files.formulas import escape
 from referentials.files.table import TITLE_LINES, Line, cell_text, known_columns
@@ -35,7 +36,7 @@ def read_csv_lines(text: str, shape: Shape) -> Iterator[Line]:
             start = reader.line_num + 1
     except csv.Error:
         raise Malformed(
-            'a double quote is not closed, or text follows it; inside quotes, write "" for "', start
+            Message('a double quote is not closed, or text follows it; inside quotes, write "" for "'), start
         ) from None
 
 

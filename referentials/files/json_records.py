@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from models.operation import Reason
+from models.values.message import Message, quoted
 from referentials import limits
 from referentials.files.json_text import items, without_trailing_commas
 from referentials.files.text import decode_lines
-from referentials.problems import Malformed, Place, Report, quoted
+from referentials.problems import Malformed, Place, Report
 from referentials.shapes.shape import RawRecord, Shape
 
 
@@ -15,7 +16,12 @@ def read_json_records(content: bytes, shape: Shape, report: Report) -> Iterator[
     if not text.strip():
         return
     if not text.lstrip().startswith(("[", "{")):
-        raise Malformed(f"a JSON file is expected, which starts with [ or {{, not with {quoted(text.lstrip()[:20])}", 1)
+        raise Malformed(
+            Message(
+                "a JSON file is expected, which starts with [ or {{, not with {text}", text=quoted(text.lstrip()[:20])
+            ),
+            1,
+        )
     line, counted = 1, 0
     for index, (value, start, end) in enumerate(items(text)):
         line, counted = line + text.count("\n", counted, start), start
@@ -23,6 +29,10 @@ def read_json_records(content: bytes, shape: Shape, report: Report) -> Iterator[
         if isinstance(value, dict):
             yield at, value
         else:
-            report.error(Reason.MALFORMED_FILE, f"a record is a block between braces, not {quoted(value)}", at)
+            report.error(
+                Reason.MALFORMED_FILE,
+                Message("a record is a block between braces, not {value}", value=quoted(value)),
+                at,
+            )
             if index >= limits.PROBLEMS:
                 return

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from models.operation import Reason
+from models.values.message import Message, quoted, verbatim
 from referentials import limits
-from referentials.problems import Malformed, quoted
+from referentials.problems import Malformed
 from referentials.shapes.free_json import is_too_deep
 
 _SPACE = re.compile(r"[ \t\n\r]*")
@@ -20,14 +21,26 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(found) < len(pairs):
         for key, value in pairs:
             if found[key] != value:
-                raise ValueError(f"the key {quoted(key)} occurs twice in one block, with two values; keep one")
+                raise ValueError(
+                    Message("the key {key} occurs twice in one block, with two values; keep one", key=quoted(key))
+                )
     return found
 
 
 def _constant(name: str) -> None:
-    raise ValueError(f"{name} is not a JSON value")
+    raise ValueError(Message("{name} is not a JSON value", name=name))
 
 
+_SYNTAX_FAULTS = (
+    Message("expecting ',' delimiter"),
+    Message("expecting ':' delimiter"),
+    Message("expecting value"),
+    Message("expecting property name enclosed in double quotes"),
+    Message("unterminated string starting"),
+    Message("invalid control character"),
+    Message("invalid \\escape"),
+)
+"""What Python's parser says, listed so that it has translations."""
 _DECODER = json.JSONDecoder(object_pairs_hook=_object, parse_constant=_constant)
 
 
@@ -52,24 +65,36 @@ def _value_at(text: str, start: int) -> tuple[Any, int]:
     try:
         value, end = _DECODER.raw_decode(text, start)
     except json.JSONDecodeError as error:
-        near = quoted(text[error.pos : error.pos + 20]) if error.pos < len(text) else "the end of the file"
+        near = quoted(text[error.pos : error.pos + 20]) if error.pos < len(text) else Message("the end of the file")
         raise Malformed(
-            f"{error.msg.removesuffix(' at').lower()} at {near} (column {error.colno})", error.lineno
+            Message("{fault} at {near} (column {column})", fault=_syntax_fault(error), near=near, column=error.colno),
+            error.lineno,
         ) from None
     except ValueError as error:
-        raise Malformed(str(error).split(";  use sys")[0], _line(text, start)) from None
+        raise Malformed(verbatim(str(error).split(";  use sys")[0]), _line(text, start)) from None
     except RecursionError:
         pass
     else:
         brackets = text.count("{", start, end) + text.count("[", start, end)
         if brackets <= limits.JSON_DEPTH or not is_too_deep(value):
             return value, end
-    raise Malformed(f"blocks are nested more than {limits.JSON_DEPTH} deep", _line(text, start), Reason.LIMIT_EXCEEDED)
+    raise Malformed(
+        Message("blocks are nested more than {limit} deep", limit=limits.JSON_DEPTH),
+        _line(text, start),
+        Reason.LIMIT_EXCEEDED,
+    )
+
+
+def _syntax_fault(error: json.JSONDecodeError) -> Message:
+    said = error.msg.removesuffix(" at").lower()
+    return next((each for each in _SYNTAX_FAULTS if each == said), verbatim(said))
 
 
 def _require_end(text: str, at: int) -> None:
     if (at := _skip(text, at)) < len(text):
-        message = f"{quoted(text[at : at + 20])} follows the end of the JSON; several records go in one [list]"
+        message = Message(
+            "{text} follows the end of the JSON; several records go in one [list]", text=quoted(text[at : at + 20])
+        )
         raise Malformed(message, _line(text, at))
 
 
@@ -96,5 +121,5 @@ def items(text: str) -> Iterator[tuple[Any, int, int]]:
         if text.startswith(",", at):
             at = _skip(text, at + 1)
         elif not text.startswith("]", at):
-            raise Malformed("a comma or the closing ] is missing after this record", _line(text, end))
+            raise Malformed(Message("a comma or the closing ] is missing after this record"), _line(text, end))
     _require_end(text, at + 1)

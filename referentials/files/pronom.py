@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from models.operation import Reason
+from models.values.message import Message, quoted
 from referentials.files.json_records import read_json_records
 from referentials.files.text import BLANK
 from referentials.files.xml import line_of, local_name, parse_xml
-from referentials.problems import Malformed, Place, Report, quoted
+from referentials.problems import Malformed, Place, Report
 from referentials.shapes.dates import read_timestamp
 from referentials.shapes.shape import RawRecord, Shape
 
@@ -20,19 +21,24 @@ def read_formats(content: bytes, shape: Shape, report: Report) -> Iterator[RawRe
 def _read_signature_file(content: bytes, report: Report) -> Iterator[RawRecord]:
     root = parse_xml(content)
     if local_name(root) != "FFSignatureFile":
-        message = f"a PRONOM signature file has the root element FFSignatureFile, not {quoted(local_name(root))}"
+        message = Message(
+            "a PRONOM signature file has the root element FFSignatureFile, not {root}", root=quoted(local_name(root))
+        )
         raise Malformed(message, line_of(root))
     try:
         release = {"VersionPronom": root.attrib["Version"], "CreatedDate": read_timestamp(root.attrib["DateCreated"])}
     except (KeyError, ValueError):
-        raise Malformed("FFSignatureFile needs a Version, and a date in DateCreated", line_of(root)) from None
+        raise Malformed(Message("FFSignatureFile needs a Version, and a date in DateCreated"), line_of(root)) from None
     elements = root.findall("{*}FileFormatCollection/{*}FileFormat")
     puids: dict[str, str] = {}
     for index, element in enumerate(elements):
         number = element.get("ID", "").strip()
         if number in puids:
             report.error(
-                Reason.MALFORMED_FILE, f"two formats have the ID {quoted(number)}", Place(index, line_of(element)), "ID"
+                Reason.MALFORMED_FILE,
+                Message("two formats have the ID {number}", number=quoted(number)),
+                Place(index, line_of(element)),
+                "ID",
             )
         elif number:
             puids[number] = element.get("PUID", "")
@@ -43,7 +49,7 @@ def _read_signature_file(content: bytes, report: Report) -> Iterator[RawRecord]:
             if number in puids:
                 outranked.append(puids[number])
             else:
-                message = f"no format of the file has the ID {quoted(number)}"
+                message = Message("no format of the file has the ID {number}", number=quoted(number))
                 report.error(Reason.UNKNOWN_REFERENCE, message, Place(index, line_of(priority)), local_name(priority))
         record = {
             **{name: element.get(name) for name in ("PUID", "Name", "Version")},

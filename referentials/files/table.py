@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from models.operation import Reason
+from models.values.message import Message, quoted, together
 from referentials.files.formulas import unescape
-from referentials.problems import Malformed, Place, Report, quoted
+from referentials.problems import Malformed, Place, Report
 from referentials.shapes.shape import FAULTY, RawRecord, Shape, spelling
 from referentials.shapes.values import is_absent
 
@@ -18,7 +19,7 @@ TITLE_LINES = 50
 class Unreadable:
     """A cell that holds no text to trust."""
 
-    cause: str
+    cause: Message
 
 
 Cells = list[str] | list[str | Unreadable]
@@ -34,7 +35,9 @@ def is_header(cells: Cells, shape: Shape) -> bool:
 
 
 def no_header(shape: Shape) -> Malformed:
-    return Malformed(f"no header was found; a line must name the columns: {', '.join(shape.fields)}", 1)
+    return Malformed(
+        Message("no header was found; a line must name the columns: {fields}", fields=", ".join(shape.fields)), 1
+    )
 
 
 def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[RawRecord]:
@@ -59,12 +62,19 @@ def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[R
     for index, (number, cells) in enumerate(rows):
         at = Place(index, number)
         if stray := _stray_cell(cells, header):
-            message = f"{quoted(stray)} is under no column title; a cell that holds the separator needs double quotes"
+            message = Message(
+                "{stray} is under no column title; a cell that holds the separator needs double quotes",
+                stray=quoted(stray),
+            )
             report.error(Reason.MALFORMED_FILE, message, at)
         elif len(cells) < width:
-            report.error(Reason.MALFORMED_FILE, f"{len(cells)} of the {width} cells are there; one is missing", at)
+            report.error(
+                Reason.MALFORMED_FILE,
+                Message("{count} of the {width} cells are there; one is missing", count=len(cells), width=width),
+                at,
+            )
         elif isinstance(cells[0], str) and spelling(cells[0]) == titles[0] and _repeats(cells, titles):
-            report.warn(Reason.IGNORED_INPUT, "this line repeats the header, so it is not read", at)
+            report.warn(Reason.IGNORED_INPUT, Message("this line repeats the header, so it is not read"), at)
         else:
             yield at, {name: _value(cells[rank], name in lists, report, at, name) for rank, name in columns.items()}
 
@@ -77,10 +87,12 @@ def _report_above(cells: Cells, columns: dict[int, str], shape: Shape, report: R
     if len(filled) < 2 or not filled.keys() >= set(shape.required):
         return
     if " " in str(filled[shape.required[0]]).strip():
-        report.warn(Reason.IGNORED_INPUT, "this line is above the header, so it is not read", at)
+        report.warn(Reason.IGNORED_INPUT, Message("this line is above the header, so it is not read"), at)
     else:
         report.error(
-            Reason.MALFORMED_FILE, "this looks like a record, but it is above the header; move or remove it", at
+            Reason.MALFORMED_FILE,
+            Message("this looks like a record, but it is above the header; move or remove it"),
+            at,
         )
 
 
@@ -104,11 +116,11 @@ def _columns(header: Cells, line: int, shape: Shape, report: Report) -> dict[int
         if name is None:
             shape.ignore(title.strip(), report, Place(line=line))
         elif name in columns.values():
-            raise Malformed(f"two columns are titled {name}; keep one", line)
+            raise Malformed(Message("two columns are titled {name}; keep one", name=name), line)
         else:
             columns[rank] = name
     if missing := [name for name in shape.required if name not in columns.values()]:
-        raise Malformed(f"the header lacks the column {' and '.join(missing)}", line)
+        raise Malformed(Message("the header lacks the column {missing}", missing=together(missing)), line)
     return columns
 
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from models.values.message import Message
 from referentials.problems import Malformed
 
 BLANK = b" \t\r\n\0\xef\xbb\xbf\xff\xfe"
@@ -15,9 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel (.xls) or password-protected file; save it as .xlsx or CSV",
-    b"PK\x03\x04": "a ZIP archive or a workbook, which is not expected here",
-    b"\x1f\x8b": "compressed; uncompress it first",
+    b"\xd0\xcf\x11\xe0": Message("an old Excel (.xls) or password-protected file; save it as .xlsx or CSV"),
+    b"PK\x03\x04": Message("a ZIP archive or a workbook, which is not expected here"),
+    b"\x1f\x8b": Message("compressed; uncompress it first"),
     b"%PDF": "a PDF",
 }
 # In UTF-8: an accented Latin letter, a Latin-1 sign or a typographic mark. Windows-1252 text has no such pairs.
@@ -28,13 +29,13 @@ _OTHER_CODE_PAGE = re.compile(
     # and what other alphabets do: runs of accented letters, or stray signs among them.
     "|[À-ÿ]{4}|[¤¦¨¬¯¸][¡-ª¬-º¼-ÿ]|[¡-ª¬-º¼-ÿ][¤¦¨¬¯¸]"
 )
-_SAVE_AS_UTF8 = "save the file as UTF-8"
+_SAVE_AS_UTF8 = Message("save the file as UTF-8")
 
 
 def decode(content: bytes) -> str:
     for signature, what in _OTHER_FORMATS.items():
         if content.startswith(signature):
-            raise Malformed(f"the file is {what}")
+            raise Malformed(Message("the file is {what}", what=what))
     encoding = marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -42,7 +43,12 @@ def decode(content: bytes) -> str:
         if encoding:
             line = content[: error.start].decode(encoding, "replace").count("\n") + 1
             raise Malformed(
-                f"the file is not valid {encoding.removesuffix('-sig').upper()}; {_SAVE_AS_UTF8}", line
+                Message(
+                    "the file is not valid {encoding}; {advice}",
+                    encoding=encoding.removesuffix("-sig").upper(),
+                    advice=_SAVE_AS_UTF8,
+                ),
+                line,
             ) from None
         text = _windows_1252(content, error.start)
     return text.lstrip("\ufeff")
@@ -70,7 +76,10 @@ def _windows_1252(content: bytes, first_fault: int) -> str:
         return content.count(b"\n", 0, offset) + 1
 
     if _UTF8_SEQUENCE.search(content):
-        raise Malformed(f"the file mixes UTF-8 with another encoding; {_SAVE_AS_UTF8}", line_at(first_fault))
+        raise Malformed(
+            Message("the file mixes UTF-8 with another encoding; {advice}", advice=_SAVE_AS_UTF8),
+            line_at(first_fault),
+        )
     try:
         text = content.decode("cp1252")
     except UnicodeDecodeError as error:
@@ -79,4 +88,7 @@ def _windows_1252(content: bytes, first_fault: int) -> str:
         if not (found := _OTHER_CODE_PAGE.search(text)):
             return text
         offset = found.start()
-    raise Malformed(f"the file is neither UTF-8, UTF-16 nor Windows-1252; {_SAVE_AS_UTF8}", line_at(offset))
+    raise Malformed(
+        Message("the file is neither UTF-8, UTF-16 nor Windows-1252; {advice}", advice=_SAVE_AS_UTF8),
+        line_at(offset),
+    )

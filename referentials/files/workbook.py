@@ -13,11 +13,12 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 
 from models.operation import Reason
+from models.values.message import Message, quoted, together
 from referentials import limits
 from referentials.files import zipped
 from referentials.files.formulas import escape, unescape
 from referentials.files.table import TITLE_LINES, Line, Unreadable, cell_text, is_header, no_header
-from referentials.problems import Denied, Malformed, quoted
+from referentials.problems import Denied, Malformed
 from referentials.runtime.jobs import stop_if_abandoned, stoppable, weigh
 from referentials.shapes.shape import Shape
 
@@ -41,7 +42,10 @@ def read_workbook_lines(content: bytes, shape: Shape) -> list[Line]:
         tables = [sheet for sheet in sheets if any(is_header(cells, shape) for _, cells in starts[sheet])]
         if len(tables) > 1:
             raise Malformed(
-                f"the sheets {' and '.join(quoted(sheet.title) for sheet in tables)} both hold a table; keep one"
+                Message(
+                    "the sheets {choices} both hold a table; keep one",
+                    choices=together(quoted(sheet.title) for sheet in tables),
+                )
             )
         if not tables:
             if any(starts.values()):
@@ -53,7 +57,9 @@ def read_workbook_lines(content: bytes, shape: Shape) -> list[Line]:
     except Malformed:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part makes it raise.
-        raise Malformed(f"the workbook is damaged ({type(error).__name__}); save it again as .xlsx or CSV") from error
+        raise Malformed(
+            Message("the workbook is damaged ({name}); save it again as .xlsx or CSV", name=type(error).__name__)
+        ) from error
 
 
 def _unpacked(content: bytes) -> tuple[bytes, bool]:
@@ -62,13 +68,13 @@ def _unpacked(content: bytes) -> tuple[bytes, bool]:
     with zipped.opened(content) as archive, zipfile.ZipFile(plain, "w") as copy:
         members = {member.filename: member for member in archive.infolist()}
         if "xl/workbook.xml" not in members:
-            raise Malformed("this ZIP archive is not an Excel workbook; save the table as .xlsx or CSV")
+            raise Malformed(Message("this ZIP archive is not an Excel workbook; save the table as .xlsx or CSV"))
         zipped.require_within(list(members.values()), limits.WORKBOOK_BYTES)
         weigh(sum(member.file_size for member in members.values()) * limits.FILE_BYTES // limits.WORKBOOK_BYTES)
         for name, member in members.items():
             part = zipped.read_member(archive, member)
             if b"<!DOCTYPE" in part.replace(b"\0", b""):
-                raise Malformed("the workbook declares XML entities, which are never expanded")
+                raise Malformed(Message("the workbook declares XML entities, which are never expanded"))
             has_formulas |= name.startswith("xl/worksheets/") and bool(_FORMULA.search(part))
             copy.writestr(name, part)
     return plain.getvalue(), has_formulas
@@ -92,7 +98,7 @@ def _rows(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # Some programs declare a smaller range than they fill.
     for number, row in enumerate(sheet.iter_rows(), 1):
         if number > _ROWS:
-            raise Malformed("the sheet has more rows than Excel allows", reason=Reason.LIMIT_EXCEEDED)
+            raise Malformed(Message("the sheet has more rows than Excel allows"), reason=Reason.LIMIT_EXCEEDED)
         yield row[:_COLUMNS]
 
 
@@ -102,7 +108,9 @@ def _lines(sheet: Any, formulas: Any) -> Iterator[Line]:
         cells = [_text(cell) for cell in row]
         for rank, twin in enumerate(next(twins) if twins else ()):
             if twin.data_type == "f" and row[rank].value is None and row[rank].data_type == "n":
-                cells[rank] = Unreadable("the formula has no saved result; open the workbook and save it again")
+                cells[rank] = Unreadable(
+                    Message("the formula has no saved result; open the workbook and save it again")
+                )
         if any(cells):
             yield number, cells + [""] * (_COLUMNS - len(cells))
 
@@ -112,21 +120,28 @@ def _text(cell: Any) -> str | Unreadable:
     if value is None:
         return ""
     if cell.data_type == "e":
-        return Unreadable(f"the cell shows the error {value}")
+        return Unreadable(Message("the cell shows the error {value}", value=value))
     if isinstance(value, str):
         return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), value)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return Unreadable(f"the spreadsheet made a date of this cell ({value}); format it as text and type it again")
+        return Unreadable(
+            Message(
+                "the spreadsheet made a date of this cell ({value}); format it as text and type it again", value=value
+            )
+        )
     if isinstance(value, bool):
         return str(value).lower()
     if abs(value) >= 10**15:
-        return Unreadable("the spreadsheet rounded this long number; format it as text and type it again")
+        return Unreadable(Message("the spreadsheet rounded this long number; format it as text and type it again"))
     shown: str = cell.number_format
     if shown in ("General", "@") or (value == int(value) and _PLAIN_NUMBER.fullmatch(shown)):
         # A code such as 00042 is stored as 42, with a format that shows the zeros.
         return str(int(value) if value == int(value) else value).zfill(len(shown) if set(shown) == {"0"} else 0)
     return Unreadable(
-        f"the cell holds {value}, but its format shows something else; format it as text and type it again"
+        Message(
+            "the cell holds {value}, but its format shows something else; format it as text and type it again",
+            value=value,
+        )
     )
 
 
@@ -141,7 +156,11 @@ def write_workbook(rows: Iterable[Iterable[object]]) -> bytes:
             return value if text else None
         if len(text) >= _LONGEST_CELL:
             raise Denied(
-                f"A value is longer than the {_LONGEST_CELL:,} characters of a cell. Export CSV.", "LIMIT_EXCEEDED"
+                Message(
+                    "A value is longer than the {limit:,} characters of a cell. Export CSV.",
+                    limit=_LONGEST_CELL,
+                ),
+                "LIMIT_EXCEEDED",
             )
         written = WriteOnlyCell(sheet, text if unescape(text) == text else escape(text))
         written.data_type, written.number_format = "s", "@"

@@ -11,6 +11,7 @@ from typing import Any
 from lxml import etree
 
 from models.operation import Reason
+from models.values.message import Message, verbatim
 from referentials import limits
 from referentials.files.text import decode, marked_encoding
 from referentials.problems import Malformed
@@ -49,7 +50,9 @@ def xml_text(content: bytes) -> str:
         try:
             return content.decode(name)
         except (LookupError, ValueError):
-            raise Malformed(f"the file cannot be read as {name}, which it declares; save it as UTF-8", 1) from None
+            raise Malformed(
+                Message("the file cannot be read as {name}, which it declares; save it as UTF-8", name=name), 1
+            ) from None
     return decode(content)
 
 
@@ -80,12 +83,18 @@ def _prepared(content: bytes) -> bytes:
         content = found[2] + found[1] + content[found.end() :]
     if found := _DOCTYPE.match(content):
         line = content.count(b"\n", 0, found.end()) + 1
-        raise Malformed("the file has a DOCTYPE, and entities are never expanded; remove that declaration", line)
+        raise Malformed(
+            Message("the file has a DOCTYPE, and entities are never expanded; remove that declaration"), line
+        )
     return content
 
 
 def _too_deep(line: int) -> Malformed:
-    return Malformed(f"elements are nested more than {limits.XML_DEPTH} deep", line, Reason.LIMIT_EXCEEDED)
+    return Malformed(
+        Message("elements are nested more than {limit} deep", limit=limits.XML_DEPTH),
+        line,
+        Reason.LIMIT_EXCEEDED,
+    )
 
 
 @contextlib.contextmanager
@@ -96,7 +105,21 @@ def _syntax_faults() -> Iterator[None]:
         line = error.lineno or 1
         if "Excessive depth" in str(error):
             raise _too_deep(line) from None
-        raise Malformed(f"the XML is not well formed: {error.msg}", line) from None
+        raise Malformed(Message("the XML is not well formed: {fault}", fault=_syntax_fault(error)), line) from None
+
+
+def _syntax_fault(error: etree.XMLSyntaxError) -> Message:
+    """The commonest faults have words of our own, and so translations. The others keep those of libxml2."""
+    if found := re.match(r"Opening and ending tag mismatch: (\S+) line (\d+) and ([^\s,]+)", error.msg):
+        opening, line, closing = found.groups()
+        return Message(
+            "{opening}, opened at line {line}, is closed by {closing}", opening=opening, line=line, closing=closing
+        )
+    if found := re.match(r"Premature end of data in tag (\S+) line (\d+)", error.msg):
+        return Message("the file ends inside {opening}, opened at line {line}", opening=found[1], line=found[2])
+    if error.msg.startswith(("Start tag expected", "no element found", "Document is empty")):
+        return Message("it does not start with an element")
+    return verbatim(error.msg)
 
 
 def parse_xml(content: bytes, resolver: etree.Resolver | None = None) -> Element:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from models.operation import Reason
+from models.values.message import Message
 from referentials.problems import Malformed
 
 _FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError, OverflowError)
@@ -24,13 +25,14 @@ def opened(source: bytes | IO[bytes], code: str | None = None) -> Iterator[zipfi
         with zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else source) as archive:
             yield archive
     except _FAULTS as error:
-        raise Malformed(f"the ZIP archive is damaged or encrypted: {error}", code=code) from None
+        raise Malformed(Message("the ZIP archive is damaged or encrypted: {error}", error=error), code=code) from None
 
 
 def require_usual(members: list[zipfile.ZipInfo], code: str | None = None) -> None:
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
         raise Malformed(
-            "the ZIP archive uses an unusual compression; make it again with the standard one (deflate)", code=code
+            Message("the ZIP archive uses an unusual compression; make it again with the standard one (deflate)"),
+            code=code,
         )
 
 
@@ -38,7 +40,10 @@ def require_within(members: list[zipfile.ZipInfo], limit: int) -> None:
     """Declared sizes are enough: zipfile yields no more than those, and inflates in steps."""
     require_usual(members)
     if sum(member.file_size for member in members) > limit:
-        raise Malformed(f"the archive expands to more than {limit // 2**20} MB", reason=Reason.LIMIT_EXCEEDED)
+        raise Malformed(
+            Message("the archive expands to more than {megabytes} MB", megabytes=limit // 2**20),
+            reason=Reason.LIMIT_EXCEEDED,
+        )
 
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

@@ -1,131 +1,130 @@
-"""Messages in other languages than English.
+"""Showing a message in its reader's language: its template is looked up with gettext, and its values are filled in.
 
-A message is written, stored in the journal and sent between processes in English, and translated as it is shown. So
-each reader gets the journal in their own language. It is recognised by the templates of a gettext catalogue, in which
-`{q1}` is a quoted value, `{n2}` a count, and `{t3}` any text, which may be a message itself. A template that starts
-with a space or a sign is the end of another. What stands between double quotes is a user's, and is left as it is.
+Besides its template's own values, a translation may use the labels of `labels.json`, so that it calls a field what the
+console's forms call it. `{@FormatType}` is the label of that field, and `{kind:label}` that of the value `kind`.
 """
 
 import functools
+import gettext
+import io
 import os
 import re
 import string
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import polib
+
+from models.values.message import LONGEST_TEXT, Message, joined, printable
+from referentials.languages.labels import field_label, label
 
 ENGLISH = "en"
 CATALOGUES = {path.stem: path for path in Path(__file__).parent.glob("*.po")}
 
-_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
-_PATTERNS = {"q": r'("\x00*"|a block|a list|-?[0-9][0-9.e+-]*|true|false|null)', "n": r"(-?[0-9][0-9,]*)", "t": "(.*?)"}
 _RANGE = re.compile(r"([a-z]+)[\w-]*\s*(?:;\s*q=([01](?:\.[0-9]*)?))?")
-_COLONS = {"fr": "\u00a0: "}
-_LETTERS, _WORD = re.compile("[a-z]{2}"), re.compile(r"(?<!\S)[a-z]+\b")
-_MOST_PARTS = 60
-_TELLING = 16
+_ESCAPED_SIGN = re.compile(r'\\(["\\])')
+_TALL_SIGN = re.compile(r"(?<=\})([;:] )")
 
 
 @functools.lru_cache(maxsize=256)
 def preferred(accepted: str) -> str:
-    """From an Accept-Language header."""
+    """The language to answer in, given an Accept-Language header."""
     ranges = filter(None, (_RANGE.fullmatch(each.strip()) for each in accepted[:200].lower().split(",")))
     known = [(float(each[2] or 1), each[1]) for each in ranges if each[1] == ENGLISH or each[1] in CATALOGUES]
     weight, language = max(known, key=lambda pair: pair[0], default=(0, ENGLISH))
     return language if weight else ENGLISH
 
 
-def _masked(text: str) -> str:
-    return _STRING.sub(lambda found: '"' + "\0" * (len(found[0]) - 2) + '"', text)
-
-
-def _masked_but_names(template: str) -> str:
-    return _STRING.sub(lambda found: found[0] if "{" in found[0] else _masked(found[0]), template)
-
-
-class _Template(NamedTuple):
-    literals: list[str]
-    pattern: re.Pattern[str]
-    names: list[str]
-    translation: str
-
-    @classmethod
-    def of(cls, english: str, translation: str) -> "_Template":
-        if not (english[0].isalnum() or english[0] in '{"`$-#'):
-            english, translation = "{t0}" + english, "{t0}" + translation
-        parts = [(literal, name) for literal, name, _, _ in string.Formatter().parse(_masked_but_names(english))]
-        pattern = "".join(re.escape(literal) + (_PATTERNS[name[0]] if name else "") for literal, name in parts)
-        literals = sorted((literal for literal, _ in parts), key=len, reverse=True)
-        return cls(literals, re.compile(pattern, re.DOTALL), [name for _, name in parts if name], translation)
+def terminal_language() -> str:
+    """The language of this process's locale, found as gettext finds it."""
+    chosen = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    return preferred(",".join(each.partition(".")[0].partition("@")[0] for each in chosen.split(":")))
 
 
 @functools.cache
-def _templates(language: str) -> list[_Template]:
-    """The one that says most comes first."""
-    entries = polib.pofile(str(CATALOGUES[language])).translated_entries()
-    templates = [_Template.of(entry.msgid, entry.msgstr) for entry in entries]
-    return sorted(templates, key=lambda each: -sum(map(len, each.literals)))
+def _catalogue(language: str) -> gettext.GNUTranslations:
+    """Compiled when it is first needed, so that no .mo file has to be built or kept in step."""
+    return gettext.GNUTranslations(io.BytesIO(polib.pofile(str(CATALOGUES[language])).to_binary()))
 
 
 def translate(text: str, language: str) -> str:
-    """What no template knows, such as a library's words, stays as it is."""
-    return text if language == ENGLISH else _translated(text, language)
-
-
-@functools.lru_cache(maxsize=4_096)
-def _translated(text: str, language: str) -> str:
-    return _best(text, _templates(language), {})[1]
-
-
-def _best(text: str, templates: list[_Template], tried: dict[str, tuple[int, str]]) -> tuple[int, str]:
-    """The reading that leaves the fewest words in English, after how many those are."""
-    if text in tried:
-        return tried[text]
-    masked = _masked(text)
-    best = tried[text] = len(_WORD.findall(masked)), text
-    for template in templates if _LETTERS.search(masked) and len(tried) < _MOST_PARTS else ():
-        if template.literals[0] not in masked or not all(literal in masked for literal in template.literals):
-            continue
-        if found := template.pattern.fullmatch(masked):
-            parts = {name: text[slice(*found.span(rank))] for rank, name in enumerate(template.names, 1)}
-            read = {
-                name: (0, part.replace(",", "\u202f")) if name[0] == "n" else _best(part, templates, tried)
-                for rank, (name, part) in enumerate(parts.items(), 1)
-                if found[rank].strip("\0")
-            }
-            left = sum(count for count, _ in read.values())
-            # A join, or a few common words, would only splice French into a sentence that no template knows.
-            if (not left or sum(map(len, template.literals)) >= _TELLING) and (left < best[0] or best[1] is text):
-                best = left, template.translation.format_map(parts | {name: read[name][1] for name in read})
-            if not left:
-                break
-    tried[text] = best
-    return best
-
-
-def place_of(problem: Mapping[str, Any], language: str = ENGLISH) -> str:
-    """What a problem's message starts with."""
-    line, index, unit = problem.get("Line"), problem.get("Index"), problem.get("Unit")
-    position = f"line {line}" if line else "" if index is None else f"record {index + 1}"
-    parts = (
-        problem.get("File"),
-        translate(position, language),
-        unit and f"{translate('unit', language)} {unit}",
-        problem.get("Field"),
-    )
-    place = ", ".join(filter(None, parts))
-    return place and place + _COLONS.get(language, ": ")
-
-
-def split_message(problem: Mapping[str, Any], language: str) -> tuple[str, str]:
-    """Its place, in that language, and the rest, which is still to be translated."""
-    message, place = str(problem["Message"]), place_of(problem)
-    return (place_of(problem, language), message[len(place) :]) if message.startswith(place) else ("", message)
+    """A message in that language. A plain text, such as a command's help, is looked up whole."""
+    if language == ENGLISH or not text:
+        return text
+    catalogue = _catalogue(language)
+    if not isinstance(text, Message):
+        return catalogue.gettext(text)
+    if text.plural:
+        template = catalogue.ngettext(text.template, text.plural, int(text.values["count"]))
+    else:
+        template = catalogue.gettext(text.template)
+    if language == "fr":  # For the lists of `joined`, whose templates are in no catalogue.
+        template = _TALL_SIGN.sub("\u00a0\\1", template)
+    return _Filler(language).vformat(template, (), text.values)
 
 
 def spoken(text: str) -> str:
-    """In the language of this process's locale, found as gettext finds it."""
-    chosen = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
-    return translate(text, preferred(",".join(each.partition(".")[0].partition("@")[0] for each in chosen.split(":"))))
+    """A message in the language of the terminal."""
+    return translate(text, terminal_language())
+
+
+class _Filler(string.Formatter):
+    """Fills a translated template in."""
+
+    def __init__(self, language: str) -> None:
+        self._language = language
+
+    def get_value(self, key: int | str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+        name = str(key)
+        return label(name[1:], self._language) if name.startswith("@") else kwargs[name]
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "label":
+            return label(str(value), self._language)
+        if format_spec == "unescaped":  # Between guillemets, a double quote needs no backslash.
+            return _ESCAPED_SIGN.sub(r"\1", value)
+        if isinstance(value, Message):
+            return translate(value, self._language)
+        text = format(value, format_spec)
+        return text if isinstance(value, str) else text.replace(",", "\u202f").replace(".", ",")
+
+
+def place_of(problem: Mapping[str, Any], language: str = ENGLISH) -> str:
+    """What a problem's message starts with: its file, line, unit and field."""
+    line, index, unit = problem.get("Line"), problem.get("Index"), problem.get("Unit")
+    parts = [
+        problem.get("File"),
+        line and Message("line {line}", line=line),
+        not line and index is not None and Message("record {rank}", rank=index + 1),
+        unit and Message("unit {unit}", unit=unit),
+        _field_in_place(problem, language),
+    ]
+    if not any(parts):
+        return ""
+    return str(translate(Message("{place}: ", place=joined(filter(None, parts))), language))
+
+
+def _field_in_place(problem: Mapping[str, Any], language: str) -> str | None:
+    """In a translation, its label; then, if it lies in a file, its name there, which is what one must look for."""
+    name: str | None = problem.get("Field")
+    if not name or language == ENGLISH:
+        return name
+    shown = field_label(problem, language)
+    return f"{shown} ({name})" if problem.get("Line") and shown != name else shown
+
+
+def split_message(problem: Mapping[str, Any], language: str) -> tuple[str, str]:
+    """A problem's place and its cause, in that language. One that an earlier release stored stays as it was."""
+    if language != ENGLISH and "Text" in problem:
+        cause = translate(Message.from_row(problem["Text"]), language)
+        return place_of(problem, language), printable(cause, LONGEST_TEXT)
+    message, place = str(problem["Message"]), place_of(problem)
+    return (place, message[len(place) :]) if message.startswith(place) else ("", message)
+
+
+def statement_of(problem: Mapping[str, Any], language: str) -> str:
+    """A problem's cause, without the advice that its remedy stands for."""
+    if "Remedy" not in problem.get("Text", ()):
+        return split_message(problem, language)[1]
+    return printable(translate(Message.from_row(problem["Text"]).statement, language), LONGEST_TEXT)

@@ -15,6 +15,7 @@ from models.storage.paging import Window
 from models.storage.search import matching
 from models.storage.store import Store
 from models.values.defaults import defaults_of
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials import limits
 from referentials.problems import Denied
@@ -47,7 +48,7 @@ async def lookup(
     if version is None:
         return (await by_key(caller, resource, [key], caller.view.tenant, as_of)).get(key)
     if as_of is not None:
-        raise Denied("Give `version` or `asOf`, not both.", "BAD_USER_INPUT")
+        raise Denied(Message("Give `version` or `asOf`, not both."), "BAD_USER_INPUT")
     within = await visible(caller, resource, prefix="Record.")
     return await past.at_version(caller.view.store, resource.document, key, version, within)
 
@@ -75,7 +76,10 @@ async def page(caller: Caller, resource: Resource, window: Window, wanted: Crite
 
 async def condition(caller: Caller, resource: Resource, wanted: Criteria, search: str | None) -> Row:
     if search and len(search) > limits.SEARCH_LENGTH:
-        raise Denied(f"A search holds {limits.SEARCH_LENGTH} characters at most.", "LIMIT_EXCEEDED")
+        raise Denied(
+            Message("A search holds {limit} characters at most.", limit=limits.SEARCH_LENGTH),
+            "LIMIT_EXCEEDED",
+        )
     where = all_of(await apart_if_large(criteria.query, resource.document, wanted), await visible(caller, resource))
     if search and search.strip():
         where = all_of(where, await matching(caller.view.store, resource.document, search))

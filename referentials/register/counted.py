@@ -6,11 +6,12 @@ from models.accession_register import TOTALS, AccessionRegisterDetail, Accession
 from models.base_document import Block
 from models.operation import Reason
 from models.storage.criteria import all_of
+from models.values.message import Message, quoted
 from models.vocabulary import Key, Row, Status, Timestamp
 from referentials.collections.agencies import AGENCIES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
-from referentials.problems import NOWHERE, Event, Report, quoted
+from referentials.problems import NOWHERE, Event, Report
 from referentials.register.ledger import Amounts, Register, intent
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import (
@@ -78,13 +79,13 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
     for name in (name for name in shape.required if given.get(name) is None):
         report_missing(report, NOWHERE, name)
     for total in (total for total, amount in zip(TOTALS, amounts, strict=True) if amount < 0):
-        report.error(Reason.INVALID_VALUE, "a count is 0 or more", field=total)
+        report.error(Reason.INVALID_VALUE, Message("a count is 0 or more"), field=total)
     if not any(amounts):
-        report.error(Reason.EMPTY_REQUIRED_FIELD, "every count is 0; give at least one", field="counts")
+        report.error(Reason.EMPTY_REQUIRED_FIELD, Message("every count is 0; give at least one"), field="counts")
     values = shape.merge(None, given)
     operation = values.pop("OperationId", "")
     if values.get("EndDate", "9") < values.get("StartDate", ""):
-        report.error(Reason.INVALID_VALUE, "it is before the StartDate", field="EndDate")
+        report.error(Reason.INVALID_VALUE, Message("it is before the StartDate"), field="EndDate")
 
     async def step(write: Write) -> Row | None:
         if is_addition and values.keys() >= {"OriginatingAgency", "ArchivalAgreement"}:
@@ -110,15 +111,23 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
         elif detail is None:
             agency, opi = where["OriginatingAgency"], where["Opi"]
             message = (
-                f"agency {quoted(agency)} has no symbolic entry made by operation {quoted(opi)}"
+                Message(
+                    "agency {agency} has no symbolic entry made by operation {opi}",
+                    agency=quoted(agency),
+                    opi=quoted(opi),
+                )
                 if symbolic
-                else f"agency {quoted(agency)} has no entry made by operation {quoted(opi)}"
+                else Message(
+                    "agency {agency} has no entry made by operation {opi}", agency=quoted(agency), opi=quoted(opi)
+                )
             )
             write.report.error(Reason.NOT_FOUND, message, field="Opi")
             return None
         elif "_message" in detail:
             write.report.error(
-                Reason.NOT_ALLOWED, "the units of this accession are stored here; delete those instead", field="Opi"
+                Reason.NOT_ALLOWED,
+                Message("the units of this accession are stored here; delete those instead"),
+                field="Opi",
             )
         await register.move(detail, movement, operation, amounts)
         return {"Records": await register.close()}
@@ -131,11 +140,12 @@ async def _is_replay(write: Write, detail: Row, movement: Movement, operation: s
         AccessionRegisterEvent, {"Detail": detail["_id"], "Opc": operation, "OpType": movement}
     )
     if event and Amounts.of_event(event) != amounts:
-        message = f"operation {quoted(operation)} was already recorded, with other counts"
+        message = Message("operation {operation} was already recorded, with other counts", operation=quoted(operation))
         write.report.error(Reason.IDENTIFIER_DUPLICATION, message, field="OperationId")
     elif event:
         write.report.warn(
-            Reason.IGNORED_INPUT, f"operation {quoted(operation)} was already recorded, so nothing changes"
+            Reason.IGNORED_INPUT,
+            Message("operation {operation} was already recorded, so nothing changes", operation=quoted(operation)),
         )
     return event is not None
 
@@ -143,16 +153,20 @@ async def _is_replay(write: Write, detail: Row, movement: Movement, operation: s
 async def _check_contracts(write: Write, values: Row, access_contract: Row | None) -> None:
     caller, name = write.caller, "ArchivalAgreement"
     if access_contract and not opens_agency(access_contract, agency := values["OriginatingAgency"]):
-        message = f"access contract {quoted(access_contract['Identifier'])} does not cover agency {quoted(agency)}"
+        message = Message(
+            "access contract {identifier} does not cover agency {agency}",
+            identifier=quoted(access_contract["Identifier"]),
+            agency=quoted(agency),
+        )
         write.report.error(Reason.NOT_ALLOWED, message, field="OriginatingAgency")
     if not caller.may_use_contract("IngestContracts", values[name]):
-        message = f"{quoted(values[name])} is not among the Permissions of your context"
+        message = Message("{key} is not among the Permissions of your context", key=quoted(values[name]))
         write.report.error(Reason.NOT_ALLOWED, message, field=name)
     # Others may enter the past accessions of a contract that has ended since.
     elif caller.context["EnableControl"]:
         contract = await write.store.get(INGEST_CONTRACTS.document, values[name])
         if contract and contract["Status"] != Status.ACTIVE:
-            message = f"ingest contract {quoted(values[name])} is not ACTIVE"
+            message = Message("ingest contract {key} is not ACTIVE", key=quoted(values[name]))
             write.report.error(Reason.INACTIVE_REFERENCE, message, field=name)
 
 
@@ -160,5 +174,7 @@ async def _check_references(write: Write, values: Row) -> None:
     for name, target in _REFERENCES.items():
         if name in values and not await write.store.get(target.document, values[name]):
             write.report.error(
-                Reason.UNKNOWN_REFERENCE, f"there is no {target.noun} {quoted(values[name])}", field=name
+                Reason.UNKNOWN_REFERENCE,
+                Message("there is no {noun} {key}", noun=target.noun, key=quoted(values[name])),
+                field=name,
             )

@@ -15,6 +15,7 @@ from models.archive_unit import ArchiveUnit
 from models.base_document import Stored
 from models.operation import Reason
 from models.values.guid import GuidType, new_guid
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials.problems import Event
 from referentials.rights.perimeter import may_see_register_of
@@ -89,10 +90,15 @@ class Register:
         counter, balance, sign = _EFFECTS[movement]
         for total, amount in zip(TOTALS, amounts, strict=True):
             if detail[total][balance] + sign * amount < 0:
-                message = f"{amount:,} is more than what remains of this accession, and no counter goes negative"
+                message = Message(
+                    "{amount:,} is more than what remains of this accession, and no counter goes negative",
+                    amount=amount,
+                )
                 self.write.report.error(Reason.INVALID_VALUE, message, field=total)
             elif summary[total][counter] + amount >= LARGEST_LONG:
-                self.write.report.error(Reason.LIMIT_EXCEEDED, "the total would not fit in 64 bits", field=total)
+                self.write.report.error(
+                    Reason.LIMIT_EXCEEDED, Message("the total would not fit in 64 bits"), field=total
+                )
             else:
                 for row in (detail, summary):
                     row[total] = row[total] | {

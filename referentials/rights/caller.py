@@ -13,9 +13,10 @@ from models.storage.store import Store
 from models.storage.view import View
 from models.tenant import LAST_TENANT
 from models.values.clock import now
+from models.values.message import Message, either, quoted
 from models.vocabulary import ADMIN_TENANT, Row, Status
 from referentials.languages import ENGLISH
-from referentials.problems import Denied, quoted
+from referentials.problems import Denied
 from referentials.rights.permissions import PERMISSIONS, granted_by
 from referentials.rights.record_kinds import FULL_ACCESS, Resource
 from referentials.runtime.process_state import Base
@@ -23,7 +24,7 @@ from referentials.runtime.process_state import Base
 SERVER_CONTEXT = "masterdata"
 """The author, in the journal, of what the server writes at its first start."""
 
-EXPIRED = "This token has expired. Sign in again."
+EXPIRED = Message("This token has expired. Sign in again.")
 
 _UNCHOSEN: Row = {"Identifier": "", "EnableControl": True, "Permissions": []}
 """Stands for the context of a person who has several and named none. It opens nothing but `viewer`."""
@@ -31,7 +32,7 @@ _EVERYTHING = PERMISSIONS | {FULL_ACCESS}
 
 
 class Unauthenticated(Denied):
-    def __init__(self, message: str) -> None:
+    def __init__(self, message: Message) -> None:
         super().__init__(message, "UNAUTHENTICATED")
 
 
@@ -103,18 +104,22 @@ class Caller:
             return tenant
         self.require_context()
         if not asked:
-            raise Denied("Name the tenant in the X-Tenant-Id header.", "TENANT_REQUIRED")
+            raise Denied(Message("Name the tenant in the X-Tenant-Id header."), "TENANT_REQUIRED")
         # The same answer whether it exists or not: a controlled context learns nothing of other tenants.
         if self.context["EnableControl"]:
-            raise Denied(f"Tenant {quoted(asked)} is not among the Permissions of your context.")
-        raise Denied(f"There is no tenant {quoted(asked)}. `tenants` lists them.", "UNKNOWN_TENANT")
+            raise Denied(Message("Tenant {asked} is not among the Permissions of your context.", asked=quoted(asked)))
+        raise Denied(
+            Message("There is no tenant {asked}. `tenants` lists them.", asked=quoted(asked)), "UNKNOWN_TENANT"
+        )
 
     def named_tenant(self) -> int | None:
         return self.tenant if self.credentials.tenant and self.context is not _UNCHOSEN else None
 
     def require_context(self) -> None:
         if self.context is _UNCHOSEN:
-            message = "Your roles give several contexts. Name one in the X-Context-Id header; `viewer` lists them."
+            message = Message(
+                "Your roles give several contexts. Name one in the X-Context-Id header; `viewer` lists them."
+            )
             raise Denied(message, "CONTEXT_REQUIRED")
 
     def rights_on(self, tenant: int) -> Row | None:
@@ -140,16 +145,20 @@ class Caller:
     def require(self, *alternatives: str) -> None:
         if self.granted.isdisjoint(alternatives):
             self.require_context()
-            raise Denied(f"Your security profile does not grant {' or '.join(alternatives)}.")
+            raise Denied(Message("Your security profile does not grant {permission}.", permission=either(alternatives)))
 
     def require_read(self, resource: Resource) -> None:
         if not self.may_read(resource):
-            raise Denied(f"Your security profile does not grant {resource.read_permission}.")
+            raise Denied(
+                Message("Your security profile does not grant {permission}.", permission=resource.read_permission)
+            )
 
     def require_list(self, resource: Resource) -> None:
         self.require(resource.list_permission)
         if not self.may_list(resource):
-            raise Denied(f"Your context may not use the admin tenant, where each {resource.noun} is managed.")
+            raise Denied(
+                Message("Your context may not use the admin tenant, where each {noun} is managed.", noun=resource.noun)
+            )
 
     def require_tenant(self, *, platform: bool = False) -> None:
         """Platform data is read from any tenant, or from none unless the context is controlled."""
@@ -158,7 +167,12 @@ class Caller:
 
     def require_admin_tenant(self) -> None:
         if self.tenant != ADMIN_TENANT:
-            raise Denied(f"Platform data is managed from the admin tenant only: send X-Tenant-Id: {ADMIN_TENANT}.")
+            raise Denied(
+                Message(
+                    "Platform data is managed from the admin tenant only: send X-Tenant-Id: {tenant}.",
+                    tenant=ADMIN_TENANT,
+                )
+            )
 
     async def refreshed(self) -> "Caller":
         """The same rights, with a view that holds what was written since."""
@@ -177,28 +191,30 @@ def _actor(kind: ActorKind, identifier: str, name: str | None = None) -> Row:
 
 async def authenticate(base: Base, credentials: Credentials) -> Caller:
     if credentials.key_digest is None:
-        raise Unauthenticated("Send a key, as `Authorization: Bearer <key>`.")
+        raise Unauthenticated(Message("Send a key, as `Authorization: Bearer <key>`."))
     view = await base.view(_tenant_number(credentials.tenant))
     if person := credentials.person:
         if person.expiry <= time.time():
             raise Unauthenticated(EXPIRED)
         actor, choices = _actor(ActorKind.PERSON, person.subject, person.name), await contexts_of(view, person)
         if not choices:
-            raise Denied("You are signed in, but none of your roles is among the signInRoles of an ACTIVE context.")
+            raise Denied(
+                Message("You are signed in, but none of your roles is among the signInRoles of an ACTIVE context.")
+            )
     else:
         key = await _key(base, view, credentials.key_digest)
         actor, choices = _actor(ActorKind.KEY, key["Identifier"], key.get("Label")), [key["Context"]]
     if credentials.context and credentials.context not in choices:
-        raise Denied(f"You may not act in the context {quoted(credentials.context)}.")
+        raise Denied(Message("You may not act in the context {context}.", context=quoted(credentials.context)))
     if not credentials.context and len(choices) > 1:
         return Caller(base, view, credentials, _UNCHOSEN, frozenset(), actor)
     context = await view.get(Context, credentials.context or choices[0])
     profile = context and await view.get(SecurityProfile, context["SecurityProfile"])
     if not context or not profile or Context.shuts_out(context) or base.database.suspensions.holds(context):
         raise (
-            Denied("Your context is not ACTIVE.")
+            Denied(Message("Your context is not ACTIVE."))
             if person
-            else Unauthenticated("The context of this key is not ACTIVE.")
+            else Unauthenticated(Message("The context of this key is not ACTIVE."))
         )
     granted = _EVERYTHING if profile["FullAccess"] else granted_by(tuple(profile["Permissions"]))
     return Caller(base, view, credentials, context, granted, actor)
@@ -207,9 +223,9 @@ async def authenticate(base: Base, credentials: Credentials) -> Caller:
 async def _key(base: Base, view: View, digest: str) -> Row:
     key = await view.get(ApiKey, digest, SECRET_DIGEST)
     if key is None or ApiKey.shuts_out(key) or base.database.suspensions.holds(key):
-        raise (Unauthenticated if key else UnknownKey)("This key is unknown, or was revoked.")
+        raise (Unauthenticated if key else UnknownKey)(Message("This key is unknown, or was revoked."))
     if "ExpiresAt" in key and key["ExpiresAt"] <= now():
-        raise Unauthenticated("This key has expired.")
+        raise Unauthenticated(Message("This key has expired."))
     return key
 
 

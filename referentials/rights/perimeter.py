@@ -5,8 +5,9 @@ from collections.abc import Callable
 from models.access_contract import AccessContract
 from models.archive_unit import at_or_below
 from models.storage.criteria import all_of
+from models.values.message import Message, quoted
 from models.vocabulary import Row, Status
-from referentials.problems import Denied, quoted
+from referentials.problems import Denied
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import (
     MAY_ELIMINATE,
@@ -30,12 +31,19 @@ async def access_contract(caller: Caller) -> Row | None:
     if not identifier:
         if caller.full_access:
             return None
-        raise Denied("Name an access contract in the X-Access-Contract-Id header.")
+        raise Denied(Message("Name an access contract in the X-Access-Contract-Id header."))
     if not caller.may_use_contract("AccessContracts", identifier):
-        raise Denied(f"Access contract {quoted(identifier)} is not among the Permissions of your context.")
+        raise Denied(
+            Message(
+                "Access contract {identifier} is not among the Permissions of your context.",
+                identifier=quoted(identifier),
+            )
+        )
     contract = await caller.view.get(AccessContract, identifier)
     if contract is None or contract["Status"] != Status.ACTIVE:
-        raise Denied(f"There is no ACTIVE access contract {quoted(identifier)} on this tenant.")
+        raise Denied(
+            Message("There is no ACTIVE access contract {identifier} on this tenant.", identifier=quoted(identifier))
+        )
     return contract
 
 
@@ -64,7 +72,9 @@ async def visible(caller: Caller, resource: Resource, tenant: int | None = None,
     if contract is None:
         return {}
     if tenant not in (None, caller.tenant):
-        raise Denied(f"Your access contract does not apply on tenant {tenant}. Ask that tenant directly.")
+        raise Denied(
+            Message("Your access contract does not apply on tenant {tenant}. Ask that tenant directly.", tenant=tenant)
+        )
     conditions: list[Row] = []
     if not contract["EveryOriginatingAgency"]:
         conditions.append({f"{prefix}OriginatingAgency": {"$in": contract["OriginatingAgencies"]}})
@@ -78,11 +88,16 @@ async def visible(caller: Caller, resource: Resource, tenant: int | None = None,
 async def require_writing(caller: Caller, *, management: bool) -> None:
     contract = await access_contract(caller)
     if contract and not contract["WritingPermission"]:
-        raise Denied(f"Access contract {quoted(contract['Identifier'])} has no WritingPermission.")
+        raise Denied(
+            Message("Access contract {identifier} has no WritingPermission.", identifier=quoted(contract["Identifier"]))
+        )
     if contract and management and contract["WritingRestrictedDesc"]:
         raise Denied(
-            f"Access contract {quoted(contract['Identifier'])} has WritingRestrictedDesc: it may change the "
-            "description of a unit, but not its profile or #management, and may remove nothing."
+            Message(
+                "Access contract {identifier} has WritingRestrictedDesc: it may change the description of a "
+                "unit, but not its profile or #management, and may remove nothing.",
+                identifier=quoted(contract["Identifier"]),
+            )
         )
 
 

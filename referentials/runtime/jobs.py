@@ -11,6 +11,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Hashable, Iterab
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from models.values.message import Message
 from referentials import limits
 from referentials.problems import Denied
 from referentials.runtime.sandbox import Sandbox
@@ -29,8 +30,11 @@ _sharing: ContextVar[set[object] | None] = ContextVar("sharing", default=None)
 
 
 class Busy(Denied):
-    def __init__(self, cause: str) -> None:
-        super().__init__(f"{cause}. Send this again in {RETRY_SECONDS} seconds.", "BUSY")
+    def __init__(self, cause: Message) -> None:
+        super().__init__(
+            Message("{cause}. Send this again in {seconds} seconds.", cause=cause, seconds=RETRY_SECONDS),
+            "BUSY",
+        )
 
 
 class Jobs:
@@ -53,9 +57,9 @@ class Jobs:
             others = [(each.owner, held) for each, held in self._heavy.items() if each is not job]
             own = [held for owner, held in others if owner == job.owner]
             if own and (2 * len(own) >= limits.HEAVY_JOBS or 2 * (sum(own) + size) > self._room):
-                raise Busy("Your other large requests take all your share of this server")
+                raise Busy(Message("Your other large requests take all your share of this server"))
             if others and (len(others) >= limits.HEAVY_JOBS or sum(held for _, held in others) + size > self._room):
-                raise Busy("This server has all the large requests that it can hold")
+                raise Busy(Message("This server has all the large requests that it can hold"))
             self._heavy[job] = size
 
     def dismiss(self, job: "Job") -> None:
@@ -70,7 +74,7 @@ class Jobs:
                     self._vacancy.clear()
                     await self._vacancy.wait()
         except TimeoutError:
-            raise Busy("This server is checking as many files as it can for you") from None
+            raise Busy(Message("This server is checking as many files as it can for you")) from None
         self._working.append(owner)
 
     def free_thread(self, owner: Hashable) -> None:
@@ -105,7 +109,10 @@ class Job:
     def grow(self, *, sent: int = 0, read: int = 0) -> None:
         """`sent` is the size of the request so far; `read`, that of one more file that it reads or inflates."""
         if self._read + read > limits.READ_BYTES:
-            raise Denied(f"One request reads {limits.READ_BYTES // 2**20} MB of files at most.", "LIMIT_EXCEEDED")
+            raise Denied(
+                Message("One request reads {megabytes} MB of files at most.", megabytes=limits.READ_BYTES // 2**20),
+                "LIMIT_EXCEEDED",
+            )
         if (size := max(sent, self._read + read)) > max(self.size, limits.HEAVY_BYTES):
             self.jobs.admit(self, size)
         self._sent, self._read = max(sent, self._sent), self._read + read
@@ -135,8 +142,11 @@ async def watched(work: Awaitable[T], limit: tuple[float, Denied] | None = None)
     seconds, too_long = limit or (
         seconds,
         Denied(
-            f"Reading and checking this took more than {seconds:g} seconds, so it was stopped and nothing was stored. "
-            "Split it, or simplify its profile.",
+            Message(
+                "Reading and checking this took more than {seconds:g} seconds, so it was stopped and nothing was "
+                "stored. Split it, or simplify its profile.",
+                seconds=seconds,
+            ),
             "LIMIT_EXCEEDED",
         ),
     )
@@ -148,7 +158,7 @@ async def watched(work: Awaitable[T], limit: tuple[float, Denied] | None = None)
     finally:
         running.cancel()
     raise (
-        Denied("The server is stopping, and stored nothing of this. Send it again.", "UNAVAILABLE")
+        Denied(Message("The server is stopping, and stored nothing of this. Send it again."), "UNAVAILABLE")
         if done
         else too_long
     )

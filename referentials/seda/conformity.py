@@ -4,10 +4,11 @@ import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from models.values.message import Message, either, quoted
 from referentials import limits
 from referentials.files.xml import XML_NAMESPACE, line_of, local_name, parse_xml, root_tag
 from referentials.files.xml import Element as Node
-from referentials.problems import Malformed, Place, quoted
+from referentials.problems import Malformed, Place
 from referentials.seda import datatypes
 from referentials.seda.diagnosis import Diagnosis, unit_around
 from referentials.seda.matching import Matcher
@@ -24,7 +25,7 @@ PREFIXES = {
 _HINTS = [f"{{{PREFIXES['xsi']}}}{name}" for name in ("schemaLocation", "noNamespaceSchemaLocation", "type")]
 _MOST_WARNINGS = 100
 
-Finding = tuple[Place, str, str]
+Finding = tuple[Place, str, Message]
 """Where, the name of the element or attribute, and the message."""
 
 
@@ -39,10 +40,14 @@ class Conformity:
 def seda_namespace(content: bytes) -> str:
     namespace, _, name = root_tag(content).removeprefix("{").rpartition("}")
     if name != "ArchiveTransfer":
-        message = f"the root element of a transfer's manifest is ArchiveTransfer, not {quoted(name)}"
+        message = Message("the root element of a transfer's manifest is ArchiveTransfer, not {name}", name=quoted(name))
         raise Malformed(message, 1, code=NOT_SEDA)
     if namespace not in [NAMESPACE + version for version in VERSIONS]:
-        message = f"the namespace {quoted(namespace)} is not that of SEDA {', '.join(VERSIONS)}"
+        message = Message(
+            "the namespace {namespace} is not that of SEDA {versions}",
+            namespace=quoted(namespace),
+            versions=", ".join(VERSIONS),
+        )
         raise Malformed(message, 1, code="CHECK_SEDA.UNSUPPORTED_SEDA_VERSION.KO")
     return namespace
 
@@ -63,7 +68,15 @@ def conformity(content: bytes, external_terms: Sequence[str] = ()) -> Conformity
     told = {(at.line, field) for at, field, _ in errors}
     own = [name for name in external_terms if name not in _grammar(version, "standard").tags]
     warnings = [
-        (at, field, f"Vitam takes this, but SEDA {version} as published does not: {message}")
+        (
+            at,
+            field,
+            Message(
+                "Vitam takes this, but SEDA {version} as published does not: {message}",
+                version=version,
+                message=message,
+            ),
+        )
         for at, field, message in findings("standard", own, _MOST_WARNINGS)[0]
         if (at.line, field) not in told
     ]
@@ -72,7 +85,7 @@ def conformity(content: bytes, external_terms: Sequence[str] = ()) -> Conformity
 
 
 def _id_faults(root: Node, roles: dict[tuple[Node, str], tuple[str, str]], *, is_whole: bool) -> Iterator[Finding]:
-    def finding(node: Node, attribute: str, message: str) -> Finding:
+    def finding(node: Node, attribute: str, message: Message) -> Finding:
         field = attribute.rpartition("}")[2] or local_name(node)
         return Place(line=line_of(node), unit=unit_around(node)), field, message
 
@@ -80,7 +93,14 @@ def _id_faults(root: Node, roles: dict[tuple[Node, str], tuple[str, str]], *, is
     for (node, attribute), (role, text) in roles.items():
         if role == "ID" and (first := holders.setdefault(text, node)) is not node:
             yield finding(
-                node, attribute, f"the {local_name(first)} at line {line_of(first)} has the same id, {quoted(text)}"
+                node,
+                attribute,
+                Message(
+                    "the {first} at line {line} has the same id, {text}",
+                    first=local_name(first),
+                    line=line_of(first),
+                    text=quoted(text),
+                ),
             )
     # An element that is at fault was not read, and what refers to it is not to blame.
     unread = (
@@ -90,7 +110,7 @@ def _id_faults(root: Node, roles: dict[tuple[Node, str], tuple[str, str]], *, is
     )
     for (node, attribute), (role, text) in roles.items():
         if role == "IDREF" and text not in holders and text not in unread:
-            yield finding(node, attribute, f"nothing has the id {quoted(text)} in this manifest")
+            yield finding(node, attribute, Message("nothing has the id {text} in this manifest", text=quoted(text)))
 
 
 class _Grammar:
@@ -99,11 +119,11 @@ class _Grammar:
         self.patterns = patterns = Patterns()
         self.tags: set[str] = set()
         self._unread: list[tuple[Element, str]] = []
-        anything = Element("any other element", lambda tag: True, self._admits)
-        foreign = Element("an element of another namespace", self._is_foreign, self._admits)
-        below, language = Element("any element", lambda tag: True), f"{{{PREFIXES['xml']}}}lang"
+        anything = Element(Message("any other element"), lambda tag: True, self._admits)
+        foreign = Element(Message("an element of another namespace"), self._is_foreign, self._admits)
+        below, language = Element(Message("any element"), lambda tag: True), f"{{{PREFIXES['xml']}}}lang"
         inside = [
-            Attribute("any attribute", lambda name: name != language, patterns.text),
+            Attribute(Message("any attribute"), lambda name: name != language, patterns.text),
             Attribute("xml:lang", language.__eq__, patterns.optional(_value(["language"]))),
             *(below, patterns.text),
         ]
@@ -151,7 +171,9 @@ class _Grammar:
             case "name":
                 return self._defined(term.text)
             case "literal":
-                return Value(quoted(term.text) if term.text else "nothing", datatypes.equal_to(term.content, term.text))
+                return Value(
+                    quoted(term.text) if term.text else Message("nothing"), datatypes.equal_to(term.content, term.text)
+                )
             case "attribute":
                 prefix, _, name = term.text.rpartition(":")
                 qualified = f"{{{PREFIXES[prefix]}}}{name}" if prefix else name
@@ -174,9 +196,9 @@ _grammar = functools.cache(_Grammar)
 
 def _value(types: list[str]) -> Value:
     if types == ["filled"]:
-        return Value("some text that is not empty", lambda text: bool(text.strip(datatypes.SPACE)))
+        return Value(Message("some text that is not empty"), lambda text: bool(text.strip(datatypes.SPACE)))
     first, *others = (datatypes.test_of(name) for name in types)
-    label = " or ".join(map(datatypes.label_of, types[:2]))
+    label = either(map(datatypes.label_of, types[:2]))
     if first and others:
         return Value(label, lambda text: first(text) or any(test and test(text) for test in others))
     return Value(label, first, types[0] if types[0] in ("ID", "IDREF") else "")

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 
 from lxml import etree
 
+from models.values.message import Message, verbatim
+
 XSD = "http://www.w3.org/2001/XMLSchema"
 SPACE = " \t\r\n"
 
@@ -19,18 +21,18 @@ _NAMES = ("ID", "IDREF", "ENTITY", "NCName")
 _WITHOUT_CONTEXT = dict.fromkeys(_NAMES, "NCName") | {"IDREFS": "NMTOKENS", "ENTITIES": "NMTOKENS", "QName": "Name"}
 """For the types that depend on the rest of a document, one that has their spelling."""
 _LABELS = {
-    "date": "a date such as 2024-01-31",
-    "dateTime": "a date and time such as 2024-01-31T09:30:00",
-    "boolean": "true or false",
-    "positiveInteger": "a whole number of 1 or more",
-    "decimal": "a number such as 12.5",
-    "language": "a language such as fr or en-GB",
-    "hexBinary": "hexadecimal",
-    "base64Binary": "base64",
-    "anyURI": "a URI",
-    **dict.fromkeys(("int", "integer", "long"), "a whole number"),
-    **dict.fromkeys(("string", "token", "normalizedString"), "some text"),
-    **dict.fromkeys(_NAMES, "an id, which starts with a letter and holds no space or colon"),
+    "date": Message("a date such as 2024-01-31"),
+    "dateTime": Message("a date and time such as 2024-01-31T09:30:00"),
+    "boolean": Message("true or false"),
+    "positiveInteger": Message("a whole number of 1 or more"),
+    "decimal": Message("a number such as 12.5"),
+    "language": Message("a language such as fr or en-GB"),
+    "hexBinary": Message("hexadecimal"),
+    "base64Binary": verbatim("base64"),
+    "anyURI": Message("a URI"),
+    **dict.fromkeys(("int", "integer", "long"), Message("a whole number")),
+    **dict.fromkeys(("string", "token", "normalizedString"), Message("some text")),
+    **dict.fromkeys(_NAMES, Message("an id, which starts with a letter and holds no space or colon")),
 }
 
 
@@ -38,9 +40,10 @@ def collapsed(text: str) -> str:
     return text if text.isalnum() else _SPACES.sub(" ", text).strip(" ")
 
 
-def label_of(name: str, facets: Sequence[tuple[str, str]] = ()) -> str:
+def label_of(name: str, facets: Sequence[tuple[str, str]] = ()) -> Message:
     bounds = ", ".join(f"{facet} {value}" for facet, value in facets)
-    return _LABELS.get(name, f"a value of the type {name}") + (f" with {bounds}" if bounds else "")
+    kind = _LABELS.get(name) or Message("a value of the type {name}", name=name)
+    return Message("{kind} with {bounds}", kind=kind, bounds=bounds) if bounds else kind
 
 
 def _is_base64(text: str) -> bool:
@@ -69,7 +72,9 @@ def test_of(name: str, facets: Sequence[tuple[str, str]] = ()) -> Test | None:
     try:
         validator, sample = etree.XMLSchema(schema), etree.Element("value")
     except etree.XMLSchemaParseError as error:
-        raise ValueError(f"{label_of(name, facets)} is not a datatype: {error}") from None
+        raise ValueError(
+            Message("{kind} is not a datatype: {error}", kind=label_of(name, facets), error=error)
+        ) from None
 
     @functools.lru_cache(maxsize=2**15)
     def accepts(text: str) -> bool:

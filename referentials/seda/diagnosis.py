@@ -10,9 +10,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from models.values.message import Message, either, joined, public, quoted, verbatim
 from referentials.files.xml import Element as Node
 from referentials.files.xml import end_line_of, line_of, local_name
-from referentials.problems import Place, quoted
+from referentials.problems import Place
 from referentials.seda.datatypes import SPACE
 from referentials.seda.matching import Matcher, candidates, whole_in
 from referentials.seda.patterns import Element, End, Leaf, Pattern, Value, fronts, leaves_in, required
@@ -48,28 +49,39 @@ class Slip:
         return Place(line=self.line, unit=unit_around(self.node))
 
     @property
-    def message(self) -> str:
-        holder = self.node.getparent() if self.kind != "missing" else self.node
-        end = f"the end of {'the file' if holder is None else local_name(holder)}"
-        ordered = sorted(self.expected, key=lambda leaf: (isinstance(leaf, End), leaf.rank))
-        labels = list(dict.fromkeys(end if isinstance(leaf, End) else leaf.label for leaf in ordered))
-        if len(labels) > _SHOWN + 3:
-            labels[_SHOWN:-1] = [f"{len(labels) - _SHOWN - 1} others"]
-        expected = " or ".join(filter(None, (", ".join(labels[:-1]), *labels[-1:]))) or "none"
+    def message(self) -> Message:
+        found, expected = self.found or public(self.field), public(self._expectation())
+        if self.kind == "missing" and self.found:
+            return Message("the attribute is missing from {element}", element=public(local_name(self.node)))
         if self.kind == "missing":
-            found = f"found {end if self.before is None else local_name(self.before)}"
-            return (
-                f"the attribute is missing from {local_name(self.node)}"
-                if self.found
-                else f"{found}; expected {expected} first"
-            )
+            found = public(self._end() if self.before is None else local_name(self.before))
+            return Message("found {found}; expected {expected} first", found=found, expected=expected)
         if self.kind == "early":
-            return f"found {self.field} among SEDA's own elements; any other goes after them all"
+            return Message("found {found} among SEDA's own elements; any other goes after them all", found=found)
         if self.kind == "value":
-            return f"found {self.found}; expected {expected}"
+            return Message("found {found}; expected {expected}", found=found, expected=expected)
         if self.kind == "misplaced":
-            return f"found {self.found or self.field} out of order, or once too often; expected {expected}"
-        return f"found {self.found or self.field} where it is not allowed; expected {expected}"
+            return Message(
+                "found {found} out of order, or once too often; expected {expected}", found=found, expected=expected
+            )
+        return Message("found {found} where it is not allowed; expected {expected}", found=found, expected=expected)
+
+    def _end(self) -> Message:
+        """The end of the element in which the slip lies."""
+        holder = self.node if self.kind == "missing" else self.node.getparent()
+        if holder is None:
+            return Message("the end of the file")
+        return Message("the end of {element}", element=local_name(holder))
+
+    def _expectation(self) -> Message:
+        """What could have stood there, in the order of the grammar. A long list is cut."""
+        ordered = sorted(self.expected, key=lambda leaf: (isinstance(leaf, End), leaf.rank))
+        labels = list(dict.fromkeys(self._end() if isinstance(leaf, End) else leaf.label for leaf in ordered))
+        if len(labels) > _SHOWN + 3:
+            labels[_SHOWN:-1] = [Message("{count} others", count=len(labels) - _SHOWN - 1)]
+        if len(labels) < 2:
+            return verbatim(labels[0]) if labels else Message("none")
+        return either([joined(labels[:-1]), labels[-1]])
 
 
 def unit_around(node: Node) -> str | None:
@@ -99,7 +111,9 @@ class Diagnosis:
             return []
         if explained := self._explanations(root, candidates(start, str(root.tag)), self._most):
             return explained[0][1][: self._most]
-        return [Slip("surplus", root, local_name(root), fronts(start), f"{quoted(root.tag)} as the root,")]
+        return [
+            Slip("surplus", root, local_name(root), fronts(start), Message("{tag} as the root,", tag=quoted(root.tag)))
+        ]
 
     def _explanations(self, node: Node, elements: list[Element], most: int) -> list[tuple[Element, list[Slip]]]:
         """The elements that the node is nearest to, best first. It is held briefly against each before at length."""
@@ -123,7 +137,9 @@ class Diagnosis:
             if not len(node) and self._matcher.whole_after(state, node, node.text or ""):
                 pass
             elif values and not (self._members_of(element) and (len(node) or not (node.text or "").strip(SPACE))):
-                found = f"the element {local_name(node[0])}" if len(node) else quoted(node.text or "")
+                found = (
+                    Message("the element {node}", node=local_name(node[0])) if len(node) else quoted(node.text or "")
+                )
                 slips.append(Slip("value", node, local_name(node), values, found))
             else:
                 self._read_children(node, element, state, slips, most)
@@ -144,7 +160,15 @@ class Diagnosis:
                 slips.append(Slip("value", node, _short(name), values, quoted(value)))
                 after = patterns.derive_attribute(state, frozenset(named))
             if after is patterns.never:
-                stray.append(Slip("surplus", node, _short(name), state.attributes, f"the attribute {_short(name)}"))
+                stray.append(
+                    Slip(
+                        "surplus",
+                        node,
+                        _short(name),
+                        state.attributes,
+                        Message("the attribute {short}", short=_short(name)),
+                    )
+                )
             else:
                 state = after
         slips += stray
@@ -220,7 +244,9 @@ class Diagnosis:
         [(_, slips, resumed)] = finals.values()
         assert resumed is not None
         # Never none: the element does not match, whatever the readings say.
-        return resumed[0], slips[: resumed[1]] or (Slip("value", node, local_name(node), frozenset(), "this content"),)
+        return resumed[0], slips[: resumed[1]] or (
+            Slip("value", node, local_name(node), frozenset(), Message("this content")),
+        )
 
     def _keep(self, readings: dict[Pattern, _Reading], state: Pattern, new: _Reading) -> None:
         old = readings.get(state)
@@ -255,7 +281,15 @@ class Diagnosis:
                 yield (
                     state,
                     _SLIP,
-                    (Slip("surplus", node, local_name(node), expected, f"the text {quoted(item.strip())}"),),
+                    (
+                        Slip(
+                            "surplus",
+                            node,
+                            local_name(node),
+                            expected,
+                            Message("the text {item}", item=quoted(item.strip())),
+                        ),
+                    ),
                 )
             return
         tag, matched = str(item.tag), self._matcher.matched(item, state)
@@ -276,7 +310,12 @@ class Diagnosis:
             slip = Slip("misplaced" if members else "surplus", item, local_name(item), expected - matched)
             if any(leaf.label == slip.field for leaf in expected) and not named:
                 slip = dataclasses.replace(
-                    slip, found=f"{slip.field} of the namespace {quoted(tag[1:].rpartition('}')[0])}"
+                    slip,
+                    found=Message(
+                        "{field} of the namespace {namespace}",
+                        field=slip.field,
+                        namespace=quoted(tag[1:].rpartition("}")[0]),
+                    ),
                 )
             elif not members and any(each.admits for each in matched):
                 slip = dataclasses.replace(slip, kind="early")

@@ -1,15 +1,17 @@
 """The XSD or RELAX NG file of an archive profile."""
 
 import contextlib
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from lxml import etree
 
 from models.profile import ProfileFormat
+from models.values.message import Message, public, quoted, verbatim
 from referentials import limits
 from referentials.files.xml import Element, line_of, local_name, parse_xml
-from referentials.problems import Malformed, Place, quoted
+from referentials.problems import Malformed, Place
 from referentials.seda.conformity import PREFIXES, Finding
 from referentials.seda.datatypes import XSD
 from referentials.seda.diagnosis import Diagnosis, unit_around
@@ -23,6 +25,10 @@ _OUTSIDE = (
     *(_XSD + name for name in ("import", "include", "redefine", "override")),
     f"{RNG}include",
     f"{RNG}externalRef",
+)
+_MISPLACED = re.compile(
+    r"Element '(.*?)': (This element is not expected|Missing child element\(s\))\."
+    r"(?: Expected is (?:one of )?\( (.*) \)\.)?"
 )
 _LINK = "type href role arcrole title show actuate"
 _BUILT_IN = {
@@ -50,16 +56,26 @@ def _self_contained(content: bytes, profile_format: str) -> Element:
     if root.tag != _ROOTS[ProfileFormat(profile_format)]:
         actual = next((name for name, tag in _ROOTS.items() if tag == root.tag), None)
         found = (
-            f"this file is {actual}; change one or the other" if actual else f"its root element is {quoted(root.tag)}"
+            Message("this file is {actual}; change one or the other", actual=actual)
+            if actual
+            else Message("its root element is {tag}", tag=quoted(root.tag))
         )
-        raise Malformed(f"the profile's Format is {profile_format}, but {found}", line_of(root))
+        raise Malformed(
+            Message(
+                "the profile's Format is {profile_format}, but {found}", profile_format=profile_format, found=found
+            ),
+            line_of(root),
+        )
     for element in root.iter(*_OUTSIDE):
         location = next((value for name, value in element.items() if name.endswith(("schemaLocation", "href"))), None)
         if element.tag == f"{_XSD}import" and (namespace := element.get("namespace", "")) in _BUILT_IN:
             element.attrib.clear()
             element.attrib.update({"namespace": namespace, "schemaLocation": namespace})
         elif location is not None or element.tag != f"{_XSD}import":
-            message = f"the file refers to {quoted(location)}, and no other file is ever read; make it self-contained"
+            message = Message(
+                "the file refers to {location}, and no other file is ever read; make it self-contained",
+                location=quoted(location),
+            )
             raise Malformed(message, line_of(element))
     return root
 
@@ -71,7 +87,9 @@ def compile_grammar(content: bytes, profile_format: str) -> etree.XMLSchema | et
     except (etree.XMLSchemaParseError, etree.RelaxNGParseError) as error:
         first = next(iter(error.error_log.filter_from_errors()), None)
         line = first.line if first and first.line > 0 else None
-        raise Malformed(f"the {profile_format} does not compile: {error}", line) from None
+        raise Malformed(
+            Message("the {profile_format} does not compile: {error}", profile_format=profile_format, error=error), line
+        ) from None
 
 
 def check_grammar(content: bytes, profile_format: str) -> bool:
@@ -103,9 +121,20 @@ def _xsd_faults(grammar: bytes, root: Element) -> Iterator[Finding]:
     for entry in list(reversed(entries.values()))[: limits.PROBLEMS]:
         node = _node_at(root, entry.path)
         message = entry.message.replace(f"{{{root.nsmap.get(root.prefix)}}}", "").strip()
-        yield Place(line=line_of(node), unit=unit_around(node)), local_name(node), message
+        yield Place(line=line_of(node), unit=unit_around(node)), local_name(node), _xsd_fault(message)
     if not entries:
-        yield Place(line=1), local_name(root), "the manifest does not follow the profile"
+        yield Place(line=1), local_name(root), Message("the manifest does not follow the profile")
+
+
+def _xsd_fault(said: str) -> Message:
+    """The two commonest faults have words of our own, and so translations. The others keep those of libxml2."""
+    found = _MISPLACED.fullmatch(said)
+    if not found:
+        return verbatim(said)
+    element, expected = public(found[1]), public(found[3] or Message("none"))
+    if found[2].startswith("Missing"):
+        return Message("{element} ends too early; expected {expected}", element=element, expected=expected)
+    return Message("found {found} where it is not allowed; expected {expected}", found=element, expected=expected)
 
 
 def _node_at(root: Element, path: str | None) -> Element:

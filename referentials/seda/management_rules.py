@@ -12,22 +12,23 @@ from dateutil.relativedelta import relativedelta
 from models.archive_unit import MANAGEMENT
 from models.file_rule import UNLIMITED
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Row, RuleType
-from referentials.problems import quoted, suggestion
+from referentials.problems import suggestion
 
 CATEGORIES = frozenset(category.value for category in RuleType)
 INVALID_UNIT = "CHECK_UNIT_SCHEMA.INVALID_UNIT.KO"
 _DAY = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?)?(Z|[+-]\d\d:?\d\d)?", re.ASCII)
 _STEP = "UNITS_RULES_COMPUTE"
 _FIRST_YEAR_REFUSED = 9000
-_KINDS: dict[type, str] = {dict: "a block between braces", list: "a list", str: "a RuleId"}
+_KINDS: dict[type, str] = {dict: Message("a block between braces"), list: Message("a list"), str: "a RuleId"}
 
 
 @dataclass(frozen=True, slots=True)
 class Fault:
     reason: Reason
     code: str
-    message: str
+    message: Message
     path: str
     rule: str | None = None
 
@@ -40,7 +41,7 @@ def end_date(rule: Row, start: date) -> date | None:
     try:
         return _later(start, int(duration), rule["RuleMeasurement"])
     except (ValueError, OverflowError):
-        raise ValueError(f"From {start}, the rule would end after the year 9999.") from None
+        raise ValueError(Message("From {start}, the rule would end after the year 9999.", start=start)) from None
 
 
 @functools.lru_cache(maxsize=4_096)
@@ -94,7 +95,9 @@ def rule_faults(metadata: Row, rules: Mapping[str, Row]) -> Iterator[Fault]:
         for rank, item in enumerate(_items(block)):
             where = f"{path}.Rules.{rank}"
             if not isinstance(item, dict) or not isinstance(key := item.get("Rule"), str):
-                yield Fault(Reason.EMPTY_REQUIRED_FIELD, INVALID_UNIT, "expected the RuleId of a rule", f"{where}.Rule")
+                yield Fault(
+                    Reason.EMPTY_REQUIRED_FIELD, INVALID_UNIT, Message("expected the RuleId of a rule"), f"{where}.Rule"
+                )
                 continue
             yield from _misplaced(
                 key, category, rules, f"{where}.Rule", f"{_STEP}.UNKNOWN.KO", f"{_STEP}.CONSISTENCY.KO"
@@ -108,11 +111,11 @@ def _misshapen(metadata: Row) -> Iterator[Fault]:
     if isinstance(management, dict):
         parts += [(f".{name}", block, dict) for name, block in management.items() if name in CATEGORIES]
         for name in (name for name in management if name not in CATEGORIES and "rule" in name.lower()):
-            message = f"this is no category of rule{suggestion(name, sorted(CATEGORIES))}"
+            message = Message("this is no category of rule{hint}", hint=suggestion(name, sorted(CATEGORIES)))
             yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, message, f"{MANAGEMENT}.{name}")
     for name, block in _categories(metadata):
         if "Rule" in block or "StartDate" in block:
-            message = 'each rule goes in a list: "Rules": [{"Rule": ..., "StartDate": ...}]'
+            message = Message('each rule goes in a list: "Rules": [{{"Rule": ..., "StartDate": ...}}]')
             yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, message, f"{MANAGEMENT}.{name}")
         inheritance = block.get("Inheritance", {})
         parts += [(f".{name}.Rules", block.get("Rules", []), list), (f".{name}.Inheritance", inheritance, dict)]
@@ -123,7 +126,10 @@ def _misshapen(metadata: Row) -> Iterator[Fault]:
         if not isinstance(value, kind):
             expected = _KINDS[kind]
             yield Fault(
-                Reason.INVALID_VALUE, INVALID_UNIT, f"expected {expected}, not {quoted(value)}", MANAGEMENT + path
+                Reason.INVALID_VALUE,
+                INVALID_UNIT,
+                Message("expected {expected}, not {value}", expected=expected, value=quoted(value)),
+                MANAGEMENT + path,
             )
 
 
@@ -131,9 +137,15 @@ def _misplaced(
     key: str, category: str, rules: Mapping[str, Row], path: str, unknown: str, misfiled: str
 ) -> Iterator[Fault]:
     if key not in rules:
-        yield Fault(Reason.UNKNOWN_REFERENCE, unknown, f"there is no rule {quoted(key)}", path, key)
+        yield Fault(Reason.UNKNOWN_REFERENCE, unknown, Message("there is no rule {key}", key=quoted(key)), path, key)
     elif rules[key]["RuleType"] != category:
-        yield Fault(Reason.INVALID_VALUE, misfiled, f"rule {quoted(key)} is not of the category {category}", path, key)
+        yield Fault(
+            Reason.INVALID_VALUE,
+            misfiled,
+            Message("rule {key} is not of the category {category}", key=quoted(key), category=category),
+            path,
+            key,
+        )
 
 
 def _date_faults(item: Row, rule: Row, path: str) -> Iterator[Fault]:
@@ -144,15 +156,17 @@ def _date_faults(item: Row, rule: Row, path: str) -> Iterator[Fault]:
     }
     for name, day in days.items():
         if day is None or day.year >= _FIRST_YEAR_REFUSED:
-            message = (
-                f"expected a date such as 2024-01-31, before the year {_FIRST_YEAR_REFUSED}, not {quoted(item[name])}"
+            message = Message(
+                "expected a date such as 2024-01-31, before the year {year}, not {item}",
+                year=_FIRST_YEAR_REFUSED,
+                item=quoted(item[name]),
             )
             yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, message, f"{path}.{name}", item["Rule"])
     if hold_end := days.get("HoldEndDate"):
         if "RuleDuration" in rule:
-            message = f"rule {quoted(item['Rule'])} has a duration, so it takes no HoldEndDate"
+            message = Message("rule {rule} has a duration, so it takes no HoldEndDate", rule=quoted(item["Rule"]))
         elif hold_end < (days.get("StartDate") or hold_end):
-            message = f"{hold_end} is before the StartDate"
+            message = Message("{hold_end} is before the StartDate", hold_end=hold_end)
         else:
             return
         yield Fault(Reason.INVALID_VALUE, f"{_STEP}.CONSISTENCY.KO", message, f"{path}.HoldEndDate", item["Rule"])

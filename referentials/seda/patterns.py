@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from typing import Any
 
+from models.values.message import Message
+
 
 class Kind(Enum):
     EMPTY = auto()
@@ -83,7 +85,7 @@ class End(Leaf):
     __slots__ = ("element",)
 
     def __init__(self, element: Element) -> None:
-        super().__init__("the end")
+        super().__init__(Message("the end"))
         self.element = element
 
 
@@ -93,7 +95,7 @@ class Patterns:
     def __init__(self) -> None:
         self._made: dict[tuple[Kind, object], Pattern] = {}
         self.empty, self.never = Pattern(Kind.EMPTY, nullable=True), Pattern(Kind.NEVER)
-        self.text = self.optional(self.repeat(Value("some text")))
+        self.text = self.optional(self.repeat(Value(Message("some text"))))
 
     def _make(self, kind: Kind, parts: Iterable[Pattern], nullable: bool) -> Pattern:
         if (kind, parts) not in self._made:

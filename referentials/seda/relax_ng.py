@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from models.values.message import Message, either, quoted
 from referentials.files.xml import XML_NAMESPACE, line_of, local_name
 from referentials.files.xml import Element as Node
-from referentials.problems import Malformed, quoted
+from referentials.problems import Malformed
 from referentials.seda import datatypes
 from referentials.seda.matching import Matcher
 from referentials.seda.patterns import Attribute, Element, Pattern, Patterns, Value
@@ -35,7 +36,7 @@ def read_relax_ng(root: Node) -> tuple[Patterns, Pattern]:
             element, content, scope = reader.unread.pop()
             element.content = reader.sequence(content, scope)
     except RecursionError:
-        raise Malformed("the RNG does not compile: its definitions refer to each other in a loop") from None
+        raise Malformed(Message("the RNG does not compile: its definitions refer to each other in a loop")) from None
     return reader.patterns, start
 
 
@@ -68,10 +69,12 @@ def _names(node: Node) -> Names:
     if kind == "name":
         return _name(node, node.text or "", namespace)
     if kind == "anyName":
-        return "any other", lambda tag: not is_listed(tag)
+        return Message("any other"), lambda tag: not is_listed(tag)
     if kind == "nsName":
-        return "any other", lambda tag: tag.rpartition("}")[0].removeprefix("{") == namespace and not is_listed(tag)
-    return " or ".join(label for label, _ in inner), is_listed
+        return Message(
+            "any other"
+        ), lambda tag: tag.rpartition("}")[0].removeprefix("{") == namespace and not is_listed(tag)
+    return either(label for label, _ in inner) if inner else "", is_listed
 
 
 class _Reader:
@@ -114,12 +117,16 @@ class _Reader:
             "notAllowed": lambda: patterns.never,
         }
         if kind not in made:
-            raise Malformed(f"the RNG does not compile: {quoted(kind)} is not a pattern", line_of(node))
+            raise Malformed(
+                Message("the RNG does not compile: {kind} is not a pattern", kind=quoted(kind)), line_of(node)
+            )
         return made[kind]()
 
     def _defined(self, node: Node, name: str, scope: _Scope | None) -> Pattern:
         if scope is None or name not in scope.definitions:
-            raise Malformed(f"the RNG does not compile: nothing defines {quoted(name or 'start')}", line_of(node))
+            raise Malformed(
+                Message("the RNG does not compile: nothing defines {name}", name=quoted(name or "start")), line_of(node)
+            )
         if name not in scope.patterns:
             parts = [self.sequence(_children(each), scope) for each in scope.definitions[name]]
             is_interleaved = any(each.get("combine", "").strip() == "interleave" for each in scope.definitions[name])
@@ -133,7 +140,9 @@ class _Reader:
         elif children:
             names, children = _names(children[0]), children[1:]
         else:
-            raise Malformed(f"the RNG does not compile: this {local_name(node)} has no name", line_of(node))
+            raise Malformed(
+                Message("the RNG does not compile: this {node} has no name", node=local_name(node)), line_of(node)
+            )
         if not is_element:
             return Attribute(*names, self.sequence(children, scope) if children else self.patterns.text)
         self.unread.append((element := Element(*names), children, scope))
@@ -143,7 +152,9 @@ class _Reader:
         kind, name, text = local_name(node), node.get("type", "token").strip(), node.text or ""
         if kind == "list":
             items = self.sequence(children, scope)
-            return Value("a list of values", lambda text: self._accepts(items, node, re.findall(r"[^ \t\r\n]+", text)))
+            return Value(
+                Message("a list of values"), lambda text: self._accepts(items, node, re.findall(r"[^ \t\r\n]+", text))
+            )
         facets = [(each.get("name", "").strip(), each.text or "") for each in children if local_name(each) == "param"]
         key = (name, text) if kind == "value" else (name, None, *facets)
         try:
@@ -154,13 +165,14 @@ class _Reader:
             elif key not in self._values:
                 self._values[key] = Value(datatypes.label_of(name, facets), datatypes.test_of(name, facets))
         except ValueError as error:
-            raise Malformed(f"the RNG does not compile: {error}", line_of(node)) from None
+            raise Malformed(Message("the RNG does not compile: {error}", error=error), line_of(node)) from None
         value = self._values[key]
         if len(facets) == len(children):
             return value
         excepted, accepts = self.pattern(children[-1], scope), value.accepts or (lambda text: True)
         return Value(
-            f"{value.label}, but for some", lambda text: accepts(text) and not self._accepts(excepted, node, [text])
+            Message("{label}, but for some", label=value.label),
+            lambda text: accepts(text) and not self._accepts(excepted, node, [text]),
         )
 
     def _accepts(self, state: Pattern, node: Node, texts: list[str]) -> bool:

@@ -10,8 +10,8 @@ from typing import Any
 
 from models.ontology import TermType
 from models.operation import Reason
+from models.values.message import Message, message_of, quoted
 from models.vocabulary import Row
-from referentials.problems import quoted
 from referentials.seda.management_rules import Fault
 
 UNTYPED = "CHECK_UNIT_SCHEMA.KO"
@@ -52,10 +52,10 @@ def _boolean(text: str) -> bool:
 
 
 _TYPINGS: dict[str, tuple[Callable[[str], Any], str]] = {
-    TermType.DATE: (_date, "a date such as 2024-01-31 or 2024-01-31T09:30:00"),
-    TermType.LONG: (_long, "a whole number"),
-    TermType.DOUBLE: (_double, "a number"),
-    TermType.BOOLEAN: (_boolean, "true or false"),
+    TermType.DATE: (_date, Message("a date such as 2024-01-31 or 2024-01-31T09:30:00")),
+    TermType.LONG: (_long, Message("a whole number")),
+    TermType.DOUBLE: (_double, Message("a number")),
+    TermType.BOOLEAN: (_boolean, Message("true or false")),
 }
 
 
@@ -66,7 +66,7 @@ def typed_text(name: str, text: str, term_type: str | None, *, top: bool = False
     try:
         return _date(text, True) if top and name in _MIDNIGHT_IF_ZONED and typing[0] is _date else typing[0](text)
     except ValueError:
-        raise ValueError(f"{quoted(text)} is not {typing[1]}") from None
+        raise ValueError(Message("{text} is not {kind}", text=quoted(text), kind=typing[1])) from None
 
 
 def typed_json(metadata: Row, term_types: Mapping[str, str]) -> tuple[Row, list[Fault], list[str]]:
@@ -88,7 +88,7 @@ def typed_json(metadata: Row, term_types: Mapping[str, str]) -> tuple[Row, list[
         try:
             result = typed_text(name, text, term_type, top=name == path)
         except ValueError as error:
-            faults.append(Fault(Reason.INVALID_VALUE, UNTYPED, str(error), path))
+            faults.append(Fault(Reason.INVALID_VALUE, UNTYPED, message_of(error), path))
             return value
         if term_type == TermType.DATE and (found := _DATE.fullmatch(text)) and (found[6] or "").strip("Z+-:0"):
             zoned.append(path)

@@ -7,14 +7,15 @@ from typing import Any
 from models.archive_unit import MANAGEMENT, PROFILE
 from models.ontology import TermType
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Row
-from referentials.problems import quoted, suggestion
+from referentials.problems import suggestion
 from referentials.seda.management_rules import INVALID_UNIT, Fault
 from referentials.seda.term_values import UNTYPED
 from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
 
-NEEDED = "every unit needs one"
-MARKUP = "Vitam refuses a transfer that has markup in a value"
+NEEDED = Message("every unit needs one")
+MARKUP = Message("Vitam refuses a transfer that has markup in a value")
 
 _TAG = r"<\w++(?:\s++\w++(?:\s*+=\s*+(?:\"[^\"<]*+\"|'[^'<]*+'|[^'\"<>\s]++))?)*+\s*+"
 _OPENING, _CLOSING = re.compile(f"{_TAG}>"), re.compile(r"</\w++>")
@@ -34,7 +35,7 @@ def schema_faults(metadata: Row) -> list[Fault]:
         if name not in metadata and not (name == "Title" and "Title_" in metadata):
             found.append(Fault(Reason.EMPTY_REQUIRED_FIELD, INVALID_UNIT, NEEDED, name))
     if "Signature" in metadata and "SigningInformation" in metadata:
-        found.append(_invalid("SigningInformation", "it replaces Signature; keep one of the two"))
+        found.append(_invalid("SigningInformation", Message("it replaces Signature; keep one of the two")))
     start, end = metadata.get("StartDate"), metadata.get("EndDate")
     if (
         isinstance(start, str)
@@ -42,12 +43,12 @@ def schema_faults(metadata: Row) -> list[Fault]:
         and end < start[: len(end)]
         and all(map(_MOMENT.fullmatch, (start, end)))
     ):
-        message = f"{end} is before the StartDate, {start}"
+        message = Message("{end} is before the StartDate, {start}", end=end, start=start)
         found.append(Fault(Reason.INVALID_VALUE, "CHECK_UNIT_SCHEMA.CONSISTENCY.KO", message, "EndDate"))
     return found
 
 
-def _invalid(path: str, message: str) -> Fault:
+def _invalid(path: str, message: Message) -> Fault:
     return Fault(Reason.INVALID_VALUE, INVALID_UNIT, message, path)
 
 
@@ -59,17 +60,30 @@ def _check(value: Any, part: Part, path: str, found: list[Fault]) -> None:
     elif part.members is not None and isinstance(value, dict):
         _check_object(value, part, path, found)
     elif part.members is not None or isinstance(value, dict | list):
-        expected = "a single value" if part.members is None else "a block between braces"
-        found.append(_invalid(path, f"expected {expected}, not {quoted(value)}"))
+        expected = Message("a single value") if part.members is None else Message("a block between braces")
+        found.append(
+            _invalid(path, Message("expected {expected}, not {value}", expected=expected, value=quoted(value)))
+        )
     elif isinstance(value, str):
         if ("<" in value or "&" in value) and (markup := _markup_in(value)):
-            found.append(Fault(Reason.INVALID_VALUE, UNTYPED, f"{MARKUP}, here {quoted(markup)}", path))
+            found.append(
+                Fault(
+                    Reason.INVALID_VALUE,
+                    UNTYPED,
+                    Message("{markup}, here {found}", markup=MARKUP, found=quoted(markup)),
+                    path,
+                )
+            )
         if part.values and value not in part.values:
-            found.append(_invalid(path, f"{quoted(value)} is not one of {', '.join(part.values)}"))
+            found.append(
+                _invalid(
+                    path, Message("{value} is not one of {values}", value=quoted(value), values=", ".join(part.values))
+                )
+            )
         elif part.term_type == TermType.DATE:
             _check_date(value, path, found)
         elif not value and _NEVER_EMPTY.fullmatch(path):
-            found.append(_invalid(path, "it may not be empty; give a value, or leave it out"))
+            found.append(_invalid(path, Message("it may not be empty; give a value, or leave it out")))
 
 
 def _markup_in(text: str) -> str | None:
@@ -82,9 +96,19 @@ def _markup_in(text: str) -> str | None:
 def _check_date(value: str, path: str, found: list[Fault]) -> None:
     if "." not in path:
         if not _MOMENT.fullmatch(value):
-            found.append(_invalid(path, f"expected a date, or a time with three decimals at most, not {quoted(value)}"))
+            found.append(
+                _invalid(
+                    path,
+                    Message("expected a date, or a time with three decimals at most, not {value}", value=quoted(value)),
+                )
+            )
     elif (path.startswith(MANAGEMENT) or path.endswith(("BirthDate", "DeathDate"))) and not _DAY.fullmatch(value):
-        found.append(_invalid(path, f"expected a day such as 2024-01-31, before the year 9000, not {quoted(value)}"))
+        found.append(
+            _invalid(
+                path,
+                Message("expected a day such as 2024-01-31, before the year 9000, not {value}", value=quoted(value)),
+            )
+        )
 
 
 def _check_object(block: Row, part: Part, path: str, found: list[Fault]) -> None:
@@ -93,9 +117,13 @@ def _check_object(block: Row, part: Part, path: str, found: list[Fault]) -> None
         member, place = members.get(name, EXTERNAL), prefix + name
         if member is EXTERNAL:
             if path in BY_LANGUAGE and not _LANGUAGE.fullmatch(name):
-                found.append(_invalid(place, f"{quoted(name)} is not a language such as fr or en-GB"))
+                found.append(
+                    _invalid(place, Message("{name} is not a language such as fr or en-GB", name=quoted(name)))
+                )
             elif members and path and not path.startswith(MANAGEMENT):
-                found.append(_invalid(place, f"SEDA has no such field here{suggestion(name, members)}"))
+                found.append(
+                    _invalid(place, Message("SEDA has no such field here{hint}", hint=suggestion(name, members)))
+                )
             else:
                 _check(value, Part() if path in BY_LANGUAGE else EXTERNAL, place, found)
         elif not member.is_array:
@@ -104,16 +132,27 @@ def _check_object(block: Row, part: Part, path: str, found: list[Fault]) -> None
             for rank, item in enumerate(value):
                 _check(item, member, f"{place}.{rank}", found)
         else:
-            found.append(_invalid(place, f"expected a list, even of one item, not {quoted(value)}"))
+            found.append(
+                _invalid(place, Message("expected a list, even of one item, not {value}", value=quoted(value)))
+            )
     if path:
         for name, member in members.items():
             if member.is_required and block.get(name) in (None, "", []):
-                found.append(Fault(Reason.EMPTY_REQUIRED_FIELD, INVALID_UNIT, "a value is required", prefix + name))
+                found.append(
+                    Fault(Reason.EMPTY_REQUIRED_FIELD, INVALID_UNIT, Message("a value is required"), prefix + name)
+                )
         if "Corpname" in block and (personal := next((name for name in _PERSONAL_NAMES if name in block), None)):
-            found.append(_invalid(f"{prefix}Corpname", f"an agent is a body or a person; keep this or {personal}"))
+            found.append(
+                _invalid(
+                    f"{prefix}Corpname",
+                    Message("an agent is a body or a person; keep this or {personal}", personal=personal),
+                )
+            )
         if block.get("PreventInheritance") is True and block.get("PreventRulesId"):
             found.append(
-                _invalid(f"{prefix}PreventRulesId", "PreventInheritance blocks every rule; keep one of the two")
+                _invalid(
+                    f"{prefix}PreventRulesId", Message("PreventInheritance blocks every rule; keep one of the two")
+                )
             )
 
 

@@ -6,8 +6,9 @@ from datetime import datetime
 
 from models.operation import Reason
 from models.values.clock import timestamp
+from models.values.message import Message, message_of, quoted
 from models.vocabulary import Timestamp
-from referentials.problems import Report, quoted
+from referentials.problems import Report
 
 _TIME = r"(?:[T ](\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)? ?(Z|[+-]\d\d(?::?\d\d)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})([-/])(\d\d?)\2(\d\d?){_TIME}", re.ASCII | re.IGNORECASE)
@@ -18,14 +19,19 @@ _COMPACT = re.compile(r"\d{8}(T.*)?", re.ASCII)
 def read_timestamp(value: object) -> Timestamp:
     if isinstance(value, str) and len(value) < 64 and (found := _parse(value.strip())):
         return found
-    raise ValueError(f"{quoted(value)} is not a date; write 2017-04-10, 2017-04-10T11:30:33 or 10/04/2017 (day first)")
+    raise ValueError(
+        Message(
+            "{value} is not a date; write 2017-04-10, 2017-04-10T11:30:33 or 10/04/2017 (day first)",
+            value=quoted(value),
+        )
+    )
 
 
 def checked_timestamp(value: str | None, report: Report, field: str) -> Timestamp | None:
     try:
         return None if value is None else read_timestamp(value)
     except ValueError as error:
-        report.error(Reason.INVALID_VALUE, str(error), field=field)
+        report.error(Reason.INVALID_VALUE, message_of(error), field=field)
         return None
 
 

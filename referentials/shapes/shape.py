@@ -17,8 +17,9 @@ from models.archive_unit_profile import SchemaText
 from models.file_rule import Duration
 from models.operation import Reason
 from models.values.defaults import defaults_of
+from models.values.message import Message, message_of, quoted
 from models.vocabulary import Key, Row, Timestamp
-from referentials.problems import Place, Report, quoted, suggestion
+from referentials.problems import Place, Report, suggestion
 from referentials.shapes import values
 from referentials.shapes.dates import read_timestamp
 
@@ -95,8 +96,11 @@ class Shape:
 
     def ignore(self, key: str, report: Report, at: Place, prefix: str = "") -> None:
         owned = spelling(key) in self._owned
-        message = "the server sets this field, so your value is ignored" if owned else "unknown field, ignored"
-        report.warn(Reason.IGNORED_INPUT, message + ("" if owned else suggestion(key, self.fields)), at, prefix + key)
+        if owned:
+            message = Message("the server sets this field, so your value is ignored")
+        else:
+            message = Message("unknown field, ignored{hint}", hint=suggestion(key, self.fields))
+        report.warn(Reason.IGNORED_INPUT, message, at, prefix + key)
 
     def read(self, record: Mapping[str, Any], report: Report, at: Place, prefix: str = "") -> Row:
         """The fields that `record` gives: None for one left empty, FAULTY for one that is wrong."""
@@ -115,7 +119,9 @@ class Shape:
             else:
                 found = _read_one(field, value, report, at, prefix + field.name)
             if given.setdefault(field.name, found) != found:
-                report.error(Reason.INVALID_VALUE, "given twice, with two values; keep one", at, prefix + field.name)
+                report.error(
+                    Reason.INVALID_VALUE, Message("given twice, with two values; keep one"), at, prefix + field.name
+                )
                 given[field.name] = FAULTY
         return given
 
@@ -140,7 +146,7 @@ shape_of: Callable[[type[BaseModel]], Shape] = functools.cache(Shape)
 
 
 def report_missing(report: Report, at: Place, field: str) -> None:
-    report.error(Reason.EMPTY_REQUIRED_FIELD, "a value is required", at, field)
+    report.error(Reason.EMPTY_REQUIRED_FIELD, Message("a value is required"), at, field)
 
 
 def _read_list(field: _Field, value: Any, report: Report, at: Place, path: str) -> Any:
@@ -158,10 +164,12 @@ def _read_one(field: _Field, value: Any, report: Report, at: Place, path: str) -
         try:
             return field.read(value)
         except ValueError as error:
-            report.error(Reason.INVALID_VALUE, str(error), at, path)
+            report.error(Reason.INVALID_VALUE, message_of(error), at, path)
             return FAULTY
     if not isinstance(value, dict):
-        report.error(Reason.INVALID_VALUE, f"{quoted(value)} is not a block between braces", at, path)
+        report.error(
+            Reason.INVALID_VALUE, Message("{value} is not a block between braces", value=quoted(value)), at, path
+        )
         return FAULTY
     given = field.read.read(value, report, at, f"{path}.")
     required = (*field.read.required, *(field.read.required_in_files if at.line else ()))

@@ -7,9 +7,9 @@ from enum import StrEnum
 from typing import Any
 
 from models.file_rule import UNLIMITED
+from models.values.message import Message, quoted
 from models.vocabulary import Status
 from referentials import limits
-from referentials.problems import quoted
 
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000"
@@ -29,14 +29,18 @@ def is_absent(value: object) -> bool:
 
 def refuse_unprintable(text: str) -> None:
     if not text.isprintable() and (found := _CONTROL.search(text)):
-        raise ValueError(f"{quoted(text)} holds the unprintable character U+{ord(found[0]):04X}; remove it")
+        raise ValueError(
+            Message(
+                "{text} holds the unprintable character U+{code:04X}; remove it", text=quoted(text), code=ord(found[0])
+            )
+        )
 
 
 def read_text(value: object) -> str:
     if type(value) is int:
         return str(value)
     if not isinstance(value, str):
-        raise ValueError(f"{quoted(value)} is not text; put it between double quotes")
+        raise ValueError(Message("{value} is not text; put it between double quotes", value=quoted(value)))
     if not value.isprintable():
         refuse_unprintable(value)
         value = value.replace("\r\n", "\n").replace("\r", "\n")
@@ -46,11 +50,19 @@ def read_text(value: object) -> str:
 def read_key(value: object) -> str:
     key = read_text(value)
     if "\n" in key or "\t" in key:
-        raise ValueError(f"{quoted(key)} holds a line break or a tab, which no identifier may")
+        raise ValueError(Message("{key} holds a line break or a tab, which no identifier may", key=quoted(key)))
     if "E+" in key and re.fullmatch(r"\d[.,]\d+E\+\d+", key):
-        raise ValueError(f"{quoted(key)} is a long number that a spreadsheet cut short; format its column as text")
+        raise ValueError(
+            Message("{key} is a long number that a spreadsheet cut short; format its column as text", key=quoted(key))
+        )
     if len(key) > limits.IDENTIFIER_LENGTH:
-        raise ValueError(f"{quoted(key)} is longer than {limits.IDENTIFIER_LENGTH} characters")
+        raise ValueError(
+            Message(
+                "{key} is longer than {limit} characters",
+                key=quoted(key),
+                limit=limits.IDENTIFIER_LENGTH,
+            )
+        )
     return key
 
 
@@ -59,16 +71,18 @@ def read_boolean(value: object) -> bool:
         return value
     if isinstance(value, str | int) and (truth := _TRUTH.get(trimmed(str(value)).lower())) is not None:
         return truth
-    raise ValueError(f"{quoted(value)} is not one of true, false, yes, no, oui, non")
+    raise ValueError(Message("{value} is not one of true, false, yes, no, oui, non", value=quoted(value)))
 
 
 def read_whole_number(value: object) -> int:
     found = None if isinstance(value, bool | dict | list) else _WHOLE.fullmatch(trimmed(str(value)))
     if not found:
-        raise ValueError(f"{quoted(value)} is not a whole number of 0 or more")
+        raise ValueError(Message("{value} is not a whole number of 0 or more", value=quoted(value)))
     number = int(re.sub(r"\D", "", found[1]))
     if found[2] == "000" and 0 < number < 1000:
-        raise ValueError(f"{quoted(value)} could be {number} or {number}000; write one of those")
+        raise ValueError(
+            Message("{value} could be {number} or {number}000; write one of those", value=quoted(value), number=number)
+        )
     return number
 
 
@@ -78,7 +92,7 @@ def read_duration(value: object) -> str:
     try:
         return str(read_whole_number(value))
     except ValueError as error:
-        raise ValueError(f'{error}, or "{UNLIMITED}"') from None
+        raise ValueError(Message("{fault}, or {word}", fault=error, word=quoted(UNLIMITED))) from None
 
 
 def read_schema_text(value: object) -> str:
@@ -86,7 +100,7 @@ def read_schema_text(value: object) -> str:
     if isinstance(value, dict):
         value = json.dumps(value, ensure_ascii=False)
     if not isinstance(value, str):
-        raise ValueError(f"{quoted(value)} is neither a JSON block nor the text of one")
+        raise ValueError(Message("{value} is neither a JSON block nor the text of one", value=quoted(value)))
     read_text(value)
     return value if trimmed(value) else "{}"
 
@@ -99,6 +113,6 @@ def choice_reader(choices: type[StrEnum]) -> Callable[[Any], str]:
     def read_choice(value: object) -> str:
         if isinstance(value, str | bool) and (choice := by_spelling.get(trimmed(str(value)).lower())):
             return choice
-        raise ValueError(f"{quoted(value)} is not one of {', '.join(choices)}")
+        raise ValueError(Message("{value} is not one of {choices}", value=quoted(value), choices=", ".join(choices)))
 
     return read_choice

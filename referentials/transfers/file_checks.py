@@ -5,8 +5,9 @@ import re
 from collections.abc import Container, Iterator, Mapping, Sequence
 
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Row
-from referentials.problems import NOWHERE, Event, Report, quoted
+from referentials.problems import NOWHERE, Event, Report
 from referentials.runtime.jobs import stoppable
 from referentials.transfers.manifest import DataObject
 from referentials.transfers.package import ALGORITHMS, MANIFEST_NAME, UNKNOWN_FORMAT, PackageFile, no_manifest
@@ -16,15 +17,22 @@ _NUMBER = Event("CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST_OBJECTNUMBER")
 _FORMAT = "OG_OBJECTS_FORMAT_CHECK"
 _STEP = r"[A-Za-z0-9_@-]++(?:\.[A-Za-z0-9_@-]++)*+"
 _PATH = re.compile(f"{_STEP}(?:/{_STEP})*+")
-_PATH_RULE = "a name takes only ASCII letters, digits, -, _, @ and single inner dots"
+_PATH_RULE = Message("a name takes only ASCII letters, digits, -, _, @ and single inner dots")
 _NOT_A_URI = re.compile(r'[\s\\<>"{}|^`]')
 
 
 def check_manifest_digest(manifest: bytes, algorithm: str, digest: str, report: Report) -> None:
     if algorithm not in ALGORITHMS:
-        message = f"{quoted(algorithm)} is not one of {', '.join(ALGORITHMS)}"
+        message = Message(
+            "{algorithm} is not one of {algorithms}", algorithm=quoted(algorithm), algorithms=", ".join(ALGORITHMS)
+        )
     elif (actual := hashlib.new(ALGORITHMS[algorithm], manifest, usedforsecurity=False).hexdigest()) != digest:
-        message = f"the {algorithm} of the manifest is {actual}, not {quoted(digest)}"
+        message = Message(
+            "the {algorithm} of the manifest is {actual}, not {digest}",
+            algorithm=algorithm,
+            actual=actual,
+            digest=quoted(digest),
+        )
     else:
         return
     report.error(Reason.NOT_CONFORMING, message, field="manifestDigest", code="MANIFEST_DIGEST_CHECK.KO")
@@ -42,14 +50,19 @@ def check_layout(files: Sequence[PackageFile], report: Report) -> None:
         report.refuse(no_manifest([file.path for file in files]))
     for path in stoppable(file.path for file in files if file.path != manifest):
         if not _PATH.fullmatch(path):
-            code, message = "UPLOAD_SIP.KO", f"cannot be in a package: {_PATH_RULE}"
+            code, message = "UPLOAD_SIP.KO", Message("cannot be in a package: {rule}", rule=_PATH_RULE)
         elif "/" not in path and manifest:
-            code, message = "CHECK_SEDA.CONTAINER_FORMAT.FILE.KO", "is beside the manifest; move it to content/"
+            code, message = (
+                "CHECK_SEDA.CONTAINER_FORMAT.FILE.KO",
+                Message("is beside the manifest; move it to content/"),
+            )
         elif "/" in path and not _is_content(path):
-            code, message = "CHECK_SEDA.CONTAINER_FORMAT.DIRECTORY.KO", "is in another folder than content/"
+            code, message = "CHECK_SEDA.CONTAINER_FORMAT.DIRECTORY.KO", Message("is in another folder than content/")
         else:
             continue
-        report.error(Reason.NOT_CONFORMING, f"the file {quoted(path)} {message}", code=code)
+        report.error(
+            Reason.NOT_CONFORMING, Message("the file {path} {message}", path=quoted(path), message=message), code=code
+        )
 
 
 def _located(groups: Mapping[str, Group]) -> Iterator[tuple[Group, DataObject]]:
@@ -70,18 +83,27 @@ def check_uris(groups: Mapping[str, Group], files: Mapping[str, PackageFile] | N
         if near:
             paths.remove(near)
         if _NOT_A_URI.search(uri):
-            message = f"{quoted(uri)} holds a space, a backslash or another sign that no Uri may"
+            message = Message("{uri} holds a space, a backslash or another sign that no Uri may", uri=quoted(uri))
             own_code = _NUMBER.failure("")
         elif not _PATH.fullmatch(uri) or not _is_content(uri):
-            message = f"{quoted(uri)} can name no file of a package: it starts with content/, and {_PATH_RULE}"
+            message = Message(
+                "{uri} can name no file of a package: it starts with content/, and {rule}",
+                uri=quoted(uri),
+                rule=_PATH_RULE,
+            )
         elif files is not None and uri not in files:
-            message = f"{quoted(uri)} is not in the package"
-            message += f", which has {quoted(near)}; case counts" if near else ""
+            message = Message("{uri} is not in the package", uri=quoted(uri))
+            if near:
+                message = Message(
+                    "{uri} is not in the package, which has {near}; case counts", uri=quoted(uri), near=quoted(near)
+                )
         else:
             continue
         report.error(Reason.UNKNOWN_REFERENCE, message, group.place(line), "Uri", own_code)
     for path in stoppable(sorted(paths - uris)):
-        report.error(Reason.NOT_CONFORMING, f"the file {quoted(path)} is the Uri of no object", code=code)
+        report.error(
+            Reason.NOT_CONFORMING, Message("the file {path} is the Uri of no object", path=quoted(path)), code=code
+        )
 
 
 def check_files(
@@ -92,20 +114,27 @@ def check_files(
     report: Report,
 ) -> None:
     """Digests, sizes and formats."""
-    unseen: dict[str, int] = {}
+    unseen: dict[Message, int] = {}
     uncharted: set[str] = set()
     for group, each in _located(groups):
         file = (files or {}).get(each.uri.value)
         if not _digest_holds(each, file, group, report) or file is None:
             continue
         if each.size.value and file.size not in (None, size_of(each)):
-            message = f"{quoted(file.path)} has {file.size:,} bytes, not {each.size.value}; the real size is kept"
+            message = Message(
+                "{path} has {size:,} bytes, not {declared}; the real size is kept",
+                path=quoted(file.path),
+                size=file.size,
+                declared=each.size.value,
+            )
             report.warn(Reason.INVALID_VALUE, message, group.place(each.size.line), "Size", "CHECK_OBJECT_SIZE.WARNING")
         _check_format(each, file, group, contract, report)
         if file.format not in (None, UNKNOWN_FORMAT, *uncharted) and file.format not in known_formats:
             uncharted.add(str(file.format))
-            message = (
-                f"{quoted(file.path)} is {file.format}, which the list of formats lacks; Vitam needs it in its own"
+            message = Message(
+                "{path} is {format}, which the list of formats lacks; Vitam needs it in its own",
+                path=quoted(file.path),
+                format=file.format,
             )
             report.warn(
                 Reason.UNKNOWN_REFERENCE,
@@ -114,11 +143,19 @@ def check_files(
                 "FormatId",
                 f"{_FORMAT}.UNCHARTED.WARNING",
             )
-        for what, value in (("digest", file.digests.get(each.algorithm)), ("size", file.size), ("format", file.format)):
+        for what, value in (
+            (Message("digest"), file.digests.get(each.algorithm)),
+            (Message("size"), file.size),
+            (Message("format"), file.format),
+        ):
             unseen[what] = unseen.get(what, 0) + (value is None)
     for what, count in unseen.items():
         if count:
-            message = f"the inventory lacks the {what} of {count:,} of the files, so that was not checked"
+            message = Message(
+                "the inventory lacks the {what} of {count:,} of the files, so that was not checked",
+                what=what,
+                count=count,
+            )
             report.warn(Reason.IGNORED_INPUT, message, NOWHERE)
 
 
@@ -128,14 +165,26 @@ def _digest_holds(data_object: DataObject, file: PackageFile | None, group: Grou
     (declared, line), algorithm = data_object.digest, data_object.algorithm
     actual = file and file.digests.get(algorithm)
     if not declared.strip():
-        code, message = "EMPTY", "the digest is empty"
+        code, message = "EMPTY", Message("the digest is empty")
     elif not re.fullmatch("[0-9a-f]+", declared):
-        code, message = "INVALID", "Vitam takes a digest in lower-case hexadecimal only, with no space around it"
+        code, message = (
+            "INVALID",
+            Message("Vitam takes a digest in lower-case hexadecimal only, with no space around it"),
+        )
     elif file and actual and actual != declared:
-        code, message = "INVALID", f"the {algorithm} of {quoted(file.path)} is {actual}"
+        code, message = (
+            "INVALID",
+            Message(
+                "the {algorithm} of {path} is {actual}", algorithm=algorithm, path=quoted(file.path), actual=actual
+            ),
+        )
     else:
         if not actual and len(declared) != 2 * hashlib.new(ALGORITHMS[algorithm], usedforsecurity=False).digest_size:
-            message = f"no {algorithm} has {len(declared)} digits, so this one will not match its file"
+            message = Message(
+                "no {algorithm} has {count} digits, so this one will not match its file",
+                algorithm=algorithm,
+                count=len(declared),
+            )
             report.warn(Reason.NOT_CONFORMING, message, group.place(line), "MessageDigest", "CHECK_DIGEST.WARNING")
         return True
     report.error(Reason.NOT_CONFORMING, message, group.place(line), "MessageDigest", f"CHECK_DIGEST.{code}.KO")
@@ -147,12 +196,14 @@ def _check_format(
 ) -> None:
     declared, at = data_object.puid.value, group.place(data_object.puid.line)
     if file.format == UNKNOWN_FORMAT:
-        message = f"the format of {quoted(file.path)} cannot be identified"
+        message = Message("the format of {path} cannot be identified", path=quoted(file.path))
         if contract and not (contract["FormatUnidentifiedAuthorized"] and contract["EveryFormatType"]):
-            message += ", and the ingest contract does not allow that"
+            message = Message("{fault}, and the ingest contract does not allow that", fault=message)
             report.error(Reason.NOT_ALLOWED, message, at, "FormatId", f"{_FORMAT}.KO")
         else:
             report.warn(Reason.NOT_CONFORMING, message, at, "FormatId", f"{_FORMAT}.WARNING")
     elif file.format and declared and declared != file.format:
-        message = f"{quoted(file.path)} is {file.format}, not {quoted(declared)}"
+        message = Message(
+            "{path} is {format}, not {declared}", path=quoted(file.path), format=file.format, declared=quoted(declared)
+        )
         report.warn(Reason.INVALID_VALUE, message, at, "FormatId", f"{_FORMAT}.WARNING")

@@ -9,10 +9,11 @@ from models.management_contract import ManagementContract
 from models.operation import Reason
 from models.profile import Profile, ProfileFile
 from models.storage.store import Store
+from models.values.message import NOTHING_MORE, Message, joined, public, quoted
 from models.vocabulary import Row, Status
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.management_contracts import unknown_strategies
-from referentials.problems import PLAIN, Event, Place, Report, quoted
+from referentials.problems import PLAIN, Event, Place, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import isolated
 from referentials.seda.conformity import Finding
@@ -25,9 +26,9 @@ _RELATION = Event("CHECK_HEADER.CHECK_IC_AP_RELATION")
 _PROFILE = Event("CHECK_HEADER.CHECK_ARCHIVEPROFILE")
 
 
-def _unknown(noun: str, identifier: str) -> str:
-    hint = "; the spaces around it count, so remove them" if identifier != identifier.strip() else ""
-    return f"there is no {noun} {quoted(identifier)}{hint}"
+def _unknown(noun: Message, identifier: str) -> Message:
+    hint = Message("; the spaces around it count, so remove them") if identifier != identifier.strip() else ""
+    return Message("there is no {noun} {identifier}{hint}", noun=noun, identifier=quoted(identifier), hint=hint)
 
 
 @dataclass
@@ -47,50 +48,69 @@ class HeaderChecks:
         await self._profile(contract)
         return contract
 
-    def _error(self, name: str, reason: Reason, code: str, message: str) -> None:
+    def _error(self, name: str, reason: Reason, code: str, message: Message) -> None:
         self.report.error(reason, message, Place(line=self.manifest.header[name].line), name, code)
 
     async def _agencies(self) -> None:
         for name in ("OriginatingAgencyIdentifier", "SubmissionAgencyIdentifier"):
             identifier = self.manifest.header[name].value
             if identifier and not await self.store.get(Agency, identifier):
-                self._error(name, Reason.UNKNOWN_REFERENCE, _AGENT.failure("UNKNOWN"), _unknown("agency", identifier))
+                self._error(
+                    name, Reason.UNKNOWN_REFERENCE, _AGENT.failure("UNKNOWN"), _unknown(Message("agency"), identifier)
+                )
             elif not identifier and name == "OriginatingAgencyIdentifier" and self.needs_agency:
-                message = "name the originating agency in ManagementMetadata"
+                message = Message("name the originating agency in ManagementMetadata")
                 self._error(name, Reason.EMPTY_REQUIRED_FIELD, _AGENT.failure("EMPTY_REQUIRED_FIELD"), message)
 
-    def _contract_error(self, reason: Reason, middle: str, message: str) -> None:
+    def _contract_error(self, reason: Reason, middle: str, message: Message) -> None:
         self._error("ArchivalAgreement", reason, _CONTRACT.failure(middle), message)
 
     async def _contract(self) -> Row | None:
         identifier = self.manifest.header["ArchivalAgreement"].value
         if not identifier:
-            self._contract_error(Reason.EMPTY_REQUIRED_FIELD, "CONTRACT_NOT_IN_MANIFEST", "name the ingest contract")
+            self._contract_error(
+                Reason.EMPTY_REQUIRED_FIELD, "CONTRACT_NOT_IN_MANIFEST", Message("name the ingest contract")
+            )
             return None
         contract = await self.store.get(IngestContract, identifier)
         is_allowed = self.caller.may_use_contract("IngestContracts", identifier)
         if contract is None and (is_allowed or self.caller.may_read(INGEST_CONTRACTS)):
-            self._contract_error(Reason.UNKNOWN_REFERENCE, "CONTRACT_UNKNOWN", _unknown("ingest contract", identifier))
+            self._contract_error(
+                Reason.UNKNOWN_REFERENCE, "CONTRACT_UNKNOWN", _unknown(Message("ingest contract"), identifier)
+            )
         elif contract is None or not is_allowed:
-            message = f"ingest contract {quoted(identifier)} is not among the Permissions of your context"
+            message = Message(
+                "ingest contract {identifier} is not among the Permissions of your context",
+                identifier=quoted(identifier),
+            )
             self._contract_error(Reason.NOT_ALLOWED, "CONTRACT_NOT_IN_CONTEXT", message)
         elif contract["Status"] != Status.ACTIVE:
             self._contract_error(
-                Reason.INACTIVE_REFERENCE, "CONTRACT_INACTIVE", f"ingest contract {quoted(identifier)} is not ACTIVE"
+                Reason.INACTIVE_REFERENCE,
+                "CONTRACT_INACTIVE",
+                Message("ingest contract {identifier} is not ACTIVE", identifier=quoted(identifier)),
             )
         return contract if is_allowed else None
 
     async def _management_contract(self, identifier: str) -> None:
         contract, subject = (
             await self.store.get(ManagementContract, identifier),
-            "the management contract of this ingest contract",
+            Message("the management contract of this ingest contract"),
         )
         if contract is None:
-            self._contract_error(Reason.UNKNOWN_REFERENCE, "MANAGEMENT_CONTRACT_UNKNOWN", f"{subject} does not exist")
+            self._contract_error(
+                Reason.UNKNOWN_REFERENCE,
+                "MANAGEMENT_CONTRACT_UNKNOWN",
+                Message("{subject} does not exist", subject=subject),
+            )
         elif contract["Status"] != Status.ACTIVE:
-            self._contract_error(Reason.INACTIVE_REFERENCE, "MANAGEMENT_CONTRACT_INACTIVE", f"{subject} is not ACTIVE")
+            self._contract_error(
+                Reason.INACTIVE_REFERENCE,
+                "MANAGEMENT_CONTRACT_INACTIVE",
+                Message("{subject} is not ACTIVE", subject=subject),
+            )
         elif unknown_strategies(contract, self.caller.base.storage_strategies):
-            message = f"{subject} names a storage strategy that the server no longer has"
+            message = Message("{subject} names a storage strategy that the server no longer has", subject=subject)
             self._contract_error(Reason.INVALID_VALUE, "MANAGEMENT_CONTRACT_INVALID", message)
 
     async def _profile(self, contract: Row | None) -> None:
@@ -98,21 +118,33 @@ class HeaderChecks:
         identifier, line = self.manifest.header[name]
         listed = contract["ArchiveProfiles"] if contract else []
         may_cite = self.caller.may_read(INGEST_CONTRACTS)
-        allowed = f" ({', '.join(map(quoted, listed[:10]))})" if may_cite else ""
+        allowed = Message(" ({profiles})", profiles=joined(map(quoted, listed[:10]))) if may_cite else NOTHING_MORE
         if not identifier:
             if listed:
-                message = f"name one of the archive profiles that the ingest contract lists{allowed}"
+                message = Message(
+                    "name one of the archive profiles that the ingest contract lists{allowed}", allowed=allowed
+                )
                 self._error(name, Reason.EMPTY_REQUIRED_FIELD, _RELATION.failure("DIFF"), message)
             return
-        profile, subject = await self.store.get(Profile, identifier), f"archive profile {quoted(identifier)}"
+        profile, subject = (
+            await self.store.get(Profile, identifier),
+            Message("archive profile {identifier}", identifier=quoted(identifier)),
+        )
         if profile is None:
             code = _RELATION.failure("UNKNOWN") if listed else _PROFILE.failure(PLAIN)
-            self._error(name, Reason.UNKNOWN_REFERENCE, code, _unknown("archive profile", identifier))
+            self._error(name, Reason.UNKNOWN_REFERENCE, code, _unknown(Message("archive profile"), identifier))
             return
         if profile["Status"] != Status.ACTIVE and listed:
-            self._error(name, Reason.INACTIVE_REFERENCE, _RELATION.failure("INACTIVE"), f"{subject} is not ACTIVE")
+            self._error(
+                name,
+                Reason.INACTIVE_REFERENCE,
+                _RELATION.failure("INACTIVE"),
+                Message("{subject} is not ACTIVE", subject=subject),
+            )
         elif profile["Status"] != Status.ACTIVE:
-            message = f"{subject} is not ACTIVE; it passes only because the ingest contract lists no profile"
+            message = Message(
+                "{subject} is not ACTIVE; it passes only because the ingest contract lists no profile", subject=subject
+            )
             self.report.warn(
                 Reason.INACTIVE_REFERENCE, message, Place(line=line), name, f"{_RELATION.name}.INACTIVE.WARNING"
             )
@@ -121,13 +153,26 @@ class HeaderChecks:
                 name,
                 Reason.NOT_ALLOWED,
                 _RELATION.failure("DIFF"),
-                f"{subject} is not one that the ingest contract lists{allowed}",
+                Message(
+                    "{subject} is not one that the ingest contract lists{allowed}", subject=subject, allowed=allowed
+                ),
             )
         found = await profile_faults(self.store, profile, self.manifest.content)
         if found is None:
-            self._error(name, Reason.NOT_FOUND, _PROFILE.failure(PLAIN), f"{subject} has no file attached yet")
-        for at, field, message in found or ():
-            self.report.error(Reason.NOT_CONFORMING, f"{message} ({subject})", at, field, _PROFILE.failure(PLAIN))
+            self._error(
+                name,
+                Reason.NOT_FOUND,
+                _PROFILE.failure(PLAIN),
+                Message("{subject} has no file attached yet", subject=subject),
+            )
+        for at, field, fault in found or ():
+            self.report.error(
+                Reason.NOT_CONFORMING,
+                Message("{fault} ({source})", fault=fault, source=public(subject)),
+                at,
+                field,
+                _PROFILE.failure(PLAIN),
+            )
         for at, field, _ in found or ():
             self.report.settle(at, field)
 

@@ -8,9 +8,10 @@ from models.archive_unit import UnitKind
 from models.ontology import OntologyTerm, TermOrigin
 from models.operation import Reason
 from models.profile import Profile
+from models.values.message import Message
 from referentials import limits
 from referentials.files.xml import is_misdeclared
-from referentials.problems import Malformed, Place, Report
+from referentials.problems import About, Malformed, Place, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import apart, isolated, meanwhile, weigh
 from referentials.seda.conformity import NOT_SEDA, conformity
@@ -62,14 +63,16 @@ async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Send
         def read() -> Transfer:
             faults = report.sequel()
             if is_misdeclared(content):
-                message = "Vitam would not read this file: save it as UTF-8, with nothing before its XML declaration"
+                message = Message(
+                    "Vitam would not read this file: save it as UTF-8, with nothing before its XML declaration"
+                )
                 faults.warn(Reason.MALFORMED_FILE, message, Place(line=1))
             by_path = None if files is None else {each.path: each for each in files}
             return Transfer(sending.kind, manifest, link_up(manifest, faults), faults, by_path)
 
         return await apart(read)
     except Malformed as fault:
-        report.refuse(fault)
+        report.refuse(fault, About() if fault.line else None)
         return None
 
 
@@ -78,7 +81,9 @@ async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[b
     if is_package(content[:512]):
         if files is not None:
             report.warn(
-                Reason.IGNORED_INPUT, "the package itself was sent, so its own files are checked", field="files"
+                Reason.IGNORED_INPUT,
+                Message("the package itself was sent, so its own files are checked"),
+                field="files",
             )
         package = await isolated(read_package, content, limits.PACKAGE_BYTES)
         content, files = package.manifest, package.files

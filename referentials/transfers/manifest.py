@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from models.archive_unit import MANAGEMENT, PROFILE
 from models.values.guid import GuidType, new_guid
+from models.values.message import Message
 from models.values.sharing import shared
 from models.vocabulary import Row
 from referentials import limits
 from referentials.files.xml import Element, Progress, ended_elements, line_of, local_name
-from referentials.problems import Malformed, Place, too_many
+from referentials.problems import About, Malformed, Place, too_many
 from referentials.seda.conformity import NOT_SEDA as NOT_SEDA
 from referentials.seda.conformity import seda_namespace
 from referentials.transfers.unit_json import Conversion
@@ -87,6 +88,16 @@ class Manifest:
     units: list[ManifestUnit] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     objects: list[DataObject] = field(default_factory=list)
+
+    @functools.cached_property
+    def _units_by_name(self) -> dict[str, ManifestUnit]:
+        return {unit.name: unit for unit in reversed(self.units)}
+
+    def about(self, name: str) -> About | None:
+        """The unit of the element that has this id. One that only stands for a stored unit never gets an id."""
+        if (unit := self._units_by_name.get(name)) is None:
+            return None
+        return About.new_unit(unit.metadata, "" if unit.stored_as else unit.identifier)
 
     @property
     def message_key(self) -> str:
@@ -173,14 +184,14 @@ def _adopt(manifest: Manifest, unit: ManifestUnit | Link, children: list[Manifes
     if isinstance(unit, Link):
         if children:
             raise Malformed(
-                "a unit with an ArchiveUnitRefId is only a link, and holds no other unit",
+                Message("a unit with an ArchiveUnitRefId is only a link, and holds no other unit"),
                 unit.target.line,
                 code=NOT_SEDA,
             )
         manifest.links.append(unit)
         return
     if len(manifest.units) == limits.RECORDS:
-        raise too_many("units")
+        raise too_many(Message("units"))
     manifest.units.append(unit)
     for child in children:
         if isinstance(child, Link):
@@ -197,7 +208,7 @@ def _read_object(element: Element, parent: Element) -> DataObject:
         value = (texts[name].text or "") if name in texts else ""
         return Text(value.strip() if trim else value, line_of(texts[name]) if name in texts else line)
 
-    name = element.get("id") or f"line {line}"
+    name = element.get("id") or Message("line {line}", line=line)
     enclosing = parent.get("id") if local_name(parent) == "DataObjectGroup" else None
     group = enclosing or text("DataObjectGroupId").value or text("DataObjectGroupReferenceId").value or name
     puid = _text(texts["FormatIdentification"], "{*}FormatId") if "FormatIdentification" in texts else Text("", line)

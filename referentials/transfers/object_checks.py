@@ -4,8 +4,9 @@ import re
 from collections.abc import Container
 
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Row, Usage
-from referentials.problems import PLAIN, Event, Report, quoted
+from referentials.problems import PLAIN, Event, Report
 from referentials.transfers.manifest import NOT_SEDA, DataObject
 from referentials.transfers.package import ALGORITHMS
 from referentials.transfers.structure import CHECK_MANIFEST, Group, size_of
@@ -37,9 +38,9 @@ def check_objects(
         elif contract["MasterMandatory"] and not any(
             each.is_physical or _usage(each) in (Usage.BinaryMaster, None) for each in group.objects
         ):
-            message = (
-                f"object group {quoted(name)} needs a BinaryMaster or a physical object, as the ingest contract "
-                "requires"
+            message = Message(
+                "object group {name} needs a BinaryMaster or a physical object, as the ingest contract requires",
+                name=quoted(name),
             )
             at, code = group.place(group.objects[0].line), CHECK_MANIFEST.failure("MASTER_MANDATORY_REQUIRED")
             report.error(Reason.NOT_CONFORMING, message, at, "DataObjectVersion", code)
@@ -50,9 +51,9 @@ def check_objects(
                 each.puid for each in group.objects if not each.is_physical and each.puid.value not in accepted
             ):
                 message = (
-                    f"the ingest contract does not accept {quoted(puid)}"
+                    Message("the ingest contract does not accept {puid}", puid=quoted(puid))
                     if puid
-                    else "declare the format: the ingest contract accepts only some"
+                    else Message("declare the format: the ingest contract accepts only some")
                 )
                 report.error(
                     Reason.NOT_ALLOWED,
@@ -66,30 +67,40 @@ def check_objects(
 def _check_object(data_object: DataObject, group: Group, report: Report) -> None:
     usage, (text, line) = _usage(data_object), data_object.version
     if usage is None:
-        fault = "INVALID_DATAOBJECTVERSION", f"{quoted(text)} is not one of {', '.join(Usage)}, alone or with _1, _2..."
+        fault = (
+            "INVALID_DATAOBJECTVERSION",
+            Message("{text} is not one of {usage}, alone or with _1, _2...", text=quoted(text), usage=", ".join(Usage)),
+        )
     elif data_object.is_physical and usage != Usage.PhysicalMaster:
-        fault = "PDO_DATAOBJECTIONVERSION_BINARYMASTER", f"a PhysicalDataObject is a PhysicalMaster, not a {usage}"
+        fault = (
+            "PDO_DATAOBJECTIONVERSION_BINARYMASTER",
+            Message("a PhysicalDataObject is a PhysicalMaster, not a {usage}", usage=usage),
+        )
     elif not data_object.is_physical and usage == Usage.PhysicalMaster:
-        fault = "BDO_DATAOBJECTIONVERSION_PHYSICALMASTER", "a BinaryDataObject cannot be a PhysicalMaster"
+        fault = "BDO_DATAOBJECTIONVERSION_PHYSICALMASTER", Message("a BinaryDataObject cannot be a PhysicalMaster")
     else:
         fault = None
     if fault:
         report.error(Reason.INVALID_VALUE, fault[1], group.place(line), "DataObjectVersion", _VERSION.failure(fault[0]))
     if not (data_object.uri.value if data_object.is_physical else data_object.uri.value.strip()):
-        name, message = ("PhysicalId" if data_object.is_physical else "Uri"), "a value is required"
+        name, message = ("PhysicalId" if data_object.is_physical else "Uri"), Message("a value is required")
         if data_object.is_inline:
             name, message = (
                 "Attachment",
-                "Vitam takes no file inside the manifest; put it under content/, and give its Uri",
+                Message("Vitam takes no file inside the manifest; put it under content/, and give its Uri"),
             )
         at = group.place(data_object.uri.line or data_object.line)
         report.error(Reason.EMPTY_REQUIRED_FIELD, message, at, name, _VERSION.failure("EMPTY_REQUIRED_FIELD"))
     if data_object.digest and data_object.algorithm not in ALGORITHMS:
-        message = f"{quoted(data_object.algorithm)} is not one of {', '.join(ALGORITHMS)}"
+        message = Message(
+            "{algorithm} is not one of {algorithms}",
+            algorithm=quoted(data_object.algorithm),
+            algorithms=", ".join(ALGORITHMS),
+        )
         at = group.place(data_object.digest.line)
         report.error(Reason.INVALID_VALUE, message, at, "algorithm", _VERSION.failure("INVALIDE_ALGO"))
     if size_of(data_object) is None:
-        message = f"{quoted(data_object.size.value)} is not a number of bytes"
+        message = Message("{size} is not a number of bytes", size=quoted(data_object.size.value))
         report.error(Reason.INVALID_VALUE, message, group.place(data_object.size.line), "Size", NOT_SEDA)
 
 
@@ -99,7 +110,12 @@ def _check_versions(group: Group, report: Report, *, is_new: bool) -> None:
         if (usage := _usage(each)) is not None:
             number = int(each.version.value.partition("_")[2] or 1)
             if (first := firsts.setdefault((usage, number), each)) is not each:
-                message = f"the object at line {first.line} is already the {usage}_{number} of this group"
+                message = Message(
+                    "the object at line {line} is already the {usage}_{number} of this group",
+                    line=first.line,
+                    usage=usage,
+                    number=number,
+                )
                 at = group.place(each.version.line)
                 report.error(
                     Reason.IDENTIFIER_DUPLICATION, message, at, "DataObjectVersion", CHECK_MANIFEST.failure(PLAIN)
@@ -109,12 +125,20 @@ def _check_versions(group: Group, report: Report, *, is_new: bool) -> None:
             later := next((each for key, each in firsts.items() if key[0] == master), None)
         ):
             at, code = group.place(later.version.line), CHECK_MANIFEST.failure("EXPECTED_MANDATORY_VERSION_1")
-            report.error(Reason.NOT_CONFORMING, f"a new group starts with a {master}_1", at, "DataObjectVersion", code)
+            report.error(
+                Reason.NOT_CONFORMING,
+                Message("a new group starts with a {master}_1", master=master),
+                at,
+                "DataObjectVersion",
+                code,
+            )
 
 
 def _check_added_usages(group: Group, contract: Row, report: Report) -> None:
     for data_object in () if contract["EveryDataObjectVersion"] else group.objects:
         if (usage := _usage(data_object)) and usage not in contract["DataObjectVersion"]:
-            message = f"the ingest contract does not allow adding a {usage} to the objects of a stored unit"
+            message = Message(
+                "the ingest contract does not allow adding a {usage} to the objects of a stored unit", usage=usage
+            )
             code = CHECK_MANIFEST.failure("ATTACHMENT_OBJECTGROUP")
             report.error(Reason.NOT_ALLOWED, message, group.place(data_object.version.line), "DataObjectVersion", code)

@@ -19,10 +19,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from models.operation import Reason
+from models.values.message import Message, Remedy, advising, quoted
 from referentials import limits
 from referentials.files import zipped
 from referentials.files.xml import xml_text
-from referentials.problems import Malformed, quoted
+from referentials.problems import Malformed
 
 ALGORITHMS = {"MD5": "md5", "SHA-1": "sha1", "SHA-256": "sha256", "SHA-384": "sha384", "SHA-512": "sha512"}
 UNKNOWN_FORMAT = "UNKNOWN"
@@ -72,16 +73,23 @@ def read_package(source: bytes | IO[bytes], inflated_limit: int | None = None) -
         for count, (path, size, content) in enumerate(members, 1):
             inflated += size
             if inflated_limit is not None and inflated > inflated_limit:
-                message = f"the package expands past {inflated_limit // 2**20:,} MB; `masterdata check` takes any size"
+                message = advising(
+                    Message("the package expands past {megabytes:,} MB", megabytes=inflated_limit // 2**20),
+                    Remedy.CHECK_LOCALLY,
+                    Message("`masterdata check` takes any size"),
+                )
                 raise Malformed(message, reason=Reason.LIMIT_EXCEEDED)
             if count > limits.PACKAGE_FILES:
                 raise Malformed(
-                    f"the package holds more than {limits.PACKAGE_FILES:,} entries", reason=Reason.LIMIT_EXCEEDED
+                    Message("the package holds more than {limit:,} entries", limit=limits.PACKAGE_FILES),
+                    reason=Reason.LIMIT_EXCEEDED,
                 )
             if MANIFEST_NAME.fullmatch(path) and manifest_name in ("", path):
                 if size > limits.FILE_BYTES:
                     raise Malformed(
-                        f"the manifest expands to more than {limits.FILE_BYTES // 2**20} MB",
+                        Message(
+                            "the manifest expands to more than {megabytes} MB", megabytes=limits.FILE_BYTES // 2**20
+                        ),
                         reason=Reason.LIMIT_EXCEEDED,
                     )
                 manifest_name, manifest = path, content.read(size + 1)
@@ -99,10 +107,14 @@ def no_manifest(paths: list[str]) -> Malformed:
     near = next((path for path in paths if re.search(r"manifest[^/]*$", path, re.IGNORECASE)), None)
     hint = ""
     if near and "/" in near:
-        hint = f"; {quoted(near)} is in a folder, so pack that folder's content instead, by name and without ./"
+        hint = Message(
+            "; {near} is in a folder, so pack that folder's content instead, by name and without ./", near=quoted(near)
+        )
     elif near:
-        hint = f"; rename {quoted(near)}, in lower case"
-    return Malformed(f"the package has no manifest.xml at its top level{hint}", code="MANIFEST_FILE_NAME_CHECK.KO")
+        hint = Message("; rename {near}, in lower case", near=quoted(near))
+    return Malformed(
+        Message("the package has no manifest.xml at its top level{hint}", hint=hint), code="MANIFEST_FILE_NAME_CHECK.KO"
+    )
 
 
 def _algorithms_in(manifest: bytes) -> list[str]:
@@ -160,7 +172,9 @@ def _members(source: bytes | IO[bytes]) -> Iterator[Iterator[Member]]:
     try:
         yield _in_tar(_Headers(inflate(stream)))
     except (tarfile.TarError, EOFError, OSError, zlib.error, ValueError, RecursionError) as error:
-        raise Malformed(f"this is not a sound zip, tar, tar.gz or tar.bz2 ({error})", code=_CONTAINER) from None
+        raise Malformed(
+            Message("this is not a sound zip, tar, tar.gz or tar.bz2 ({error})", error=error), code=_CONTAINER
+        ) from None
 
 
 def _in_zip(archive: Any) -> Iterator[Member]:
@@ -179,7 +193,7 @@ class _Headers:
     def read(self, size: int) -> bytes:
         self.allowed -= len(chunk := self._stream.read(size))
         if self.allowed < 0:
-            raise tarfile.TarError("its headers are too large")
+            raise tarfile.TarError(Message("its headers are too large"))
         return chunk
 
 
@@ -188,7 +202,7 @@ def _in_tar(stream: Any) -> Iterator[Member]:
         while member := archive.next():
             archive.members.clear()  # type: ignore[attr-defined]
             if member.size < 0:
-                raise tarfile.TarError("an entry has a negative size")
+                raise tarfile.TarError(Message("an entry has a negative size"))
             if member.isdir():
                 member.name += "/"
             stream.allowed = _LARGEST_HEADER + member.size

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from models.archive_unit import MANAGEMENT
 from models.operation import Reason
 from models.values.guid import new_guid
-from referentials.problems import PLAIN, Event, Place, Report, quoted
+from models.values.message import Message, quoted
+from referentials.problems import PLAIN, Event, Place, Report
 from referentials.transfers.manifest import DataObject, Manifest, ManifestUnit
 from referentials.transfers.unit_json import inherit
 from referentials.units.tree import NewUnit, parents_first
@@ -59,7 +60,7 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
             target.parents.append(link.parent.identifier)
     ordered, looping = parents_first(manifest.units)
     for unit in looping:
-        message = "its ArchiveUnitRefId links make this unit its own ancestor; remove one of them"
+        message = Message("its ArchiveUnitRefId links make this unit its own ancestor; remove one of them")
         report.error(Reason.NOT_CONFORMING, message, unit.at, code=CHECK_MANIFEST.failure("CHECK_MANIFEST_LOOP"))
 
     groups: dict[str, Group] = {}
@@ -84,7 +85,12 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
         if not group.units:
             how = "DataObjectGroupReferenceId" if name in declared else "DataObjectReferenceId"
             at = group.place(group.objects[0].line)
-            report.error(Reason.NOT_CONFORMING, f"no unit refers to {quoted(name)} with a {how}", at, code=_ORPHAN)
+            report.error(
+                Reason.NOT_CONFORMING,
+                Message("no unit refers to {name} with a {how}", name=quoted(name), how=how),
+                at,
+                code=_ORPHAN,
+            )
     return Structure(groups, ordered)
 
 
@@ -98,11 +104,15 @@ def _give_objects(unit: ManifestUnit, group_of: dict[str, Group], declared: Cont
         if (name, line) != unit.objects[0] or unit in group.units[-1:]:
             middle, message = (
                 "ARCHIVEUNIT_REFERENCES_MULTIPLE_OBJECTGROUP",
-                "a unit has one DataObjectReference at most",
+                Message("a unit has one DataObjectReference at most"),
             )
         elif name not in declared and group.objects[0].group in declared:
             middle = "EXISTING_OG_NOT_DECLARED"
-            message = f"object {quoted(name)} is in a group; refer to {quoted(group.objects[0].group)} instead"
+            message = Message(
+                "object {name} is in a group; refer to {group} instead",
+                name=quoted(name),
+                group=quoted(group.objects[0].group),
+            )
         else:
             # An object without a group is not reached by a reference to a group, so it stays an orphan.
             if name in declared or element == "DataObjectReferenceId":
@@ -114,5 +124,5 @@ def _give_objects(unit: ManifestUnit, group_of: dict[str, Group], declared: Cont
 
 
 def _dangling(report: Report, at: Place, name: str, target: str) -> None:
-    message = f"nothing of that kind has the id {quoted(target)} in this manifest"
+    message = Message("nothing of that kind has the id {target} in this manifest", target=quoted(target))
     report.error(Reason.UNKNOWN_REFERENCE, message, at, name, CHECK_MANIFEST.failure(PLAIN))

@@ -8,8 +8,9 @@ from models.archive_unit import ArchiveUnit, UnitKind
 from models.file_format import FileFormat
 from models.operation import Reason
 from models.storage.store import Store
+from models.values.message import Message, quoted
 from models.vocabulary import Row
-from referentials.problems import Codes, Event, Place, Report, quoted
+from referentials.problems import Codes, Event, Place, Report
 from referentials.register.ledger import LARGEST_LONG, Amounts, Register, intent
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import MAY_INGEST
@@ -86,17 +87,19 @@ async def register_transfer(
 
 
 async def _tell_if_sent_before(
-    store: Store, manifest: Manifest, report: Report, refuse: Callable[[Reason, str, Place, str], None]
+    store: Store, manifest: Manifest, report: Report, refuse: Callable[[Reason, Message, Place, str], None]
 ) -> None:
     """Many tools put one identifier in all their manifests. An entry of format 1 has no digest to tell them apart."""
     (message, line), same = manifest.header["MessageIdentifier"], {"$in": [manifest.content_key, manifest.message_key]}
     if await store.first(AccessionRegisterDetail, {"_message": same}) or await store.first(
         ArchiveUnit, {"_message": manifest.content_key}
     ):
-        text = f"message {quoted(message)} is already registered, and cannot be registered again"
+        text = Message(
+            "message {message} is already registered, and cannot be registered again", message=quoted(message)
+        )
         refuse(Reason.IDENTIFIER_DUPLICATION, text, Place(line=line), "MessageIdentifier")
     elif await store.first(AccessionRegisterDetail, {"_sent": manifest.message_key}):
-        text = f"another transfer of this sender was registered as {quoted(message)} too"
+        text = Message("another transfer of this sender was registered as {message} too", message=quoted(message))
         report.warn(Reason.IDENTIFIER_DUPLICATION, text, Place(line=line), "MessageIdentifier")
 
 
@@ -105,7 +108,7 @@ async def _check(caller: Caller, store: Store, transfer: Transfer, report: Repor
     contract = await HeaderChecks(caller, store, manifest, report, transfer.kind != UnitKind.HOLDING_UNIT).run()
     if not manifest.units:
         report.error(
-            Reason.EMPTY_REQUIRED_FIELD, "the manifest describes no archive unit", Place(line=1), code=NOT_SEDA
+            Reason.EMPTY_REQUIRED_FIELD, Message("the manifest describes no archive unit"), Place(line=1), code=NOT_SEDA
         )
     await apart(check_uris, groups, transfer.files, report)
     report.absorb(transfer.faults)
@@ -127,7 +130,9 @@ async def _check(caller: Caller, store: Store, transfer: Transfer, report: Repor
         size = min(sum(group.size_given(transfer.sizes) for group in groups.values()), LARGEST_LONG)
         return Amounts(len(units), len(groups) - len(added), len(manifest.objects), size)
 
-    return _Findings(contract, stored, added, checker, await apart(check_content))
+    amounts = await apart(check_content)
+    report.identify_units(manifest.about)
+    return _Findings(contract, stored, added, checker, amounts)
 
 
 async def _check_kind(
@@ -136,17 +141,19 @@ async def _check_kind(
     kind, manifest = transfer.kind, transfer.manifest
     if kind == UnitKind.INGEST:
         if not manifest.objects:
-            report.warn(Reason.NOT_CONFORMING, "the transfer has no object", code="OBJECTS_LIST_EMPTY.WARNING")
+            report.warn(Reason.NOT_CONFORMING, Message("the transfer has no object"), code="OBJECTS_LIST_EMPTY.WARNING")
         return
     for data_object in manifest.objects[:1]:
         at, code = Place(line=data_object.line), "CHECK_DATAOBJECTPACKAGE.CHECK_NO_OBJECT.KO"
-        report.error(Reason.NOT_ALLOWED, "a filing plan or a holding tree has no object", at, code=code)
+        report.error(Reason.NOT_ALLOWED, Message("a filing plan or a holding tree has no object"), at, code=code)
     parents = [(unit.at, row) for unit, row in stored.items()]
     if contract and (parent := await store.get(ArchiveUnit, contract.get("LinkParentId", ""))):
         parents.append((Place(line=manifest.header["ArchivalAgreement"].line), parent))
     for at, row in parents:
         if _ABOVE.index(row["Kind"]) > _ABOVE.index(kind):
-            message = f"a {kind} cannot be placed under a unit of the kind {row['Kind']}"
+            message = Message(
+                "a {kind} cannot be placed under a unit of the kind {parent_kind}", kind=kind, parent_kind=row["Kind"]
+            )
             report.error(Reason.NOT_ALLOWED, message, at, code=CHECK_MANIFEST.failure(Reason.NOT_ALLOWED))
 
 

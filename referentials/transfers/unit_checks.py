@@ -8,8 +8,9 @@ from models.ingest_contract import ParentLinkPolicy
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.storage.store import Store
+from models.values.message import Message, quoted
 from models.vocabulary import Row
-from referentials.problems import Place, Report, quoted
+from referentials.problems import Place, Report
 from referentials.runtime.jobs import stoppable
 from referentials.seda.management_rules import Fault, rule_faults
 from referentials.seda.term_values import UNTYPED
@@ -25,7 +26,7 @@ async def find_stored(
 ) -> dict[ManifestUnit, Row]:
     """The stored unit that each UpdateOperation denotes, as far as the contract allows attaching to it."""
 
-    def refuse(reason: Reason, message: str, at: Place) -> None:
+    def refuse(reason: Reason, message: Message, at: Place) -> None:
         report.error(reason, message, at, "UpdateOperation", CHECK_MANIFEST.failure(reason))
 
     if contract is None:
@@ -33,29 +34,39 @@ async def find_stored(
     policy, allowed = contract["CheckParentLink"], contract["CheckParentId"]
     standing_in = [(unit, unit.stored_as) for unit in manifest.units if unit.stored_as]
     if policy == ParentLinkPolicy.REQUIRED and not standing_in:
-        message = "the ingest contract requires attaching the transfer to a stored unit"
+        message = Message("the ingest contract requires attaching the transfer to a stored unit")
         refuse(Reason.EMPTY_REQUIRED_FIELD, message, Place(line=manifest.header["ArchivalAgreement"].line))
     # Part of the query, so that a unit outside the contract's reach looks like one that does not exist.
     within = {"$or": at_or_below(allowed)} if allowed else {}
     found = {}
     for unit, (name, value) in standing_in:
         if policy == ParentLinkPolicy.UNAUTHORIZED:
-            refuse(Reason.NOT_ALLOWED, "the ingest contract does not allow attaching to stored units", unit.at)
+            refuse(Reason.NOT_ALLOWED, Message("the ingest contract does not allow attaching to stored units"), unit.at)
         elif unit.parents:
-            refuse(Reason.NOT_ALLOWED, "a stored unit cannot be placed under a unit of the manifest", unit.at)
+            refuse(Reason.NOT_ALLOWED, Message("a stored unit cannot be placed under a unit of the manifest"), unit.at)
         elif name and name not in manifest.conversion.term_types:
-            refuse(Reason.UNKNOWN_REFERENCE, f"the ontology has no term {quoted(name)}", unit.at)
+            refuse(Reason.UNKNOWN_REFERENCE, Message("the ontology has no term {name}", name=quoted(name)), unit.at)
         else:
             where = all_of({VALUES: value_key(name, value)} if name else {"Identifier": value}, within)
             rows = await store.find(ArchiveUnit, where, limit=2)
             if len(rows) == 1:
                 found[unit] = rows[0]
             else:
-                reach = " at or below the contract's CheckParentId" if allowed else ""
+                reach = Message(" at or below the contract's CheckParentId") if allowed else ""
                 message = (
-                    f"several stored units{reach} have the {name or 'id'} {quoted(value)}"
+                    Message(
+                        "several stored units{reach} have the {name} {value}",
+                        reach=reach,
+                        name=name or "id",
+                        value=quoted(value),
+                    )
                     if rows
-                    else f"no stored units{reach} have the {name or 'id'} {quoted(value)}"
+                    else Message(
+                        "no stored units{reach} have the {name} {value}",
+                        reach=reach,
+                        name=name or "id",
+                        value=quoted(value),
+                    )
                 )
                 refuse(Reason.UNKNOWN_REFERENCE, message, unit.at)
     return found

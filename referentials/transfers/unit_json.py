@@ -6,6 +6,7 @@ from typing import Any
 
 from models.archive_unit import PROFILE
 from models.operation import Reason
+from models.values.message import Message, message_of
 from models.values.sharing import shared
 from models.vocabulary import Row
 from referentials.files.xml import XML_NAMESPACE, Element, line_of, local_name
@@ -25,8 +26,8 @@ from referentials.seda.unit_shape import (
 _LANGUAGE = f"{{{XML_NAMESPACE}}}lang"
 _DEEPEST_EXTERNAL = 25
 """Each makes two levels of JSON, a list and an object, and the unit must stay within the limit on those."""
-_LOST = "the unit has no room for this value, so it would be lost"
-_MISPLACED = "here it declares no profile; it goes first in the ArchiveUnit, before Management and Content"
+_LOST = Message("the unit has no room for this value, so it would be lost")
+_MISPLACED = Message("here it declares no profile; it goes first in the ArchiveUnit, before Management and Content")
 _EVENT_NAMES = {part.element: name for name, part in EVENT.items()}
 _MANIFEST_IDS = frozenset(("ArchiveUnitRefId", "DataObjectReferenceId", "DataObjectGroupReferenceId", "SignedObjectId"))
 
@@ -38,9 +39,9 @@ class Conversion:
     term_types: Mapping[str, str]
     lines: dict[str, int] = field(default_factory=dict)
     """Of each top-level field, and of each rule under `rule <id>`."""
-    untyped: list[tuple[str, int, str]] = field(default_factory=list)
+    untyped: list[tuple[str, int, Message]] = field(default_factory=list)
     """The name, the line and the cause, for each value that is not of its term's type."""
-    remarks: list[tuple[Reason, str, int, str]] = field(default_factory=list)
+    remarks: list[tuple[Reason, str, int, Message]] = field(default_factory=list)
     """The reason, the name, the line and the text of each warning."""
     references: list[tuple[Row, str, int]] = field(default_factory=list)
     """Where an id of the manifest stands, to become a GUID once all are known."""
@@ -56,7 +57,7 @@ class Conversion:
         try:
             return typed_text(name, text, self.term_types.get(name), top=top)
         except ValueError as error:
-            self.untyped.append((name, line_of(element), str(error)))
+            self.untyped.append((name, line_of(element), message_of(error)))
         return text
 
     def _object(self, element: Element, members: Mapping[str, Part], *, top: bool = False) -> Row:
@@ -102,7 +103,7 @@ class Conversion:
     def _external(self, element: Element) -> Row | None:
         self._depth += 1
         if self._depth > _DEEPEST_EXTERNAL:
-            message = f"a unit's own elements are nested more than {_DEEPEST_EXTERNAL} deep"
+            message = Message("a unit's own elements are nested more than {limit} deep", limit=_DEEPEST_EXTERNAL)
             raise Malformed(message, line_of(element), Reason.LIMIT_EXCEEDED)
         found = self._object(element, {})
         self._depth -= 1

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import jsonschema_rs
 import orjson
 
 from models.archive_unit import PROFILE
@@ -14,17 +13,18 @@ from models.archive_unit_profile import ArchiveUnitProfile
 from models.file_rule import FileRule
 from models.operation import Reason
 from models.storage.store import Store, batches
+from models.values.message import Message, public, quoted
 from models.vocabulary import Row, Status
 from referentials import limits
-from referentials.problems import Denied, Event, Place, Report, quoted
+from referentials.problems import About, Denied, Event, Place, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import apart_if_large, isolated, stoppable
 from referentials.runtime.pacing import paced
 from referentials.seda.management_rules import INVALID_UNIT, Fault, cited_rules, rule_faults
-from referentials.seda.unit_shape import BY_LANGUAGE
 from referentials.shapes.free_json import is_too_deep
 from referentials.units.description import describe, unit_term_types
 from referentials.units.given_metadata import read_metadata
+from referentials.units.schema_errors import explained
 from referentials.validation.control_schema import ControlSchema, InvalidSchema, compiled
 
 CHECK = Event("CHECK_ARCHIVE_UNIT_PROFILE")
@@ -36,56 +36,31 @@ def add_faults(report: Report, at: Place, faults: Iterator[Fault]) -> None:
         report.error(fault.reason, fault.message, at, fault.path, fault.code)
 
 
-def violations(schema: ControlSchema, metadata: Row, source: str) -> Iterator[Fault]:
+def violations(schema: ControlSchema, metadata: Row, source: Message) -> Iterator[Fault]:
     if schema.is_empty:
-        message = f"{source} has no control schema yet, so no unit may declare it"
+        message = Message("{source} has no control schema yet, so no unit may declare it", source=source)
         yield Fault(Reason.NOT_CONFORMING, CHECK.failure("EMPTY_CONTROL_SCHEMA"), message, PROFILE)
     elif schema.deepest < limits.JSON_DEPTH and is_too_deep(metadata, schema.deepest):
-        message = f"the references of {source} multiply at each level, so a unit may be {schema.deepest} deep at most"
+        message = Message(
+            "the references of {source} multiply at each level, so a unit may be {limit} deep at most",
+            source=source,
+            limit=schema.deepest,
+        )
         yield Fault(Reason.LIMIT_EXCEEDED, CHECK.failure("NOT_AU_JSON_VALID"), message, PROFILE)
     elif not schema.validator.is_valid(metadata):
         for error in itertools.islice(schema.validator.iter_errors(metadata), _MOST_VIOLATIONS):
-            for steps, message in _explained(error):
+            for steps, fault in explained(error):
                 path = ".".join(map(str, (*error.instance_path, *steps)))
-                yield Fault(Reason.NOT_CONFORMING, CHECK.failure("NOT_AU_JSON_VALID"), f"{message} ({source})", path)
+                message = Message("{fault} ({source})", fault=fault, source=source)
+                yield Fault(Reason.NOT_CONFORMING, CHECK.failure("NOT_AU_JSON_VALID"), message, path)
 
 
-def _by_language(name: str, block: Any) -> str:
-    """The end of a message, where `xml:lang` is the likely cause."""
-    if f"{name}_" in BY_LANGUAGE and f"{name}_" in block:
-        return f"; this unit gives it with xml:lang, which makes it {name}_, so add one without"
-    return f"; it is what a {name[:-1]} with xml:lang becomes" if name in BY_LANGUAGE else ""
-
-
-def _explained(error: jsonschema_rs.ValidationError) -> Iterator[tuple[list[str], str]]:
-    kind, kinds = error.kind, jsonschema_rs.ValidationErrorKind
-    value = quoted(error.instance)
-    if isinstance(kind, kinds.Required):
-        yield [str(kind.property)], "a value is required" + _by_language(str(kind.property), error.instance)
-    elif isinstance(kind, kinds.AdditionalProperties):
-        yield from (([name], "this field is not allowed" + _by_language(name, {})) for name in kind.unexpected)
-    elif isinstance(kind, kinds.Enum):
-        options = kind.options if isinstance(kind.options, list) else [kind.options]
-        yield [], f"{value} is not one of {', '.join(map(quoted, options[:20]))}"
-    elif isinstance(kind, kinds.Type):
-        yield [], f"expected {' or '.join(kind.types)}, not {value}"
-    elif isinstance(kind, kinds.MaxItems):
-        yield [], f"expected at most {kind.limit} in this list"
-    elif isinstance(kind, kinds.MinItems):
-        yield [], f"expected at least {kind.limit} in this list"
-    elif isinstance(kind, kinds.BacktrackLimitExceeded):
-        yield [], f"the schema's pattern takes too many steps on {value}"
-    else:
-        # The library's message starts with the whole value, and ends with what was expected.
-        yield [], error.message if len(error.message) <= 300 else f"{error.message[:100]}…{error.message[-200:]}"
-
-
-def _source(profile: object) -> str:
-    return f"archive unit profile {quoted(profile)}"
+def _source(profile: object) -> Message:
+    return public(Message("archive unit profile {key}", key=quoted(profile)))
 
 
 async def _violations_of_each(
-    schema: str, units: Sequence[Row], source: str, remember: bool = True
+    schema: str, units: Sequence[Row], source: Message, remember: bool = True
 ) -> dict[int, list[Fault]]:
     """By the rank of the unit. A schema's patterns may take minutes on one unit, so this is isolated."""
     encoded = []
@@ -95,7 +70,7 @@ async def _violations_of_each(
     return await isolated(_violations_in, schema, tuple(encoded) if remember else encoded, source)
 
 
-def _violations_in(text: str, encoded: Sequence[bytes], source: str) -> dict[int, list[Fault]]:
+def _violations_in(text: str, encoded: Sequence[bytes], source: Message) -> dict[int, list[Fault]]:
     schema, units = compiled(text), itertools.chain.from_iterable(map(orjson.loads, encoded))
     return {rank: faults for rank, unit in enumerate(units) if (faults := list(violations(schema, unit, source)))}
 
@@ -138,11 +113,21 @@ class UnitChecker:
         if name is None:
             return
         if not isinstance(name, str):
-            yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, f"expected an identifier, not {quoted(name)}", PROFILE)
+            yield Fault(
+                Reason.INVALID_VALUE,
+                INVALID_UNIT,
+                Message("expected an identifier, not {name}", name=quoted(name)),
+                PROFILE,
+            )
         elif name not in self.profiles:
-            yield Fault(Reason.UNKNOWN_REFERENCE, CHECK.failure("NOT_FOUND"), f"there is no {_source(name)}", PROFILE)
+            yield Fault(
+                Reason.UNKNOWN_REFERENCE,
+                CHECK.failure("NOT_FOUND"),
+                Message("there is no {source}", source=_source(name)),
+                PROFILE,
+            )
         elif not self._may_be_declared(self.profiles[name]):
-            message = f"{_source(name)} is not ACTIVE"
+            message = Message("{source} is not ACTIVE", source=_source(name))
             yield Fault(Reason.INACTIVE_REFERENCE, CHECK.failure("INACTIVE_STATUS"), message, PROFILE)
         elif name in self.schemas:
             yield from violations(self.schemas[name], metadata, _source(name))
@@ -156,10 +141,11 @@ class UnitChecker:
 async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, draft: str | None) -> list[Row]:
     """With a `draft`, the schema alone is tried: the rules that samples cite need not exist yet."""
     if len(units) > limits.RECORDS:
-        raise Denied(f"At most {limits.RECORDS:,} units are checked at once.", "LIMIT_EXCEEDED")
+        raise Denied(Message("At most {limit:,} units are checked at once.", limit=limits.RECORDS), "LIMIT_EXCEEDED")
     reports = [Report(CHECK) async for _ in paced(units)]
+    places = [Place(rank, about=About.new_unit(unit)) async for rank, unit in paced(enumerate(units))]
     read = await apart_if_large(
-        lambda: {rank: read_metadata(unit, reports[rank], Place(rank)) for rank, unit in stoppable(enumerate(units))}
+        lambda: {rank: read_metadata(unit, reports[rank], places[rank]) for rank, unit in stoppable(enumerate(units))}
     )
     sound = {rank: metadata for rank, metadata in read.items() if metadata is not None}
     if draft is None:
@@ -169,17 +155,17 @@ async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, dr
         )
         checker = await UnitChecker.load(caller.view.store, [each.metadata for each in described.values()], profile)
         async for rank, each in paced(described.items()):
-            each.tell(reports[rank], Place(rank), checker.faults(each.metadata, profile))
+            each.tell(reports[rank], places[rank], checker.faults(each.metadata, profile))
     else:
         async for rank, found in paced(zip(sound, await trial(draft, list(sound.values())), strict=True)):
-            add_faults(reports[rank], Place(rank), iter(found))
+            add_faults(reports[rank], places[rank], iter(found))
     return [report.verdict() async for report in paced(reports)]
 
 
 async def trial(draft: str, units: list[Row], *, remember: bool = True) -> list[list[Fault]]:
     try:
-        found = await _violations_of_each(draft, units, "the draft", remember)
+        found = await _violations_of_each(draft, units, Message("the draft"), remember)
     except InvalidSchema as error:
-        code, message = CHECK.failure("INVALID_JSON_SCHEMA"), f"not a valid schema: {error}"
+        code, message = CHECK.failure("INVALID_JSON_SCHEMA"), Message("not a valid schema: {error}", error=error)
         return [[Fault(Reason.INVALID_JSON_SCHEMA, code, message, "controlSchema")]] * len(units)
     return [found.get(rank, []) for rank in range(len(units))]

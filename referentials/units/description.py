@@ -8,6 +8,7 @@ from models.archive_unit import PROFILE
 from models.ontology import OntologyTerm
 from models.operation import Reason
 from models.storage.store import Store
+from models.values.message import Message, message_of
 from models.vocabulary import Row
 from referentials.problems import Place, Report
 from referentials.seda.management_rules import INVALID_UNIT, Fault
@@ -27,7 +28,7 @@ class Description:
     errors: list[Fault]
     warnings: list[Fault]
 
-    def tell(self, report: Report, at: Place, others: Iterable[Fault], withheld: str | None = None) -> None:
+    def tell(self, report: Report, at: Place, others: Iterable[Fault], withheld: Message | None = None) -> None:
         """`others` are the faults against its profile and its rules. No field is blamed twice."""
         errors = list(others)
         blamed = {fault.path for fault in errors}
@@ -55,10 +56,10 @@ def _unprintable_texts(value: object, path: str) -> Iterator[Fault]:
         try:
             refuse_unprintable(value)
         except ValueError as error:
-            yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, str(error), path)
+            yield Fault(Reason.INVALID_VALUE, INVALID_UNIT, message_of(error), path)
 
 
-def _kind(fault: Fault) -> tuple[str, str]:
+def _kind(fault: Fault) -> tuple[str, Message]:
     """The same wherever its item moves in a list."""
     return re.sub(r"\.\d+(?=\.|$)", "", fault.path), fault.message
 
@@ -71,11 +72,11 @@ def describe(metadata: Row, term_types: Mapping[str, str], before: Row | None = 
     description = Description(typed | {name: kept[name] for name in kept.keys() & typed.keys()}, [], [])
     for fault in faults:
         is_tolerated = fault.message == NEEDED if old is None else _kind(fault) in old
-        is_tolerated |= fault.message.startswith(MARKUP)  # Only an ingest looks for it.
+        is_tolerated |= MARKUP in fault.message.parts()  # Only an ingest looks for it.
         (description.warnings if is_tolerated else description.errors).append(fault)
-    remarks = [(path, "as in Vitam, the time is kept and its zone is dropped") for path in zoned]
+    remarks = [(path, Message("as in Vitam, the time is kept and its zone is dropped")) for path in zoned]
     remarks += [
-        (path, f"here it declares no profile; write {PROFILE} at the top of the metadata")
+        (path, Message("here it declares no profile; write {profile} at the top of the metadata", profile=PROFILE))
         for path in misplaced_profiles(metadata)
     ]
     for path, message in remarks:

@@ -9,9 +9,10 @@ from typing import Any
 from models.archive_unit import MANAGEMENT, PROFILE
 from models.ontology import OntologyTerm, TermType
 from models.operation import Reason
+from models.values.message import Message, message_of, quoted
 from models.vocabulary import Row
 from referentials import limits
-from referentials.problems import NOWHERE, Event, Place, Report, quoted, suggestion, too_many
+from referentials.problems import NOWHERE, Event, Place, Report, suggestion, too_many
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import isolated
 from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
@@ -86,9 +87,9 @@ class _Drafter:
 
     def draft(self, fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> str | None:
         if not fields and not samples:
-            self.report.error(Reason.EMPTY_REQUIRED_FIELD, "give at least one field, or one sample unit")
+            self.report.error(Reason.EMPTY_REQUIRED_FIELD, Message("give at least one field, or one sample unit"))
         if len(fields) + len(samples) > limits.RECORDS:
-            self.report.refuse(too_many("fields and samples"))
+            self.report.refuse(too_many(Message("fields and samples")))
             return None
         root = _Node("", "", UNIT)
         for rank, rule in enumerate(fields):
@@ -102,7 +103,7 @@ class _Drafter:
             for name in (name for name in ("Title", "DescriptionLevel") if name not in schema["properties"]):
                 self.report.warn(
                     Reason.NOT_CONFORMING,
-                    "every transferred unit has it, and this closed schema refuses it",
+                    Message("every transferred unit has it, and this closed schema refuses it"),
                     field=name,
                 )
         if not self.report.ok:
@@ -110,21 +111,33 @@ class _Drafter:
         text = json.dumps(schema, ensure_ascii=False, indent=2)
         try:
             for rank, unit in enumerate(units):
-                add_faults(self.report, Place(rank), violations(compiled(text), unit, "the fields that you listed"))
+                add_faults(
+                    self.report, Place(rank), violations(compiled(text), unit, Message("the fields that you listed"))
+                )
             compiled(text)
         except InvalidSchema as fault:
-            self.report.error(Reason.INVALID_JSON_SCHEMA, f"no schema can be made of this: {fault}")
+            self.report.error(
+                Reason.INVALID_JSON_SCHEMA, Message("no schema can be made of this: {fault}", fault=fault)
+            )
         return text
 
     def _place(self, root: _Node, rule: FieldRule, at: Place) -> None:
         steps = [step.strip() for step in rule.path.split(".")]
         if not all(steps) or len(steps) > _DEEPEST_PATH:
             self.report.error(
-                Reason.INVALID_VALUE, f"{quoted(rule.path)} is not a path such as Writer.BirthName", at, "path"
+                Reason.INVALID_VALUE,
+                Message("{path} is not a path such as Writer.BirthName", path=quoted(rule.path)),
+                at,
+                "path",
             )
             return
         if steps[0].lower() in ("management", "_mgt"):
-            self.report.error(Reason.UNKNOWN_REFERENCE, f"the path of a rule starts with {MANAGEMENT}", at, rule.path)
+            self.report.error(
+                Reason.UNKNOWN_REFERENCE,
+                Message("the path of a rule starts with {management}", management=MANAGEMENT),
+                at,
+                rule.path,
+            )
             return
         node = root
         for step in self.vocabulary.path(steps):
@@ -133,7 +146,9 @@ class _Drafter:
                 known = node.part.members or ()
                 self.report.error(
                     Reason.UNKNOWN_REFERENCE,
-                    f"{node.path} has no {quoted(step)}{suggestion(step, known)}",
+                    Message(
+                        "{path} has no {step}{hint}", path=node.path, step=quoted(step), hint=suggestion(step, known)
+                    ),
                     at,
                     rule.path,
                 )
@@ -141,14 +156,16 @@ class _Drafter:
             if node.path in BY_LANGUAGE:
                 self.report.error(
                     Reason.INVALID_VALUE,
-                    f"list {node.path} alone: the ontology has no term for a language",
+                    Message("list {path} alone: the ontology has no term for a language", path=node.path),
                     at,
                     rule.path,
                 )
                 return
             node = node.children.setdefault(step, child)
         if node.rule:
-            self.report.error(Reason.IDENTIFIER_DUPLICATION, "this field is listed twice; keep one line", at, rule.path)
+            self.report.error(
+                Reason.IDENTIFIER_DUPLICATION, Message("this field is listed twice; keep one line"), at, rule.path
+            )
         node.rule, node.at = rule, at
 
     def _members(self, node: _Node, objects: list[Row], *, closed: bool = False) -> Row:
@@ -186,30 +203,43 @@ class _Drafter:
             else bool(node.children) or node.part.members is not None
         )
         if not is_container and node.name not in self.terms and not is_exempt(node.name):
-            message = f"the ontology has no term {quoted(node.name)}{self.vocabulary.hint(node.name)}"
+            message = Message(
+                "the ontology has no term {name}{hint}", name=quoted(node.name), hint=self.vocabulary.hint(node.name)
+            )
             if node.rule:
                 self.report.error(Reason.UNKNOWN_REFERENCE, message, node.at, node.path)
             else:
-                self.report.warn(Reason.UNKNOWN_REFERENCE, f"its value is not checked: {message}", NOWHERE, node.path)
+                self.report.warn(
+                    Reason.UNKNOWN_REFERENCE,
+                    Message("its value is not checked: {message}", message=message),
+                    NOWHERE,
+                    node.path,
+                )
             return None
         if is_container and node.rule and (node.rule.values or node.rule.pattern):
             self.report.error(
                 Reason.INVALID_VALUE,
-                "it holds other fields; give values or a pattern to one of those",
+                Message("it holds other fields; give values or a pattern to one of those"),
                 node.at,
                 node.path,
             )
         item = self._container(node, items) if is_container else self._leaf(node, items)
         in_arrays = [isinstance(value, list) for value in values] or [node.part.is_array]
         if set(in_arrays) != {node.part.is_array}:
-            shape = "a list" if node.part.is_array else "a single value"
+            shape = Message("a list") if node.part.is_array else Message("a single value")
             self.report.warn(
-                Reason.NOT_CONFORMING, f"a sample differs from transfers, where this is {shape}", NOWHERE, node.path
+                Reason.NOT_CONFORMING,
+                Message("a sample differs from transfers, where this is {shape}", shape=shape),
+                NOWHERE,
+                node.path,
             )
         if not any(in_arrays):
             if node.rule and node.rule.repeatable and not node.path.endswith(".Rules.Rule"):
                 self.report.warn(
-                    Reason.IGNORED_INPUT, "SEDA allows one value here, so it cannot be repeatable", node.at, node.path
+                    Reason.IGNORED_INPUT,
+                    Message("SEDA allows one value here, so it cannot be repeatable"),
+                    node.at,
+                    node.path,
                 )
             return item
         if any(isinstance(member, list) for value in values if isinstance(value, list) for member in value):
@@ -245,12 +275,14 @@ class _Drafter:
             if rule.values:
                 schema["enum"] = list(dict.fromkeys(_typed(value.strip(), expected) for value in rule.values))
             if rule.pattern and expected != "string":
-                raise ValueError(f"a pattern applies to text, and {node.name} is {term_type}")
+                raise ValueError(
+                    Message("a pattern applies to text, and {name} is {term_type}", name=node.name, term_type=term_type)
+                )
             if rule.pattern:
                 schema["pattern"] = rule.pattern
                 compiled(json.dumps({"pattern": rule.pattern}))
         except (ValueError, InvalidSchema) as error:
-            self.report.error(Reason.INVALID_VALUE, str(error), node.at, node.path)
+            self.report.error(Reason.INVALID_VALUE, message_of(error), node.at, node.path)
         return schema
 
 
@@ -263,5 +295,11 @@ def _typed(text: str, kind: str) -> Any:
     if kind in ("string", "boolean"):
         return text if kind == "string" else read_boolean(text)
     if not re.fullmatch(r"[+-]?[0-9]{1,18}" + (r"([.,][0-9]{1,18})?" if kind == "number" else ""), text):
-        raise ValueError(f"{quoted(text)} is not {'a number' if kind == 'number' else 'a whole number'}")
+        raise ValueError(
+            Message(
+                "{text} is not {value}",
+                text=quoted(text),
+                value=Message("a number") if kind == "number" else Message("a whole number"),
+            )
+        )
     return float(text.replace(",", ".")) if kind == "number" else int(text)

@@ -1,31 +1,27 @@
 """Erasing what history and the journal still say of a deleted unit."""
 
 import dataclasses
-import json
-from collections.abc import Iterator
-from typing import Any
 
-from models.archive_unit import PROFILE, ArchiveUnit
+from models.archive_unit import ArchiveUnit
 from models.change import Change
 from models.operation import Operation, Reason
 from models.storage.criteria import all_of
+from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials import limits
-from referentials.problems import Event, printable, quoted
+from referentials.problems import Event, without_values
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import require_writing, visible
 from referentials.rights.record_kinds import UNITS
 from referentials.runtime.pacing import paced
+from referentials.units.earlier_messages import EarlierMessages
 from referentials.units.unit_edits import UPDATE
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
 _ERASE = dataclasses.replace(UPDATE, event=Event("ERASE_ARCHIVE_UNIT"))
 _FROM_METADATA = ("Metadata", "_profile", "_rules")
-_VOCABULARY = (PROFILE, "DescriptionLevel", "Rule", "PreventRulesId", "FinalAction")
-"""Their values are the archive's, and say nothing of one unit."""
-_QUOTED_LENGTH = 60
-_ERASED = "This message was erased with the metadata of an archive unit."
+_KINDS = ("Errors", "Warnings")
 
 
 async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Row:
@@ -36,14 +32,20 @@ async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Ro
         history = await write.store.find(Change, where, sort=[("Order", 1)])
         last = {"_id": history[-1]["_id"]} if history else where
         if not await write.store.first(Change, all_of(last, await visible(caller, UNITS, prefix="Record."))):
-            write.report.error(Reason.NOT_FOUND, f"there never was an archive unit {quoted(identifier)}")
+            write.report.error(
+                Reason.NOT_FOUND, Message("there never was an archive unit {identifier}", identifier=quoted(identifier))
+            )
             return None
         if await write.store.get(ArchiveUnit, identifier):
-            write.report.error(Reason.IN_USE, f"unit {quoted(identifier)} still exists; delete it first")
+            write.report.error(
+                Reason.IN_USE, Message("unit {identifier} still exists; delete it first", identifier=quoted(identifier))
+            )
             return None
         write.commit.forgets_answers = True
         if history[-1]["Erased"]:
-            write.report.warn(Reason.IGNORED_INPUT, f"unit {quoted(identifier)} was already erased")
+            write.report.warn(
+                Reason.IGNORED_INPUT, Message("unit {identifier} was already erased", identifier=quoted(identifier))
+            )
             return None
         # Whole rows, so that a restore which passes through the earlier files ends with the same.
         async for change in paced(history):
@@ -66,42 +68,18 @@ def _emptied(change: Row) -> Row:
     return change | before | {"Record": without(change["Record"]) | {"Metadata": {}, "_rules": []}, "Erased": True}
 
 
-def _as_messages_show(value: Any) -> Iterator[str]:
-    if isinstance(value, dict):
-        for name, each in value.items():
-            yield from () if name in _VOCABULARY else _as_messages_show(each)
-    elif isinstance(value, list):
-        for each in value:
-            yield from _as_messages_show(each)
-    elif isinstance(value, str) and len(value) < 4:
-        yield quoted(value)
-    elif not isinstance(value, bool) and value is not None and len(text := str(value)[:_QUOTED_LENGTH]) >= 4:
-        yield from (printable(form, 1_000) for form in (text, json.dumps(text, ensure_ascii=False)[1:-1]))
-
-
 async def _erase_messages(write: Write, identifier: str, history: list[Row]) -> None:
-    """All those of a write that addressed the unit, and any other that quotes one of its values."""
-    texts = {text for change in history for text in _as_messages_show(change["Record"]["Metadata"])}
-    own = {change["Operation"] for change in history}
-    where: Row = {"$nor": [{"Errors": [], "Warnings": []}]}
-    async for operation in write.store.stream(Operation, where):
-        is_about_it = False
-        if operation["Type"] == UPDATE.event.name:
-            # An entry of format 1 has no Subject, so a refusal in the unit's lifetime may have been about it.
-            may_be = "Position" not in operation and history[0]["Date"] <= operation["Date"] <= history[-1]["Date"]
-            is_about_it = (
-                operation["_id"] in own or operation.get("Subject", identifier if may_be else "") == identifier
-            )
-        erased = {
-            kind: [
-                {"Reason": each["Reason"], "Code": each["Code"], "Message": _ERASED}
-                if is_about_it
-                or (each.get("Unit") == identifier and "Line" not in each)
-                or any(text in each["Message"] for text in texts)
-                else each
-                async for each in paced(operation[kind])
-            ]
-            for kind in ("Errors", "Warnings")
-        }
+    """Take the unit's values out of the problems that are about it."""
+    earlier = EarlierMessages(identifier, history)
+    is_about_it = {"$elemMatch": {"$or": [{"About": identifier}, {"Text": {"$exists": False}}]}}
+    async for operation in write.store.stream(Operation, {"$or": [{kind: is_about_it} for kind in _KINDS]}):
+        erased: Row = {kind: [] for kind in _KINDS}
+        for kind in _KINDS:
+            async for problem in paced(operation[kind]):
+                if "Text" not in problem:
+                    problem = earlier.erased(problem, operation)
+                elif problem.get("About") == identifier:
+                    problem = without_values(problem)
+                erased[kind].append(problem)
         if operation | erased != operation:
             write.keep(Operation, operation | erased)

@@ -5,9 +5,10 @@ from typing import Any
 
 from models.archive_unit import MANAGEMENT, PROFILE
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials import limits
-from referentials.problems import Place, Report, quoted
+from referentials.problems import Place, Report
 from referentials.seda.management_rules import INVALID_UNIT, without_end_dates
 from referentials.shapes.free_json import is_too_deep, unstorable
 
@@ -26,9 +27,9 @@ def as_vitam_sees_it(metadata: Row) -> Row:
 def read_metadata(value: Any, report: Report, at: Place) -> Row | None:
     """A caller's JSON as it will be checked and stored, or None if it cannot be."""
     if not isinstance(value, dict):
-        faults = [("metadata", f"expected a block between braces, not {quoted(value)}")]
+        faults = [("metadata", Message("expected a block between braces, not {value}", value=quoted(value)))]
     elif is_too_deep(value):
-        faults = [("metadata", f"blocks are nested more than {limits.JSON_DEPTH} deep")]
+        faults = [("metadata", Message("blocks are nested more than {limit} deep", limit=limits.JSON_DEPTH))]
     else:
         faults = list(itertools.islice(unstorable(value), _MOST_FAULTS))
     for path, message in faults:
@@ -37,12 +38,22 @@ def read_metadata(value: Any, report: Report, at: Place) -> Row | None:
         return None
     for name in value:
         if name.startswith("_") and (name != "_mgt" or MANAGEMENT in value):
-            report.warn(Reason.IGNORED_INPUT, "names that start with _ are the system's, so it is ignored", at, name)
+            report.warn(
+                Reason.IGNORED_INPUT, Message("names that start with _ are the system's, so it is ignored"), at, name
+            )
         elif name.lower() == "management":
-            report.warn(Reason.NOT_CONFORMING, f"rules here have no effect; they go under {MANAGEMENT}", at, name)
+            report.warn(
+                Reason.NOT_CONFORMING,
+                Message("rules here have no effect; they go under {management}", management=MANAGEMENT),
+                at,
+                name,
+            )
     given = as_vitam_sees_it(value)
     if (metadata := without_end_dates(given)) != given:
         report.warn(
-            Reason.IGNORED_INPUT, "the server computes the EndDate of each rule, so yours is ignored", at, MANAGEMENT
+            Reason.IGNORED_INPUT,
+            Message("the server computes the EndDate of each rule, so yours is ignored"),
+            at,
+            MANAGEMENT,
         )
     return metadata

@@ -4,9 +4,9 @@ import difflib
 from collections.abc import Iterator, Mapping
 
 from models.archive_unit import MANAGEMENT
+from models.values.message import Message, quoted
 from models.values.term_labels import LABELS
 from models.values.words import words
-from referentials.problems import quoted
 from referentials.seda.management_rules import CATEGORIES
 from referentials.seda.unit_shape import UNIT, Part
 
@@ -47,10 +47,11 @@ class Vocabulary:
             return [MANAGEMENT, first, "Rules", "Rule"]
         return [first, *rest] if first == steps[0] and first in self._terms else [*_HOMES.get(first, [first]), *rest]
 
-    def hint(self, step: str) -> str:
+    def hint(self, step: str) -> Message:
         """The end of a message about a field that is not known."""
         for folded in difflib.get_close_matches(_folded(step)[:80], self._names, n=1, cutoff=0.8):
             name = self._names[folded]
             label = self._terms.get(name) or (LABELS[name].french if name in LABELS else name)
-            return f'; the nearest known name is "{name}"' + ("" if label == name else f" ({quoted(label)})")
-        return "; if it is a field of your own, add it as an EXTERNAL term first"
+            with_label = Message("{name} ({label})", name=quoted(name), label=quoted(label))
+            return Message("; the nearest known name is {name}", name=quoted(name) if label == name else with_label)
+        return Message("; if it is a field of your own, add it as an EXTERNAL term first")

@@ -6,10 +6,11 @@ from models.archive_unit import PROFILE, ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.operation import Reason
 from models.storage.criteria import all_of
+from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials import limits
 from referentials.editing.impact import consequences
-from referentials.problems import Event, Place, Report, quoted, too_many
+from referentials.problems import About, Event, Place, Report, too_many
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import require_writing, visible
 from referentials.rights.record_kinds import UNITS
@@ -25,7 +26,9 @@ _AT_ONCE = 5_000
 
 
 def _unknown(report: Report, profile: str, argument: str) -> None:
-    report.error(Reason.NOT_FOUND, f"there is no archive unit profile {quoted(profile)}", field=argument)
+    report.error(
+        Reason.NOT_FOUND, Message("there is no archive unit profile {profile}", profile=quoted(profile)), field=argument
+    )
 
 
 async def check_stored_units(caller: Caller, profile: str, draft: str) -> Row:
@@ -42,7 +45,7 @@ async def check_stored_units(caller: Caller, profile: str, draft: str) -> Row:
     ):
         found = await trial(draft, [without_end_dates(row["Metadata"]) async for row in paced(rows)], remember=False)
         async for row, faults in paced(zip(rows, found, strict=True)):
-            add_faults(report, Place(unit=row["Identifier"]), iter(faults))
+            add_faults(report, Place(unit=row["Identifier"], about=About.stored_unit(row)), iter(faults))
         checked, failing, last = checked + len(rows), failing + sum(map(bool, found)), rows[-1]["Identifier"]
     return {"Checked": checked, "Failing": failing, "Errors": report.errors}
 
@@ -58,7 +61,7 @@ async def change_profile(caller: Caller, old: str, new: str, *, dry_run: bool = 
                 _unknown(write.report, name, argument)
         rows = await write.store.find(ArchiveUnit, where, limit=limits.RECORDS + 1) if write.report.ok else []
         if len(rows) > limits.RECORDS:
-            write.report.refuse(too_many("units"))
+            write.report.refuse(too_many(Message("units")))
             return {}
         changes = []
         async for row in paced(rows):
@@ -66,7 +69,9 @@ async def change_profile(caller: Caller, old: str, new: str, *, dry_run: bool = 
             changes.append((Place(unit=row["Identifier"]), row, metadata | {PROFILE: new} if new else metadata))
         await stage_metadata(write, changes)
         if write.report.ok and await write.store.count(ArchiveUnit, {"_profile": old}) > len(rows):
-            write.report.warn(Reason.IN_USE, "units that your access contract does not show still declare this profile")
+            write.report.warn(
+                Reason.IN_USE, Message("units that your access contract does not show still declare this profile")
+            )
         return await consequences(write)
 
     return await perform(caller, _CHANGE, step, dry_run=dry_run, rehearse=True)

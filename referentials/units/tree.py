@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from models.archive_unit import PROFILE, ArchiveUnit
 from models.operation import Reason
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials import limits
 from referentials.problems import Place
@@ -63,7 +64,9 @@ async def stage_units(
             above |= dict.fromkeys((*(rows.get(key) or stored.get(key) or {}).get("_us", ()), key))
         if len(above) > limits.ANCESTORS:
             write.report.error(
-                Reason.LIMIT_EXCEEDED, f"more than {limits.ANCESTORS:,} units lie above this one", unit.at
+                Reason.LIMIT_EXCEEDED,
+                Message("more than {limit:,} units lie above this one", limit=limits.ANCESTORS),
+                unit.at,
             )
             break
         place = {

@@ -9,10 +9,11 @@ from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.values.guid import GuidType, new_guid
+from models.values.message import Message, message_of, quoted
 from models.vocabulary import Row
 from referentials import limits
 from referentials.catalogue import uses_of
-from referentials.problems import NOWHERE, Event, Place, Report, quoted, too_many
+from referentials.problems import About, Event, Place, Report, too_many
 from referentials.register.ledger import record_deletion
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import contract_for_adding, opens_unit, require_writing, visible
@@ -27,7 +28,7 @@ from referentials.units.description import Description, describe, unit_term_type
 from referentials.units.given_metadata import read_metadata
 from referentials.units.tree import NewUnit, described, parents_first, stage_units
 from referentials.validation.references import warn_of_absence
-from referentials.validation.usage import users_of
+from referentials.validation.usage import named_by, users_of
 from referentials.writes.staging import Intent, Write, differs
 from referentials.writes.transaction import perform
 
@@ -42,7 +43,7 @@ async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False
     """Each input has `Kind`, `ParentIds` and `Metadata`, and perhaps `Identifier` and `OriginatingAgency`."""
     report = Report(CREATE.event)
     if len(inputs) > limits.RECORDS:
-        report.refuse(too_many("units"))
+        report.refuse(too_many(Message("units")))
         inputs = []
     units = await apart_if_large(
         lambda: [read_unit(given, Place(rank), caller.tenant, report) for rank, given in stoppable(enumerate(inputs))]
@@ -74,7 +75,10 @@ async def stage_new(
     ordered, looping = parents_first(units)
     for unit in looping:
         write.report.error(
-            Reason.INVALID_VALUE, f"unit {quoted(unit.identifier)} would lie above itself", unit.at, "parentIds"
+            Reason.INVALID_VALUE,
+            Message("unit {identifier} would lie above itself", identifier=quoted(unit.identifier)),
+            unit.at,
+            "parentIds",
         )
     if not write.report.ok:
         return None
@@ -92,7 +96,8 @@ def read_unit(given: Row, at: Place, tenant: int, report: Report) -> NewUnit:
     try:
         identifier = guid if is_absent(given.get("Identifier")) else read_key(given["Identifier"])
     except ValueError as error:
-        report.error(Reason.INVALID_VALUE, str(error), at, "id")
+        report.error(Reason.INVALID_VALUE, message_of(error), at, "id")
+    at = dataclasses.replace(at, about=About.new_unit(given["Metadata"], identifier))
     if given.get("OriginatingAgency"):
         fields["OriginatingAgency"] = given["OriginatingAgency"]
     return NewUnit(
@@ -120,22 +125,31 @@ async def _check_links(write: Write, units: Sequence[NewUnit], contract: Row | N
     )
     async for unit in paced(units):
         if unit.identifier in adopting:
-            message = f"stored units already lie under {quoted(unit.identifier)}, so it can only be created as a root"
+            message = Message(
+                "stored units already lie under {identifier}, so it can only be created as a root",
+                identifier=quoted(unit.identifier),
+            )
             write.report.error(Reason.NOT_ALLOWED, message, unit.at, "parentIds")
         if unit.identifier in taken:
             write.report.error(
-                Reason.IDENTIFIER_DUPLICATION, f"another unit has the id {quoted(unit.identifier)}", unit.at, "id"
+                Reason.IDENTIFIER_DUPLICATION,
+                Message("another unit has the id {identifier}", identifier=quoted(unit.identifier)),
+                unit.at,
+                "id",
             )
         taken.add(unit.identifier)
         for key in (key for key in unit.parents if key not in identifiers and key not in stored):
             if write.allowances.may_be_absent(UNITS, key) and key not in hidden:
                 warn_of_absence(write.report, UNITS, key, unit.at, "parentIds")
             else:
-                message = f"there is no archive unit {quoted(key)}"
+                message = Message("there is no archive unit {key}", key=quoted(key))
                 write.report.error(Reason.UNKNOWN_REFERENCE, message, unit.at, "parentIds")
         if (agency := unit.fields.get("OriginatingAgency")) and agency not in agencies:
             write.report.error(
-                Reason.UNKNOWN_REFERENCE, f"there is no agency {quoted(agency)}", unit.at, "originatingAgency"
+                Reason.UNKNOWN_REFERENCE,
+                Message("there is no agency {agency}", agency=quoted(agency)),
+                unit.at,
+                "originatingAgency",
             )
     return stored
 
@@ -171,12 +185,13 @@ async def update(
         if unit is None:
             return None
         before = without_end_dates(unit["Metadata"])
+        at = Place(about=About.stored_unit(unit))
         after = await apart_if_large(
-            lambda: read_metadata(patch if is_too_deep(patch) else merge_patch(before, patch), write.report, NOWHERE)
+            lambda: read_metadata(patch if is_too_deep(patch) else merge_patch(before, patch), write.report, at)
         )
         if after is None:
             return None
-        rows = await stage_metadata(write, [(NOWHERE, unit, after)], always=True)
+        rows = await stage_metadata(write, [(at, unit, after)], always=True)
         return {"Records": rows if caller.may_read(UNITS) else []}
 
     intent = dataclasses.replace(UPDATE, subject=identifier[: limits.IDENTIFIER_LENGTH])
@@ -194,7 +209,7 @@ async def stage_metadata(write: Write, changes: Sequence[tuple[Place, Row, Row]]
             if always or differs(before, after):
                 is_taken_as_it_is = unit["Identifier"] in write.allowances.units_as_stored
                 description = describe(after, term_types, after if is_taken_as_it_is else before)
-                found.append((dataclasses.replace(at, stored_unit=unit), unit, description))
+                found.append((dataclasses.replace(at, about=About.stored_unit(unit)), unit, description))
         return found
 
     changing = await (apart if len(changes) > 1 else apart_if_large)(describe_changed)
@@ -215,10 +230,9 @@ async def delete(caller: Caller, identifier: str, *, version: int | None = None,
         unit = await _addressed(write, identifier, version)
         if unit is None:
             return None
-        for _, use, user in await users_of(write, ArchiveUnit, uses_of(UNITS), [identifier]):
-            write.report.error(
-                Reason.IN_USE, f"unit {quoted(identifier)} cannot be deleted, since {user} names it in {use.field}"
-            )
+        if users := [user for _, _, user in await users_of(write, ArchiveUnit, uses_of(UNITS), [identifier])]:
+            message = Message("unit {key} cannot be deleted, since {use}", key=quoted(identifier), use=named_by(users))
+            write.report.error(Reason.IN_USE, message)
         write.delete(ArchiveUnit, unit)
         await record_deletion(write, unit)
         return {"Records": [unit] if caller.may_read(UNITS) else []}

@@ -12,10 +12,11 @@ import cachetools
 import jsonschema
 import jsonschema_rs
 
+from models.values.message import Message, joined, quoted, verbatim
 from models.vocabulary import Row
 from referentials import limits
 from referentials.files.json_text import parse_json
-from referentials.problems import Malformed, quoted
+from referentials.problems import Malformed
 
 DIALECT = "http://vitam-json-schema.org/draft-04/schema#"
 
@@ -33,8 +34,8 @@ _META_SCHEMA = jsonschema.Draft4Validator(jsonschema.Draft4Validator.META_SCHEMA
 
 
 class InvalidSchema(Exception):
-    def __init__(self, *causes: str) -> None:
-        super().__init__("; ".join(causes))
+    def __init__(self, *causes: Message) -> None:
+        super().__init__(joined(causes, "; "))
         self.causes = causes
 
 
@@ -52,7 +53,7 @@ class ControlSchema:
     validator: jsonschema_rs.Draft4Validator
     deepest: int
     size: int
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Message] = field(default_factory=list)
 
     def target(self, reference: str) -> Row:
         return _resolve(self.root, reference)
@@ -65,20 +66,28 @@ def compiled(text: str) -> ControlSchema:
         root = parse_json(text.strip() or "{}")
     except Malformed as fault:
         raise InvalidSchema(
-            f"it is not JSON: {fault}" + (f" (line {fault.line} of the schema)" if fault.line else "")
+            Message("it is not JSON: {fault} (line {line} of the schema)", fault=fault, line=fault.line)
+            if fault.line
+            else Message("it is not JSON: {fault}", fault=fault)
         ) from None
     if not isinstance(root, dict):
-        raise InvalidSchema("it must be a JSON object")
+        raise InvalidSchema(Message("it must be a JSON object"))
     _vet(root)
     is_empty, remarks = not root, []
     nodes = list(_reachable(root))
     for node in nodes:
         remarks += [
-            f"`{word}` is not a draft-04 keyword, and checks nothing" for word in _LATER_KEYWORDS if word in node
+            Message("`{word}` is not a draft-04 keyword, and checks nothing", word=word)
+            for word in _LATER_KEYWORDS
+            if word in node
         ]
         if beside := [word for word in node if "$ref" in node and word in _CHECKING]:
             remarks.append(
-                f"`{'`, `'.join(beside)}` beside $ref {quoted(node['$ref'])} checks nothing; put both in an allOf"
+                Message(
+                    "`{beside}` beside $ref {reference} checks nothing; put both in an allOf",
+                    beside="`, `".join(beside),
+                    reference=quoted(node["$ref"]),
+                )
             )
         # Vitam reads "#/..." from the root whatever `id` says, and `$schema` is only a label.
         for label in ("id", "$schema"):
@@ -94,15 +103,19 @@ def compiled(text: str) -> ControlSchema:
             pattern_options=jsonschema_rs.FancyRegexOptions(backtrack_limit=_BACKTRACKING_STEPS),
         )
     except (ValueError, jsonschema_rs.ReferencingError) as error:
-        raise InvalidSchema(str(error).splitlines()[0]) from None
+        raise InvalidSchema(verbatim(str(error).splitlines()[0])) from None
     return ControlSchema(root, is_empty, validator, deepest, len(text) + 10_000, list(dict.fromkeys(remarks)))
 
 
 def _vet(schema: Row) -> None:
     causes = []
     for error in _META_SCHEMA.iter_errors(schema):
-        place = "/".join(map(str, error.absolute_path)) or "the root"
-        causes.append(f"at {place}, {jsonschema.exceptions.best_match([error]).message[:300]}")
+        place = "/".join(map(str, error.absolute_path)) or Message("the root")
+        causes.append(
+            Message(
+                "at {place}, {message}", place=place, message=jsonschema.exceptions.best_match([error]).message[:300]
+            )
+        )
     if causes:
         raise InvalidSchema(*causes[:20])
 
@@ -120,8 +133,11 @@ def children(node: Row, keywords: tuple[str, ...]) -> Iterator[Row]:
 def _resolve(root: Row, reference: object) -> Row:
     if not isinstance(reference, str) or not (reference == "#" or reference.startswith("#/")):
         raise InvalidSchema(
-            f'$ref {quoted(reference)} is not in this schema, and nothing is fetched; copy it into "definitions" '
-            'and write "#/definitions/Name"'
+            Message(
+                '$ref {reference} is not in this schema, and nothing is fetched; copy it into "definitions" and '
+                'write "#/definitions/Name"',
+                reference=quoted(reference),
+            )
         )
     found: Any = root
     try:
@@ -131,7 +147,7 @@ def _resolve(root: Row, reference: object) -> Row:
     except (LookupError, ValueError, TypeError):
         found = None
     if not isinstance(found, dict):
-        raise InvalidSchema(f"$ref {quoted(reference)} points to no schema")
+        raise InvalidSchema(Message("$ref {reference} points to no schema", reference=quoted(reference)))
     return found
 
 
@@ -165,7 +181,9 @@ def _deepest_checkable(root: Row, nodes: list[Row]) -> int:
             _count_branches(root, node, counts, shallower, 0)
         if max(counts.values()) > _MOST_BRANCHES:
             if depth <= _ORDINARY_DEPTH:
-                raise InvalidSchema("its $ref, allOf, anyOf or oneOf multiply too much for a unit to be checked")
+                raise InvalidSchema(
+                    Message("its $ref, allOf, anyOf or oneOf multiply too much for a unit to be checked")
+                )
             return depth - 1
         if counts == shallower:
             break
@@ -175,7 +193,7 @@ def _deepest_checkable(root: Row, nodes: list[Row]) -> int:
 
 def _count_branches(root: Row, node: Row, counts: dict[int, int], shallower: dict[int, int], chain: int) -> int:
     if chain > _LONGEST_CHAIN:
-        raise InvalidSchema("its $ref, allOf, anyOf or oneOf go round in a loop")
+        raise InvalidSchema(Message("its $ref, allOf, anyOf or oneOf go round in a loop"))
     if id(node) not in counts:
         same_value = (
             [_resolve(root, node["$ref"])] if "$ref" in node else children(node, (*COMBINATORS, "not", "dependencies"))

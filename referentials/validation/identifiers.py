@@ -2,13 +2,14 @@
 
 from models.operation import Reason
 from models.tenant import IdentifierMode, identifier_mode
+from models.values.message import Message, quoted
 from referentials.declaration import Batch, Draft
-from referentials.problems import Place, quoted
+from referentials.problems import Place
 from referentials.runtime.pacing import paced
 
 
-def position_of(at: Place) -> str:
-    return f"line {at.line}" if at.line else f"record {(at.index or 0) + 1}"
+def position_of(at: Place) -> Message:
+    return Message("line {line}", line=at.line) if at.line else Message("record {index}", index=(at.index or 0) + 1)
 
 
 async def assign_identifiers(batch: Batch) -> None:
@@ -17,7 +18,11 @@ async def assign_identifiers(batch: Batch) -> None:
     first_use: dict[str, Draft] = {}
     async for draft in paced(batch.drafts):
         if field in draft.row and (first := first_use.setdefault(draft.row[field], draft)) is not draft:
-            message = f"{quoted(draft.row[field])} is already at {position_of(first.at)}; keep one of the two"
+            message = Message(
+                "{row} is already at {place}; keep one of the two",
+                row=quoted(draft.row[field]),
+                place=position_of(first.at),
+            )
             batch.report.error(Reason.IDENTIFIER_DUPLICATION, message, draft.at, field)
 
     new = [draft for draft in batch.drafts if draft.before is None and not draft.is_faulty(field)]
@@ -29,7 +34,11 @@ async def assign_identifiers(batch: Batch) -> None:
         await _generate(batch, mode, new, supplied)
     if batch.stored is None:
         for key in sorted(await write.store.present(referential.document, field, supplied)):
-            message = f"{referential.noun} {quoted(key)} already exists; update it, or choose another identifier"
+            message = Message(
+                "{noun} {key} already exists; update it, or choose another identifier",
+                noun=referential.noun,
+                key=quoted(key),
+            )
             batch.report.error(Reason.IDENTIFIER_DUPLICATION, message, first_use[key].at, field)
 
 
@@ -38,7 +47,7 @@ async def _generate(batch: Batch, mode: IdentifierMode, new: list[Draft], suppli
     waiting = [draft for draft in new if mode is IdentifierMode.GENERATED or "Identifier" not in draft.row]
     if mode is IdentifierMode.SUPPLIED:
         async for draft in paced(waiting):
-            message = "a value is required, since this tenant's identifier mode is SUPPLIED"
+            message = Message("a value is required, since this tenant's identifier mode is SUPPLIED")
             batch.report.error(Reason.EMPTY_REQUIRED_FIELD, message, draft.at, "Identifier")
         return
     if not waiting:
@@ -55,8 +64,10 @@ async def _generate(batch: Batch, mode: IdentifierMode, new: list[Draft], suppli
     numbers = await batch.write.take_numbers(referential.counter, len(waiting), skipping=taken)
     async for draft, number in paced(zip(waiting, numbers, strict=True)):
         if "Identifier" in draft.row:
-            message = (
-                f"{quoted(draft.row['Identifier'])} is replaced by {identifier(number)}: this tenant generates them"
+            message = Message(
+                "{identifier} is replaced by {generated}: this tenant generates them",
+                identifier=quoted(draft.row["Identifier"]),
+                generated=identifier(number),
             )
             batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, "Identifier")
         draft.row["Identifier"] = identifier(number)

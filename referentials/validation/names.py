@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from models.base_document import KEYS, Stored
 from models.operation import Reason
 from models.storage.store import Store
+from models.values.message import Message, quoted
 from models.values.words import sort_key
 from models.vocabulary import Row
 from referentials.declaration import Batch
-from referentials.problems import quoted
 from referentials.runtime.pacing import paced
 from referentials.validation.identifiers import position_of
 from referentials.validation.required import unless_lenient
@@ -35,14 +35,18 @@ async def check_names(batch: Batch) -> None:
     leaving = {row["_id"] for row in batch.removed} | {draft.before["_id"] for draft in renamed if draft.before}
     may_cite = batch.write.caller.may_list(referential)
     holders = {
-        row["Name"]: f"{referential.noun} {quoted(row['Identifier'])}" if may_cite else f"another {referential.noun}"
+        row["Name"]: referential.named(row["Identifier"])
+        if may_cite
+        else Message("another {noun}", noun=referential.noun)
         async for row in paced(others)
         if row["_id"] not in leaving
     }
     async for draft in paced(renamed):
         name = draft.row["Name"]
         if name in holders:
-            message = f"{quoted(name)} is already the name of {holders[name]}; choose another"
+            message = Message(
+                "{name} is already the name of {holders}; choose another", name=quoted(name), holders=holders[name]
+            )
             unless_lenient(batch, Reason.NAME_DUPLICATION, message, draft, "Name")
         else:
             holders[name] = position_of(draft.at)

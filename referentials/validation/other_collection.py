@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from models.operation import Reason
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials.declaration import Referential
 from referentials.problems import Report
@@ -28,7 +29,9 @@ def check_collection(
 
     other = max((each for each in others if each is not referential), key=lambda each: len(evidence(each)))
     if keys := evidence(other):
-        message = (
-            f"this file seems to be for {other.collection.lower()}, since it has {', '.join(keys)}; import it there"
+        message = Message(
+            "this file seems to be for {collection}, since it has {keys}; import it there",
+            collection=other.collection.lower(),
+            keys=", ".join(keys),
         )
         report.error(Reason.MALFORMED_FILE, message)

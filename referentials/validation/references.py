@@ -3,13 +3,14 @@
 from collections import defaultdict
 
 from models.operation import Reason
+from models.values.message import Message, Remedy, advising, quoted
 from referentials.declaration import Batch, Draft, Reference
-from referentials.problems import Place, Report, quoted
+from referentials.problems import Place, Report
 from referentials.rights.record_kinds import UNITS, Resource
 from referentials.runtime.pacing import paced
 from referentials.validation.names import named
 
-UNITS_ELSEWHERE = "; if this tenant's units live elsewhere, turn off its `checkUnitReferences` setting"
+UNITS_ELSEWHERE = Message("if this tenant's units live elsewhere, turn off its `checkUnitReferences` setting")
 
 
 def _cited(row: dict[str, object] | None, field: str) -> list[str]:
@@ -55,7 +56,11 @@ async def _check(batch: Batch, reference: Reference) -> None:
 
 
 def warn_of_absence(report: Report, target: Resource, key: str, at: Place, field: str) -> None:
-    message = f"there is no {target.noun} {quoted(key)} here; it is named all the same, as where it was exported"
+    message = Message(
+        "there is no {noun} {key} here; it is named all the same, as where it was exported",
+        noun=target.noun,
+        key=quoted(key),
+    )
     report.warn(Reason.UNKNOWN_REFERENCE, message, at, field)
 
 
@@ -64,7 +69,10 @@ def _substitute(draft: Draft, field: str, name: str, key: str) -> None:
     draft.row[field] = keys if isinstance(draft.row[field], list) else key
 
 
-def _why(target: Resource, key: str, namesakes: int) -> str:
+def _why(target: Resource, key: str, namesakes: int) -> Message:
     if namesakes:
-        return f"more than one {target.noun} is named {quoted(key)}; give the Identifier instead"
-    return f"there is no {target.noun} {quoted(key)}; create it first" + (UNITS_ELSEWHERE if target is UNITS else "")
+        return Message(
+            "more than one {noun} is named {key}; give the Identifier instead", noun=target.noun, key=quoted(key)
+        )
+    absent = Message("there is no {noun} {key}; create it first", noun=target.noun, key=quoted(key))
+    return advising(absent, Remedy.ALLOW_UNITS_ELSEWHERE, UNITS_ELSEWHERE) if target is UNITS else absent

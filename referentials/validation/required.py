@@ -1,6 +1,7 @@
 """Required fields, and the dates that the server fills in."""
 
 from models.operation import Reason
+from models.values.message import Message, Remedy, advising
 from models.vocabulary import Status
 from referentials.declaration import Batch, Draft
 from referentials.runtime.pacing import paced
@@ -9,11 +10,11 @@ from referentials.shapes.shape import FAULTY, report_missing
 _DATE_OF = {Status.ACTIVE: "ActivationDate", Status.INACTIVE: "DeactivationDate"}
 
 
-def unless_lenient(batch: Batch, reason: Reason, message: str, draft: Draft, field: str) -> None:
+def unless_lenient(batch: Batch, reason: Reason, message: Message, draft: Draft, field: str) -> None:
     """A rule of the specification that Vitam 7 dropped: an error on a strict tenant, else a warning."""
     if batch.write.settings.get("Strict", True) and not batch.write.allowances.is_lenient:
-        way_out = "; or turn off the tenant's `strict` setting with configureTenant"
-        batch.report.error(reason, message + way_out, draft.at, field)
+        way_out = Message("or turn off the tenant's `strict` setting with configureTenant")
+        batch.report.error(reason, advising(message, Remedy.RELAX_STRICT, way_out), draft.at, field)
     else:
         batch.report.warn(reason, message, draft.at, field)
 
@@ -34,7 +35,7 @@ async def check_required(batch: Batch) -> None:
                 report_missing(batch.report, draft.at, name)
         lacks_description = "Description" not in row and not draft.is_faulty("Description")
         if referential.needs_description and lacks_description and draft.changes("Description"):
-            unless_lenient(batch, Reason.EMPTY_REQUIRED_FIELD, "give a description", draft, "Description")
+            unless_lenient(batch, Reason.EMPTY_REQUIRED_FIELD, Message("give a description"), draft, "Description")
 
 
 def _stamp_status(draft: Draft, date: str) -> None:
@@ -52,5 +53,7 @@ def _check_period(batch: Batch, draft: Draft) -> None:
     typed = [name for name in _DATE_OF.values() if isinstance(draft.given.get(name), str) and draft.changes(name)]
     is_reactivated = draft.row["Status"] == Status.ACTIVE and not draft.changes("DeactivationDate")
     if typed and not is_reactivated:
-        message = f"the DeactivationDate, {end[:10]}, is before the ActivationDate, {start[:10]}"
+        message = Message(
+            "the DeactivationDate, {end}, is before the ActivationDate, {start}", end=end[:10], start=start[:10]
+        )
         batch.report.warn(Reason.INVALID_VALUE, message, draft.at, typed[-1])

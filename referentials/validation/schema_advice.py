@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from models.archive_unit import MANAGEMENT
+from models.values.message import Message, either, quoted
 from models.vocabulary import Row
-from referentials.problems import quoted, suggestion
+from referentials.problems import suggestion
 from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
 from referentials.validation.control_schema import ControlSchema, children
 from referentials.validation.schema_fields import is_exempt, types_of, variants
@@ -24,7 +25,7 @@ SEDA_NAMES = frozenset(_names_in(UNIT)) - {""} | {"Management"}
 
 @dataclass
 class Advice:
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Message] = field(default_factory=list)
     required: set[str] = field(default_factory=set)
     """The names under `required` that no `properties` beside them declares."""
     languages: set[str] = field(default_factory=set)
@@ -54,25 +55,37 @@ def advice_on(schema: ControlSchema) -> Advice:
     return advice
 
 
-def _misshapen(alike: list[Row], part: Part, path: str, is_item: bool) -> Iterator[str]:
+def _misshapen(alike: list[Row], part: Part, path: str, is_item: bool) -> Iterator[Message]:
     kinds = {kind for each in alike for kind in types_of(each)}
     if part.is_array and not is_item:
-        given, fits = "a list, even of one item", "array" in kinds
+        given, fits = Message("a list, even of one item"), "array" in kinds
     elif part is EXTERNAL:
         return
     elif part.members is not None:
-        given, fits = "a block", "object" in kinds
+        given, fits = Message("a block"), "object" in kinds
     else:
-        given, fits = "a single value", bool(kinds - {"array", "object"})
+        given, fits = Message("a single value"), bool(kinds - {"array", "object"})
     if kinds and not fits:
-        subject = f"each item of {path}" if is_item else path or "a unit"
-        yield f"{subject} is {' or '.join(sorted(kinds))} here, but a transfer gives {given}"
+        subject = Message("each item of {path}", path=path) if is_item else path or Message("a unit")
+        yield Message(
+            "{subject} is {kinds} here, but a transfer gives {given}",
+            subject=subject,
+            kinds=either(sorted(kinds)),
+            given=given,
+        )
 
 
 def _note_values(node: Row, part: Part, path: str, advice: Advice) -> None:
     values = [value for value in node.get("enum", ()) if isinstance(value, str)]
     if outside := [value for value in values if part.values and value not in part.values]:
-        advice.remarks.append(f"{path} can never be {quoted(outside[0])}: SEDA allows {', '.join(part.values)}")
+        advice.remarks.append(
+            Message(
+                "{path} can never be {outside}: SEDA allows {values}",
+                path=path,
+                outside=quoted(outside[0]),
+                values=", ".join(part.values),
+            )
+        )
     if part is not EXTERNAL and path.startswith(MANAGEMENT) and path.endswith((".Rule", ".PreventRulesId")):
         advice.rules |= dict.fromkeys(values, path.split(".")[1])
 
@@ -87,15 +100,19 @@ def _members(node: Row, part: Part, path: str, advice: Advice) -> Iterator[tuple
         if name not in declared:
             advice.required.add(name)
             if node.get("additionalProperties") is False and not node.get("patternProperties"):
-                advice.remarks.append(f"{place} is required, yet additionalProperties forbids it")
+                advice.remarks.append(Message("{place} is required, yet additionalProperties forbids it", place=place))
         if member is EXTERNAL and members and (path or name in SEDA_NAMES) and not is_exempt(name):
             renamed = {each.element: key for key, each in members.items()} | (
                 {} if path else {"Management": MANAGEMENT}
             )
-            hint = f"; a transfer gives it as {renamed[name]}" if name in renamed else suggestion(name, members)
+            hint = (
+                Message("; a transfer gives it as {renamed}", renamed=renamed[name])
+                if name in renamed
+                else suggestion(name, members)
+            )
             # A schema may be generous with what it allows. What it requires must be able to exist.
             if name in required or name in renamed:
-                advice.remarks.append(f"no transfer gives {place}{hint}")
+                advice.remarks.append(Message("no transfer gives {place}{hint}", place=place, hint=hint))
         elif name in declared and not (member is EXTERNAL and is_exempt(name)):
             yield declared[name], member, place, False
     # The editor Pastis describes the rules under a pattern.

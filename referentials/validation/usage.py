@@ -3,19 +3,27 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from models.accession_register import AccessionRegisterDetail
 from models.api_key import ApiKey, working_at
+from models.archive_unit import ArchiveUnit
 from models.base_document import Stored
 from models.operation import Reason
 from models.storage.store import EVERY_TENANT
+from models.values.message import Message, Remedy, advising, plural, together
 from models.vocabulary import Row
 from referentials.declaration import Batch
-from referentials.problems import quoted
 from referentials.rights.perimeter import UNDER_CONTRACT
 from referentials.rights.record_kinds import Resource
 from referentials.runtime.pacing import paced
 from referentials.writes.staging import Write
 
 _CITED_BY_NAME = 50
+_UNNAMED: dict[type[Stored], Message] = {
+    ArchiveUnit: Message("at least one archive unit"),
+    AccessionRegisterDetail: Message("at least one register entry"),
+    ApiKey: Message("at least one key"),
+}
+"""These nouns are feminine in French, so they cannot share the template of the others."""
 
 
 @dataclass(frozen=True)
@@ -30,55 +38,84 @@ class Use:
 
 async def users_of(
     write: Write, document: type[Stored], uses: Sequence[Use], keys: Iterable[str]
-) -> list[tuple[str, Use, str]]:
+) -> list[tuple[str, Use, Message]]:
     """For each use of each key: the key, the use, and its user in as many words as the caller may know."""
     store = write.store.of(EVERY_TENANT) if document.scope == "platform" else write.store
     wanted = set(keys)
-    found: list[tuple[str, Use, str]] = []
+    found: dict[tuple[str, Message], Use] = {}  # One user may name a record in two fields, and is told once.
     for use in uses if wanted else ():
         user = use.user.document
         where: Row = working_at(write.date) if user is ApiKey else {}
         may_cite = write.caller.may_list(use.user) and use.user not in UNDER_CONTRACT
         for key in sorted(await store.present(user, use.field, wanted, where)):
-            row = (
-                await store.first(user, where | {use.field: key}) if may_cite and len(found) < _CITED_BY_NAME else None
-            )
-            if row and write.caller.may_use(row["_tenant"]):
-                elsewhere = "" if row["_tenant"] == write.store.tenant else f" of tenant {row['_tenant']}"
-                found.append((key, use, f"{use.user.noun} {quoted(row[user.key_field])}{elsewhere}"))
-            else:
-                found.append((key, use, f"at least one {use.user.noun}"))
-    # One user may name a record in two fields, and that need not be told twice.
-    return list({(key, user): (key, use, user) for key, use, user in reversed(found)}.values())[::-1]
+            is_cited = may_cite and len(found) < _CITED_BY_NAME
+            row = await store.first(user, where | {use.field: key}) if is_cited else None
+            found.setdefault((key, _user_in_words(write, use.user, row)), use)
+    return [(key, use, user) for (key, user), use in found.items()]
+
+
+def _user_in_words(write: Write, user: Resource, row: Row | None) -> Message:
+    if row is None or not write.caller.may_use(row["_tenant"]):
+        return _UNNAMED.get(user.document) or Message("at least one {noun}", noun=user.noun)
+    named = user.named(row[user.document.key_field])
+    if row["_tenant"] == write.store.tenant:
+        return named
+    return Message("{record} of tenant {tenant}", record=named, tenant=row["_tenant"])
+
+
+def named_by(users: Sequence[Message]) -> Message:
+    """The end of a sentence about a record that these use."""
+    return plural("{users} names it", "{users} name it", count=len(users), users=together(users))
 
 
 async def check_usage(batch: Batch, uses: Sequence[Use]) -> None:
-    referential, report = batch.referential, batch.report
-    document = referential.document
-    removed = [row[document.key_field] for row in batch.removed]
-    is_file = batch.stored is not None
-    if batch.stored and len(removed) > max(
-        1, sum(not referential.is_built_in(row) for row in batch.stored.values()) / 2
-    ):
-        message = (
-            "this deletes most of the list; if the file is only a part of it, import with keepAbsent (--keep-absent)"
+    _warn_of_mass_deletion(batch)
+    await _check_removed(batch, uses)
+    if batch.referential.warns_when_used:
+        await _warn_of_changed(batch, uses)
+
+
+def _warn_of_mass_deletion(batch: Batch) -> None:
+    removable = sum(not batch.referential.is_built_in(row) for row in (batch.stored or {}).values())
+    if batch.stored and len(batch.removed) > max(1, removable / 2):
+        advice = Message("if the file is only a part of it, import with keepAbsent (--keep-absent)")
+        message = advising(Message("this deletes most of the list"), Remedy.KEEP_ABSENT, advice)
+        batch.report.warn(Reason.IN_USE, message, code=f"{batch.report.event.name}.MASS_DELETION.WARNING")
+
+
+async def _check_removed(batch: Batch, uses: Sequence[Use]) -> None:
+    """One problem for each record, with all that names it."""
+    referential, is_file = batch.referential, batch.stored is not None
+    removed = [row[referential.document.key_field] for row in batch.removed]
+    users: dict[str, list[Message]] = {}
+    for key, _, user in await users_of(batch.write, referential.document, uses, removed):
+        users.setdefault(key, []).append(user)
+    # A record that a file leaves out is one that the caller did not name, and may not know of.
+    may_name = not is_file or batch.write.caller.may_list(referential)
+    for key in sorted(users):
+        subject = (
+            referential.named(key) if may_name else Message("one {noun} that the file lacks", noun=referential.noun)
         )
-        report.warn(Reason.IN_USE, message, code=f"{report.event.name}.MASS_DELETION.WARNING")
-    for key, _, user in await users_of(batch.write, document, uses, removed):
-        # A record that a file leaves out is one that the caller did not name, and may not know of.
-        known = not is_file or batch.write.caller.may_list(referential)
-        subject = f"{referential.noun} {quoted(key)}" if known else f"one {referential.noun} that the file lacks"
+        use = named_by(users[key])
         if referential.removable_in_use:
-            report.warn(Reason.IN_USE, f"{subject} is removed, though {user} names it")
-        else:
-            way_out = "; put it back in the file, or import with keepAbsent (--keep-absent)" if is_file else ""
-            report.error(Reason.IN_USE, f"{subject} cannot be removed, since {user} names it{way_out}")
-    if referential.warns_when_used:
-        changed = {
-            draft.row[document.key_field]: draft
-            async for draft in paced(batch.drafts)
-            if draft.before and draft.before != draft.row
-        }
-        for key, use, user in await users_of(batch.write, document, uses, changed):
-            message = f"{referential.noun} {quoted(key)} changes, and {user} names it"
-            report.warn(Reason.IN_USE, message, changed[key].at, code=f"{report.event.name}.{use.warning}.WARNING")
+            batch.report.warn(Reason.IN_USE, Message("{subject} is removed, though {use}", subject=subject, use=use))
+            continue
+        message = Message("{subject} cannot be removed, since {use}", subject=subject, use=use)
+        way_out = Message("put it back in the file, or import with keepAbsent (--keep-absent)")
+        batch.report.error(Reason.IN_USE, advising(message, Remedy.KEEP_ABSENT, way_out) if is_file else message)
+
+
+async def _warn_of_changed(batch: Batch, uses: Sequence[Use]) -> None:
+    """One warning for each record and each of Vitam's codes."""
+    referential, report = batch.referential, batch.report
+    changed = {
+        draft.row[referential.document.key_field]: draft
+        async for draft in paced(batch.drafts)
+        if draft.before and draft.before != draft.row
+    }
+    users: dict[tuple[str, str], list[Message]] = {}
+    for key, use, user in await users_of(batch.write, referential.document, uses, changed):
+        users.setdefault((key, use.warning), []).append(user)
+    for (key, middle), found in users.items():
+        message = Message("{subject} changes, and {use}", subject=referential.named(key), use=named_by(found))
+        report.warn(Reason.IN_USE, message, changed[key].at, code=f"{report.event.name}.{middle}.WARNING")

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from models.accession_register import TOTALS
 from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
 from models.operation import Reason
+from models.values.message import Message, quoted
 from models.vocabulary import Row
-from referentials.problems import quoted
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import (
     access_contract,
@@ -54,8 +54,7 @@ async def apply_guard(write: Write, addressed_unit: str | None) -> None:
     if caller.full_access and not caller.credentials.access_contract:
         return
     await _check_changes(write)
-    if write.report.names_stored_units:
-        await _withhold_units(write, addressed_unit)
+    await _withhold_units(write, addressed_unit)
 
 
 async def _withhold_units(write: Write, addressed_unit: str | None) -> None:
@@ -135,12 +134,12 @@ def _refuse(write: Write, change: GuardedChange, contract: Row) -> None:
     if change.document is ArchiveUnit and change.before is None:
         # The caller described this unit, so its place in their input tells them nothing new.
         own = change.report.blank()
-        message = f"access contract {quoted(name)} would not show a unit of this agency there"
+        message = Message("access contract {name} would not show a unit of this agency there", name=quoted(name))
         own.error(Reason.NOT_ALLOWED, message, change.at)
         write.report.absorb(own)
     else:
-        message = f"this would change archives that access contract {quoted(name)} does not show"
-        write.report.error_once(Reason.NOT_ALLOWED, message)
+        message = Message("this would change archives that access contract {name} does not show", name=quoted(name))
+        write.report.error(Reason.NOT_ALLOWED, message)
 
 
 class _Exception(NamedTuple):

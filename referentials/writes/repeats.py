@@ -11,13 +11,14 @@ import orjson
 from pymongo.asynchronous.client_session import AsyncClientSession
 
 from models.operation import Reason
+from models.values.message import Message
 from models.vocabulary import Row
-from referentials.problems import Denied
+from referentials.problems import Denied, problem_row
 from referentials.rights.caller import Caller
 
 _LARGEST_BYTES = 8 * 2**20
 _ROWS_AT_ONCE = 1_000
-_NO_SECRET = (
+_NO_SECRET = Message(
     "the secret was in the first answer, and is never stored; if you lack it, revoke this key and issue another"
 )
 
@@ -32,13 +33,14 @@ async def require_first_time(caller: Caller, session: AsyncClientSession | None 
         return
     for kept in await caller.base.database.receipts.under(repeat.key, repeat.field, session):
         if kept["Request"] != repeat.request:
-            message = "You used this Idempotency-Key for another request, less than a day ago. Send a new one."
+            message = Message("You used this Idempotency-Key for another request, less than a day ago. Send a new one.")
             raise Denied(message, "IDEMPOTENCY_KEY_REUSED")
         if kept["Field"] != repeat.field:
             continue
         if "Content" not in kept:
-            message = (
-                f"This request was already answered, as operation {kept['Operation']}, but its answer is not kept."
+            message = Message(
+                "This request was already answered, as operation {operation}, but its answer is not kept.",
+                operation=kept["Operation"],
             )
             raise Denied(message, "ALREADY_ANSWERED")
         raise AlreadyAnswered(await asyncio.to_thread(_unpacked, kept["Content"]))
@@ -50,7 +52,7 @@ async def keep_receipt(caller: Caller, receipt: Row, session: AsyncClientSession
     operation = receipt["Operation"]
     if "Secret" in receipt:
         reason = Reason.IGNORED_INPUT.value
-        warning = {"Reason": reason, "Code": f"{operation['Type']}.{reason}.WARNING", "Message": _NO_SECRET}
+        warning = problem_row(reason, f"{operation['Type']}.{reason}.WARNING", _NO_SECRET)
         receipt = receipt | {"Secret": None, "Warnings": [*receipt["Warnings"], warning]}
     content = await asyncio.to_thread(_packed, receipt)
     kept = {"Key": repeat.key, "Field": repeat.field, "Request": repeat.request, "Operation": operation["_id"]}

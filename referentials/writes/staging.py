@@ -15,10 +15,11 @@ from models.storage.commit import Commit
 from models.storage.overlay import Overlay
 from models.storage.store import Store
 from models.values.guid import new_guid
+from models.values.message import Message, quoted
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Row
 from referentials import limits
-from referentials.problems import NOWHERE, Event, Place, Report, quoted
+from referentials.problems import NOWHERE, Event, Place, Report
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT
 from referentials.rights.record_kinds import Resource
@@ -141,7 +142,11 @@ class Write:
     def _change(self, document: type[Stored], kind: ChangeKind, row: Row, at: Place, before: Row | None = None) -> Row:
         # JSON is the quicker measure, and BSON is never ten times larger.
         if len(orjson.dumps(row)) > limits.RECORD_BYTES // 10 and len(bson.encode(row)) > limits.RECORD_BYTES:
-            self.report.error(Reason.LIMIT_EXCEEDED, f"a record holds {limits.RECORD_BYTES // 2**20} MB at most", at)
+            self.report.error(
+                Reason.LIMIT_EXCEEDED,
+                Message("a record holds {megabytes} MB at most", megabytes=limits.RECORD_BYTES // 2**20),
+                at,
+            )
         if self._staged and (earlier := self._staged.get((document.stored_name(), row["_id"]))):
             assert before is not None, "a record that is staged is not deleted"
             earlier["Record"] = row = row | {"_v": earlier["Record"]["_v"]}
@@ -166,12 +171,17 @@ class Write:
         self.keep(VitamSequence, sequence | {"Counter": numbers[-1], "_v": sequence["_v"] + 1})
         return numbers
 
-    def expect(self, row: Row | None, noun: str, key: str, version: int | None) -> Row | None:
+    def expect(self, row: Row | None, noun: Message, key: str, version: int | None) -> Row | None:
         """The record that an update addresses, if it exists and is at the expected version."""
         if row is None:
-            self.report.error(Reason.NOT_FOUND, f"there is no {noun} {quoted(key)}")
+            self.report.error(Reason.NOT_FOUND, Message("there is no {noun} {key}", noun=noun, key=quoted(key)))
         elif version is not None and version != row["_v"]:
-            message = f"{noun} {quoted(key)} is not at version {version}; read it again, then repeat your change"
+            message = Message(
+                "{noun} {key} is not at version {version}; read it again, then repeat your change",
+                noun=noun,
+                key=quoted(key),
+                version=version,
+            )
             self.report.error(Reason.VERSION_CONFLICT, message)
             return None
         return row

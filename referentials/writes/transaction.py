@@ -20,6 +20,7 @@ from models.storage.revision import next_position
 from models.tenant import Tenant
 from models.values.clock import latest_plausible, now, now_after
 from models.values.guid import GuidType, new_guid
+from models.values.message import Message, Remedy, advising, system_cause
 from models.vocabulary import PLATFORM, Row
 from referentials.backup.commit_file import encode
 from referentials.backup.folder import StagedFile, file_name
@@ -95,7 +96,11 @@ async def _in_its_turn(run: "_Run") -> Row:
     running, seconds = asyncio.ensure_future(run.to_the_end()), run.caller.base.jobs.turn_seconds
     ends: list[asyncio.Future[Any]] = [running, run.has_turn]
     no_turn = Denied(
-        f"Other writes kept this one waiting for {seconds:g} seconds, so it was not made. Send it again.", "UNAVAILABLE"
+        Message(
+            "Other writes kept this one waiting for {seconds:g} seconds, so it was not made. Send it again.",
+            seconds=seconds,
+        ),
+        "UNAVAILABLE",
     )
     try:
         await watched(asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED), (seconds, no_turn))
@@ -165,8 +170,10 @@ class _Run:
         except Unusable as fault:
             log.error("%s", fault)
             raise Denied(
-                "The database is older than its backup folder, so nothing is written until an operator runs "
-                "`masterdata restore` or moves the folder away. The server's log says more.",
+                Message(
+                    "The database is older than its backup folder, so nothing is written until an operator runs "
+                    "`masterdata restore` or moves the folder away. The server's log says more."
+                ),
                 "UNAVAILABLE",
             ) from None
 
@@ -201,8 +208,14 @@ class _Run:
         report = Report(self.intent.event)
         report.error(
             Reason.LIMIT_EXCEEDED,
-            f"these {self.staged:,} changes are more than MongoDB can hold in one transaction; send them in parts "
-            "(a whole list with keepAbsent), or give MongoDB a larger cache (MASTERDATA_MONGO_CACHE_MB if embedded)",
+            advising(
+                Message("these {count:,} changes are more than MongoDB can hold in one transaction", count=self.staged),
+                Remedy.SEND_IN_PARTS,
+                Message(
+                    "send them in parts (a whole list with keepAbsent), or give MongoDB a larger cache "
+                    "(MASTERDATA_MONGO_CACHE_MB if embedded)"
+                ),
+            ),
         )
         return report
 
@@ -251,7 +264,9 @@ class _Run:
             staged = await staging
         except OSError as error:
             log.error("the backup file %s could not be written: %s", name, error)
-            message = f"the backup file could not be written ({error.strerror}), so nothing was stored"
+            message = Message(
+                "the backup file could not be written ({cause}), so nothing was stored", cause=system_cause(error)
+            )
             write.report.error(Reason.BACKUP_FAILED, message, code=f"{self.intent.backup_event}.KO")
             return write.report, None, {}
         commit.operation["Backup"] = {"FileName": name, "Digest": staged.digest}
@@ -262,8 +277,12 @@ class _Run:
             log.error("the backup file %s is left pending: %s", name, error)
             # Not acknowledged, since a restore from the folder alone might lack it.
             raise Denied(
-                f"The database has this write, as operation {self.id}, but its backup file could not be completed "
-                f"({error.strerror}). The next write or start will complete it; do not send it again.",
+                Message(
+                    "The database has this write, as operation {id}, but its backup file could not be completed "
+                    "({cause}). The next write or start will complete it; do not send it again.",
+                    id=self.id,
+                    cause=system_cause(error),
+                ),
                 "OUTCOME_UNKNOWN",
             ) from error
         return write.report, commit.operation, results
@@ -287,8 +306,11 @@ class _Run:
                 if not error.has_error_label("UnknownTransactionCommitResult") or time.monotonic() > deadline:
                     # The file stays pending: the journal will tell, at the next start, whether it counts.
                     raise Denied(
-                        f"The database stopped answering during the commit. The write is whole or absent: "
-                        f'ask for operation(id: "{self.id}") before you send it again.',
+                        Message(
+                            "The database stopped answering during the commit. The write is whole or absent: ask "
+                            'for operation(id: "{id}") before you send it again.',
+                            id=self.id,
+                        ),
                         "OUTCOME_UNKNOWN",
                     ) from error
                 await asyncio.sleep(0.1)

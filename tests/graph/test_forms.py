@@ -127,7 +127,7 @@ async def test_the_server_names_its_limit_and_its_permissions(api):
 
 
 async def test_a_cause_is_the_message_without_its_place_in_either_language(api):
-    for language, place in (("en", "line 2, Name: "), ("fr", "ligne 2, Name\u00a0: ")):
+    for language, place in (("en", "line 2, Name: "), ("fr", "ligne 2, Intitulé (Name)\u00a0: ")):
         caller = api.sending(**{"Accept-Language": language})
         [problem] = (await caller.try_import("AGENCIES", "Identifier,Name\nA,", selection="errors { cause }"))["errors"]
         assert problem["cause"] and problem["message"] == place + problem["cause"]

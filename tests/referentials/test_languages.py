@@ -1,51 +1,75 @@
 """Messages in French."""
 
+import pickle
 import re
 import string
 
-import polib
 import pytest
-import typer
 
-from masterdata.cli import app, help_texts
+from models.values.message import Message, Remedy, advising, joined, plural, public, quoted
 from referentials.languages import CATALOGUES, preferred, translate
-from tests.harness.api import EXAMPLES, faults
+from referentials.languages.labels import label
+from tests.harness.api import EXAMPLES, faults, notice
+from tests.harness.manifests import manifest
 from tests.harness.processes import run
-from tests.project.messages import messages
+from tests.project import catalogue
 from tests.referentials.transfers.test_transfers import FAULTY, archive  # noqa: F401
 
 ENGLISH = re.compile(r"\b(the|is|not|no|of|has|this|that|it|with|or|and|expected|found|line|unit|record)\b")
-CATALOGUE = polib.pofile(CATALOGUES["fr"])
+FRENCH = [entry for entry in catalogue.read(CATALOGUES["fr"]) if entry.id]
 
 
 def names_in(template):
-    return sorted(name for _, name, _, _ in string.Formatter().parse(template) if name)
+    return {name for _, name, _, _ in string.Formatter().parse(template) if name}
+
+
+def forms_of(text):
+    return [text] if isinstance(text, str) else list(text)
 
 
 def is_french(message):
-    return not ENGLISH.search(re.sub(r'"[^"]*"|`[^`]*`|\S+[-_/=:]\S+', "", message))
+    return not ENGLISH.search(re.sub(r"«[^»]*»|`[^`]*`|\S+[-_/=:]\S+", "", message))
 
 
-def test_every_message_has_its_translation_and_none_is_left_over():
-    translated, source = {entry.msgid for entry in CATALOGUE.translated_entries()}, messages()
+def test_every_template_has_its_french_and_none_is_left_over():
+    source = {entry.id for entry in catalogue.templates() if entry.id}
     assert len(source) > 500
-    assert {text: path for text, path in source.items() if text not in translated} == {}
-    assert [entry.msgid for entry in CATALOGUE if entry.occurrences and entry.msgid not in source] == []
-    helps = [getattr(*each) for each in help_texts(typer.main.get_command(app))]
-    assert [text for text in helps if translate(text, "fr") == text] == []
+    assert source ^ {entry.id for entry in FRENCH if all(forms_of(entry.string))} == set(), "run: make messages"
 
 
-def test_each_template_is_recognised_and_keeps_its_values():
-    wrong = []
-    for entry in CATALOGUE:
-        assert names_in(entry.msgid) == names_in(entry.msgstr), entry.msgid
-        samples = {"q": '"the {} is not; 1,000"', "n": "7{}", "t": "X{}"}
-        values = {name: samples[name[0]].format(name[1:]) for name in names_in(entry.msgid)}
-        head = "X" if entry.msgid[0] in " ;," else ""
-        english, french = (head + each.format_map(values) for each in (entry.msgid, entry.msgstr))
-        if translate(english, "fr") != french and re.search("[a-z]{2}", entry.msgid):
-            wrong.append((english, translate(english, "fr")))
-    assert wrong == []
+def test_a_translation_has_the_values_of_its_template_and_labels_that_exist():
+    for entry in FRENCH:
+        for english, french in zip(forms_of(entry.id), forms_of(entry.string), strict=True):
+            labels = {name for name in names_in(french) if name.startswith("@")}
+            assert names_in(french) - labels <= names_in(english), english
+            assert names_in(english) - names_in(french) <= {"noun"}, english
+            assert [name for name in labels if label(name[1:], "fr") == name[1:]] == [], english
+
+
+@pytest.mark.parametrize(
+    ("message", "french"),
+    [
+        (
+            Message("there is no agency {agency}", agency=quoted('a "b" {c}')),
+            'service agent «\u00a0a "b" {c}\u00a0» introuvable',
+        ),
+        (plural("{count:,} unit", "{count:,} units", count=0), "0 unité"),
+        (plural("{count:,} unit", "{count:,} units", count=1_200), "1\u202f200 unités"),
+        (joined([Message("agency"), "the agency"], "; "), "service agent\u00a0; the agency"),
+        (
+            Message("must be empty when FullAccess is true"),
+            "doit être vide quand «\u00a0Tous les droits\u00a0» est activé",
+        ),
+    ],
+)
+def test_a_message_is_the_same_after_a_process_and_after_the_journal(message, french):
+    for copy in (message, pickle.loads(pickle.dumps(message)), Message.from_row(message.as_row())):
+        assert (copy, translate(copy, "fr")) == (str(message), french)
+
+
+def test_a_message_without_its_values_keeps_its_words_and_what_is_public():
+    fault = Message("{value} is not one of {choices}", value=quoted("secret"), choices=public("a, b"))
+    assert advising(fault, Remedy.KEEP_ABSENT, Message("none")).without_values() == '"…" is not one of a, b; none'
 
 
 @pytest.mark.parametrize(
@@ -79,8 +103,8 @@ async def test_only_the_message_changes_and_the_journal_follows_its_reader(api):
     )
     told, other = [await each.mutate("createIngestContracts", inputs=inputs) for each in (french, api)]
     message = (
-        "enregistrement 1, ArchiveProfiles\u00a0: "
-        'profil d’archivage "the key" introuvable\u00a0; il faut d’abord l’ajouter au référentiel'
+        "enregistrement 1, Profils d’archivage\u00a0: "
+        "profil d’archivage «\u00a0the key\u00a0» introuvable\u00a0; il faut d’abord l’ajouter au référentiel"
     )
     assert (told["code"], told["errors"]) == (other["code"], [other["errors"][0] | {"message": message}])
     for reader, writer, expected in ((french, other, told), (api, told, other)):
@@ -128,3 +152,62 @@ def test_the_command_line_follows_the_locale(demo_server):
     assert faulty.stdout.endswith("Le transfert serait refusé\u00a0: 5 erreurs.\n")
     assert "Indiquez le tenant avec --tenant" in run("export", "agencies", **french).stderr
     assert "Affiche le schéma GraphQL." in run("--help", **french).stdout
+
+
+WORDED = "errors { cause statement remedy fieldLabel unitTitle } warnings { statement remedy }"
+NAMES_OF_THE_API = re.compile(r"`|--|\b[a-z]+[A-Z]")
+
+
+async def problems(api, call, **variables):
+    return await api.ask(f"mutation {{ {call} {{ {WORDED} }} }}", **variables)
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+async def test_advice_that_names_the_api_is_a_remedy_and_no_part_of_the_statement(api, language):
+    await api.load("AGENCIES", "Identifier,Name\nA,a\nB,b\nC,c")
+    await api.load("ACCESS_CONTRACTS", notice("AC", OriginatingAgencies=["A"]))
+    for call, remedies in {
+        'createIngestContracts(inputs: [{name: "a"}])': ["RELAX_STRICT"],
+        'importFile(collection: AGENCIES, file: {text: "Identifier,Name\\nC,c"})': ["KEEP_ABSENT"] * 2,
+        'updateAccessContract(identifier: "AC", patch: {rootUnits: ["u"]})': ["ALLOW_UNITS_ELSEWHERE"],
+        'deleteAgency(identifier: "A")': [None],
+    }.items():
+        result = await problems(api.sending(Accept_Language=language), call)
+        told = result["errors"] + result["warnings"]
+        assert [each["remedy"] for each in told] == remedies
+        assert [each["statement"] for each in told if NAMES_OF_THE_API.search(each["statement"])] == []
+        [error] = result["errors"]
+        assert error["cause"].startswith(error["statement"])
+        assert (error["cause"] == error["statement"]) == (error["remedy"] is None)
+
+
+async def test_a_field_has_the_label_of_its_form_and_a_unit_its_title(api):
+    french = api.sending(Accept_Language="fr")
+    contract = 'createIngestContracts(inputs: [{name: "a", description: "b", formatType: ["fmt/18"]}])'
+    unit = 'createArchiveUnits(inputs: [{metadata: {Title: "Dossier", Status: {}, Writer: [{BirthDate: "hier"}]}}])'
+    assert faults(await problems(french, contract), "fieldLabel", "unitTitle") == [("Formats autorisés", None)]
+    assert faults(await problems(api, contract), "fieldLabel") == ["Allowed formats"]
+    assert faults(await problems(french, unit), "fieldLabel", "unitTitle") == [
+        ("Auteur › 1 › Date de naissance", "Dossier"),
+        ("État du document", "Dossier"),
+    ]
+
+
+async def test_an_agency_that_is_in_use_is_told_once_whatever_names_it(api):
+    await api.load("AGENCIES", "Identifier,Name\nAG,a\nB,b")
+    await api.load("INGEST_CONTRACTS", notice("IC"))
+    await api.load("ACCESS_CONTRACTS", notice("AC", OriginatingAgencies=["AG"]))
+    await api.transfer("registerTransfer", manifest())
+    call = 'importFile(collection: AGENCIES, file: {text: "Identifier,Name\\nB,b"})'
+    [statement] = faults(await problems(api.sending(Accept_Language="fr"), call), "statement")
+    assert statement.replace("\u00a0", " ") == (
+        "service agent « AG » : suppression impossible, car contrat d’accès « AC », au moins une unité archivistique "
+        "et au moins une entrée du registre des fonds y font référence"
+    )
+
+
+async def test_a_problem_that_an_earlier_release_journaled_is_shown_as_it_was_stored(alone):
+    refused = await alone.api.mutate("deleteAgency", identifier="absent")
+    await alone.mongo["Operation"].update_one({"_id": refused["operationId"]}, {"$unset": {"Errors.0.Text": 1}})
+    entry = await alone.api.sending(Accept_Language="fr").get("operation", WORDED, id=refused["operationId"])
+    assert faults(entry, "cause", "statement", "remedy") == [('there is no agency "absent"',) * 2 + (None,)]

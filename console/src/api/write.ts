@@ -7,7 +7,9 @@ import { graphql } from "../generated";
 import type { OutcomeFragment } from "../generated/graphql";
 import { refresh } from "./client";
 
-graphql(`fragment Problem on Problem { reason code cause index line field file unit path }`);
+graphql(
+  `fragment Problem on Problem { reason code statement remedy index line field fieldLabel file unit unitTitle path }`,
+);
 graphql(`
   fragment Outcome on Result {
     ok

@@ -1,32 +1,15 @@
-// An input for each kind of field, with its problems beside it.
-import {
-  ActionIcon,
-  Button,
-  Fieldset,
-  Input,
-  MultiSelect,
-  Select,
-  Stack,
-  Switch,
-  TagsInput,
-  Textarea,
-  TextInput,
-} from "@mantine/core";
-import { Plus, Trash2 } from "lucide-react";
-import { useSession } from "../api/session";
-import { COLLECTIONS } from "../collections";
+// The inputs of a record's fields, each with its problems beside it.
+import { Fieldset, Input, Stack } from "@mantine/core";
 import { entries, type Field, type Fields, type Row } from "../collections/declaration";
-import type { Fault } from "../parts/Problems";
+import { sentenceOf } from "../parts/Problems";
 import { listed } from "../parts/Reference";
-import { choiceName, isEmpty } from "../parts/Value";
-import { label, sentenceCase, t } from "../words";
+import { isEmpty } from "../parts/Value";
+import { label, t } from "../words";
+import { Add, Remove } from "./buttons";
 import { MetadataInputs } from "./MetadataInputs";
-import { AS_TYPED, clearing, type Look, Picker } from "./Picker";
+import { OneInput } from "./OneInput";
 import { SchemaBuilder } from "./SchemaBuilder";
-import { blank, causesOf, under } from "./values";
-
-/** The paths of `faults` start at this value. */
-export type Bound<T = unknown> = { value: T; faults: Fault[]; onChange: (value: T) => void };
+import { type Bound, blank, causesOf, under } from "./values";
 
 export function Inputs({ fields, value, faults, onChange }: Bound<Row> & { fields: Fields }) {
   return entries(fields).map(([name, field]) => {
@@ -73,105 +56,9 @@ function Groups({ name, field, value, faults, onChange }: Bound & { name: string
             {isOpen && <Remove name={name} onClick={() => set(rows.toSpliced(rank, 1))} />}
           </div>
         ))}
-        {loose.length > 0 && <Input.Error>{loose.map(({ cause }) => sentenceCase(cause)).join(" ")}</Input.Error>}
+        {loose.length > 0 && <Input.Error>{loose.map(sentenceOf).join(" ")}</Input.Error>}
         {(field.many || !rows.length) && <Add name={name} onClick={() => set([...rows, blank(field.fields)])} />}
       </Stack>
     </Fieldset>
   );
-}
-
-type Press = { name: string; onClick: () => void };
-
-export function Add({ name, onClick }: Press) {
-  return (
-    <Button
-      variant="default"
-      size="xs"
-      w="fit-content"
-      leftSection={<Plus />}
-      aria-label={t("Add: {name}", { name })}
-      onClick={onClick}
-    >
-      {t("Add")}
-    </Button>
-  );
-}
-
-export function Remove({ name, onClick }: Press) {
-  return (
-    <ActionIcon variant="subtle" color="gray.7" aria-label={t("Remove: {name}", { name })} onClick={onClick}>
-      <Trash2 />
-    </ActionIcon>
-  );
-}
-
-type OneInputProps = Omit<Bound, "faults"> & { field: Field; look: Look; tenant?: unknown };
-
-export function OneInput({ field, look, tenant, value, onChange }: OneInputProps) {
-  const { server, tenants } = useSession();
-  const typed = {
-    ...look,
-    value: String(value ?? ""),
-    onChange: (event: { target: { value: string } }) => onChange(event.target.value),
-  };
-
-  function among(data: { value: string; label: string }[], read: (text: string) => unknown = String) {
-    const shared = { ...look, data, searchable: data.length > 12, limit: 200 };
-    if (field.many) return <MultiSelect {...shared} value={listed(value) as string[]} onChange={onChange} />;
-    const change = (text: string | null) => onChange(text === null ? null : read(text));
-    const emptiable = field.initial === undefined ? clearing() : { allowDeselect: false };
-    return <Select {...shared} {...emptiable} value={value == null ? null : String(value)} onChange={change} />;
-  }
-  const options = (values: readonly unknown[], say: (text: string) => string = String) =>
-    [...new Set([...values, ...listed(value)].map(String))].map((each) => ({ value: each, label: say(each) }));
-
-  switch (field.kind) {
-    case "flag":
-      // Without a default, it has three states: yes, no, and not said.
-      if (field.initial === undefined) {
-        return among(
-          options([true, false], (each) => t(each === "true" ? "Yes" : "No")),
-          (each) => each === "true",
-        );
-      }
-      return (
-        <Switch
-          label={look.label}
-          error={look.error}
-          checked={!!value}
-          onChange={(event) => onChange(event.target.checked)}
-        />
-      );
-    case "choice":
-      return among(options(field.values, choiceName));
-    case "permission":
-      return among(options(server.permissions));
-    case "tenant":
-      return among(options(tenants.map(({ id }) => id)), Number);
-    case "reference":
-      return (
-        <Picker
-          key={String(tenant)}
-          {...look}
-          to={COLLECTIONS[field.to]}
-          many={field.many}
-          {...{ tenant, value, onChange }}
-        />
-      );
-    case "date":
-      return <TextInput {...typed} type="date" max="9999-12-31" value={typed.value.slice(0, 10)} />;
-    case "prose":
-      return <Textarea {...typed} autosize minRows={2} maxRows={14} />;
-    default:
-      if (!field.many) return <TextInput {...typed} />;
-      return (
-        <TagsInput
-          placeholder={t("Type, then Enter")}
-          {...look}
-          {...AS_TYPED}
-          value={listed(value) as string[]}
-          onChange={onChange}
-        />
-      );
-  }
 }

@@ -3,8 +3,9 @@ import { Fieldset, Select, Stack } from "@mantine/core";
 import { choice, type Field, prose, type Row, reference, text } from "../collections/declaration";
 import { useUnitFields } from "../parts/unitFields";
 import { t } from "../words";
-import { Add, type Bound, OneInput, Remove } from "./Inputs";
-import { causesOf, under } from "./values";
+import { Add, Remove } from "./buttons";
+import { OneInput } from "./OneInput";
+import { type Bound, causesOf, under } from "./values";
 
 /** `lists` names the steps that are lists. What is there already keeps its value and its shape. */
 function withField(block: Row, [step = "", ...rest]: string[], lists: string[]): Row {

@@ -25,11 +25,11 @@ import { useSaysMore } from "../parts/SchemaTable";
 import { Empty, Failure, Notice } from "../parts/States";
 import { type UnitField, useUnitFields } from "../parts/unitFields";
 import { label, t } from "../words";
-import { type Bound, Remove } from "./Inputs";
+import { Remove } from "./buttons";
 import { AS_TYPED, Picker } from "./Picker";
 import { DRAFT, type Rules, readRules } from "./rules";
 import { Trial } from "./Trial";
-import { causesOf } from "./values";
+import { type Bound, causesOf } from "./values";
 
 const folded = (text: string) => text.normalize("NFD").replace(/\p{M}/gu, "").replace("’", "'").toLowerCase();
 

@@ -19,7 +19,9 @@ export type Rules = { fields: FieldRule[]; closed: boolean };
 export async function drafted(client: ApolloClient, variables: Rules) {
   const { data } = await client.query({ query: DRAFT, variables, fetchPolicy: "network-only" });
   if (data?.draft.controlSchema) return data.draft.controlSchema;
-  throw new Error(t("The list of fields must be mended first: {cause}", { cause: data?.draft.errors[0]?.cause ?? "" }));
+  throw new Error(
+    t("The list of fields must be mended first: {cause}", { cause: data?.draft.errors[0]?.statement ?? "" }),
+  );
 }
 
 type Schema = {

@@ -1,7 +1,6 @@
 // From what a form holds to what a mutation takes, and from its problems back to the form.
 import { entries, type Fields, type Row } from "../collections/declaration";
-import type { Fault } from "../parts/Problems";
-import { sentenceCase } from "../words";
+import { type Fault, sentenceOf } from "../parts/Problems";
 
 export function blank(fields: Fields): Row {
   const each = entries(fields).map(([name, field]) => {
@@ -68,4 +67,7 @@ export function under(faults: Fault[], step: string): Fault[] {
     .map((fault) => ({ ...fault, path: fault.path?.slice(1) ?? [] }));
 }
 
-export const causesOf = (faults: Fault[]) => faults.map(({ cause }) => sentenceCase(cause)).join(" · ") || undefined;
+export const causesOf = (faults: Fault[]) => faults.map(sentenceOf).join(" · ") || undefined;
+
+/** A value of a form, its problems, and how to change it. The paths of `faults` start at this value. */
+export type Bound<T = unknown> = { value: T; faults: Fault[]; onChange: (value: T) => void };

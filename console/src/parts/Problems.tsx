@@ -2,8 +2,8 @@ import { CircleAlert, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Outcome } from "../api/write";
 import { collectionNamed } from "../collections";
-import type { ProblemFragment } from "../generated/graphql";
-import { sentenceCase, storedLabel, t } from "../words";
+import type { ProblemFragment, Remedy } from "../generated/graphql";
+import { type Sentence, sentenceCase, t } from "../words";
 import { Gradually } from "./Pager";
 import { Reference } from "./Reference";
 import { Notice } from "./States";
@@ -14,9 +14,26 @@ export function faultsOf({ errors, warnings = [] }: { errors: ProblemFragment[];
   return [...errors, ...warnings].map((problem, rank): Fault => ({ ...problem, isError: rank < errors.length }));
 }
 
-export function placeOf({ file, line, index, field }: Fault, labelOf = storedLabel) {
+/** The server's advice names its own arguments. This says the same in the console's terms. */
+const ADVICE: Record<Remedy, Sentence> = {
+  KEEP_ABSENT: "If the file holds only part of the list, choose to keep the records that it lacks.",
+  RELAX_STRICT: "An administrator can allow this, in the tenant’s settings.",
+  ALLOW_UNITS_ELSEWHERE: "If this tenant’s units are kept elsewhere, an administrator can say so in its settings.",
+  IMPORT_TERMS: "An administrator must first add it to the ontology.",
+  CHANGE_UNIT_PROFILE: "Its page can move them to another profile.",
+  DELETE_UNIT: "It can be deleted from its own page.",
+  LIST_KEYS: "Choose one in the list of keys.",
+  SEND_IN_PARTS: "Send it in several parts.",
+  CHECK_LOCALLY: "A package of any size can be checked from the command line.",
+};
+
+export function sentenceOf({ statement, remedy }: ProblemFragment) {
+  return remedy ? `${sentenceCase(statement)}. ${t(ADVICE[remedy])}` : sentenceCase(statement);
+}
+
+export function placeOf({ file, line, index, field, fieldLabel }: Fault, labelOf?: (field: string) => string) {
   const position = line ? t("Line {line}", { line }) : index !== null && t("Record {rank}", { rank: index + 1 });
-  return [file, position, field && labelOf(field)];
+  return [file, position, field && (labelOf?.(field) ?? fieldLabel)];
 }
 
 type ProblemsProps = {
@@ -40,7 +57,7 @@ export function Problems({ faults, place = placeOf, beside }: ProblemsProps) {
                   <Icon role="img" aria-hidden={false} aria-label={t(fault.isError ? "Error" : "Warning")} />
                   <div>
                     <b>{place(fault).filter(Boolean).join(" · ")}</b>
-                    <p>{sentenceCase(fault.cause)}</p>
+                    <p>{sentenceOf(fault)}</p>
                   </div>
                   {beside?.(fault)}
                 </li>

@@ -9,7 +9,7 @@ import { useSession } from "../api/session";
 import { addressOf, COLLECTIONS } from "../collections";
 import { type Collection, entries, type Field } from "../collections/declaration";
 import { countOf, listOf } from "../collections/operations";
-import { OneInput } from "../forms/Inputs";
+import { OneInput } from "../forms/OneInput";
 import { Export } from "../parts/Export";
 import { Card, Page } from "../parts/Page";
 import { Pager } from "../parts/Pager";

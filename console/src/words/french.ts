@@ -245,4 +245,17 @@ export const FRENCH = {
   Copied: "Copiée",
   Copy: "Copier",
   Problems: "Problèmes",
+  "If the file holds only part of the list, choose to keep the records that it lacks.":
+    "Si le fichier ne contient qu’une partie de la liste, choisissez de conserver les enregistrements qui n’y figurent pas.",
+  "An administrator can allow this, in the tenant’s settings.":
+    "Un administrateur peut l’autoriser, dans les paramètres du tenant.",
+  "If this tenant’s units are kept elsewhere, an administrator can say so in its settings.":
+    "Si les unités de ce tenant sont conservées ailleurs, un administrateur peut l’indiquer dans ses paramètres.",
+  "An administrator must first add it to the ontology.": "Un administrateur doit d’abord l’ajouter à l’ontologie.",
+  "Its page can move them to another profile.": "Sa page permet de les faire passer à un autre profil.",
+  "It can be deleted from its own page.": "Elle peut être supprimée depuis sa page.",
+  "Choose one in the list of keys.": "Choisissez-en une dans la liste des clés.",
+  "Send it in several parts.": "Envoyez-le en plusieurs fois.",
+  "A package of any size can be checked from the command line.":
+    "La ligne de commande contrôle les paquets de toute taille.",
 };

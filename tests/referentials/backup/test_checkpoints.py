@@ -111,11 +111,11 @@ async def test_format_1_is_migrated_wherever_an_earlier_try_stopped(alone, done)
     marker = alone.folder / "FORMAT"
     today = marker.read_bytes()
     if done != "the folder":
-        marker.write_bytes(today.replace(b'"Format":2', b'"Format":1'))
+        marker.write_bytes(today.replace(b'"Format":3', b'"Format":1'))
     if done != "the database":
         await alone.mongo["Identity"].update_one({}, {"$set": {"Format": 1}})
     await open_base(alone.base.database, alone.folder, [])
-    assert (marker.read_bytes(), (await alone.base.database.identity())["Format"]) == (today, 2)
+    assert (marker.read_bytes(), (await alone.base.database.identity())["Format"]) == (today, 3)
     await alone.assert_sound()
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from tests.harness.api import accepted, as_file, faults, notice
 from tests.harness.backups import checkpoint, documents, files_holding
-from tests.harness.configurations import PLAN
+from tests.harness.configurations import PLAN, apply
 from tests.harness.manifests import manifest, unit, zipped
 
 SECRETS = ("Zéphyrine", "Quillebeuf", "Xanthippe")
@@ -127,3 +127,55 @@ async def test_erasure_leaves_nothing_whatever_write_carried_the_unit(alone):
         with pytest.raises(AssertionError, match="ALREADY_ANSWERED"):
             await replay()
     await alone.assert_sound()
+
+
+async def test_the_journal_never_keeps_the_values_of_a_unit_that_got_no_id(alone):
+    api, born = alone.api, "1950-13-01"
+    await api.load("AGENCIES", "Identifier,Name\nAG,a")
+    await api.load("INGEST_CONTRACTS", notice("IC"))
+    metadata = {"Title": MARKER, "Writer": [{"BirthDate": born}]}
+    record = {"Identifier": "u", "Kind": "FILING_UNIT", "Metadata": metadata}
+    dated = f"<Writer><BirthDate>{born}</BirthDate></Writer>"
+    for refusal in (
+        await api.create_units({"metadata": metadata}),
+        await api.create_units({"id": "u", "metadata": metadata}),
+        await api.transfer("registerTransfer", manifest(unit("u", title=MARKER, content=dated))),
+        await apply(api, {"units.json": json.dumps([record])}),
+        await apply(api, {"units.json": f'[{{"Metadata": {{"BirthDate": x{born}}}}}]'}),
+    ):
+        assert born in refusal["errors"][0]["message"]
+        entry = await api.get("operation", "errors { code field message }", id=refusal["operationId"])
+        assert faults(entry, "code", "field") == faults(refusal, "code", "field")
+        assert '"…"' in entry["errors"][0]["message"]
+    await checkpoint(alone)
+    stored = str(await everything_stored(alone))
+    assert [(text in stored, files_holding(alone.folder, text)) for text in (born, MARKER)] == [(False, [])] * 2
+
+
+async def test_a_warning_keeps_its_values_until_its_own_unit_is_erased(api):
+    marked = {"Title": MARKER, "DescriptionLevel": "Item", "Description": "<b>gras</b>"}
+    created = accepted(await api.create_units(*({"id": key, "metadata": marked} for key in ("erased", "kept"))))
+    await api.load("ACCESS_CONTRACTS", notice("AC", EveryOriginatingAgency=True, ExcludedRootUnits=["kept"]))
+
+    async def quoting(reader):
+        entry = await reader.get("operation", "warnings { message unitTitle }", id=created["operationId"])
+        return [("<b>" in each["message"], each["unitTitle"]) for each in entry["warnings"]]
+
+    told, withheld = (True, MARKER), (False, None)
+    assert (await quoting(api), await quoting(api.through("AC"))) == ([told, told], [told, withheld])
+    for name in ("deleteArchiveUnit", "eraseArchiveUnit"):
+        accepted(await api.mutate(name, id="erased"))
+    assert await quoting(api) == [withheld, told]
+
+
+async def test_a_message_of_an_earlier_release_is_erased_by_its_text(alone):
+    api = alone.api
+    accepted(await api.create_units({"id": "u", "metadata": {"Title": MARKER}}))
+    entries = [(await api.mutate("deleteAgency", identifier=key))["operationId"] for key in (MARKER, "other")]
+    await alone.mongo["Operation"].update_many({"_id": {"$in": entries}}, {"$unset": {"Errors.0.Text": 1}})
+    for name in ("deleteArchiveUnit", "eraseArchiveUnit"):
+        accepted(await api.mutate(name, id="u"))
+    assert [faults(await api.get("operation", "errors { message }", id=each), "message") for each in entries] == [
+        ["This message was erased with the metadata of an archive unit."],
+        ['there is no agency "other"'],
+    ]
