@@ -1,4 +1,4 @@
-"""Keeps the module paths of earlier releases importable, with a DeprecationWarning.
+"""Keeps the module paths and names of earlier releases importable, with a DeprecationWarning.
 
 Each of the four packages imports this first. It stands outside them so that it can import none of them.
 """
@@ -6,7 +6,7 @@ Each of the four packages imports this first. It stands outside them so that it 
 import importlib
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
@@ -97,39 +97,94 @@ MOVED = {
     "referentials.administration.opening:log": "referentials.administration.upkeep",
     "referentials.write": "referentials.writes.staging",
     "referentials.write_path": "referentials.writes.transaction",
+    "referentials.runtime.jobs:apart": "referentials.runtime.jobs:in_thread",
+    "referentials.runtime.jobs:apart_if_large": "referentials.runtime.jobs:in_thread_if_large",
+    "referentials.runtime.jobs:isolated": "referentials.runtime.jobs:in_process",
+    "referentials.runtime.jobs:meanwhile": "referentials.runtime.jobs:in_background_thread",
+    "referentials.runtime.jobs:watched": "referentials.runtime.jobs:within_time_limit",
+    "referentials.runtime.jobs:weigh": "referentials.runtime.jobs:count_file_bytes",
+    "referentials.runtime.pacing:paced": "referentials.runtime.pacing:sharing_the_loop",
 }
-"""Where each module went. `module:name` is a name that left the module now called so."""
-
-_WITH_MOVED_NAMES = {old.partition(":")[0] for old in MOVED if ":" in old}
+"""Where each module went. `module:name` is a name that left the module now called so; it may have a new name too."""
 
 
-def _follow(old: str) -> ModuleType:
-    warnings.warn(f"{old} has moved to {MOVED[old]}", DeprecationWarning, stacklevel=3)
-    return importlib.import_module(MOVED[old])
+def _module(name: str) -> Any:
+    return importlib.import_module(name)
+
+
+def _manifest_in(source: Any) -> Any:
+    return _module("referentials.transfers.package").read_package(source).manifest
+
+
+def _event_fields() -> dict[str, str]:
+    parts = _module("referentials.seda.unit_shape").EVENT
+    return {part.element: name for name, part in parts.items() if part.members is None}
+
+
+RETIRED: dict[str, Callable[[], object]] = {
+    "models.storage.view:Entry": lambda: tuple[int, dict[str, Any], int],
+    "referentials.seda.terms:EVENT_FIELDS": _event_fields,
+    "referentials.transfers.package:manifest_in": lambda: _manifest_in,
+}
+"""The names that the product no longer uses, each with a function that gives what it stood for."""
+
+RETIRED_PROPERTIES: dict[str, Callable[[Any], object]] = {
+    "referentials.transfers.structure:Group.size": lambda group: group.size_given({}),
+}
+"""The same for `module:Class.property`, each with its getter."""
+
+_WITH_OLD_NAMES = {old.partition(":")[0] for old in (*MOVED, *RETIRED, *RETIRED_PROPERTIES) if ":" in old}
+
+
+def _warn(old: str) -> None:
+    """At the line of the program that used the old name."""
+    fate = f"has moved to {MOVED[old]}" if old in MOVED else "is no longer used"
+    warnings.warn(f"{old} {fate}", DeprecationWarning, stacklevel=3)
 
 
 class _Alias(Loader):
+    """Loads a module that has moved."""
+
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = _follow(module.__name__)
+        _warn(module.__name__)
+        sys.modules[module.__name__] = _module(MOVED[module.__name__])
 
 
-class _WithMovedNames(SourceFileLoader):
+class _WithOldNames(SourceFileLoader):
+    """Loads a module as usual, then gives it back the names that it had."""
+
     def exec_module(self, module: ModuleType) -> None:
-        def moved(name: str) -> Any:
-            if f"{module.__name__}:{name}" not in MOVED:
+        def old_name(name: str) -> Any:
+            old = f"{module.__name__}:{name}"
+            if old not in MOVED and old not in RETIRED:
                 raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-            return getattr(_follow(f"{module.__name__}:{name}"), name)
+            _warn(old)
+            if old in RETIRED:
+                return RETIRED[old]()
+            home, _, new_name = MOVED[old].partition(":")
+            return getattr(_module(home), new_name or name)
 
         super().exec_module(module)
-        vars(module)["__getattr__"] = moved
+        vars(module)["__getattr__"] = old_name
+        for old in (each for each in RETIRED_PROPERTIES if each.startswith(f"{module.__name__}:")):
+            owner, name = old.partition(":")[2].split(".")
+            setattr(getattr(module, owner), name, _retired_property(old))
+
+
+def _retired_property(old: str) -> property:
+    def get(instance: object) -> object:
+        _warn(old)
+        return RETIRED_PROPERTIES[old](instance)
+
+    return property(get)
 
 
 class _Finder:
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if name in MOVED:
             return ModuleSpec(name, _Alias())
-        if name in _WITH_MOVED_NAMES and (spec := PathFinder.find_spec(name, path)) and spec.origin:
-            spec.loader = _WithMovedNames(name, spec.origin)
+        if name in _WITH_OLD_NAMES and (spec := PathFinder.find_spec(name, path)) and spec.origin:
+            spec.loader = _WithOldNames(name, spec.origin)
             return spec
         return None
 

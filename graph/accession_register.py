@@ -21,6 +21,7 @@ from graph.parts.scalars import DateTime, Long
 from graph.profile import Profile
 from models import accession_register as documents
 from models.accession_register import Movement, RegisterStatus
+from models.archive_unit import REGISTER_ENTRY
 from models.storage.paging import Ordering, Window
 from models.vocabulary import Row
 from referentials.collections.agencies import AGENCIES
@@ -29,7 +30,7 @@ from referentials.collections.profiles import PROFILES
 from referentials.reads import lookups
 from referentials.register.volumes import Measure, VolumeGrouping, volumes
 from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
-from referentials.runtime.jobs import apart_if_large
+from referentials.runtime.jobs import in_thread_if_large
 
 _counts, _event = Fields(documents.RegisterCounts), Fields(documents.AccessionRegisterEvent)
 _detail, _summary = Fields(documents.AccessionRegisterDetail), Fields(documents.AccessionRegisterSummary)
@@ -95,7 +96,7 @@ class AccessionRegisterDetail(_Totals):
     events: Connection[RegisterEvent] = computed(_events, "Its movements, oldest first.")
     summary: LazyRegisterSummary | None = link("OriginatingAgency", REGISTER_SUMMARIES, "The totals of its agency.")
     archive_units: Connection[LazyArchiveUnit] = cited_by(
-        documents.AccessionRegisterDetail, UNITS, "_detail", "Its units, if they are stored here."
+        documents.AccessionRegisterDetail, UNITS, REGISTER_ENTRY, "Its units, if they are stored here."
     )
     history: History = history_of(REGISTER_DETAILS)
     node_id: strawberry.ID = node_id_of(REGISTER_DETAILS)
@@ -146,7 +147,7 @@ async def _volumes(
     largest: Annotated[Measure | None, about("Put the largest in this first; by default, the order of keys.")] = None,
     first: First = None,
 ) -> Any:
-    wanted = await apart_if_large(as_criteria, filter, info.context)
+    wanted = await in_thread_if_large(as_criteria, filter, info.context)
     return await volumes(info.context.caller, by, wanted, largest, first)
 
 

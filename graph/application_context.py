@@ -18,7 +18,7 @@ from graph.parts.result import Result
 from graph.security_profile import SecurityProfile
 from models import application_context as documents
 from models.storage.past import AS_OF
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.contexts import CONTEXTS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
@@ -48,7 +48,7 @@ class ContextPermissionInput:
 def _permissions(root: Row) -> Any:
     """Each entry as a row of its own tenant, which is where its links lead."""
     date = {AS_OF: root[AS_OF]} if AS_OF in root else {}
-    return [entry | {"_tenant": entry["tenant"]} | date for entry in root["Permissions"]]
+    return [entry | {TENANT: entry["tenant"]} | date for entry in root["Permissions"]]
 
 
 @strawberry.type(description="An application context: what a key's holder, or a person, may do, and where.")

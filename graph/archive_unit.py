@@ -25,7 +25,7 @@ from graph.parts.record import (
 from graph.parts.result import Result
 from graph.parts.scalars import JSON, DateTime
 from models import archive_unit as documents
-from models.archive_unit import UnitKind
+from models.archive_unit import ANCESTORS, CITED_RULES, DECLARED_PROFILE, REGISTER_ENTRY, UnitKind
 from models.storage.criteria import Empty
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.agencies import AGENCIES
@@ -33,7 +33,7 @@ from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.file_rules import FILE_RULES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.rights.record_kinds import FULL_ACCESS, MAY_ELIMINATE, MAY_INGEST, REGISTER_DETAILS, UNITS
-from referentials.runtime.jobs import apart_if_large
+from referentials.runtime.jobs import in_thread_if_large
 from referentials.units import erasure, profile_moves, unit_edits
 
 _unit = Fields(documents.ArchiveUnit)
@@ -57,11 +57,11 @@ class ArchiveUnit(Record):
     originating_agency_identifier: str | None = _unit.stored("OriginatingAgency")
     originating_agency: Agency | None = link("OriginatingAgency", AGENCIES, "That agency.")
     archive_unit_profile: ArchiveUnitProfile | None = link(
-        "_profile", ARCHIVE_UNIT_PROFILES, "The profile that it declares."
+        DECLARED_PROFILE, ARCHIVE_UNIT_PROFILES, "The profile that it declares."
     )
-    rules: list[FileRule] = links("_rules", FILE_RULES, "The rules that it cites or blocks.")
+    rules: list[FileRule] = links(CITED_RULES, FILE_RULES, "The rules that it cites or blocks.")
     accession_register_detail: LazyRegisterDetail | None = link(
-        "_detail", REGISTER_DETAILS, "The transfer that brought it."
+        REGISTER_ENTRY, REGISTER_DETAILS, "The transfer that brought it."
     )
     ingest_contracts: Connection[LazyIngestContract] = cited_by(
         documents.ArchiveUnit, INGEST_CONTRACTS, "LinkParentId", "The contracts that place transfers under it."
@@ -104,10 +104,10 @@ class ArchiveUnitFilter:
     kind: UnitKind | None = given("Kind", "Is of this kind.")
     parent_id: strawberry.ID | None = given("ParentIds", "Lies directly below this unit.")
     is_root: bool | None = given("IsRoot", "Has no parent, or has one.")
-    ancestor_id: strawberry.ID | None = given("_us", "Lies anywhere below this unit.")
+    ancestor_id: strawberry.ID | None = given(ANCESTORS, "Lies anywhere below this unit.")
     originating_agency: str | None = given("OriginatingAgency", "Was produced by this agency.")
-    archive_unit_profile: str | None = given("_profile", "Declares this profile.")
-    rule: str | None = given("_rules", "Cites or blocks this rule.")
+    archive_unit_profile: str | None = given(DECLARED_PROFILE, "Declares this profile.")
+    rule: str | None = given(CITED_RULES, "Cites or blocks this rule.")
     last_update: DateFilter | None = given("LastUpdate", "By the date of the last change.")
     metadata: list[MetadataFilter] | None = given(documents.VALUES, "Has each of these values.")
 
@@ -127,7 +127,7 @@ class ArchiveUnitQueries:
 async def _create(
     info: Info, inputs: Annotated[list[ArchiveUnitInput], about("The new units.")], dry_run: DryRun = False
 ) -> Any:
-    rows = await apart_if_large(lambda: [as_row(each) for each in inputs])
+    rows = await in_thread_if_large(lambda: [as_row(each) for each in inputs])
     return await unit_edits.create(info.context.caller, rows, dry_run=dry_run)
 
 

@@ -16,8 +16,9 @@ from graph.parts.links import cited_by, history_of, links
 from graph.parts.record import PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
 from graph.parts.result import Result
 from models import archive_unit_profile as documents
+from models.archive_unit import DECLARED_PROFILE
 from models.storage.past import AS_OF
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
 from referentials.reads import lookups
@@ -27,7 +28,7 @@ _profile = Fields(documents.ArchiveUnitProfile)
 
 
 async def _in_use(root: Row, info: Info) -> Any:
-    caller, tenant, as_of = info.context.caller, root["_tenant"], root.get(AS_OF)
+    caller, tenant, as_of = info.context.caller, root[TENANT], root.get(AS_OF)
     return await info.context.load(
         (_in_use, tenant, as_of),
         root["Identifier"],
@@ -43,7 +44,7 @@ class ArchiveUnitProfile(Notice):
     terms: list[OntologyTerm] = links("Fields", ONTOLOGY, "The ontology's terms for those fields.")
     in_use: bool = computed(_in_use, "Whether a unit declares it, which freezes its schema.")
     archive_units: Connection[LazyArchiveUnit] = cited_by(
-        documents.ArchiveUnitProfile, UNITS, "_profile", "The units that declare it."
+        documents.ArchiveUnitProfile, UNITS, DECLARED_PROFILE, "The units that declare it."
     )
     history: History = history_of(ARCHIVE_UNIT_PROFILES)
     node_id: strawberry.ID = node_id_of(ARCHIVE_UNIT_PROFILES)

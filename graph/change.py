@@ -17,7 +17,7 @@ from graph.parts.scalars import JSON, DateTime
 from models import change as documents
 from models.change import ChangeKind
 from models.storage.paging import Window
-from models.vocabulary import ADMIN_TENANT, PLATFORM, Collection, Row
+from models.vocabulary import ADMIN_TENANT, PLATFORM, TENANT, VERSION, Collection, Row
 from referentials.catalogue import VERSIONED
 from referentials.reads import history, journal
 from referentials.rights.record_kinds import TENANTS
@@ -43,7 +43,7 @@ def fields_field() -> Any:
 
 
 async def _operation(root: Row, info: Info) -> Any:
-    tenant = ADMIN_TENANT if root["_tenant"] == PLATFORM else root["_tenant"]
+    tenant = ADMIN_TENANT if root[TENANT] == PLATFORM else root[TENANT]
 
     async def fetch(keys: list[str]) -> list[Row]:
         found = await journal.operations_by_id(info.context.caller, tenant, keys)
@@ -56,7 +56,7 @@ async def _record(root: Row, info: Info) -> Any:
     resource = VERSIONED[root["Collection"]]
     if resource is TENANTS:
         return None
-    row = next(iter(await linked(info.context, resource, root["_tenant"], [root["Identifier"]])), None)
+    row = next(iter(await linked(info.context, resource, root[TENANT], [root["Identifier"]])), None)
     # Its identifier may have gone to another record since.
     return as_node(resource.document, row) if row and row["_id"] == root["Record"]["_id"] else None
 
@@ -67,7 +67,7 @@ class Change:
     collection: Collection | None = collection_field()
     record_type: str = _change.stored("Collection")
     identifier: str = _change.stored("Identifier")
-    version: int = stored("_v", "The version that the change made; for a deletion, one past the last.")
+    version: int = stored(VERSION, "The version that the change made; for a deletion, one past the last.")
     date: DateTime = _change.stored("Date")
     context_identifier: str = _change.stored("Context")
     actor: Actor | None = _change.stored("Actor")

@@ -14,7 +14,7 @@ from models.ontology import TermType
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
 from referentials.rights.record_kinds import UNITS
-from referentials.runtime.jobs import apart_if_large
+from referentials.runtime.jobs import in_thread_if_large
 from referentials.units import checker, drafting, offered_fields, profile_moves
 
 
@@ -77,7 +77,7 @@ async def _draft(
     samples: Annotated[list[JSON], about("Units to accept: what all have is required, the rest optional.")] = [],  # noqa: B006
     closed: Annotated[bool, about("Refuse every other top-level field.")] = False,
 ) -> Any:
-    rules = await apart_if_large(lambda: [drafting.FieldRule(**as_row(each)) for each in fields])
+    rules = await in_thread_if_large(lambda: [drafting.FieldRule(**as_row(each)) for each in fields])
     return await drafting.draft_schema(info.context.caller, rules, samples, closed=closed)
 
 

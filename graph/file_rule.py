@@ -22,6 +22,7 @@ from graph.parts.record import (
 from graph.parts.result import Result
 from graph.parts.scalars import Date, DateTime
 from models import file_rule as documents
+from models.archive_unit import CITED_RULES
 from models.file_rule import RuleMeasurement
 from models.values.message import message_of
 from models.vocabulary import Row, RuleType
@@ -55,7 +56,7 @@ class FileRule(Record):
         "The due date; null if the rule has no end. A day that does not exist becomes the month's last.",
     )
     archive_units: Connection[LazyArchiveUnit] = cited_by(
-        documents.FileRule, UNITS, "_rules", "The units that cite or block it."
+        documents.FileRule, UNITS, CITED_RULES, "The units that cite or block it."
     )
     history: History = history_of(FILE_RULES)
     node_id: strawberry.ID = node_id_of(FILE_RULES)

@@ -17,7 +17,7 @@ from graph.parts.scalars import DateTime
 from models import operation as documents
 from models.operation import ActorKind, Outcome
 from models.storage.paging import Ordering, Window
-from models.vocabulary import Collection, Row
+from models.vocabulary import TENANT, Collection, Row
 from referentials.catalogue import REFERENTIALS, collection_of
 from referentials.reads import history, journal
 from referentials.rights.record_kinds import OPERATIONS
@@ -72,7 +72,7 @@ async def _changes(root: Row, info: Info, first: First = None, after: After = No
 class Operation(OperationEvent, Node):
     node_id: strawberry.ID = node_id_of(OPERATIONS)
     id: strawberry.ID = _operation.stored("_id")
-    tenant: int = stored("_tenant", "The tenant whose journal holds it.")
+    tenant: int = stored(TENANT, "The tenant whose journal holds it.")
     collection: Collection | None = collection_field()
     record_type: str = _operation.stored("Collection")
     context_identifier: str = _operation.stored("Context")

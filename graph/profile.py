@@ -25,7 +25,7 @@ from graph.parts.record import (
 from graph.parts.result import Result
 from models import profile as documents
 from models.profile import ProfileFormat
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
 from referentials.editing import profile_files
@@ -47,7 +47,7 @@ class ProfileFile:
 
 
 async def _attached(root: Row, info: Info) -> Any:
-    caller, tenant = info.context.caller, root["_tenant"]
+    caller, tenant = info.context.caller, root[TENANT]
     caller.require(profile_files.READ_PERMISSION)
     if profile_files.UNSTORED_FILE in root or "FileDigest" not in root:
         return root.get(profile_files.UNSTORED_FILE)

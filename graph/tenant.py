@@ -17,7 +17,7 @@ from graph.parts.result import Result
 from models import tenant as documents
 from models import vitam_sequence
 from models.tenant import IdentifierMode
-from models.vocabulary import ADMIN_TENANT, Collection, Row
+from models.vocabulary import ADMIN_TENANT, TENANT, VERSION, Collection, Row
 from referentials.administration import tenants
 from referentials.rights.caller import contexts_of
 from referentials.rights.perimeter import may_write, usable_contracts
@@ -47,8 +47,8 @@ class Tenant:
 @strawberry.type(description="A counter of the tenant. Those of platform data belong to the admin tenant.")
 class VitamSequence:
     id: strawberry.ID = _sequence.stored("_id")
-    version: int = _sequence.stored("_v")
-    tenant: int = _sequence.stored("_tenant")
+    version: int = _sequence.stored(VERSION)
+    tenant: int = _sequence.stored(TENANT)
     name: str = _sequence.stored("Name")
     counter: int = _sequence.stored("Counter")
 

@@ -18,7 +18,7 @@ from models.values.message import Message
 from referentials.problems import Denied
 from referentials.register import counted
 from referentials.register.ledger import Amounts
-from referentials.runtime.jobs import apart_if_large
+from referentials.runtime.jobs import in_thread_if_large
 from referentials.transfers import transfer
 from referentials.transfers.intake import Sending
 from referentials.transfers.package import PackageFile
@@ -111,7 +111,7 @@ async def _check(
     files: Files = None,
     manifest_digest: ManifestDigest = None,
 ) -> Any:
-    sending = await apart_if_large(_sending, kind, files, manifest_digest)
+    sending = await in_thread_if_large(_sending, kind, files, manifest_digest)
     return await transfer.check_transfer(info.context.caller, manifest.content, sending)
 
 
@@ -123,7 +123,7 @@ async def _register(
     files: Files = None,
     manifest_digest: ManifestDigest = None,
 ) -> Any:
-    sending = await apart_if_large(_sending, kind, files, manifest_digest)
+    sending = await in_thread_if_large(_sending, kind, files, manifest_digest)
     return await transfer.register_transfer(info.context.caller, manifest.content, sending, dry_run=dry_run)
 
 

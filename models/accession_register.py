@@ -11,6 +11,11 @@ from models.vocabulary import Key, Timestamp
 TOTALS = ("TotalUnits", "TotalObjectGroups", "TotalObjects", "ObjectSize")
 COUNTERS = ("ingested", "deleted", "remained", "attached", "detached", "symbolicRemained")
 
+MANIFEST_DIGEST = "_message"
+"""The key of the digest of a registered manifest, by which one that is sent again is known."""
+SENT_AS = "_sent"
+"""The key of the digest of a manifest's sender and MessageIdentifier."""
+
 
 class RegisterStatus(StrEnum):
     STORED_AND_COMPLETED = "STORED_AND_COMPLETED"
@@ -75,19 +80,19 @@ class AccessionRegisterDetail(Totals):
     ob_id_in: str | None = Field(None, alias="obIdIn", description="The identifier of the transfer's message.")
     comment: list[str] = Field([], description="The comments of the transfer.")
     message: str | None = Field(
-        None, alias="_message", description="Tells a transfer sent twice. Set if its units are stored here."
+        None, alias=MANIFEST_DIGEST, description="Tells a transfer sent twice. Set if its units are stored here."
     )
-    sent: str | None = Field(None, alias="_sent", description="Tells the same MessageIdentifier from the same sender.")
+    sent: str | None = Field(None, alias=SENT_AS, description="Tells the same MessageIdentifier from the same sender.")
 
     class Settings:
         name = "AccessionRegisterDetail"
         indexes = [
             index("_id"),
             index("OriginatingAgency", "Opi", "Symbolic", unique=True),
-            index("_message", unique=True, partialFilterExpression={"_message": {"$exists": True}}),
+            index(MANIFEST_DIGEST, unique=True, partialFilterExpression={MANIFEST_DIGEST: {"$exists": True}}),
             *(link_index(field, "_id") for field in ("OriginatingAgency", "SubmissionAgency", "ArchivalAgreement")),
             link_index("ArchivalProfile", "_id"),
-            link_index("_sent", "_id"),
+            link_index(SENT_AS, "_id"),
             index("StartDate", "_id"),
         ]
 

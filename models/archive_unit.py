@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
+from models.accession_register import MANIFEST_DIGEST
 from models.base_document import KEYS, Block, Listed, index, link_index, list_indexes
 from models.values.guid import GuidType
 from models.values.words import search_words, sort_key
@@ -15,6 +16,14 @@ from models.vocabulary import Key, Row, Timestamp
 MANAGEMENT = "#management"
 PROFILE = "ArchiveUnitProfile"
 VALUES = f"{KEYS}.values"
+
+# The keys of a unit's row that the server derives. `ArchiveUnit` describes each.
+ANCESTORS = "_us"
+DECLARED_PROFILE = "_profile"
+CITED_RULES = "_rules"
+REGISTER_ENTRY = "_detail"
+HELD_OBJECTS = "_held"
+HELD_GROUP = f"{HELD_OBJECTS}.Group"
 
 
 def value_key(path: str, text: str) -> int:
@@ -38,7 +47,7 @@ def _value_keys(value: Any, path: str, keys: list[int]) -> list[int]:
 
 def at_or_below(roots: list[str], prefix: str = "") -> list[Row]:
     """The alternatives, one of which each of these units and of their descendants matches."""
-    return [{prefix + field: {"$in": roots}} for field in ("Identifier", "_us")]
+    return [{prefix + field: {"$in": roots}} for field in ("Identifier", ANCESTORS)]
 
 
 class UnitKind(StrEnum):
@@ -65,15 +74,19 @@ class ArchiveUnit(Listed):
     identifier: Key = Field(description="A GUID, or the id that the unit has in another system.")
     kind: UnitKind = Field(description="Transferred archives, or a node of a filing plan or of a holding tree.")
     parent_ids: list[Key] = Field(description="The units directly above.")
-    ancestors: list[Key] = Field(alias="_us", description="All the units above.")
+    ancestors: list[Key] = Field(alias=ANCESTORS, description="All the units above.")
     originating_agency: Key | None = Field(None, description="The agency that produced the archives.")
     metadata: dict[str, Any] = Field(description="Vitam's unit JSON: `Title`, `ArchiveUnitProfile`, `#management`...")
-    profile: Key | None = Field(None, alias="_profile", description="The unit profile that the metadata declares.")
-    rules: list[Key] = Field(alias="_rules", description="The rules that the metadata cites or blocks.")
-    detail: str | None = Field(None, alias="_detail", description="The register entry of the transfer that brought it.")
-    held: list[HeldObjects] = Field([], alias="_held", description="What leaves the register with the unit.")
+    profile: Key | None = Field(
+        None, alias=DECLARED_PROFILE, description="The unit profile that the metadata declares."
+    )
+    rules: list[Key] = Field(alias=CITED_RULES, description="The rules that the metadata cites or blocks.")
+    detail: str | None = Field(
+        None, alias=REGISTER_ENTRY, description="The register entry of the transfer that brought it."
+    )
+    held: list[HeldObjects] = Field([], alias=HELD_OBJECTS, description="What leaves the register with the unit.")
     message: str | None = Field(
-        None, alias="_message", description="Tells a holding tree sent twice; on its first unit."
+        None, alias=MANIFEST_DIGEST, description="Tells a holding tree sent twice; on its first unit."
     )
     creation_date: Timestamp = Field(description="When the unit was stored.")
     last_update: Timestamp = Field(description="When the unit last changed.")
@@ -81,9 +94,9 @@ class ArchiveUnit(Listed):
     class Settings:
         name = "Unit"
         indexes = [
-            *list_indexes(links=("ParentIds", "OriginatingAgency", "_profile", "_rules", "_detail")),
-            link_index("_held.Group"),
-            link_index("_message"),
+            *list_indexes(links=("ParentIds", "OriginatingAgency", DECLARED_PROFILE, CITED_RULES, REGISTER_ENTRY)),
+            link_index(HELD_GROUP),
+            link_index(MANIFEST_DIGEST),
             index("Identifier", "_id", partialFilterExpression={"ParentIds": {"$eq": []}}),  # The roots.
             index(VALUES, "Identifier"),
         ]

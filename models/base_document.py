@@ -14,7 +14,7 @@ from pymongo import IndexModel
 
 from models.values.guid import GuidType
 from models.values.words import search_words, sort_key
-from models.vocabulary import Key, Row, Status, Timestamp
+from models.vocabulary import TENANT, VERSION, Key, Row, Status, Timestamp
 
 KEYS = "_keys"
 """Holds what exists only to be indexed. It is derived from the rest, so reads and backups leave it out."""
@@ -23,7 +23,7 @@ _NAMING = ConfigDict(alias_generator=to_pascal, extra="forbid", defer_build=True
 
 
 def index(*fields: str, **options: Any) -> IndexModel:
-    return IndexModel(["_tenant", *fields], **options)
+    return IndexModel([TENANT, *fields], **options)
 
 
 def list_indexes(key: str = "Identifier", date: str = "LastUpdate", links: tuple[str, ...] = ()) -> list[IndexModel]:
@@ -61,8 +61,8 @@ class Stored(Document):
     guid_type: ClassVar[GuidType] = GuidType.UNTYPED
 
     id: str = Field(alias="_id", frozen=True, description="The GUID, 36 characters.")  # type: ignore[assignment]
-    tenant: int = Field(alias="_tenant", frozen=True, description="The owner; the admin tenant for platform data.")
-    version: int = Field(alias="_v", frozen=True, description="0 at creation, then one more for each change.")
+    tenant: int = Field(alias=TENANT, frozen=True, description="The owner; the admin tenant for platform data.")
+    version: int = Field(alias=VERSION, frozen=True, description="0 at creation, then one more for each change.")
 
     class Settings:
         name: ClassVar[str]

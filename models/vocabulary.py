@@ -12,6 +12,9 @@ Key = NewType("Key", str)
 Timestamp = NewType("Timestamp", str)
 """A zoneless UTC instant, `2017-04-10T11:30:33.798`. These sort as text."""
 
+TENANT, VERSION = "_tenant", "_v"
+"""The keys under which every row holds its owner, and how many times it has changed."""
+
 ADMIN_TENANT = 1
 
 PLATFORM = -1

@@ -1,5 +1,6 @@
 """Every referential, and what uses each."""
 
+from models.archive_unit import CITED_RULES
 from models.vocabulary import Collection
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.agencies import AGENCIES
@@ -38,7 +39,7 @@ _OTHER_USES: dict[Resource, list[Use]] = {
         Use(REGISTER_DETAILS, "OriginatingAgency"),
         Use(REGISTER_DETAILS, "SubmissionAgency"),
     ],
-    FILE_RULES: [Use(UNITS, "_rules")],
+    FILE_RULES: [Use(UNITS, CITED_RULES)],
     ONTOLOGY: [Use(ARCHIVE_UNIT_PROFILES, "Fields")],
     CONTEXTS: [Use(API_KEYS, "Context")],
     UNITS: [Use(UNITS, "ParentIds")],

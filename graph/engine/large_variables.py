@@ -13,7 +13,7 @@ from graph.parts.guard import Guard
 from graph.schema import build_schema
 from referentials.problems import Denied
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import apart, stoppable
+from referentials.runtime.jobs import in_thread, stoppable
 
 
 def refusal(schema: GraphQLSchema, operation: OperationDefinitionNode, caller: Caller) -> ExecutionResult | None:
@@ -49,7 +49,7 @@ def converting_apart(resolve: Callable[..., Any], root: Any, info: GraphQLResolv
     async def converted() -> Any:
         field = info.parent_type.fields[info.field_name].extensions[GraphQLCoreConverter.DEFINITION_BACKREF]
         schema = build_schema()
-        info.context.arguments[info.path.key] = await apart(
+        info.context.arguments[info.path.key] = await in_thread(
             convert_arguments,
             stoppably(arguments),
             field.arguments,

@@ -32,7 +32,7 @@ from graph.schema import build_schema
 from models.values.message import Message, verbatim
 from referentials.limits import JSON_DEPTH
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import apart_if_large, is_large
+from referentials.runtime.jobs import in_thread_if_large, is_large
 from referentials.shapes.free_json import is_too_deep
 
 _RULES = (*specified_rules, OneOfInputValidationRule)
@@ -151,7 +151,7 @@ class Engine:
         if is_large() and (refusal := large_variables.refusal(self.schema, prepared.operation, caller)):
             return _presented(refusal, caller)
         try:
-            executor = await apart_if_large(self._executor, prepared, variables, caller)
+            executor = await in_thread_if_large(self._executor, prepared, variables, caller)
         except BadRequest:
             if refusal := large_variables.refusal(self.schema, prepared.operation, caller):
                 return _presented(refusal, caller)
@@ -166,7 +166,7 @@ class Engine:
         if prepared.kind is not OperationType.SUBSCRIPTION:
             yield await self.run(prepared, variables, caller)
             return
-        executor = await apart_if_large(self._executor, prepared, variables, caller)
+        executor = await in_thread_if_large(self._executor, prepared, variables, caller)
         source: Any = create_source_event_stream(executor)
         source = await source if inspect.isawaitable(source) else source
         if isinstance(source, ExecutionResult):

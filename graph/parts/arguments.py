@@ -10,7 +10,7 @@ from graph.parts.scalars import DateTime, Upload
 from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE, Order
 from models.values.message import Message
 from referentials.problems import Malformed
-from referentials.runtime.jobs import weigh
+from referentials.runtime.jobs import count_file_bytes
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -50,7 +50,7 @@ class FileInput:
     upload: Upload | None = strawberry.field(default=strawberry.UNSET, description="A part of a multipart request.")
 
     def content(self) -> bytes:
-        weigh(len(self.text or self.base64 or self.upload or ""))
+        count_file_bytes(len(self.text or self.base64 or self.upload or ""))
         if isinstance(self.text, str):
             return self.text.encode()
         if not isinstance(self.base64, str):

@@ -16,7 +16,7 @@ from graph.parts.fields import DIRECTLY
 from graph.parts.paths import has_problems, with_paths
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import FULL_ACCESS
-from referentials.runtime.jobs import apart_if_large
+from referentials.runtime.jobs import in_thread_if_large
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Guard(FieldExtension):
         if has_problems(result):
             given = {self._names[name]: value for name, value in kwargs.items()}
             # Nothing may refuse the answer to a write that was made.
-            return with_paths(result, given) if self.writes else await apart_if_large(with_paths, result, given)
+            return with_paths(result, given) if self.writes else await in_thread_if_large(with_paths, result, given)
         return result
 
 

@@ -10,7 +10,7 @@ from graph.parts.fields import RowType, computed, stored
 from models.base_document import Stored
 from models.storage.past import AS_OF, AT_VERSION
 from models.values.message import Message, quoted
-from models.vocabulary import Row
+from models.vocabulary import TENANT, VERSION, Row
 from referentials.problems import Denied
 from referentials.rights.record_kinds import Resource
 from referentials.writes.transaction import DRY_RUN
@@ -55,8 +55,8 @@ def node_id_of(resource: Resource) -> Any:
         if DRY_RUN in row:
             state = f"~{row[DRY_RUN]}"
         else:
-            state = f"@{row[AS_OF]}" if AS_OF in row else f"v{row['_v']}" if AT_VERSION in row else ""
-        text = f"{name} {row['_tenant']} {state} {row['_id']} {row[key_field]}"
+            state = f"@{row[AS_OF]}" if AS_OF in row else f"v{row[VERSION]}" if AT_VERSION in row else ""
+        text = f"{name} {row[TENANT]} {state} {row['_id']} {row[key_field]}"
         return base64.urlsafe_b64encode(text.encode()).rstrip(b"=").decode()
 
     def resolve(root: Row) -> Any:

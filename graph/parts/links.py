@@ -12,7 +12,7 @@ from models.base_document import Stored
 from models.storage.paging import Ordering, Window
 from models.storage.past import AS_OF
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials.collections.contexts import CONTEXTS
 from referentials.problems import Denied
 from referentials.reads import history, lookups
@@ -53,7 +53,7 @@ def link(key: str, target: Resource, description: str, *, many: bool = False) ->
 
     async def resolve(root: Row, info: Info) -> Any:
         keys = root[key] if many else [root[key]] if key in root else []
-        rows = await linked(info.context, target, root["_tenant"], keys, root.get(AS_OF))
+        rows = await linked(info.context, target, root[TENANT], keys, root.get(AS_OF))
         return rows if many else next(iter(rows), None)
 
     document, is_shared = target.document, target.document.scope == "platform"
@@ -62,7 +62,7 @@ def link(key: str, target: Resource, description: str, *, many: bool = False) ->
         if (known := context.readable.get(document)) is None:
             context.caller.require_read(target)
             known = context.readable[document] = context.caller.view.in_memory(document)
-        if AS_OF in root or not (is_shared or root["_tenant"] == context.caller.view.tenant):
+        if AS_OF in root or not (is_shared or root[TENANT] == context.caller.view.tenant):
             raise LookupError
         rows = []
         for each in root[key] if many else [root[key]] if key in root else []:
@@ -104,7 +104,7 @@ def cited_by(cited: type[Stored], user: Resource, field: str, description: str) 
         caller.require_list(user)
         if user.document.scope == "platform":
             return None
-        return caller.tenant if cited.scope == "platform" else int(row["_tenant"])
+        return caller.tenant if cited.scope == "platform" else int(row[TENANT])
 
     return _paged(
         Ordering(user.document),
@@ -118,7 +118,7 @@ def cited_by(cited: type[Stored], user: Resource, field: str, description: str) 
 def listed_by_contexts(kind: str) -> Any:
     def tenant_of(caller: Caller, contract: Row) -> int:
         caller.require_list(CONTEXTS)
-        return int(contract["_tenant"])
+        return int(contract[TENANT])
 
     return _paged(
         Ordering(CONTEXTS.document),
@@ -132,7 +132,7 @@ def listed_by_contexts(kind: str) -> Any:
 def history_of(resource: Resource) -> Any:
     def tenant_of(caller: Caller, row: Row) -> int | None:
         caller.require_read(resource)
-        return _reach(caller, resource, row["_tenant"])
+        return _reach(caller, resource, row[TENANT])
 
     return _paged(
         history.NEWEST_FIRST,

@@ -12,7 +12,7 @@ from graph.parts.filters import DateFilter, StringFilter
 from graph.parts.identity import Node
 from graph.parts.scalars import DateTime
 from models import base_document as documents
-from models.vocabulary import Status
+from models.vocabulary import TENANT, VERSION, Status
 
 _notice = Fields(documents.Notice)
 
@@ -26,8 +26,8 @@ def _own_history(first: First = None, after: After = None) -> Any:
 @strawberry.interface(description="Something stored, with all its versions.")
 class Record(Node):
     id: strawberry.ID = _notice.stored("_id")
-    version: int = _notice.stored("_v")
-    tenant: int = _notice.stored("_tenant")
+    version: int = _notice.stored(VERSION)
+    tenant: int = _notice.stored(TENANT)
     history: History = computed(_own_history, "Every change of the record, newest first.")
 
 

@@ -26,7 +26,7 @@ from referentials.declaration import Referential
 from referentials.editing import edits
 from referentials.reads import lookups
 from referentials.rights.record_kinds import Resource
-from referentials.runtime.jobs import apart_if_large
+from referentials.runtime.jobs import in_thread_if_large
 
 
 def to_read(resource: Resource, name: str) -> Need:
@@ -63,7 +63,7 @@ def listing(resource: Resource, filter_type: Any) -> Any:
         before: Before = None,
     ) -> Any:
         window = Window(Ordering.of(resource.document, order_by), first, after, last, before)
-        wanted = await apart_if_large(as_criteria, filter, info.context)
+        wanted = await in_thread_if_large(as_criteria, filter, info.context)
         return connection(await lookups.page(info.context.caller, resource, window, wanted, search))
 
     need = to_read(resource, resource.list_permission)
@@ -84,7 +84,7 @@ def update(referential: Referential, patch_type: Any, key_name: str = "identifie
     async def resolve(
         info: Info, key: str, patch: Any, expected_version: ExpectedVersion = None, dry_run: DryRun = False
     ) -> Any:
-        fields = await apart_if_large(as_row, patch)
+        fields = await in_thread_if_large(as_row, patch)
         return await edits.update(
             info.context.caller, referential, key, fields, version=expected_version, dry_run=dry_run
         )
@@ -115,7 +115,7 @@ def plain_listing(need: Need, resource: Resource, filter_type: Any, ordering: Or
         before: Before = None,
     ) -> Any:
         window = Window(ordering, first, after, last, before)
-        wanted = await apart_if_large(as_criteria, filter, info.context)
+        wanted = await in_thread_if_large(as_criteria, filter, info.context)
         return connection(await lookups.page(info.context.caller, resource, window, wanted))
 
     return query(need, description, is_plain=True)(resolve)

@@ -27,7 +27,7 @@ from models.values.message import Message
 from referentials import limits
 from referentials.problems import Denied
 from referentials.rights.caller import Caller, Repeat, digest_of
-from referentials.runtime.jobs import Job, apart, apart_if_large, isolated
+from referentials.runtime.jobs import Job, in_process, in_thread, in_thread_if_large
 
 _GRAPHQL_RESPONSE = "application/graphql-response+json"
 _MOST_UPLOADS = 20
@@ -129,7 +129,7 @@ class GraphQLEndpoint:
         if prepared.kind is OperationType.MUTATION and request.method != "POST":
             raise Denied(Message("Send mutations with POST."), "METHOD_NOT_ALLOWED")
         if prepared.kind is OperationType.MUTATION and (key := headers.get("idempotency-key")) is not None:
-            caller.credentials.repeat = await apart_if_large(_repeat, caller, key, [text, name, variables])
+            caller.credentials.repeat = await in_thread_if_large(_repeat, caller, key, [text, name, variables])
         return _counted((await self._engine.run(prepared, variables, caller)).formatted, 200, media_type)
 
 
@@ -159,8 +159,8 @@ def _counted(content: Any, status: int, media_type: str) -> Response:
 async def _json(text: str | bytes, what: str) -> Any:
     try:
         # No other thread runs during orjson's one call, which takes a second for millions of values.
-        if len(text) > _MANY_VALUES and isinstance(text, bytes) and await apart(_has_many_values, text):
-            return await isolated(orjson.loads, text)
+        if len(text) > _MANY_VALUES and isinstance(text, bytes) and await in_thread(_has_many_values, text):
+            return await in_process(orjson.loads, text)
         return orjson.loads(text)
     except orjson.JSONDecodeError as error:
         raise _malformed(Message("{what} is not valid JSON: {error}.", what=what, error=error)) from None
@@ -199,7 +199,7 @@ async def _multipart(request: Request) -> Any:
         ]
         if sum(map(len, places.values())) > _MOST_UPLOADS:
             raise _malformed(Message("A request uses {limit} uploads at most.", limit=_MOST_UPLOADS))
-        return await apart_if_large(replace_placeholders_with_files, operations, places, parts)
+        return await in_thread_if_large(replace_placeholders_with_files, operations, places, parts)
     except (HTTPException, MultiPartException, LookupError, TypeError, ValueError, AttributeError, RecursionError):
         raise _malformed(
             Message("A multipart request needs the parts `operations` and `map`, and each file that `map` names.")

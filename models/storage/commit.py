@@ -10,7 +10,7 @@ from models.change import Change, ChangeKind, change_order
 from models.operation import Operation
 from models.storage.database import DOCUMENTS, Database
 from models.tenant import Tenant
-from models.vocabulary import Row
+from models.vocabulary import TENANT, VERSION, Row
 
 
 @dataclass
@@ -26,14 +26,14 @@ class Commit:
 
     def history(self) -> Iterator[Row]:
         operation = self.operation
-        shared = {"_tenant": self.scope, "Date": operation["Date"], "Operation": operation["_id"]}
+        shared = {TENANT: self.scope, "Date": operation["Date"], "Operation": operation["_id"]}
         shared |= {name: operation[name] for name in ("Context", "Actor") if name in operation}
         for rank, change in enumerate(self.changes):
             order = change_order(operation["Position"], rank)
             record = change["Record"]
             yield {
                 "_id": f"{self.scope}:{order}",
-                "_v": record["_v"] + (change["Kind"] == ChangeKind.DELETED),
+                VERSION: record[VERSION] + (change["Kind"] == ChangeKind.DELETED),
                 "Order": order,
                 "Identifier": record[DOCUMENTS[change["Collection"]].key_field],
                 **shared,
@@ -41,7 +41,7 @@ class Commit:
             }
 
     async def store_records(self, database: Database, session: AsyncClientSession | None) -> None:
-        store = database.store(self.operation["_tenant"], session)
+        store = database.store(self.operation[TENANT], session)
         groups: dict[tuple[str, str], list[Row]] = {}
         for change in self.changes:
             groups.setdefault((change["Collection"], change["Kind"]), []).append(change["Record"])
@@ -60,9 +60,9 @@ class Commit:
 
     async def store_operation(self, database: Database, session: AsyncClientSession | None) -> None:
         """Comes last, since the journal entry holds the digest of the backup file."""
-        await database.store(self.operation["_tenant"], session).insert(Operation, [self.operation])
+        await database.store(self.operation[TENANT], session).insert(Operation, [self.operation])
         if self.forgets_answers:
-            await database.receipts.forget_contents(self.operation["_tenant"], session=session)
+            await database.receipts.forget_contents(self.operation[TENANT], session=session)
         written = {item["Collection"] for items in (self.changes, self.supporting) for item in items}
         is_rights = DOCUMENTS.get(self.operation["Collection"], Stored).is_rights
         await database.revisions.advance(self.scope, self.operation, written, session, beside_tenants=is_rights)

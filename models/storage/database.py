@@ -44,7 +44,7 @@ from models.values.guid import new_guid
 from models.values.message import Message
 from models.values.term_labels import LABELS
 from models.vitam_sequence import VitamSequence
-from models.vocabulary import ADMIN_TENANT, Row
+from models.vocabulary import ADMIN_TENANT, TENANT, VERSION, Row
 
 FORMAT = 3
 """The version of what the database and the backup folder hold. Raising it calls for a migration.
@@ -187,9 +187,9 @@ class Database:
     async def _index_labels(self) -> None:
         """Those of the built-in terms come with each release."""
         terms = self._collections[OntologyTerm.stored_name()]
-        for row in await terms.find({"_tenant": ADMIN_TENANT, "Identifier": {"$in": list(LABELS)}}).to_list():
+        for row in await terms.find({TENANT: ADMIN_TENANT, "Identifier": {"$in": list(LABELS)}}).to_list():
             if (keys := OntologyTerm.index_keys(row)) != row.get(KEYS):
-                await terms.update_one({"_id": row["_id"], "_v": row["_v"]}, {"$set": {KEYS: keys}})
+                await terms.update_one({"_id": row["_id"], VERSION: row[VERSION]}, {"$set": {KEYS: keys}})
 
     async def _align_indexes(self, before: Row) -> None:
         names: Row = {}

@@ -10,7 +10,7 @@ from models.storage.database import PLATFORM_COLLECTIONS
 from models.storage.store import Store
 from models.values.clock import latest_plausible
 from models.values.defaults import defaults_of
-from models.vocabulary import ADMIN_TENANT, Row
+from models.vocabulary import ADMIN_TENANT, VERSION, Row
 
 AS_OF = "_asOf"
 """Marks a row read as of a date, so that its links are read as of that date too. It is never stored."""
@@ -27,7 +27,7 @@ async def at_version(store: Store, document: type[Stored], key: str, version: in
     where = {
         "Identifier": key,
         "Collection": document.stored_name(),
-        "_v": version,
+        VERSION: version,
         "Kind": {"$ne": ChangeKind.DELETED},
     }
     change = await store.first(Change, all_of(where, within), [("Order", -1)])

@@ -17,7 +17,7 @@ from models.base_document import KEYS, Stored
 from models.storage.acceptance import require_fit
 from models.storage.pipelining import send_all
 from models.values.defaults import defaults_of
-from models.vocabulary import ADMIN_TENANT, PLATFORM, Row
+from models.vocabulary import ADMIN_TENANT, PLATFORM, TENANT, Row
 
 T = TypeVar("T")
 Times = tuple[Any, Any]
@@ -83,7 +83,7 @@ class Store:
             tenant = PLATFORM if self.tenant is None else {"$in": [self.tenant, PLATFORM]}
         else:
             tenant = self.owner(document)
-        return {**(where or {}), "_tenant": tenant}
+        return {**(where or {}), TENANT: tenant}
 
     def _collection(self, document: type[Stored]) -> AsyncCollection[Row]:
         return self._collections[document.stored_name()]
@@ -220,9 +220,7 @@ class Store:
     async def replace(self, document: type[Stored], rows: Sequence[Row], *, or_insert: bool = False) -> None:
         # The hint spares MongoDB, for each row, a choice among all the indexes that start with the tenant.
         requests: Iterable[ReplaceOne[Any]] = (
-            ReplaceOne(
-                {"_id": row["_id"], "_tenant": row["_tenant"]}, self._encoded(document, row), or_insert, hint="_id_"
-            )
+            ReplaceOne({"_id": row["_id"], TENANT: row[TENANT]}, self._encoded(document, row), or_insert, hint="_id_")
             for row in rows
         )
         collection: AsyncCollection[Any] = self._collection(document)
@@ -234,8 +232,8 @@ class Store:
             await self._collection(document).delete_many(where, session=self.session, hint="_id_")
 
     def _encoded(self, document: type[Stored], row: Row) -> RawBSONDocument:
-        shared = document.scope == "both" and row["_tenant"] == PLATFORM
-        assert shared or row["_tenant"] == self.owner(document), "a store writes for its own tenant only"
+        shared = document.scope == "both" and row[TENANT] == PLATFORM
+        assert shared or row[TENANT] == self.owner(document), "a store writes for its own tenant only"
         require_fit(document, row)
         keys = document.index_keys(defaults_of(document).fill(row))
         return RawBSONDocument(bson.encode(row if keys is None else {**row, KEYS: keys}))

@@ -13,7 +13,7 @@ from pymongo.read_concern import ReadConcern
 from pymongo.write_concern import WriteConcern
 
 from models.values.guid import new_guid
-from models.vocabulary import Row
+from models.vocabulary import VERSION, Row
 
 
 class Suspensions:
@@ -23,7 +23,7 @@ class Suspensions:
 
     def holds(self, row: Row) -> bool:
         """It is one version that is suspended: the next says for itself whether it is in force."""
-        return (row["_id"], row["_v"]) in self._versions
+        return (row["_id"], row[VERSION]) in self._versions
 
     async def refresh(self) -> None:
         """Learn of those that other processes announced. One that a crash left behind runs out."""
@@ -35,7 +35,7 @@ class Suspensions:
         """Suspend the versions that these rows will replace."""
         own = {"_id": new_guid()}
         if successors:
-            versions = [[row["_id"], row["_v"] - 1] for row in successors]
+            versions = [[row["_id"], row[VERSION] - 1] for row in successors]
             values = {"Versions": {"$literal": versions}, "Until": {"$add": ["$$NOW", int(1_000 * seconds)]}}
             await self._collection.update_one(own, [{"$set": values}], upsert=True)
             await self.refresh()

@@ -12,9 +12,6 @@ from models.storage.shared_reads import SharedReads
 from models.storage.store import Selection, Store
 from models.vocabulary import PLATFORM, Row
 
-Entry = tuple[int, Row, int]
-"""Unused. The first release had this name."""
-
 _DERIVED = "$derived"
 _MOST_DROPPED = 1_000
 """After more changes than this, a collection's rows are all dropped."""

@@ -7,7 +7,7 @@ from models.storage.database import DOCUMENTS, Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.values.guid import new_guid
 from models.values.message import Message, joined
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials.backup.chain import Chain, Progress
 from referentials.backup.checkpoint import Checkpoint
 
@@ -46,8 +46,8 @@ async def restore(chain: Chain, database: Database, progress: Progress) -> int:
         await _load(chain.checkpoint, chain.until, database, progress)
     # Before the writes, since an erasure among them rewrites journal entries.
     known = await database.store(EVERY_TENANT).present(Operation, "_id", chain.refusals)
-    refusals = sorted((row for key, row in chain.refusals.items() if key not in known), key=lambda row: row["_tenant"])
-    for tenant, rows in itertools.groupby(refusals, lambda row: row["_tenant"]):
+    refusals = sorted((row for key, row in chain.refusals.items() if key not in known), key=lambda row: row[TENANT])
+    for tenant, rows in itertools.groupby(refusals, lambda row: row[TENANT]):
         await database.store(tenant).insert(Operation, rows)
     links = chain.links
     for done, link in enumerate(links, 1):
@@ -63,7 +63,7 @@ async def _load(checkpoint: Checkpoint, until: str | None, database: Database, p
         return until is not None and name == Operation.stored_name() and "Backup" not in row and row["Date"] > until
 
     done, documents = 0, (pair for pair in checkpoint.documents() if not is_later_refusal(*pair))
-    for (name, tenant), pairs in itertools.groupby(documents, lambda pair: (pair[0], pair[1]["_tenant"])):
+    for (name, tenant), pairs in itertools.groupby(documents, lambda pair: (pair[0], pair[1][TENANT])):
         while rows := [row for _, row in itertools.islice(pairs, _ROWS_AT_ONCE)]:
             await database.store(tenant).insert(DOCUMENTS[name], rows)
             done += len(rows)

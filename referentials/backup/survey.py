@@ -11,6 +11,7 @@ from models.storage.database import DOCUMENTS, Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.values.message import Message, system_cause
 from models.vitam_sequence import VitamSequence
+from models.vocabulary import TENANT
 from referentials.backup.checkpoint import Checkpoint, summaries_in
 from referentials.backup.commit_file import heading_of
 from referentials.backup.folder import IDENTITY, PENDING, BackupFolder, file_name, read_identity, series_of
@@ -35,7 +36,7 @@ async def _written(database: Database) -> dict[str, int]:
     names = {f"BACKUP_{document.sequence}": name for name, document in DOCUMENTS.items() if document.sequence}
     names[f"BACKUP_{CONFIGURATION.upper()}"] = CONFIGURATION
     sequences = await database.store(EVERY_TENANT).find(VitamSequence, {"Name": {"$in": list(names)}})
-    return {f"{each['_tenant']}_{names[each['Name']]}": each["Counter"] for each in sequences}
+    return {f"{each[TENANT]}_{names[each['Name']]}": each["Counter"] for each in sequences}
 
 
 async def survey(backups: BackupFolder, database: Database) -> Standing:

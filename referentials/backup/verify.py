@@ -11,7 +11,7 @@ from models.storage.database import DOCUMENTS, Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.values.defaults import defaults_of
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials.backup.chain import Chain, Progress
 
 Inventory = dict[str, dict[str, tuple[bytes, str]]]
@@ -74,7 +74,7 @@ async def verify(chain: Chain, database: Database, progress: Progress) -> Findin
                     "{name} {value} of tenant {tenant}",
                     name=name,
                     value=row.get(document.key_field),
-                    tenant=row["_tenant"],
+                    tenant=row[TENANT],
                 )
                 if source is None and document is Operation and "Backup" not in row:
                     findings.uncopied_refusals += 1

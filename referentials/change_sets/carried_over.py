@@ -16,7 +16,7 @@ from referentials.collections.file_formats import FILE_FORMATS
 from referentials.files.json_records import read_json_records
 from referentials.problems import Malformed, Report
 from referentials.rights.record_kinds import UNITS, Resource
-from referentials.runtime.jobs import apart, stoppable
+from referentials.runtime.jobs import in_thread, stoppable
 from referentials.seda.management_rules import without_end_dates
 from referentials.shapes.shape import shape_of
 from referentials.units.description import describe, unit_term_types
@@ -43,7 +43,7 @@ async def carried_over_file(store: Store, units: list[Row]) -> bytes | None:
     found = {
         "AbsentUnits": sorted(cited_units - {row[ArchiveUnit.key_field] for row in units}),
         "AbsentFormats": sorted(cited_formats - await store.present(FileFormat, "PUID", cited_formats)),
-        "UnitsAsStored": await apart(_unlike_new_units, units, term_types),
+        "UnitsAsStored": await in_thread(_unlike_new_units, units, term_types),
         "Lenient": await _needs_lenience(store),
     }
     listed = {name: value for name, value in found.items() if value}

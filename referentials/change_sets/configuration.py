@@ -44,7 +44,7 @@ from referentials.problems import Event, Malformed, Report
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import may_browse, visible
 from referentials.rights.record_kinds import UNITS
-from referentials.runtime.jobs import apart
+from referentials.runtime.jobs import in_thread
 from referentials.units.unit_edits import CREATE
 from referentials.writes.staging import Allowances, Intent, Write
 from referentials.writes.transaction import perform
@@ -69,7 +69,7 @@ async def apply_configuration(
     caller: Caller, file: Callable[[], bytes], *, keep_absent: bool = False, dry_run: bool = False
 ) -> Row:
     report = Report(APPLY.event)
-    wanted = await apart(_read, file, caller.tenant, report)
+    wanted = await in_thread(_read, file, caller.tenant, report)
     for resource in (*(wanted.records.keys() - {ONTOLOGY}), *([] if wanted.units is None else [UNITS])):
         caller.require(resource.list_permission)
 

@@ -32,7 +32,7 @@ from referentials.reads.exporting import EXPORTS, written
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import visible
 from referentials.rights.record_kinds import UNITS
-from referentials.runtime.jobs import apart, weigh
+from referentials.runtime.jobs import count_file_bytes, in_thread
 from referentials.seda.management_rules import without_end_dates
 
 UNITS_FILE, TERMS_FILE = "units.json", "platform/ontology.json"
@@ -67,7 +67,7 @@ async def export_configuration(caller: Caller) -> bytes:
         caller.require(permission)
     database = caller.base.database
     async with database.snapshot() as session:
-        return await apart(_zipped, await _files(caller, database.store(caller.tenant, session)))
+        return await in_thread(_zipped, await _files(caller, database.store(caller.tenant, session)))
 
 
 async def _files(caller: Caller, store: Store) -> dict[str, bytes]:
@@ -81,11 +81,11 @@ async def _files(caller: Caller, store: Store) -> dict[str, bytes]:
     files |= {grammar_of(row): base64.b64decode(grammars[row["FileDigest"]]["Content"]) for row in profiles}
     units = await store.find(ArchiveUnit, all_of(PLANS, await visible(caller, UNITS)), sort=[("Identifier", 1)])
     options = orjson.OPT_INDENT_2 | orjson.OPT_SORT_KEYS | orjson.OPT_APPEND_NEWLINE
-    files[UNITS_FILE] = await apart(lambda: orjson.dumps(list(map(unit_as_written, units)), option=options))
+    files[UNITS_FILE] = await in_thread(lambda: orjson.dumps(list(map(unit_as_written, units)), option=options))
     if carried_over := await carried_over_file(store, units):
         files[CARRIED_OVER_FILE] = carried_over
     if caller.may_list(ONTOLOGY):
-        names = await apart(lambda: {name for row in units for name in _names_in(row["Metadata"])})
+        names = await in_thread(lambda: {name for row in units for name in _names_in(row["Metadata"])})
         names.update(name for row in await store.find(ARCHIVE_UNIT_PROFILES.document) for name in row["Fields"])
         used = await store.present(OntologyTerm, "Identifier", names, {"Origin": TermOrigin.EXTERNAL.value})
         files[TERMS_FILE] = await content(ONTOLOGY, {"Identifier": {"$in": sorted(used)}})
@@ -115,7 +115,7 @@ def unzipped(content: bytes) -> dict[str, bytes]:
         by_path = {each.filename.replace("\\", "/").removeprefix("./"): each for each in archive.infolist()}
         members = {path: each for path, each in by_path.items() if path[-1:] not in "/" and not _LITTER.search(path)}
         zipped.require_within(list(members.values()), limits.FILE_BYTES)
-        weigh(sum(each.file_size for each in members.values()))
+        count_file_bytes(sum(each.file_size for each in members.values()))
         top = _enclosing_folder(members)
         return {path.removeprefix(top): zipped.read_member(archive, each) for path, each in members.items()}
 

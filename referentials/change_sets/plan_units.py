@@ -13,7 +13,7 @@ from referentials import limits
 from referentials.files.json_records import read_json_records
 from referentials.problems import About, Malformed, Report, too_many
 from referentials.rights.perimeter import access_contract, contract_for_adding, opens_unit
-from referentials.runtime.jobs import apart, stoppable
+from referentials.runtime.jobs import in_thread, stoppable
 from referentials.shapes.shape import FAULTY, report_missing, shape_of
 from referentials.units import unit_edits
 from referentials.units.description import Description, describe, unit_term_types
@@ -78,7 +78,7 @@ async def stage_plan_units(write: Write, units: Sequence[PlanUnit]) -> None:
             is_taken_as_it_is = unit.identifier in write.allowances.units_as_stored
             return describe(unit.metadata, term_types, unit.metadata if is_taken_as_it_is else None)
 
-        descriptions = await apart(lambda: [description_of(unit) for unit in stoppable(new)])
+        descriptions = await in_thread(lambda: [description_of(unit) for unit in stoppable(new)])
         typed = [replace(unit, metadata=each.metadata) for unit, each in zip(new, descriptions, strict=True)]
         allowed = await contract_for_adding(caller, management=unit_edits.is_managed(typed))
         await unit_edits.stage_new(write, typed, descriptions, allowed)

@@ -8,7 +8,7 @@ from models.change import Change, ChangeKind, orders_of
 from models.operation import CONFIGURATION, Operation, Reason
 from models.values.defaults import defaults_of
 from models.values.message import Message, Remedy, advising, quoted
-from models.vocabulary import Row, Status
+from models.vocabulary import VERSION, Row, Status
 from referentials.catalogue import VERSIONED, uses_of
 from referentials.change_sets.configuration import APPLY
 from referentials.change_sets.parts import (
@@ -27,7 +27,7 @@ from referentials.editing.impact import consequences
 from referentials.problems import NOWHERE, About, Event, Place
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import UNITS, Resource
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import without_end_dates
 from referentials.units.unit_edits import UPDATE, stage_metadata
 from referentials.validation.usage import users_of
@@ -97,7 +97,7 @@ def _has_changed(change: Row, current: Row | None) -> bool:
     if change["Kind"] == ChangeKind.DELETED or current is None:
         return bool(change["Kind"] == ChangeKind.DELETED) != (current is None)
     document = VERSIONED[change["Collection"]].document
-    stamps = {name: current[name] for name in ("_v", document.date_field)}
+    stamps = {name: current[name] for name in (VERSION, document.date_field)}
     return differs(defaults_of(document).fill(change["Record"]) | stamps, current)
 
 
@@ -117,7 +117,7 @@ async def _restore(write: Write, referentials: list[Referential], changes: dict[
             stored = await part.store.by_key(
                 referential.document, [each["Identifier"] for each in changes[referential]]
             )
-            async for change in paced(changes[referential]):
+            async for change in sharing_the_loop(changes[referential]):
                 if _has_changed(change, current := stored.get(change["Identifier"])):
                     _conflict(part, referential, change["Identifier"])
                 else:
@@ -130,9 +130,11 @@ async def _restore(write: Write, referentials: list[Referential], changes: dict[
 def _undo(batch: Batch, change: Row, current: Row | None) -> None:
     referential, subject = batch.referential, batch.referential.named(change["Identifier"])
     if current is None:
-        batch.drafts.append(Draft(NOWHERE, {}, None, _earlier(change) | {"_v": change["_v"] + 1}, is_as_it_was=True))
+        batch.drafts.append(
+            Draft(NOWHERE, {}, None, _earlier(change) | {VERSION: change[VERSION] + 1}, is_as_it_was=True)
+        )
     elif change["Kind"] == ChangeKind.UPDATED:
-        row = _earlier(change) | {name: current[name] for name in ("_v", referential.document.date_field)}
+        row = _earlier(change) | {name: current[name] for name in (VERSION, referential.document.date_field)}
         batch.drafts.append(Draft(NOWHERE, {}, current, row, is_as_it_was=True))
     elif referential.is_built_in(current):
         refuse_removal(batch.report, referential, change["Identifier"])
@@ -147,7 +149,7 @@ async def _restore_units(write: Write, changes: Sequence[Row]) -> None:
     with part_of(write, UPDATE.event) as part:
         stored = await part.store.by_key(ArchiveUnit, [each["Identifier"] for each in changes])
         wanted = []
-        async for change in paced(changes):
+        async for change in sharing_the_loop(changes):
             key = change["Identifier"]
             old, new = (without_end_dates(row["Metadata"]) for row in (_earlier(change), change["Record"]))
             at = Place(about=About.stored_unit(stored.get(key) or change["Record"]))

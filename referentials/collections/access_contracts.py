@@ -1,7 +1,7 @@
 """Access contracts."""
 
 from models.access_contract import AccessContract
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import ANCESTORS, ArchiveUnit
 from models.operation import Reason
 from models.values.message import Message
 from models.vocabulary import Collection, Row, Status
@@ -10,13 +10,13 @@ from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Referen
 from referentials.files.contract_tables import read_contract_records
 from referentials.problems import PLAIN, Codes, Event
 from referentials.rights.record_kinds import UNITS
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 
 _FOR_OTHERS = "RuleCategoryToFilterForTheOtherOriginatingAgencies"
 
 
 async def _warn_of_rule_filter(batch: Batch) -> None:
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         for name in (
             name for name in ("RuleCategoryToFilter", _FOR_OTHERS) if draft.row.get(name) and draft.changes(name)
         ):
@@ -32,10 +32,10 @@ async def _warn_if_nothing_is_shown(batch: Batch) -> None:
     stored_roots = await batch.write.store.by_key(ArchiveUnit, roots)
 
     def is_excluded(root: str, contract: Row) -> bool:
-        above = stored_roots[root]["_us"] if root in stored_roots else []
+        above = stored_roots[root][ANCESTORS] if root in stored_roots else []
         return not {root, *above}.isdisjoint(contract["ExcludedRootUnits"])
 
-    async for draft in paced(active):
+    async for draft in sharing_the_loop(active):
         row = draft.row
         if draft.is_faulty("EveryOriginatingAgency", "OriginatingAgencies"):
             continue

@@ -1,6 +1,6 @@
 """Archive unit profiles."""
 
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import DECLARED_PROFILE, ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.file_rule import FileRule
 from models.ontology import OntologyTerm
@@ -11,8 +11,8 @@ from referentials.collections.ontology import ONTOLOGY
 from referentials.declaration import PLAIN_UPDATES, Batch, Draft, Referential
 from referentials.files.json_records import read_json_records
 from referentials.problems import PLAIN, Event, suggestion
-from referentials.runtime.jobs import isolated
-from referentials.runtime.pacing import paced
+from referentials.runtime.jobs import in_process
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.validation.control_schema import InvalidSchema, compiled
 from referentials.validation.schema_advice import SEDA_NAMES, Advice, advice_on
 from referentials.validation.schema_fields import Leaf, is_exempt, leaves
@@ -24,14 +24,14 @@ _Analysis = tuple[dict[str, Leaf], list[Message], Advice]
 async def _check_schemas(batch: Batch) -> None:
     terms: dict[str, Row] | None = None
     analyses: dict[str, _Analysis | InvalidSchema] = {}
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         if "Description" not in draft.row and draft.changes("Description"):
             batch.report.warn(
                 Reason.EMPTY_REQUIRED_FIELD, Message("the profile has no description"), draft.at, "Description"
             )
         if _SCHEMA not in draft.row or not draft.changes(_SCHEMA):
             continue
-        if draft.before and await batch.write.store.first(ArchiveUnit, {"_profile": draft.before["Identifier"]}):
+        if draft.before and await batch.write.store.first(ArchiveUnit, {DECLARED_PROFILE: draft.before["Identifier"]}):
             message = Message(
                 "the schema is frozen, since an archive unit declares this profile; create a new profile instead"
             )
@@ -39,7 +39,7 @@ async def _check_schemas(batch: Batch) -> None:
             continue
         text = draft.row[_SCHEMA]
         if text not in analyses:
-            analyses[text] = await isolated(_analyse, text)
+            analyses[text] = await in_process(_analyse, text)
         if isinstance(analysis := analyses[text], InvalidSchema):
             for cause in analysis.causes:
                 batch.report.error(

@@ -12,7 +12,7 @@ from referentials.declaration import PLAIN_UPDATES, Batch, Draft, Reference, Ref
 from referentials.files.json_records import read_json_records
 from referentials.problems import PLAIN, Codes, Event
 from referentials.rights.caller import SERVER_CONTEXT
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 
 ADMIN_CONTEXT = "admin-context"
 ADMIN_RIGHTS: Row = {"Status": Status.ACTIVE.value, "EnableControl": False, "SecurityProfile": ADMIN_SECURITY_PROFILE}
@@ -20,7 +20,7 @@ ADMIN_RIGHTS: Row = {"Status": Status.ACTIVE.value, "EnableControl": False, "Sec
 
 async def _check(batch: Batch) -> None:
     tenants = {tenant["Number"] async for tenant in batch.write.store.stream(Tenant)}
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         if draft.row.get("Identifier") == SERVER_CONTEXT:
             batch.invalid(
                 draft,

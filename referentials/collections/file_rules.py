@@ -1,6 +1,6 @@
 """Management rules."""
 
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import CITED_RULES, ArchiveUnit
 from models.file_rule import UNLIMITED, FileRule, RuleMeasurement
 from models.operation import Reason
 from models.values.message import Message, quoted
@@ -9,7 +9,7 @@ from referentials import limits
 from referentials.declaration import Batch, Draft, Referential
 from referentials.files.table_records import read_table_records
 from referentials.problems import PLAIN, Event
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import with_end_dates
 from referentials.shapes.shape import report_missing
 from referentials.writes.staging import Reach
@@ -20,12 +20,12 @@ _LENGTH = ("RuleDuration", "RuleMeasurement")
 
 async def _check(batch: Batch) -> None:
     altered: dict[str, Draft] = {}
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         if not draft.is_faulty("RuleType", *_LENGTH) and "RuleType" in draft.row:
             _check_duration(batch, draft)
         if draft.before and any(draft.changes(name) for name in ("RuleType", *_LENGTH)):
             altered[draft.before["RuleId"]] = draft
-    cited = sorted(await batch.write.store.present(ArchiveUnit, "_rules", altered))
+    cited = sorted(await batch.write.store.present(ArchiveUnit, CITED_RULES, altered))
     for draft in (altered[key] for key in cited):
         assert draft.before is not None
         if draft.changes("RuleType") or ("RuleDuration" in draft.before) != ("RuleDuration" in draft.row):
@@ -57,7 +57,7 @@ def _check_duration(batch: Batch, draft: Draft) -> None:
 
 
 async def _recompute_units(batch: Batch, rules: dict[str, Row]) -> None:
-    units = await batch.write.store.find(ArchiveUnit, {"_rules": {"$in": list(rules)}}, limit=limits.RECORDS + 1)
+    units = await batch.write.store.find(ArchiveUnit, {CITED_RULES: {"$in": list(rules)}}, limit=limits.RECORDS + 1)
     if len(units) > limits.RECORDS:
         message = Message(
             "this would change the end dates of more than {limit:,} units; create a new rule instead",
@@ -66,7 +66,7 @@ async def _recompute_units(batch: Batch, rules: dict[str, Row]) -> None:
         batch.report.error(Reason.LIMIT_EXCEEDED, message)
         return
     write = batch.write.reaching(Reach.END_DATES_OF_A_RULE)
-    async for unit in paced(units):
+    async for unit in sharing_the_loop(units):
         write.update(ArchiveUnit, unit, unit | {"Metadata": with_end_dates(unit["Metadata"], rules)})
 
 

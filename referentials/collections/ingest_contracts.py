@@ -12,11 +12,11 @@ from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Draft, 
 from referentials.files.contract_tables import read_contract_records
 from referentials.problems import PLAIN, Codes, Event
 from referentials.rights.record_kinds import UNITS
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 
 
 async def _check(batch: Batch) -> None:
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         row = draft.row
         if not draft.is_faulty("EveryFormatType", "FormatType"):
             _check_formats(batch, draft)
@@ -46,7 +46,7 @@ async def _warn_of_profiles_without_file(batch: Batch) -> None:
     active = [draft for draft in batch.drafts if draft.row["Status"] == Status.ACTIVE and draft.row["ArchiveProfiles"]]
     cited = {key for draft in active for key in draft.row["ArchiveProfiles"]}
     profiles = await batch.write.store.by_key(PROFILES.document, cited)
-    async for draft in paced(active):
+    async for draft in sharing_the_loop(active):
         for key in draft.row["ArchiveProfiles"]:
             if key in profiles and "FileDigest" not in profiles[key]:
                 message = Message(

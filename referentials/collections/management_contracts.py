@@ -10,7 +10,7 @@ from models.vocabulary import Collection, Row, Usage
 from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Draft, Referential
 from referentials.files.contract_tables import read_contract_records
 from referentials.problems import Codes, Event
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 
 _RETENTION = "VERSION_RETENTION_POLICY_ERROR"
 
@@ -21,7 +21,7 @@ def unknown_strategies(contract: Row, known: Sequence[str]) -> dict[str, str]:
 
 async def _check(batch: Batch) -> None:
     known = batch.write.caller.base.storage_strategies
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         for name, strategy in unknown_strategies(draft.row, known).items() if draft.changes("Storage") else ():
             message = Message(
                 "{strategy} is not one of the server's storage strategies: {known}",

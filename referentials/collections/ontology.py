@@ -9,7 +9,7 @@ from models.vocabulary import Collection
 from referentials.declaration import Batch, Draft, Referential
 from referentials.files.json_records import read_json_records
 from referentials.problems import Event
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 
 _TEXTUAL = (TermType.TEXT, TermType.KEYWORD)
 _WRITTEN_AS_TEXT = (*_TEXTUAL, TermType.DATE, TermType.GEO_POINT, TermType.ENUM)
@@ -21,7 +21,7 @@ def _code(cause: str) -> str:
 
 async def _check(batch: Batch) -> None:
     new = []
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         if draft.before:
             _check_change(batch, draft)
         elif "Identifier" in draft.row:
@@ -61,7 +61,7 @@ async def _check_lookalikes(batch: Batch, new: list[Draft]) -> None:
     staying = [row for row in stored if row["_id"] not in removed]
     identifiers = {row["Identifier"].lower(): row["Identifier"] for row in staying}
     elements = {row["SedaField"].lower(): row["Identifier"] for row in staying if "SedaField" in row}
-    async for draft in paced(new):
+    async for draft in sharing_the_loop(new):
         identifier = draft.row["Identifier"]
         is_external = draft.row.get("Origin") == TermOrigin.EXTERNAL
         other = identifiers.get(identifier.lower()) or (elements.get(identifier.lower()) if is_external else None)

@@ -8,13 +8,13 @@ from referentials.declaration import PLAIN_UPDATES, Batch, Referential
 from referentials.files.json_records import read_json_records
 from referentials.problems import PLAIN, Event, suggestion
 from referentials.rights.permissions import SPELLINGS
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 
 ADMIN_SECURITY_PROFILE = "admin-security-profile"
 
 
 async def _check(batch: Batch) -> None:
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         row = draft.row
         if draft.before and row["Identifier"] == ADMIN_SECURITY_PROFILE and not row["FullAccess"]:
             batch.report.error(

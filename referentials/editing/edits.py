@@ -13,8 +13,8 @@ from referentials.declaration import DATES, Batch, Draft, Referential
 from referentials.editing.impact import consequences
 from referentials.problems import NOWHERE, Malformed, Place, Report, too_many
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import apart, apart_if_large, stoppable
-from referentials.runtime.pacing import paced
+from referentials.runtime.jobs import in_thread, in_thread_if_large, stoppable
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.shapes.shape import RawRecord
 from referentials.validation.identifiers import assign_identifiers
 from referentials.validation.names import check_names
@@ -39,7 +39,7 @@ async def import_file(
 ) -> Row:
     """`file` gives the content, or raises Malformed. With `update`, a record that exists is changed, not refused."""
     report = Report(referential.import_event)
-    entries = await apart(read_entries, referential, file, report)
+    entries = await in_thread(read_entries, referential, file, report)
     if not entries and report.ok:
         report.warn(Reason.IGNORED_INPUT, Message("the file holds no record, so nothing changes"))
     # A row, or an identifier, that could not be read is no proof that its record was left out.
@@ -62,7 +62,7 @@ async def create(
     caller: Caller, referential: Referential, records: Iterable[Mapping[str, Any]], *, dry_run: bool = False
 ) -> Row:
     report = Report(referential.import_event)
-    entries = await apart_if_large(
+    entries = await in_thread_if_large(
         _read, referential, lambda: ((Place(rank), each) for rank, each in enumerate(records)), report
     )
 
@@ -82,7 +82,7 @@ async def update(
     dry_run: bool = False,
 ) -> Row:
     report = Report(referential.update_event)
-    given = await apart_if_large(referential.shape.read, patch, report, NOWHERE)
+    given = await in_thread_if_large(referential.shape.read, patch, report, NOWHERE)
 
     async def step(write: Write) -> Row | None:
         before = write.expect(await write.store.get(referential.document, key), referential.noun, key, version)
@@ -150,7 +150,9 @@ def _draft(referential: Referential, at: Place, given: Row, before: Row | None) 
 
 
 async def _new_records(write: Write, referential: Referential, entries: list[Entry]) -> Batch:
-    batch = Batch(write, referential, [_draft(referential, at, given, None) async for at, given in paced(entries)])
+    batch = Batch(
+        write, referential, [_draft(referential, at, given, None) async for at, given in sharing_the_loop(entries)]
+    )
     if not referential.whole_list:
         # An export holds the built-in records, and every database has them already: as they are, they pass.
         for draft in [draft for draft in batch.drafts if referential.is_built_in(draft.row)][:1]:
@@ -173,7 +175,7 @@ async def matched(
     kept = (*DATES, *referential.kept_by_import, *referential.not_exported)
     cleared = dict.fromkeys(name for name in referential.shape.fields if name not in kept)
     batch = Batch(write, referential, stored=stored)
-    async for at, given in paced(entries):
+    async for at, given in sharing_the_loop(entries):
         before = stored.get(given.get(key_field, ""))
         draft = _draft(referential, at, cleared | given if whole_records or at.source else given, before)
         if whole_records and before:  # An export writes an empty list as no value, so that is no change.
@@ -203,7 +205,7 @@ async def save(batch: Batch, *, remove_later: bool = False) -> Row:
 
     may_read = write.caller.may_read(referential)
     results: Row = {name: [] for name in ("Records", "Created", "Updated", "Unchanged", "Deleted")}
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         if draft.before is None:
             row, outcome = write.create(document, draft.row, draft.at), "Created"
         else:
@@ -212,7 +214,7 @@ async def save(batch: Batch, *, remove_later: bool = False) -> Row:
         results[outcome].append(row[document.key_field])
         if may_read or draft.before is None:
             results["Records"].append(row)
-    async for row in paced(batch.removed):
+    async for row in sharing_the_loop(batch.removed):
         write.delete(document, row)
     if write.caller.may_list(referential):
         results["Deleted"] = [row[document.key_field] for row in batch.removed]

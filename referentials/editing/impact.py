@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from models.access_contract import AccessContract
 from models.api_key import ApiKey, working_at
 from models.application_context import CONTRACTS, Context, contract_key
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import DECLARED_PROFILE, ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.change import ChangeKind
 from models.file_rule import FileRule
@@ -24,8 +24,8 @@ from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
 from referentials.rights.perimeter import may_browse, shown_units, visible
 from referentials.rights.record_kinds import API_KEYS, UNITS, Resource
-from referentials.runtime.jobs import isolated
-from referentials.runtime.pacing import paced
+from referentials.runtime.jobs import in_process
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import end_dates
 from referentials.validation.control_schema import InvalidSchema, compiled
 from referentials.validation.schema_advice import advice_on
@@ -61,7 +61,7 @@ class _Assessor:
         readable = {name for name, resource in VERSIONED.items() if self._caller.may_list(resource)}
         shown = [
             change
-            async for change in paced(self._write.commit.changes)
+            async for change in sharing_the_loop(self._write.commit.changes)
             if change["Kind"] == ChangeKind.CREATED
             or (
                 self._shows_unit and self._shows_unit(change["Record"])
@@ -75,12 +75,14 @@ class _Assessor:
         return {"Changes": first, "ChangeCount": len(shown)}
 
     async def impacts(self) -> list[Row]:
-        altered = [each async for each in paced(self._write.commit.changes) if each["Kind"] != ChangeKind.CREATED]
+        altered = [
+            each async for each in sharing_the_loop(self._write.commit.changes) if each["Kind"] != ChangeKind.CREATED
+        ]
         of_rules = [each for each in altered if each["Collection"] == FileRule.stored_name()]
         if of_rules:
             await self._end_dates([each for each in altered if each["Collection"] == ArchiveUnit.stored_name()])
             await self._schemas({_key(each) for each in of_rules if each["Kind"] == ChangeKind.DELETED})
-        async for change in paced(altered):
+        async for change in sharing_the_loop(altered):
             if change.get("Before", {}).get("Status") == Status.ACTIVE:
                 await self._deactivation(change["Collection"], _key(change))
             elif change.get("Before", {}).get("FileDigest") and "FileDigest" not in change["Record"]:
@@ -102,7 +104,7 @@ class _Assessor:
 
     async def _end_dates(self, changes: list[Row]) -> None:
         moved, due, today = [], [], self._write.date[:10]
-        async for change in paced(changes if self._shows_unit else ()):
+        async for change in sharing_the_loop(changes if self._shows_unit else ()):
             if "Metadata" in change.get("Before", ()) and self._shows_unit and self._shows_unit(change["Record"]):
                 old, new = (dict(end_dates(side["Metadata"])) for side in (change["Before"], change["Record"]))
                 moved += [_key(change)] * (old != new)
@@ -115,7 +117,7 @@ class _Assessor:
     async def _schemas(self, deleted: set[str]) -> None:
         profiles = await self._write.store.find(ArchiveUnitProfile, _ACTIVE) if deleted else []
         profiles = [row for row in profiles if "Rule" in row["ControlSchema"]]
-        asked = await isolated(_rules_in, tuple(row["ControlSchema"] for row in profiles)) if profiles else []
+        asked = await in_process(_rules_in, tuple(row["ControlSchema"] for row in profiles)) if profiles else []
         for rule in sorted(deleted.intersection(key for rules in asked for key in rules)):
             keys = [row["Identifier"] for row, rules in zip(profiles, asked, strict=True) if rule in rules]
             self._warn(
@@ -184,7 +186,7 @@ class _Assessor:
 
     async def _units_declaring(self, key: str, subject: Message) -> None:
         store = self._write.store.of(self._caller.tenant)
-        if await store.present(ArchiveUnit, "_profile", [key]):
+        if await store.present(ArchiveUnit, DECLARED_PROFILE, [key]):
             self._warn(
                 advising(
                     Message("{subject} is deactivated, so its units cannot be changed", subject=subject),
@@ -193,7 +195,7 @@ class _Assessor:
                 )
             )
             if self._shows_unit:
-                where = all_of({"_profile": key}, await visible(self._caller, UNITS))
+                where = all_of({DECLARED_PROFILE: key}, await visible(self._caller, UNITS))
                 count, some = (
                     await store.count(ArchiveUnit, where),
                     await store.find(ArchiveUnit, where, limit=_EXAMPLES),

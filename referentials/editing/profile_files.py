@@ -9,13 +9,13 @@ from collections.abc import Callable
 from models.operation import Reason
 from models.profile import Profile, ProfileFile
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials import limits
 from referentials.collections.profiles import PROFILES
 from referentials.files.xml import xml_text
 from referentials.problems import Event, Malformed
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import apart, isolated
+from referentials.runtime.jobs import in_process, in_thread
 from referentials.seda.grammar import check_grammar
 from referentials.seda.standard import VERSIONS
 from referentials.writes.staging import Write
@@ -39,7 +39,7 @@ async def attach(
         if profile is None:
             return None
         try:
-            attached = await stage_file(write, profile, await apart(read))
+            attached = await stage_file(write, profile, await in_thread(read))
         except Malformed as fault:
             write.report.refuse(fault)
             return None
@@ -55,7 +55,7 @@ async def stage_file(write: Write, profile: Row, content: bytes) -> Row:
                 "a profile's file holds {megabytes} MB at most", megabytes=limits.PROFILE_FILE_BYTES // 2**20
             )
             raise Malformed(message, reason=Reason.LIMIT_EXCEEDED)
-        if not await isolated(check_grammar, content, profile["Format"]):
+        if not await in_process(check_grammar, content, profile["Format"]):
             message = Message(
                 "no manifest can follow this profile: it is not for a transfer in SEDA {versions}",
                 versions=", ".join(VERSIONS),
@@ -77,7 +77,7 @@ def _path(profile: Row, date: str) -> str:
     """Clients save the file under this name, so it keeps only the harmless characters of the identifier."""
     identifier = re.sub(r"[^\w-]", "_", profile["Identifier"])[:100]
     moment = re.sub("[-:]", "", date[:19]).replace("T", "_")
-    return f"{profile['_tenant']}_profile_{identifier}_{moment}.{profile['Format'].lower()}"
+    return f"{profile[TENANT]}_profile_{identifier}_{moment}.{profile['Format'].lower()}"
 
 
 async def by_digest(caller: Caller, tenant: int, digests: list[str]) -> list[Row]:

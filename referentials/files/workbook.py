@@ -19,7 +19,7 @@ from referentials.files import zipped
 from referentials.files.formulas import escape, unescape
 from referentials.files.table import TITLE_LINES, Line, Unreadable, cell_text, is_header, no_header
 from referentials.problems import Denied, Malformed
-from referentials.runtime.jobs import stop_if_abandoned, stoppable, weigh
+from referentials.runtime.jobs import count_file_bytes, stop_if_abandoned, stoppable
 from referentials.shapes.shape import Shape
 
 _COLUMNS = 64
@@ -70,7 +70,9 @@ def _unpacked(content: bytes) -> tuple[bytes, bool]:
         if "xl/workbook.xml" not in members:
             raise Malformed(Message("this ZIP archive is not an Excel workbook; save the table as .xlsx or CSV"))
         zipped.require_within(list(members.values()), limits.WORKBOOK_BYTES)
-        weigh(sum(member.file_size for member in members.values()) * limits.FILE_BYTES // limits.WORKBOOK_BYTES)
+        count_file_bytes(
+            sum(member.file_size for member in members.values()) * limits.FILE_BYTES // limits.WORKBOOK_BYTES
+        )
         for name, member in members.items():
             part = zipped.read_member(archive, member)
             if b"<!DOCTYPE" in part.replace(b"\0", b""):

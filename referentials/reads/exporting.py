@@ -18,7 +18,7 @@ from referentials.files.workbook import write_workbook
 from referentials.reads.lookups import Criteria, condition
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, Resource
-from referentials.runtime.jobs import apart
+from referentials.runtime.jobs import in_thread
 
 _ROWS_AT_ONCE = 250
 _FIGURES = [f"{total}.{counter}" for total in TOTALS for counter in COUNTERS]
@@ -106,7 +106,7 @@ async def written(store: Store, what: Export, where: Row) -> AsyncIterator[bytes
     )
     if what.is_workbook:
         rows = [row async for batch in batches for row in batch]
-        yield await apart(lambda: write_workbook([titles, *(cells(row, fields) for row in rows)]))
+        yield await in_thread(lambda: write_workbook([titles, *(cells(row, fields) for row in rows)]))
         return
     yield write_csv_lines([titles], separator)
     async for batch in batches:

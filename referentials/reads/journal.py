@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from models.archive_unit import ArchiveUnit
 from models.operation import Operation
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials.catalogue import VERSIONED, quoted_by
 from referentials.problems import Denied, problem_row, without_values
 from referentials.rights.caller import Caller
@@ -29,7 +29,7 @@ async def shown_problems(caller: Caller, operation: Row, kind: str) -> list[Row]
     if not about or (caller.full_access and not caller.credentials.access_contract):
         return problems
     is_shown = await shown_units(caller) if caller.may_read(UNITS) else None
-    units = await caller.view.store.of(operation["_tenant"]).by_key(ArchiveUnit, about) if is_shown else {}
+    units = await caller.view.store.of(operation[TENANT]).by_key(ArchiveUnit, about) if is_shown else {}
     hidden = about - {key for key, unit in units.items() if is_shown and is_shown(unit)}
     return [_without_its_unit(each) if each.get("About") in hidden else each for each in problems]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 
 from models.application_context import CONTRACTS, contract_key
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import DECLARED_PROFILE, ArchiveUnit
 from models.change import Change
 from models.storage import criteria, past
 from models.storage.criteria import Criterion, all_of
@@ -16,13 +16,13 @@ from models.storage.search import matching
 from models.storage.store import Store
 from models.values.defaults import defaults_of
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials import limits
 from referentials.problems import Denied
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT, visible
 from referentials.rights.record_kinds import Resource
-from referentials.runtime.jobs import apart_if_large
+from referentials.runtime.jobs import in_thread_if_large
 
 Criteria = Mapping[str, Criterion]
 _COUNT: list[Row] = [{"$count": "count"}]
@@ -80,7 +80,7 @@ async def condition(caller: Caller, resource: Resource, wanted: Criteria, search
             Message("A search holds {limit} characters at most.", limit=limits.SEARCH_LENGTH),
             "LIMIT_EXCEEDED",
         )
-    where = all_of(await apart_if_large(criteria.query, resource.document, wanted), await visible(caller, resource))
+    where = all_of(await in_thread_if_large(criteria.query, resource.document, wanted), await visible(caller, resource))
     if search and search.strip():
         where = all_of(where, await matching(caller.view.store, resource.document, search))
     return where
@@ -178,15 +178,15 @@ async def declared_by_units(caller: Caller, tenant: int, profiles: Sequence[str]
     """Whether any unit declares each profile, whatever the caller's access contract: it is why a schema is frozen."""
     store = caller.view.store.of(tenant)
     if as_of is None:
-        declared = await store.present(ArchiveUnit, "_profile", profiles)
+        declared = await store.present(ArchiveUnit, DECLARED_PROFILE, profiles)
     else:
-        parts = await past.citing(store, ArchiveUnit, as_of, "_profile", profiles, {}, [{"$limit": 1}])
+        parts = await past.citing(store, ArchiveUnit, as_of, DECLARED_PROFILE, profiles, {}, [{"$limit": 1}])
         declared = {profile for part in parts for profile, units in part.items() if units}
     return [profile in declared for profile in profiles]
 
 
 async def events_of(caller: Caller, detail: Row, window: Window) -> Page:
-    store, where = caller.view.store.of(detail["_tenant"]), {"Detail": detail["_id"]}
+    store, where = caller.view.store.of(detail[TENANT]), {"Detail": detail["_id"]}
     if as_of := detail.get(past.AS_OF):
         order = await past.order_at(store, window.ordering.document, as_of)
         changes = {"Identifier": detail["_id"], "Order": {"$lte": order}, "Date": {"$gt": as_of}}

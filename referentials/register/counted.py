@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from models.accession_register import TOTALS, AccessionRegisterDetail, AccessionRegisterEvent, Movement
+from models.accession_register import MANIFEST_DIGEST, TOTALS, AccessionRegisterDetail, AccessionRegisterEvent, Movement
 from models.base_document import Block
 from models.operation import Reason
 from models.storage.criteria import all_of
@@ -123,7 +123,7 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
             )
             write.report.error(Reason.NOT_FOUND, message, field="Opi")
             return None
-        elif "_message" in detail:
+        elif MANIFEST_DIGEST in detail:
             write.report.error(
                 Reason.NOT_ALLOWED,
                 Message("the units of this accession are stored here; delete those instead"),

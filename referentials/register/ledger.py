@@ -11,7 +11,7 @@ from models.accession_register import (
     Movement,
     RegisterStatus,
 )
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import HELD_GROUP, HELD_OBJECTS, REGISTER_ENTRY, ArchiveUnit
 from models.base_document import Stored
 from models.operation import Reason
 from models.values.guid import GuidType, new_guid
@@ -139,9 +139,9 @@ class Register:
 
 async def record_deletion(write: Write, unit: Row) -> None:
     """A transferred unit leaves the register, and with it the objects that no other unit holds."""
-    leaving = {unit["_detail"]: Amounts(units=1)} if "_detail" in unit else {}
-    for held in {each["Group"]: each for each in unit.get("_held", ())}.values():
-        if not await write.store.first(ArchiveUnit, {"_held.Group": held["Group"], "_id": {"$ne": unit["_id"]}}):
+    leaving = {unit[REGISTER_ENTRY]: Amounts(units=1)} if REGISTER_ENTRY in unit else {}
+    for held in {each["Group"]: each for each in unit.get(HELD_OBJECTS, ())}.values():
+        if not await write.store.first(ArchiveUnit, {HELD_GROUP: held["Group"], "_id": {"$ne": unit["_id"]}}):
             units, groups, objects, size = leaving.get(held["Detail"], Amounts())
             leaving[held["Detail"]] = Amounts(
                 units, groups + held["ObjectGroups"], objects + held["Objects"], size + held["ObjectSize"]

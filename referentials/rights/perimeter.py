@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from models.access_contract import AccessContract
-from models.archive_unit import at_or_below
+from models.archive_unit import ANCESTORS, at_or_below
 from models.storage.criteria import all_of
 from models.values.message import Message, quoted
 from models.vocabulary import Row, Status
@@ -123,7 +123,7 @@ def opens_agency(contract: Row, agency: str | None) -> bool:
 
 def opens_unit(contract: Row, unit: Row) -> bool:
     """What `visible` asks of MongoDB, for a unit that is not stored yet."""
-    line = {unit["Identifier"], *unit["_us"]}
+    line = {unit["Identifier"], *unit[ANCESTORS]}
     is_inside = not contract["RootUnits"] or not line.isdisjoint(contract["RootUnits"])
     is_excluded = not line.isdisjoint(contract["ExcludedRootUnits"])
     return opens_agency(contract, unit.get("OriginatingAgency")) and is_inside and not is_excluded

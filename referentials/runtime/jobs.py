@@ -1,6 +1,6 @@
 """Slow work: how much of it is let in, how long it may take, and how it is stopped.
 
-Each request is a job. What may be slow in it runs `apart`, in a thread, or `isolated`, in a process that can be
+Each request is a job. What may be slow in it runs `in_thread`, in a thread, or `in_process`, in a process that can be
 killed. Both end when time is up, when the caller leaves and when the server stops.
 """
 
@@ -124,7 +124,7 @@ class Job:
         return self._interruptions
 
 
-def weigh(size: int) -> None:
+def count_file_bytes(size: int) -> None:
     """Count a file that is about to be read or inflated. Raises Busy."""
     if job := _current.get():
         job.grow(read=size)
@@ -135,7 +135,7 @@ def is_large() -> bool:
     return job is not None and job.size > _LARGE_BYTES
 
 
-async def watched(work: Awaitable[T], limit: tuple[float, Denied] | None = None) -> T:
+async def within_time_limit(work: Awaitable[T], limit: tuple[float, Denied] | None = None) -> T:
     """Cancel the work if it is not wanted any more, or outlasts the limit: by default, that of a job."""
     job, running = _current.get(), asyncio.ensure_future(work)
     seconds = job.jobs.seconds if job else limits.JOB_SECONDS
@@ -164,15 +164,15 @@ async def watched(work: Awaitable[T], limit: tuple[float, Denied] | None = None)
     )
 
 
-async def apart(work: Callable[..., T], *arguments: Any) -> T:
+async def in_thread(work: Callable[..., T], *arguments: Any) -> T:
     """In a thread. Long loops there go through `stoppable`, since no thread can be stopped from outside."""
-    async with meanwhile(work, *arguments) as result:
+    async with in_background_thread(work, *arguments) as result:
         return await result()
 
 
 @contextlib.asynccontextmanager
-async def meanwhile(work: Callable[..., T], *arguments: Any) -> AsyncIterator[Callable[[], Awaitable[T]]]:
-    """As `apart`, while the block goes on. Its time counts from when its result is asked for.
+async def in_background_thread(work: Callable[..., T], *arguments: Any) -> AsyncIterator[Callable[[], Awaitable[T]]]:
+    """As `in_thread`, while the block goes on. Its time counts from when its result is asked for.
 
     What the block itself runs apart shares its place among the caller's threads, which is kept until they all end.
     """
@@ -193,7 +193,7 @@ async def meanwhile(work: Callable[..., T], *arguments: Any) -> AsyncIterator[Ca
             job.jobs.free_thread(job.owner)
 
     async def result() -> T:
-        return await watched(asyncio.wait([thread])) and thread.result()
+        return await within_time_limit(asyncio.wait([thread])) and thread.result()
 
     if job and not sharing:
         await job.jobs.take_thread(job.owner)
@@ -209,8 +209,8 @@ async def meanwhile(work: Callable[..., T], *arguments: Any) -> AsyncIterator[Ca
         leave(result)
 
 
-async def apart_if_large(work: Callable[..., T], *arguments: Any) -> T:
-    return await apart(work, *arguments) if is_large() else work(*arguments)
+async def in_thread_if_large(work: Callable[..., T], *arguments: Any) -> T:
+    return await in_thread(work, *arguments) if is_large() else work(*arguments)
 
 
 class _Abandoned(BaseException):
@@ -230,7 +230,7 @@ def stoppable(items: Iterable[T]) -> Iterator[T]:
         yield item
 
 
-async def isolated(work: Callable[..., T], *arguments: Any) -> T:
+async def in_process(work: Callable[..., T], *arguments: Any) -> T:
     """In another process: for a library that may run for minutes without returning to Python.
 
     A request remembers the result for the same text and bytes. So a write can do this work before it takes its lock,
@@ -242,7 +242,7 @@ async def isolated(work: Callable[..., T], *arguments: Any) -> T:
     )
     if results is None or key not in results:
         with Sandbox(job.jobs.seconds if job else limits.JOB_SECONDS) as sandbox:
-            outcome = await apart(sandbox.call, work, arguments)
+            outcome = await in_thread(sandbox.call, work, arguments)
     else:
         outcome = results[key]
     if results is not None:

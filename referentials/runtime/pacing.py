@@ -7,7 +7,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-async def paced(items: Iterable[T]) -> AsyncIterator[T]:
+async def sharing_the_loop(items: Iterable[T]) -> AsyncIterator[T]:
     for count, item in enumerate(items, 1):
         yield item
         if count % 256 == 0:

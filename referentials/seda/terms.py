@@ -4,10 +4,7 @@ from collections.abc import Iterator
 
 from models.ontology import TermOrigin, TermType
 from models.vocabulary import Row
-from referentials.seda.unit_shape import EVENT, UNIT, Part, part_of
-
-EVENT_FIELDS = {part.element: name for name, part in EVENT.items() if part.members is None}
-"""The children of an Event, which Vitam renames. Unused; the first release had this name."""
+from referentials.seda.unit_shape import UNIT, Part, part_of
 
 _OBJECT_GROUP = {
     **(part_of("binary").members or {}),

@@ -15,7 +15,7 @@ from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.management_contracts import unknown_strategies
 from referentials.problems import PLAIN, Event, Place, Report
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import isolated
+from referentials.runtime.jobs import in_process
 from referentials.seda.conformity import Finding
 from referentials.seda.grammar import grammar_faults
 from referentials.transfers.manifest import Manifest
@@ -182,4 +182,4 @@ async def profile_faults(store: Store, profile: Row, manifest: bytes) -> list[Fi
     file = await store.get(ProfileFile, profile.get("FileDigest", ""))
     if file is None:
         return None
-    return await isolated(grammar_faults, base64.b64decode(file["Content"]), profile["Format"], manifest)
+    return await in_process(grammar_faults, base64.b64decode(file["Content"]), profile["Format"], manifest)

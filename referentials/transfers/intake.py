@@ -13,7 +13,7 @@ from referentials import limits
 from referentials.files.xml import is_misdeclared
 from referentials.problems import About, Malformed, Place, Report
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import apart, isolated, meanwhile, weigh
+from referentials.runtime.jobs import count_file_bytes, in_background_thread, in_process, in_thread
 from referentials.seda.conformity import NOT_SEDA, conformity
 from referentials.transfers.file_checks import check_layout, check_manifest_digest
 from referentials.transfers.header_checks import profile_faults
@@ -57,7 +57,7 @@ class Transfer:
 
 async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Sending, report: Report) -> Transfer | None:
     try:
-        content, files = await _unpacked(await apart(file), sending, report)
+        content, files = await _unpacked(await in_thread(file), sending, report)
         manifest = await _checked_and_read(caller, content, report)
 
         def read() -> Transfer:
@@ -70,7 +70,7 @@ async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Send
             by_path = None if files is None else {each.path: each for each in files}
             return Transfer(sending.kind, manifest, link_up(manifest, faults), faults, by_path)
 
-        return await apart(read)
+        return await in_thread(read)
     except Malformed as fault:
         report.refuse(fault, About() if fault.line else None)
         return None
@@ -85,13 +85,13 @@ async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[b
                 Message("the package itself was sent, so its own files are checked"),
                 field="files",
             )
-        package = await isolated(read_package, content, limits.PACKAGE_BYTES)
+        package = await in_process(read_package, content, limits.PACKAGE_BYTES)
         content, files = package.manifest, package.files
-        weigh(len(content))
+        count_file_bytes(len(content))
     if sending.manifest_digest:
-        await apart(check_manifest_digest, content, *sending.manifest_digest, report)
+        await in_thread(check_manifest_digest, content, *sending.manifest_digest, report)
     if files is not None:
-        await apart(check_layout, files, report)
+        await in_thread(check_layout, files, report)
     return content, files
 
 
@@ -104,7 +104,7 @@ async def _checked_and_read(caller: Caller, content: bytes, report: Report) -> M
             is_checked.wait()
 
     try:
-        async with meanwhile(read_manifest, content, term_types, caller.tenant, on_progress) as manifest:
+        async with in_background_thread(read_manifest, content, term_types, caller.tenant, on_progress) as manifest:
             await _check_grammars(caller, content, report)
             is_checked.set()
             return await manifest()
@@ -116,7 +116,7 @@ async def _check_grammars(caller: Caller, content: bytes, report: Report) -> Non
     store = caller.view.store
     external = await store.find(OntologyTerm, {"Origin": TermOrigin.EXTERNAL})
     names = {name for term in external for name in (term["Identifier"], term.get("SedaField")) if name}
-    found = await isolated(conformity, content, tuple(sorted(names)))
+    found = await in_process(conformity, content, tuple(sorted(names)))
     for at, name, message in found.errors:
         report.error(Reason.NOT_CONFORMING, message, at, name, NOT_SEDA)
     for at, name, _ in found.errors:

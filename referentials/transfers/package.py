@@ -60,11 +60,6 @@ def is_package(start: bytes) -> bool:
     return zipped.is_zip(start) or start.startswith((*_COMPRESSIONS, *_OTHER_ARCHIVES)) or start[257:262] == b"ustar"
 
 
-def manifest_in(source: bytes | IO[bytes]) -> bytes:
-    """Unused. The first release had this name."""
-    return read_package(source).manifest
-
-
 def read_package(source: bytes | IO[bytes], inflated_limit: int | None = None) -> Package:
     """Of two entries of one name, the last counts."""
     files: dict[str, PackageFile] = {}

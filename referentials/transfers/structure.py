@@ -29,11 +29,6 @@ class Group:
     objects: list[DataObject] = field(default_factory=list)
     units: list[ManifestUnit] = field(default_factory=list)
 
-    @property
-    def size(self) -> int:
-        """Unused. The first release had this name."""
-        return self.size_given({})
-
     def size_given(self, real: Mapping[str, int]) -> int:
         """The real size of each file that was seen, by its path, and else the one that is declared."""
         return sum(real.get(each.uri.value, size_of(each) or 0) for each in self.objects if not each.is_physical)

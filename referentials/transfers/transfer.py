@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from models.accession_register import AccessionRegisterDetail, Movement
-from models.archive_unit import ArchiveUnit, UnitKind
+from models.accession_register import MANIFEST_DIGEST, SENT_AS, AccessionRegisterDetail, Movement
+from models.archive_unit import HELD_OBJECTS, REGISTER_ENTRY, ArchiveUnit, UnitKind
 from models.file_format import FileFormat
 from models.operation import Reason
 from models.storage.store import Store
@@ -14,8 +14,8 @@ from referentials.problems import Codes, Event, Place, Report
 from referentials.register.ledger import LARGEST_LONG, Amounts, Register, intent
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import MAY_INGEST
-from referentials.runtime.jobs import apart
-from referentials.runtime.pacing import paced
+from referentials.runtime.jobs import in_thread
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.transfers.file_checks import check_files, check_uris
 from referentials.transfers.header_checks import HeaderChecks
 from referentials.transfers.intake import Sending, Transfer, read_transfer
@@ -91,14 +91,14 @@ async def _tell_if_sent_before(
 ) -> None:
     """Many tools put one identifier in all their manifests. An entry of format 1 has no digest to tell them apart."""
     (message, line), same = manifest.header["MessageIdentifier"], {"$in": [manifest.content_key, manifest.message_key]}
-    if await store.first(AccessionRegisterDetail, {"_message": same}) or await store.first(
-        ArchiveUnit, {"_message": manifest.content_key}
+    if await store.first(AccessionRegisterDetail, {MANIFEST_DIGEST: same}) or await store.first(
+        ArchiveUnit, {MANIFEST_DIGEST: manifest.content_key}
     ):
         text = Message(
             "message {message} is already registered, and cannot be registered again", message=quoted(message)
         )
         refuse(Reason.IDENTIFIER_DUPLICATION, text, Place(line=line), "MessageIdentifier")
-    elif await store.first(AccessionRegisterDetail, {"_sent": manifest.message_key}):
+    elif await store.first(AccessionRegisterDetail, {SENT_AS: manifest.message_key}):
         text = Message("another transfer of this sender was registered as {message} too", message=quoted(message))
         report.warn(Reason.IDENTIFIER_DUPLICATION, text, Place(line=line), "MessageIdentifier")
 
@@ -110,11 +110,11 @@ async def _check(caller: Caller, store: Store, transfer: Transfer, report: Repor
         report.error(
             Reason.EMPTY_REQUIRED_FIELD, Message("the manifest describes no archive unit"), Place(line=1), code=NOT_SEDA
         )
-    await apart(check_uris, groups, transfer.files, report)
+    await in_thread(check_uris, groups, transfer.files, report)
     report.absorb(transfer.faults)
     stored = await find_stored(store, manifest, contract, report)
     await _check_kind(store, transfer, contract, stored, report)
-    with_objects = {unit for unit, row in stored.items() if row.get("_held")}
+    with_objects = {unit for unit, row in stored.items() if row.get(HELD_OBJECTS)}
     added = (
         {name for name, group in groups.items() if with_objects.intersection(group.units)} if with_objects else set()
     )
@@ -130,7 +130,7 @@ async def _check(caller: Caller, store: Store, transfer: Transfer, report: Repor
         size = min(sum(group.size_given(transfer.sizes) for group in groups.values()), LARGEST_LONG)
         return Amounts(len(units), len(groups) - len(added), len(manifest.objects), size)
 
-    amounts = await apart(check_content)
+    amounts = await in_thread(check_content)
     report.identify_units(manifest.about)
     return _Findings(contract, stored, added, checker, amounts)
 
@@ -170,8 +170,8 @@ async def _store(write: Write, transfer: Transfer, findings: _Findings) -> Row:
             "SubmissionAgency": header["SubmissionAgencyIdentifier"],
             "obIdIn": header["MessageIdentifier"].strip(),
             "Comment": manifest.comments,
-            "_message": manifest.content_key,
-            "_sent": manifest.message_key,
+            MANIFEST_DIGEST: manifest.content_key,
+            SENT_AS: manifest.message_key,
             **{
                 name: header[name]
                 for name in ("ArchivalAgreement", "ArchivalProfile", "AcquisitionInformation", "LegalStatus")
@@ -181,7 +181,7 @@ async def _store(write: Write, transfer: Transfer, findings: _Findings) -> Row:
         write.id,
     )
     await register.move(detail, Movement.INGEST, write.id, findings.amounts)
-    roots = await _store_units(write, transfer, findings, agency | {"_detail": detail["_id"]})
+    roots = await _store_units(write, transfer, findings, agency | {REGISTER_ENTRY: detail["_id"]})
     return {"Records": await register.close(), "RootUnitIds": roots}
 
 
@@ -189,14 +189,14 @@ async def _store_units(write: Write, transfer: Transfer, findings: _Findings, sh
     """Return the ids of those that lie under no other new unit."""
     assert findings.contract is not None
     held: dict[NewUnit, list[Row]] = {}
-    async for name, group in paced(transfer.structure.groups.items()):
+    async for name, group in sharing_the_loop(transfer.structure.groups.items()):
         figures = {
             "ObjectGroups": int(name not in findings.added_to_stored),
             "Objects": len(group.objects),
             "ObjectSize": group.size_given(transfer.sizes),
         }
         for unit in group.units:
-            held[unit] = [{"Group": group.guid, "Detail": shared["_detail"], **figures}]
+            held[unit] = [{"Group": group.guid, "Detail": shared[REGISTER_ENTRY], **figures}]
 
     stored = {row["Identifier"]: row for row in findings.stored.values()}
     stored_ids = {unit.identifier: row["Identifier"] for unit, row in findings.stored.items()}
@@ -208,7 +208,9 @@ async def _store_units(write: Write, transfer: Transfer, findings: _Findings, sh
         gained.setdefault(row["Identifier"], []).extend(held.get(unit, ()))
     for key, more in gained.items():
         if more:
-            write.update(ArchiveUnit, stored[key], stored[key] | {"_held": stored[key].get("_held", []) + more})
+            write.update(
+                ArchiveUnit, stored[key], stored[key] | {HELD_OBJECTS: stored[key].get(HELD_OBJECTS, []) + more}
+            )
 
     link_parent = [key] if (key := findings.contract.get("LinkParentId", "")) else []
     stored |= await write.store.by_key(ArchiveUnit, link_parent)
@@ -222,13 +224,13 @@ async def _store_units(write: Write, transfer: Transfer, findings: _Findings, sh
                 "_id": unit.identifier,
                 "Kind": transfer.kind.value,
                 **shared,
-                **({"_held": held[unit]} if unit in held else {}),
+                **({HELD_OBJECTS: held[unit]} if unit in held else {}),
             },
         )
-        async for unit in paced(transfer.structure.ordered)
+        async for unit in sharing_the_loop(transfer.structure.ordered)
         if unit.identifier not in stored_ids
     ]
-    if units and "_detail" not in shared:
-        units[0].fields["_message"] = transfer.manifest.content_key
+    if units and REGISTER_ENTRY not in shared:
+        units[0].fields[MANIFEST_DIGEST] = transfer.manifest.content_key
     await stage_units(write, units, stored, findings.checker.rules)
     return [unit.identifier for unit in units if all(key in stored or key in link_parent for key in unit.parents)]

@@ -18,8 +18,8 @@ from models.vocabulary import Row, Status
 from referentials import limits
 from referentials.problems import About, Denied, Event, Place, Report
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import apart_if_large, isolated, stoppable
-from referentials.runtime.pacing import paced
+from referentials.runtime.jobs import in_process, in_thread_if_large, stoppable
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import INVALID_UNIT, Fault, cited_rules, rule_faults
 from referentials.shapes.free_json import is_too_deep
 from referentials.units.description import describe, unit_term_types
@@ -62,12 +62,12 @@ def _source(profile: object) -> Message:
 async def _violations_of_each(
     schema: str, units: Sequence[Row], source: Message, remember: bool = True
 ) -> dict[int, list[Fault]]:
-    """By the rank of the unit. A schema's patterns may take minutes on one unit, so this is isolated."""
+    """By the rank of the unit. A schema's patterns may take minutes on one unit, so this runs in a process."""
     encoded = []
     for batch in batches(units):
         encoded.append(orjson.dumps(batch))
         await asyncio.sleep(0)
-    return await isolated(_violations_in, schema, tuple(encoded) if remember else encoded, source)
+    return await in_process(_violations_in, schema, tuple(encoded) if remember else encoded, source)
 
 
 def _violations_in(text: str, encoded: Sequence[bytes], source: Message) -> dict[int, list[Fault]]:
@@ -93,7 +93,7 @@ class UnitChecker:
     ) -> "UnitChecker":
         declaring: dict[str, list[Row]] = {}
         cited: set[str] = set()
-        async for metadata in paced(units):
+        async for metadata in sharing_the_loop(units):
             cited.update(cited_rules(metadata))
             if isinstance(name := metadata.get(PROFILE) if profile is None else profile, str):
                 declaring.setdefault(name, []).append(metadata)
@@ -142,24 +142,24 @@ async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, dr
     """With a `draft`, the schema alone is tried: the rules that samples cite need not exist yet."""
     if len(units) > limits.RECORDS:
         raise Denied(Message("At most {limit:,} units are checked at once.", limit=limits.RECORDS), "LIMIT_EXCEEDED")
-    reports = [Report(CHECK) async for _ in paced(units)]
-    places = [Place(rank, about=About.new_unit(unit)) async for rank, unit in paced(enumerate(units))]
-    read = await apart_if_large(
+    reports = [Report(CHECK) async for _ in sharing_the_loop(units)]
+    places = [Place(rank, about=About.new_unit(unit)) async for rank, unit in sharing_the_loop(enumerate(units))]
+    read = await in_thread_if_large(
         lambda: {rank: read_metadata(unit, reports[rank], places[rank]) for rank, unit in stoppable(enumerate(units))}
     )
     sound = {rank: metadata for rank, metadata in read.items() if metadata is not None}
     if draft is None:
         term_types = await unit_term_types(caller.view.store)
-        described = await apart_if_large(
+        described = await in_thread_if_large(
             lambda: {rank: describe(each, term_types) for rank, each in stoppable(sound.items())}
         )
         checker = await UnitChecker.load(caller.view.store, [each.metadata for each in described.values()], profile)
-        async for rank, each in paced(described.items()):
+        async for rank, each in sharing_the_loop(described.items()):
             each.tell(reports[rank], places[rank], checker.faults(each.metadata, profile))
     else:
-        async for rank, found in paced(zip(sound, await trial(draft, list(sound.values())), strict=True)):
+        async for rank, found in sharing_the_loop(zip(sound, await trial(draft, list(sound.values())), strict=True)):
             add_faults(reports[rank], places[rank], iter(found))
-    return [report.verdict() async for report in paced(reports)]
+    return [report.verdict() async for report in sharing_the_loop(reports)]
 
 
 async def trial(draft: str, units: list[Row], *, remember: bool = True) -> list[list[Fault]]:

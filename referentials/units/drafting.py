@@ -14,7 +14,7 @@ from models.vocabulary import Row
 from referentials import limits
 from referentials.problems import NOWHERE, Event, Place, Report, suggestion, too_many
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import isolated
+from referentials.runtime.jobs import in_process
 from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
 from referentials.shapes.values import read_boolean
 from referentials.units.checker import add_faults, violations
@@ -69,7 +69,7 @@ class _Node:
 
 async def draft_schema(caller: Caller, fields: Sequence[FieldRule], samples: Sequence[Any], *, closed: bool) -> Row:
     terms = await caller.view.store.find(OntologyTerm)
-    return await isolated(_drafted, terms, fields, samples, closed)
+    return await in_process(_drafted, terms, fields, samples, closed)
 
 
 def _drafted(terms: list[Row], fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> Row:

@@ -2,25 +2,25 @@
 
 import dataclasses
 
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import CITED_RULES, DECLARED_PROFILE, ArchiveUnit
 from models.change import Change
 from models.operation import Operation, Reason
 from models.storage.criteria import all_of
 from models.values.message import Message, quoted
-from models.vocabulary import Row
+from models.vocabulary import VERSION, Row
 from referentials import limits
 from referentials.problems import Event, without_values
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import require_writing, visible
 from referentials.rights.record_kinds import UNITS
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.units.earlier_messages import EarlierMessages
 from referentials.units.unit_edits import UPDATE
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
 _ERASE = dataclasses.replace(UPDATE, event=Event("ERASE_ARCHIVE_UNIT"))
-_FROM_METADATA = ("Metadata", "_profile", "_rules")
+_FROM_METADATA = ("Metadata", DECLARED_PROFILE, CITED_RULES)
 _KINDS = ("Errors", "Warnings")
 
 
@@ -48,10 +48,10 @@ async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Ro
             )
             return None
         # Whole rows, so that a restore which passes through the earlier files ends with the same.
-        async for change in paced(history):
+        async for change in sharing_the_loop(history):
             write.keep(Change, _emptied(change))
         await _erase_messages(write, identifier, history)
-        write.delete(ArchiveUnit, _emptied(history[-1])["Record"] | {"_v": history[-1]["_v"]})
+        write.delete(ArchiveUnit, _emptied(history[-1])["Record"] | {VERSION: history[-1][VERSION]})
         write.commit.changes[-1]["Erased"] = True
         changes = [change | {"Identifier": identifier} for change in write.commit.changes]
         return {"Changes": changes[: limits.PROBLEMS], "ChangeCount": len(changes)}
@@ -65,7 +65,7 @@ def _emptied(change: Row) -> Row:
         return {name: value for name, value in row.items() if name not in _FROM_METADATA}
 
     before = {"Before": without(change["Before"])} if "Before" in change else {}
-    return change | before | {"Record": without(change["Record"]) | {"Metadata": {}, "_rules": []}, "Erased": True}
+    return change | before | {"Record": without(change["Record"]) | {"Metadata": {}, CITED_RULES: []}, "Erased": True}
 
 
 async def _erase_messages(write: Write, identifier: str, history: list[Row]) -> None:
@@ -75,7 +75,7 @@ async def _erase_messages(write: Write, identifier: str, history: list[Row]) -> 
     async for operation in write.store.stream(Operation, {"$or": [{kind: is_about_it} for kind in _KINDS]}):
         erased: Row = {kind: [] for kind in _KINDS}
         for kind in _KINDS:
-            async for problem in paced(operation[kind]):
+            async for problem in sharing_the_loop(operation[kind]):
                 if "Text" not in problem:
                     problem = earlier.erased(problem, operation)
                 elif problem.get("About") == identifier:

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from models.archive_unit import PROFILE, ArchiveUnit
+from models.archive_unit import DECLARED_PROFILE, PROFILE, ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.operation import Reason
 from models.storage.criteria import all_of
@@ -14,7 +14,7 @@ from referentials.problems import About, Event, Place, Report, too_many
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import require_writing, visible
 from referentials.rights.record_kinds import UNITS
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import without_end_dates
 from referentials.units.checker import CHECK, add_faults, trial
 from referentials.units.unit_edits import UPDATE, stage_metadata
@@ -33,7 +33,7 @@ def _unknown(report: Report, profile: str, argument: str) -> None:
 
 async def check_stored_units(caller: Caller, profile: str, draft: str) -> Row:
     store, report, checked, failing, last = caller.view.store, Report(CHECK), 0, 0, ""
-    where = all_of({"_profile": profile}, await visible(caller, UNITS))
+    where = all_of({DECLARED_PROFILE: profile}, await visible(caller, UNITS))
     if not await store.get(ArchiveUnitProfile, profile):
         _unknown(report, profile, "profile")
     add_faults(report, Place(), (each for each in (await trial(draft, [{}]))[0] if each.path == "controlSchema"))
@@ -43,8 +43,10 @@ async def check_stored_units(caller: Caller, profile: str, draft: str) -> Row:
             ArchiveUnit, all_of(where, {"Identifier": {"$gt": last}}), sort=[("Identifier", 1)], limit=_AT_ONCE
         )
     ):
-        found = await trial(draft, [without_end_dates(row["Metadata"]) async for row in paced(rows)], remember=False)
-        async for row, faults in paced(zip(rows, found, strict=True)):
+        found = await trial(
+            draft, [without_end_dates(row["Metadata"]) async for row in sharing_the_loop(rows)], remember=False
+        )
+        async for row, faults in sharing_the_loop(zip(rows, found, strict=True)):
             add_faults(report, Place(unit=row["Identifier"], about=About.stored_unit(row)), iter(faults))
         checked, failing, last = checked + len(rows), failing + sum(map(bool, found)), rows[-1]["Identifier"]
     return {"Checked": checked, "Failing": failing, "Errors": report.errors}
@@ -53,7 +55,7 @@ async def check_stored_units(caller: Caller, profile: str, draft: str) -> Row:
 async def change_profile(caller: Caller, old: str, new: str, *, dry_run: bool = False) -> Row:
     """With an empty `new`, the units no longer declare any."""
     await require_writing(caller, management=True)
-    where = all_of({"_profile": old}, await visible(caller, UNITS))
+    where = all_of({DECLARED_PROFILE: old}, await visible(caller, UNITS))
 
     async def step(write: Write) -> Row:
         for argument, name in {"from": old, "to": new}.items():
@@ -64,11 +66,11 @@ async def change_profile(caller: Caller, old: str, new: str, *, dry_run: bool = 
             write.report.refuse(too_many(Message("units")))
             return {}
         changes = []
-        async for row in paced(rows):
+        async for row in sharing_the_loop(rows):
             metadata = {name: value for name, value in without_end_dates(row["Metadata"]).items() if name != PROFILE}
             changes.append((Place(unit=row["Identifier"]), row, metadata | {PROFILE: new} if new else metadata))
         await stage_metadata(write, changes)
-        if write.report.ok and await write.store.count(ArchiveUnit, {"_profile": old}) > len(rows):
+        if write.report.ok and await write.store.count(ArchiveUnit, {DECLARED_PROFILE: old}) > len(rows):
             write.report.warn(
                 Reason.IN_USE, Message("units that your access contract does not show still declare this profile")
             )

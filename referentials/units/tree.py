@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from models.archive_unit import PROFILE, ArchiveUnit
+from models.archive_unit import ANCESTORS, CITED_RULES, DECLARED_PROFILE, PROFILE, ArchiveUnit
 from models.operation import Reason
 from models.values.message import Message
 from models.vocabulary import Row
 from referentials import limits
 from referentials.problems import Place
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import cited_rules, with_end_dates
 from referentials.writes.staging import Write
 
@@ -49,8 +49,8 @@ def parents_first(units: Sequence[NewUnit]) -> tuple[list[NewUnit], list[NewUnit
 
 def described(metadata: Row, rules: Mapping[str, Row]) -> Row:
     """The fields of a unit's row that follow from its metadata."""
-    fields = {"Metadata": with_end_dates(metadata, rules), "_rules": cited_rules(metadata)}
-    return fields | {"_profile": metadata[PROFILE]} if PROFILE in metadata else fields
+    fields = {"Metadata": with_end_dates(metadata, rules), CITED_RULES: cited_rules(metadata)}
+    return fields | {DECLARED_PROFILE: metadata[PROFILE]} if PROFILE in metadata else fields
 
 
 async def stage_units(
@@ -58,10 +58,10 @@ async def stage_units(
 ) -> dict[str, Row]:
     """`stored` holds the parents that are not among the new units."""
     rows: dict[str, Row] = {}
-    async for unit in paced(ordered):
+    async for unit in sharing_the_loop(ordered):
         above: dict[str, None] = {}
         for key in unit.parents:
-            above |= dict.fromkeys((*(rows.get(key) or stored.get(key) or {}).get("_us", ()), key))
+            above |= dict.fromkeys((*(rows.get(key) or stored.get(key) or {}).get(ANCESTORS, ()), key))
         if len(above) > limits.ANCESTORS:
             write.report.error(
                 Reason.LIMIT_EXCEEDED,
@@ -72,7 +72,7 @@ async def stage_units(
         place = {
             "Identifier": unit.identifier,
             "ParentIds": unit.parents,
-            "_us": list(above),
+            ANCESTORS: list(above),
             "CreationDate": write.date,
         }
         rows[unit.identifier] = write.create(

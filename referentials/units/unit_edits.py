@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from models.agency import Agency
-from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
+from models.archive_unit import DECLARED_PROFILE, MANAGEMENT, PROFILE, ArchiveUnit
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.values.guid import GuidType, new_guid
@@ -18,8 +18,8 @@ from referentials.register.ledger import record_deletion
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import contract_for_adding, opens_unit, require_writing, visible
 from referentials.rights.record_kinds import MAY_UPDATE_UNITS, UNITS
-from referentials.runtime.jobs import apart, apart_if_large, stoppable
-from referentials.runtime.pacing import paced
+from referentials.runtime.jobs import in_thread, in_thread_if_large, stoppable
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import without_end_dates
 from referentials.shapes.free_json import is_too_deep
 from referentials.shapes.values import is_absent, read_key
@@ -45,11 +45,11 @@ async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False
     if len(inputs) > limits.RECORDS:
         report.refuse(too_many(Message("units")))
         inputs = []
-    units = await apart_if_large(
+    units = await in_thread_if_large(
         lambda: [read_unit(given, Place(rank), caller.tenant, report) for rank, given in stoppable(enumerate(inputs))]
     )
     term_types = await unit_term_types(caller.view.store)
-    descriptions = await apart_if_large(lambda: [describe(unit.metadata, term_types) for unit in stoppable(units)])
+    descriptions = await in_thread_if_large(lambda: [describe(unit.metadata, term_types) for unit in stoppable(units)])
     for unit, description in zip(units, descriptions, strict=True):
         unit.metadata = description.metadata
     contract = await contract_for_adding(caller, management=is_managed(units))
@@ -70,7 +70,7 @@ async def stage_new(
 ) -> Row | None:
     stored = await _check_links(write, units, contract)
     checker = await _checker_for(write, [unit.metadata for unit in units])
-    async for unit, description in paced(zip(units, descriptions, strict=True)):
+    async for unit, description in sharing_the_loop(zip(units, descriptions, strict=True)):
         description.tell(write.report, unit.at, checker.faults(unit.metadata))
     ordered, looping = parents_first(units)
     for unit in looping:
@@ -123,7 +123,7 @@ async def _check_links(write: Write, units: Sequence[NewUnit], contract: Row | N
     adopting = await write.store.present(
         ArchiveUnit, "ParentIds", {unit.identifier for unit in units if unit.parents} - taken
     )
-    async for unit in paced(units):
+    async for unit in sharing_the_loop(units):
         if unit.identifier in adopting:
             message = Message(
                 "stored units already lie under {identifier}, so it can only be created as a root",
@@ -186,7 +186,7 @@ async def update(
             return None
         before = without_end_dates(unit["Metadata"])
         at = Place(about=About.stored_unit(unit))
-        after = await apart_if_large(
+        after = await in_thread_if_large(
             lambda: read_metadata(patch if is_too_deep(patch) else merge_patch(before, patch), write.report, at)
         )
         if after is None:
@@ -212,13 +212,13 @@ async def stage_metadata(write: Write, changes: Sequence[tuple[Place, Row, Row]]
                 found.append((dataclasses.replace(at, about=About.stored_unit(unit)), unit, description))
         return found
 
-    changing = await (apart if len(changes) > 1 else apart_if_large)(describe_changed)
+    changing = await (in_thread if len(changes) > 1 else in_thread_if_large)(describe_changed)
     checker = await _checker_for(write, [new.metadata for _, _, new in changing])
-    async for at, _, new in paced(changing):
+    async for at, _, new in sharing_the_loop(changing):
         new.tell(write.report, at, checker.faults(new.metadata))
     rows = []
-    async for at, unit, new in paced(changing if write.report.ok else ()):
-        kept = {name: value for name, value in unit.items() if name != "_profile"}
+    async for at, unit, new in sharing_the_loop(changing if write.report.ok else ()):
+        kept = {name: value for name, value in unit.items() if name != DECLARED_PROFILE}
         rows.append(write.update(ArchiveUnit, unit, kept | described(new.metadata, checker.rules), at))
     return rows
 

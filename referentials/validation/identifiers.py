@@ -5,7 +5,7 @@ from models.tenant import IdentifierMode, identifier_mode
 from models.values.message import Message, quoted
 from referentials.declaration import Batch, Draft
 from referentials.problems import Place
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 
 
 def position_of(at: Place) -> Message:
@@ -16,7 +16,7 @@ async def assign_identifiers(batch: Batch) -> None:
     referential, write = batch.referential, batch.write
     field = referential.document.key_field
     first_use: dict[str, Draft] = {}
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         if field in draft.row and (first := first_use.setdefault(draft.row[field], draft)) is not draft:
             message = Message(
                 "{row} is already at {place}; keep one of the two",
@@ -46,7 +46,7 @@ async def _generate(batch: Batch, mode: IdentifierMode, new: list[Draft], suppli
     referential = batch.referential
     waiting = [draft for draft in new if mode is IdentifierMode.GENERATED or "Identifier" not in draft.row]
     if mode is IdentifierMode.SUPPLIED:
-        async for draft in paced(waiting):
+        async for draft in sharing_the_loop(waiting):
             message = Message("a value is required, since this tenant's identifier mode is SUPPLIED")
             batch.report.error(Reason.EMPTY_REQUIRED_FIELD, message, draft.at, "Identifier")
         return
@@ -62,7 +62,7 @@ async def _generate(batch: Batch, mode: IdentifierMode, new: list[Draft], suppli
         return {candidates[key] for key in stored | (supplied & candidates.keys())}
 
     numbers = await batch.write.take_numbers(referential.counter, len(waiting), skipping=taken)
-    async for draft, number in paced(zip(waiting, numbers, strict=True)):
+    async for draft, number in sharing_the_loop(zip(waiting, numbers, strict=True)):
         if "Identifier" in draft.row:
             message = Message(
                 "{identifier} is replaced by {generated}: this tenant generates them",

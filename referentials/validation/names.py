@@ -9,14 +9,14 @@ from models.values.message import Message, quoted
 from models.values.words import sort_key
 from models.vocabulary import Row
 from referentials.declaration import Batch
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.validation.identifiers import position_of
 from referentials.validation.required import unless_lenient
 
 
 async def named(store: Store, document: type[Stored], names: Iterable[str]) -> list[Row]:
     wanted = set(names)
-    keys = [sort_key(name) async for name in paced(wanted)]
+    keys = [sort_key(name) async for name in sharing_the_loop(wanted)]
     return [row for row in await store.having(document, f"{KEYS}.name", keys) if row["Name"] in wanted]
 
 
@@ -38,10 +38,10 @@ async def check_names(batch: Batch) -> None:
         row["Name"]: referential.named(row["Identifier"])
         if may_cite
         else Message("another {noun}", noun=referential.noun)
-        async for row in paced(others)
+        async for row in sharing_the_loop(others)
         if row["_id"] not in leaving
     }
-    async for draft in paced(renamed):
+    async for draft in sharing_the_loop(renamed):
         name = draft.row["Name"]
         if name in holders:
             message = Message(

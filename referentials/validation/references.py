@@ -7,7 +7,7 @@ from models.values.message import Message, Remedy, advising, quoted
 from referentials.declaration import Batch, Draft, Reference
 from referentials.problems import Place, Report
 from referentials.rights.record_kinds import UNITS, Resource
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.validation.names import named
 
 UNITS_ELSEWHERE = Message("if this tenant's units live elsewhere, turn off its `checkUnitReferences` setting")
@@ -28,7 +28,7 @@ async def _check(batch: Batch, reference: Reference) -> None:
     """Only new references are checked, so that a format dropped by PRONOM does not freeze a contract."""
     target, field = reference.target or batch.referential, reference.field
     citing: dict[str, list[Draft]] = defaultdict(list)
-    async for draft in paced([draft for draft in batch.drafts if draft.row.get(field)]):
+    async for draft in sharing_the_loop([draft for draft in batch.drafts if draft.row.get(field)]):
         already = set(_cited(draft.before, field)) if reference.target else set()
         for key in _cited(draft.row, field):
             if key not in already:
@@ -45,7 +45,7 @@ async def _check(batch: Batch, reference: Reference) -> None:
     if reference.or_by_name and unknown:
         for row in await named(batch.write.store, target.document, unknown):
             by_name[row["Name"]].append(row[key_field])
-    async for key in paced(unknown):
+    async for key in sharing_the_loop(unknown):
         for draft in citing[key]:
             if len(by_name[key]) == 1:
                 _substitute(draft, field, key, by_name[key][0])

@@ -4,7 +4,7 @@ from models.operation import Reason
 from models.values.message import Message, Remedy, advising
 from models.vocabulary import Status
 from referentials.declaration import Batch, Draft
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.shapes.shape import FAULTY, report_missing
 
 _DATE_OF = {Status.ACTIVE: "ActivationDate", Status.INACTIVE: "DeactivationDate"}
@@ -23,7 +23,7 @@ async def check_required(batch: Batch) -> None:
     referential, document = batch.referential, batch.referential.document
     required = [name for name in referential.shape.required if referential.whole_list or name != document.key_field]
     has_creation_date = "creation_date" in document.model_fields
-    async for draft in paced(batch.drafts):
+    async for draft in sharing_the_loop(batch.drafts):
         row = draft.row
         if has_creation_date:
             row.setdefault("CreationDate", draft.before["CreationDate"] if draft.before else batch.write.date)

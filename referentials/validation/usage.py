@@ -10,11 +10,11 @@ from models.base_document import Stored
 from models.operation import Reason
 from models.storage.store import EVERY_TENANT
 from models.values.message import Message, Remedy, advising, plural, together
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials.declaration import Batch
 from referentials.rights.perimeter import UNDER_CONTRACT
 from referentials.rights.record_kinds import Resource
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.writes.staging import Write
 
 _CITED_BY_NAME = 50
@@ -55,12 +55,12 @@ async def users_of(
 
 
 def _user_in_words(write: Write, user: Resource, row: Row | None) -> Message:
-    if row is None or not write.caller.may_use(row["_tenant"]):
+    if row is None or not write.caller.may_use(row[TENANT]):
         return _UNNAMED.get(user.document) or Message("at least one {noun}", noun=user.noun)
     named = user.named(row[user.document.key_field])
-    if row["_tenant"] == write.store.tenant:
+    if row[TENANT] == write.store.tenant:
         return named
-    return Message("{record} of tenant {tenant}", record=named, tenant=row["_tenant"])
+    return Message("{record} of tenant {tenant}", record=named, tenant=row[TENANT])
 
 
 def named_by(users: Sequence[Message]) -> Message:
@@ -110,7 +110,7 @@ async def _warn_of_changed(batch: Batch, uses: Sequence[Use]) -> None:
     referential, report = batch.referential, batch.report
     changed = {
         draft.row[referential.document.key_field]: draft
-        async for draft in paced(batch.drafts)
+        async for draft in sharing_the_loop(batch.drafts)
         if draft.before and draft.before != draft.row
     }
     users: dict[tuple[str, str], list[Message]] = {}

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from models.accession_register import TOTALS
-from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
+from models.archive_unit import HELD_OBJECTS, MANAGEMENT, PROFILE, ArchiveUnit
 from models.operation import Reason
 from models.values.message import Message, quoted
 from models.vocabulary import Row
@@ -23,7 +23,7 @@ from referentials.rights.perimeter import (
     shown_units,
 )
 from referentials.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECLASSIFY, MAY_UPDATE_UNITS, UNITS
-from referentials.runtime.pacing import paced
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import without_end_dates
 from referentials.writes.staging import GuardedChange, Reach, Write, differs
 
@@ -71,7 +71,7 @@ async def _withhold_units(write: Write, addressed_unit: str | None) -> None:
 
 async def _check_changes(write: Write) -> None:
     contracts: dict[_Need, Row | None] = {}
-    async for change in paced(write.guarded_changes):
+    async for change in sharing_the_loop(write.guarded_changes):
         if change.reach and (exception := _EXCEPTIONS[change.reach]).covers(change):
             if exception.permission:
                 write.caller.require(exception.permission)
@@ -163,7 +163,7 @@ def _moves_only_end_dates(change: GuardedChange) -> bool:
 
 def _brings_archives(change: GuardedChange) -> bool:
     if change.document is ArchiveUnit:
-        return change.before is None or _changes_only(change, "_held")
+        return change.before is None or _changes_only(change, HELD_OBJECTS)
     return _moved_counters(change) == ["ingested"]
 
 

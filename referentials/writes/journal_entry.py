@@ -4,7 +4,7 @@ import orjson
 
 from models.operation import Outcome, Reason
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import TENANT, VERSION, Row
 from referentials import limits
 from referentials.problems import Report, problem_row, without_values
 from referentials.rights.caller import Caller
@@ -24,8 +24,8 @@ def journal_entry(caller: Caller, intent: Intent, identifier: str, report: Repor
     optional = {"RequestId": caller.credentials.request_id, "Subject": intent.subject}
     return {
         "_id": identifier,
-        "_tenant": caller.tenant,
-        "_v": 0,
+        TENANT: caller.tenant,
+        VERSION: 0,
         **result,
         "Collection": intent.record_type,
         "Context": caller.context["Identifier"],

@@ -12,7 +12,7 @@ from pymongo.asynchronous.client_session import AsyncClientSession
 
 from models.operation import Reason
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import TENANT, Row
 from referentials.problems import Denied, problem_row
 from referentials.rights.caller import Caller
 
@@ -56,7 +56,7 @@ async def keep_receipt(caller: Caller, receipt: Row, session: AsyncClientSession
         receipt = receipt | {"Secret": None, "Warnings": [*receipt["Warnings"], warning]}
     content = await asyncio.to_thread(_packed, receipt)
     kept = {"Key": repeat.key, "Field": repeat.field, "Request": repeat.request, "Operation": operation["_id"]}
-    kept |= {"Tenant": operation["_tenant"], "Collection": operation["Collection"]}
+    kept |= {"Tenant": operation[TENANT], "Collection": operation["Collection"]}
     await caller.base.database.receipts.keep(
         kept | ({"Content": content} if len(content) < _LARGEST_BYTES else {}), session
     )

@@ -17,7 +17,7 @@ from models.storage.store import Store
 from models.values.guid import new_guid
 from models.values.message import Message, quoted
 from models.vitam_sequence import VitamSequence
-from models.vocabulary import Row
+from models.vocabulary import TENANT, VERSION, Row
 from referentials import limits
 from referentials.problems import NOWHERE, Event, Place, Report
 from referentials.rights.caller import Caller
@@ -111,7 +111,7 @@ class Write:
 
     def create(self, document: type[Stored], values: Row, at: Place = NOWHERE) -> Row:
         tenant = self.store.owner(document)
-        row = {"_id": values.get("_id") or new_guid(document.guid_type, tenant), "_tenant": tenant, "_v": 0, **values}
+        row = {"_id": values.get("_id") or new_guid(document.guid_type, tenant), TENANT: tenant, VERSION: 0, **values}
         row[document.date_field] = self.date
         self._note_for_guard(document, None, row, at)
         return self._change(document, ChangeKind.CREATED, row, at)
@@ -122,7 +122,7 @@ class Write:
         if not changed:
             return before
         self._note_for_guard(document, before, after, at)
-        row = after | {"_v": before["_v"] + 1, document.date_field: self.date}
+        row = after | {VERSION: before[VERSION] + 1, document.date_field: self.date}
         return self._change(document, ChangeKind.UPDATED, row, at, changed)
 
     def delete(self, document: type[Stored], row: Row) -> None:
@@ -136,7 +136,7 @@ class Write:
     def keep(self, document: type[Stored], values: Row) -> None:
         """Store a document that has no history of its own."""
         assert document not in _GUARDED, "units and the register go through the guard"
-        row = {"_id": new_guid(), "_tenant": self.store.owner(document), "_v": 0, **values}
+        row = {"_id": new_guid(), TENANT: self.store.owner(document), VERSION: 0, **values}
         self.commit.supporting.append({"Collection": document.stored_name(), "Record": row})
 
     def _change(self, document: type[Stored], kind: ChangeKind, row: Row, at: Place, before: Row | None = None) -> Row:
@@ -149,7 +149,7 @@ class Write:
             )
         if self._staged and (earlier := self._staged.get((document.stored_name(), row["_id"]))):
             assert before is not None, "a record that is staged is not deleted"
-            earlier["Record"] = row = row | {"_v": earlier["Record"]["_v"]}
+            earlier["Record"] = row = row | {VERSION: earlier["Record"][VERSION]}
             if "Before" in earlier:
                 earlier["Before"] = before | earlier["Before"]
             return row
@@ -159,7 +159,7 @@ class Write:
 
     async def take_numbers(self, name: str, count: int = 1, *, skipping: Taken | None = None) -> list[int]:
         """The next numbers of a sequence; once in a write for each name."""
-        sequence = await self.store.get(VitamSequence, name) or {"Name": name, "Counter": 0, "_v": -1}
+        sequence = await self.store.get(VitamSequence, name) or {"Name": name, "Counter": 0, VERSION: -1}
         numbers: list[int] = []
         last, stride = sequence["Counter"], count
         while len(numbers) < count:
@@ -168,14 +168,14 @@ class Write:
             numbers += [number for number in candidates if number not in taken]
             last, stride = last + stride, min(2 * stride + 16, limits.RECORDS)
         del numbers[count:]
-        self.keep(VitamSequence, sequence | {"Counter": numbers[-1], "_v": sequence["_v"] + 1})
+        self.keep(VitamSequence, sequence | {"Counter": numbers[-1], VERSION: sequence[VERSION] + 1})
         return numbers
 
     def expect(self, row: Row | None, noun: Message, key: str, version: int | None) -> Row | None:
         """The record that an update addresses, if it exists and is at the expected version."""
         if row is None:
             self.report.error(Reason.NOT_FOUND, Message("there is no {noun} {key}", noun=noun, key=quoted(key)))
-        elif version is not None and version != row["_v"]:
+        elif version is not None and version != row[VERSION]:
             message = Message(
                 "{noun} {key} is not at version {version}; read it again, then repeat your change",
                 noun=noun,

@@ -26,8 +26,8 @@ from referentials.backup.commit_file import encode
 from referentials.backup.folder import StagedFile, file_name
 from referentials.problems import Denied, Report
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import watched
-from referentials.runtime.pacing import paced
+from referentials.runtime.jobs import within_time_limit
+from referentials.runtime.pacing import sharing_the_loop
 from referentials.writes.guard import apply_guard
 from referentials.writes.journal_entry import journal_entry
 from referentials.writes.repeats import AlreadyAnswered, keep_receipt, require_first_time
@@ -66,7 +66,7 @@ async def perform(
 ) -> Row:
     """Run `step` alone in its scope. `report` holds what was found while reading the input.
 
-    With `rehearse`, a dry run comes first, so that the step's `isolated` work is done before the lock is taken, and
+    With `rehearse`, a dry run comes first, so that the step's `in_process` work is done before the lock is taken, and
     a key or a context that it shuts out stops working at once.
     The receipt has `Ok`, `Code`, `Errors`, `Warnings` and `Operation`, and on success what the step returned.
     """
@@ -81,10 +81,10 @@ async def perform(
 async def _performed(run: "_Run", dry_run: bool, rehearse: bool) -> Row:
     shut_out: list[Row] = []
     if dry_run or rehearse:
-        write, results = await watched(run.dry())
+        write, results = await within_time_limit(run.dry())
         if dry_run:
             if write.report.ok and "Records" in results:
-                results["Records"] = [row | {DRY_RUN: run.id} async for row in paced(results["Records"])]
+                results["Records"] = [row | {DRY_RUN: run.id} async for row in sharing_the_loop(results["Records"])]
             return _receipt(write.report, None, results)
         updated = (change["Record"] for change in write.commit.changes if change["Kind"] == ChangeKind.UPDATED)
         shut_out = [row for row in updated if write.report.ok and run.intent.document.shuts_out(row)]
@@ -103,7 +103,7 @@ async def _in_its_turn(run: "_Run") -> Row:
         "UNAVAILABLE",
     )
     try:
-        await watched(asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED), (seconds, no_turn))
+        await within_time_limit(asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED), (seconds, no_turn))
     except (Denied, asyncio.CancelledError) as interruption:
         if not run.has_turn.done():
             running.cancel()

@@ -9,6 +9,9 @@ import warnings
 
 import pytest
 
+from referentials.runtime import jobs
+from referentials.transfers import package, structure
+from tests.harness.manifests import zipped
 from tests.releases.released import RELEASES, files_of
 
 PACKAGES = ("masterdata/", "graph/", "referentials/", "models/")
@@ -76,3 +79,12 @@ def test_an_old_path_gives_the_same_module_and_warns_its_importer():
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert "<string>:1: DeprecationWarning: models.store has moved to models.storage.store" in result.stderr
+
+
+def test_a_name_that_was_changed_or_retired_still_works_and_warns():
+    with pytest.warns(DeprecationWarning, match="jobs:apart has moved to referentials.runtime.jobs:in_thread"):
+        assert jobs.apart is jobs.in_thread
+    with pytest.warns(DeprecationWarning, match="manifest_in is no longer used"):
+        assert package.manifest_in(zipped({"manifest.xml": "<a/>"})) == b"<a/>"
+    with pytest.warns(DeprecationWarning, match="Group.size is no longer used"):
+        assert structure.Group().size == 0

@@ -11,7 +11,7 @@ import pytest
 from referentials import limits
 from referentials.administration.upkeep import stop_upkeep
 from referentials.problems import Denied
-from referentials.runtime.jobs import Busy, Job, Jobs, apart, meanwhile, stoppable
+from referentials.runtime.jobs import Busy, Job, Jobs, in_background_thread, in_thread, stoppable
 from tests.harness import slow_jobs
 from tests.harness.api import accepted, as_file
 from tests.harness.backups import add
@@ -84,7 +84,7 @@ async def test_a_thread_ends_when_the_server_stops():
 
     asyncio.get_running_loop().call_later(0.05, jobs.stopping.set)
     with Job(jobs, "someone"), pytest.raises(Denied, match="stopping"):
-        await apart(endless)
+        await in_thread(endless)
     await until(has_ended.is_set)
 
 
@@ -94,20 +94,20 @@ async def test_work_done_meanwhile_shares_a_place_and_keeps_it_until_its_thread_
     released = threading.Event()
     with Job(Jobs(), "someone"):
         for _ in range(4):
-            async with meanwhile(released.wait, 30):
-                assert await apart(int) == 0
+            async with in_background_thread(released.wait, 30):
+                assert await in_thread(int) == 0
         with pytest.raises(Busy):
-            await apart(int)
+            await in_thread(int)
         released.set()
         monkeypatch.undo()
-        assert await asyncio.gather(*(apart(int) for _ in range(4))) == [0] * 4
+        assert await asyncio.gather(*(in_thread(int) for _ in range(4))) == [0] * 4
 
 
 async def test_the_time_of_work_done_meanwhile_counts_from_when_it_is_awaited():
     jobs, released = Jobs(), threading.Event()
     jobs.seconds = 0
     with Job(jobs, "someone"):
-        async with meanwhile(released.wait, 30) as result:
+        async with in_background_thread(released.wait, 30) as result:
             await asyncio.sleep(0.01)
             jobs.seconds = 30
             released.set()
