@@ -12,33 +12,41 @@ from referentials.writes.staging import Intent
 
 
 def journal_entry(caller: Caller, intent: Intent, identifier: str, report: Report, outcome: Outcome, date: str) -> Row:
-    event, backup = intent.event.name, intent.backup_event
+    """The `Operation` row of a write. If the write is stored, its position and backup file are added later."""
     is_stored = outcome in (Outcome.OK, Outcome.WARNING)
-    code = f"{event}.FATAL" if outcome is Outcome.FATAL else report.code
-    result = {"Type": event, "Outcome": outcome.value, "Code": code, "Date": date}
-    events = [result]
-    if is_stored or code == f"{backup}.KO":
-        saved = Outcome.OK if report.ok else Outcome.KO
-        events.insert(0, {"Type": backup, "Outcome": saved.value, "Code": f"{backup}.{saved}", "Date": date})
-    errors, warnings = ([_as_kept(each, is_stored) for each in found] for found in (report.errors, report.warnings))
+    code = f"{intent.event.name}.FATAL" if outcome is Outcome.FATAL else report.code
+    last_step = {"Type": intent.event.name, "Outcome": outcome.value, "Code": code, "Date": date}
+    reached_backup = is_stored or code == f"{intent.backup_event}.KO"
+    errors = [_as_kept(each, is_stored) for each in report.errors]
+    warnings = [_as_kept(each, is_stored) for each in report.warnings]
     optional = {"RequestId": caller.credentials.request_id, "Subject": intent.subject}
     return {
         "_id": identifier,
         TENANT: caller.tenant,
         VERSION: 0,
-        **result,
+        **last_step,
         "Collection": intent.record_type,
         "Context": caller.context["Identifier"],
         "Actor": caller.actor,
-        "Events": events,
+        "Events": [_backup_step(intent, is_stored, date), last_step] if reached_backup else [last_step],
         "Errors": errors if is_stored else _first_of(errors, limits.REFUSAL_BYTES * 3 // 4),
         "Warnings": warnings if is_stored else _first_of(warnings, limits.REFUSAL_BYTES // 4),
         **{name: value for name, value in optional.items() if value},
     }
 
 
+def _backup_step(intent: Intent, has_succeeded: bool, date: str) -> Row:
+    outcome = Outcome.OK if has_succeeded else Outcome.KO
+    return {
+        "Type": intent.backup_event,
+        "Outcome": outcome.value,
+        "Code": f"{intent.backup_event}.{outcome}",
+        "Date": date,
+    }
+
+
 def _as_kept(problem: Row, is_stored: bool) -> Row:
-    """A unit that did not get an id can never be erased, so the journal keeps none of its values."""
+    """A problem as the journal keeps it. A unit that got no id can never be erased, so none of its values is kept."""
     if "IsNew" not in problem:
         return problem
     if is_stored and problem["About"]:
@@ -47,7 +55,10 @@ def _as_kept(problem: Row, is_stored: bool) -> Row:
 
 
 def _first_of(problems: list[Row], room: int) -> list[Row]:
-    """A refusal costs its caller nothing, so it may not fill the journal and the backup. The first always stays."""
+    """The problems that fit in `room` bytes, and at least one; then one that says how many were left out.
+
+    A refusal costs its caller nothing, so it must not be able to fill the journal and the backup.
+    """
     for rank, problem in enumerate(problems):
         room -= len(orjson.dumps(problem))
         if room < 0 and rank:

@@ -24,11 +24,14 @@ _NO_SECRET = Message(
 
 
 class AlreadyAnswered(Exception):
+    """Ends a write that was made before, with the receipt that it got then."""
+
     def __init__(self, receipt: Row) -> None:
         self.receipt = receipt
 
 
 async def require_first_time(caller: Caller, session: AsyncClientSession | None = None) -> None:
+    """Raise AlreadyAnswered if this request was seen before, and Denied if its key came with another request."""
     if (repeat := caller.credentials.repeat) is None:
         return
     for kept in await caller.base.database.receipts.under(repeat.key, repeat.field, session):
@@ -47,23 +50,35 @@ async def require_first_time(caller: Caller, session: AsyncClientSession | None 
 
 
 async def keep_receipt(caller: Caller, receipt: Row, session: AsyncClientSession | None = None) -> None:
+    """If the request has an `Idempotency-Key`, store its receipt; or only the fact, if the receipt is too large."""
     if (repeat := caller.credentials.repeat) is None:
         return
     operation = receipt["Operation"]
-    if "Secret" in receipt:
-        reason = Reason.IGNORED_INPUT.value
-        warning = problem_row(reason, f"{operation['Type']}.{reason}.WARNING", _NO_SECRET)
-        receipt = receipt | {"Secret": None, "Warnings": [*receipt["Warnings"], warning]}
-    content = await asyncio.to_thread(_packed, receipt)
-    kept = {"Key": repeat.key, "Field": repeat.field, "Request": repeat.request, "Operation": operation["_id"]}
-    kept |= {"Tenant": operation[TENANT], "Collection": operation["Collection"]}
-    await caller.base.database.receipts.keep(
-        kept | ({"Content": content} if len(content) < _LARGEST_BYTES else {}), session
-    )
+    kept = {
+        "Key": repeat.key,
+        "Field": repeat.field,
+        "Request": repeat.request,
+        "Operation": operation["_id"],
+        "Tenant": operation[TENANT],
+        "Collection": operation["Collection"],
+    }
+    content = await asyncio.to_thread(_packed, _without_secret(receipt))
+    if len(content) < _LARGEST_BYTES:
+        kept["Content"] = content
+    await caller.base.database.receipts.keep(kept, session)
+
+
+def _without_secret(receipt: Row) -> Row:
+    """The secret of a new key is never stored. A warning takes its place."""
+    if "Secret" not in receipt:
+        return receipt
+    code = f"{receipt['Operation']['Type']}.{Reason.IGNORED_INPUT}.WARNING"
+    warning = problem_row(Reason.IGNORED_INPUT, code, _NO_SECRET)
+    return receipt | {"Secret": None, "Warnings": [*receipt["Warnings"], warning]}
 
 
 def _packed(receipt: Row) -> bytes:
-    """A line for each few records, since no other thread runs during one call of orjson."""
+    """The receipt as compressed lines of JSON. Records go a few to a line: a call of orjson holds every thread up."""
     records = receipt.get("Records", [])
     parts = (records[start : start + _ROWS_AT_ONCE] for start in range(0, len(records), _ROWS_AT_ONCE))
     return zlib.compress(b"\n".join(map(orjson.dumps, (receipt | {"Records": []}, *parts))), 1)

@@ -25,6 +25,7 @@ from referentials.rights.perimeter import UNDER_CONTRACT
 from referentials.rights.record_kinds import Resource
 
 Taken = Callable[[range], Awaitable[Container[int]]]
+"""Says which of these numbers are in use."""
 _GUARDED = frozenset(resource.document for resource in UNDER_CONTRACT)
 
 
@@ -52,16 +53,19 @@ class GuardedChange(NamedTuple):
 
 @dataclass(frozen=True)
 class Intent:
-    """What an operation is, for the journal and the backup folder."""
+    """What kind of write this is, which tells its lock, its journal entry and its backup file."""
 
     document: type[Stored]
+    """What it writes. That says whether it locks a tenant or the platform."""
     event: Event
     backup_event: str
+    """Vitam's name for the step that writes the backup file."""
     counter: str
+    """Its backup files are numbered by the sequence `BACKUP_<counter>`."""
     subject: str | None = None
-    """The unit that it addresses, so that an erasure finds its messages."""
+    """The id of the unit that the caller addressed, if any."""
     name: str | None = None
-    """For one that writes several kinds of document; `document` then tells its scope alone."""
+    """What the journal calls the records of a write that spans collections."""
 
     @property
     def record_type(self) -> str:
@@ -87,15 +91,21 @@ class Allowances:
 
 @dataclass
 class Write:
+    """What a step works with: it reads `store`, tells `report` of problems, and stages with the methods below."""
+
     id: str
+    """That of its operation in the journal."""
     date: str
     caller: Caller
     store: Store
     """Reads inside the transaction. Nothing that it sees can change before the commit."""
     settings: Row
+    """The tenant's."""
     report: Report
     commit: Commit
+    """All that is staged. It is stored if the report has no error when the step ends."""
     _staged: dict[tuple[str, str], Row] = field(default_factory=dict)
+    """The changes that earlier parts of this write staged, by collection and `_id`."""
     guarded_changes: list[GuardedChange] = field(default_factory=list)
     reach: Reach | None = None
     allowances: Allowances = Allowances()
@@ -110,69 +120,67 @@ class Write:
         self._staged = {(each["Collection"], each["Record"]["_id"]): each for each in self.commit.changes}
 
     def create(self, document: type[Stored], values: Row, at: Place = NOWHERE) -> Row:
+        """Stage a new record, and return its row."""
         tenant = self.store.owner(document)
         row = {"_id": values.get("_id") or new_guid(document.guid_type, tenant), TENANT: tenant, VERSION: 0, **values}
         row[document.date_field] = self.date
         self._note_for_guard(document, None, row, at)
-        return self._change(document, ChangeKind.CREATED, row, at)
+        return self._stage(document, ChangeKind.CREATED, row, at)
 
     def update(self, document: type[Stored], before: Row, after: Row, at: Place = NOWHERE) -> Row:
-        """Return `before` itself if nothing differs."""
-        changed = {key: before.get(key) for key in (*after, *before) if differs(before.get(key), after.get(key))}
-        if not changed:
+        """Stage a record's next version, and return its row. If nothing differs, stage none and return `before`."""
+        old_values = {key: before.get(key) for key in (*after, *before) if differs(before.get(key), after.get(key))}
+        if not old_values:
             return before
         self._note_for_guard(document, before, after, at)
         row = after | {VERSION: before[VERSION] + 1, document.date_field: self.date}
-        return self._change(document, ChangeKind.UPDATED, row, at, changed)
+        return self._stage(document, ChangeKind.UPDATED, row, at, old_values)
 
     def delete(self, document: type[Stored], row: Row) -> None:
+        """Stage a record's deletion. Its history stays."""
         self._note_for_guard(document, row, None, NOWHERE)
-        self._change(document, ChangeKind.DELETED, row, NOWHERE)
+        self._stage(document, ChangeKind.DELETED, row, NOWHERE)
+
+    def keep(self, document: type[Stored], values: Row) -> None:
+        """Stage a row that has no history of its own, such as a sequence. It replaces any that has its `_id`."""
+        assert document not in _GUARDED, "units and the register go through the guard"
+        row = {"_id": new_guid(), TENANT: self.store.owner(document), VERSION: 0, **values}
+        self.commit.supporting.append({"Collection": document.stored_name(), "Record": row})
 
     def _note_for_guard(self, document: type[Stored], before: Row | None, after: Row | None, at: Place) -> None:
         if document in _GUARDED:
             self.guarded_changes.append(GuardedChange(document, before, after, at, self.report, self.reach))
 
-    def keep(self, document: type[Stored], values: Row) -> None:
-        """Store a document that has no history of its own."""
-        assert document not in _GUARDED, "units and the register go through the guard"
-        row = {"_id": new_guid(), TENANT: self.store.owner(document), VERSION: 0, **values}
-        self.commit.supporting.append({"Collection": document.stored_name(), "Record": row})
-
-    def _change(self, document: type[Stored], kind: ChangeKind, row: Row, at: Place, before: Row | None = None) -> Row:
-        # JSON is the quicker measure, and BSON is never ten times larger.
-        if len(orjson.dumps(row)) > limits.RECORD_BYTES // 10 and len(bson.encode(row)) > limits.RECORD_BYTES:
-            self.report.error(
-                Reason.LIMIT_EXCEEDED,
-                Message("a record holds {megabytes} MB at most", megabytes=limits.RECORD_BYTES // 2**20),
-                at,
-            )
+    def _stage(
+        self, document: type[Stored], kind: ChangeKind, row: Row, at: Place, old_values: Row | None = None
+    ) -> Row:
+        if _is_too_large(row):
+            message = Message("a record holds {megabytes} MB at most", megabytes=limits.RECORD_BYTES // 2**20)
+            self.report.error(Reason.LIMIT_EXCEEDED, message, at)
         if self._staged and (earlier := self._staged.get((document.stored_name(), row["_id"]))):
-            assert before is not None, "a record that is staged is not deleted"
-            earlier["Record"] = row = row | {VERSION: earlier["Record"][VERSION]}
-            if "Before" in earlier:
-                earlier["Before"] = before | earlier["Before"]
-            return row
+            assert old_values is not None, "a record that is staged is not deleted"
+            return _amend(earlier, row, old_values)
         change = {"Collection": document.stored_name(), "Kind": kind.value, "Record": row}
-        self.commit.changes.append(change if before is None else change | {"Before": before})
+        self.commit.changes.append(change if old_values is None else change | {"Before": old_values})
         return row
 
     async def take_numbers(self, name: str, count: int = 1, *, skipping: Taken | None = None) -> list[int]:
-        """The next numbers of a sequence; once in a write for each name."""
+        """The next numbers of a sequence, but for those that `skipping` says are taken. Once a write for each name."""
         sequence = await self.store.get(VitamSequence, name) or {"Name": name, "Counter": 0, VERSION: -1}
         numbers: list[int] = []
-        last, stride = sequence["Counter"], count
+        last_tried, batch_size = sequence["Counter"], count
         while len(numbers) < count:
-            candidates = range(last + 1, last + 1 + stride)
+            candidates = range(last_tried + 1, last_tried + 1 + batch_size)
             taken = await skipping(candidates) if skipping else ()
             numbers += [number for number in candidates if number not in taken]
-            last, stride = last + stride, min(2 * stride + 16, limits.RECORDS)
+            # Ever larger batches, so that a long run of taken numbers costs few queries.
+            last_tried, batch_size = candidates[-1], min(2 * batch_size + 16, limits.RECORDS)
         del numbers[count:]
         self.keep(VitamSequence, sequence | {"Counter": numbers[-1], VERSION: sequence[VERSION] + 1})
         return numbers
 
     def expect(self, row: Row | None, noun: Message, key: str, version: int | None) -> Row | None:
-        """The record that an update addresses, if it exists and is at the expected version."""
+        """The record that an update addresses, if it exists and is at the expected version. Else, an error."""
         if row is None:
             self.report.error(Reason.NOT_FOUND, Message("there is no {noun} {key}", noun=noun, key=quoted(key)))
         elif version is not None and version != row[VERSION]:
@@ -187,8 +195,25 @@ class Write:
         return row
 
 
+Step = Callable[[Write], Awaitable[Row | None]]
+"""Checks and stages a write, and returns what to add to its receipt. It may be run again, so it changes no input."""
+
+
+def _is_too_large(row: Row) -> bool:
+    """JSON is the quicker measure, and BSON is never ten times larger, so most rows are not encoded twice."""
+    return len(orjson.dumps(row)) > limits.RECORD_BYTES // 10 and len(bson.encode(row)) > limits.RECORD_BYTES
+
+
+def _amend(change: Row, row: Row, old_values: Row) -> Row:
+    """Fold a second update of a record into its staged change, so that one write makes one version."""
+    change["Record"] = amended = row | {VERSION: change["Record"][VERSION]}
+    if "Before" in change:
+        change["Before"] = old_values | change["Before"]
+    return amended
+
+
 def differs(before: object, after: object) -> bool:
-    """As `!=`, but true is not 1."""
+    """Whether two JSON values differ. Python's `!=` would take true for 1."""
     if before != after or isinstance(before, bool) != isinstance(after, bool):
         return True
     if isinstance(before, dict) and isinstance(after, dict):

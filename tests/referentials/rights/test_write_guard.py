@@ -13,7 +13,7 @@ from models.operation import Operation
 from referentials.problems import Denied, Event
 from referentials.rights.caller import Credentials, authenticate, digest_of
 from referentials.rights.permissions import PERMISSIONS
-from referentials.writes import transaction
+from referentials.writes import attempt
 from referentials.writes.staging import Intent, Reach
 from referentials.writes.transaction import perform
 from tests.harness.api import PROBLEM, RESULT, Api, Name, accepted, as_file, faults, literal, notice
@@ -184,7 +184,7 @@ async def test_a_key_that_may_only_read_is_turned_down_and_leaves_no_trace(site,
 def touched(monkeypatch):
     """The changes of units and of the register that each accepted write stages, in dry runs too."""
 
-    guard, seen = transaction.apply_guard, []
+    guard, seen = attempt.apply_guard, []
 
     async def watching(write, addressed_unit):
         await guard(write, addressed_unit)
@@ -193,7 +193,7 @@ def touched(monkeypatch):
         }
         seen.extend(each for each in write.commit.changes if write.report.ok and each["Collection"] in guarded)
 
-    monkeypatch.setattr(transaction, "apply_guard", watching)
+    monkeypatch.setattr(attempt, "apply_guard", watching)
     return seen
 
 
@@ -270,11 +270,11 @@ async def test_a_new_write_that_checks_nothing_is_held_all_the_same(site, archiv
         rows = await write.store.get(ArchiveUnit, HIDDEN), await write.store.get(AccessionRegisterSummary, "CLOSED")
         CARELESS[name](write, *rows)
 
-    async def attempt(api):
+    async def careless(api):
         caller = await authenticate(site.base, Credentials(digest_of(api.key), str(api.tenant), api.contract))
         return await perform(caller, Intent(ArchiveUnit, Event("CARELESS"), "BACKUP", "UNIT"), step, dry_run=True)
 
-    assert (await attempt(archive.api))["Ok"]
-    assert (await attempt(archive.keys["every permission"]))["Code"] == "CARELESS.NOT_ALLOWED.KO"
+    assert (await careless(archive.api))["Ok"]
+    assert (await careless(archive.keys["every permission"]))["Code"] == "CARELESS.NOT_ALLOWED.KO"
     with pytest.raises(Denied, match="does not grant"):
-        await attempt(archive.keys["reader"])
+        await careless(archive.keys["reader"])
