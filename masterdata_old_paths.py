@@ -116,6 +116,10 @@ def _manifest_in(source: Any) -> Any:
     return _module("referentials.transfers.package").read_package(source).manifest
 
 
+def _is_misdeclared(content: bytes) -> Any:
+    return _module("referentials.files.xml").XmlFile.of(content).is_misdeclared
+
+
 def _event_fields() -> dict[str, str]:
     parts = _module("referentials.seda.unit_shape").EVENT
     return {part.element: name for name, part in parts.items() if part.members is None}
@@ -123,6 +127,7 @@ def _event_fields() -> dict[str, str]:
 
 RETIRED: dict[str, Callable[[], object]] = {
     "models.storage.view:Entry": lambda: tuple[int, dict[str, Any], int],
+    "referentials.files.xml:is_misdeclared": lambda: _is_misdeclared,
     "referentials.seda.terms:EVENT_FIELDS": _event_fields,
     "referentials.transfers.package:manifest_in": lambda: _manifest_in,
 }

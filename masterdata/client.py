@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -97,10 +97,13 @@ class Client:
                     return self._data_of(response)
             time.sleep(max(int(pause), 1))
 
-    def download(self, path: str) -> Iterator[bytes]:
+    def download(self, path: str, on_media_type: Callable[[str], None] | None = None) -> Iterator[bytes]:
+        """The content at that path, a part at a time. `on_media_type` is told its type before the first."""
         with self._request("GET", path) as response:
             if response.status_code != 200:
                 self._data_of(response)
+            if on_media_type:
+                on_media_type(response.headers.get("Content-Type", "").partition(";")[0])
             yield from response.iter_bytes()
 
     def _data_of(self, response: httpx.Response) -> Any:

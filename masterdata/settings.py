@@ -9,14 +9,12 @@ from urllib.parse import urlsplit
 from pydantic import Field, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from masterdata.processes.local_server import DEFAULT_DATA
+from models.values.message import Message
+from referentials import limits
+
 PREFIX = "MASTERDATA_"
-DEFAULT_DATA = Path("data")
 _SHORTEST_KEY = 16
-
-
-def translatable(sentence: str) -> str:
-    """Marks a sentence for the catalogues. The client imports this module, so it cannot import `Message`."""
-    return sentence
 
 
 def is_loopback(url: str) -> bool:
@@ -46,10 +44,9 @@ class Settings(BaseSettings):
     cors_origins: Annotated[list[str], NoDecode] = []
     storage_strategies: Annotated[list[str], NoDecode] = ["default"]
     log_level: Literal["debug", "info", "warning", "error"] = "info"
-    # As in referentials.limits, which the client must not import through this module.
-    job_seconds: float = Field(default=120, gt=0, le=86_400)
-    job_memory_mb: int = Field(default=1_600, ge=1)
-    turn_seconds: float = Field(default=300, gt=0, le=86_400)
+    job_seconds: float = Field(default=limits.JOB_SECONDS, gt=0, le=86_400)
+    job_memory_mb: int = Field(default=limits.JOB_MEGABYTES, ge=1)
+    turn_seconds: float = Field(default=limits.TURN_SECONDS, gt=0, le=86_400)
     mongo_cache_mb: int | None = Field(default=None, ge=256)
     oidc_issuer: str | None = None
     oidc_audience: str | None = None
@@ -63,19 +60,17 @@ class Settings(BaseSettings):
     @classmethod
     def _safe(cls, issuer: str | None) -> str | None:
         if issuer is not None and not is_safe_url(issuer):
-            raise ValueError(translatable("the issuer is an https address, or an http one on loopback"))
+            raise ValueError(Message("the issuer is an https address, or an http one on loopback"))
         return issuer
 
     @model_validator(mode="after")
     def _whole_sign_in(self) -> Self:
         if self.oidc_issuer and not self.oidc_audience:
             raise ValueError(
-                translatable(
-                    "MASTERDATA_OIDC_ISSUER needs MASTERDATA_OIDC_AUDIENCE, or any application's token would do"
-                )
+                Message("MASTERDATA_OIDC_ISSUER needs MASTERDATA_OIDC_AUDIENCE, or any application's token would do")
             )
         if self.oidc_client_secret and not (self.oidc_introspection_client_id or self.oidc_client_id):
-            raise ValueError(translatable("MASTERDATA_OIDC_CLIENT_SECRET needs the id of its client"))
+            raise ValueError(Message("MASTERDATA_OIDC_CLIENT_SECRET needs the id of its client"))
         return self
 
     @field_validator("cors_origins", "storage_strategies", mode="before")
@@ -93,9 +88,7 @@ class Settings(BaseSettings):
     def _long_enough(cls, key: SecretStr | None) -> SecretStr | None:
         secret = key.get_secret_value() if key else None
         if secret is not None and (len(secret) < _SHORTEST_KEY or not secret.isascii() or secret.split() != [secret]):
-            raise ValueError(
-                translatable("a key has at least 16 ASCII characters and no space; try `openssl rand -hex 32`")
-            )
+            raise ValueError(Message("a key has at least 16 ASCII characters and no space; try `openssl rand -hex 32`"))
         return key
 
     @property

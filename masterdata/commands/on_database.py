@@ -14,7 +14,6 @@ from masterdata.commands.terminal import counted, say, stages
 from masterdata.processes.local_server import running_in, running_servers
 from masterdata.settings import PREFIX, Settings
 from models.values.message import NOTHING_MORE, Message, joined, message_of, verbatim
-from referentials.languages import spoken
 
 commands = typer.Typer()
 
@@ -35,11 +34,11 @@ def _settings(**options: Any) -> Settings:
 
 
 def _fault_of_setting(error: ErrorDetails) -> Message:
-    cause = error["msg"].removeprefix("Value error, ")
-    # The settings cannot import messages, so theirs are plain sentences, which the catalogue has.
+    raised = error.get("ctx", {}).get("error")
+    cause = message_of(raised) if isinstance(raised, ValueError) else verbatim(error["msg"])
     if not error["loc"]:
-        return verbatim(spoken(cause))
-    return Message("{variable}: {cause}", variable=PREFIX + str(error["loc"][0]).upper(), cause=spoken(cause))
+        return cause
+    return Message("{variable}: {cause}", variable=PREFIX + str(error["loc"][0]).upper(), cause=cause)
 
 
 @contextlib.contextmanager

@@ -152,17 +152,18 @@ def export(
     is_table = suffix == ".xlsx" or (suffix == ".csv" and collection.lower().endswith("contracts"))
     form = "json" if as_json or suffix == ".json" else suffix[1:] if is_table else None
     client = Client(url, key, data, tenant, access_contract, language=terminal_language())
+
+    def warn_of_json_in_csv(media_type: str) -> None:
+        if suffix == ".csv" and media_type == "application/json" and not as_json:
+            warning = Message("This collection has no CSV form, so the file holds JSON. Give it the ending .json.")
+            say(warning, "yellow", aside=True)
+
     with _destination(output) as destination, waiting(Message("Exporting")) as tell:
         size = 0
         name = quote(collection.lower().replace("-", "_"), safe="")
         given = {"format": form, "search": search, "filter": wanted}
-        for chunk in client.download(f"/export/{name}?{urlencode({key: given[key] for key in given if given[key]})}"):
-            if not size and suffix == ".csv" and chunk.startswith(b"[") and not as_json:
-                say(
-                    Message("This collection has no CSV form, so the file holds JSON. Give it the ending .json."),
-                    "yellow",
-                    aside=True,
-                )
+        path = f"/export/{name}?{urlencode({key: given[key] for key in given if given[key]})}"
+        for chunk in client.download(path, warn_of_json_in_csv):
             size += destination.write(chunk)
             tell(Message("Exporting: {megabytes:.1f} MB", megabytes=size / 2**20))
 

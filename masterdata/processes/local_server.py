@@ -11,7 +11,7 @@ import orjson
 import platformdirs
 import psutil
 
-from masterdata.settings import DEFAULT_DATA
+DEFAULT_DATA = Path("data")
 
 _NOTE = "server.json"
 _KEY = "admin.key"

@@ -1,7 +1,6 @@
 """The filing and holding units of a configuration."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from models.archive_unit import ArchiveUnit, UnitKind
@@ -13,10 +12,9 @@ from referentials import limits
 from referentials.files.json_records import read_json_records
 from referentials.problems import About, Malformed, Report, too_many
 from referentials.rights.perimeter import access_contract, contract_for_adding, opens_unit
-from referentials.runtime.jobs import in_thread, stoppable
+from referentials.runtime.jobs import stoppable
 from referentials.shapes.shape import FAULTY, report_missing, shape_of
 from referentials.units import unit_edits
-from referentials.units.description import Description, describe, unit_term_types
 from referentials.units.tree import NewUnit
 from referentials.writes.staging import Write
 
@@ -72,13 +70,6 @@ async def stage_plan_units(write: Write, units: Sequence[PlanUnit]) -> None:
         changes.append((unit.at, row, unit.metadata))
     await unit_edits.stage_metadata(write, changes)
     if new:
-        term_types = await unit_term_types(write.store)
-
-        def description_of(unit: NewUnit) -> Description:
-            is_taken_as_it_is = unit.identifier in write.allowances.units_as_stored
-            return describe(unit.metadata, term_types, unit.metadata if is_taken_as_it_is else None)
-
-        descriptions = await in_thread(lambda: [description_of(unit) for unit in stoppable(new)])
-        typed = [replace(unit, metadata=each.metadata) for unit, each in zip(new, descriptions, strict=True)]
+        typed, descriptions = await unit_edits.typed(write.store, new, write.allowances.units_as_stored)
         allowed = await contract_for_adding(caller, management=unit_edits.is_managed(typed))
         await unit_edits.stage_new(write, typed, descriptions, allowed)

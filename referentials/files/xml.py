@@ -6,6 +6,7 @@ import functools
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from lxml import etree
@@ -56,12 +57,26 @@ def xml_text(content: bytes) -> str:
     return decode(content)
 
 
-def is_misdeclared(content: bytes) -> bool:
-    """Whether a stricter reader would refuse what is read here: a declaration that is late, or says UTF-8 in vain."""
-    declared = _DECLARED.match(content)
-    if _LEADING_SPACE.match(content):
-        return True
-    return not (marked_encoding(content) or (declared and declared[1].lower() != b"utf-8") or _is_utf8(content))
+@dataclass(frozen=True)
+class XmlFile:
+    """A file as libxml2 is given it: in UTF-8, with plain line ends. Make it once, to read it several times."""
+
+    content: bytes
+    is_misdeclared: bool
+    """Whether a stricter reader would refuse it: its declaration comes late, or says UTF-8 in vain."""
+
+    @classmethod
+    def of(cls, given: "bytes | XmlFile") -> "XmlFile":
+        """Raises Malformed for a DOCTYPE, or a text that cannot be decoded."""
+        if isinstance(given, XmlFile):
+            return given
+        has_mark = bool(marked_encoding(given))
+        is_utf8 = not has_mark and _is_utf8(given)
+        declared = _DECLARED.match(given)
+        names_another_encoding = declared is not None and declared[1].lower() != b"utf-8"
+        is_misdeclared = bool(_LEADING_SPACE.match(given)) or not (has_mark or is_utf8 or names_another_encoding)
+        utf8 = given if is_utf8 and given.startswith(b"<") else xml_text(given).encode(errors="replace")
+        return cls(_tidied(utf8), is_misdeclared)
 
 
 def _is_utf8(content: bytes) -> bool:
@@ -74,9 +89,7 @@ def _is_utf8(content: bytes) -> bool:
     return True
 
 
-def _prepared(content: bytes) -> bytes:
-    if marked_encoding(content) or not content.startswith(b"<") or not _is_utf8(content):
-        content = xml_text(content).encode(errors="replace")
+def _tidied(content: bytes) -> bytes:
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")  # libxml2 counts no line for a lone CR.
     if found := _LEADING_SPACE.match(content):
@@ -122,32 +135,34 @@ def _syntax_fault(error: etree.XMLSyntaxError) -> Message:
     return verbatim(error.msg)
 
 
-def parse_xml(content: bytes, resolver: etree.Resolver | None = None) -> Element:
+def parse_xml(content: bytes | XmlFile, resolver: etree.Resolver | None = None) -> Element:
     """`resolver` serves what an XSD made of this document imports."""
     parser = etree.XMLParser(**_SAFE)
     if resolver:
         parser.resolvers.add(resolver)
     with _syntax_faults():
-        root: Element = etree.fromstring(_prepared(content), parser)
+        root: Element = etree.fromstring(XmlFile.of(content).content, parser)
     for deepest in root.xpath("/*" * (limits.XML_DEPTH + 1)):
         raise _too_deep(line_of(deepest))
     return root
 
 
-def root_tag(content: bytes) -> str:
+def root_tag(content: bytes | XmlFile) -> str:
     """Known from the first lines, so that the wrong file is refused at once."""
     return next(str(element.tag) for element in _elements(content, "start", None))
 
 
-def ended_elements(content: bytes, tags: tuple[str, ...], on_progress: Progress | None = None) -> Iterator[Element]:
+def ended_elements(
+    content: bytes | XmlFile, tags: tuple[str, ...], on_progress: Progress | None = None
+) -> Iterator[Element]:
     """Each of these elements once it is whole. The reader may clear it, to keep a large file out of memory."""
     return _elements(content, "end", tags, on_progress)
 
 
 def _elements(
-    content: bytes, event: Any, tags: tuple[str, ...] | None, on_progress: Progress | None = None
+    content: bytes | XmlFile, event: Any, tags: tuple[str, ...] | None, on_progress: Progress | None = None
 ) -> Iterator[Element]:
-    content = _prepared(content)
+    content = XmlFile.of(content).content
     parser = etree.XMLPullParser(events=(event,), tag=tags, **_SAFE)
     with _syntax_faults():
         for start in stoppable(range(0, len(content), _CHUNK)):

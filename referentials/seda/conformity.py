@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from models.values.message import Message, either, quoted
 from referentials import limits
-from referentials.files.xml import XML_NAMESPACE, line_of, local_name, parse_xml, root_tag
+from referentials.files.xml import XML_NAMESPACE, XmlFile, line_of, local_name, parse_xml, root_tag
 from referentials.files.xml import Element as Node
 from referentials.problems import Malformed, Place
 from referentials.seda import datatypes
@@ -37,7 +37,7 @@ class Conformity:
     """The archive profile that the manifest names."""
 
 
-def seda_namespace(content: bytes) -> str:
+def seda_namespace(content: bytes | XmlFile) -> str:
     namespace, _, name = root_tag(content).removeprefix("{").rpartition("}")
     if name != "ArchiveTransfer":
         message = Message("the root element of a transfer's manifest is ArchiveTransfer, not {name}", name=quoted(name))
@@ -53,7 +53,8 @@ def seda_namespace(content: bytes) -> str:
 
 
 def conformity(content: bytes, external_terms: Sequence[str] = ()) -> Conformity:
-    namespace, root = seda_namespace(content), parse_xml(content)
+    file = XmlFile.of(content)
+    namespace, root = seda_namespace(file), parse_xml(file)
     version = namespace.removeprefix(NAMESPACE)
 
     def findings(dialect: str, ignored: Sequence[str], most: int) -> tuple[list[Finding], Matcher]:

@@ -10,7 +10,6 @@ from models.operation import Reason
 from models.profile import Profile
 from models.values.message import Message
 from referentials import limits
-from referentials.files.xml import is_misdeclared
 from referentials.problems import About, Malformed, Place, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import count_file_bytes, in_background_thread, in_process, in_thread
@@ -62,7 +61,7 @@ async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Send
 
         def read() -> Transfer:
             faults = report.sequel()
-            if is_misdeclared(content):
+            if manifest.is_misdeclared:
                 message = Message(
                     "Vitam would not read this file: save it as UTF-8, with nothing before its XML declaration"
                 )

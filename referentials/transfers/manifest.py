@@ -13,7 +13,7 @@ from models.values.message import Message
 from models.values.sharing import shared
 from models.vocabulary import Row
 from referentials import limits
-from referentials.files.xml import Element, Progress, ended_elements, line_of, local_name
+from referentials.files.xml import Element, Progress, XmlFile, ended_elements, line_of, local_name
 from referentials.problems import About, Malformed, Place, too_many
 from referentials.seda.conformity import NOT_SEDA as NOT_SEDA
 from referentials.seda.conformity import seda_namespace
@@ -88,6 +88,7 @@ class Manifest:
     units: list[ManifestUnit] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     objects: list[DataObject] = field(default_factory=list)
+    is_misdeclared: bool = False
 
     @functools.cached_property
     def _units_by_name(self) -> dict[str, ManifestUnit]:
@@ -115,14 +116,15 @@ class Manifest:
 def read_manifest(
     content: bytes, term_types: Mapping[str, str], tenant: int, on_progress: Progress | None = None
 ) -> Manifest:
-    namespace = seda_namespace(content)
-    manifest = Manifest(content, Conversion(term_types))
+    file = XmlFile.of(content)
+    namespace = seda_namespace(file)
+    manifest = Manifest(content, Conversion(term_types), is_misdeclared=file.is_misdeclared)
     nested: dict[Element, list[ManifestUnit | Link]] = {}
     tags = tuple(
         f"{{{namespace}}}{name}"
         for name in ("ArchiveUnit", "BinaryDataObject", "PhysicalDataObject", "ArchiveTransfer")
     )
-    for element in ended_elements(content, tags, on_progress):
+    for element in ended_elements(file, tags, on_progress):
         name, parent = local_name(element), element.getparent()
         if parent is None:
             _read_header(element, manifest)

@@ -3,7 +3,7 @@
 import asyncio
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import orjson
@@ -86,24 +86,41 @@ class UnitChecker:
     found: dict[tuple[str, int], list[Fault]] = field(default_factory=dict)
     """For the profiles that `schemas` lacks: the loaded units' violations, by profile and `id` of the metadata."""
     takes_inactive_profiles: bool = False
+    _declaring: dict[str, list[Row]] = field(default_factory=dict)
+    """The metadata of the loaded units, by the profile that they declare."""
+    _cited: set[str] = field(default_factory=set)
 
     @classmethod
     async def load(
         cls, store: Store, units: Sequence[Row], profile: str | None = None, *, takes_inactive_profiles: bool = False
     ) -> "UnitChecker":
-        declaring: dict[str, list[Row]] = {}
-        cited: set[str] = set()
+        """Read what this metadata names, and validate it. With `profile`, as if each unit declared that one."""
+        checker = cls({}, {}, {}, takes_inactive_profiles=takes_inactive_profiles)
         async for metadata in sharing_the_loop(units):
-            cited.update(cited_rules(metadata))
+            checker._cited.update(cited_rules(metadata))
             if isinstance(name := metadata.get(PROFILE) if profile is None else profile, str):
-                declaring.setdefault(name, []).append(metadata)
-        checker = cls(await store.by_key(ArchiveUnitProfile, declaring), {}, await store.by_key(FileRule, cited))
-        checker.takes_inactive_profiles = takes_inactive_profiles
-        for name, row in checker.profiles.items():
-            if checker._may_be_declared(row):
-                found = await _violations_of_each(row["ControlSchema"], declaring[name], _source(name))
-                checker.found |= {(name, id(declaring[name][rank])): faults for rank, faults in found.items()}
-        return checker
+                checker._declaring.setdefault(name, []).append(metadata)
+        return await checker.refreshed(store)
+
+    async def refreshed(self, store: Store) -> "UnitChecker":
+        """A checker of the same units, with the profiles and rules that `store` has now.
+
+        Units are validated again only if a profile has changed. So a write can `load` before it takes its lock, and
+        have little left to do under it.
+        """
+        profiles = await store.by_key(ArchiveUnitProfile, self._declaring)
+        rules = await store.by_key(FileRule, self._cited)
+        found = self.found if profiles == self.profiles else await self._violations(profiles)
+        return replace(self, profiles=profiles, rules=rules, found=found)
+
+    async def _violations(self, profiles: dict[str, Row]) -> dict[tuple[str, int], list[Fault]]:
+        found: dict[tuple[str, int], list[Fault]] = {}
+        for name, profile in profiles.items():
+            if self._may_be_declared(profile):
+                units = self._declaring[name]
+                by_rank = await _violations_of_each(profile["ControlSchema"], units, _source(name))
+                found |= {(name, id(units[rank])): faults for rank, faults in by_rank.items()}
+        return found
 
     def _may_be_declared(self, profile: Row) -> bool:
         return self.takes_inactive_profiles or profile["Status"] == Status.ACTIVE

@@ -1,13 +1,14 @@
 """Creating, updating and deleting archive units."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 from models.agency import Agency
 from models.archive_unit import DECLARED_PROFILE, MANAGEMENT, PROFILE, ArchiveUnit
 from models.operation import Reason
 from models.storage.criteria import all_of
+from models.storage.store import Store
 from models.values.guid import GuidType, new_guid
 from models.values.message import Message, message_of, quoted
 from models.vocabulary import Row
@@ -48,17 +49,31 @@ async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False
     units = await in_thread_if_large(
         lambda: [read_unit(given, Place(rank), caller.tenant, report) for rank, given in stoppable(enumerate(inputs))]
     )
-    term_types = await unit_term_types(caller.view.store)
-    descriptions = await in_thread_if_large(lambda: [describe(unit.metadata, term_types) for unit in stoppable(units)])
-    for unit, description in zip(units, descriptions, strict=True):
-        unit.metadata = description.metadata
+    units, descriptions = await typed(caller.view.store, units)
     contract = await contract_for_adding(caller, management=is_managed(units))
-    await UnitChecker.load(caller.view.store, [unit.metadata for unit in units])  # Before the lock.
+    checker = await UnitChecker.load(caller.view.store, [unit.metadata for unit in units])  # Before the lock.
 
     async def step(write: Write) -> Row | None:
-        return await stage_new(write, units, descriptions, contract)
+        return await stage_new(write, units, descriptions, contract, await checker.refreshed(write.store))
 
     return await perform(caller, CREATE, step, dry_run=dry_run, report=report)
+
+
+async def typed(
+    store: Store, units: Sequence[NewUnit], taken_as_they_are: Container[str] = ()
+) -> tuple[list[NewUnit], list[Description]]:
+    """New units with the values that the ontology's types give them, and what is wrong with each description."""
+    term_types = await unit_term_types(store)
+
+    def description_of(unit: NewUnit) -> Description:
+        return describe(unit.metadata, term_types, unit.metadata if unit.identifier in taken_as_they_are else None)
+
+    def type_all() -> tuple[list[NewUnit], list[Description]]:
+        descriptions = [description_of(unit) for unit in stoppable(units)]
+        pairs = zip(units, descriptions, strict=True)
+        return [dataclasses.replace(unit, metadata=each.metadata) for unit, each in pairs], descriptions
+
+    return await (in_thread if len(units) > 1 else in_thread_if_large)(type_all)
 
 
 def is_managed(units: Sequence[NewUnit]) -> bool:
@@ -66,10 +81,15 @@ def is_managed(units: Sequence[NewUnit]) -> bool:
 
 
 async def stage_new(
-    write: Write, units: Sequence[NewUnit], descriptions: Sequence[Description], contract: Row | None
+    write: Write,
+    units: Sequence[NewUnit],
+    descriptions: Sequence[Description],
+    contract: Row | None,
+    checker: UnitChecker | None = None,
 ) -> Row | None:
+    """Check new units, as `typed` gives them, and stage them. `contract` is the one that must show their parents."""
     stored = await _check_links(write, units, contract)
-    checker = await _checker_for(write, [unit.metadata for unit in units])
+    checker = checker or await _checker_for(write, [unit.metadata for unit in units])
     async for unit, description in sharing_the_loop(zip(units, descriptions, strict=True)):
         description.tell(write.report, unit.at, checker.faults(unit.metadata))
     ordered, looping = parents_first(units)

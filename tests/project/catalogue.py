@@ -14,7 +14,7 @@ from referentials.languages import CATALOGUES
 from tests.harness.api import ROOT
 
 PACKAGES = ("masterdata", "graph", "referentials", "models")
-MAKERS = {"Message": None, "plural": (1, 2), "Failure": None, "translatable": None}
+MAKERS = {"Message": None, "plural": (1, 2), "Failure": None}
 """The calls whose first arguments are templates."""
 
 
