@@ -97,6 +97,12 @@ MOVED = {
     "referentials.administration.opening:log": "referentials.administration.upkeep",
     "referentials.write": "referentials.writes.staging",
     "referentials.write_path": "referentials.writes.transaction",
+    "referentials.seda.datatypes": "referentials.relax_ng.datatypes",
+    "referentials.seda.diagnosis": "referentials.relax_ng.diagnosis",
+    "referentials.seda.matching": "referentials.relax_ng.matching",
+    "referentials.seda.patterns": "referentials.relax_ng.patterns",
+    "referentials.seda.relax_ng": "referentials.relax_ng.reader",
+    "referentials.relax_ng.diagnosis:unit_around": "referentials.seda.findings",
     "referentials.runtime.jobs:apart": "referentials.runtime.jobs:in_thread",
     "referentials.runtime.jobs:apart_if_large": "referentials.runtime.jobs:in_thread_if_large",
     "referentials.runtime.jobs:isolated": "referentials.runtime.jobs:in_process",
@@ -134,6 +140,7 @@ RETIRED: dict[str, Callable[[], object]] = {
 """The names that the product no longer uses, each with a function that gives what it stood for."""
 
 RETIRED_PROPERTIES: dict[str, Callable[[Any], object]] = {
+    "referentials.relax_ng.slips:Slip.place": lambda slip: _module("referentials.seda.findings").place_of_slip(slip),
     "referentials.transfers.structure:Group.size": lambda group: group.size_given({}),
 }
 """The same for `module:Class.property`, each with its getter."""

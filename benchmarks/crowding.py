@@ -6,7 +6,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
-from benchmarks.bench import fresh_server, in_background_thread, megabytes, report, timed
+from benchmarks.bench import fresh_server, meanwhile, megabytes, report, timed
 from benchmarks.transfers import CHECK, REGISTER, letters, set_up
 
 CREATE = "mutation($inputs: [AgencyInput!]!) { createAgencies(inputs: $inputs, dryRun: true) { ok } }"
@@ -29,7 +29,7 @@ def run():
         inputs = [{"identifier": str(rank), "name": f"Service {rank}", "description": "a"} for rank in range(100_000)]
         body = json.dumps({"query": CREATE, "variables": {"inputs": inputs}})
         for who, key in (("a read-only key", reader), ("a writer", writers[0])):
-            with in_background_thread(lambda: timed(lambda: bench.ask(LOOKUP))) as waits:
+            with meanwhile(lambda: timed(lambda: bench.ask(LOOKUP))) as waits:
                 answer = post(key, content=body, headers={"Content-Type": "application/json"}).json()
             assert ("errors" in answer) == (key == reader), answer
             work = f"Lookups while {who} sends 100,000 typed inputs"
@@ -37,10 +37,7 @@ def run():
 
         parts = {"operations": json.dumps({"query": CHECK, "variables": {"file": {"upload": None}}})}
         upload = {"data": parts | {"map": '{"0": ["variables.file.upload"]}'}, "files": {"0": letters(71_000)}}
-        with (
-            in_background_thread(lambda: megabytes(bench.server.process.pid), 0.05) as memory,
-            ThreadPoolExecutor(8) as pool,
-        ):
+        with meanwhile(lambda: megabytes(bench.server.process.pid), 0.05) as memory, ThreadPoolExecutor(8) as pool:
             statuses = collections.Counter(pool.map(lambda key: post(key, **upload).status_code, writers))
         figure = f"{max(memory):.0f} MB; {statuses[200]} finished, {statuses[429]} refused"
         is_met = max(memory) < 2048 and statuses[200] + statuses[429] == 8
@@ -57,8 +54,8 @@ def run():
         answers = []
         with (
             ThreadPoolExecutor(32) as pool,
-            in_background_thread(lambda: timed(revoke), 0.5) as effects,
-            in_background_thread(lambda: bench.load("AGENCIES", b"Identifier,Name\nA,a", 2), 0.5) as writes,
+            meanwhile(lambda: timed(revoke), 0.5) as effects,
+            meanwhile(lambda: bench.load("AGENCIES", b"Identifier,Name\nA,a", 2), 0.5) as writes,
         ):
             seconds = timed(lambda: bench.ask(REGISTER, file=transfer))
         work = f"Until a revoked key fails, while 100,000 units are registered ({seconds:.0f} s)"

@@ -11,7 +11,7 @@ from benchmarks.bench import (
     contracts,
     detail,
     fresh_server,
-    in_background_thread,
+    meanwhile,
     megabytes,
     p99,
     profiles,
@@ -69,7 +69,7 @@ def run():
     with fresh_server() as bench:
         few = median(bench.load("AGENCIES", agencies(10_000), tenant) for tenant in (1, 2, 3))
         file = agencies(100_000)
-        with in_background_thread(lambda: megabytes(bench.server.process.pid), 0.02) as memory:
+        with meanwhile(lambda: megabytes(bench.server.process.pid), 0.02) as memory:
             many = bench.load("AGENCIES", file, 4)
         figure = (
             f"{many / few / 10:.2f} × the time per record of 10,000 ({many:.1f} s against {few:.2f} s); "
@@ -79,9 +79,7 @@ def run():
 
         bench.load("PROFILES", profiles())
         bench.load("INGEST_CONTRACTS", contracts(10_000))
-        with in_background_thread(
-            lambda: timed(lambda: bench.ask(LOOKUP, key=f"IC-{random.randrange(10_000):06}"))
-        ) as waits:
+        with meanwhile(lambda: timed(lambda: bench.ask(LOOKUP, key=f"IC-{random.randrange(10_000):06}"))) as waits:
             bench.load("AGENCIES", file)
         figure = f"p99 {p99(waits) * 1000:.0f} ms, slowest {max(waits) * 1000:.0f} ms, over {len(waits)} lookups"
         report("Lookups during that import, on the same tenant", figure, "p99 under 250 ms", p99(waits) < 0.25)

@@ -21,7 +21,7 @@ from benchmarks.bench import (
     contracts,
     detail,
     fresh_server,
-    in_background_thread,
+    meanwhile,
     megabytes,
     profiles,
     report,
@@ -71,7 +71,7 @@ def compare(bench, servers, work, query, variables, target, each_second=lambda: 
     bodies = bench.bodies("reads", query, variables)
     for url, _ in servers.values():
         wrk(url, bodies, 2 * SECONDS)
-    with in_background_thread(each_second, 1):
+    with meanwhile(each_second, 1):
         rounds = [{name: wrk(url, bodies, 1) for name, (url, _) in servers.items()} for _ in range(ROUNDS)]
     ratios = {name: [each["MasterData"]["rate"] / each[name]["rate"] for each in rounds] for name in list(servers)[1:]}
     figure = ", ".join(f"{median(each):.2f} × {name} ({spread(each)})" for name, each in ratios.items())

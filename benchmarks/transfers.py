@@ -4,7 +4,7 @@ from statistics import median
 
 from lxml import etree
 
-from benchmarks.bench import fresh_server, in_background_thread, megabytes, p99, report, timed
+from benchmarks.bench import fresh_server, meanwhile, megabytes, p99, report, timed
 from tests.harness.api import notice
 from tests.harness.grammars import data, element, profile
 from tests.harness.manifests import manifest, tag, tags, unit
@@ -88,14 +88,14 @@ def run():
             return timed(lambda: bench.ask(CHECK, file=content))
 
         parse = median(timed(lambda: etree.fromstring(small)) for _ in range(5))
-        with in_background_thread(lambda: megabytes(bench.server.process.pid), 0.05) as memory:
+        with meanwhile(lambda: megabytes(bench.server.process.pid), 0.05) as memory:
             rounds = [(median(check(small) for _ in range(3)), check(large)) for _ in range(3)]
         few, many = map(median, zip(*rounds, strict=True))
         figure = f"{few:.2f} s, {few / parse:.0f} × lxml's parse ({len(small) / 2**20:.1f} MB)"
         report("Check of 10,000 profiled units, against SEDA and an archive profile", figure, "under 3 s", few < 3)
         figure = f"{many / few:.1f} × as long ({many:.1f} s); {max(memory):.0f} MB"
         report("Check of 100,000 units", figure, "12 × at most; under 1 GB", many / few <= 12 and max(memory) < 1024)
-        with in_background_thread(lambda: timed(lambda: bench.ask('{ agency(identifier: "AG") { name } }'))) as waits:
+        with meanwhile(lambda: timed(lambda: bench.ask('{ agency(identifier: "AG") { name } }'))) as waits:
             check(large)
         figure = f"p99 {p99(waits) * 1000:.0f} ms, slowest {max(waits) * 1000:.0f} ms, over {len(waits)} lookups"
         report("Lookups during that check", figure, "served: p99 under 250 ms", p99(waits) < 0.25)

@@ -4,16 +4,19 @@ import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from models.values.message import Message, either, quoted
+from models.values.message import Message, either, public, quoted
 from referentials import limits
 from referentials.files.xml import XML_NAMESPACE, XmlFile, line_of, local_name, parse_xml, root_tag
 from referentials.files.xml import Element as Node
 from referentials.problems import Malformed, Place
-from referentials.seda import datatypes
-from referentials.seda.diagnosis import Diagnosis, unit_around
-from referentials.seda.matching import Matcher
+from referentials.relax_ng import datatypes
+from referentials.relax_ng.diagnosis import Diagnosis
+from referentials.relax_ng.matching import Matcher
+from referentials.relax_ng.patterns import Attribute, Element, Pattern, Patterns, Value, fronts, leaves_in
+from referentials.relax_ng.slips import Slip
+from referentials.seda.findings import Finding as Finding
+from referentials.seda.findings import finding_of, unit_around
 from referentials.seda.notation import Term, contents
-from referentials.seda.patterns import Attribute, Element, Pattern, Patterns, Value, fronts, leaves_in
 from referentials.seda.standard import NAMESPACE, VALUES, VERSIONS
 
 NOT_SEDA = "CHECK_SEDA.NOT_XSD_VALID.KO"
@@ -22,11 +25,7 @@ PREFIXES = {
     "xlink": "http://www.w3.org/1999/xlink",
     "xsi": "http://www.w3.org/2001/XMLSchema-instance",
 }
-_HINTS = [f"{{{PREFIXES['xsi']}}}{name}" for name in ("schemaLocation", "noNamespaceSchemaLocation", "type")]
-_MOST_WARNINGS = 100
-
-Finding = tuple[Place, str, Message]
-"""Where, the name of the element or attribute, and the message."""
+_HINTS = {f"{{{PREFIXES['xsi']}}}{name}" for name in ("schemaLocation", "noNamespaceSchemaLocation", "type")}
 
 
 @dataclass
@@ -53,36 +52,43 @@ def seda_namespace(content: bytes | XmlFile) -> str:
 
 
 def conformity(content: bytes, external_terms: Sequence[str] = ()) -> Conformity:
+    """`external_terms` are the elements that the ontology adds. The published standard is not held against those."""
     file = XmlFile.of(content)
     namespace, root = seda_namespace(file), parse_xml(file)
     version = namespace.removeprefix(NAMESPACE)
-
-    def findings(dialect: str, ignored: Sequence[str], most: int) -> tuple[list[Finding], Matcher]:
-        grammar = _grammar(version, dialect)
-        matcher = Matcher(grammar.patterns, {*_HINTS, *(f"{{{namespace}}}{name}" for name in ignored)})
-        slips = Diagnosis(matcher, most).of(root, grammar.start)
-        return [(slip.place, slip.field, slip.message) for slip in slips], matcher
-
-    errors, matcher = findings("vitam", (), limits.PROBLEMS)
-    errors += _id_faults(root, matcher.roles, is_whole=not errors)
-    del matcher
-    told = {(at.line, field) for at, field, _ in errors}
-    own = [name for name in external_terms if name not in _grammar(version, "standard").tags]
-    warnings = [
-        (
-            at,
-            field,
-            Message(
-                "Vitam takes this, but SEDA {version} as published does not: {message}",
-                version=version,
-                message=message,
-            ),
-        )
-        for at, field, message in findings("standard", own, _MOST_WARNINGS)[0]
-        if (at.line, field) not in told
-    ]
+    errors, refused = _vitams_errors(root, version)
+    warnings = []
+    if len(errors) < limits.PROBLEMS:  # Past that they would only be noise, and would double the time.
+        unknown = [name for name in external_terms if name not in _grammar(version, "standard").tags]
+        warnings = _standards_warnings(root, version, {f"{{{namespace}}}{name}" for name in unknown}, refused)
     profile = root.findtext("{*}DataObjectPackage/{*}ManagementMetadata/{*}ArchivalProfile") or ""
-    return Conformity(errors[: limits.PROBLEMS], warnings, profile)
+    return Conformity(errors, warnings, profile)
+
+
+def _vitams_errors(root: Node, version: str) -> tuple[list[Finding], list[Slip]]:
+    """The errors, and the slips among them."""
+    grammar = _grammar(version, "vitam")
+    matcher = Matcher(grammar.patterns, _HINTS)
+    slips = Diagnosis(matcher).of(root, grammar.start)
+    return [*map(finding_of, slips), *_id_faults(root, matcher.roles, is_whole=not slips)], slips
+
+
+def _standards_warnings(root: Node, version: str, ignored: set[str], refused: list[Slip]) -> list[Finding]:
+    """What the published standard refuses, in the parts of the manifest that Vitam's grammar read and took."""
+    grammar = _grammar(version, "standard")
+    at_fault = {slip.holder for slip in refused}
+    unread = {slip.node for slip in refused if slip.kind in ("surplus", "early") and slip.is_of_a_child}
+    warnings = []
+    for slip in Diagnosis(Matcher(grammar.patterns, {*_HINTS, *ignored})).of(root, grammar.start):
+        if at_fault.isdisjoint((slip.holder, slip.node)) and unread.isdisjoint((slip.node, *slip.node.iterancestors())):
+            at, field, fault = finding_of(slip)
+            message = Message(
+                "Vitam takes this, but SEDA {version} as published does not: {message}",
+                version=public(version),
+                message=fault,
+            )
+            warnings.append((at, field, message))
+    return warnings
 
 
 def _id_faults(root: Node, roles: dict[tuple[Node, str], tuple[str, str]], *, is_whole: bool) -> Iterator[Finding]:

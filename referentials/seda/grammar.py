@@ -9,14 +9,14 @@ from lxml import etree
 
 from models.profile import ProfileFormat
 from models.values.message import Message, public, quoted, verbatim
-from referentials import limits
 from referentials.files.xml import Element, line_of, local_name, parse_xml
 from referentials.problems import Malformed, Place
-from referentials.seda.conformity import PREFIXES, Finding
-from referentials.seda.datatypes import XSD
-from referentials.seda.diagnosis import Diagnosis, unit_around
-from referentials.seda.matching import Matcher, candidates
-from referentials.seda.relax_ng import RNG, read_relax_ng
+from referentials.relax_ng.datatypes import XSD
+from referentials.relax_ng.diagnosis import Diagnosis
+from referentials.relax_ng.matching import Matcher, candidates
+from referentials.relax_ng.reader import RNG, read_relax_ng
+from referentials.seda.conformity import PREFIXES
+from referentials.seda.findings import Finding, finding_of, unit_around
 from referentials.seda.standard import NAMESPACE, VERSIONS
 
 _XSD = f"{{{XSD}}}"
@@ -107,8 +107,7 @@ def grammar_faults(grammar: bytes, profile_format: str, manifest: bytes) -> list
         return list(_xsd_faults(grammar, parse_xml(manifest)))
     # Not libxml2, which reports the alternatives that it gave up, and takes cubic time on some sound profiles.
     patterns, start = read_relax_ng(_self_contained(grammar, profile_format))
-    slips = Diagnosis(Matcher(patterns), limits.PROBLEMS).of(parse_xml(manifest), start)
-    return [(slip.place, slip.field, slip.message) for slip in slips]
+    return [finding_of(slip) for slip in Diagnosis(Matcher(patterns)).of(parse_xml(manifest), start)]
 
 
 def _xsd_faults(grammar: bytes, root: Element) -> Iterator[Finding]:
@@ -118,7 +117,7 @@ def _xsd_faults(grammar: bytes, root: Element) -> Iterator[Finding]:
             return
     # One wrong value may break several facets.
     entries = {(entry.path, entry.message.partition("': ")[0]): entry for entry in reversed(list(validator.error_log))}
-    for entry in list(reversed(entries.values()))[: limits.PROBLEMS]:
+    for entry in reversed(entries.values()):
         node = _node_at(root, entry.path)
         message = entry.message.replace(f"{{{root.nsmap.get(root.prefix)}}}", "").strip()
         yield Place(line=line_of(node), unit=unit_around(node)), local_name(node), _xsd_fault(message)

@@ -1,10 +1,12 @@
-"""Seeded manifests that use all of SEDA, and one slip at a time in any document."""
+"""Seeded manifests that use all of SEDA, and slips in any document."""
 
 import copy
 import itertools
+from dataclasses import dataclass
 
 from lxml import etree
 
+from referentials.files.xml import end_line_of, parse_xml
 from referentials.seda.conformity import PREFIXES
 from referentials.seda.notation import contents
 from referentials.seda.standard import NAMESPACE, VALUES
@@ -98,3 +100,73 @@ def mutated(chance, original):
     else:
         node.text = chance.choice(WRONG)
     return root, f"{slip} {name}"
+
+
+@dataclass
+class Planted:
+    """A slip that can be made in any copy of a document."""
+
+    kind: str
+    rank: int
+    """Of its element, in the order of the document."""
+    detail: str = ""
+
+    def make(self, nodes):
+        """Make it in a copy. Return the parent, and the children that an error may be on; None is the parent's end."""
+        node = nodes[self.rank]
+        parent, following = node.getparent(), list(node.itersiblings())
+        if self.kind == "remove":
+            parent.remove(node)
+            return parent, [*following, None]
+        if self.kind == "swap":
+            following[0].addnext(node)
+            return parent, [node, following[0]]
+        if self.kind == "repeat":
+            node.addnext(twin := copy.deepcopy(node))
+            return parent, [node, twin]
+        if self.kind == "add":
+            node.addprevious(node := etree.Element(node.tag.replace(etree.QName(node).localname, "Intrus")))
+        elif self.kind == "misspell":
+            node.tag += "s"
+        elif self.kind == "attribute":
+            node.set("poids", "1")
+        else:
+            node.text = self.detail
+        return parent, [node]
+
+
+def _slip_for(chance, nodes, node):
+    kinds = ["remove", "add", "misspell", "attribute", *["value", "value", "repeat"] * (not len(node))]
+    kinds += ["swap"] * (node.getnext() is not None)
+    return Planted(chance.choice(kinds), nodes.index(node), chance.choice(["hier", "-1,5", "31/01/2020", ""]))
+
+
+def with_slips(original, slips):
+    """The text of a copy with these slips, and for each the lines on which an error places it."""
+    root = copy.deepcopy(original)
+    nodes = list(root.iter("*"))
+    blamed = [slip.make(nodes) for slip in slips]
+    etree.indent(root)
+    text = etree.tostring(root)
+    parsed = dict(zip(root.iter("*"), parse_xml(text).iter("*"), strict=True))
+    lines = [
+        {
+            end_line_of(parsed[parent]) if each is None else parsed[each].sourceline
+            for each in among
+            if each in parsed or each is None
+        }
+        for parent, among in blamed
+    ]
+    return text, lines
+
+
+def several_slips(chance, original, among, count, is_refused):
+    """Up to `count` slips on the elements `among`. Each is refused by itself, and none is in or beside another."""
+    nodes, chosen, taken = list(original.iter("*")), [], set()
+    for node in chance.sample(among, min(len(among), 6 * count)):
+        reach = {*node.iter("*"), *([] if node.getnext() is None else node.getnext().iter("*"))}
+        slip = _slip_for(chance, nodes, node)
+        if len(chosen) < count and taken.isdisjoint(reach) and is_refused(with_slips(original, [slip])[0]):
+            chosen.append(slip)
+            taken |= reach
+    return chosen

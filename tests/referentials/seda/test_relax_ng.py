@@ -5,7 +5,7 @@ import random
 import pytest
 from lxml import etree
 
-from referentials.seda import patterns
+from referentials.relax_ng import patterns
 from referentials.seda.grammar import grammar_faults
 from tests.harness.grammars import SEDA, data, described, element, grammar, profile
 from tests.harness.manifests import manifest, tag, tags, unit
@@ -153,3 +153,18 @@ def test_a_value_is_compared_as_its_type_says(kind, value, same, other):
     content = grammar(element("root", tag("value", value, type=kind)))
     documents = (etree.fromstring(tag("root", text, xmlns=SEDA)) for text in (same, other))
     assert [len(faults(content, document)) for document in documents] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("content", "verdicts"),
+    [
+        ('<value type="QName" xmlns:a="urn:one">a:x</value>', [True, False, False, False]),
+        ('<value type="QName">x</value>', [False, False, False, True]),
+        (data("QName"), [True, True, False, True]),
+        ('<list><value type="QName" xmlns:a="urn:one">a:x</value></list>', [True, False, False, False]),
+    ],
+)
+def test_a_qname_is_compared_by_its_namespace_and_not_by_its_prefix(content, verdicts):
+    declarations = {"xmlns": SEDA, "xmlns:b": "urn:one", "xmlns:a": "urn:two"}
+    documents = [etree.fromstring(tag("root", text, **declarations)) for text in ("b:x", "a:x", "c:x", " x")]
+    assert [not faults(grammar(element("root", content)), each) for each in documents] == verdicts

@@ -2,11 +2,12 @@
 
 import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from lxml import etree
 
 from models.values.message import Message, verbatim
+from referentials.files.xml import XML_NAMESPACE
 
 XSD = "http://www.w3.org/2001/XMLSchema"
 SPACE = " \t\r\n"
@@ -38,6 +39,15 @@ _LABELS = {
 
 def collapsed(text: str) -> str:
     return text if text.isalnum() else _SPACES.sub(" ", text).strip(" ")
+
+
+def expanded(qualified: str, namespaces: Mapping[str | None, str]) -> tuple[str, str] | None:
+    """The namespace and the local name that a QName stands for. None if it is no QName, or its prefix is unknown."""
+    prefix, colon, local = collapsed(qualified).rpartition(":")
+    if not colon:
+        return namespaces.get(None, ""), local
+    namespace = XML_NAMESPACE if prefix == "xml" else namespaces.get(prefix)
+    return (namespace, local) if namespace and local else None
 
 
 def label_of(name: str, facets: Sequence[tuple[str, str]] = ()) -> Message:

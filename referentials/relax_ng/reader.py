@@ -8,11 +8,12 @@ from models.values.message import Message, either, quoted
 from referentials.files.xml import XML_NAMESPACE, line_of, local_name
 from referentials.files.xml import Element as Node
 from referentials.problems import Malformed
-from referentials.seda import datatypes
-from referentials.seda.matching import Matcher
-from referentials.seda.patterns import Attribute, Element, Pattern, Patterns, Value
+from referentials.relax_ng import datatypes
+from referentials.relax_ng.matching import Matcher
+from referentials.relax_ng.patterns import Attribute, Element, Pattern, Patterns, Value
 
 RNG = "{http://relaxng.org/ns/structure/1.0}"
+_WORD = re.compile(r"[^ \t\r\n]+")
 _START = ""
 """The start is a definition without a name."""
 
@@ -75,6 +76,14 @@ def _names(node: Node) -> Names:
             "any other"
         ), lambda tag: tag.rpartition("}")[0].removeprefix("{") == namespace and not is_listed(tag)
     return either(label for label, _ in inner) if inner else "", is_listed
+
+
+def _any_text(text: str) -> bool:
+    return True
+
+
+def _has_declared_prefix(text: str, holder: Node) -> bool:
+    return datatypes.expanded(text, holder.nsmap) is not None
 
 
 class _Reader:
@@ -149,31 +158,49 @@ class _Reader:
         return element
 
     def _value(self, node: Node, children: list[Node], scope: _Scope) -> Pattern:
-        kind, name, text = local_name(node), node.get("type", "token").strip(), node.text or ""
-        if kind == "list":
+        """For `value`, `data` and `list`."""
+        if local_name(node) == "list":
             items = self.sequence(children, scope)
             return Value(
-                Message("a list of values"), lambda text: self._accepts(items, node, re.findall(r"[^ \t\r\n]+", text))
+                Message("a list of values"),
+                _any_text,
+                accepts_in=lambda text, holder: self._accepts(items, holder, _WORD.findall(text)),
             )
-        facets = [(each.get("name", "").strip(), each.text or "") for each in children if local_name(each) == "param"]
-        key = (name, text) if kind == "value" else (name, None, *facets)
         try:
-            if key not in self._values and kind == "value":
-                self._values[key] = Value(
-                    quoted(text if name == "string" else text.strip()), datatypes.equal_to(name, text)
-                )
-            elif key not in self._values:
-                self._values[key] = Value(datatypes.label_of(name, facets), datatypes.test_of(name, facets))
+            value = self._literal(node) if local_name(node) == "value" else self._typed(node, children)
         except ValueError as error:
             raise Malformed(Message("the RNG does not compile: {error}", error=error), line_of(node)) from None
-        value = self._values[key]
-        if len(facets) == len(children):
+        if not children or local_name(children[-1]) != "except":
             return value
-        excepted, accepts = self.pattern(children[-1], scope), value.accepts or (lambda text: True)
-        return Value(
-            Message("{label}, but for some", label=value.label),
-            lambda text: accepts(text) and not self._accepts(excepted, node, [text]),
-        )
+        excepted = self.pattern(children[-1], scope)
+
+        def is_not_excepted(text: str, holder: Node) -> bool:
+            return self._accepts(value, holder, [text]) and not self._accepts(excepted, holder, [text])
+
+        return Value(Message("{kind}, but for some", kind=value.label), _any_text, accepts_in=is_not_excepted)
+
+    def _literal(self, node: Node) -> Value:
+        """Equal ones are one object, so that a text is tested once however many elements allow it."""
+        kind, text = node.get("type", "token").strip(), node.text or ""
+        label = quoted(text if kind == "string" else text.strip())
+        if kind == "QName":
+            name = datatypes.expanded(text, node.nsmap | {None: _inherited(node, "ns")})
+            if name is None:
+                raise ValueError(Message("the prefix of {name} is not declared", name=label))
+            return Value(
+                label, _any_text, accepts_in=lambda text, holder: datatypes.expanded(text, holder.nsmap) == name
+            )
+        if (key := (kind, text)) not in self._values:
+            self._values[key] = Value(label, datatypes.equal_to(kind, text))
+        return self._values[key]
+
+    def _typed(self, node: Node, children: list[Node]) -> Value:
+        kind = node.get("type", "token").strip()
+        facets = [(each.get("name", "").strip(), each.text or "") for each in children if local_name(each) == "param"]
+        if (key := (kind, None, *facets)) not in self._values:
+            in_scope = _has_declared_prefix if kind == "QName" else None
+            self._values[key] = Value(datatypes.label_of(kind, facets), datatypes.test_of(kind, facets), "", in_scope)
+        return self._values[key]
 
     def _accepts(self, state: Pattern, node: Node, texts: list[str]) -> bool:
         for text in texts:

@@ -46,13 +46,23 @@ class Leaf(Pattern):
 
 
 class Value(Leaf):
-    """Some text. Without a test, any."""
+    """Some text: any that `accepts` takes, or any at all without that test.
 
-    __slots__ = ("accepts", "role")
+    `role` is `ID` or `IDREF` for a text that is an id, or refers to one. `accepts_in` is a further test, for a text
+    whose meaning depends on the element that it stands in, as a QName's does on the prefixes that are declared there.
+    """
 
-    def __init__(self, label: str, accepts: Callable[[str], bool] | None = None, role: str = "") -> None:
+    __slots__ = ("accepts", "accepts_in", "role")
+
+    def __init__(
+        self,
+        label: str,
+        accepts: Callable[[str], bool] | None = None,
+        role: str = "",
+        accepts_in: Callable[[str, Any], bool] | None = None,
+    ) -> None:
         super().__init__(label)
-        self.accepts, self.role = accepts, role
+        self.accepts, self.role, self.accepts_in = accepts, role, accepts_in
 
 
 class Attribute(Leaf):

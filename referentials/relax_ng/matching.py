@@ -4,8 +4,8 @@ from collections.abc import Callable, Container
 from typing import Any, NamedTuple
 
 from referentials.files.xml import Element as Node
-from referentials.seda.datatypes import SPACE
-from referentials.seda.patterns import Attribute, Element, End, Pattern, Patterns, Value, fronts
+from referentials.relax_ng.datatypes import SPACE
+from referentials.relax_ng.patterns import Attribute, Element, End, Pattern, Patterns, Value, fronts
 
 NONE: frozenset[Any] = frozenset()
 
@@ -29,11 +29,13 @@ def _reading(state: Pattern) -> _Reading:
 
 
 def candidates(state: Pattern, tag: str) -> list[Element]:
+    """The elements that may come next under that tag. A wildcard gives way to one that is named."""
     named = [leaf for leaf in fronts(state) if isinstance(leaf, Element) and leaf.is_named(tag)]
     return sorted([each for each in named if not each.admits] or named, key=lambda each: each.rank)
 
 
 def whole_in(state: Pattern) -> frozenset[Element]:
+    """The elements whose content may end in that state."""
     return (state.reading or _reading(state)).whole
 
 
@@ -47,6 +49,7 @@ class Matcher:
         self._named: dict[tuple[Pattern, str], list[Attribute]] = {}
 
     def inside(self, elements: list[Element]) -> Pattern:
+        """The state at the start of a node that may be any of these elements."""
         return self.patterns.choice([self.patterns.group(each.content, each.end) for each in elements])
 
     def matched(self, node: Node, state: Pattern) -> frozenset[Element]:
@@ -91,25 +94,40 @@ class Matcher:
         whole = (after.reading or _reading(after)).whole
         return whole if text.strip(SPACE) else whole | whole_in(state)
 
-    def after_text(self, state: Pattern, node: Node, text: str, attribute: str = "") -> Pattern:
+    def accepting(self, state: Pattern, node: Node, text: str, attribute: str = "") -> frozenset[Value]:
+        """Those of the values that may come next which this text is. It is the node's own, or that of an attribute."""
         tested, read, _ = state.reading or _reading(state)
         for value, accepts in tested:
-            if accepts(text):
+            if accepts(text) and (value.accepts_in is None or value.accepts_in(text, node)):
                 read = read | {value}
                 if value.role:
                     self.roles[node, attribute] = value.role, text.strip(SPACE)
+        return read
+
+    def after_text(self, state: Pattern, node: Node, text: str, attribute: str = "") -> Pattern:
+        """The state once a text is read."""
+        tested, read, _ = state.reading or _reading(state)
+        if tested:
+            read = self.accepting(state, node, text, attribute)
         return state.after.get(read) or self.patterns.derive(state, read)
 
     def named(self, state: Pattern, name: str) -> list[Attribute]:
+        """The attributes of that name which are still to be read."""
         if (state, name) not in self._named:
             self._named[state, name] = [each for each in state.attributes if each.is_named(name)]
         return self._named[state, name]
 
+    def attributes_accepting(self, state: Pattern, node: Node, name: str, value: str) -> frozenset[Attribute]:
+        """Those of the attributes that are still to be read which have this name, and take this value."""
+        return frozenset(
+            [
+                each
+                for each in self.named(state, name)
+                if self.after_text(each.content, node, value, name).nullable
+                or (each.content.nullable and not value.strip(SPACE))
+            ]
+        )
+
     def after_attribute(self, state: Pattern, node: Node, name: str, value: str) -> Pattern:
-        read = [
-            each
-            for each in self.named(state, name)
-            if self.after_text(each.content, node, value, name).nullable
-            or (each.content.nullable and not value.strip(SPACE))
-        ]
-        return self.patterns.derive_attribute(state, frozenset(read))
+        """The state once an attribute is read."""
+        return self.patterns.derive_attribute(state, self.attributes_accepting(state, node, name, value))

@@ -1,0 +1,30 @@
+"""A slip of a manifest as a report takes it: with the archive unit that it lies in."""
+
+from models.values.message import Message, public
+from referentials.files.xml import Element as Node
+from referentials.problems import Place
+from referentials.relax_ng.slips import Slip
+
+Finding = tuple[Place, str, Message]
+"""Where, the name of the element or attribute, and the message."""
+
+
+def unit_around(node: Node) -> str | None:
+    """The id of the ArchiveUnit that is this element, or that holds it most closely."""
+    unit = node if str(node.tag).endswith("}ArchiveUnit") else next(node.iterancestors("{*}ArchiveUnit"), None)
+    return None if unit is None else unit.get("id")
+
+
+def place_of_slip(slip: Slip) -> Place:
+    return Place(line=slip.line, unit=unit_around(slip.node))
+
+
+def finding_of(slip: Slip) -> Finding:
+    if slip.kind != "early":
+        return place_of_slip(slip), slip.field, slip.message
+    message = Message(
+        "found {found} among SEDA's own elements; any other goes after them all{hint}",
+        found=public(slip.field),
+        hint=slip.hint,
+    )
+    return place_of_slip(slip), slip.field, message
