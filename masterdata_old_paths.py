@@ -103,6 +103,7 @@ MOVED = {
     "referentials.seda.patterns": "referentials.relax_ng.patterns",
     "referentials.seda.relax_ng": "referentials.relax_ng.reader",
     "referentials.relax_ng.diagnosis:unit_around": "referentials.seda.findings",
+    "referentials.transfers.package:Member": "referentials.transfers.containers:Entry",
     "referentials.runtime.jobs:apart": "referentials.runtime.jobs:in_thread",
     "referentials.runtime.jobs:apart_if_large": "referentials.runtime.jobs:in_thread_if_large",
     "referentials.runtime.jobs:isolated": "referentials.runtime.jobs:in_process",

@@ -37,6 +37,7 @@ def _send_transfer(
     field: str, file: Path, client: Client, kind: str, digest: str | None, more: str = ""
 ) -> dict[str, Any]:
     """A package is read here, and its manifest travels with an inventory."""
+    from referentials.files.zipped import ends_of
     from referentials.problems import Event, Malformed, Report
     from referentials.transfers.package import is_package, read_package
 
@@ -46,7 +47,7 @@ def _send_transfer(
         "digest": digest and {"algorithm": algorithm, "value": value},
     }
     with file.open("rb") as source:
-        is_whole = is_package(source.read(512))
+        is_whole = is_package(*ends_of(source))
     if is_whole:
         try:
             with reading(file) as source:

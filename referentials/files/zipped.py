@@ -15,17 +15,54 @@ from referentials.problems import Malformed
 _FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 
 
+_SPLIT_MARK = b"PK\x07\x08"
+_END_MARK, _END_BYTES = b"PK\x05\x06", 22
+"""Of the record that ends a zip. After its mark comes the number of the part that it is in."""
+_LAST_BYTES = 2**16 + _END_BYTES
+"""That record, with the longest comment."""
+_ENCRYPTED = 0x01
+
+
 def is_zip(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    """From its first bytes. The third mark is that of an archive which could have been split, and was not."""
+    return content.startswith((b"PK\x03\x04", _END_MARK, b"PK00PK\x03\x04"))
+
+
+def is_split(start: bytes, end: bytes) -> bool:
+    """Whether a file that starts and ends so is the first or the last part of a split zip."""
+    record = end[-_END_BYTES:]
+    is_last_part = record.startswith(_END_MARK) and record[4:6] not in (b"\0\0", b"\xff\xff")  # A zip64 has 0xFFFF.
+    return start.startswith(_SPLIT_MARK) or is_last_part
+
+
+def ends_of(stream: IO[bytes]) -> tuple[bytes, bytes]:
+    """The first and the last bytes of a file: enough to tell its kind. It is left at its start."""
+    stream.seek(max(stream.seek(0, io.SEEK_END) - _LAST_BYTES, 0))
+    end = stream.read()
+    stream.seek(0)
+    start = stream.read(512)
+    stream.seek(0)
+    return start, end
 
 
 @contextlib.contextmanager
 def opened(source: bytes | IO[bytes], code: str | None = None) -> Iterator[zipfile.ZipFile]:
+    """Whatever is wrong with the archive, on opening it or on reading an entry, is raised as Malformed."""
+    stream = io.BytesIO(source) if isinstance(source, bytes) else source
+    start, end = ends_of(stream)
+    if is_split(start, end):
+        message = Message("this is one part of a split ZIP archive; make it again as a single file")
+        raise Malformed(message, code=code)
+    if _END_MARK not in end:
+        message = Message("the ZIP archive is damaged: it is cut short, or is the first part of one that was split")
+        raise Malformed(message, code=code)
     try:
-        with zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else source) as archive:
+        with zipfile.ZipFile(stream) as archive:
+            if any(member.flag_bits & _ENCRYPTED for member in archive.infolist()):
+                raise Malformed(Message("the ZIP archive has a password; make it again without one"), code=code)
             yield archive
     except _FAULTS as error:
-        raise Malformed(Message("the ZIP archive is damaged or encrypted: {error}", error=error), code=code) from None
+        raise Malformed(Message("the ZIP archive is damaged: {error}", error=error), code=code) from None
 
 
 def require_usual(members: list[zipfile.ZipInfo], code: str | None = None) -> None:

@@ -65,15 +65,8 @@ def _check(value: Any, part: Part, path: str, found: list[Fault]) -> None:
             _invalid(path, Message("expected {expected}, not {value}", expected=expected, value=quoted(value)))
         )
     elif isinstance(value, str):
-        if ("<" in value or "&" in value) and (markup := _markup_in(value)):
-            found.append(
-                Fault(
-                    Reason.INVALID_VALUE,
-                    UNTYPED,
-                    Message("{markup}, here {found}", markup=MARKUP, found=quoted(markup)),
-                    path,
-                )
-            )
+        if markup := markup_fault(value):
+            found.append(Fault(Reason.INVALID_VALUE, UNTYPED, markup, path))
         if part.values and value not in part.values:
             found.append(
                 _invalid(
@@ -84,6 +77,13 @@ def _check(value: Any, part: Part, path: str, found: list[Fault]) -> None:
             _check_date(value, path, found)
         elif not value and _NEVER_EMPTY.fullmatch(path):
             found.append(_invalid(path, Message("it may not be empty; give a value, or leave it out")))
+
+
+def markup_fault(text: str) -> Message | None:
+    """Why Vitam would refuse this value, if it has a tag or an entity in it."""
+    if ("<" in text or "&" in text) and (markup := _markup_in(text)):
+        return Message("{markup}, here {found}", markup=MARKUP, found=quoted(markup))
+    return None
 
 
 def _markup_in(text: str) -> str | None:

@@ -10,7 +10,14 @@ from models.vocabulary import Row
 from referentials.problems import NOWHERE, Event, Report
 from referentials.runtime.jobs import stoppable
 from referentials.transfers.manifest import DataObject
-from referentials.transfers.package import ALGORITHMS, MANIFEST_NAME, UNKNOWN_FORMAT, PackageFile, no_manifest
+from referentials.transfers.package import (
+    ALGORITHMS,
+    MANIFEST_NAME,
+    UNKNOWN_FORMAT,
+    PackageFile,
+    is_left_by_finder,
+    no_manifest,
+)
 from referentials.transfers.structure import Group, size_of
 
 _NUMBER = Event("CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST_OBJECTNUMBER")
@@ -49,7 +56,9 @@ def check_layout(files: Sequence[PackageFile], report: Report) -> None:
     if top and not manifest:
         report.refuse(no_manifest([file.path for file in files]))
     for path in stoppable(file.path for file in files if file.path != manifest):
-        if not _PATH.fullmatch(path):
+        if is_left_by_finder(path):
+            code, message = "UPLOAD_SIP.KO", Message("was added by macOS, and cannot be in a package; leave it out")
+        elif not _PATH.fullmatch(path):
             code, message = "UPLOAD_SIP.KO", Message("cannot be in a package: {rule}", rule=_PATH_RULE)
         elif "/" not in path and manifest:
             code, message = (

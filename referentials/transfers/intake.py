@@ -77,7 +77,7 @@ async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Send
 
 async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[bytes, Sequence[PackageFile] | None]:
     files = sending.files
-    if is_package(content[:512]):
+    if is_package(content[:512], content[-512:]):
         if files is not None:
             report.warn(
                 Reason.IGNORED_INPUT,
@@ -97,13 +97,17 @@ async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[b
 async def _checked_and_read(caller: Caller, content: bytes, report: Report) -> Manifest:
     """Another process checks it while it is read here. The check's faults come first."""
     term_types, is_checked = await unit_term_types(caller.view.store), threading.Event()
+    of_objects = await caller.view.store.find(OntologyTerm, {"Collections": "ObjectGroup"})
+    object_types = {term["Identifier"]: term["Type"] for term in of_objects}
 
     def on_progress(size: int) -> None:
         if size >= _MOST_READ_MEANWHILE:
             is_checked.wait()
 
     try:
-        async with in_background_thread(read_manifest, content, term_types, caller.tenant, on_progress) as manifest:
+        async with in_background_thread(
+            read_manifest, content, term_types, caller.tenant, on_progress, object_types
+        ) as manifest:
             await _check_grammars(caller, content, report)
             is_checked.set()
             return await manifest()

@@ -17,12 +17,14 @@ from referentials.files.xml import Element, Progress, XmlFile, ended_elements, l
 from referentials.problems import About, Malformed, Place, too_many
 from referentials.seda.conformity import NOT_SEDA as NOT_SEDA
 from referentials.seda.conformity import seda_namespace
+from referentials.transfers.object_values import ValueFault, value_faults
 from referentials.transfers.unit_json import Conversion
 from referentials.units.tree import NewUnit
 
 _HEADER = {
     "MessageIdentifier": "{*}MessageIdentifier",
     "ArchivalAgreement": "{*}ArchivalAgreement",
+    "ArchivalAgency": "{*}ArchivalAgency/{*}Identifier",
     "TransferringAgency": "{*}TransferringAgency/{*}Identifier",
     **{
         name: f"{{*}}DataObjectPackage/{{*}}ManagementMetadata/{{*}}{name}"
@@ -58,6 +60,7 @@ class DataObject:
     digest: Text | None = None
     algorithm: str = ""
     is_inline: bool = False
+    value_faults: tuple[ValueFault, ...] = ()
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -70,12 +73,19 @@ class ManifestUnit(NewUnit):
     """For each of those, the element that holds it."""
     stored_as: tuple[str, str] | None = None
     """For a unit that stands for a stored one: a metadata name, or none for its id, and the value to look for."""
+    event_dates: tuple[Text, ...] = ()
+    """Of the events of its LogBook."""
 
 
 @dataclass(slots=True)
 class Link:
+    """An ArchiveUnit that only holds an ArchiveUnitRefId."""
+
     target: Text
+    """To the letter, since Vitam does not trim it."""
     parent: ManifestUnit | None = None
+    name: str = ""
+    """Its own id, which another link may name."""
 
 
 @dataclass
@@ -89,6 +99,8 @@ class Manifest:
     links: list[Link] = field(default_factory=list)
     objects: list[DataObject] = field(default_factory=list)
     is_misdeclared: bool = False
+    group_faults: dict[str, tuple[ValueFault, ...]] = field(default_factory=dict)
+    """By the id of an object group, those of its own values."""
 
     @functools.cached_property
     def _units_by_name(self) -> dict[str, ManifestUnit]:
@@ -114,15 +126,20 @@ class Manifest:
 
 
 def read_manifest(
-    content: bytes, term_types: Mapping[str, str], tenant: int, on_progress: Progress | None = None
+    content: bytes,
+    term_types: Mapping[str, str],
+    tenant: int,
+    on_progress: Progress | None = None,
+    object_types: Mapping[str, str] | None = None,
 ) -> Manifest:
+    """`term_types` and `object_types` give the ontology's type of each term of units, and of object groups."""
     file = XmlFile.of(content)
     namespace = seda_namespace(file)
     manifest = Manifest(content, Conversion(term_types), is_misdeclared=file.is_misdeclared)
     nested: dict[Element, list[ManifestUnit | Link]] = {}
     tags = tuple(
         f"{{{namespace}}}{name}"
-        for name in ("ArchiveUnit", "BinaryDataObject", "PhysicalDataObject", "ArchiveTransfer")
+        for name in ("ArchiveUnit", "BinaryDataObject", "PhysicalDataObject", "DataObjectGroup", "ArchiveTransfer")
     )
     for element in ended_elements(file, tags, on_progress):
         name, parent = local_name(element), element.getparent()
@@ -134,8 +151,13 @@ def read_manifest(
             nested.setdefault(parent, []).append(unit)
             element.clear()
         elif name.endswith("DataObject") and local_name(parent) in ("DataObjectGroup", "DataObjectPackage"):
-            manifest.objects.append(_read_object(element, parent))
+            data_object = _read_object(element, parent)
+            data_object.value_faults = tuple(value_faults(element, object_types or {}))
+            manifest.objects.append(data_object)
             element.clear()
+        elif name == "DataObjectGroup" and local_name(parent) == "DataObjectPackage":
+            # Its objects were read and emptied already, so this is for its LogBook.
+            manifest.group_faults[element.get("id", "")] = tuple(value_faults(element, object_types or {}))
     manifest.units.sort(key=lambda unit: unit.at.line or 0)
     return manifest
 
@@ -165,13 +187,15 @@ def _read_unit(element: Element, term_types: Mapping[str, str], tenant: int) -> 
     for child in element:
         match local_name(child):
             case "ArchiveUnitRefId":
-                return Link(Text((child.text or "").strip(), line_of(child)))
+                return Link(Text(child.text or "", line_of(child)), name=name)
             case "Content":
                 unit.metadata |= conversion.content(child)
             case "ArchiveUnitProfile" if text := (child.text or "").strip():
                 unit.metadata[PROFILE], conversion.lines[PROFILE] = shared(text), line_of(child)
             case "Management":
                 management, conversion.lines[MANAGEMENT] = conversion.management(child), line_of(child)
+                for log in child.iterchildren("{*}LogBook"):
+                    unit.event_dates += tuple(_text(event, "{*}EventDateTime") for event in log)
                 if (update := next(child.iterchildren("{*}UpdateOperation"), None)) is not None:
                     key = _text(update, ".//{*}MetadataName").value, _text(update, ".//{*}MetadataValue").value
                     unit.stored_as = key if key[0] else ("", _text(update, "{*}SystemId").value)

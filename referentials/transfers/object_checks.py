@@ -7,7 +7,8 @@ from models.operation import Reason
 from models.values.message import Message, quoted
 from models.vocabulary import Row, Usage
 from referentials.problems import PLAIN, Event, Report
-from referentials.transfers.manifest import NOT_SEDA, DataObject
+from referentials.transfers.format_words import FormatWords
+from referentials.transfers.manifest import NOT_SEDA, DataObject, Manifest
 from referentials.transfers.package import ALGORITHMS
 from referentials.transfers.structure import CHECK_MANIFEST, Group, size_of
 
@@ -23,7 +24,11 @@ def _usage(data_object: DataObject) -> str | None:
 
 
 def check_objects(
-    groups: dict[str, Group], added_to_stored: Container[str], contract: Row | None, report: Report
+    groups: dict[str, Group],
+    added_to_stored: Container[str],
+    contract: Row | None,
+    report: Report,
+    formats: FormatWords | None = None,
 ) -> None:
     """`added_to_stored` names the groups whose objects join those of a stored unit."""
     for name, group in groups.items():
@@ -45,23 +50,31 @@ def check_objects(
             at, code = group.place(group.objects[0].line), CHECK_MANIFEST.failure("MASTER_MANDATORY_REQUIRED")
             report.error(Reason.NOT_CONFORMING, message, at, "DataObjectVersion", code)
     if not contract["EveryFormatType"]:
-        accepted = set(contract["FormatType"])
-        for group in groups.values():
-            for puid, line in (
-                each.puid for each in group.objects if not each.is_physical and each.puid.value not in accepted
-            ):
-                message = (
-                    Message("the ingest contract does not accept {puid}", puid=quoted(puid))
-                    if puid
-                    else Message("declare the format: the ingest contract accepts only some")
+        _check_declared_formats(groups, contract["FormatType"], formats or FormatWords(), report)
+
+
+def _check_declared_formats(groups: dict[str, Group], listed: list[str], words: FormatWords, report: Report) -> None:
+    accepted, hint = set(listed), words.accepted(listed)
+    for group in groups.values():
+        for puid, line in (each.puid for each in group.objects if not each.is_physical):
+            if puid in accepted:
+                continue
+            if puid:
+                message = Message(
+                    "the ingest contract does not accept {format}{hint}", format=words.named(puid), hint=hint
                 )
-                report.error(
-                    Reason.NOT_ALLOWED,
-                    message,
-                    group.place(line),
-                    "FormatId",
-                    "OG_OBJECTS_FORMAT_CHECK.REJECTED_FORMAT.KO",
-                )
+            else:
+                message = Message("declare the format: the ingest contract accepts only some{hint}", hint=hint)
+            code = "OG_OBJECTS_FORMAT_CHECK.REJECTED_FORMAT.KO"
+            report.error(Reason.NOT_ALLOWED, message, group.place(line), "FormatId", code)
+
+
+def check_object_values(manifest: Manifest, groups: dict[str, Group], report: Report) -> None:
+    """Report what `object_values` found while the manifest was read."""
+    for name, group in groups.items():
+        of_objects = (fault for each in group.objects for fault in each.value_faults)
+        for field, line, message in (*of_objects, *manifest.group_faults.get(name, ())):
+            report.error(Reason.INVALID_VALUE, message, group.place(line), field, "CHECK_OBJECT_GROUP_SCHEMA.KO")
 
 
 def _check_object(data_object: DataObject, group: Group, report: Report) -> None:

@@ -3,17 +3,19 @@
 import re
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 
 from models.archive_unit import MANAGEMENT
 from models.operation import Reason
 from models.values.guid import new_guid
 from models.values.message import Message, quoted
 from referentials.problems import PLAIN, Event, Place, Report
-from referentials.transfers.manifest import DataObject, Manifest, ManifestUnit
+from referentials.transfers.manifest import DataObject, Link, Manifest, ManifestUnit
 from referentials.transfers.unit_json import inherit
 from referentials.units.tree import NewUnit, parents_first
 
 CHECK_MANIFEST = Event("CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST")
+_MOMENT = re.compile(r"(\d{4})(?:-(\d\d)(?:-(\d\d)(?:T([\d:.]+))?)?)?(Z|[+-]\d\d:\d\d)?", re.ASCII)
 _ORPHAN = "CHECK_DATAOBJECTPACKAGE.CHECK_CONSISTENCY.CHECK_CONSISTENCY_ORPHAN_OBJECT.KO"
 
 
@@ -47,12 +49,9 @@ class Structure:
 def link_up(manifest: Manifest, report: Report) -> Structure:
     """Resolve every id, then give the roots the transfer's rules."""
     units = {unit.name: unit for unit in reversed(manifest.units)}
-    for link in manifest.links:
-        if (target := units.get(link.target.value)) is None:
-            at = Place(line=link.target.line, unit=link.parent.name if link.parent else None)
-            _dangling(report, at, "ArchiveUnitRefId", link.target.value)
-        elif link.parent and link.parent.identifier not in target.parents:
-            target.parents.append(link.parent.identifier)
+    units = _reached_by_links(manifest.links, units) | units
+    _follow_links(manifest.links, units, report)
+    _check_event_dates(manifest.units, report)
     ordered, looping = parents_first(manifest.units)
     for unit in looping:
         message = Message("its ArchiveUnitRefId links make this unit its own ancestor; remove one of them")
@@ -87,6 +86,61 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
                 code=_ORPHAN,
             )
     return Structure(groups, ordered)
+
+
+def _reached_by_links(links: list[Link], units: Mapping[str, ManifestUnit]) -> dict[str, ManifestUnit]:
+    """The unit that each link leads to, by the link's own id. It may lead there through other links."""
+    links_to: dict[str, list[str]] = {}
+    for link in links:
+        links_to.setdefault(link.target.value.strip(), []).append(link.name)
+    reached: dict[str, ManifestUnit] = {}
+    waiting = [(name, units[name]) for name in links_to if name in units]
+    while waiting:
+        name, unit = waiting.pop()
+        for link_name in links_to.pop(name, ()):
+            reached[link_name] = unit
+            waiting.append((link_name, unit))
+    return reached
+
+
+def _follow_links(links: list[Link], units: Mapping[str, ManifestUnit], report: Report) -> None:
+    """Make the unit around each link a parent of the unit that it leads to."""
+    link_names = {link.name for link in links}
+    for link in links:
+        (written, line), name = link.target, link.target.value.strip()
+        at = Place(line=line, unit=link.parent.name if link.parent else None)
+        if name and written != name:
+            message = Message("Vitam takes the spaces around {id} as part of it; remove them", id=quoted(name))
+            report.error(Reason.INVALID_VALUE, message, at, "ArchiveUnitRefId", CHECK_MANIFEST.failure(PLAIN))
+        if name in units:
+            if link.parent and link.parent.identifier not in units[name].parents:
+                units[name].parents.append(link.parent.identifier)
+        elif name in link_names:
+            message = Message("{id} is a link too, and following it leads to no unit", id=quoted(name))
+            report.error(Reason.UNKNOWN_REFERENCE, message, at, "ArchiveUnitRefId", CHECK_MANIFEST.failure(PLAIN))
+        else:
+            _dangling(report, at, "ArchiveUnitRefId", name)
+
+
+def _check_event_dates(units: list[ManifestUnit], report: Report) -> None:
+    present = datetime.now(UTC)
+    for unit in units:
+        for text, line in unit.event_dates:
+            if (moment := _earliest_moment(text)) and moment > present:
+                message = Message("{date} is in the future; a time without a zone is taken as UTC", date=quoted(text))
+                at = Place(line=line, unit=unit.name)
+                report.error(Reason.INVALID_VALUE, message, at, "EventDateTime", CHECK_MANIFEST.failure(PLAIN))
+
+
+def _earliest_moment(text: str) -> datetime | None:
+    """The start of a year, a month or a day, or an instant, as XML Schema writes them. None for any other text."""
+    if not (found := _MOMENT.fullmatch(text)):
+        return None
+    year, month, day, time, zone = found.groups()
+    try:
+        return datetime.fromisoformat(f"{year}-{month or '01'}-{day or '01'}T{time or '00:00:00'}{zone or 'Z'}")
+    except ValueError:
+        return None
 
 
 def _give_objects(unit: ManifestUnit, group_of: dict[str, Group], declared: Container[str], report: Report) -> bool:

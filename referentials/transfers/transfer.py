@@ -15,10 +15,11 @@ from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import MAY_INGEST
 from referentials.runtime.jobs import in_thread
 from referentials.transfers.file_checks import check_files, check_uris
+from referentials.transfers.format_words import FormatWords
 from referentials.transfers.header_checks import HeaderChecks
 from referentials.transfers.intake import Sending, Transfer, read_transfer
 from referentials.transfers.manifest import NOT_SEDA, Manifest, ManifestUnit
-from referentials.transfers.object_checks import check_objects
+from referentials.transfers.object_checks import check_object_values, check_objects
 from referentials.transfers.storing import Findings, stage_transfer
 from referentials.transfers.structure import CHECK_MANIFEST
 from referentials.transfers.unit_checks import check_units, find_stored
@@ -122,10 +123,12 @@ async def _check(caller: Caller, store: Store, transfer: Transfer, checker: Unit
     added = _groups_added_to_stored(transfer, stored_units)
     identified = (file.format for file in (transfer.files or {}).values() if file.format)
     known_formats = await store.present(FileFormat, "PUID", identified)
+    format_words = await FormatWords.load(caller, store, contract, (each.puid.value for each in manifest.objects))
 
     def check_objects_and_units() -> Amounts:
-        check_objects(groups, added, contract, report)
+        check_objects(groups, added, contract, report, format_words)
         check_files(groups, transfer.files, contract, known_formats, report)
+        check_object_values(manifest, groups, report)
         check_units(manifest, transfer.new_units, checker, report)
         return _amounts_of(transfer, added)
 

@@ -42,6 +42,7 @@ from referentials.validation.control_schema import InvalidSchema, compiled
 from referentials.validation.schema_advice import advice_on
 from referentials.validation.schema_fields import leaves
 from tests.harness.api import EXAMPLES
+from tests.harness.archives import DEFLATE64, written_by_hand
 from tests.harness.manifests import link, manifest, stored_unit, tag, tags, tarred, unit, zipped
 from tests.harness.workbooks import workbook
 
@@ -224,7 +225,7 @@ TARGETS = {
             ).encode(),
         ],
     ),
-    "zip": (package, [zipped(_MEMBERS)]),
+    "zip": (package, [zipped(_MEMBERS), zipped(_MEMBERS, zipfile.ZIP_BZIP2), written_by_hand(_MEMBERS, DEFLATE64)]),
     "tar": (package, [tarred(_MEMBERS)[:2048], tarred(_MEMBERS, "gz"), tarred(_MEMBERS, "bz2")]),
     "metadata": (
         metadata,

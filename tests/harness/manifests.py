@@ -40,7 +40,9 @@ def stored_unit(name, identifier, *children, **options):
     return unit(name, *children, management=tag("UpdateOperation", tags(SystemId=identifier)), **options)
 
 
-def data_object(name, usage=None, puid="fmt/18", size=100, kind="Binary", uri=None, content=b"", algorithm="SHA-512"):
+def data_object(
+    name, usage=None, puid="fmt/18", size=100, kind="Binary", uri=None, content=b"", algorithm="SHA-512", more=""
+):
     if kind == "Physical":
         return tag("PhysicalDataObject", tags(DataObjectVersion=usage, PhysicalId=name), id=name)
     return tag(
@@ -49,6 +51,7 @@ def data_object(name, usage=None, puid="fmt/18", size=100, kind="Binary", uri=No
         tag("MessageDigest", hashlib.new(algorithm.replace("-", ""), content).hexdigest(), algorithm=algorithm),
         tags(Size=size),
         tag("FormatIdentification", tags(FormatId=puid)),
+        more,
         id=name,
     )
 

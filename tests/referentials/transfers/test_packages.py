@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import random
 import tarfile
 import tempfile
 import tracemalloc
@@ -14,6 +15,7 @@ import pytest
 from referentials import limits
 from referentials.problems import Malformed
 from referentials.transfers.package import read_package
+from tests.harness import archives
 from tests.harness.api import EXAMPLES, accepted, faults, notice
 from tests.harness.manifests import data_object, group, manifest, tarred, unit, zipped
 
@@ -21,6 +23,11 @@ NUMBER, FORMAT = "CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST_OBJECTNUMBER", "OG_OBJE
 PDF, NOISE = b"%PDF-1.4\nLettre\n%%EOF\n", bytes(range(256))
 PACKERS = {
     "zip": zipped,
+    "zip with backslashes": archives.with_backslashes,
+    "zip, stored": lambda members: zipped(members, zipfile.ZIP_STORED),
+    "zip, streamed": lambda members: archives.written_by_hand(members, zipfile.ZIP_DEFLATED, archives.SIZES_COME_AFTER),
+    "zip, Deflate64": lambda members: archives.written_by_hand(members, archives.DEFLATE64),
+    "zip, bzip2": lambda members: zipped(members, zipfile.ZIP_BZIP2),
     "tar": tarred,
     "tar.gz": lambda members: tarred(members, "gz"),
     "tar.bz2": lambda members: tarred(members, "bz2"),
@@ -70,6 +77,7 @@ CASES = {
     "other case": (renamed("content/a.pdf", "content/A.pdf"), [f"{NUMBER}.INVALID_URI.KO"]),
     "file at the top": (members() | {"notes.txt": "a"}, ["CHECK_SEDA.CONTAINER_FORMAT.FILE.KO"]),
     "other folder": (members() | {"annexes/a.txt": "a"}, ["CHECK_SEDA.CONTAINER_FORMAT.DIRECTORY.KO"]),
+    "left by Finder": (members() | {"content/.DS_Store": "a"}, ["UPLOAD_SIP.KO", f"{NUMBER}.MANIFEST_INFERIOR_BDO.KO"]),
     "way out": (members() | {"../a.txt": "a"}, ["UPLOAD_SIP.KO"]),
     "altered file": (members() | {"content/a.pdf": PDF.upper()}, ["CHECK_DIGEST.INVALID.KO"]),
     "other size": (members(size=7), ["CHECK_OBJECT_SIZE.WARNING"]),
@@ -133,7 +141,22 @@ UNUSABLE = {
     "cut tar": (lambda: tarred(members())[:700], "CHECK_CONTAINER", "not a sound"),
     "cut gzip": (lambda: tarred(members(), "gz")[:200], "CHECK_CONTAINER", "not a sound"),
     "xz": (lambda: tarred(members(), "xz"), "CHECK_CONTAINER", "zip, tar, tar.gz or tar.bz2"),
-    "bzip2 in zip": (lambda: zipped(members(), zipfile.ZIP_BZIP2), "CHECK_CONTAINER", "unusual compression"),
+    "LZMA in zip": (lambda: zipped(members(), zipfile.ZIP_LZMA), "CHECK_CONTAINER", "unusual compression"),
+    "stored and streamed": (
+        lambda: archives.written_by_hand(members(), zipfile.ZIP_STORED, archives.SIZES_COME_AFTER),
+        "CHECK_CONTAINER",
+        "its size comes after it",
+    ),
+    "password": (
+        lambda: archives.written_by_hand(members(), zipfile.ZIP_DEFLATED, archives.ENCRYPTED),
+        "CHECK_CONTAINER",
+        "has a password",
+    ),
+    "first part": (lambda: archives.split_zip(members())[0], "CHECK_CONTAINER", "part of a split ZIP"),
+    "last part": (lambda: archives.split_zip(members())[1], "CHECK_CONTAINER", "part of a split ZIP"),
+    "Finder": (lambda: archives.zipped_by_finder(members()), "MANIFEST_FILE_NAME_CHECK", "Finder zipped whole"),
+    "old tar": (lambda: archives.old_tar(members()), "CHECK_CONTAINER", "old V7 format"),
+    "several streams": (lambda: archives.in_several_streams(members()), "CHECK_CONTAINER", "several streams"),
     "header": (endless_header, "CHECK_CONTAINER", "headers are too large"),
     "bomb": (lambda: inflating_past(limits.PACKAGE_BYTES), "CHECK_TRANSFER.LIMIT_EXCEEDED", "expands past 1,024 MB"),
     "manifest bomb": (
@@ -162,7 +185,15 @@ def test_nothing_is_written_or_read_at_a_path_of_the_archive(tmp_path, monkeypat
     assert list(tmp_path.rglob("*")) == [scratch]
 
 
-@pytest.mark.parametrize("kind", ["zip", "tar.gz"])
+@pytest.mark.parametrize("method", [archives.DEFLATE64, zipfile.ZIP_BZIP2])
+@pytest.mark.parametrize("declared", [0, 10, 2**21])
+def test_an_entry_is_held_to_its_declared_size(method, declared):
+    content = archives.written_by_hand(members(bytes(2**20)), method, declared_size=declared)
+    with pytest.raises(Malformed, match="does not have its declared size or checksum"):
+        read_package(content, limits.PACKAGE_BYTES)
+
+
+@pytest.mark.parametrize("kind", ["zip", "zip, bzip2", "tar.gz"])
 def test_memory_does_not_follow_the_size_of_a_file(kind):
     content = PACKERS[kind](members(bytes(24 * 2**20)))
     tracemalloc.start()
@@ -171,6 +202,18 @@ def test_memory_does_not_follow_the_size_of_a_file(kind):
         assert tracemalloc.get_traced_memory()[1] < 8 * 2**20
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("content", [lambda: bytes(2**26), lambda: random.Random(1).randbytes(2**22)])
+def test_deflate64_is_inflated_a_little_at_a_time_and_nothing_of_it_is_kept(content):
+    packed = archives.written_by_hand({"manifest.xml": "<a/>", "content/a": content()}, archives.DEFLATE64)
+    tracemalloc.start()
+    try:
+        read_package(packed)
+        kept, most = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert kept < 2**20 and most < 2**25
 
 
 def test_the_number_of_entries_is_bounded(monkeypatch):
