@@ -109,7 +109,13 @@ MOVED = {
     "referentials.runtime.jobs:isolated": "referentials.runtime.jobs:in_process",
     "referentials.runtime.jobs:meanwhile": "referentials.runtime.jobs:in_background_thread",
     "referentials.runtime.jobs:watched": "referentials.runtime.jobs:within_time_limit",
-    "referentials.runtime.jobs:weigh": "referentials.runtime.jobs:count_file_bytes",
+    "referentials.runtime.jobs:weigh": "referentials.runtime.admission:count_file_bytes",
+    "referentials.runtime.jobs:Busy": "referentials.runtime.admission",
+    "referentials.runtime.jobs:Job": "referentials.runtime.admission",
+    "referentials.runtime.jobs:Jobs": "referentials.runtime.admission",
+    "referentials.runtime.jobs:RETRY_SECONDS": "referentials.runtime.admission",
+    "referentials.runtime.jobs:count_file_bytes": "referentials.runtime.admission",
+    "referentials.runtime.jobs:is_large": "referentials.runtime.admission",
     "referentials.runtime.pacing:paced": "referentials.runtime.pacing:sharing_the_loop",
 }
 """Where each module went. `module:name` is a name that left the module now called so; it may have a new name too."""

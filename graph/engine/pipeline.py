@@ -32,7 +32,8 @@ from graph.schema import build_schema
 from models.values.message import Message, verbatim
 from referentials.limits import JSON_DEPTH
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import in_thread_if_large, is_large
+from referentials.runtime.admission import is_large
+from referentials.runtime.jobs import in_thread_if_large
 from referentials.shapes.free_json import is_too_deep
 
 _RULES = (*specified_rules, OneOfInputValidationRule)

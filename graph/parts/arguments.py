@@ -10,7 +10,7 @@ from graph.parts.scalars import DateTime, Upload
 from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE, Order
 from models.values.message import Message
 from referentials.problems import Malformed
-from referentials.runtime.jobs import count_file_bytes
+from referentials.runtime.admission import count_file_bytes
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -18,7 +18,7 @@ from referentials import limits
 from referentials.administration.api_keys import KEY_PREFIX
 from referentials.languages import preferred, translate
 from referentials.rights.caller import Caller, Credentials, UnknownKey, authenticate, digest_of
-from referentials.runtime.jobs import RETRY_SECONDS
+from referentials.runtime.admission import RETRY_SECONDS
 
 JSON = "application/json"
 RETRY_LATER = {"Retry-After": str(RETRY_SECONDS)}

@@ -17,7 +17,7 @@ from referentials.change_sets.configuration_files import export_configuration
 from referentials.problems import Denied
 from referentials.reads.exporting import EXPORTS, Export, export
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import Busy, Job
+from referentials.runtime.admission import Busy, Job
 from referentials.shapes.dates import read_timestamp
 
 _MOST_AT_ONCE = 12

@@ -27,7 +27,8 @@ from models.values.message import Message
 from referentials import limits
 from referentials.problems import Denied
 from referentials.rights.caller import Caller, Repeat, digest_of
-from referentials.runtime.jobs import Job, in_process, in_thread, in_thread_if_large
+from referentials.runtime.admission import Job
+from referentials.runtime.jobs import in_process, in_thread, in_thread_if_large
 
 _GRAPHQL_RESPONSE = "application/graphql-response+json"
 _MOST_UPLOADS = 20

@@ -24,7 +24,7 @@ from masterdata.routes.graphql_http import parameters
 from masterdata.sign_in import tokens
 from models.values.message import Message
 from referentials.rights.caller import Caller, Unauthenticated
-from referentials.runtime.jobs import Job
+from referentials.runtime.admission import Job
 
 _MOST_OPERATIONS = 20
 _WATCHER = "masterdata.watcher"

@@ -32,7 +32,8 @@ from referentials.reads.exporting import EXPORTS, written
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import visible
 from referentials.rights.record_kinds import UNITS
-from referentials.runtime.jobs import count_file_bytes, in_thread
+from referentials.runtime.admission import count_file_bytes
+from referentials.runtime.jobs import in_thread
 from referentials.seda.management_rules import without_end_dates
 
 UNITS_FILE, TERMS_FILE = "units.json", "platform/ontology.json"

@@ -19,7 +19,8 @@ from referentials.files import zipped
 from referentials.files.formulas import escape, unescape
 from referentials.files.table import TITLE_LINES, Line, Unreadable, cell_text, is_header, no_header
 from referentials.problems import Denied, Malformed
-from referentials.runtime.jobs import count_file_bytes, stop_if_abandoned, stoppable
+from referentials.runtime.admission import count_file_bytes
+from referentials.runtime.jobs import stop_if_abandoned, stoppable
 from referentials.shapes.shape import Shape
 
 _COLUMNS = 64

@@ -12,7 +12,8 @@ from models.values.message import Message
 from referentials import limits
 from referentials.problems import About, Malformed, Place, Report
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import count_file_bytes, in_background_thread, in_process, in_thread
+from referentials.runtime.admission import count_file_bytes
+from referentials.runtime.jobs import in_background_thread, in_process, in_thread
 from referentials.seda.conformity import NOT_SEDA, conformity
 from referentials.transfers.file_checks import check_layout, check_manifest_digest
 from referentials.transfers.header_checks import profile_faults

@@ -11,7 +11,8 @@ import pytest
 from referentials import limits
 from referentials.administration.upkeep import stop_upkeep
 from referentials.problems import Denied
-from referentials.runtime.jobs import Busy, Job, Jobs, in_background_thread, in_thread, stoppable
+from referentials.runtime.admission import Busy, Job, Jobs
+from referentials.runtime.jobs import in_background_thread, in_thread, stoppable
 from tests.harness import slow_jobs
 from tests.harness.api import accepted, as_file
 from tests.harness.backups import add
