@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from models.base_document import KEYS, Listed, Stored
 from models.values.defaults import defaults_of
@@ -10,11 +9,14 @@ from models.values.words import sort_key, sort_prefix
 from models.vocabulary import Row
 
 NOTHING: Row = {"_id": {"$in": []}}
+"""The condition that no row meets."""
 _LAST_CHARACTER = "\U0010ffff"
 
 
 @dataclass(frozen=True)
 class Text:
+    """A text passes every test that is given: equal to one, among several, or beginning with one."""
+
     eq: str | None = None
     one_of: list[str] | None = None
     starts_with: str | None = None
@@ -22,6 +24,8 @@ class Text:
 
 @dataclass(frozen=True)
 class Period:
+    """A date is within every bound that is given. Each is named as its MongoDB operator."""
+
     gt: str | None = None
     gte: str | None = None
     lt: str | None = None
@@ -30,14 +34,17 @@ class Period:
 
 @dataclass(frozen=True)
 class Every:
-    """For a list: it has each of these."""
+    """A list has each of these items."""
 
     items: tuple[object, ...]
 
 
 @dataclass(frozen=True)
 class Empty:
-    """Whether a list is. It names its own field, on which another criterion may bear too."""
+    """A list is empty or, if `holds` is false, is not.
+
+    It names its field itself, because criteria are keyed by field and another may bear on the same list.
+    """
 
     field: str
     holds: bool
@@ -45,62 +52,87 @@ class Empty:
 
 @dataclass(frozen=True)
 class AnyOf:
+    """A row meets at least one of these sets of criteria."""
+
     branches: list[Mapping[str, "Criterion"]]
 
 
 @dataclass(frozen=True)
 class Not:
+    """A row does not meet this set of criteria."""
+
     branch: Mapping[str, "Criterion"]
 
 
 Criterion = Text | Period | Every | Empty | AnyOf | Not | str | int | bool
+"""What is asked of a field. A plain value asks for equality."""
 
 
 def all_of(*conditions: Row | None) -> Row:
+    """The condition that a row meets if it meets all of these. Empty ones are left out."""
     kept = [condition for condition in conditions if condition]
-    return {"$and": kept} if len(kept) > 1 else kept[0] if kept else {}
+    if len(kept) > 1:
+        return {"$and": kept}
+    return kept[0] if kept else {}
 
 
 def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Row:
-    """A row stored before its document had a field matches as its default would."""
+    """The MongoDB condition for criteria, which are keyed by field and must all be met.
+
+    A row that was stored before its document had a field matches as the field's default would.
+    """
     conditions: list[Row] = []
     defaults = defaults_of(document)
     for field, criterion in criteria.items():
-        if isinstance(criterion, Text):
-            tests = _text_conditions(field, criterion)
-            if issubclass(document, Listed) and field == document.name_field:
-                tests += _text_conditions(f"{KEYS}.name", _as_sort_keys(criterion))
-        elif isinstance(criterion, Period):
-            tests = [{field: {f"${name}": bound}} for name, bound in vars(criterion).items() if bound]
-        elif isinstance(criterion, AnyOf):
-            tests = [{"$or": [query(document, each) for each in criterion.branches]} if criterion.branches else NOTHING]
-        elif isinstance(criterion, Not):
-            tests = [{"$nor": [query(document, criterion.branch)]}]
-        elif isinstance(criterion, Empty):
-            tests = [{criterion.field: {"$eq" if criterion.holds else "$ne": []}}]
-        elif isinstance(criterion, Every):
-            tests = [{field: {"$eq": item}} for item in criterion.items]
+        on_field = _conditions(document, field, criterion)
+        if field in defaults and _is_met_by(criterion, defaults[field]):
+            conditions.append({"$or": [all_of(*on_field), {field: {"$exists": False}}]})
         else:
-            tests = [{field: {"$eq": criterion}}]
-        if field in defaults and _admits(criterion, defaults[field]):
-            tests = [{"$or": [all_of(*tests), {field: {"$exists": False}}]}]
-        conditions += tests
+            conditions += on_field
     return all_of(*conditions)
 
 
-def _admits(criterion: Criterion, value: Any) -> bool:
-    if not isinstance(criterion, Text) or not isinstance(value, str):
-        return bool(criterion == value)
-    is_listed = criterion.one_of is None or value in criterion.one_of
-    return criterion.eq in (None, value) and is_listed and value.startswith(criterion.starts_with or "")
+def _conditions(document: type[Stored], field: str, criterion: Criterion) -> list[Row]:
+    """The MongoDB conditions that together mean one criterion."""
+    match criterion:
+        case Text():
+            conditions = _text_conditions(field, criterion)
+            if issubclass(document, Listed) and field == document.name_field:
+                # Names have no index of their own, so the query is also narrowed through the index that sorts them.
+                conditions += _text_conditions(f"{KEYS}.name", _on_sort_keys(criterion))
+            return conditions
+        case Period():
+            return [{field: {f"${operator}": bound}} for operator, bound in vars(criterion).items() if bound]
+        case AnyOf():
+            branches = [query(document, branch) for branch in criterion.branches]
+            return [{"$or": branches} if branches else NOTHING]
+        case Not():
+            return [{"$nor": [query(document, criterion.branch)]}]
+        case Empty():
+            operator = "$eq" if criterion.holds else "$ne"
+            return [{criterion.field: {operator: []}}]
+        case Every():
+            return [{field: {"$eq": item}} for item in criterion.items]
+        case _:
+            return [{field: {"$eq": criterion}}]
+
+
+def _is_met_by(criterion: Criterion, default: object) -> bool:
+    """Whether a field's default meets a criterion. It can meet only a `Text`, or a plain value."""
+    if not isinstance(criterion, Text) or not isinstance(default, str):
+        return criterion == default
+    is_equal = criterion.eq is None or default == criterion.eq
+    is_listed = criterion.one_of is None or default in criterion.one_of
+    return is_equal and is_listed and default.startswith(criterion.starts_with or "")
 
 
 def starting(prefix: str) -> Row:
+    """The test for texts that begin with `prefix`. It is a range, which an index serves, and not a pattern."""
     return {"$gte": prefix, "$lte": prefix + _LAST_CHARACTER}
 
 
 def _text_conditions(field: str, text: Text) -> list[Row]:
-    tests: list[Any] = []
+    tests: list[Row] = []
     if text.eq is not None:
         tests.append({"$eq": text.eq})
     if text.one_of is not None:
@@ -110,10 +142,10 @@ def _text_conditions(field: str, text: Text) -> list[Row]:
     return [{field: test} for test in tests]
 
 
-def _as_sort_keys(name: Text) -> Text:
-    """Names have no index of their own; this narrows a query on them through the index that sorts them."""
+def _on_sort_keys(name: Text) -> Text:
+    """The criterion that the sort key of a name meets whenever the name meets this one."""
     return Text(
-        None if name.eq is None else sort_key(name.eq),
-        None if name.one_of is None else [sort_key(each) for each in name.one_of],
-        None if name.starts_with is None else sort_prefix(name.starts_with),
+        eq=None if name.eq is None else sort_key(name.eq),
+        one_of=None if name.one_of is None else [sort_key(each) for each in name.one_of],
+        starts_with=None if name.starts_with is None else sort_prefix(name.starts_with),
     )

@@ -1,4 +1,4 @@
-"""What MongoDB's errors mean to us."""
+"""Telling MongoDB's errors apart: outages, conflicts, a full disk, and what is too large."""
 
 from pymongo.errors import (
     BulkWriteError,
@@ -9,10 +9,12 @@ from pymongo.errors import (
     WTimeoutError,
 )
 
+# MongoDB's error codes.
 _TOO_LARGE = 10334
 _TOO_LARGE_FOR_CACHE = 388
 _OUT_OF_DISK = 14031
-_CONFLICTS = (112, 365)  # WriteConflict, TemporarilyUnavailable
+_WRITE_CONFLICT = 112
+_TEMPORARILY_UNAVAILABLE = 365
 
 
 def is_outage(error: BaseException) -> bool:
@@ -28,31 +30,40 @@ def is_oversized(error: BaseException) -> bool:
 
 
 def codes_of(error: BaseException) -> set[int]:
-    """MongoDB's codes for it, and for each refused document if it is the error of a batch."""
+    """MongoDB's code for an error and, if it is the error of a batch, the code for each refused document."""
     if not isinstance(error, OperationFailure):
         return set()
-    return {error.code or 0, *(each["code"] for each in (error.details or {}).get("writeErrors", ()))}
+    refusals = (error.details or {}).get("writeErrors", ())
+    return {error.code or 0, *(refusal["code"] for refusal in refusals)}
 
 
 def is_disk_full(error: BaseException) -> bool:
-    return _OUT_OF_DISK in codes_of(error) or (isinstance(error, OperationFailure) and "No space left" in _said(error))
+    """Whether the database has no disk space left. MongoDB says so by a code, or only in the system's words."""
+    if _OUT_OF_DISK in codes_of(error):
+        return True
+    return isinstance(error, OperationFailure) and "No space left" in _messages_of(error)
 
 
-def _said(error: OperationFailure) -> str:
+def _messages_of(error: OperationFailure) -> str:
+    """MongoDB's message for an error, followed by its message for each refused document."""
     details = error.details or {}
     return " ".join(each.get("errmsg", "") for each in (details, *details.get("writeErrors", ())))
 
 
 def without_records(error: BaseException) -> BaseException:
-    """For the log. The error of a batch quotes the whole document that was refused."""
+    """The error in a form that may be logged. That of a batch quotes whole documents, so it is cut to its messages."""
     if not isinstance(error, BulkWriteError):
         return error
-    return OperationFailure(f"{_said(error)} (codes {sorted(codes_of(error))})").with_traceback(error.__traceback__)
+    summary = OperationFailure(f"{_messages_of(error)} (codes {sorted(codes_of(error))})")
+    return summary.with_traceback(error.__traceback__)
 
 
 def exceeds_cache(error: BaseException) -> bool:
+    """Whether a transaction was too large for MongoDB's cache, which must hold all of it until it commits."""
     return _TOO_LARGE_FOR_CACHE in codes_of(error)
 
 
 def is_conflict(error: BaseException) -> bool:
-    return not codes_of(error).isdisjoint(_CONFLICTS)
+    """Whether MongoDB gave up a transaction because of other work, so that another try may succeed."""
+    codes = codes_of(error)
+    return _WRITE_CONFLICT in codes or _TEMPORARILY_UNAVAILABLE in codes

@@ -11,11 +11,16 @@ from models.vocabulary import Row
 
 
 class Overlay(Store):
-    """Staged rows come last, whatever the order asked. It takes conditions of equality and `$in` only."""
+    """A store that reads as if the rows of a commit were stored already.
+
+    It does so for `find`, `stream`, `present` and what calls them; counts and aggregations see stored rows only.
+    Staged rows are matched in Python, so conditions may hold equality and `$in`, and nothing else.
+    """
 
     def __init__(self, below: Store, commit: Commit) -> None:
-        vars(self).update(vars(below))
+        vars(self).update(vars(below))  # The same collections, tenant and session.
         self._staged: dict[str, dict[str, Row | None]] = {}
+        """By collection, then by `_id`: the staged row, or None if it is staged for deletion."""
         for item in (*commit.changes, *commit.supporting):
             row = None if item.get("Kind") == ChangeKind.DELETED else item["Record"]
             self._staged.setdefault(item["Collection"], {})[item["Record"]["_id"]] = row
@@ -29,16 +34,15 @@ class Overlay(Store):
         limit: int = 0,
         only: str = "",
     ) -> list[Row]:
-        if not (staged := self._staged.get(document.stored_name())):
+        """The stored rows that match, then the staged ones, whatever `sort` asks. Rows are whole, despite `only`."""
+        staged = self._staged.get(document.stored_name())
+        if not staged:
             return await super().find(document, where, sort=sort, limit=limit)
-        stored = await super().find(document, where, sort=sort, limit=limit and limit + len(staged))
-        wanted = {name: _accepted(test) for name, test in (where or {}).items()}
-        rows = [row for row in stored if row["_id"] not in staged] + [
-            row
-            for row in staged.values()
-            if row and all(not values.isdisjoint(_values(document, row, name)) for name, values in wanted.items())
-        ]
-        return rows[: limit or None]
+        # Each staged row may hide a stored one, so that many more are needed to fill the limit.
+        stored = await super().find(document, where, sort=sort, limit=limit + len(staged) if limit else 0)
+        rows = [row for row in stored if row["_id"] not in staged]
+        rows += _matching(document, filter(None, staged.values()), where or {})
+        return rows[:limit] if limit else rows
 
     async def stream(
         self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
@@ -52,15 +56,32 @@ class Overlay(Store):
         if document.stored_name() not in self._staged:
             return await super().present(document, field, values, where)
         wanted = set(values)
-        rows = await self.find(document, {**(where or {}), field: {"$in": list(wanted)}}) if wanted else []
-        return wanted & {value for row in rows for value in _values(document, row, field)}
+        if not wanted:
+            return set()
+        rows = await self.find(document, {**(where or {}), field: {"$in": list(wanted)}})
+        return wanted & {value for row in rows for value in _values_at(document, row, field)}
 
 
-def _accepted(test: Any) -> set[Any]:
-    return set(test["$in"]) if isinstance(test, dict) else {test}
+def _matching(document: type[Stored], rows: Iterable[Row], where: Row) -> list[Row]:
+    """The rows that meet every condition. As in MongoDB, a list meets a condition if any of its items does."""
+    accepted = {field: _accepted_values(condition) for field, condition in where.items()}
+    return [
+        row
+        for row in rows
+        if all(not values.isdisjoint(_values_at(document, row, field)) for field, values in accepted.items())
+    ]
 
 
-def _values(document: type[Stored], row: Row, name: str) -> list[Any]:
-    holder = (document.index_keys(row) or {}) if name.startswith(f"{KEYS}.") else row
-    value = holder.get(name.removeprefix(f"{KEYS}."))
+def _accepted_values(condition: object) -> set[object]:
+    """The values that meet a condition, which is one value or `{"$in": values}`."""
+    return set(condition["$in"]) if isinstance(condition, dict) else {condition}
+
+
+def _values_at(document: type[Stored], row: Row, field: str) -> list[Any]:
+    """The items of a row's field, or its one value. A staged row has no index keys yet, so those are worked out."""
+    if field.startswith(f"{KEYS}."):
+        index_keys = document.index_keys(row) or {}
+        value = index_keys.get(field.removeprefix(f"{KEYS}."))
+    else:
+        value = row.get(field)
     return value if isinstance(value, list) else [value]

@@ -17,6 +17,7 @@ from models.vocabulary import Row
 DEFAULT_PAGE = 50
 LARGEST_PAGE = 1_000
 _NAME = f"{KEYS}.name"
+"""The sort key of a record's name. It is stored to be indexed, and is absent from the rows that are read."""
 
 
 class BadPage(ValueError):
@@ -24,6 +25,8 @@ class BadPage(ValueError):
 
 
 class Order(StrEnum):
+    """The orders that a caller may ask of a list."""
+
     IDENTIFIER = "IDENTIFIER"
     IDENTIFIER_DESC = "IDENTIFIER_DESC"
     NAME = "NAME"
@@ -34,7 +37,7 @@ class Order(StrEnum):
 
 @dataclass(frozen=True)
 class Ordering:
-    """By `field`, if there is one, then by the document's key."""
+    """How a list is sorted, and the cursors that go with it: by `field` if there is one, then by the document's key."""
 
     document: type[Stored]
     field: str | None = None
@@ -42,29 +45,36 @@ class Ordering:
 
     @classmethod
     def of(cls, document: type[Stored], order: Order) -> "Ordering":
+        """The ordering of a document's list that a caller's `order` stands for."""
         field = {"NAME": _NAME, "LAST_UPDATE": document.date_field}.get(order.removesuffix("_DESC"))
         return cls(document, field, order.endswith("_DESC"))
 
     @property
     def fields(self) -> list[str]:
+        """The fields to sort by. The key comes last, so that no two rows tie."""
         return [self.field, self.document.key_field] if self.field else [self.document.key_field]
 
     @property
     def _label(self) -> str:
-        return f"{self.document.stored_name()}{'-' if self.descending else '+'}{self.field or ''}"
+        """Names this list and this order inside a cursor, so that one from another list or order is refused."""
+        direction = "-" if self.descending else "+"
+        return f"{self.document.stored_name()}{direction}{self.field or ''}"
 
     def cursor(self, row: Row) -> str:
-        values = [self._label, *(self._value(row, field) for field in self.fields)]
+        """The cursor of a row: a JSON list of the label and the row's sort values, in base64 without padding."""
+        values = [self._label, *(self._sort_value(row, field) for field in self.fields)]
         return base64.urlsafe_b64encode(orjson.dumps(values)).rstrip(b"=").decode()
 
-    def _value(self, row: Row, field: str) -> str:
+    def _sort_value(self, row: Row, field: str) -> str:
         if field == _NAME and issubclass(self.document, Listed):
             return sort_key(self.document.name_of(row))
         return str(row[field])
 
     def values(self, cursor: str) -> list[str]:
+        """The sort values that a cursor holds, one for each of `fields`. Raises BadPage."""
+        padding = "=" * (-len(cursor) % 4)
         try:
-            decoded = orjson.loads(base64.b64decode(cursor + "=" * (-len(cursor) % 4), b"-_", validate=True))
+            decoded = orjson.loads(base64.b64decode(cursor + padding, altchars=b"-_", validate=True))
         except (binascii.Error, ValueError):
             decoded = None
         if (
@@ -77,18 +87,21 @@ class Ordering:
         return decoded[1:]
 
     def beyond(self, cursor: str, *, backwards: bool) -> list[Row]:
-        """The alternatives, one of which a row past the cursor matches."""
-        operator = "$lt" if backwards != self.descending else "$gt"
+        """The conditions on rows after a cursor or, `backwards`, before it. Such a row meets one of them."""
+        towards_lower_values = backwards != self.descending
+        operator = "$lt" if towards_lower_values else "$gt"
         values = self.values(cursor)
-        past_key = {self.document.key_field: {operator: values[-1]}}
+        beyond_key = {self.document.key_field: {operator: values[-1]}}
         if self.field is None:
-            return [past_key]
-        return [{self.field: values[0], **past_key}, {self.field: {operator: values[0]}}]
+            return [beyond_key]
+        same_value_beyond_key = {self.field: values[0], **beyond_key}
+        beyond_value = {self.field: {operator: values[0]}}
+        return [same_value_beyond_key, beyond_value]
 
 
 @dataclass(frozen=True)
 class Window:
-    """The part of a list that a caller asks for."""
+    """The part of a list that a caller asks for, in the arguments of a Relay connection. Raises BadPage."""
 
     ordering: Ordering
     first: int | None = None
@@ -110,36 +123,54 @@ class Window:
 
     @property
     def size(self) -> int:
-        return next(size for size in (self.first, self.last, DEFAULT_PAGE) if size is not None)
+        """How many rows the page holds at most."""
+        if self.first is not None:
+            return self.first
+        return DEFAULT_PAGE if self.last is None else self.last
 
     @property
     def backwards(self) -> bool:
-        return self.last is not None or (self.first is None and self.before is not None and self.after is None)
+        """Whether the page is taken from the end of the window: with `last`, or with `before` and nothing else."""
+        if self.last is not None:
+            return True
+        return self.before is not None and self.first is None and self.after is None
 
     @property
     def sort(self) -> Sort:
-        direction = -1 if self.backwards != self.ordering.descending else 1
+        """The order in which to read rows. For a page taken backwards, it is the reverse of the list's."""
+        towards_lower_values = self.backwards != self.ordering.descending
+        direction = -1 if towards_lower_values else 1
         return [(field, direction) for field in self.ordering.fields]
 
     def narrow(self, where: Row) -> Row:
+        """The condition on rows that meet `where` and lie between the cursors.
+
+        Alternatives make one `$or` at the top, with `where` in each branch, so that each is one scan of an index.
+        """
         starts = [{}] if self.after is None else self.ordering.beyond(self.after, backwards=False)
         ends = [{}] if self.before is None else self.ordering.beyond(self.before, backwards=True)
         branches = [all_of(where, start, end) for start in starts for end in ends]
         return branches[0] if len(branches) == 1 else {"$or": branches}
 
     def stages(self) -> list[Row]:
-        """The same selection, as the end of an aggregation."""
+        """The last stages of an aggregation, which select the rows that `cut` takes."""
         return [{"$match": self.narrow({})}, {"$sort": dict(self.sort)}, {"$limit": self.size + 1}, {"$unset": KEYS}]
 
     def cut(self, rows: list[Row]) -> tuple[list[Row], Row]:
-        """From up to `size + 1` rows in `sort` order, the page and what is known of its neighbours."""
-        more = len(rows) > self.size
-        rows = rows[: self.size]
+        """The page and its page info, from up to `size + 1` rows in `sort` order.
+
+        The extra row shows that more lie ahead. On the side that the caller comes from, a cursor is taken to show it.
+        """
+        has_more = len(rows) > self.size
+        page = rows[: self.size]
         if self.backwards:
-            rows.reverse()
-        return rows, {
-            "HasNextPage": self.before is not None if self.backwards else more,
-            "HasPreviousPage": more if self.backwards else self.after is not None,
-            "StartCursor": self.ordering.cursor(rows[0]) if rows else None,
-            "EndCursor": self.ordering.cursor(rows[-1]) if rows else None,
+            page.reverse()
+            has_previous, has_next = has_more, self.before is not None
+        else:
+            has_previous, has_next = self.after is not None, has_more
+        return page, {
+            "HasNextPage": has_next,
+            "HasPreviousPage": has_previous,
+            "StartCursor": self.ordering.cursor(page[0]) if page else None,
+            "EndCursor": self.ordering.cursor(page[-1]) if page else None,
         }

@@ -1,13 +1,14 @@
 """Records as they were, read from their history."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from models.base_document import Stored
 from models.change import ALTERED, Change, ChangeKind, order_after
 from models.operation import Operation
 from models.storage.criteria import all_of
 from models.storage.database import PLATFORM_COLLECTIONS
-from models.storage.store import Store
+from models.storage.store import JOINED_ROW, Store
 from models.values.clock import latest_plausible
 from models.values.defaults import defaults_of
 from models.vocabulary import ADMIN_TENANT, VERSION, Row
@@ -18,90 +19,150 @@ AT_VERSION = "_atVersion"
 """Marks a row that was asked for by its version. It is never stored either."""
 
 _NEWEST_FIRST = {"$sort": {"Order": -1}}
-_EXISTED = {"$match": {"Kind": {"$ne": ChangeKind.DELETED}}}
-_END = 2**63 - 1
+_NOT_A_DELETION = {"Kind": {"$ne": ChangeKind.DELETED}}
+_HIGHEST_POSITION = 2**63 - 1
 
 
 async def at_version(store: Store, document: type[Stored], key: str, version: int, within: Row) -> Row | None:
-    """If the identifier was deleted and used again, the latest record that reached this version."""
-    where = {
-        "Identifier": key,
-        "Collection": document.stored_name(),
-        VERSION: version,
-        "Kind": {"$ne": ChangeKind.DELETED},
-    }
+    """A record as it was at one of its versions, if that change also matches `within`.
+
+    If the identifier was deleted and used again, this is the latest record that reached the version.
+    """
+    where = {"Identifier": key, "Collection": document.stored_name(), VERSION: version, **_NOT_A_DELETION}
     change = await store.first(Change, all_of(where, within), [("Order", -1)])
-    return defaults_of(document).fill(change["Record"]) | {AT_VERSION: True} if change else None
+    if change is None:
+        return None
+    return defaults_of(document).fill(change["Record"]) | {AT_VERSION: True}
 
 
 async def order_at(store: Store, document: type[Stored], date: str) -> str:
-    """Where history stood at a date: after the write with the latest date up to it.
+    """The `Order` that history had reached at a date: just after the write with the latest date up to then.
 
-    So a write that a wrong clock dated counts from the next well-dated one, since positions give the order.
+    History is cut by position and not by date, because positions give the true order. So a write that a wrong clock
+    dated counts from the next well-dated write. If no well-dated write comes after `date`, all of history counts.
     """
-    journals = [(store.of(ADMIN_TENANT), "$in")] + [(store, "$nin")] * (document.scope != "platform")
-
-    async def latest(dates: Row) -> list[Row]:
-        found = [
-            await journal.first(
-                Operation,
-                {"Date": dates, "Position": {"$exists": True}, "Collection": {among: PLATFORM_COLLECTIONS}},
-                [("Date", -1)],
-            )
-            for journal, among in journals
-        ]
-        return list(filter(None, found))
-
-    if not await latest({"$gt": date, "$lte": latest_plausible()}):
-        return order_after(_END)
-    writes = [(each["Date"], each["Position"]) for each in await latest({"$lte": date})]
-    return order_after(max(writes)[1] if writes else 0)
+    if not await _latest_writes(store, document, {"$gt": date, "$lte": latest_plausible()}):
+        return order_after(_HIGHEST_POSITION)
+    earlier = await _latest_writes(store, document, {"$lte": date})
+    if not earlier:
+        return order_after(0)
+    last = max(earlier, key=lambda operation: (operation["Date"], operation["Position"]))
+    return order_after(last["Position"])
 
 
-def _as_record(date: str) -> list[Row]:
-    return [_EXISTED, {"$replaceWith": "$Record"}, {"$set": {AS_OF: {"$literal": date}}}]
+async def _latest_writes(store: Store, document: type[Stored], dates: Row) -> list[Row]:
+    """The journal entry of the platform's latest write within `dates` and, for a tenant's document, of the tenant's."""
+
+    async def latest_in(journal: Store, collections: Row) -> Row | None:
+        # An operation that stored nothing, such as a refused one, has no position.
+        where = {"Date": dates, "Position": {"$exists": True}, "Collection": collections}
+        return await journal.first(Operation, where, [("Date", -1)])
+
+    found = [await latest_in(store.of(ADMIN_TENANT), {"$in": PLATFORM_COLLECTIONS})]
+    if document.scope != "platform":
+        found.append(await latest_in(store, {"$nin": PLATFORM_COLLECTIONS}))
+    return [operation for operation in found if operation]
+
+
+def _history_store(store: Store, document: type[Stored]) -> Store:
+    """The store through which the changes of a document are read."""
+    return store.of(None) if document.scope == "platform" else store
+
+
+def _changes_to_records(date: str) -> list[Row]:
+    """Stages that turn each change into the record that it left, marked AS_OF. A deletion leaves none."""
+    return [{"$match": _NOT_A_DELETION}, {"$replaceWith": "$Record"}, {"$set": {AS_OF: {"$literal": date}}}]
 
 
 async def select(store: Store, document: type[Stored], date: str, stages: list[Row], changes: Row) -> list[Row]:
     """Run `stages` over the records that existed at `date`, among those whose history matches `changes`."""
-    where = {**changes, "Collection": document.stored_name(), "Order": {"$lte": await order_at(store, document, date)}}
-    latest = {"$group": {"_id": "$Identifier", "Kind": {"$first": "$Kind"}, "Record": {"$first": "$Record"}}}
-    owner = store.of(None) if document.scope == "platform" else store
-    rows = await owner.aggregate(Change, where, [_NEWEST_FIRST, latest, *_as_record(date), *stages])
+    order = await order_at(store, document, date)
+    where = {**changes, "Collection": document.stored_name(), "Order": {"$lte": order}}
+    first_of_each = {"$group": {"_id": "$Identifier", "Kind": {"$first": "$Kind"}, "Record": {"$first": "$Record"}}}
+    pipeline: list[Row] = [_NEWEST_FIRST, first_of_each, *_changes_to_records(date), *stages]
+    rows = await _history_store(store, document).aggregate(Change, where, pipeline)
     return list(map(defaults_of(document).fill, rows))
+
+
+class Citing(NamedTuple):
+    """The records that named some keys at a date, in two parts. Each part has a list for every key."""
+
+    steady: dict[str, list[Row]]
+    """What the caller's stages made of the records whose link has not changed since, taken in the order of keys."""
+    former: dict[str, list[Row]]
+    """The records that were deleted or relinked since, whole."""
 
 
 async def citing(
     store: Store, document: type[Stored], date: str, field: str, keys: Sequence[str], where: Row, stages: list[Row]
-) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
-    """For each key, the records that named it in `field` at `date`, and matched `where`. They come in two parts.
+) -> Citing:
+    """For each key, the records that named it in `field` at `date`, and matched `where`.
 
-    Most name it still, so the index of today's links finds them: `stages` runs over those, in the order of their
-    keys. The few that were deleted or relinked since come whole.
+    History has no index of links. But most of those records name the key still, so the index of today's links finds
+    them, and `stages` runs over those. Only the few that were deleted or relinked since are looked for in history.
     """
-    name, key_field, order = document.stored_name(), document.key_field, await order_at(store, document, date)
-    owner = store.of(None) if document.scope == "platform" else store
-    before, after, wanted = f"Before.{field}", f"Record.{field}", {"$in": list(keys)}
-    relinked = [
-        {before: wanted},
-        {after: wanted, before: {"$exists": True}},
-        {after: wanted, "Kind": ChangeKind.DELETED},
+    order = await order_at(store, document, date)
+    history = _history_store(store, document)
+    relinked = await _relinked_since(history, document, order, field, keys)
+
+    former: list[Row] = []
+    if relinked:
+        former = await select(store, document, date, [{"$match": where}], {"Identifier": {"$in": relinked}})
+
+    candidates = _steady_candidates(document, relinked, where)
+    pipeline = [*_todays_records_as_of(history, document, order, date), {"$match": where}, *stages]
+    steady = await store.aggregate_each(document, field, keys, candidates, pipeline)
+    return Citing(steady, _by_cited_key(former, field, keys))
+
+
+async def _relinked_since(
+    history: Store, document: type[Stored], order: str, field: str, keys: Sequence[str]
+) -> list[str]:
+    """The identifiers of the records whose link to any of `keys` may have changed after `order`."""
+    before, after, among_keys = f"Before.{field}", f"Record.{field}", {"$in": list(keys)}
+    changed_from_a_key = {before: among_keys}
+    changed_to_a_key = {after: among_keys, before: {"$exists": True}}
+    deleted_with_a_key = {after: among_keys, "Kind": ChangeKind.DELETED}
+    where = {
+        "Collection": document.stored_name(),
+        "Order": {"$gt": order},
+        **ALTERED,
+        "$or": [changed_from_a_key, changed_to_a_key, deleted_with_a_key],
+    }
+    groups = await history.aggregate(Change, where, [{"$group": {"_id": "$Identifier"}}])
+    return [group["_id"] for group in groups]
+
+
+def _steady_candidates(document: type[Stored], relinked: list[str], where: Row) -> Row:
+    """The condition on today's records that leaves out the relinked ones.
+
+    A key never changes, so what `where` asks of it is added, and spares a look into history for those that fail it.
+    """
+    key_field = document.key_field
+    not_relinked = {key_field: {"$nin": relinked}} if relinked else None
+    asked_of_key = {key_field: where[key_field]} if key_field in where else None
+    return all_of(not_relinked, asked_of_key)
+
+
+def _todays_records_as_of(history: Store, document: type[Stored], order: str, date: str) -> list[Row]:
+    """Stages that sort today's records by key, and turn each into what it was at `order`. Newer ones are dropped."""
+    up_to_then = {"Collection": document.stored_name(), "Order": {"$lte": order}}
+    return [
+        {"$sort": {document.key_field: 1}},
+        *history.joined(Change, document.key_field, "Identifier", up_to_then, [_NEWEST_FIRST, {"$limit": 1}]),
+        # The identifier may then have belonged to another record, which was deleted since.
+        {"$match": {"$expr": {"$eq": ["$_id", f"${JOINED_ROW}.Record._id"]}}},
+        {"$replaceWith": f"${JOINED_ROW}"},
+        *_changes_to_records(date),
     ]
-    later = {"Collection": name, "Order": {"$gt": order}, **ALTERED, "$or": relinked}
-    moved = [row["_id"] for row in await owner.aggregate(Change, later, [{"$group": {"_id": "$Identifier"}}])]
 
-    former: dict[str, list[Row]] = {key: [] for key in keys}
-    for row in (
-        await select(store, document, date, [{"$match": where}], {"Identifier": {"$in": moved}}) if moved else ()
-    ):
-        for key in former.keys() & (row[field] if isinstance(row.get(field), list) else [row.get(field)]):
-            former[key].append(row)
 
-    then = owner.joined(
-        Change, key_field, "Identifier", {"Collection": name, "Order": {"$lte": order}}, [_NEWEST_FIRST, {"$limit": 1}]
-    )
-    same_record = {"$match": {"$expr": {"$eq": ["$_id", "$row.Record._id"]}}}
-    pipeline = [{"$sort": {key_field: 1}}, *then, same_record, {"$replaceWith": "$row"}, *_as_record(date)]
-    by_key = {key_field: where[key_field]} if key_field in where else {}
-    steady = all_of({key_field: {"$nin": moved}} if moved else None, by_key)
-    return await store.aggregate_each(document, field, keys, steady, [*pipeline, {"$match": where}, *stages]), former
+def _by_cited_key(rows: list[Row], field: str, keys: Sequence[str]) -> dict[str, list[Row]]:
+    """For each key, the rows that name it in `field`, which holds one key or a list of them."""
+    found: dict[str, list[Row]] = {key: [] for key in keys}
+    for row in rows:
+        value = row.get(field)
+        cited = value if isinstance(value, list) else [value]
+        for key in found.keys() & cited:
+            found[key].append(row)
+    return found

@@ -1,4 +1,7 @@
-"""What each write that came with an `Idempotency-Key` answered, for a day. It is no record, and is not backed up."""
+"""What each write that came with an `Idempotency-Key` answered, kept for a day so that a repeat gets that answer.
+
+A receipt is not a record: it has no document class and no history, and is not backed up.
+"""
 
 from datetime import UTC, datetime, timedelta
 
@@ -10,26 +13,50 @@ from models.vocabulary import Row
 
 KEPT = timedelta(days=1)
 
+# The keys of a receipt's row.
+KEY = "Key"
+"""A digest of the `Idempotency-Key` and of who sent it."""
+FIELD = "Field"
+"""The root field that made the write. A request of several mutations has one receipt for each."""
+REQUEST = "Request"
+"""A digest of the request, to tell a repeat from another request under the same key."""
+OPERATION = "Operation"
+"""The id of the write's journal entry."""
+TENANT_NUMBER = "Tenant"
+COLLECTION = "Collection"
+CONTENT = "Content"
+"""The packed answer. It is absent if it was too large, or has been forgotten."""
+_UNTIL = "Until"
+"""When the receipt expires. MongoDB deletes it some time after that, so reads check the date too."""
+
 
 class Receipts:
+    """The collection of receipts."""
+
     def __init__(self, collection: AsyncCollection[Row]) -> None:
         self._collection = collection
 
     async def prepare(self) -> None:
-        await self._collection.create_indexes([IndexModel("Key"), IndexModel("Until", expireAfterSeconds=0)])
+        """Create the index that finds receipts, and the one that has MongoDB delete the expired ones."""
+        await self._collection.create_indexes([IndexModel(KEY), IndexModel(_UNTIL, expireAfterSeconds=0)])
 
     async def under(self, key: str, field: str, session: AsyncClientSession | None) -> list[Row]:
-        """Those of each field of the request. Only that of `field` comes with its `Content`."""
-        content = {"$cond": [{"$eq": ["$Field", {"$literal": field}]}, "$Content", "$$REMOVE"]}
-        wanted = {"Request": 1, "Field": 1, "Operation": 1, "Content": content}
-        where = {"Key": key, "Until": {"$gt": datetime.now(UTC)}}
-        return await self._collection.find(where, wanted, session=session).to_list()
+        """The unexpired receipts of a key, one for each root field. Only that of `field` comes with its CONTENT."""
+        content_if_same_field = {"$cond": [{"$eq": [f"${FIELD}", {"$literal": field}]}, f"${CONTENT}", "$$REMOVE"]}
+        projection = {REQUEST: 1, FIELD: 1, OPERATION: 1, CONTENT: content_if_same_field}
+        where = {KEY: key, _UNTIL: {"$gt": datetime.now(UTC)}}
+        return await self._collection.find(where, projection, session=session).to_list()
 
     async def keep(self, receipt: Row, session: AsyncClientSession | None) -> None:
-        """In a transaction, it takes the place of one that has run out. Outside of one, it takes no other's."""
-        where = {"_id": f"{receipt['Key']} {receipt['Field']}"}
-        values = {"$set" if session else "$setOnInsert": receipt | {"Until": datetime.now(UTC) + KEPT}}
-        await self._collection.update_one(where, values, upsert=True, session=session)
+        """Store a receipt for a day.
+
+        In a write's transaction, the lock is held and any earlier receipt is known to have expired, so it is replaced.
+        Without a session there is no lock, and an earlier receipt stays: it may be that of a try which succeeded.
+        """
+        where = {"_id": f"{receipt[KEY]} {receipt[FIELD]}"}
+        operator = "$set" if session else "$setOnInsert"
+        values = receipt | {_UNTIL: datetime.now(UTC) + KEPT}
+        await self._collection.update_one(where, {operator: values}, upsert=True, session=session)
 
     async def forget_contents(
         self,
@@ -39,8 +66,11 @@ class Receipts:
         but: str = "",
         session: AsyncClientSession | None = None,
     ) -> None:
-        """Drop the answers of a tenant's writes, by default all of them. Their keys still prevent a second write."""
-        where: Row = {"Tenant": tenant, "Operation": {"$ne": but}}
+        """Drop the answers of a tenant's writes to `collections` (by default, to any), except that of operation `but`.
+
+        The receipts themselves stay, so their keys still prevent a second write.
+        """
+        where: Row = {TENANT_NUMBER: tenant, OPERATION: {"$ne": but}}
         if collections is not None:
-            where["Collection"] = {"$in": collections}
-        await self._collection.update_many(where, {"$unset": {"Content": 1}}, session=session)
+            where[COLLECTION] = {"$in": collections}
+        await self._collection.update_many(where, {"$unset": {CONTENT: 1}}, session=session)

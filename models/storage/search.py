@@ -9,18 +9,29 @@ from models.values.words import search_words
 from models.vocabulary import Row
 
 _WORDS = f"{KEYS}.words"
-_COMMON = 300
-_MOST_PROBED = 8
+_COMMON_COUNT = 300
+"""A word that this many records have is common, and is not counted further."""
+_MOST_WORDS_COUNTED = 8
 
 
 async def matching(store: Store, document: type[Stored], text: str) -> Row:
-    """MongoDB scans the index for one word, and guesses poorly which: so it is shown only the rarest."""
-    tests = [{"$elemMatch": starting(word)} for word in sorted(search_words(text), key=len, reverse=True)]
-    if len(tests) > 1:
-        probes = (store.count(document, {_WORDS: test}, limit=_COMMON) for test in tests[:_MOST_PROBED])
-        counts = await asyncio.gather(*probes)
-        tests.insert(0, tests.pop(counts.index(min(counts))))
+    """The condition on records that have, for each word of `text`, a word that begins with it.
+
+    MongoDB scans the index for one of the words, and guesses poorly which. So only the rarest word is written in a form
+    that an index can serve. The others are written as a double negation, "does not lack it", which none can.
+    """
+    longest_first = sorted(search_words(text), key=len, reverse=True)
+    tests = [{"$elemMatch": starting(word)} for word in longest_first]
     if not tests:
         return NOTHING
-    # No index serves a negation, so the others are written as "not lacking it".
-    return all_of({_WORDS: tests[0]}, {"$nor": [{_WORDS: {"$not": test}} for test in tests[1:]]} if tests[1:] else None)
+    if len(tests) == 1:
+        return {_WORDS: tests[0]}
+    rarest = tests.pop(await _index_of_rarest(store, document, tests[:_MOST_WORDS_COUNTED]))
+    lacks_no_other = {"$nor": [{_WORDS: {"$not": test}} for test in tests]}
+    return all_of({_WORDS: rarest}, lacks_no_other)
+
+
+async def _index_of_rarest(store: Store, document: type[Stored], tests: list[Row]) -> int:
+    """Which of these tests on words the fewest records pass. Among equals, the first."""
+    counts = await asyncio.gather(*(store.count(document, {_WORDS: test}, limit=_COMMON_COUNT) for test in tests))
+    return counts.index(min(counts))

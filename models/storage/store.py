@@ -27,19 +27,27 @@ Selection = tuple[Row, Sort, int]
 """A condition, an order and a limit."""
 
 EVERY_TENANT = -2
-"""For a store that reads across tenants."""
+"""As a store's tenant: it reads across all tenants."""
+JOINED_ROW = "row"
+"""The key under which the stages of `Store.joined` put the row that they found."""
 
-# Small enough that encoding or decoding one batch keeps other requests waiting for milliseconds only.
 _BATCH = 1_000
+"""Small enough that encoding or decoding one batch keeps other requests waiting for milliseconds only."""
+_VALUES_IN_A_QUERY = 5_000
 _WITHOUT_KEYS = {KEYS: 0}
 
 
 def batches(items: Sequence[T], size: int = _BATCH) -> Iterator[Sequence[T]]:
+    """Consecutive slices of `items`, of `size` items at most."""
     return (items[start : start + size] for start in range(0, len(items), size))
 
 
 class Store:
-    """Without a tenant, only platform documents are in reach."""
+    """Reads and writes the rows of one tenant, which it adds to every query.
+
+    Platform documents are in reach of any store, and are all that a store without a tenant reaches. Rows are read
+    without their index keys and, except from an aggregation, with the defaults that they lack.
+    """
 
     def __init__(
         self,
@@ -48,35 +56,45 @@ class Store:
         session: AsyncClientSession | None,
         after: Times | None = None,
     ) -> None:
+        """All goes through `session` if there is one. With `after`, no read is older than those times."""
         self._collections, self._after = collections, after
         self.tenant = tenant
         self.session = session
 
     def of(self, tenant: int | None) -> "Store":
+        """The same store, for another tenant."""
         return Store(self._collections, tenant, self.session, self._after)
 
     @contextlib.asynccontextmanager
     async def _reading(self, document: type[Stored]) -> AsyncIterator[AsyncClientSession | None]:
-        """Across an election, a majority read may be older than the one before it, unless told that one's time."""
+        """The session for one read: the store's own, or a new one that reads nothing older than `after`.
+
+        After an election, a majority read may be older than the one before it, unless it is told that one's time.
+        """
         if self._after is None:
             yield self.session
             return
+        cluster_time, operation_time = self._after
         async with self._collection(document).database.client.start_session(causal_consistency=True) as session:
-            session.advance_cluster_time(self._after[0])
-            session.advance_operation_time(self._after[1])
+            session.advance_cluster_time(cluster_time)
+            session.advance_operation_time(operation_time)
             yield session
 
     def owner(self, document: type[Stored]) -> int:
+        """The tenant that this store's rows of a document carry. Platform documents carry the admin tenant."""
         if document.scope == "platform":
             return ADMIN_TENANT
         assert self.tenant is not None, f"{document.stored_name()} belongs to a tenant"
         return self.tenant
 
     def _scoped(self, document: type[Stored], where: Row | None) -> Row:
-        """Each branch of a lone `$or` gets the tenant, so that MongoDB can merge one index scan for each."""
+        """The condition `where`, held to this store's tenant.
+
+        In a lone `$or`, each branch gets the tenant, so that MongoDB can merge one index scan for each.
+        """
         if where and list(where) == ["$or"]:
             return {"$or": [self._scoped(document, branch) for branch in where["$or"]]}
-        tenant: Any
+        tenant: int | Row
         if self.tenant == EVERY_TENANT:
             tenant = {"$gte": PLATFORM}
         elif document.scope == "both":
@@ -89,10 +107,13 @@ class Store:
         return self._collections[document.stored_name()]
 
     async def get(self, document: type[Stored], key: str) -> Row | None:
+        """The row that has this key, if any."""
         return await self.first(document, {document.key_field: key})
 
     async def first(self, document: type[Stored], where: Row | None = None, sort: Sort | None = None) -> Row | None:
-        return next(iter(await self.find(document, where, sort=sort, limit=1)), None)
+        """The first row that matches, if any."""
+        rows = await self.find(document, where, sort=sort, limit=1)
+        return rows[0] if rows else None
 
     async def find(
         self,
@@ -103,7 +124,7 @@ class Store:
         limit: int = 0,
         only: str = "",
     ) -> list[Row]:
-        """With `only`, rows hold that field alone."""
+        """The rows that match, up to `limit` unless it is 0. With `only`, each row holds that field alone."""
         async with self._reading(document) as session:
             rows = await self._cursor(document, where, sort, limit, session, only).to_list()
         return rows if only else list(map(defaults_of(document).fill, rows))
@@ -111,6 +132,7 @@ class Store:
     async def stream(
         self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
     ) -> AsyncIterator[Row]:
+        """The rows that match, with no more than a batch of them in memory."""
         fill = defaults_of(document).fill
         async with self._reading(document) as session, self._cursor(document, where, sort, 0, session) as cursor:
             async for row in cursor:
@@ -136,65 +158,74 @@ class Store:
         )
 
     async def having(self, document: type[Stored], field: str, values: Iterable[Any]) -> list[Row]:
+        """The rows that have one of `values` in `field`."""
         rows: list[Row] = []
-        for batch in batches(sorted(set(values)), 5 * _BATCH):
+        for batch in batches(sorted(set(values)), _VALUES_IN_A_QUERY):
             rows += await self.find(document, {field: {"$in": batch}})
         return rows
 
     async def by_key(self, document: type[Stored], keys: Iterable[str]) -> dict[str, Row]:
+        """The rows of those `keys` that exist, by key."""
         return {row[document.key_field]: row for row in await self.having(document, document.key_field, keys)}
 
     async def present(
         self, document: type[Stored], field: str, values: Iterable[str], where: Row | None = None
     ) -> set[str]:
-        """Those of `values` that some document has in `field`."""
+        """Those of `values` that are in the `field` of some row that matches `where`."""
         wanted = set(values)
         found: set[str] = set()
-        for batch in batches(sorted(wanted), 5 * _BATCH):
+        for batch in batches(sorted(wanted), _VALUES_IN_A_QUERY):
             query = self._scoped(document, {**(where or {}), field: {"$in": batch}})
             async with self._reading(document) as session:
                 found.update(await self._collection(document).distinct(field, query, session=session))
-        return found & wanted
+        return found & wanted  # If the field is a list, `distinct` also gave the other items of each row.
 
     async def count(self, document: type[Stored], where: Row | None = None, **options: Any) -> int:
+        """How many rows match. `options` are those of the driver's `count_documents`, such as `limit`."""
         query = self._scoped(document, where)
         async with self._reading(document) as session:
             return await self._collection(document).count_documents(query, session=session, **options)
 
     async def aggregate(self, document: type[Stored], where: Row, stages: list[Row]) -> list[Row]:
+        """What `stages` make of the rows that match."""
         pipeline = [{"$match": self._scoped(document, where)}, *stages]
         async with self._reading(document) as session:
             cursor = await self._collection(document).aggregate(pipeline, session=session, allowDiskUse=True)
             return await cursor.to_list()
 
     async def keys_of_each(self, document: type[Stored], selections: Sequence[Selection]) -> list[list[str]]:
-        """In one query."""
+        """For each selection, the keys of its rows, in order. One query serves them all."""
         pipelines: list[list[Row]] = [
             [
                 {"$match": self._scoped(document, where)},
                 {"$sort": dict(sort)},
                 {"$limit": limit},
-                # With $push, MongoDB would compile a plan for each, which costs it a third more.
+                # $firstN and not $push, with which MongoDB would compile a plan for each: a third more work.
                 {"$group": {"_id": rank, "keys": {"$firstN": {"input": f"${document.key_field}", "n": limit}}}},
             ]
             for rank, (where, sort, limit) in enumerate(selections)
         ]
-        joined = [{"$unionWith": {"coll": document.stored_name(), "pipeline": each}} for each in pipelines[1:]]
+        first, *others = pipelines
+        unions = [{"$unionWith": {"coll": document.stored_name(), "pipeline": each}} for each in others]
         async with self._reading(document) as session:
-            cursor = await self._collection(document).aggregate([*pipelines[0], *joined], session=session)
-            found = {each["_id"]: each["keys"] for each in await cursor.to_list()}
-        return [found.get(rank, []) for rank in range(len(selections))]
+            cursor = await self._collection(document).aggregate([*first, *unions], session=session)
+            keys_by_rank = {each["_id"]: each["keys"] for each in await cursor.to_list()}
+        return [keys_by_rank.get(rank, []) for rank in range(len(selections))]
 
     def joined(self, document: type[Stored], local: str, field: str, where: Row, stages: list[Row]) -> list[Row]:
-        """Stages that pair each input, under `row`, with what `stages` makes of those whose `field` is its `local`."""
+        """Stages that join each input to the rows of `document` whose `field` equals the input's `local` field.
+
+        Those rows must match `where`, and go through `stages`. An input comes out once for each result, which it holds
+        under JOINED_ROW, and not at all if there is none.
+        """
         pipeline = [{"$match": self._scoped(document, where)}, *stages]
         lookup = {"from": document.stored_name(), "localField": local, "foreignField": field, "pipeline": pipeline}
-        return [{"$lookup": lookup | {"as": "row"}}, {"$unwind": "$row"}]
+        return [{"$lookup": lookup | {"as": JOINED_ROW}}, {"$unwind": f"${JOINED_ROW}"}]
 
     async def aggregate_each(
         self, document: type[Stored], field: str, keys: Sequence[str], where: Row, stages: list[Row]
     ) -> dict[str, list[Row]]:
-        """In one query, run `stages` once for each key, over the documents that have that key in `field`."""
+        """For each key, what `stages` make of the rows that have it in `field` and match `where`, in one query."""
         # $literal, or a key that starts with "$" would be read as a field's name.
         pipeline = [{"$documents": [{"key": {"$literal": key}} for key in keys]}]
         pipeline += self.joined(document, "key", field, where, stages)
@@ -202,22 +233,26 @@ class Store:
         async with self._reading(document) as session:
             cursor = await self._collection(document).database.aggregate(pipeline, session=session, batchSize=10**6)
             for result in await cursor.to_list():
-                found[result["key"]].append(result["row"])
+                found[result["key"]].append(result[JOINED_ROW])
         return found
 
     async def insert(self, document: type[Stored], rows: Iterable[Row]) -> None:
+        """Store new rows. Raises UnfitRow if the document does not accept one."""
         await self.insert_each([(document, rows)])
 
     async def insert_each(self, groups: Iterable[tuple[type[Stored], Iterable[Row]]]) -> None:
-        """In one flow, so that a group is made while MongoDB stores the one before."""
+        """Store the new rows of several documents, in one flow: a group is encoded while MongoDB stores the last."""
 
-        async def send(batch: list[tuple[type[Stored], Any]]) -> None:
-            for document, run in itertools.groupby(batch, itemgetter(0)):
-                await self._collection(document).insert_many(map(itemgetter(1), run), session=self.session)
+        async def send(batch: list[tuple[type[Stored], RawBSONDocument]]) -> None:
+            for document, pairs in itertools.groupby(batch, key=itemgetter(0)):
+                collection: AsyncCollection[Any] = self._collection(document)
+                await collection.insert_many([encoded for _, encoded in pairs], session=self.session)
 
-        await send_all(((document, self._encoded(document, row)) for document, rows in groups for row in rows), send)
+        encoded_rows = ((document, self._encoded(document, row)) for document, rows in groups for row in rows)
+        await send_all(encoded_rows, send)
 
     async def replace(self, document: type[Stored], rows: Sequence[Row], *, or_insert: bool = False) -> None:
+        """Store each row over the one that has its `_id`. With `or_insert`, a row that has none is added."""
         # The hint spares MongoDB, for each row, a choice among all the indexes that start with the tenant.
         requests: Iterable[ReplaceOne[Any]] = (
             ReplaceOne({"_id": row["_id"], TENANT: row[TENANT]}, self._encoded(document, row), or_insert, hint="_id_")
@@ -227,13 +262,15 @@ class Store:
         await send_all(requests, lambda batch: collection.bulk_write(batch, session=self.session))
 
     async def delete(self, document: type[Stored], rows: Sequence[Row]) -> None:
+        """Delete the stored rows that have the `_id` of these."""
         for batch in batches(rows):
             where = self._scoped(document, {"_id": {"$in": [row["_id"] for row in batch]}})
             await self._collection(document).delete_many(where, session=self.session, hint="_id_")
 
     def _encoded(self, document: type[Stored], row: Row) -> RawBSONDocument:
-        shared = document.scope == "both" and row[TENANT] == PLATFORM
-        assert shared or row[TENANT] == self.owner(document), "a store writes for its own tenant only"
+        """A row as it is sent to MongoDB: checked against its tenant and its document, and with its index keys."""
+        is_platform_row = document.scope == "both" and row[TENANT] == PLATFORM
+        assert is_platform_row or row[TENANT] == self.owner(document), "a store writes for its own tenant only"
         require_fit(document, row)
         keys = document.index_keys(defaults_of(document).fill(row))
         return RawBSONDocument(bson.encode(row if keys is None else {**row, KEYS: keys}))

@@ -1,4 +1,10 @@
-"""Reads by key, served from memory while the revision says that nothing changed."""
+"""Reads by key, served from memory while the revision says that nothing changed.
+
+The revision stamps each collection with the position of its last write, and each shelf of the `RecordCache` has a stamp
+too. A shelf whose stamp is as high is fresh. Otherwise the rows that changed are dropped from it before it is used.
+
+Every request runs this code, so it passes plain tuples, which cost less to build than named ones.
+"""
 
 import contextlib
 from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping, Sequence
@@ -7,19 +13,27 @@ from models.base_document import Listed, Stored
 from models.change import ALTERED, Change, order_after
 from models.storage.database import Database
 from models.storage.paging import Window
-from models.storage.record_cache import Place, RecordCache
+from models.storage.record_cache import BY_KEY, Place, RecordCache
+from models.storage.revision import PLATFORM_REVISION, POSITION, READ_TIMES, STAMPS
 from models.storage.shared_reads import SharedReads
 from models.storage.store import Selection, Store
 from models.vocabulary import PLATFORM, Row
 
 _DERIVED = "$derived"
+"""Stands for the field in the place of the shelf where `View.derived` keeps its values."""
 _MOST_DROPPED = 1_000
-"""After more changes than this, a collection's rows are all dropped."""
-_SHARED_CHARACTERS = 10_000
+"""After this many changes, a shelf is emptied rather than rid of the changed rows one by one."""
+_MOST_SHARED_CHARACTERS = 10_000
+
+_SharingKey = tuple[Place, Hashable]
+"""What requests must have in common to share a read: the place of a shelf, and the cache that it is in."""
 
 
 class View:
-    """What one request sees: every write acknowledged before it began. Its rows are shared, so never change one."""
+    """What one request sees: every write acknowledged before it began.
+
+    The rows that it gives are shared with other requests, so never change one.
+    """
 
     __slots__ = ("_cache", "_platform", "_revision", "database", "position", "tenant")
 
@@ -27,143 +41,191 @@ class View:
         self.database = database
         self._cache = cache
         self.tenant: int | None = None if revision["_id"] == PLATFORM else revision["_id"]
-        self.position: int = revision["Position"]
-        self._revision, self._platform = revision, revision.get("Platform", revision)
+        self.position: int = revision[POSITION]
+        self._revision = revision
+        self._platform: Row = revision.get(PLATFORM_REVISION, revision)
 
     @classmethod
     async def open(cls, database: Database, cache: RecordCache, tenant: int | None) -> "View":
-        """For a tenant that does not exist, a view of the platform alone."""
-        revision = None if tenant is None else await database.revisions.current(tenant)
-        revision = revision or await database.revisions.current(PLATFORM)
+        """A view of a tenant as it is now. Without a tenant, or for an unknown one, a view of the platform alone."""
+        revision = None
+        if tenant is not None:
+            revision = await database.revisions.current(tenant)
+        if revision is None:
+            revision = await database.revisions.current(PLATFORM)
         assert revision is not None, "the database is prepared before it is served"
         return cls(database, cache, revision)
 
     @property
     def store(self) -> Store:
-        return self.database.store(self.tenant, after=self._revision.get("Times"))
+        """The tenant's store, for what memory cannot answer. Its reads are never older than this view."""
+        return self.database.store(self.tenant, after=self._revision.get(READ_TIMES))
 
     @property
     def positions(self) -> tuple[int, int]:
-        """They are the same in a later view only if nothing was written."""
-        return self.position, self._platform["Position"]
+        """The tenant's position and the platform's. A later view has the same two only if nothing was written."""
+        return self.position, self._platform[POSITION]
 
     async def settled(self) -> int:
-        """The position up to which every write is committed, so that a feed can pass none by."""
+        """The position up to which every write is committed, so that a feed which reads that far misses none.
+
+        After a write of rights, the platform's position is ahead of the tenant's. It is settled only once the tenant
+        has been brought up to it, since an open write of the tenant could still commit with a position in between.
+        """
         own, platform = self.positions
-        if own >= platform or self.tenant is None or not await self.database.revisions.catch_up(self.tenant, platform):
+        if own >= platform or self.tenant is None:
             return own
-        # A write of the tenant may have committed since this view was opened.
-        self._revision = self._revision | {"Times": (await self.database.revisions.current(self.tenant) or {})["Times"]}
+        if not await self.database.revisions.catch_up(self.tenant, platform):
+            return own
+        # Such a write may have committed since this view was opened, so the store must read from now on.
+        latest = await self.database.revisions.current(self.tenant)
+        assert latest is not None, "a tenant keeps its revision"
+        self._revision = self._revision | {READ_TIMES: latest[READ_TIMES]}
         return platform
 
     def _place(self, document: type[Stored], field: str) -> tuple[Place, int]:
-        """Where a document's rows are kept, and the position of their collection's last write."""
+        """The place of the shelf that keeps a document's rows by `field`, and the stamp of their collection."""
         if document.scope == "platform":
-            return (document, PLATFORM, field), self._platform["Stamps"].get(document.Settings.name, 0)
+            return (document, PLATFORM, field), self._platform[STAMPS].get(document.Settings.name, 0)
         assert self.tenant is not None, f"{document.stored_name()} belongs to a tenant"
-        return (document, self.tenant, field), self._revision["Stamps"].get(document.Settings.name, 0)
+        return (document, self.tenant, field), self._revision[STAMPS].get(document.Settings.name, 0)
 
-    def in_memory(self, document: type[Stored], field: str = "") -> Mapping[str, Row]:
-        """Some of the collection's rows, all fresh: none, if its last write has not been looked at yet."""
-        place, written = self._place(document, field)
+    def in_memory(self, document: type[Stored], field: str = BY_KEY) -> Mapping[str, Row]:
+        """Those of a collection's rows that are in memory, all fresh. Empty while the shelf is behind a write."""
+        place, stamp = self._place(document, field)
         shelf = self._cache.shelves[place]
-        return shelf.rows if shelf.stamp >= written else {}
+        return shelf.rows if shelf.stamp >= stamp else {}
 
-    def peek(self, document: type[Stored], keys: Iterable[str], field: str = "") -> list[Row]:
-        """The rows, if all are in memory and fresh. Else LookupError, which says nothing of whether they exist."""
+    def peek(self, document: type[Stored], keys: Iterable[str], field: str = BY_KEY) -> list[Row]:
+        """The rows of `keys`, from memory. Raises LookupError if one is not there, though it may well exist."""
         return list(map(self.in_memory(document, field).__getitem__, keys))
 
-    async def get(self, document: type[Stored], key: str, field: str = "") -> Row | None:
-        """By the document's key, or by another unique `field`."""
+    async def get(self, document: type[Stored], key: str, field: str = BY_KEY) -> Row | None:
+        """One row, from memory or else from MongoDB, by the document's key or by another unique `field`."""
         try:
             return self.in_memory(document, field)[key]
         except LookupError:
             return (await self._fetch(document, [key], field)).get(key)
 
     async def derived(self, document: type[Stored], name: str, make: Callable[[Store], Awaitable[Row]]) -> Row:
-        """Something made of a whole collection, kept until that is written to."""
+        """What `make` works out from a whole collection. It is kept under `name` until the collection is written to."""
         try:
             return self.in_memory(document, _DERIVED)[name]
         except LookupError:
-            place, written = self._place(document, _DERIVED)
-        await self._catch_up(place, written)
-        self._cache.put((*place, name), written, row := await make(self.store))
-        return row
+            place, stamp = self._place(document, _DERIVED)
+        await self._drop_stale_rows(place, stamp)
+        value = await make(self.store)
+        self._cache.put((*place, name), stamp, value)
+        return value
 
     async def by_key(self, document: type[Stored], keys: Sequence[str], tenant: int | None) -> dict[str, Row]:
+        """The rows of those `keys` that exist in `tenant`. Another tenant's than the view's are never from memory."""
         if document.scope != "platform" and tenant != self.tenant:
             return await self.store.of(tenant).by_key(document, keys)
         with contextlib.suppress(LookupError):
             return dict(zip(keys, self.peek(document, keys), strict=True))
-        return await self._fetch(document, keys, "")
+        return await self._fetch(document, keys, BY_KEY)
 
     async def page(self, window: Window) -> list[Row]:
-        """Of a whole collection in the order of keys, with one row more. An index has the keys, and memory the rows.
+        """A page of a whole collection in the order of keys, with one row more to tell whether another page follows.
 
-        With a filter or another order, a row in memory could be older than what MongoDB had selected it by.
+        The keys come from an index, and the rows from memory. That would not do with a filter or another order, since a
+        row in memory could be older than the values by which MongoDB selected it.
         """
-        document, where, sort, limit = window.ordering.document, window.narrow({}), window.sort, window.size + 1
-        kind = self._kind(self._place(document, "")[0], [window.after or "", window.before or ""])
-        keys = await _PAGES.ask(kind, (self, (where, sort, limit)))
+        document = window.ordering.document
+        where, sort, limit = window.narrow({}), window.sort, window.size + 1
+        place, _ = self._place(document, BY_KEY)
+        sharing_key = self._sharing_key(place, [window.after or "", window.before or ""])
+        keys = await _PAGE_READS.ask(sharing_key, (self, (where, sort, limit)))
         with contextlib.suppress(LookupError):
             return self.peek(document, keys)
-        if len(found := await self._fetch(document, keys, "")) == len(keys):
+        found = await self._fetch(document, keys, BY_KEY)
+        if len(found) == len(keys):
             return list(found.values())
-        # One was deleted meanwhile, and a short page would pass for the last.
+        # A record was deleted since its key was read. The page is read again, or being short it would seem the last.
         return await self.store.find(document, where, sort=sort, limit=limit)
 
     async def _fetch(self, document: type[Stored], keys: Sequence[str], field: str) -> dict[str, Row]:
-        found = await _REFILLS.ask(self._kind(self._place(document, field)[0], keys), (self, keys))
+        """The rows of those `keys` that exist, in that order, through a read that other requests may share."""
+        place, _ = self._place(document, field)
+        found = await _ROW_READS.ask(self._sharing_key(place, keys), (self, keys))
         return {key: found[key] for key in keys if key in found}
 
-    def _kind(self, place: Place, texts: Sequence[str]) -> "_Kind":
-        """Long texts are sent alone, so that what MongoDB refuses of one request fails no other."""
-        return place, self._cache if sum(map(len, texts)) <= _SHARED_CHARACTERS else object()
+    def _sharing_key(self, place: Place, texts: Sequence[str]) -> _SharingKey:
+        """The key under which a read that holds these `texts` of the caller is shared.
+
+        With long texts it is a key of its own, so that a query which is too large for MongoDB fails no other request.
+        """
+        if sum(map(len, texts)) > _MOST_SHARED_CHARACTERS:
+            return place, object()
+        return place, self._cache
 
     async def _refill(self, place: Place, keys: Iterable[str]) -> dict[str, Row]:
+        """Bring a shelf up to date, put on it the rows of `keys` that it lacks, and give the rows of all that exist."""
         document, _, field = place
-        written, by = self._place(document, field)[1], field or document.key_field
-        await self._catch_up(place, written)
+        _, stamp = self._place(document, field)
+        await self._drop_stale_rows(place, stamp)
         kept, wanted = self._cache.shelves[place].rows, set(keys)
         found = {key: kept[key] for key in wanted if key in kept}
-        # Read after the revision was, so these rows are at least as recent as its stamp.
-        for row in await self.store.having(document, by, wanted - found.keys()):
-            self._cache.put((*place, row[by]), written, row)
-            found[row[by]] = row
+        key_field = field or document.key_field
+        # These rows are read after the revision was, so they are at least as recent as its stamp.
+        for row in await self.store.having(document, key_field, wanted - found.keys()):
+            self._cache.put((*place, row[key_field]), stamp, row)
+            found[row[key_field]] = row
         return found
 
-    async def _catch_up(self, place: Place, written: int) -> None:
-        """Drop the rows that changed since the shelf's stamp. History names them, if they are kept by their key."""
-        (document, scope, field), shelf = place, self._cache.shelves[place]
-        if shelf.stamp >= written:
+    async def _drop_stale_rows(self, place: Place, stamp: int) -> None:
+        """Make a shelf fresh as of `stamp`, by dropping the rows that changed, or all if those are not known."""
+        shelf = self._cache.shelves[place]
+        if shelf.stamp >= stamp:
             return
-        changes = None
-        if shelf.rows and not field and issubclass(document, Listed):
-            since = {"$gt": order_after(shelf.stamp), "$lte": order_after(written)}
-            where = {"Collection": document.stored_name(), "Order": since, **ALTERED}
-            store = self.store.of(None if scope == PLATFORM else scope)
-            changes = await store.find(Change, where, limit=_MOST_DROPPED, only="Identifier")
-        is_known = changes is not None and len(changes) < _MOST_DROPPED
-        self._cache.drop(shelf, [each["Identifier"] for each in changes or ()] if is_known else list(shelf.rows))
-        shelf.stamp = max(shelf.stamp, written)
+        changed = await self._changed_keys(place, shelf.stamp, stamp) if shelf.rows else None
+        self._cache.drop(shelf, list(shelf.rows) if changed is None else changed)
+        shelf.stamp = max(shelf.stamp, stamp)  # A later view may have moved it further meanwhile.
+
+    async def _changed_keys(self, place: Place, after: int, up_to: int) -> list[str] | None:
+        """The keys of the records that were updated or deleted between two positions, according to history.
+
+        None if they are too many, or if history cannot tell: it names listed records only, and only by their key.
+        """
+        document, scope, field = place
+        if field != BY_KEY or not issubclass(document, Listed):
+            return None
+        between = {"$gt": order_after(after), "$lte": order_after(up_to)}
+        where = {"Collection": document.stored_name(), "Order": between, **ALTERED}
+        store = self.store.of(None if scope == PLATFORM else scope)
+        changes = await store.find(Change, where, limit=_MOST_DROPPED, only="Identifier")
+        if len(changes) >= _MOST_DROPPED:
+            return None
+        return [change["Identifier"] for change in changes]
 
 
-_Kind = tuple[Place, Hashable]
+def _most_recent(document: type[Stored], views: Iterable[View]) -> View:
+    """The view that saw the latest write to a collection. What it reads is recent enough for the others too."""
+
+    def stamp_seen_by(view: View) -> int:
+        _, stamp = view._place(document, BY_KEY)
+        return stamp
+
+    return max(views, key=stamp_seen_by)
 
 
-def _latest(place: Place, views: Iterable[View]) -> View:
-    """The one that saw the collection's last write. What it reads serves the others too."""
-    return max(views, key=lambda view: view._place(place[0], "")[1])
+async def _read_rows(sharing_key: _SharingKey, wishes: list[tuple[View, Sequence[str]]]) -> list[dict[str, Row]]:
+    """Read the rows that several requests want from one shelf. Each gets them all, and picks out its own."""
+    place, _ = sharing_key
+    document, _, _ = place
+    view = _most_recent(document, (view for view, _ in wishes))
+    found = await view._refill(place, (key for _, keys in wishes for key in keys))
+    return [found] * len(wishes)
 
 
-async def _refill(kind: _Kind, wishes: list[tuple[View, Sequence[str]]]) -> list[dict[str, Row]]:
-    view = _latest(kind[0], (view for view, _ in wishes))
-    return [await view._refill(kind[0], (key for _, keys in wishes for key in keys))] * len(wishes)
+async def _read_page_keys(sharing_key: _SharingKey, wishes: list[tuple[View, Selection]]) -> list[list[str]]:
+    """Read the keys of the pages that several requests want from one collection."""
+    place, _ = sharing_key
+    document, _, _ = place
+    view = _most_recent(document, (view for view, _ in wishes))
+    return await view.store.keys_of_each(document, [selection for _, selection in wishes])
 
 
-async def _keys_of_pages(kind: _Kind, wishes: list[tuple[View, Selection]]) -> list[list[str]]:
-    view = _latest(kind[0], (view for view, _ in wishes))
-    return await view.store.keys_of_each(kind[0][0], [selection for _, selection in wishes])
-
-
-_REFILLS, _PAGES = SharedReads(_refill), SharedReads(_keys_of_pages)
+_ROW_READS = SharedReads(_read_rows)
+_PAGE_READS = SharedReads(_read_page_keys)

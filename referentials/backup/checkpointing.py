@@ -13,6 +13,7 @@ from pymongo.errors import OperationFailure
 
 from models.operation import Operation
 from models.storage.database import DOCUMENTS, FORMAT, Database, Unusable
+from models.storage.revision import POSITION
 from models.storage.store import EVERY_TENANT
 from models.values.clock import now
 from models.values.message import Message
@@ -138,5 +139,5 @@ def _is_past(pending: Path, checkpoint: Checkpoint) -> bool:
         heading = heading_of(pending)
     except (FileNotFoundError, ValueError):
         return False  # It is being written, or holds no record.
-    reached = {revision["_id"]: revision["Position"] for revision in checkpoint.summary["Revisions"]}
+    reached = {revision["_id"]: revision[POSITION] for revision in checkpoint.summary["Revisions"]}
     return bool(heading["Operation"]["Position"] <= reached.get(heading["Scope"], -1))

@@ -8,6 +8,7 @@ import orjson
 from models.change import Change, ChangeKind
 from models.operation import Operation
 from models.storage.database import DOCUMENTS, Database, Unusable
+from models.storage.revision import BACKUP
 from models.storage.store import EVERY_TENANT
 from models.values.defaults import defaults_of
 from models.values.message import Message
@@ -61,7 +62,7 @@ async def verify(chain: Chain, database: Database, progress: Progress) -> Findin
     if identity is None or identity["Database"] != chain.database_id:
         raise Unusable(Message("{path} is not the backup folder of this database.", path=chain.path))
     async with database.snapshot() as session:
-        chain.follow([each["Backup"] for each in await database.revisions.all(session) if each["Backup"]], progress)
+        chain.follow([each[BACKUP] for each in await database.revisions.all(session) if each[BACKUP]], progress)
         findings = Findings(len(chain.links) + bool(chain.checkpoint), faults=list(chain.faults))
         if findings.faults:
             return findings
