@@ -117,6 +117,9 @@ MOVED = {
     "referentials.runtime.jobs:count_file_bytes": "referentials.runtime.admission",
     "referentials.runtime.jobs:is_large": "referentials.runtime.admission",
     "referentials.runtime.pacing:paced": "referentials.runtime.pacing:sharing_the_loop",
+    "graph.engine.fast_path:Reader": "graph.engine.readers",
+    "graph.engine.fast_path:Step": "graph.engine.readers",
+    "graph.engine.large_variables:converting_apart": "graph.engine.large_variables:converting_in_thread",
 }
 """Where each module went. `module:name` is a name that left the module now called so; it may have a new name too."""
 
@@ -149,6 +152,7 @@ RETIRED: dict[str, Callable[[], object]] = {
 RETIRED_PROPERTIES: dict[str, Callable[[Any], object]] = {
     "referentials.relax_ng.slips:Slip.place": lambda slip: _module("referentials.seda.findings").place_of_slip(slip),
     "referentials.transfers.structure:Group.size": lambda group: group.size_given({}),
+    "graph.engine.pipeline:Prepared.readers": lambda prepared: [prepared.reader] if prepared.is_compiled else [],
 }
 """The same for `module:Class.property`, each with its getter."""
 

@@ -1,7 +1,6 @@
 """Errors as callers see them: expected ones in full, crashes logged and masked."""
 
 import logging
-from typing import Any
 
 from graphql import GraphQLError
 
@@ -17,7 +16,7 @@ log = logging.getLogger("masterdata.graphql")
 
 
 def explain(fault: BaseException, request_id: str | None) -> tuple[str, str]:
-    """The code and the message for an exception."""
+    """The code and the message that a caller gets for an exception. Outages and crashes are logged here too."""
     if isinstance(fault, Denied):
         return fault.code, message_of(fault)
     if isinstance(fault, BadPage):
@@ -30,7 +29,8 @@ def explain(fault: BaseException, request_id: str | None) -> tuple[str, str]:
             "The disk of the database is full. Nothing is written until an operator frees some space."
         )
     if is_outage(fault):
-        log.warning("the database is unavailable: %s", str(fault).split(", Timeout")[0] or "no answer")
+        cause, _, _ = str(fault).partition(", Timeout")  # The driver goes on to describe the whole replica set.
+        log.warning("the database is unavailable: %s", cause or "no answer")
         return "UNAVAILABLE", Message("The database is unavailable. Try again in a moment.")
     log.error("a request crashed", exc_info=without_records(fault))
     return "INTERNAL_ERROR", Message(
@@ -39,25 +39,36 @@ def explain(fault: BaseException, request_id: str | None) -> tuple[str, str]:
 
 
 def presented(error: GraphQLError, request_id: str | None) -> GraphQLError:
-    """An error without a path is about the request's own text or variables, and stays as it is."""
+    """An error as the caller gets it: with a code, and without the details of a crash."""
     if error.path is None:
-        extensions: dict[str, Any] = {"code": "BAD_REQUEST", **(error.extensions or {})}
-        return GraphQLError(
-            _shortened(error.message), source=error.source, positions=error.positions, extensions=extensions
-        )
+        return _about_the_request(error)
     cause = error.original_error or error
-    # An error that points into the query is about an argument that only its variable could make wrong.
-    is_argument = isinstance(cause, GraphQLError) and bool(cause.nodes)
-    code, message = ("BAD_USER_INPUT", _shortened(error.message)) if is_argument else explain(cause, request_id)
+    if isinstance(cause, GraphQLError) and cause.nodes:
+        # The cause points into the query, which was valid. So it is about an argument that a variable made wrong.
+        code, message = "BAD_USER_INPUT", _shortened(error.message)
+    else:
+        code, message = explain(cause, request_id)
     return GraphQLError(message, error.nodes, path=error.path, extensions={"code": code})
 
 
+def _about_the_request(error: GraphQLError) -> GraphQLError:
+    """An error in the request's own text or variables. It hides nothing, so it keeps its words and any code it has."""
+    extensions = {"code": "BAD_REQUEST", **(error.extensions or {})}
+    return GraphQLError(
+        _shortened(error.message), source=error.source, positions=error.positions, extensions=extensions
+    )
+
+
 def _shortened(message: str) -> str:
-    """graphql-core quotes a whole argument. A short message is left as it is, so that it keeps its template."""
+    """A message cut to a bounded length, since graphql-core quotes whole arguments.
+
+    A short one is returned itself: slicing a `Message` would give plain text, which cannot be translated.
+    """
     return message if len(message) <= _LONGEST_MESSAGE else message[:_LONGEST_MESSAGE]
 
 
 def in_language(errors: list[GraphQLError], language: str) -> list[GraphQLError]:
+    """Translate the messages of these errors in place, and return the same list."""
     for error in errors:
         error.message = translate(error.message, language)
     return errors

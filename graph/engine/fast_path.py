@@ -1,25 +1,30 @@
 """The fast path: reading whole subtrees of an answer straight from rows in memory.
 
-graphql-core builds an info object, a path and arguments for every field of every object. Most fields here
-only read a key of a row, so a selection made of those, and of links whose targets are in memory, is
-compiled once into plain closures. A query of lookups and lists with such selections needs no executor at all.
+graphql-core builds an info object, a path and arguments for every field of every object. Most fields here only read a
+key of a row. So a selection made of those, and of links whose targets are in memory, is compiled once into the plain
+closures of `readers.py`. A query of lookups and lists with such selections needs no executor at all.
 
-The closures hold no data and no right, which come with each call. Whenever one meets anything out of the
-ordinary it raises, and the stock executor does that field again, with its usual errors.
+There are two ways back to the stock executor, which gives the same answer and its usual errors. A method that compiles
+returns None for what it cannot serve. And a reader raises when it meets a value that it cannot serve.
 """
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from typing import Any
 
 from graphql import (
+    GraphQLAbstractType,
     GraphQLBoolean,
-    GraphQLEnumType,
+    GraphQLField,
     GraphQLID,
+    GraphQLInputType,
     GraphQLInt,
     GraphQLList,
     GraphQLNonNull,
     GraphQLObjectType,
+    GraphQLOutputType,
+    GraphQLResolveInfo,
     GraphQLString,
+    GraphQLType,
     Undefined,
     VariableNode,
     coerce_input_literal,
@@ -31,25 +36,37 @@ from graphql import (
 )
 from graphql.execution import Executor
 from graphql.execution.collect_fields import FieldDetailsList, collect_fields
+from graphql.execution.get_variable_signature import GraphQLVariableSignature
 from graphql.pyutils import Path, gather_with_cancel
 from strawberry.schema.schema_converter import GraphQLCoreConverter
 
+from graph.engine import readers
+from graph.engine.readers import Reader, Step
+from graph.engine.request_context import RequestContext
 from graph.parts.fields import DIRECTLY, FROM_MEMORY, KEY
 
-Reader = Callable[[Any, Any], Any]
-"""From a value and the request's context to a part of the answer."""
-Step = tuple[str | None, type | None, Reader]
-"""One field: its key (None for the whole row), a type of value that goes out as it is, and the reader of others."""
+Variables = dict[str, Any]
+RootReader = Callable[[Variables, RequestContext], Awaitable[Any]]
+"""From the variables and the request's context to the answer of a query, or of one of its root fields."""
 Plans = dict[tuple[object, ...], Step | None]
-"""By type and field nodes. It holds for one document, and one set of values of its @skip and @include."""
+"""The steps compiled so far, and None for what cannot be compiled.
 
-_AS_STORED: dict[Any, type] = {GraphQLString: str, GraphQLID: str, GraphQLBoolean: bool}
-_PLAIN = (GraphQLString, GraphQLID, GraphQLInt)
-"""The types of the arguments that a resolver takes as they are, and that cannot change what is selected."""
+They hold for one document, and for one set of values of its @skip and @include.
+"""
+
+_AS_STORED: dict[object, type] = {GraphQLString: str, GraphQLID: str, GraphQLBoolean: bool}
+"""For a GraphQL type, the Python type whose values need no conversion."""
 
 
 class FastExecutor(Executor[Any]):
+    """graphql-core's executor, which tries a compiled reader first for everything below the root fields.
+
+    A `FieldDetailsList` is graphql-core's list of the nodes that make one field of the answer: a query may select the
+    same field several times, with different subfields.
+    """
+
     plans: Plans
+    """Set by the pipeline, which keeps them from one request to the next."""
 
     def execute_field(
         self,
@@ -59,155 +76,198 @@ class FastExecutor(Executor[Any]):
         path: Path,
         position_context: Any,
     ) -> Any:
+        """Answer one field of `source`, without its resolver if possible. A root field always runs its resolver."""
         if path.prev is not None:
             try:
-                if step := self._step(parent_type, field_details_list, self._field):
-                    key, _, reader = step
-                    return reader(source if key is None else source.get(key), self.context_value)
+                if step := self._planned(parent_type, field_details_list, self._compile_field):
+                    value = source if step.key is None else source.get(step.key)
+                    return step.read(value, self.context_value)
             except Exception:
-                pass
+                pass  # The stock executor does this field again.
         return super().execute_field(parent_type, source, field_details_list, path, position_context)
 
     def complete_value(
         self,
-        return_type: Any,
+        return_type: GraphQLOutputType,
         field_details_list: FieldDetailsList,
-        info: Any,
+        info: GraphQLResolveInfo[Any],
         path: Path,
         result: Any,
         position_context: Any,
     ) -> Any:
-        """For what a resolver returned."""
+        """Turn what a resolver returned into its part of the answer, all at once if it is a row."""
         if type(result) is dict:
             try:
-                if step := self._step(return_type, field_details_list, self._whole):
-                    return step[2](result, self.context_value)
+                if step := self._planned(return_type, field_details_list, self._compile_result):
+                    return step.read(result, self.context_value)
             except Exception:
-                pass
+                pass  # The stock executor does this value again.
         return super().complete_value(return_type, field_details_list, info, path, result, position_context)
 
-    def whole_query(self, check_cost: Callable[[Any], None]) -> Reader | None:
-        """An awaited reader of the query, from its variables as they were sent."""
+    def whole_query(self, check_cost: Callable[[Variables], None]) -> RootReader | None:
+        """Compile the query into one reader, which takes the variables as they were sent and needs no executor.
+
+        None unless all its variables are plain and all its root fields compile.
+        """
         root = self.schema.query_type
-        signatures: list[Any] = [each.signature for each in self.variable_values.sources.values()]
-        if root is None or any(get_nullable_type(each.type) not in _PLAIN for each in signatures):
+        signatures = [source.signature for source in self.variable_values.sources.values()]
+        if root is None or not all(_is_plain(signature.type) for signature in signatures):
             return None
-        selected = collect_fields(self.schema, self.fragments, self.variable_values, root, self.operation, True)[0]
-        fields = [reader for details in selected.values() if (reader := self._root_field(root, details))]
-        defaults = {each.name: each.default and value_from_ast_untyped(each.default.literal) for each in signatures}
-        has_sizes = any(get_nullable_type(each.type) is GraphQLInt for each in signatures)
+        collected = collect_fields(
+            self.schema, self.fragments, self.variable_values, root, self.operation, hide_suggestions=True
+        )
+        fields: dict[str, RootReader] = {}
+        for name, details in collected.grouped_field_set.items():
+            read_field = self._compile_root_field(root, details)
+            if read_field is None:
+                return None
+            fields[name] = read_field
+        return _query_reader(signatures, fields, check_cost)
 
-        async def read_query(sent: Any, context: Any) -> dict[str, Any]:
-            given = defaults | sent
-            variables = {each.name: coerce_input_value(given[each.name], each.type) for each in signatures}
-            if any(value is Undefined for value in variables.values()):  # It is equal to None.
-                raise LookupError
-            if has_sizes:
-                check_cost(variables)
-            if len(fields) == 1:
-                return dict.fromkeys(selected, await fields[0](variables, context))
-            answers = await gather_with_cancel(*(each(variables, context) for each in fields))
-            return dict(zip(selected, answers, strict=True))
-
-        return read_query if len(fields) == len(selected) else None
-
-    def _root_field(self, root: GraphQLObjectType, details: FieldDetailsList) -> Reader | None:
+    def _compile_root_field(self, root: GraphQLObjectType, details: FieldDetailsList) -> RootReader | None:
+        """A reader that calls a root field's guard and resolver directly, if it allows that and has plain arguments."""
         node = details[0].node
-        if (field := root.fields.get(node.name.value)) is None or not (resolve := _metadata(field).get(DIRECTLY)):
+        field = root.fields.get(node.name.value)
+        if field is None:  # Introspection.
             return None
-        given = {each.name.value: each.value for each in node.arguments or ()}
-        complete = self._value(field.type, details)
-        if complete is None or any(get_nullable_type(field.args[name].type) not in _PLAIN for name in given):
+        resolve = _metadata(field).get(DIRECTLY)
+        if resolve is None:
             return None
-        named = [(name, value.name.value) for name, value in given.items() if isinstance(value, VariableNode)]
-        fixed = {name: coerce_input_literal(value, field.args[name].type) for name, value in given.items()}
+        given = {argument.name.value: argument.value for argument in node.arguments or ()}
+        read_result = self._compile_value(field.type, details)
+        if read_result is None or not all(_is_plain(field.args[name].type) for name in given):
+            return None
+        literals = {name: coerce_input_literal(value, field.args[name].type) for name, value in given.items()}
+        from_variables = [(name, value.name.value) for name, value in given.items() if isinstance(value, VariableNode)]
 
-        async def read_field(variables: Any, context: Any) -> Any:
-            return complete(await resolve(fixed | {name: variables[each] for name, each in named}, context), context)
+        async def read_field(variables: Variables, context: RequestContext) -> object:
+            arguments = literals | {name: variables[variable] for name, variable in from_variables}
+            return read_result(await resolve(arguments, context), context)
 
         return read_field
 
-    def _step(
-        self, kind: Any, details: FieldDetailsList, compile_step: Callable[[Any, FieldDetailsList], Step | None]
+    def _planned(
+        self,
+        graphql_type: GraphQLType,
+        details: FieldDetailsList,
+        compile_step: Callable[[Any, FieldDetailsList], Step | None],
     ) -> Step | None:
-        key = (compile_step.__name__, kind, *[id(each.node) for each in details])
+        """What `compile_step` gives for a type and some nodes. It is called the first time only.
+
+        Nodes are told apart by identity, which is safe because the plans are kept with their document.
+        """
+        key = (compile_step.__name__, graphql_type, *[id(each.node) for each in details])
         if key not in self.plans:
-            self.plans[key] = compile_step(kind, details)
+            self.plans[key] = compile_step(graphql_type, details)
         return self.plans[key]
 
-    def _whole(self, kind: Any, details: FieldDetailsList) -> Step | None:
-        reader = self._value(kind, details)
-        return reader and (None, None, reader)
+    def _compile_result(self, result_type: GraphQLType, details: FieldDetailsList) -> Step | None:
+        """The step that reads all that a resolver returned."""
+        read = self._compile_value(result_type, details)
+        return None if read is None else Step(key=None, as_stored=None, read=read)
 
-    def _field(self, parent: GraphQLObjectType, details: FieldDetailsList) -> Step | None:
+    def _compile_field(self, parent: GraphQLObjectType, details: FieldDetailsList) -> Step | None:
+        """The step that reads one field of a row, if the field is stored in the row or can be found in memory."""
         name = details[0].node.name.value
         if name == "__typename":
-            return None, None, lambda row, context: parent.name
-        if (field := parent.fields.get(name)) is None:  # Introspection.
+            return Step(key=None, as_stored=None, read=readers.constant_reader(parent.name))
+        field = parent.fields.get(name)
+        if field is None:  # Introspection.
             return None
         metadata = _metadata(field)
-        complete = self._value(field.type, details) if KEY in metadata or FROM_MEMORY in metadata else None
-        if complete is None:
+        if KEY not in metadata and FROM_MEMORY not in metadata:
+            return None
+        read = self._compile_value(field.type, details)
+        if read is None:
             return None
         if KEY in metadata:
-            return metadata[KEY], _AS_STORED.get(get_nullable_type(field.type)), complete
-        follow = metadata[FROM_MEMORY]
-        return None, None, lambda row, context: complete(follow(row, context), context)
+            return Step(key=metadata[KEY], as_stored=_AS_STORED.get(get_nullable_type(field.type)), read=read)
+        return Step(key=None, as_stored=None, read=readers.link_reader(metadata[FROM_MEMORY], read))
 
-    def _value(self, kind: Any, details: FieldDetailsList) -> Reader | None:
-        if isinstance(kind, GraphQLNonNull):
-            return self._present(kind.of_type, details)
-        complete = self._present(kind, details)
-        return complete and (lambda value, context: None if value is None else complete(value, context))
+    def _compile_value(self, value_type: GraphQLType, details: FieldDetailsList) -> Reader | None:
+        """A reader of a value of any type, nullable or not."""
+        if isinstance(value_type, GraphQLNonNull):
+            return self._compile_non_null(value_type.of_type, details)
+        read = self._compile_non_null(value_type, details)
+        return None if read is None else readers.nullable_reader(read)
 
-    def _present(self, kind: Any, details: FieldDetailsList) -> Reader | None:
-        """For a value that may not be null: given None, the reader raises."""
-        if is_leaf_type(kind):
-            return _leaf_reader(kind)
-        if isinstance(kind, GraphQLList):
-            if isinstance(kind.of_type, GraphQLNonNull) and isinstance(kind.of_type.of_type, GraphQLObjectType):
-                return self._objects(kind.of_type.of_type, details)
-            item = self._value(kind.of_type, details)
-            return item and (lambda values, context: [item(each, context) for each in list.__iter__(values)])
-        if is_abstract_type(kind):
-            readers: Any = {each.name: self._present(each, details) for each in self.schema.get_possible_types(kind)}
-            return lambda row, context: readers[row["__typename"]](row, context)
-        read = self._objects(kind, details)
-        return read and (lambda row, context: read([row], context)[0])
+    def _compile_non_null(self, value_type: GraphQLType, details: FieldDetailsList) -> Reader | None:
+        """A reader of a value that is not null. Given None, it raises."""
+        if is_leaf_type(value_type):
+            return readers.leaf_reader(value_type)
+        if isinstance(value_type, GraphQLList):
+            return self._compile_list(value_type.of_type, details)
+        if is_abstract_type(value_type):
+            return self._compile_abstract(value_type, details)
+        assert isinstance(value_type, GraphQLObjectType)
+        read_rows = self._compile_rows(value_type, details)
+        return None if read_rows is None else readers.row_reader(read_rows)
 
-    def _objects(self, kind: GraphQLObjectType, details: FieldDetailsList) -> Reader | None:
-        """For a list of rows, which spares a call for each."""
-        selected = self.collect_subfields(kind, details).grouped_field_set
-        steps = [(name, *step) for name, each in selected.items() if (step := self._step(kind, each, self._field))]
-        if not steps or len(steps) < len(selected):
-            return None
+    def _compile_list(self, item_type: GraphQLType, details: FieldDetailsList) -> Reader | None:
+        if isinstance(item_type, GraphQLNonNull) and isinstance(item_type.of_type, GraphQLObjectType):
+            return self._compile_rows(item_type.of_type, details)
+        read_item = self._compile_value(item_type, details)
+        return None if read_item is None else readers.list_reader(read_item)
 
-        def read_objects(rows: Any, context: Any) -> list[dict[str, Any]]:
-            answers = []
-            for row in list.__iter__(rows):
-                answer = {}
-                for name, key, as_stored, reader in steps:
-                    value = row if key is None else row.get(key)
-                    answer[name] = value if type(value) is as_stored else reader(value, context)
-                answers.append(answer)
-            return answers
+    def _compile_abstract(self, abstract_type: GraphQLAbstractType, details: FieldDetailsList) -> Reader:
+        """A reader of an interface or a union, which serves those of its types whose selection compiles."""
+        by_type_name: dict[str, Reader] = {}
+        for object_type in self.schema.get_possible_types(abstract_type):
+            if read := self._compile_non_null(object_type, details):
+                by_type_name[object_type.name] = read
+        return readers.abstract_reader(by_type_name)
 
-        return read_objects
+    def _compile_rows(self, object_type: GraphQLObjectType, details: FieldDetailsList) -> Reader | None:
+        """A reader of a list of rows, if every selected field compiles."""
+        steps: dict[str, Step] = {}
+        for name, subfield in self.collect_subfields(object_type, details).grouped_field_set.items():
+            step = self._planned(object_type, subfield, self._compile_field)
+            if step is None:
+                return None
+            steps[name] = step
+        # With no field to read, nothing would raise for a row that is None.
+        return readers.rows_reader(steps) if steps else None
 
 
-def _metadata(field: Any) -> Any:
-    return getattr(field.extensions.get(GraphQLCoreConverter.DEFINITION_BACKREF), "metadata", {})
+def _query_reader(
+    signatures: Sequence[GraphQLVariableSignature],
+    fields: Mapping[str, RootReader],
+    check_cost: Callable[[Variables], None],
+) -> RootReader:
+    """A reader of a query that declares these variables, from the reader of each name at the root of its answer."""
+    defaults = {signature.name: _default_of(signature) for signature in signatures}
+    # Only a number can change the cost, as the size of a page. Otherwise the check at the first run holds for good.
+    may_change_cost = any(get_nullable_type(signature.type) is GraphQLInt for signature in signatures)
+    names, field_readers = list(fields), list(fields.values())
 
-
-def _leaf_reader(kind: Any) -> Reader:
-    coerce = kind.coerce_output_value
-    if isinstance(kind, GraphQLEnumType):
-        names = {each.value: coerce(each.value) for each in kind.values.values()}
-        return lambda value, context: names[value]
-
-    def read_leaf(value: Any, context: Any) -> Any:
-        if value is None or (coerced := coerce(value)) is None or coerced is Undefined:
+    async def read_query(sent: Variables, context: RequestContext) -> dict[str, Any]:
+        given = defaults | sent
+        variables = {each.name: coerce_input_value(given[each.name], each.type) for each in signatures}
+        # Undefined marks an invalid value. It is equal to None, so `in` would not do here.
+        if any(value is Undefined for value in variables.values()):
             raise LookupError
-        return coerced
+        if may_change_cost:
+            check_cost(variables)
+        if len(names) == 1:  # The usual case, which needs no task.
+            return {names[0]: await field_readers[0](variables, context)}
+        answers = await gather_with_cancel(*(read_field(variables, context) for read_field in field_readers))
+        return dict(zip(names, answers, strict=True))
 
-    return read_leaf
+    return read_query
+
+
+def _default_of(variable: GraphQLVariableSignature) -> object:
+    """The default that a query gives to a variable, as a caller would send it. None if it gives none."""
+    if variable.default is None or variable.default.literal is None:
+        return None
+    return value_from_ast_untyped(variable.default.literal)
+
+
+def _is_plain(input_type: GraphQLInputType) -> bool:
+    """Whether a resolver takes values of this type as they are, and they cannot change what a query selects."""
+    return get_nullable_type(input_type) in (GraphQLString, GraphQLID, GraphQLInt)
+
+
+def _metadata(field: GraphQLField) -> Mapping[str, Any]:
+    """The metadata that a field was declared with in Strawberry. graphql-core's own fields have none."""
+    return getattr(field.extensions.get(GraphQLCoreConverter.DEFINITION_BACKREF), "metadata", {})

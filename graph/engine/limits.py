@@ -2,23 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphql import (
     DocumentNode,
     FieldNode,
     FragmentDefinitionNode,
     FragmentSpreadNode,
+    GraphQLCompositeType,
     GraphQLError,
     GraphQLField,
     GraphQLSchema,
     InlineFragmentNode,
     IntValueNode,
     OperationDefinitionNode,
+    SelectionNode,
     SelectionSetNode,
     VariableNode,
     get_named_type,
     get_nullable_type,
+    is_composite_type,
     is_list_type,
 )
 
@@ -37,32 +40,43 @@ FILTER_DEPTH = 10
 
 _LEAF_COST = 0.1
 _ASSUMED_LIST = 5
+"""How many items a list is taken to hold, if no page size bounds it."""
 
 
 def exceeded(message: Message) -> GraphQLError:
+    """The error for a query that is over a limit."""
     return GraphQLError(message, extensions={"code": "LIMIT_EXCEEDED"})
 
 
 @dataclass(frozen=True, slots=True)
 class Cost:
-    """An object costs 1 and a plain field 0.1, as many times as the pages and lists above may hold them."""
+    """The cost of a field that selects subfields, as a formula, since page sizes may come in variables.
+
+    An object costs 1 and a plain field 0.1, as many times as the pages and lists above may hold them.
+    """
 
     leaves: int
+    """How many plain fields it selects."""
     children: tuple["Cost", ...]
+    """The cost of each of the other fields that it selects."""
     page_sizes: tuple[int | str, ...] | None = None
-    """For a connection: its `first` and `last`, as numbers or as the names of variables."""
+    """If the field takes `first`: the `first` and `last` that it is given, as numbers or as the names of variables."""
     repeats: int | None = 1
-    """None for `nodes` and `edges`, which repeat as often as the page above is long, and for a list with `first`."""
+    """How many objects it gives. None for as many as the page holds: `nodes`, `edges`, and a list with `first`."""
 
     def total(self, variables: Mapping[str, Any], page: int = 1) -> float:
+        """The cost with these variables. `page` is the size of the nearest page above this field."""
         if self.page_sizes is not None:
             sizes = (variables.get(size) if isinstance(size, str) else size for size in self.page_sizes)
-            # A page beyond the largest is refused by its field, in clearer words.
-            page = min(max((max(size, 0) for size in sizes if size is not None), default=DEFAULT_PAGE), LARGEST_PAGE)
+            asked = max((size for size in sizes if size is not None), default=DEFAULT_PAGE)
+            # A size that is out of range is not refused here, because its field does that in clearer words.
+            page = min(max(asked, 0), LARGEST_PAGE)
         repeats = page if self.repeats is None else self.repeats
-        return repeats * (1 + self.leaves * _LEAF_COST + sum(child.total(variables, page) for child in self.children))
+        of_one_object = 1 + self.leaves * _LEAF_COST + sum(child.total(variables, page) for child in self.children)
+        return repeats * of_one_object
 
     def check(self, variables: Mapping[str, Any]) -> None:
+        """Raise GraphQLError if the cost with these variables is over the limit."""
         if (total := self.total(variables)) > COST:
             raise exceeded(
                 Message(
@@ -74,8 +88,18 @@ class Cost:
             )
 
 
+class _Selected(NamedTuple):
+    """What a selection set holds, as the fields of `Cost` that have these names."""
+
+    leaves: int
+    children: tuple[Cost, ...]
+
+
 class Survey:
-    """Walks one operation of a valid document, fragments unfolded, and stops at the first limit passed."""
+    """Measures one operation of a valid document, with its fragments unfolded.
+
+    It stops at the first limit that is passed, since a few nested fragments can unfold into billions of fields.
+    """
 
     def __init__(self, schema: GraphQLSchema, document: DocumentNode) -> None:
         self._schema = schema
@@ -85,36 +109,58 @@ class Survey:
         self._fields = self._aliases = 0
 
     def cost(self, operation: OperationDefinitionNode) -> Cost:
-        return Cost(*self._selections(self._schema.get_root_type(operation.operation), operation.selection_set, 1))
+        """The operation's cost. Raises GraphQLError if it is too deep, or has too many fields or aliases."""
+        root = self._schema.get_root_type(operation.operation)
+        assert root is not None, "validation refuses an operation that the schema lacks"
+        selected = self._measure(root, operation.selection_set, depth=1)
+        return Cost(selected.leaves, selected.children)
 
-    def _selections(self, parent: Any, selections: SelectionSetNode, depth: int) -> tuple[int, tuple[Cost, ...]]:
+    def _measure(self, parent: GraphQLCompositeType, selections: SelectionSetNode, depth: int) -> _Selected:
+        """Count the plain fields of a selection set, and work out the cost of the others."""
         if depth > DEPTH:
             raise exceeded(Message("The query is nested more than {depth} deep.", depth=DEPTH))
-        leaves, children = 0, []
+        leaves = 0
+        children: list[Cost] = []
         waiting = [(parent, node) for node in selections.selections]
         while waiting:
             holder, node = waiting.pop()
             self._count(node)
             if isinstance(node, FragmentSpreadNode | InlineFragmentNode):
-                fragment = self._fragments[node.name.value] if isinstance(node, FragmentSpreadNode) else node
-                narrowed = (
-                    self._schema.get_type(fragment.type_condition.name.value) if fragment.type_condition else holder
-                )
-                waiting += [(narrowed, each) for each in fragment.selection_set.selections]
-            elif (
-                isinstance(node, FieldNode)
-                and node.selection_set
-                and (field := self._schema.get_field(holder, node.name.value))
-            ):
-                below = self._selections(get_named_type(field.type), node.selection_set, depth + 1)
-                children.append(Cost(*below, _page_sizes(field, node), _repeats(holder.name, field)))
+                waiting += self._unfolded(holder, node)
+            elif isinstance(node, FieldNode) and (cost := self._cost_of_field(holder, node, depth)):
+                children.append(cost)
             else:
                 leaves += 1
-        return leaves, tuple(children)
+        return _Selected(leaves, tuple(children))
 
-    def _count(self, node: object) -> None:
+    def _unfolded(
+        self, holder: GraphQLCompositeType, node: FragmentSpreadNode | InlineFragmentNode
+    ) -> list[tuple[GraphQLCompositeType, SelectionNode]]:
+        """The selections of a fragment, each with the type that it selects from."""
+        fragment = self._fragments[node.name.value] if isinstance(node, FragmentSpreadNode) else node
+        if fragment.type_condition:
+            narrowed = self._schema.get_type(fragment.type_condition.name.value)
+            assert is_composite_type(narrowed), "validation refuses a fragment on any other type"
+            holder = narrowed
+        return [(holder, selection) for selection in fragment.selection_set.selections]
+
+    def _cost_of_field(self, holder: GraphQLCompositeType, node: FieldNode, depth: int) -> Cost | None:
+        """The cost of a field that selects subfields. None for a plain field."""
+        if not node.selection_set:
+            return None
+        field = self._schema.get_field(holder, node.name.value)
+        if field is None:
+            return None
+        field_type = get_named_type(field.type)
+        assert is_composite_type(field_type), "validation refuses subfields on any other type"
+        below = self._measure(field_type, node.selection_set, depth + 1)
+        return Cost(below.leaves, below.children, _page_sizes(field, node), _repeats(holder.name, field))
+
+    def _count(self, node: SelectionNode) -> None:
+        """Count one selection towards the limits on fields and aliases. A fragment counts as a field too."""
         self._fields += 1
-        self._aliases += isinstance(node, FieldNode) and node.alias is not None
+        if isinstance(node, FieldNode) and node.alias is not None:
+            self._aliases += 1
         if self._fields > FIELDS:
             raise exceeded(
                 Message(
@@ -128,17 +174,23 @@ class Survey:
 
 
 def _page_sizes(field: GraphQLField, node: FieldNode) -> tuple[int | str, ...] | None:
+    """The `Cost.page_sizes` of a field, from the arguments that the query gives it."""
     if "first" not in field.args:
         return None
-    values = [argument.value for argument in node.arguments or () if argument.name.value in ("first", "last")]
-    return tuple(
-        each.name.value if isinstance(each, VariableNode) else int(each.value)
-        for each in values
-        if isinstance(each, VariableNode | IntValueNode)
-    )
+    sizes: list[int | str] = []
+    for argument in node.arguments or ():
+        if argument.name.value not in ("first", "last"):
+            continue
+        if isinstance(argument.value, VariableNode):
+            sizes.append(argument.value.name.value)
+        elif isinstance(argument.value, IntValueNode):
+            sizes.append(int(argument.value.value))
+    return tuple(sizes)
 
 
 def _repeats(holder: str, field: GraphQLField) -> int | None:
+    """The `Cost.repeats` of a field of the type named `holder`."""
     if not is_list_type(get_nullable_type(field.type)):
         return 1
-    return None if holder.endswith("Connection") or "first" in field.args else _ASSUMED_LIST
+    is_paged = holder.endswith("Connection") or "first" in field.args
+    return None if is_paged else _ASSUMED_LIST

@@ -1,11 +1,15 @@
-"""From a query's text to its answer: parsing, validation and limits, cached; then execution."""
+"""From a query's text to its answer.
+
+`Engine.prepare` parses, validates and measures a text, and caches the result. `Engine.run` and `Engine.stream` then
+execute it, with one request's variables and caller.
+"""
 
 import asyncio
 import contextlib
 import inspect
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, AsyncIterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from cachetools import LRUCache
 from graphql import (
@@ -25,7 +29,7 @@ from strawberry.schema.validation_rules.one_of import OneOfInputValidationRule
 
 from graph.engine import large_variables, limits
 from graph.engine.errors import in_language, presented
-from graph.engine.fast_path import FastExecutor, Plans, Reader
+from graph.engine.fast_path import FastExecutor, Plans, RootReader, Variables
 from graph.engine.request_context import RequestContext
 from graph.parts.scalars import WRITING
 from graph.schema import build_schema
@@ -37,28 +41,40 @@ from referentials.runtime.jobs import in_thread_if_large
 from referentials.shapes.free_json import is_too_deep
 
 _RULES = (*specified_rules, OneOfInputValidationRule)
+_MOST_VALIDATION_ERRORS = 20
 _CACHED_CHARACTERS = 500_000
 _LONGEST_CACHED = 20_000
+_CHARACTERS_FOR_AN_ENTRY = 200
+"""Added to the length of each cached query, so that the cache cannot hold a huge number of tiny ones."""
+_PLANS_FOR_A_QUERY = 4
+_LONGEST_LOGGED_NAME = 64
+
+_Switches = frozenset[tuple[str, bool]]
+"""The name and value of each Boolean variable. Those alone can change what a query selects, by @skip and @include."""
 
 
 class BadRequest(Exception):
-    """A request that is never executed."""
+    """A request that is refused before any field runs, for its text or its variables."""
 
     def __init__(self, *errors: GraphQLError) -> None:
         self.errors = [presented(error, None) for error in errors]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Prepared:
+    """A valid operation, and what the fast path has compiled for it. All the requests that send its text share it."""
+
     document: DocumentNode
     operation: OperationDefinitionNode
     operation_name: str | None
     cost: limits.Cost
     size: int
-    plans: LRUCache[frozenset[tuple[str, bool]], Plans] = field(default_factory=lambda: LRUCache(4))
-    """For each set of values of the Boolean variables, which alone can change what is selected."""
-    readers: list[Reader | None] = field(default_factory=list)
-    """Once the query has been run: its reader, if it needs no executor."""
+    """What it counts for in the cache, in characters."""
+    plans: LRUCache[_Switches, Plans] = field(default_factory=lambda: LRUCache(_PLANS_FOR_A_QUERY))
+    is_compiled: bool = False
+    """Whether the fast path has tried to make `reader`, which it does when a query first runs."""
+    reader: RootReader | None = None
+    """Answers the whole query without an executor, if it is simple enough."""
 
     @property
     def kind(self) -> OperationType:
@@ -66,19 +82,24 @@ class Prepared:
 
     @property
     def label(self) -> str:
-        """For the log."""
-        return f"{self.kind.value} {self.operation.name.value[:64]}" if self.operation.name else self.kind.value
+        """The operation's kind, and its name if it has one, for the log."""
+        if self.operation.name is None:
+            return self.kind.value
+        return f"{self.kind.value} {self.operation.name.value[:_LONGEST_LOGGED_NAME]}"
 
 
 class Engine:
+    """Runs requests against the schema. Tests give it graphql-core's own executor, to compare the fast path with."""
+
     def __init__(self, executor_class: type[Executor[Any]] = FastExecutor) -> None:
         self.schema = build_schema()._schema
         self._executor_class = executor_class
         self._prepared: LRUCache[tuple[str, str | None], Prepared] = LRUCache(
-            _CACHED_CHARACTERS, lambda each: each.size
+            _CACHED_CHARACTERS, getsizeof=lambda prepared: prepared.size
         )
 
     async def prepare(self, text: str, operation_name: str | None) -> Prepared:
+        """The operation of this text, from the cache, or else prepared in a thread. Raises BadRequest."""
         try:
             return self._prepared[text, operation_name]
         except KeyError:
@@ -89,20 +110,8 @@ class Engine:
 
     def _prepare(self, text: str, operation_name: str | None) -> Prepared:
         try:
-            if len(text) > limits.QUERY_LENGTH:
-                raise limits.exceeded(
-                    Message(
-                        "A query holds {limit:,} characters at most. Send data in variables.",
-                        limit=limits.QUERY_LENGTH,
-                    )
-                )
             document = _parsed(text)
-            operation = get_operation_ast(document, operation_name)
-            WRITING.set(operation is not None and operation.operation is OperationType.MUTATION)
-            if errors := validate(self.schema, document, _RULES, max_errors=20):
-                raise BadRequest(*errors)
-            if operation is None:
-                raise GraphQLError(Message("`operationName` must name one operation of the query."))
+            operation = self._valid_operation(document, operation_name)
             cost = limits.Survey(self.schema, document).cost(operation)
         except GraphQLError as error:
             raise BadRequest(error) from None
@@ -110,86 +119,126 @@ class Engine:
             raise BadRequest(
                 limits.exceeded(Message("The query is nested more than {depth} deep.", depth=limits.DEPTH))
             ) from None
-        return Prepared(document, operation, operation_name, cost, len(text) + 200)
+        return Prepared(document, operation, operation_name, cost, size=len(text) + _CHARACTERS_FOR_AN_ENTRY)
 
-    def _executor(self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller) -> Executor[Any]:
-        if variables and is_too_deep(variables):
-            raise BadRequest(
-                limits.exceeded(Message("The variables are nested more than {limit} deep.", limit=JSON_DEPTH))
-            )
-        executor = self._executor_class.build(
-            self.schema,
-            prepared.document,
-            context_value=RequestContext(caller),
-            raw_variable_values=large_variables.stoppably(variables) if variables and is_large() else variables,
-            operation_name=prepared.operation_name,
-            middleware=[large_variables.converting_apart] if is_large() else None,
-            is_awaitable=optimized_is_awaitable,  # type: ignore[arg-type]
-        )
-        if isinstance(executor, list):
-            raise BadRequest(*executor)
-        values = executor.variable_values.coerced
-        if isinstance(executor, FastExecutor):
-            switches = frozenset(pair for pair in values.items() if isinstance(pair[1], bool))
-            executor.plans = prepared.plans.setdefault(switches, {})
-        try:
-            prepared.cost.check(values)
-        except GraphQLError as error:
-            raise BadRequest(error) from None
-        if isinstance(executor, FastExecutor) and prepared.kind is OperationType.QUERY and not prepared.readers:
-            with contextlib.suppress(GraphQLError, RecursionError):  # The executor will meet it too, and tell.
-                prepared.readers.append(executor.whole_query(prepared.cost.check))
-        return executor
+    def _valid_operation(self, document: DocumentNode, operation_name: str | None) -> OperationDefinitionNode:
+        """Validate the whole document, and give the operation to run."""
+        operation = get_operation_ast(document, operation_name)
+        # Validation reads the literals of the query, and must let a mutation's bad date through: see WRITING.
+        WRITING.set(operation is not None and operation.operation is OperationType.MUTATION)
+        if errors := validate(self.schema, document, _RULES, max_errors=_MOST_VALIDATION_ERRORS):
+            raise BadRequest(*errors)
+        if operation is None:
+            raise GraphQLError(Message("`operationName` must name one operation of the query."))
+        return operation
 
-    async def run(self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller) -> ExecutionResult:
-        """A query or a mutation. Raises BadRequest."""
-        for read in filter(None, prepared.readers):
+    async def run(self, prepared: Prepared, variables: Variables | None, caller: Caller) -> ExecutionResult:
+        """Answer a query or a mutation. Raises BadRequest."""
+        if prepared.reader is not None:
             try:
-                return ExecutionResult(await read(variables or {}, RequestContext(caller)))
+                return ExecutionResult(await prepared.reader(variables or {}, RequestContext(caller)))
             except Exception:
-                break  # The executor does it again, and puts what is amiss into words.
+                pass  # The executor runs the query again, and puts whatever is wrong into words.
         WRITING.set(prepared.kind is OperationType.MUTATION)
+        # Large variables are slow to convert, so that is not done for a caller who would be refused anyway.
         if is_large() and (refusal := large_variables.refusal(self.schema, prepared.operation, caller)):
             return _presented(refusal, caller)
         try:
             executor = await in_thread_if_large(self._executor, prepared, variables, caller)
         except BadRequest:
+            # A missing permission is told before faulty variables, so that small and large requests get one answer.
             if refusal := large_variables.refusal(self.schema, prepared.operation, caller):
                 return _presented(refusal, caller)
             raise
         result: Any = executor.execute_operation()
-        return _presented(await result if inspect.isawaitable(result) else result, caller)
+        if inspect.isawaitable(result):
+            result = await result
+        return _presented(result, caller)
 
     async def stream(
-        self, prepared: Prepared, variables: dict[str, Any] | None, caller: Caller
+        self, prepared: Prepared, variables: Variables | None, caller: Caller
     ) -> AsyncGenerator[ExecutionResult]:
-        """Any operation. What ends a subscription early is raised."""
+        """Yield the result of each event of a subscription, or the one result of any other operation.
+
+        An error that keeps a subscription from starting, or ends it early, is raised and not yielded.
+        """
         if prepared.kind is not OperationType.SUBSCRIPTION:
             yield await self.run(prepared, variables, caller)
             return
         executor = await in_thread_if_large(self._executor, prepared, variables, caller)
-        source: Any = create_source_event_stream(executor)
-        source = await source if inspect.isawaitable(source) else source
-        if isinstance(source, ExecutionResult):
-            assert source.errors
-            error = source.errors[0]
-            raise error.original_error or BadRequest(error)
-        async with contextlib.aclosing(map_source_to_response_event(executor, source)) as results:
+        events = await _subscribe(executor)
+        async with contextlib.aclosing(map_source_to_response_event(executor, events)) as results:
             async for result in results:
                 yield _presented(result, caller)
 
+    def _executor(self, prepared: Prepared, variables: Variables | None, caller: Caller) -> Executor[Any]:
+        """The executor of one request, whose variables and cost have been checked. Raises BadRequest."""
+        if variables and is_too_deep(variables):
+            raise BadRequest(
+                limits.exceeded(Message("The variables are nested more than {limit} deep.", limit=JSON_DEPTH))
+            )
+        large = is_large()
+        executor = self._executor_class.build(
+            self.schema,
+            prepared.document,
+            context_value=RequestContext(caller),
+            raw_variable_values=large_variables.stoppably(variables) if variables and large else variables,
+            operation_name=prepared.operation_name,
+            middleware=[large_variables.converting_in_thread] if large else None,
+            is_awaitable=optimized_is_awaitable,  # type: ignore[arg-type]
+        )
+        if isinstance(executor, list):  # The errors of the variables, in place of an executor.
+            raise BadRequest(*executor)
+        try:
+            prepared.cost.check(executor.variable_values.coerced)
+        except GraphQLError as error:
+            raise BadRequest(error) from None
+        if isinstance(executor, FastExecutor):
+            _set_up_fast_path(executor, prepared)
+        return executor
+
+
+def _set_up_fast_path(executor: FastExecutor, prepared: Prepared) -> None:
+    """Give an executor the plans that earlier requests compiled. At a query's first run, compile its reader too."""
+    variables = executor.variable_values.coerced
+    switches = frozenset((name, value) for name, value in variables.items() if isinstance(value, bool))
+    executor.plans = prepared.plans.setdefault(switches, {})
+    if prepared.kind is OperationType.QUERY and not prepared.is_compiled:
+        with contextlib.suppress(GraphQLError, RecursionError):  # The executor will meet the same error, and report it.
+            prepared.reader = executor.whole_query(prepared.cost.check)
+            prepared.is_compiled = True
+
+
+async def _subscribe(executor: Executor[Any]) -> AsyncIterable[Any]:
+    """Call the resolver of a subscription, and give its stream of events. Raises what kept it from starting."""
+    events: Any = create_source_event_stream(executor)
+    if inspect.isawaitable(events):
+        events = await events
+    if isinstance(events, ExecutionResult):  # The errors, in place of a stream.
+        assert events.errors
+        error = events.errors[0]
+        raise error.original_error or BadRequest(error)
+    return cast(AsyncIterable[Any], events)
+
 
 def _parsed(text: str) -> DocumentNode:
+    """The document of a text that is within the limits on length, tokens and nesting. Raises GraphQLError."""
+    if len(text) > limits.QUERY_LENGTH:
+        raise limits.exceeded(
+            Message("A query holds {limit:,} characters at most. Send data in variables.", limit=limits.QUERY_LENGTH)
+        )
     try:
         return parse(text, max_tokens=limits.TOKENS)
     except GraphQLError as error:
+        # The parser reports its limits as syntax errors, and only their words tell them from real ones.
         if "tokens" in error.message or "nested too deeply" in error.message:
             raise limits.exceeded(verbatim(error.message.removeprefix("Syntax Error: "))) from None
         raise
 
 
 def _presented(result: ExecutionResult, caller: Caller) -> ExecutionResult:
-    if result.errors:
-        errors = [presented(error, caller.credentials.request_id) for error in result.errors]
-        return ExecutionResult(result.data, in_language(errors, caller.credentials.language))
-    return result
+    """A result whose errors are as the caller gets them, in the caller's language."""
+    if not result.errors:
+        return result
+    errors = [presented(error, caller.credentials.request_id) for error in result.errors]
+    return ExecutionResult(result.data, in_language(errors, caller.credentials.language))

@@ -17,30 +17,38 @@ T = TypeVar("T")
 
 
 class RequestContext:
+    """The `info.context` of every resolver: the caller, what has been loaded, and the counts that limits bound."""
+
     __slots__ = ("_branches", "_linked", "_loaders", "arguments", "caller", "readable")
 
     def __init__(self, caller: Caller) -> None:
         self.arguments: dict[str | int, dict[str, Any]] = {}
-        """By root field, those that were converted apart."""
+        """In a large request, the arguments that a thread has converted, by the root field's name in the answer."""
         self._branches = 0
         self.renew(caller)
 
     def renew(self, caller: Caller) -> None:
-        """Forget what was loaded: after a write, and before each event of a subscription."""
+        """Take a fresh caller and forget what was loaded: after a write, and before each event of a subscription."""
         self.caller = caller
         self._loaders: dict[Hashable, DataLoader[str, Any]] = {}
         self._linked = 0
         self.readable: dict[type[Stored], Mapping[str, Row]] = {}
-        """The rows in memory of each collection that the caller was found to have the right to read."""
+        """For each collection that the caller was already found to be allowed to read, its rows in memory."""
 
     def load(self, kind: Hashable, key: str, fetch: Callable[[list[str]], Awaitable[Sequence[T]]]) -> Awaitable[T]:
-        """All the keys asked for one `kind` at the same moment go to one call of `fetch`."""
+        """Load the value of one key. All the keys asked for one `kind` at the same moment go to one call of `fetch`.
+
+        `fetch` gives one value for each key, in the same order. Only the first `fetch` given for a kind is used.
+        """
         if kind not in self._loaders:
             self._loaders[kind] = DataLoader(fetch)
         return self._loaders[kind].load(key)
 
     def count_links(self, count: int) -> None:
-        """The cost of a query can only guess how long a list of references is; this bounds what it really is."""
+        """Count links that are about to be followed, and raise Denied past the limit.
+
+        The cost of a query can only guess how long a list of references is. This bounds what it really is.
+        """
         self._linked += count
         if self._linked > limits.LINKED_RECORDS:
             raise Denied(
@@ -52,7 +60,10 @@ class RequestContext:
             )
 
     def count_branch(self, depth: int) -> None:
-        """Each `or` and `not` of a filter may be one more scan for MongoDB."""
+        """Count one branch of a filter's `or` or `not`, and raise Denied if there are too many, or it is too deep.
+
+        Each may be one more scan for MongoDB.
+        """
         self._branches += 1
         if self._branches > limits.BRANCHES or depth > limits.FILTER_DEPTH:
             message = Message(

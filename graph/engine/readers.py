@@ -1,0 +1,123 @@
+"""The closures that the fast path is made of. Each reads one part of an answer from a value in memory.
+
+A reader holds no data and no right: those come with each call. It reports no error either. When it meets anything out
+of the ordinary it raises whatever Python raises there, and the stock executor does that field again.
+
+These run for every field of every row, so one more call inside a reader shows in the benchmarks.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from graphql import GraphQLEnumType, GraphQLLeafType, Undefined
+
+from graph.engine.request_context import RequestContext
+from models.vocabulary import Row
+
+Reader = Callable[[Any, RequestContext], Any]
+"""From a value and the request's context to a part of the answer."""
+
+
+class Step(NamedTuple):
+    """How to read one field from a row."""
+
+    key: str | None
+    """The key of the row that holds the field's value. None if `read` takes the whole row."""
+    as_stored: type | None
+    """A value of exactly this type goes into the answer as it is, which spares the call to `read`."""
+    read: Reader
+
+
+def constant_reader(answer: str) -> Reader:
+    """A reader that gives the same answer for every row, as for `__typename`."""
+
+    def read_constant(row: Row, context: RequestContext) -> str:
+        return answer
+
+    return read_constant
+
+
+def leaf_reader(leaf_type: GraphQLLeafType) -> Reader:
+    """A reader of a scalar, or of a member of an enumeration. It raises for None, and for what the type refuses."""
+    coerce = leaf_type.coerce_output_value
+    if isinstance(leaf_type, GraphQLEnumType):
+        names = {member.value: coerce(member.value) for member in leaf_type.values.values()}
+
+        def read_member(value: object, context: RequestContext) -> object:
+            return names[value]
+
+        return read_member
+
+    def read_scalar(value: object, context: RequestContext) -> object:
+        if value is None:
+            raise LookupError
+        coerced = coerce(value)
+        if coerced is None or coerced is Undefined:
+            raise LookupError
+        return coerced
+
+    return read_scalar
+
+
+def nullable_reader(read: Reader) -> Reader:
+    """A reader that gives None for None, and passes any other value to `read`."""
+
+    def read_nullable(value: object, context: RequestContext) -> object:
+        return None if value is None else read(value, context)
+
+    return read_nullable
+
+
+def link_reader(follow: Reader, read_target: Reader) -> Reader:
+    """A reader of a field that is not stored in the row. `follow` finds its value in memory, or raises."""
+
+    def read_link(row: Row, context: RequestContext) -> object:
+        return read_target(follow(row, context), context)
+
+    return read_link
+
+
+def list_reader(read_item: Reader) -> Reader:
+    """A reader of a list, item by item."""
+
+    def read_list(values: list[object], context: RequestContext) -> list[object]:
+        # `list.__iter__` raises for anything but a list, where a plain loop would go through a text or a dict.
+        return [read_item(value, context) for value in list.__iter__(values)]
+
+    return read_list
+
+
+def rows_reader(steps: Mapping[str, Step]) -> Reader:
+    """A reader of a list of rows, from the step of each name in the answer. Looping here spares a call for each row."""
+    # Plain tuples, which Python unpacks faster than named ones.
+    fields = [(name, step.key, step.as_stored, step.read) for name, step in steps.items()]
+
+    def read_rows(rows: list[Row], context: RequestContext) -> list[Row]:
+        answers = []
+        for row in list.__iter__(rows):  # It raises for anything but a list.
+            answer = {}
+            for name, key, as_stored, read in fields:
+                value = row if key is None else row.get(key)
+                answer[name] = value if type(value) is as_stored else read(value, context)
+            answers.append(answer)
+        return answers
+
+    return read_rows
+
+
+def row_reader(read_rows: Reader) -> Reader:
+    """A reader of one row, from a reader of a list of them."""
+
+    def read_row(row: Row, context: RequestContext) -> object:
+        return read_rows([row], context)[0]
+
+    return read_row
+
+
+def abstract_reader(by_type_name: Mapping[str, Reader]) -> Reader:
+    """A reader of an interface or a union, whose rows name their own type. It raises for a type without a reader."""
+
+    def read_abstract(row: Row, context: RequestContext) -> object:
+        return by_type_name[row["__typename"]](row, context)
+
+    return read_abstract
