@@ -88,7 +88,7 @@ class Bench:
     def mongo_url(self):
         return database_named(running_in(self.server.data).embedded_mongo_url, "masterdata")
 
-    def ask(self, query, tenant=0, file=None, url=None, **variables):
+    def ask(self, query, tenant=0, file=None, url=None, may_be_refused=False, **variables):
         options = {"json": {"query": query, "variables": variables}}
         if file is not None:
             operations = json.dumps({"query": query, "variables": variables | {"file": {"upload": None}}})
@@ -100,7 +100,7 @@ class Bench:
         answer = self.http.post(f"{url or self.server.url}/graphql", headers=headers, **options).json()
         assert "errors" not in answer, answer
         [value] = answer["data"].values()
-        assert value is not None and value.get("ok", True), value
+        assert value is not None and (may_be_refused or value.get("ok", True)), value
         return value
 
     def load(self, collection, content, tenant=0):

@@ -99,7 +99,21 @@ def run():
             check(large)
         figure = f"p99 {p99(waits) * 1000:.0f} ms, slowest {max(waits) * 1000:.0f} ms, over {len(waits)} lookups"
         report("Lookups during that check", figure, "served: p99 under 250 ms", p99(waits) < 0.25)
+        repeated_slips(bench, small)
         attachments(bench)
+
+
+def repeated_slips(bench, good):
+    bad = good.replace(b"<DescriptionLevel>Item", b"<DescriptionLevel>Piece").replace(b"<Title>", b"<Titel/><Title>")
+
+    def check(content, selection=""):
+        query = CHECK.replace(" units ", f" errorCount {selection} ")
+        return timed(lambda: bench.ask(query, file=content, may_be_refused=True))
+
+    rounds = [(check(good), check(bad), check(bad, "reply report")) for _ in range(5)]
+    sound, faulty, with_files = map(median, zip(*rounds, strict=True))
+    figure = f"{faulty / sound:.1f} × as long ({faulty:.1f} s); {with_files:.1f} s with the reply and the page"
+    report("Check of those 10,000 units with two slips in each", figure, "3 × at most", faulty <= 3 * sound)
 
 
 def attachments(bench):

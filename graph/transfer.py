@@ -7,7 +7,7 @@ import strawberry
 from graph.accession_register import AccessionRegisterDetail
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about, typed
-from graph.parts.fields import Fields, as_row, given, required, stored
+from graph.parts.fields import Fields, as_row, computed, given, required, stored
 from graph.parts.guard import mutation, permission, query
 from graph.parts.result import AnyResult, Result, on_success
 from graph.parts.scalars import DateTime, Long
@@ -15,13 +15,17 @@ from models import accession_register as documents
 from models.accession_register import Movement
 from models.archive_unit import UnitKind
 from models.values.message import Message
+from models.vocabulary import Row
 from referentials.problems import Denied
 from referentials.register import counted
 from referentials.register.ledger import Amounts
-from referentials.runtime.jobs import in_thread_if_large
+from referentials.runtime.jobs import in_thread, in_thread_if_large
 from referentials.transfers import transfer
 from referentials.transfers.intake import Sending
 from referentials.transfers.package import PackageFile
+from referentials.transfers.report import documents as report_files
+from referentials.transfers.report.documents import ReportFormat
+from referentials.transfers.report.examination import count_of
 
 _detail = Fields(documents.AccessionRegisterDetail)
 Manifest = Annotated[
@@ -48,6 +52,25 @@ Files = Annotated[list[PackageFileInput] | None, about("The inventory of a packa
 ManifestDigest = Annotated[DigestInput | None, about("The manifest's own digest, to be checked.")]
 
 
+async def _reply(root: Row, info: Info) -> Any:
+    caller = info.context.caller
+    return await in_thread(report_files.reply, root, caller.credentials.language, caller.tenant)
+
+
+async def _report(
+    root: Row, info: Info, format: Annotated[ReportFormat, about("Its form.")] = ReportFormat.HTML
+) -> Any:
+    return await in_thread(report_files.report, root, info.context.caller.credentials.language, format)
+
+
+def _error_count(root: Row) -> Any:
+    return count_of(root, "Errors")
+
+
+def _warning_count(root: Row) -> Any:
+    return count_of(root, "Warnings")
+
+
 @strawberry.type(description="The answer to checking or registering a transfer.")
 class TransferResult(AnyResult):
     units: int = stored("Units", "The new units that the manifest describes.")
@@ -57,6 +80,12 @@ class TransferResult(AnyResult):
     files_checked: bool = stored("FilesChecked", "False for a bare manifest: its files may yet be refused.")
     root_unit_ids: list[strawberry.ID] = on_success("RootUnitIds", "Once registered, the new units that head it.")
     records: list[AccessionRegisterDetail] = on_success("Records", "The new entry of the register, if you may read it.")
+    error_count: int = computed(_error_count, "How many errors there are, past the first 1,000 too; up to 250,000.")
+    warning_count: int = computed(_warning_count, "The same for warnings.")
+    reply: str | None = computed(
+        _reply, "SEDA's ArchiveTransferReply, in the manifest's version; null if the file is no manifest at all."
+    )
+    report: str | None = computed(_report, "A report to send to its producer, in the language of `Accept-Language`.")
 
 
 @strawberry.input(description="How much comes in or goes out.")

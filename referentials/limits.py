@@ -17,6 +17,8 @@ JSON_DEPTH = 64
 XML_DEPTH = 256
 ANCESTORS = 1_000
 PROBLEMS = 1_000
+TRANSFER_PROBLEMS = 250_000
+"""Errors, and as many warnings, that the reply and the report of a transfer count and list."""
 REFUSAL_BYTES = 6 * 2**10
 """Of the problems that the journal keeps for one refused write."""
 

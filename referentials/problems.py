@@ -1,11 +1,13 @@
 """What is wrong with an input: where, why, and under which of Vitam's codes."""
 
+import copy
 import difflib
 import functools
+import itertools
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from models.archive_unit import ArchiveUnit
 from models.operation import Reason
@@ -145,6 +147,11 @@ class _Problem(NamedTuple):
     file: str | None
     about: About | None
 
+    @property
+    def title(self) -> str:
+        """That of its unit."""
+        return printable(self.about.title, _LONGEST_NAME) if self.about else ""
+
     def as_row(self) -> Row:
         """`IsNew` marks one about a unit that is not stored yet. The journal settles that, and does not keep it."""
         parts = {"Index": self.rank, "Line": self.line, "Field": self.field, "Unit": self.unit, "File": self.file}
@@ -154,7 +161,7 @@ class _Problem(NamedTuple):
             return row
         row["About"] = about.identifier
         if about.title:
-            row["UnitTitle"] = printable(about.title, _LONGEST_NAME)
+            row["UnitTitle"] = self.title
         return row if about.stored else row | {"IsNew": True}
 
     def withheld(self) -> "_Problem":
@@ -162,38 +169,86 @@ class _Problem(NamedTuple):
         return self._replace(message=_WITHHELD, unit=None, about=None, field=None if self.unit else self.field)
 
 
+class _Problems:
+    """The errors of a report, or its warnings: each once, and only the first `most` in the order of the input."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._kept: dict[tuple[object, ...], _Problem] = {}
+        """By all their parts but the last, `about`, which cannot be hashed."""
+        self._needs_sorting = False
+        """Problems that have neither a file nor a rank stay in the order in which they came."""
+        self.is_cut = False
+
+    def __bool__(self) -> bool:
+        return bool(self._kept)
+
+    def add(self, problem: _Problem) -> None:
+        self._kept[problem[:-1]] = problem
+        self._needs_sorting |= problem.file is not None or problem.rank is not None
+        if len(self._kept) > 2 * self._most:
+            self.in_order()
+
+    def absorb(self, other: "_Problems") -> None:
+        self._kept |= other._kept
+        self._needs_sorting |= other._needs_sorting
+        self.is_cut |= other.is_cut
+
+    def in_order(self) -> Iterable[_Problem]:
+        if self._needs_sorting or len(self._kept) > self._most:
+            ordered = sorted(
+                self._kept.values(), key=lambda each: (each.file or "", -1 if each.rank is None else each.rank)
+            )
+            self.is_cut |= len(ordered) > self._most
+            self._kept = {each[:-1]: each for each in ordered[: self._most]}
+        return self._kept.values()
+
+    def rewrite(self, change: Callable[[_Problem], _Problem]) -> None:
+        self._kept = {each[:-1]: each for each in map(change, self._kept.values())}
+
+    def first_rows(self) -> list[Row]:
+        return [problem.as_row() for problem in itertools.islice(self.in_order(), limits.PROBLEMS)]
+
+
 class Report:
-    """The problems of one operation. Each list keeps its first 1,000, in the order of the input, and each once."""
+    """The problems of one operation. Each list gives its first 1,000, in the order of the input, and each once."""
+
+    most_kept = limits.PROBLEMS
 
     def __init__(self, event: Event, file: str | None = None) -> None:
         self.event, self._file = event, file and printable(file, _LONGEST_NAME)
-        self._errors: list[_Problem] = []
-        self._warnings: list[_Problem] = []
+        self._errors, self._warnings = _Problems(self.most_kept), _Problems(self.most_kept)
         self._settled: set[tuple[int | str | None, str]] = set()
 
-    def copy(self) -> "Report":
-        twin = Report(self.event)
+    def _emptied(self, file: str | None) -> Self:
+        """It shares whatever a subclass adds."""
+        twin = copy.copy(self)
+        Report.__init__(twin, self.event, file)
+        return twin
+
+    def copy(self) -> Self:
+        twin = self._emptied(None)
         twin.absorb(self)
         return twin
 
-    def blank(self) -> "Report":
+    def blank(self) -> Self:
         """An empty one, for the same event and file."""
-        return Report(self.event, self._file)
+        return self._emptied(self._file)
 
-    def sequel(self) -> "Report":
+    def sequel(self) -> Self:
         """An empty one, to be absorbed later."""
-        sequel = Report(self.event)
+        sequel = self._emptied(None)
         sequel._settled = self._settled
         return sequel
 
     def absorb(self, other: "Report") -> None:
-        self._errors += other._errors
-        self._warnings += other._warnings
+        self._errors.absorb(other._errors)
+        self._warnings.absorb(other._warnings)
         self._settled |= other._settled
 
     def settle(self, at: Place, field: str) -> None:
         """The field has had its error, on this line or in this unit. Later checks would only say the same again."""
-        self._settled |= {(place, field) for place in (at.line, at.unit) if place}
+        self._settled.update((place, field) for place in (at.line, at.unit) if place)
 
     @property
     def ok(self) -> bool:
@@ -201,15 +256,15 @@ class Report:
 
     @property
     def errors(self) -> list[Row]:
-        return [problem.as_row() for problem in _trimmed(self._errors)]
+        return self._errors.first_rows()
 
     @property
     def warnings(self) -> list[Row]:
-        return [problem.as_row() for problem in _trimmed(self._warnings)]
+        return self._warnings.first_rows()
 
     @property
     def code(self) -> str:
-        return f"{self.event.name}.OK" if self.ok else _trimmed(self._errors)[0].code
+        return f"{self.event.name}.OK" if self.ok else next(iter(self._errors.in_order())).code
 
     def error(
         self, reason: Reason, message: Message, at: Place = NOWHERE, field: str | None = None, code: str | None = None
@@ -219,6 +274,14 @@ class Report:
             if (at.line, last) in self._settled or (at.unit, last) in self._settled:
                 return
         self._add(self._errors, reason, code or self.event.code(reason, field), message, at, field)
+
+    def errors_of_a_grammar(self, found: Sequence[tuple[Place, str, Message]], code: str) -> None:
+        """Report and settle each. One is left out only if another grammar told of the same field on the same line."""
+        for at, field_name, message in found:
+            if (at.line, field_name) not in self._settled:
+                self._add(self._errors, Reason.NOT_CONFORMING, code, message, at, field_name)
+        for at, field_name, _ in found:
+            self.settle(at, field_name)
 
     def warn(
         self, reason: Reason, message: Message, at: Place = NOWHERE, field: str | None = None, code: str | None = None
@@ -230,35 +293,27 @@ class Report:
         self.error(fault.reason, message_of(fault), Place(line=fault.line, about=about), code=fault.code)
 
     def _add(
-        self, problems: list[_Problem], reason: Reason, code: str, message: Message, at: Place, field: str | None
+        self, problems: _Problems, reason: Reason, code: str, message: Message, at: Place, field: str | None
     ) -> None:
-        if len(problems) >= 2 * limits.PROBLEMS:
-            _trimmed(problems)
         field = field and printable(field, _LONGEST_NAME)
         unit = at.unit and printable(at.unit, _LONGEST_NAME)
         line = at.line_of(field)
-        problems.append(_Problem(reason, code, verbatim(message), at.index, line, field, unit, self._file, at.about))
+        problems.add(_Problem(reason, code, verbatim(message), at.index, line, field, unit, self._file, at.about))
 
     def identify_units(self, about: Callable[[str], About | None]) -> None:
         """Say what the problems of a manifest are about, given the id of the element that each lies in."""
         for problems in (self._errors, self._warnings):
-            problems[:] = [each._replace(about=about(each.unit)) if each.unit else each for each in problems]
+            problems.rewrite(lambda each: _Problem(*each[:-1], about(each.unit)) if each.unit else each)
 
     def withhold_units(self, is_shown: Callable[[Row], bool]) -> None:
         """Replace the problems that are about other stored units by one for each code, which names none of them."""
+
+        def as_shown(problem: _Problem) -> _Problem:
+            stored = problem.about and problem.about.stored
+            return problem.withheld() if stored and not is_shown(stored) else problem
+
         for problems in (self._errors, self._warnings):
-            problems[:] = [
-                each.withheld() if each.about and each.about.stored and not is_shown(each.about.stored) else each
-                for each in problems
-            ]
+            problems.rewrite(as_shown)
 
     def verdict(self) -> Row:
         return {"Ok": self.ok, "Code": self.code, "Errors": self.errors, "Warnings": self.warnings}
-
-
-def _trimmed(problems: list[_Problem]) -> list[_Problem]:
-    """Sort the list, drop its repeats, and cut it."""
-    distinct = {problem._replace(about=None): problem for problem in problems}
-    problems[:] = sorted(distinct.values(), key=lambda each: (each.file or "", -1 if each.rank is None else each.rank))
-    del problems[limits.PROBLEMS :]
-    return problems

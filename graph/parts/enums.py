@@ -16,6 +16,7 @@ from models.tenant import IdentifierMode
 from models.values.message import Remedy
 from models.vocabulary import Collection, RuleType, Status, Usage
 from referentials.register.volumes import Measure, VolumeGrouping
+from referentials.transfers.report.documents import ReportFormat
 
 for _enum, _description in {
     ActorKind: "What kind of caller acted.",
@@ -40,6 +41,7 @@ for _enum, _description in {
         "`changeUnitProfile`, `deleteArchiveUnit` or `apiKeys`. SEND_IN_PARTS: split the write. CHECK_LOCALLY: run "
         "`masterdata check`."
     ),
+    ReportFormat: "A page that needs no other file, or a table with a row for each problem.",
     RuleMeasurement: "The unit of a rule's duration.",
     RuleType: "A category of management rule.",
     SignedDocumentPolicy: "Whether transfers may, must or must not hold signed documents.",

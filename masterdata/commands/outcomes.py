@@ -74,15 +74,20 @@ def show_plan(result: dict[str, Any]) -> None:
         say(Message("{impact} ({examples})", impact=impact["message"], examples=some_of(impact["examples"])), "yellow")
 
 
+def _how_many(result: dict[str, Any], noun: str) -> Message:
+    """Only the answer to a transfer counts the problems that it does not list."""
+    count = result.get(f"{noun}Count", len(result[f"{noun}s"]))
+    most = limits.TRANSFER_PROBLEMS if f"{noun}Count" in result else limits.PROBLEMS
+    return Message("{errors} or more", errors=counted(count, noun)) if count == most else counted(count, noun)
+
+
 def conclude(result: dict[str, Any], success: Message, as_json: bool, refusal: Message = _REFUSED) -> None:
     """Show a write's problems and its verdict. A refusal ends the command with the status 1."""
     if as_json:
         show_json(result)
     else:
         show_problems(result)
-        errors, warnings = counted(len(result["errors"]), "error"), counted(len(result["warnings"]), "warning")
-        if len(result["errors"]) == limits.PROBLEMS:
-            errors = Message("{errors} or more", errors=errors)
+        errors, warnings = _how_many(result, "error"), _how_many(result, "warning")
         verdict = success if result["ok"] else Message("{refusal}: {errors}.", refusal=refusal, errors=errors)
         then = Message("{warnings}.", warnings=warnings) if result["warnings"] else NOTHING_MORE
         say(verdict, "green" if result["ok"] else "red", then=then)

@@ -19,6 +19,7 @@ from masterdata.commands.options import (
 )
 from masterdata.commands.outcomes import conclude, problems_of, some_of
 from masterdata.commands.terminal import answers_language, counted, reading, say, waiting
+from masterdata.commands.transfer_files import REPLY, ReplyFile, ReportFiles, WantedFiles
 from models.values.message import Message, joined
 
 commands = typer.Typer()
@@ -28,17 +29,20 @@ Kind = Annotated[
     typer.Option(metavar="ingest|filing|holding", help="Archives, a filing plan or a holding tree."),
 ]
 ManifestDigest = Annotated[str | None, typer.Option(metavar="ALGORITHM:VALUE", help="The manifest's own digest.")]
+Language = Annotated[
+    Literal["en", "fr"] | None, typer.Option(help="Of the problems, the reply and the report; by default, your own.")
+]
 
 _KINDS = {"filing": "FILING_UNIT", "holding": "HOLDING_UNIT", "ingest": "INGEST"}
 _FIGURES = {"units": "unit", "objectGroups": Message("object group"), "objects": "object", "objectSize": "byte"}
 
 
 def _send_transfer(
-    field: str, file: Path, client: Client, kind: str, digest: str | None, more: str = ""
+    field: str, file: Path, client: Client, kind: str, digest: str | None, wanted: WantedFiles, more: str = ""
 ) -> dict[str, Any]:
     """A package is read here, and its manifest travels with an inventory."""
     from referentials.files.zipped import ends_of
-    from referentials.problems import Event, Malformed, Report
+    from referentials.problems import Malformed
     from referentials.transfers.package import is_package, read_package
 
     algorithm, _, value = (digest or "").partition(":")
@@ -53,8 +57,7 @@ def _send_transfer(
             with reading(file) as source:
                 package = read_package(source)
         except Malformed as fault:
-            (report := Report(Event("CHECK_TRANSFER"))).refuse(fault)
-            return {"ok": False, "code": report.code, "filesChecked": False, **problems_of(report, client.language)}
+            return _refused_here(fault, wanted, client.language)
         variables["files"] = [
             {"path": each.path, "size": each.size, "format": each.format}
             | {"digests": [{"algorithm": name, "value": one} for name, one in each.digests.items()]}
@@ -63,10 +66,26 @@ def _send_transfer(
     query = f"""{"query" if field == "checkTransfer" else "mutation"} Transfer(
         $file: FileInput!, $kind: UnitKind!, $files: [PackageFileInput!], $digest: DigestInput
     ) {{ {field}(manifest: $file, kind: $kind, files: $files, manifestDigest: $digest {more}) {{
-        {RESULT} units objectGroups objects objectSize filesChecked rootUnitIds }} }} {PROBLEM}"""
+        {RESULT} units objectGroups objects objectSize filesChecked rootUnitIds errorCount warningCount
+        {wanted.selection} }} }} {PROBLEM}"""
     with waiting(Message("Checking {file}", file=file.name)):
         result: dict[str, Any] = client.ask(query, variables, package.manifest if is_whole else content_of(file))[field]
     return result
+
+
+def _refused_here(fault: Any, wanted: WantedFiles, language: str) -> dict[str, Any]:
+    """The answer for a package that cannot be read, as the server would give it."""
+    from referentials.problems import Event
+    from referentials.transfers.report import documents
+    from referentials.transfers.report.examination import TransferReport
+
+    (report := TransferReport(Event("CHECK_TRANSFER"))).refuse(fault)
+    files = {
+        form: None if form == REPLY else documents.report(report.verdict(), language, documents.ReportFormat(form))
+        for form in wanted.forms
+    }
+    verdict = {"ok": False, "code": report.code, "filesChecked": False, "errorCount": 1, "warningCount": 0}
+    return verdict | problems_of(report, language) | files
 
 
 def _verdict(words: Message, result: dict[str, Any]) -> Message:
@@ -90,16 +109,16 @@ def check(
     data: Data = None,
     kind: Kind = "ingest",
     manifest_digest: ManifestDigest = None,
+    reply: ReplyFile = None,
+    reports: ReportFiles = None,
+    language: Language = None,
 ) -> None:
     """Check a SEDA manifest, or a whole package of any size (zip, tar, tar.gz, tar.bz2), before it is sent."""
+    wanted = WantedFiles(file, reply, reports)
+    client = Client(url, key, data, tenant, language=language or answers_language(as_json))
     with on_disk(file) as path:
-        result = _send_transfer(
-            "checkTransfer",
-            path,
-            Client(url, key, data, tenant, language=answers_language(as_json)),
-            kind,
-            manifest_digest,
-        )
+        result = _send_transfer("checkTransfer", path, client, kind, manifest_digest, wanted)
+    wanted.save(result, quietly=as_json)
     conclude(
         result,
         _verdict(Message("The transfer passes"), result),
@@ -119,13 +138,18 @@ def register(
     url: Url = None,
     key: Key = None,
     data: Data = None,
+    reply: ReplyFile = None,
+    reports: ReportFiles = None,
+    language: Language = None,
 ) -> None:
     """Check a transfer, a filing plan or a holding tree as `check` does, then store its units."""
-    client = Client(url, key, data, tenant, language=answers_language(as_json))
+    wanted = WantedFiles(file, reply, reports)
+    client = Client(url, key, data, tenant, language=language or answers_language(as_json))
     with on_disk(file) as path:
         result = _send_transfer(
-            "registerTransfer", path, client, kind, manifest_digest, "dryRun: true" if dry_run else ""
+            "registerTransfer", path, client, kind, manifest_digest, wanted, "dryRun: true" if dry_run else ""
         )
+    wanted.save(result, quietly=as_json)
     if result["ok"] and not (as_json or dry_run):
         say(Message("At its head: {ids}", ids=some_of(result["rootUnitIds"])))
     conclude(

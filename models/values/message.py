@@ -56,7 +56,7 @@ class Message(str):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For `pickle`, which carries messages out of the processes that validate files."""
-        return self._of, (self.template, self.plural, self.values, self.remedy)
+        return _unpickled, (str.__str__(self), vars(self))
 
     def as_row(self) -> dict[str, Any]:
         """As receipts, the journal and the backup hold it."""
@@ -88,12 +88,45 @@ class Message(str):
         }
         return self._of(self.template, self.plural, values, self.remedy)
 
+    @property
+    def shape(self) -> object:
+        """Equal for messages that are the same sentence, and differ only by values that are not marked `public`."""
+        if self.template == _PUBLIC:
+            return str.__str__(self)
+        return self.template, *(each.shape if isinstance(each, Message) else None for each in self.values.values())
+
+    def in_common_with(self, other: "Message") -> "Message":
+        """For two messages of one `shape`: their sentence, with an ellipsis for each value that they do not share."""
+
+        def in_common(one: Any, another: Any) -> Any:
+            if one == another:
+                return one
+            if isinstance(one, Message):
+                return one.in_common_with(another)
+            return _NO_VALUE if isinstance(one, str) else _SomeNumber(2)
+
+        values = {name: in_common(each, other.values[name]) for name, each in self.values.items()}
+        return self._of(self.template, self.plural, values, self.remedy)
+
     def parts(self) -> "Iterator[Message]":
         """This message, and those that it is made of."""
         yield self
         for each in self.values.values():
             if isinstance(each, Message):
                 yield from each.parts()
+
+
+def _unpickled(english: str, attributes: dict[str, Any]) -> Message:
+    message = str.__new__(Message, english)
+    vars(message).update(attributes)
+    return message
+
+
+class _SomeNumber(int):
+    """Shown as an ellipsis, whatever format its template asks for."""
+
+    def __format__(self, format_spec: str) -> str:
+        return _NO_VALUE
 
 
 def _as_value(value: object) -> Message | str | int | float:

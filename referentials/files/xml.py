@@ -23,6 +23,8 @@ Element = etree._Element
 Progress = Callable[[int], None]
 """Is told how many bytes have been read."""
 
+_DOCTYPE_WHOLE = re.compile(r"<!DOCTYPE[^\[<>]*+(\[[^\]]{0,10000}+\])?\s*>")
+_SALVAGED_LENGTH = 2**18
 _SAFE: dict[str, Any] = {
     "resolve_entities": False,
     "load_dtd": False,
@@ -144,6 +146,18 @@ def parse_xml(content: bytes | XmlFile, resolver: etree.Resolver | None = None) 
         root: Element = etree.fromstring(XmlFile.of(content).content, parser)
     for deepest in root.xpath("/*" * (limits.XML_DEPTH + 1)):
         raise _too_deep(line_of(deepest))
+    return root
+
+
+def salvaged_start(content: bytes) -> Element | None:
+    """The first part of a file that may be damaged, as far as libxml2 can make sense of it. A DOCTYPE is left out."""
+    try:
+        text = _DOCTYPE_WHOLE.sub("", xml_text(content)[:_SALVAGED_LENGTH], count=1)
+        root: Element | None = etree.fromstring(
+            XmlFile.of(text.encode(errors="replace")).content, etree.XMLParser(recover=True, **_SAFE)
+        )
+    except (Malformed, etree.XMLSyntaxError):
+        return None
     return root
 
 

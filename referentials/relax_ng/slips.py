@@ -51,11 +51,7 @@ class Slip:
     @property
     def hint(self) -> Message:
         """The end of its message."""
-        return (
-            Message("; the nearest known name is {name}", name=public(quoted(self.meant)))
-            if self.meant
-            else NOTHING_MORE
-        )
+        return _hint(self.meant)
 
     @property
     def message(self) -> Message:
@@ -65,22 +61,29 @@ class Slip:
             next_name = None if self.before is None else local_name(self.before)
             return _lacking(self.expected, local_name(self.node), next_name)
         expected = _expectation(self.expected, None if self.holder is None else local_name(self.holder))
-        found = self.found or public(self.field)
-        if self.kind == "value":
-            return Message("found {found}; expected {expected}", found=found, expected=expected)
-        if self.kind == "misplaced":
-            return Message(
-                "found {found} out of order, or once too often; expected {expected}", found=found, expected=expected
-            )
-        return Message(
-            "found {found} where it is not allowed; expected {expected}{hint}",
-            found=found,
-            expected=expected,
-            hint=self.hint,
-        )
+        return _found_instead(self.kind, self.found, self.field, expected, self.hint)
 
 
 # An exporter repeats its mistake in every unit, so these are kept.
+
+
+@functools.lru_cache(maxsize=256)
+def _hint(meant: str | None) -> Message:
+    return Message("; the nearest known name is {name}", name=public(quoted(meant))) if meant else NOTHING_MORE
+
+
+@functools.lru_cache(maxsize=256)
+def _found_instead(kind: SlipKind, found: str, field: str, expected: Message, hint: Message) -> Message:
+    found = found or public(field)
+    if kind == "value":
+        return Message("found {found}; expected {expected}", found=found, expected=expected)
+    if kind == "misplaced":
+        return Message(
+            "found {found} out of order, or once too often; expected {expected}", found=found, expected=expected
+        )
+    return Message(
+        "found {found} where it is not allowed; expected {expected}{hint}", found=found, expected=expected, hint=hint
+    )
 
 
 @functools.lru_cache(maxsize=256)

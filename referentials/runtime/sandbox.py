@@ -6,6 +6,7 @@ Both ends of the pipes are here. The server's `Sandbox` pickles a call to the ch
 
 import atexit
 import contextlib
+import gc
 import math
 import os
 import pickle
@@ -132,6 +133,7 @@ def serve() -> None:
     """The child's main loop: answer each call that comes on standard input, until the server closes it."""
     answers = sys.stdout.buffer
     sys.stdout = sys.stderr  # So that nothing which a library prints is mixed with the answers.
+    gc.set_threshold(100_000, 20, 100)  # At Python's own pace, collecting is half the time of a large diagnosis.
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             # In one expression, so that an idle child keeps neither the last arguments nor their outcome in memory.

@@ -14,8 +14,8 @@ from referentials.relax_ng.diagnosis import Diagnosis
 from referentials.relax_ng.matching import Matcher
 from referentials.relax_ng.patterns import Attribute, Element, Pattern, Patterns, Value, fronts, leaves_in
 from referentials.relax_ng.slips import Slip
+from referentials.seda.findings import MOST_FINDINGS, at_most, finding_of, unit_around
 from referentials.seda.findings import Finding as Finding
-from referentials.seda.findings import finding_of, unit_around
 from referentials.seda.notation import Term, contents
 from referentials.seda.standard import NAMESPACE, VALUES, VERSIONS
 
@@ -25,7 +25,8 @@ PREFIXES = {
     "xlink": "http://www.w3.org/1999/xlink",
     "xsi": "http://www.w3.org/2001/XMLSchema-instance",
 }
-_HINTS = {f"{{{PREFIXES['xsi']}}}{name}" for name in ("schemaLocation", "noNamespaceSchemaLocation", "type")}
+HINTS = {f"{{{PREFIXES['xsi']}}}{name}" for name in ("schemaLocation", "noNamespaceSchemaLocation", "type")}
+"""Attributes that any element may have, since they only speak to a validator."""
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Conformity:
     warnings: list[Finding]
     profile: str
     """The archive profile that the manifest names."""
+    has_used_standard: bool = True
 
 
 def seda_namespace(content: bytes | XmlFile) -> str:
@@ -57,19 +59,19 @@ def conformity(content: bytes, external_terms: Sequence[str] = ()) -> Conformity
     namespace, root = seda_namespace(file), parse_xml(file)
     version = namespace.removeprefix(NAMESPACE)
     errors, refused = _vitams_errors(root, version)
-    warnings = []
-    if len(errors) < limits.PROBLEMS:  # Past that they would only be noise, and would double the time.
+    warnings, uses_standard = [], len(errors) < limits.PROBLEMS
+    if uses_standard:  # Past that they would only be noise, and would double the time.
         unknown = [name for name in external_terms if name not in _grammar(version, "standard").tags]
         warnings = _standards_warnings(root, version, {f"{{{namespace}}}{name}" for name in unknown}, refused)
     profile = root.findtext("{*}DataObjectPackage/{*}ManagementMetadata/{*}ArchivalProfile") or ""
-    return Conformity(errors, warnings, profile)
+    return Conformity(at_most(errors), at_most(warnings), profile, uses_standard)
 
 
 def _vitams_errors(root: Node, version: str) -> tuple[list[Finding], list[Slip]]:
     """The errors, and the slips among them."""
     grammar = _grammar(version, "vitam")
-    matcher = Matcher(grammar.patterns, _HINTS)
-    slips = Diagnosis(matcher).of(root, grammar.start)
+    matcher = Matcher(grammar.patterns, HINTS)
+    slips = Diagnosis(matcher, MOST_FINDINGS).of(root, grammar.start)
     return [*map(finding_of, slips), *_id_faults(root, matcher.roles, is_whole=not slips)], slips
 
 
@@ -79,7 +81,7 @@ def _standards_warnings(root: Node, version: str, ignored: set[str], refused: li
     at_fault = {slip.holder for slip in refused}
     unread = {slip.node for slip in refused if slip.kind in ("surplus", "early") and slip.is_of_a_child}
     warnings = []
-    for slip in Diagnosis(Matcher(grammar.patterns, {*_HINTS, *ignored})).of(root, grammar.start):
+    for slip in Diagnosis(Matcher(grammar.patterns, {*HINTS, *ignored})).of(root, grammar.start):
         if at_fault.isdisjoint((slip.holder, slip.node)) and unread.isdisjoint((slip.node, *slip.node.iterancestors())):
             at, field, fault = finding_of(slip)
             message = Message(

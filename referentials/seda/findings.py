@@ -1,12 +1,24 @@
 """A slip of a manifest as a report takes it: with the archive unit that it lies in."""
 
+import functools
+import itertools
+from collections.abc import Iterable
+
 from models.values.message import Message, public
+from referentials import limits
 from referentials.files.xml import Element as Node
 from referentials.problems import Place
 from referentials.relax_ng.slips import Slip
 
 Finding = tuple[Place, str, Message]
 """Where, the name of the element or attribute, and the message."""
+
+MOST_FINDINGS = limits.TRANSFER_PROBLEMS + 1
+"""One more than a report keeps, so that it knows when its count is not whole."""
+
+
+def at_most(findings: Iterable[Finding]) -> list[Finding]:
+    return list(itertools.islice(findings, MOST_FINDINGS))
 
 
 def unit_around(node: Node) -> str | None:
@@ -22,9 +34,11 @@ def place_of_slip(slip: Slip) -> Place:
 def finding_of(slip: Slip) -> Finding:
     if slip.kind != "early":
         return place_of_slip(slip), slip.field, slip.message
-    message = Message(
-        "found {found} among SEDA's own elements; any other goes after them all{hint}",
-        found=public(slip.field),
-        hint=slip.hint,
+    return place_of_slip(slip), slip.field, _too_early(slip.field, slip.hint)
+
+
+@functools.lru_cache(maxsize=256)
+def _too_early(name: str, hint: Message) -> Message:
+    return Message(
+        "found {found} among SEDA's own elements; any other goes after them all{hint}", found=public(name), hint=hint
     )
-    return place_of_slip(slip), slip.field, message

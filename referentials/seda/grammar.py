@@ -1,8 +1,8 @@
 """The XSD or RELAX NG file of an archive profile."""
 
 import contextlib
+import itertools
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from lxml import etree
@@ -15,8 +15,10 @@ from referentials.relax_ng.datatypes import XSD
 from referentials.relax_ng.diagnosis import Diagnosis
 from referentials.relax_ng.matching import Matcher, candidates
 from referentials.relax_ng.reader import RNG, read_relax_ng
-from referentials.seda.conformity import PREFIXES
-from referentials.seda.findings import Finding, finding_of, unit_around
+from referentials.relax_ng.slips import Slip
+from referentials.relax_ng.xml_schema import read_xml_schema
+from referentials.seda.conformity import HINTS, PREFIXES
+from referentials.seda.findings import Finding, at_most, finding_of, unit_around
 from referentials.seda.standard import NAMESPACE, VERSIONS
 
 _XSD = f"{{{XSD}}}"
@@ -30,6 +32,8 @@ _MISPLACED = re.compile(
     r"Element '(.*?)': (This element is not expected|Missing child element\(s\))\."
     r"(?: Expected is (?:one of )?\( (.*) \)\.)?"
 )
+_OF_CHILDREN = "ELEMENT_CONTENT"
+"""Ends the name of libxml2's error for a child that is misplaced or missing."""
 _LINK = "type href role arcrole title show actuate"
 _BUILT_IN = {
     # For the two namespaces that SEDA itself uses: the attributes, and their groups.
@@ -104,25 +108,53 @@ def check_grammar(content: bytes, profile_format: str) -> bool:
 
 def grammar_faults(grammar: bytes, profile_format: str, manifest: bytes) -> list[Finding]:
     if profile_format == ProfileFormat.XSD:
-        return list(_xsd_faults(grammar, parse_xml(manifest)))
+        return at_most(_faults_against_xsd(grammar, parse_xml(manifest)))
     # Not libxml2, which reports the alternatives that it gave up, and takes cubic time on some sound profiles.
     patterns, start = read_relax_ng(_self_contained(grammar, profile_format))
-    return [finding_of(slip) for slip in Diagnosis(Matcher(patterns)).of(parse_xml(manifest), start)]
+    return at_most(map(finding_of, Diagnosis(Matcher(patterns)).of(parse_xml(manifest), start)))
 
 
-def _xsd_faults(grammar: bytes, root: Element) -> Iterator[Finding]:
+def _faults_against_xsd(grammar: bytes, root: Element) -> list[Finding]:
+    """libxml2 gives the verdict. It stops at an element's first misplaced child, so the diagnosis is our own."""
+    errors = _libxml2s_errors(grammar, root)
+    if errors is None:
+        return []
+    slips = _slips_against_xsd(grammar, root)
+    if not (slips or errors):
+        return [(Place(line=1), local_name(root), Message("the manifest does not follow the profile"))]
+    # What the patterns leave unchecked, such as a key, is still told in libxml2's words.
+    told = {slip.line for slip in slips}
+    others = (each for each in errors if not (slips and (each.line in told or each.type_name.endswith(_OF_CHILDREN))))
+    found = at_most(itertools.chain(map(finding_of, slips), (_xsd_finding(each, root) for each in others)))
+    return sorted(found, key=lambda finding: finding[0].line or 0)
+
+
+def _slips_against_xsd(grammar: bytes, root: Element) -> list[Slip]:
+    """None if the manifest chooses types of its own, which patterns cannot follow."""
+    if root.xpath("boolean(//@xsi:type | //@xsi:nil)", namespaces=PREFIXES):
+        return []
+    try:
+        patterns, start = read_xml_schema(_self_contained(grammar, ProfileFormat.XSD))
+    except RecursionError:
+        return []
+    return Diagnosis(Matcher(patterns, HINTS)).of(root, start)
+
+
+def _libxml2s_errors(grammar: bytes, root: Element) -> list[Any] | None:
+    """The entries of its log, or None if the manifest is valid."""
     validator = compile_grammar(grammar, ProfileFormat.XSD)
     with contextlib.suppress(etree.XMLSchemaValidateError):
         if validator.validate(root):
-            return
+            return None
     # One wrong value may break several facets.
     entries = {(entry.path, entry.message.partition("': ")[0]): entry for entry in reversed(list(validator.error_log))}
-    for entry in reversed(entries.values()):
-        node = _node_at(root, entry.path)
-        message = entry.message.replace(f"{{{root.nsmap.get(root.prefix)}}}", "").strip()
-        yield Place(line=line_of(node), unit=unit_around(node)), local_name(node), _xsd_fault(message)
-    if not entries:
-        yield Place(line=1), local_name(root), Message("the manifest does not follow the profile")
+    return list(reversed(entries.values()))
+
+
+def _xsd_finding(entry: Any, root: Element) -> Finding:
+    node = _node_at(root, entry.path)
+    message = entry.message.replace(f"{{{root.nsmap.get(root.prefix)}}}", "").strip()
+    return Place(line=line_of(node), unit=unit_around(node)), local_name(node), _xsd_fault(message)
 
 
 def _xsd_fault(said: str) -> Message:

@@ -1,6 +1,7 @@
 """The checks of a manifest's header: agencies, contract and archive profile."""
 
 import base64
+import functools
 from dataclasses import dataclass
 
 from models.agency import Agency
@@ -15,7 +16,7 @@ from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.management_contracts import unknown_strategies
 from referentials.problems import PLAIN, Event, Place, Report
 from referentials.rights.caller import Caller
-from referentials.runtime.jobs import in_process
+from referentials.runtime.jobs import in_process, in_thread
 from referentials.seda.conformity import Finding
 from referentials.seda.grammar import grammar_faults
 from referentials.transfers.manifest import Manifest
@@ -38,6 +39,8 @@ class HeaderChecks:
     manifest: Manifest
     report: Report
     needs_agency: bool = True
+    has_used_profile: bool = False
+    """After `run`: whether the manifest was held against an archive profile."""
 
     async def run(self) -> Row | None:
         """Return the ingest contract, if the later checks can use it."""
@@ -165,16 +168,14 @@ class HeaderChecks:
                 _PROFILE.failure(PLAIN),
                 Message("{subject} has no file attached yet", subject=subject),
             )
-        for at, field, fault in found or ():
-            self.report.error(
-                Reason.NOT_CONFORMING,
-                Message("{fault} ({source})", fault=fault, source=public(subject)),
-                at,
-                field,
-                _PROFILE.failure(PLAIN),
-            )
-        for at, field, _ in found or ():
-            self.report.settle(at, field)
+        else:
+            await in_thread(self._report_faults, found, public(subject))
+
+    def _report_faults(self, found: list[Finding], source: Message) -> None:
+        with_source = functools.cache(lambda fault: Message("{fault} ({source})", fault=fault, source=source))
+        named = [(at, field, with_source(fault)) for at, field, fault in found]
+        self.report.errors_of_a_grammar(named, _PROFILE.failure(PLAIN))
+        self.has_used_profile = True
 
 
 async def profile_faults(store: Store, profile: Row, manifest: bytes) -> list[Finding] | None:

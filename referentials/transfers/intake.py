@@ -14,11 +14,12 @@ from referentials.problems import About, Malformed, Place, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.admission import count_file_bytes
 from referentials.runtime.jobs import in_background_thread, in_process, in_thread
-from referentials.seda.conformity import NOT_SEDA, conformity
+from referentials.seda.conformity import NOT_SEDA, Conformity, conformity
 from referentials.transfers.file_checks import check_layout, check_manifest_digest
 from referentials.transfers.header_checks import profile_faults
-from referentials.transfers.manifest import Manifest, ManifestUnit, read_manifest
+from referentials.transfers.manifest import Manifest, ManifestUnit, read_manifest, salvaged_header
 from referentials.transfers.package import PackageFile, is_package, read_package
+from referentials.transfers.report.examination import Examination, Step
 from referentials.transfers.structure import Structure, link_up
 from referentials.units.description import unit_term_types
 
@@ -55,10 +56,16 @@ class Transfer:
         return [unit for unit in self.manifest.units if not unit.stored_as]
 
 
-async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Sending, report: Report) -> Transfer | None:
+async def read_transfer(
+    caller: Caller, file: Callable[[], bytes], sending: Sending, report: Report, seen: Examination | None = None
+) -> Transfer | None:
+    """None if it cannot be read to its end. `seen` learns what it could, even then."""
+    seen = seen or Examination()
     try:
-        content, files = await _unpacked(await in_thread(file), sending, report)
-        manifest = await _checked_and_read(caller, content, report)
+        seen.manifest, files = await _unpacked(await in_thread(file), sending, report)
+        manifest = await _checked_and_read(caller, report, seen)
+        seen.version, seen.header = manifest.version, {name: text.value for name, text in manifest.header.items()}
+        seen.has_files = files is not None
 
         def read() -> Transfer:
             faults = report.sequel()
@@ -73,6 +80,7 @@ async def read_transfer(caller: Caller, file: Callable[[], bytes], sending: Send
         return await in_thread(read)
     except Malformed as fault:
         report.refuse(fault, About() if fault.line else None)
+        seen.version, seen.header = await in_thread(salvaged_header, seen.manifest)
         return None
 
 
@@ -95,7 +103,7 @@ async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[b
     return content, files
 
 
-async def _checked_and_read(caller: Caller, content: bytes, report: Report) -> Manifest:
+async def _checked_and_read(caller: Caller, report: Report, seen: Examination) -> Manifest:
     """Another process checks it while it is read here. The check's faults come first."""
     term_types, is_checked = await unit_term_types(caller.view.store), threading.Event()
     of_objects = await caller.view.store.find(OntologyTerm, {"Collections": "ObjectGroup"})
@@ -107,25 +115,28 @@ async def _checked_and_read(caller: Caller, content: bytes, report: Report) -> M
 
     try:
         async with in_background_thread(
-            read_manifest, content, term_types, caller.tenant, on_progress, object_types
+            read_manifest, seen.manifest, term_types, caller.tenant, on_progress, object_types
         ) as manifest:
-            await _check_grammars(caller, content, report)
+            await _check_grammars(caller, report, seen)
             is_checked.set()
             return await manifest()
     finally:
         is_checked.set()
 
 
-async def _check_grammars(caller: Caller, content: bytes, report: Report) -> None:
-    store = caller.view.store
+async def _check_grammars(caller: Caller, report: Report, seen: Examination) -> None:
+    store, content = caller.view.store, seen.manifest
     external = await store.find(OntologyTerm, {"Origin": TermOrigin.EXTERNAL})
     names = {name for term in external for name in (term["Identifier"], term.get("SedaField")) if name}
     found = await in_process(conformity, content, tuple(sorted(names)))
-    for at, name, message in found.errors:
-        report.error(Reason.NOT_CONFORMING, message, at, name, NOT_SEDA)
-    for at, name, _ in found.errors:
-        report.settle(at, name)
-    for at, name, message in found.warnings:
-        report.warn(Reason.NOT_CONFORMING, message, at, name, NOT_SEDA.replace(".KO", ".WARNING"))
+    await in_thread(_report_conformity, found, report)
+    seen.note(Step.SEDA)
+    seen.note(Step.PUBLISHED_SEDA, found.has_used_standard)
     if profile := await store.get(Profile, found.profile.strip()):
         await profile_faults(store, profile, content)  # The request remembers them for the header's checks.
+
+
+def _report_conformity(found: Conformity, report: Report) -> None:
+    report.errors_of_a_grammar(found.errors, NOT_SEDA)
+    for at, name, message in found.warnings:
+        report.warn(Reason.NOT_CONFORMING, message, at, name, NOT_SEDA.replace(".KO", ".WARNING"))

@@ -13,10 +13,11 @@ from models.values.message import Message
 from models.values.sharing import shared
 from models.vocabulary import Row
 from referentials import limits
-from referentials.files.xml import Element, Progress, XmlFile, ended_elements, line_of, local_name
+from referentials.files.xml import Element, Progress, XmlFile, ended_elements, line_of, local_name, salvaged_start
 from referentials.problems import About, Malformed, Place, too_many
 from referentials.seda.conformity import NOT_SEDA as NOT_SEDA
 from referentials.seda.conformity import seda_namespace
+from referentials.seda.standard import NAMESPACE
 from referentials.transfers.object_values import ValueFault, value_faults
 from referentials.transfers.unit_json import Conversion
 from referentials.units.tree import NewUnit
@@ -101,6 +102,8 @@ class Manifest:
     is_misdeclared: bool = False
     group_faults: dict[str, tuple[ValueFault, ...]] = field(default_factory=dict)
     """By the id of an object group, those of its own values."""
+    version: str = ""
+    """That of SEDA."""
 
     @functools.cached_property
     def _units_by_name(self) -> dict[str, ManifestUnit]:
@@ -136,6 +139,7 @@ def read_manifest(
     file = XmlFile.of(content)
     namespace = seda_namespace(file)
     manifest = Manifest(content, Conversion(term_types), is_misdeclared=file.is_misdeclared)
+    manifest.version = namespace.removeprefix(NAMESPACE)
     nested: dict[Element, list[ManifestUnit | Link]] = {}
     tags = tuple(
         f"{{{namespace}}}{name}"
@@ -160,6 +164,19 @@ def read_manifest(
             manifest.group_faults[element.get("id", "")] = tuple(value_faults(element, object_types or {}))
     manifest.units.sort(key=lambda unit: unit.at.line or 0)
     return manifest
+
+
+def salvaged_header(content: bytes) -> tuple[str | None, dict[str, str]]:
+    """The version of SEDA and the header of a manifest that cannot be read whole, as far as its start gives them.
+
+    No version means that the file is no manifest.
+    """
+    root = salvaged_start(content)
+    if root is None or local_name(root) != "ArchiveTransfer":
+        return None, {}
+    namespace = str(root.tag).removeprefix("{").rpartition("}")[0]
+    version = namespace.removeprefix(NAMESPACE) if namespace.startswith(NAMESPACE) else ""
+    return version, {name: root.findtext(path) or "" for name, path in _HEADER.items()}
 
 
 def _text(parent: Element, path: str, *, trim: bool = True) -> Text:

@@ -1,5 +1,6 @@
 """Checking a transfer, and registering it."""
 
+import functools
 from collections.abc import Callable
 
 from models.accession_register import MANIFEST_DIGEST, SENT_AS, AccessionRegisterDetail
@@ -20,6 +21,8 @@ from referentials.transfers.header_checks import HeaderChecks
 from referentials.transfers.intake import Sending, Transfer, read_transfer
 from referentials.transfers.manifest import NOT_SEDA, Manifest, ManifestUnit
 from referentials.transfers.object_checks import check_object_values, check_objects
+from referentials.transfers.report.examination import MANIFEST, Examination, Step, TransferReport
+from referentials.transfers.report.reply import UNIT_IDS
 from referentials.transfers.storing import Findings, stage_transfer
 from referentials.transfers.structure import CHECK_MANIFEST
 from referentials.transfers.unit_checks import check_units, find_stored
@@ -40,42 +43,37 @@ _KINDS_FROM_THE_TOP = [UnitKind.HOLDING_UNIT, UnitKind.FILING_UNIT, UnitKind.ING
 
 async def check_transfer(caller: Caller, file: Callable[[], bytes], sending: Sending | None = None) -> Row:
     """Make every check of a registration, and store nothing."""
-    report, store, amounts = Report(_CHECK), caller.view.store, Amounts()
-    if transfer := await read_transfer(caller, file, sending or Sending(), report):
-        checker = await _checker_of(transfer, store)
-        amounts = (await _check(caller, store, transfer, checker, report)).amounts
+    report, store = TransferReport(_CHECK), caller.view.store
+    seen = report.examination
+    if transfer := await read_transfer(caller, file, sending or Sending(), report, seen):
+        await _check(caller, store, transfer, await _checker_of(transfer, store), report, seen)
         await _tell_if_sent_before(store, transfer.manifest, report, is_error=False)
-    return report.verdict() | _figures(transfer, amounts)
+    return await in_thread(report.verdict) | {MANIFEST: seen.manifest}
 
 
 async def register_transfer(
     caller: Caller, file: Callable[[], bytes], sending: Sending | None = None, *, dry_run: bool = False
 ) -> Row:
     """Check a transfer, then store its units and its entry in the register."""
-    report, amounts = Report(_REGISTER.event), Amounts()
+    report = TransferReport(_REGISTER.event)
+    seen = report.examination
     # Reading and validating are slow, so they are done before the lock is taken.
-    transfer = await read_transfer(caller, file, sending or Sending(), report)
+    transfer = await read_transfer(caller, file, sending or Sending(), report, seen)
     checker = await _checker_of(transfer, caller.view.store) if transfer else None
 
     async def step(write: Write) -> Row | None:
-        nonlocal amounts
         if transfer is None or checker is None:
             return None
         await _tell_if_sent_before(write.store, transfer.manifest, write.report, is_error=True)
-        findings = await _check(caller, write.store, transfer, await checker.refreshed(write.store), write.report)
-        amounts = findings.amounts
+        findings = await _check(caller, write.store, transfer, await checker.refreshed(write.store), write.report, seen)
         if not write.report.ok:
             return None
         staged = await stage_transfer(write.reaching(Reach.TRANSFER_UNDER_ITS_CONTRACT), transfer, findings)
-        return staged | _figures(transfer, amounts)
+        return staged | {UNIT_IDS: {unit.name: unit.identifier for unit in transfer.new_units}}
 
     receipt = await perform(caller, _REGISTER, step, dry_run=dry_run, report=report)
-    return _figures(transfer, amounts) | receipt  # A refusal has its figures too.
-
-
-def _figures(transfer: Transfer | None, amounts: Amounts) -> Row:
-    """What the answer says of the transfer's size, and of whether its files were seen."""
-    return amounts.as_row() | {"FilesChecked": transfer is not None and transfer.files is not None}
+    # A refusal that an earlier release kept under its Idempotency-Key has no figures.
+    return Amounts().as_row() | {"FilesChecked": seen.has_files} | receipt | {MANIFEST: seen.manifest}
 
 
 async def _checker_of(transfer: Transfer, store: Store) -> UnitChecker:
@@ -107,11 +105,14 @@ async def _is_registered(store: Store, manifest: Manifest) -> bool:
     return await store.first(ArchiveUnit, {MANIFEST_DIGEST: manifest.content_key}) is not None  # A holding tree.
 
 
-async def _check(caller: Caller, store: Store, transfer: Transfer, checker: UnitChecker, report: Report) -> Findings:
+async def _check(
+    caller: Caller, store: Store, transfer: Transfer, checker: UnitChecker, report: Report, seen: Examination
+) -> Findings:
     """The checks that depend on what is stored. They come in Vitam's order, so that the first error is its own."""
     manifest, groups = transfer.manifest, transfer.structure.groups
     needs_agency = transfer.kind != UnitKind.HOLDING_UNIT
-    contract = await HeaderChecks(caller, store, manifest, report, needs_agency).run()
+    header_checks = HeaderChecks(caller, store, manifest, report, needs_agency)
+    contract = await header_checks.run()
     if not manifest.units:
         message = Message("the manifest describes no archive unit")
         report.error(Reason.EMPTY_REQUIRED_FIELD, message, Place(line=1), code=NOT_SEDA)
@@ -130,11 +131,25 @@ async def _check(caller: Caller, store: Store, transfer: Transfer, checker: Unit
         check_files(groups, transfer.files, contract, known_formats, report)
         check_object_values(manifest, groups, report)
         check_units(manifest, transfer.new_units, checker, report)
+        report.identify_units(functools.cache(manifest.about))
+        _note_steps(seen, transfer, has_contract=contract is not None, has_profile=header_checks.has_used_profile)
         return _amounts_of(transfer, added)
 
-    amounts = await in_thread(check_objects_and_units)
-    report.identify_units(manifest.about)
-    return Findings(contract, stored_units, added, checker, amounts)
+    seen.amounts = await in_thread(check_objects_and_units)
+    return Findings(contract, stored_units, added, checker, seen.amounts)
+
+
+def _note_steps(seen: Examination, transfer: Transfer, *, has_contract: bool, has_profile: bool) -> None:
+    """Those that `_check` made."""
+    for step in (Step.HEADER, Step.OBJECTS, Step.UNITS):
+        seen.note(step)
+    seen.note(Step.CONTRACT_TERMS, has_contract)
+    seen.note(Step.ARCHIVE_PROFILE, has_profile)
+    if (files := transfer.files) is not None:
+        found = [(each, files[each.uri.value]) for each in transfer.manifest.objects if each.uri.value in files]
+        seen.note(Step.PACKAGE)
+        seen.note(Step.DIGESTS, all(each.algorithm in file.digests and file.size is not None for each, file in found))
+        seen.note(Step.FORMATS, all(file.format for _, file in found))
 
 
 def _groups_added_to_stored(transfer: Transfer, stored_units: dict[ManifestUnit, Row]) -> set[str]:

@@ -53,7 +53,7 @@ class WriteRequest:
     """What stays the same from one attempt at a write to the next."""
 
     def __init__(self, caller: Caller, intent: Intent, step: Step, input_report: Report) -> None:
-        self.caller, self.intent, self._step, self._input_report = caller, intent, step, input_report
+        self.caller, self.intent, self._step, self.input_report = caller, intent, step, input_report
         self.tenant = caller.tenant
         self.scope = PLATFORM if intent.document.scope == "platform" else self.tenant
         """Whose revision it locks."""
@@ -68,7 +68,7 @@ class WriteRequest:
         """Let the step check and stage its changes, then hold those to the caller's rights. Nothing is stored yet."""
         store = self.caller.base.database.store(self.tenant, session)
         settings = await store.get(Tenant, str(self.tenant)) or {}
-        write = Write(self.id, date, self.caller, store, settings, self._input_report.copy(), Commit(self.scope))
+        write = Write(self.id, date, self.caller, store, settings, self.input_report.copy(), Commit(self.scope))
         results = await self._step(write) or {}
         await apply_guard(write, self.intent.subject)
         return write, results

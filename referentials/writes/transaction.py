@@ -194,7 +194,7 @@ def _too_large(request: WriteRequest, count: int) -> Ending:
         "send them in parts (a whole list with keepAbsent), or give MongoDB a larger cache "
         "(MASTERDATA_MONGO_CACHE_MB if embedded)"
     )
-    report = Report(request.intent.event)
+    report = request.input_report.blank()
     report.error(Reason.LIMIT_EXCEEDED, advising(statement, Remedy.SEND_IN_PARTS, advice))
     return Ending(report, None, {})
 

@@ -9,6 +9,7 @@ import pytest
 from playwright.async_api import expect
 
 from tests.console.conftest import card, drop, follow, heading, pick, press
+from tests.harness import archives
 from tests.harness.api import ROOT, accepted
 
 pytestmark = pytest.mark.slow
@@ -94,15 +95,60 @@ def package(kind, manifest, size=1):
     return content.getvalue()
 
 
-@pytest.mark.parametrize("kind", ["xml", "zip", "tar", "tar.gz", "tar.bz2"])
+METHODS = {"deflate64.zip": archives.DEFLATE64, "bzip2.zip": zipfile.ZIP_BZIP2}
+
+
+@pytest.mark.parametrize("kind", ["xml", "zip", *METHODS, "tar", "tar.gz", "tar.bz2"])
 async def test_a_transfers_report_is_grouped_by_unit_with_the_manifests_lines(page, kind):
     await follow(page.get_by_role("navigation"), "Check a transfer")
-    await drop(page, f"a.{kind}", FAULTY if kind == "xml" else package(kind, FAULTY))
+    if kind in METHODS:
+        await drop(page, f"a.{kind}", archives.written_by_hand({"manifest.xml": FAULTY}, METHODS[kind]))
+    else:
+        await drop(page, f"a.{kind}", FAULTY if kind == "xml" else package(kind, FAULTY))
     await expect(page.get_by_role("alert")).to_contain_text("would be refused")
     await expect(card(page, "The transfer as a whole")).to_contain_text('There is no agency "FRAD999_RH"')
-    fault = card(page, "Unit piece-1").get_by_role("listitem").filter(has_text="Line 39")
+    fault = card(page, "Arrêté de radiation des cadres (piece-1)").get_by_role("listitem").filter(has_text="Line 39")
     await expect(fault.locator("[aria-current]")).to_have_text("39 <CreatedDate>30/09/2024</CreatedDate>")
     await expect(page.get_by_text("sent alone")).to_have_count(0)
+
+
+async def saved(page, button):
+    async with page.expect_download() as download:
+        await press(page, button)
+    file = await download.value
+    return file.suggested_filename, (await file.path()).read_bytes().decode()
+
+
+async def test_a_refusal_is_saved_as_the_server_writes_it(page, api):
+    await page.goto("transfer")
+    await drop(page, "versement.tar.gz", content := package("tar.gz", FAULTY))
+    table = (await api.transfer("checkTransfer", content, "report(format: CSV)"))["report"]
+    assert await saved(page, "Table (CSV)") == ("versement-report.csv", table)
+    name, report = await saved(page, "Report to send (HTML)")
+    assert (name, "The transfer is refused" in report) == ("versement-report.html", True)
+    name, reply = await saved(page, "SEDA reply (XML)")
+    assert (name, "<ReplyCode>KO</ReplyCode>" in reply) == ("versement-reply.xml", True)
+
+
+UNREADABLE = {
+    "as this zip holds it": lambda each: archives.written_by_hand(each, zipfile.ZIP_STORED, archives.SIZES_COME_AFTER),
+    "has a password": lambda each: archives.written_by_hand(each, zipfile.ZIP_DEFLATED, archives.ENCRYPTED),
+    "part of a split zip": lambda each: archives.split_zip(each)[1],
+    "several streams": archives.in_several_streams,
+    "old V7 format": archives.old_tar,
+}
+
+
+async def test_a_package_that_cannot_be_sent_whole_is_judged_as_the_server_would(page):
+    async def refuse_uploads(route):
+        is_upload = route.request.headers.get("content-type", "").startswith("multipart")
+        await (route.fulfill(status=413, body="Too large") if is_upload else route.fallback())
+
+    await page.goto("transfer")
+    await page.route("**/graphql", refuse_uploads)
+    for cause, pack in UNREADABLE.items():
+        await drop(page, "sip.zip", pack({"manifest.xml": GOOD}))
+        await expect(page.get_by_role("alert")).to_contain_text(cause)
 
 
 async def test_past_the_upload_limit_the_manifest_goes_alone_and_the_register_shows_it(page, api, tmp_path):
@@ -111,6 +157,8 @@ async def test_past_the_upload_limit_the_manifest_goes_alone_and_the_register_sh
     await page.locator("input[type=file]").set_input_files(tmp_path / "large.zip")
     await expect(page.get_by_text("its manifest was sent alone")).to_be_visible()
     await press(page, "Register it")
+    await expect(page.get_by_text("The transfer is registered.")).to_be_visible()
+    assert (await saved(page, "SEDA reply (XML)"))[1].count("<SystemId>") == 2
     await follow(page, "See its entry in the register")
     await expect(card(page, "Archive units").get_by_role("link")).to_have_count(2)
 

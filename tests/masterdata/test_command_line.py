@@ -108,6 +108,38 @@ def test_register_stores_a_filing_plan_once_and_names_its_head(command, tmp_path
     assert (again.returncode, "is already registered" in again.stdout) == (1, True)
 
 
+def test_a_refusal_is_saved_as_a_reply_a_page_and_a_table(command, tmp_path):
+    faulty, files = (
+        EXAMPLES / "transfers" / "faulty.xml",
+        ["--reply", "a.xml", "--report", "a.html", "--report", "a.CSV"],
+    )
+    refused = command("check", faulty, "--tenant", 0, *files, "--language", "fr", "--json")
+    assert (refused.returncode, json.loads(refused.stdout)["errorCount"], "reply" in refused.stdout) == (1, 5, False)
+    assert (tmp_path / "a.xml").read_text().count("<Outcome>KO</Outcome>") == 5
+    assert "Le versement est refusé" in (tmp_path / "a.html").read_text()
+    assert (tmp_path / "a.CSV").read_bytes().startswith("\ufeffGravité;".encode())
+
+    (tmp_path / "a.xml").unlink()
+    (tmp_path / "sip.zip").write_bytes(zipped({"sip/manifest.xml": manifest()}))
+    unread = command("register", "sip.zip", "--tenant", 0, *files)
+    assert (unread.returncode, "a.xml was not written" in unread.stdout) == (1, True)
+    assert "is in a folder" in (tmp_path / "a.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--report", "a.pdf"], "ends with .html or .csv"),
+        (["--reply", "nowhere/a.xml"], "cannot be written"),
+        (["--reply", "good.xml"], "named twice"),
+    ],
+)
+def test_a_file_that_cannot_be_saved_stops_a_registration_before_it_is_made(command, tmp_path, options, cause):
+    (tmp_path / "good.xml").write_bytes((EXAMPLES / "transfers" / "good.xml").read_bytes())
+    stopped = command("register", "good.xml", "--tenant", 0, *options)
+    assert (stopped.returncode, cause in stopped.stderr, stopped.stdout) == (2, True, "")
+
+
 def test_attach_checks_a_file_against_its_profile(command):
     grammar = EXAMPLES / "demo" / "dossiers_agents.rng"
     assert [

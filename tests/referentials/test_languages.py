@@ -149,7 +149,7 @@ def test_the_command_line_follows_the_locale(demo_server):
         run("check", EXAMPLES / "transfers" / name, "--tenant", 0, **french) for name in ("faulty.xml", "good.xml")
     )
     assert (faulty.returncode, is_french(faulty.stdout), is_french(good.stdout)) == (1, True, True), faulty.stdout
-    assert faulty.stdout.endswith("Le transfert serait refusé\u00a0: 5 erreurs.\n")
+    assert faulty.stdout.endswith("Le versement serait refusé\u00a0: 5 erreurs.\n")
     assert "Indiquez le tenant avec --tenant" in run("export", "agencies", **french).stderr
     assert "Affiche le schéma GraphQL." in run("--help", **french).stdout
 

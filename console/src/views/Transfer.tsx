@@ -5,7 +5,7 @@ import { useSession } from "../api/session";
 import { UPLOAD, useWrite } from "../api/write";
 import { COLLECTIONS } from "../collections";
 import { graphql } from "../generated";
-import type { ReportFragment } from "../generated/graphql";
+import type { FilesFragment, ReportFragment } from "../generated/graphql";
 import { UnitKind } from "../generated/schema";
 import { Drop } from "../parts/Drop";
 import { Card, Figures, Page } from "../parts/Page";
@@ -15,15 +15,24 @@ import { Reference } from "../parts/Reference";
 import { Failure, Forbidden, Loading, Notice } from "../parts/States";
 import { useUnitFields } from "../parts/unitFields";
 import { formatBytes, formatNumber, label, t } from "../words";
+import { TransferFiles } from "./TransferFiles";
 
 graphql(`
-  fragment Report on TransferResult { ...Outcome units objectGroups objects objectSize filesChecked rootUnitIds records { id } }
+  fragment Report on TransferResult {
+    ...Outcome errorCount warningCount units objectGroups objects objectSize filesChecked rootUnitIds records { id }
+  }
 `);
 const CHECK = graphql(
   `query Check($file: FileInput!, $kind: UnitKind!) { result: checkTransfer(manifest: $file, kind: $kind) { ...Report } }`,
 );
+const CHECK_FOR_FILES = graphql(
+  `query CheckForFiles($file: FileInput!, $kind: UnitKind!) { result: checkTransfer(manifest: $file, kind: $kind) { ...Files } }`,
+);
+// A registration cannot be made again, so its files come with it.
 const REGISTER = graphql(`
-  mutation Register($file: FileInput!, $kind: UnitKind!) { result: registerTransfer(manifest: $file, kind: $kind) { ...Report } }
+  mutation Register($file: FileInput!, $kind: UnitKind!) {
+    result: registerTransfer(manifest: $file, kind: $kind) { ...Report ...Files }
+  }
 `);
 
 /** Left in a request for the query that goes with the file. */
@@ -50,6 +59,11 @@ function Excerpt({ lines, line }: { lines: string[]; line: number }) {
   );
 }
 
+function titleOf(unit: string | null, title?: string | null) {
+  if (unit === null) return t("The transfer as a whole");
+  return title ? `${title} (${unit})` : t("Unit {unit}", { unit });
+}
+
 function ByUnit({ faults, lines }: { faults: Fault[]; lines: string[] }) {
   const { labelOf } = useUnitFields();
   const groups = new Map<string | null, Fault[]>([[null, []]]);
@@ -61,7 +75,7 @@ function ByUnit({ faults, lines }: { faults: Fault[]; lines: string[] }) {
     <Gradually items={[...groups].filter(([, its]) => its.length)}>
       {(some) =>
         some.map(([unit, its]) => (
-          <Card key={unit} title={unit === null ? t("The transfer as a whole") : t("Unit {unit}", { unit })}>
+          <Card key={unit} title={titleOf(unit, its[0]?.unitTitle)}>
             <Problems
               faults={its}
               place={(fault) => [...placeOf({ ...fault, index: null }, labelOf)]}
@@ -76,7 +90,7 @@ function ByUnit({ faults, lines }: { faults: Fault[]; lines: string[] }) {
 
 export function Transfer() {
   const { has, server } = useSession();
-  const write = useWrite<ReportFragment>();
+  const write = useWrite<ReportFragment & { files: () => Promise<FilesFragment> }>();
   const [{ file, kind }, setAsked] = useState<{ file?: File; kind: UnitKind }>({ kind: "INGEST" });
   const [read, setRead] = useState<{ of?: File; lines: string[]; isAlone?: boolean }>({ lines: [] });
   const limit = server.requestBytes - MARGIN;
@@ -89,29 +103,38 @@ export function Transfer() {
     if (!file) return;
     let sent: Blob | undefined;
     void write.check(async (send, dryRun) => {
-      if (!dryRun) return send(REGISTER, { file: UPLOAD, kind }, sent);
+      const variables = { file: UPLOAD, kind };
+      if (!dryRun) {
+        const result = await send(REGISTER, variables, sent);
+        return { ...result, files: async () => result };
+      }
       const { manifestOf, linesOf } = await import("./manifest");
       // If the package is damaged, the server has better words for it.
       const manifest = await manifestOf(file, limit).catch(() => undefined);
       const lines = manifest ? await linesOf(manifest) : [];
 
-      function check(content?: Blob) {
-        if (!content)
-          throw new Error(
-            t("This file is over the server’s limit of {size}, and no manifest that fits was found in it.", {
-              size: formatBytes(limit),
-            }),
-          );
+      async function check(content: Blob) {
         sent = content;
         setRead({ of: file, lines, isAlone: content !== file });
-        return send(CHECK, { file: UPLOAD, kind }, content);
+        const result = await send(CHECK, variables, content);
+        return { ...result, files: () => send(CHECK_FOR_FILES, variables, content) };
       }
 
-      if (file.size > limit) return check(manifest);
+      /** The server will not see the package, so what it would have said of the archive is said here. */
+      const checkAlone = async (tooLarge: unknown) => {
+        const cause = await (await import("./unreadable")).whyUnreadable(file);
+        if (cause) throw new Error(cause);
+        return manifest && manifest !== file ? check(manifest) : Promise.reject(tooLarge);
+      };
+
+      if (file.size > limit) {
+        const words = t("This file is over the server’s limit of {size}, and no manifest that fits was found in it.", {
+          size: formatBytes(limit),
+        });
+        return checkAlone(new Error(words));
+      }
       // A proxy may have a lower limit than the server.
-      return check(file).catch((error) =>
-        error.statusCode === 413 && manifest !== file ? check(manifest) : Promise.reject(error),
-      );
+      return check(file).catch((error) => (error.statusCode === 413 ? checkAlone(error) : Promise.reject(error)));
     });
   }
 
@@ -120,6 +143,7 @@ export function Transfer() {
       {t("Register it")}
     </Button>
   );
+  const unlisted = report ? report.errorCount + report.warningCount - faultsOf(report).length : 0;
   const entry = write.done?.records[0]?.id;
   const root = write.done?.rootUnitIds[0];
 
@@ -168,7 +192,7 @@ export function Transfer() {
               tone="bad"
               title={t(
                 "This transfer would be refused: {count} fault.|This transfer would be refused: {count} faults.",
-                { count: report.errors.length },
+                { count: report.errorCount },
               )}
             />
           )}
@@ -188,6 +212,14 @@ export function Transfer() {
               [label("objectSize"), formatBytes(report.objectSize)],
             ]}
           />
+          <TransferFiles key={report.operationId} name={file?.name ?? ""} load={report.files} />
+          {unlisted > 0 && (
+            <Notice tone="info">
+              {t("{count} more problem is only in the report.|{count} more problems are only in the report.", {
+                count: unlisted,
+              })}
+            </Notice>
+          )}
           <ByUnit faults={faultsOf(report)} lines={read.of === file ? read.lines : []} />
         </>
       )}

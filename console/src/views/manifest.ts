@@ -1,11 +1,26 @@
 // Takes the manifest out of a package, in the browser: to show its lines, and to send it alone if need be.
 import unbzip2 from "@openpgp/unbzip2-stream";
-import { BlobReader, BlobWriter, configure, ZipReader } from "@zip.js/zip.js/lib/zip-core-native.js";
+import { BlobReader, BlobWriter, configure, registerCodec, ZipReader } from "@zip.js/zip.js/lib/zip-core-native.js";
 import { createTarDecoder } from "modern-tar";
 
 const NAME = /^([\w-]{0,56}[_-])?manifest[^/]xml$/;
 
+/** zip.js reads Deflate and Deflate64 by itself, and leaves bzip2 to its user. */
+class Bzip2Stream extends TransformStream {
+  #inflated = unbzip2(super.readable);
+
+  // biome-ignore lint/complexity/noUselessConstructor: it drops the arguments that zip.js gives.
+  constructor() {
+    super();
+  }
+
+  override get readable() {
+    return this.#inflated;
+  }
+}
+
 configure({ useWebWorkers: false });
+registerCodec({ compressionMethod: 12, format: "bzip2", DecompressionStream: Bzip2Stream });
 
 async function inZip(file: File, limit: number) {
   const entry = (await new ZipReader(new BlobReader(file)).getEntries()).findLast(({ filename }) =>

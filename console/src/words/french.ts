@@ -213,6 +213,21 @@ export const FRENCH = {
   "See its entry in the register": "Voir son entrée au registre",
   "See its first unit": "Voir sa première unité",
   "This transfer would be accepted.": "Ce versement serait accepté.",
+  "Report to send (HTML)": "Rapport à envoyer (HTML)",
+  "Table (CSV)": "Tableau (CSV)",
+  "SEDA reply (XML)": "Réponse SEDA (XML)",
+  "There is no manifest to reply to in this file.": "Ce fichier ne contient pas de bordereau auquel répondre.",
+  "{count} more problem is only in the report.|{count} more problems are only in the report.":
+    "{count} autre problème ne figure que dans le rapport.|{count} autres problèmes ne figurent que dans le rapport.",
+  "This zip has a password. Make it again without one.": "Ce zip est protégé par un mot de passe. Refaites-le sans.",
+  "Vitam cannot read “{path}” as this zip holds it. Make the zip again, with the usual compression (deflate).":
+    "Vitam ne peut pas lire « {path} » tel que ce zip le contient. Refaites le zip avec la compression habituelle (deflate).",
+  "This is one part of a split zip. Make it again as a single file.":
+    "Ceci est une partie d’un zip fractionné. Refaites-le en un seul fichier.",
+  "This tar.bz2 has several streams, and Vitam reads only the first. Compress it again with bzip2.":
+    "Ce tar.bz2 a plusieurs flux, et Vitam ne lit que le premier. Recompressez-le avec bzip2.",
+  "This tar is in the old V7 format, which Vitam does not know. Make it again as a zip.":
+    "Ce tar est à l’ancien format V7, que Vitam ne connaît pas. Refaites-le en zip.",
   "This transfer would be refused: {count} fault.|This transfer would be refused: {count} faults.":
     "Ce versement serait refusé : {count} erreur.|Ce versement serait refusé : {count} erreurs.",
   "The package is over the upload limit, so its manifest was sent alone. Its files were not checked.":

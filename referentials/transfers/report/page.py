@@ -1,0 +1,184 @@
+"""A transfer's report as one HTML page, which needs no other file and has no script.
+
+It is built as a tree, so a user's text can only ever be text.
+"""
+
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+
+from lxml import html
+from lxml.html import HtmlElement
+from lxml.html.builder import E
+
+from models.values.message import Message, joined, plural
+from referentials.files.xml import XmlFile
+from referentials.problems import Malformed
+from referentials.transfers.report import checklist
+from referentials.transfers.report.account import Account, Kind, Occurrence, as_xml_text, without_ranks
+from referentials.transfers.report.examination import Step
+from referentials.transfers.report.reply import only_the_first
+from referentials.transfers.report.table import severity
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_MOST_KINDS = 500
+_PRINTED_OF_A_KIND = 10
+_MOST_FOLDED = 20_000
+"""Of the other problems, shared among the kinds. They can be unfolded on a screen."""
+_LONGEST_QUOTED_LINE = 300
+_LONGEST_FACT = 300
+
+_HEADER = {
+    "MessageIdentifier": Message("Message"),
+    "TransferringAgency": Message("Transferring agency"),
+    "OriginatingAgencyIdentifier": Message("Originating agency"),
+    "ArchivalAgency": Message("Archival agency"),
+    "ArchivalAgreement": Message("Ingest contract"),
+    "ArchivalProfile": Message("Archive profile"),
+}
+
+
+def page_of(account: Account) -> str:
+    return html.tostring(_Page(account).document(), doctype="<!DOCTYPE html>", encoding="unicode") + "\n"
+
+
+class _Page:
+    def __init__(self, account: Account) -> None:
+        self._account = account
+        self._kinds = account.kinds[:_MOST_KINDS]
+
+    def _element(self, tag: str, *content: HtmlElement | str, style: str = "", **attributes: str) -> HtmlElement:
+        """A message is translated. `style` is a class of `page.css`."""
+        said = (self._account.say(each) if isinstance(each, Message) else each for each in content)
+        children = [as_xml_text(each) if isinstance(each, str) else each for each in said]
+        return E(tag, attributes | ({"class": style} if style else {}), *children)
+
+    def document(self) -> HtmlElement:
+        make, title = self._element, Message("Report on a transfer")
+        identifier = self._account.header.get("MessageIdentifier", "").strip()[:_LONGEST_FACT]
+        head = make(
+            "head",
+            make("meta", charset="utf-8"),
+            make("meta", name="viewport", content="width=device-width, initial-scale=1"),
+            E.meta({"http-equiv": "Content-Security-Policy", "content": _POLICY}),
+            make("title", title, f" · {identifier}" if identifier else ""),
+            make("style", Path(__file__).with_name("page.css").read_text(encoding="utf-8")),
+        )
+        body = make("main", make("h1", title), self._verdict(), self._facts(), *self._problems(), self._checklist())
+        return make("html", head, make("body", body), lang=self._account.language)
+
+    def _verdict(self) -> HtmlElement:
+        account, make = self._account, self._element
+        counts = joined(
+            [
+                plural("{count:,} error", "{count:,} errors", count=len(account.errors)),
+                plural("{count:,} warning", "{count:,} warnings", count=len(account.warnings)),
+            ]
+        )
+        parts = [make("strong", account.verdict), make("p", counts)]
+        if account.is_cut:
+            parts.append(make("p", only_the_first()))
+        return make("div", *parts, style="verdict error" if account.errors else "verdict good")
+
+    def _facts(self) -> HtmlElement:
+        account, make = self._account, self._element
+        facts: list[tuple[Message, str]] = [
+            *((name, account.header.get(key, "").strip()[:_LONGEST_FACT]) for key, name in _HEADER.items()),
+            (Message("Version of SEDA"), (account.version or "")[:_LONGEST_FACT]),
+            (Message("Content"), self._figures() if Step.UNITS in account.steps else ""),
+            (Message("Date"), f"{account.date[:10]} {account.date[11:16]} UTC"),
+            (Message("Operation"), account.operation_id or ""),
+        ]
+        return make("dl", *(make("div", make("dt", name), make("dd", value)) for name, value in facts if value))
+
+    def _figures(self) -> Message:
+        answer = self._account.answer
+        return joined(
+            [
+                plural("{count:,} unit", "{count:,} units", count=answer["Units"]),
+                plural("{count:,} object", "{count:,} objects", count=answer["Objects"]),
+                plural("{count:,} byte", "{count:,} bytes", count=answer["ObjectSize"]),
+            ]
+        )
+
+    def _problems(self) -> Iterator[HtmlElement]:
+        make = self._element
+        for is_error, heading in ((True, Message("Errors, to be corrected")), (False, Message("Warnings"))):
+            numbered = [each for each in enumerate(self._kinds, 1) if each[1].first.is_error == is_error]
+            if numbered:
+                yield make("h2", heading)
+                yield from (self._kind(number, kind) for number, kind in numbered)
+        if left_out := sum(len(kind.occurrences) for kind in self._account.kinds[_MOST_KINDS:]):
+            yield make("p", _in_the_table(left_out), style="more")
+
+    def _kind(self, number: int, kind: Kind) -> HtmlElement:
+        account, make, first, count = self._account, self._element, kind.first, len(kind.occurrences)
+        sentence, field = account.say(kind.message), without_ranks(first.field)
+        parts = [
+            make("h3", make("span", f"{number}.", style="number"), " ", sentence[:1].upper() + sentence[1:]),
+            make(
+                "p",
+                make("b", severity(first.is_error), " · ", plural("{count} time", "{count:,} times", count=count)),
+                f" · {account.field_named(field)} · " if field else " · ",
+                make("code", first.code),
+                style="about",
+            ),
+        ]
+        if count > 1 or first.line or first.unit:
+            parts += self._occurrences(kind)
+        return make("section", *parts, style="kind error" if first.is_error else "kind warning")
+
+    def _occurrences(self, kind: Kind) -> Iterator[HtmlElement]:
+        make = self._element
+        printed, others = kind.occurrences[:_PRINTED_OF_A_KIND], kind.occurrences[_PRINTED_OF_A_KIND:]
+        yield self._table(kind, printed, quotes_lines=True)
+        if others:
+            folded = others[: _MOST_FOLDED // len(self._kinds)]
+            parts = [self._table(kind, folded, quotes_lines=False)]
+            if len(others) > len(folded):
+                parts.append(make("p", _in_the_table(len(others) - len(folded)), style="more"))
+            summary = plural("and {count} more time", "and {count:,} more times", count=len(others))
+            yield make("details", make("summary", summary), *parts)
+
+    def _table(self, kind: Kind, occurrences: list[Occurrence], *, quotes_lines: bool) -> HtmlElement:
+        make = self._element
+
+        def row(problem: Occurrence) -> HtmlElement:
+            unit: list[HtmlElement | str] = [problem.title, " ", make("small", problem.unit)] if problem.unit else []
+            detail = [] if problem.message == kind.message else [make("p", problem.message)]
+            if quotes_lines and (line := self._quoted_line(problem.line)):
+                detail.append(make("code", line))
+            return make("tr", make("td", str(problem.line or "")), make("td", *unit), make("td", *detail))
+
+        titles = (make("th", each, scope="col") for each in (Message("Line"), Message("Unit"), Message("Detail")))
+        return make("table", make("thead", make("tr", *titles)), make("tbody", *map(row, occurrences)))
+
+    @functools.cached_property
+    def _lines(self) -> list[bytes]:
+        try:
+            return XmlFile.of(self._account.manifest).content.split(b"\n")
+        except Malformed:
+            return []
+
+    def _quoted_line(self, number: int | None) -> str:
+        """Nothing for a very long line: its start would not show the fault."""
+        line = self._lines[number - 1].strip() if number and number <= len(self._lines) else b""
+        return line.decode(errors="replace") if len(line) <= _LONGEST_QUOTED_LINE else ""
+
+    def _checklist(self) -> HtmlElement:
+        make, steps = self._element, self._account.steps
+        lists = {Message("Checked"): checklist.checked(steps), Message("Not checked"): checklist.not_checked(steps)}
+        sections = (
+            make("section", make("h2", title), make("ul", *(make("li", each) for each in items)))
+            for title, items in lists.items()
+            if items
+        )
+        return make("div", *sections, style="checklist")
+
+
+def _in_the_table(count: int) -> Message:
+    return plural(
+        "{count} more is listed only in the table (CSV).",
+        "{count:,} more are listed only in the table (CSV).",
+        count=count,
+    )
