@@ -10,6 +10,7 @@ It goes down from the root, into each element that does not match, in two passes
 
 import dataclasses
 import difflib
+import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -29,6 +30,8 @@ Item = Node | str
 
 _LIKENESS_OF_A_MISSPELLING = 0.8
 _MOST_RIVALS = 8
+_quoted = functools.lru_cache(maxsize=64)(quoted)
+"""A wrong value is quoted once for each element that it might be, and often again in the next unit."""
 
 
 class _Members(NamedTuple):
@@ -255,7 +258,7 @@ def _item_slip(read: _Read, item: Item, edit: Edit) -> Slip:
     assert edit.slip is not None
     holder = read.node
     if isinstance(item, str):
-        found = quoted(item) if edit.slip == "value" else Message("the text {text}", text=quoted(item.strip()))
+        found = _quoted(item) if edit.slip == "value" else Message("the text {text}", text=quoted(item.strip()))
         return Slip(edit.slip, holder, local_name(holder), edit.expected, found)
     name = local_name(item)
     if not read.choice.members:

@@ -105,7 +105,8 @@ class Account:
     def field_named(self, name: str) -> str:
         """Its label, then its name in the manifest, which is what a producer must look for."""
         shown = field_label({"Field": name, "Unit": ""}, self.language)
-        return name if shown.replace(" ", "").lower() == name.lower() else f"{shown} ({name})"
+        element = name.rpartition(".")[2]
+        return element if shown.replace(" ", "").lower() == element.lower() else f"{shown} ({element})"
 
 
 def without_ranks(field_name: str | None) -> str:

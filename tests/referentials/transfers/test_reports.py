@@ -182,6 +182,6 @@ async def test_a_users_text_stays_text_in_all_three(archive):
 async def test_they_are_in_the_callers_language(archive):
     result = await archive.sending(Accept_Language="fr").transfer("checkTransfer", manifest(agency="NO"), FILES)
     assert html.fromstring(result["page"]).get("lang") == "fr"
-    assert texts(result["page"], "//h2") == ["Erreurs à corriger", "Avertissements", "Contrôlé", "Non contrôlé"]
+    assert texts(result["page"], "//h2") == ["Erreurs à corriger", "Alertes", "Contrôlé", "Non contrôlé"]
     cause = rows_in(result, ";")[0]["Problème"]
     assert "«\u00a0NO\u00a0»" in cause and reply_in(result).findtext(".//OutcomeDetailMessage").endswith(cause)
