@@ -3,7 +3,7 @@
 import shutil
 import sys
 
-from benchmarks import console, crowding, growth, imports, reads, restores, transfers, units
+from benchmarks import console, crowding, growth, imports, reads, restores, rules, transfers, units
 
 PARTS = {
     "reads": reads,
@@ -11,6 +11,7 @@ PARTS = {
     "growth": growth,
     "transfers": transfers,
     "units": units,
+    "rules": rules,
     "crowding": crowding,
     "restores": restores,
     "console": console,

@@ -41,6 +41,7 @@ class AccessContract(Notice):
         "RuleCategoryToFilterForTheOtherOriginatingAgencies"
     )
     do_not_filter_filing_schemes: bool | None = _contract.stored("DoNotFilterFilingSchemes")
+    skip_filing_scheme_rule_category_filter: bool | None = _contract.stored("SkipFilingSchemeRuleCategoryFilter")
     contexts: Connection[LazyContext] = listed_by_contexts("AccessContracts")
     history: History = history_of(ACCESS_CONTRACTS)
     node_id: strawberry.ID = node_id_of(ACCESS_CONTRACTS)
@@ -62,6 +63,7 @@ class _Terms:
         "RuleCategoryToFilterForTheOtherOriginatingAgencies"
     )
     do_not_filter_filing_schemes: bool | None = _contract.given("DoNotFilterFilingSchemes")
+    skip_filing_scheme_rule_category_filter: bool | None = _contract.given("SkipFilingSchemeRuleCategoryFilter")
 
 
 @strawberry.input(description="A new access contract.")

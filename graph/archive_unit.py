@@ -10,11 +10,11 @@ from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.file_rule import FileRule
 from graph.parts import roots
-from graph.parts.arguments import DryRun, ExpectedVersion, about
-from graph.parts.connection import Connection
-from graph.parts.fields import Fields, as_row, given, required
-from graph.parts.filters import DateFilter, StringFilter, filter_input
-from graph.parts.guard import mutation, permission
+from graph.parts.arguments import After, DryRun, ExpectedVersion, FileInput, First, about
+from graph.parts.connection import Connection, connection
+from graph.parts.fields import Fields, as_row, computed, given, required
+from graph.parts.filters import DateFilter, StringFilter, as_criteria, filter_input
+from graph.parts.guard import mutation, permission, query
 from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyAccessContract, LazyArchiveUnit, LazyIngestContract, LazyRegisterDetail
 from graph.parts.links import cited_by, history_of, link, links
@@ -23,27 +23,47 @@ from graph.parts.record import (
     Record,
 )
 from graph.parts.result import Result
-from graph.parts.scalars import JSON, DateTime
+from graph.parts.scalars import JSON, Date, DateTime
+from graph.rules_in_force import Disposal, RulesInForce, disposal_field, inherited_rules_field, path_field
 from models import archive_unit as documents
 from models.archive_unit import ANCESTORS, CITED_RULES, DECLARED_PROFILE, REGISTER_ENTRY, UnitKind
 from models.storage.criteria import Empty
+from models.storage.paging import Ordering, Window
+from models.values.clock import today
+from models.vocabulary import Row
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.agencies import AGENCIES
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.file_rules import FILE_RULES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.rights.record_kinds import FULL_ACCESS, MAY_ELIMINATE, MAY_INGEST, REGISTER_DETAILS, UNITS
+from referentials.reads import lookups
+from referentials.retention.disposal import NOT_KEPT, DisposalStatus
+from referentials.rights.record_kinds import (
+    FULL_ACCESS,
+    MAY_ELIMINATE,
+    MAY_INGEST,
+    MAY_RECLASSIFY,
+    REGISTER_DETAILS,
+    UNITS,
+)
 from referentials.runtime.jobs import in_thread_if_large
-from referentials.units import erasure, profile_moves, unit_edits
+from referentials.units import deleting, erasure, moving, profile_moves, table_import, unit_edits
 
 _unit = Fields(documents.ArchiveUnit)
 UnitId = Annotated[strawberry.ID, about("Names the archive unit.")]
+
+
+def _title(root: Row) -> Any:
+    return documents.ArchiveUnit.name_of(root)
 
 
 @strawberry.type(description="The metadata of an archive unit. It is read and changed through `X-Access-Contract-Id`.")
 class ArchiveUnit(Record):
     id: strawberry.ID = _unit.stored("Identifier")
     kind: UnitKind = _unit.stored("Kind")
+    title: str = computed(
+        _title, "Its title, in the first language if it has several; empty if none.", lambda root, _: _title(root)
+    )
     metadata: JSON = _unit.stored("Metadata")
     creation_date: DateTime = _unit.stored("CreationDate")
     last_update: DateTime = _unit.stored("LastUpdate")
@@ -51,6 +71,7 @@ class ArchiveUnit(Record):
     parents: list[LazyArchiveUnit] = links(
         "ParentIds", UNITS, "Those units, as far as your access contract shows them."
     )
+    path: list[LazyArchiveUnit] = path_field()
     children: Connection[LazyArchiveUnit] = cited_by(
         documents.ArchiveUnit, UNITS, "ParentIds", "The units directly below."
     )
@@ -60,6 +81,8 @@ class ArchiveUnit(Record):
         DECLARED_PROFILE, ARCHIVE_UNIT_PROFILES, "The profile that it declares."
     )
     rules: list[FileRule] = links(CITED_RULES, FILE_RULES, "The rules that it cites or blocks.")
+    inherited_rules: list[RulesInForce] = inherited_rules_field()
+    disposal: Disposal = disposal_field()
     accession_register_detail: LazyRegisterDetail | None = link(
         REGISTER_ENTRY, REGISTER_DETAILS, "The transfer that brought it."
     )
@@ -118,10 +141,27 @@ class ArchiveUnitFilter:
             self.metadata = [documents.value_key(each.path, each.eq) for each in self.metadata]  # type: ignore[misc]
 
 
+async def _disposal_analysis(
+    info: Info,
+    date: Annotated[Date | None, about("By default, today. It may be in the future.")] = None,
+    status: Annotated[list[DisposalStatus] | None, about("By default, DESTROY and CONFLICT.")] = None,
+    filter: Annotated[ArchiveUnitFilter | None, about("Keep those that match.")] = None,
+    first: First = None,
+    after: After = None,
+) -> Any:
+    window, day = Window(Ordering(documents.ArchiveUnit), first, after), date.isoformat() if date else today()
+    wanted = await in_thread_if_large(as_criteria, filter, info.context)
+    statuses = NOT_KEPT if status is None else status
+    return connection(await lookups.disposal_page(info.context.caller, window, wanted, statuses, day))
+
+
 @strawberry.type
 class ArchiveUnitQueries:
     archive_unit: ArchiveUnit | None = roots.lookup(UNITS, "id", strawberry.ID)
     archive_units: Connection[ArchiveUnit] = roots.listing(UNITS, ArchiveUnitFilter)
+    disposal_analysis: Connection[ArchiveUnit] = query(
+        permission(UNITS.list_permission), "The units whose `disposal(date:)` has one of these statuses."
+    )(_disposal_analysis)
 
 
 async def _create(
@@ -142,7 +182,38 @@ async def _update(
 
 
 async def _delete(info: Info, id: UnitId, expected_version: ExpectedVersion = None, dry_run: DryRun = False) -> Any:
-    return await unit_edits.delete(info.context.caller, id, version=expected_version, dry_run=dry_run)
+    return await deleting.delete(info.context.caller, id, version=expected_version, dry_run=dry_run)
+
+
+async def _eliminate(
+    info: Info,
+    ids: Annotated[list[strawberry.ID], about("The units to consider. Those below them are not, unless listed too.")],
+    date: Annotated[Date | None, about("By default, today. It is not in the future.")] = None,
+    dry_run: DryRun = False,
+) -> Any:
+    day = date.isoformat() if date else None
+    return await deleting.eliminate(info.context.caller, ids, day, dry_run=dry_run)
+
+
+async def _move(
+    info: Info,
+    id: UnitId,
+    parent_ids: Annotated[list[strawberry.ID], about("All its parents from now on; none for a root.")],
+    dry_run: DryRun = False,
+) -> Any:
+    return await moving.move(info.context.caller, id, parent_ids, dry_run=dry_run)
+
+
+async def _import_table(
+    info: Info,
+    file: Annotated[FileInput, about("CSV or .xlsx: Resip's table, or one headed by French or English labels.")],
+    kind: Annotated[UnitKind, about("That of every unit.")],
+    parent_id: Annotated[strawberry.ID | None, about("The stored unit that the table's roots go under.")] = None,
+    originating_agency: Annotated[str | None, about("That of every unit.")] = None,
+    dry_run: DryRun = False,
+) -> Any:
+    place = table_import.Destination(kind, parent_id, originating_agency)
+    return await table_import.import_table(info.context.caller, file.content, place, dry_run=dry_run)
 
 
 async def _erase(info: Info, id: UnitId, dry_run: DryRun = False) -> Any:
@@ -170,8 +241,18 @@ class ArchiveUnitMutations:
         permission(unit_edits.UPDATE_PERMISSION), "Change a unit's metadata; the result must still follow its profile."
     )(_update)
     delete_archive_unit: Result[ArchiveUnit] = mutation(
-        permission(MAY_ELIMINATE), "Delete a unit that has no children and that no contract names."
+        permission(MAY_ELIMINATE),
+        "Delete a unit that has no children, that no contract names and that is under no hold.",
     )(_delete)
+    eliminate_archive_units: ChangeSetResult = mutation(
+        permission(MAY_ELIMINATE), "Delete those of these units that are due, deepest first. Each other is a warning."
+    )(_eliminate)
+    move_archive_unit: Result[ArchiveUnit] = mutation(
+        permission(MAY_RECLASSIFY), "Give a unit other parents. `impact` tells the rules and the contracts that change."
+    )(_move)
+    import_unit_table: ChangeSetResult = mutation(
+        permission(MAY_INGEST), "Create a filing plan or a holding tree from a spreadsheet: all of it, or none."
+    )(_import_table)
     erase_archive_unit: ChangeSetResult = mutation(
         permission(FULL_ACCESS), "Remove a deleted unit's metadata from history, the feed and the journal, for good."
     )(_erase)

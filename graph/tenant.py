@@ -40,6 +40,7 @@ class Tenant:
     is_admin: bool = computed(_is_admin, "Whether platform data is written from here, under its settings.")
     strict: bool = _tenant.stored("Strict")
     check_unit_references: bool = _tenant.stored("CheckUnitReferences")
+    classification_levels: list[str] = _tenant.stored("ClassificationLevels")
     identifier_mode: IdentifierMode = computed(_identifier_mode, "Who chooses identifiers.")
     history: History = history_of(TENANTS)
 
@@ -94,6 +95,7 @@ class TenantSettings:
     strict: bool | None = _tenant.given("Strict")
     check_unit_references: bool | None = _tenant.given("CheckUnitReferences")
     identifier_modes: list[IdentifierModeInput] | None = _tenant.given("IdentifierModes")
+    classification_levels: list[str] | None = _tenant.given("ClassificationLevels")
 
 
 async def _viewer(info: Info) -> Any:

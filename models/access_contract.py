@@ -21,13 +21,17 @@ class AccessContract(Notice):
     writing_restricted_desc: bool = Field(False, description="Whether changes are limited to descriptive metadata.")
     access_log: Status = Field(Status.INACTIVE, description="Whether Vitam logs each download of an object.")
     rule_category_to_filter: list[RuleType] = Field(
-        [], description="The rule categories by which Vitam filters units. Stored here, not enforced."
+        [], description="If any, a unit is shown only once its rules of each of these categories have all ended."
     )
     rule_category_to_filter_for_the_other_originating_agencies: list[RuleType] | None = Field(
-        None, description="Those by which Vitam filters the units of the other agencies. Stored here, not enforced."
+        None,
+        description="If any, other agencies' units are shown too, once their rules of these categories have ended.",
     )
     do_not_filter_filing_schemes: bool | None = Field(
-        None, description="Whether Vitam shows filing plans whatever their agency. Stored here, not enforced."
+        None, description="Whether filing plans are shown whatever their agency and their rules."
+    )
+    skip_filing_scheme_rule_category_filter: bool | None = Field(
+        None, description="If set, whether filing plans are shown whatever their rules, in place of the field above."
     )
 
     class Settings:

@@ -15,6 +15,7 @@ MANIFEST_DIGEST = "_message"
 """The key of the digest of a registered manifest, by which one that is sent again is known."""
 SENT_AS = "_sent"
 """The key of the digest of a manifest's sender and MessageIdentifier."""
+FOLLOWS = "_follows"
 
 
 class RegisterStatus(StrEnum):
@@ -81,6 +82,9 @@ class AccessionRegisterDetail(Totals):
     comment: list[str] = Field([], description="The comments of the transfer.")
     message: str | None = Field(
         None, alias=MANIFEST_DIGEST, description="Tells a transfer sent twice. Set if its units are stored here."
+    )
+    follows: str | None = Field(
+        None, alias=FOLLOWS, description="For a symbolic entry of units that are stored here, that of their transfer."
     )
     sent: str | None = Field(None, alias=SENT_AS, description="Tells the same MessageIdentifier from the same sender.")
 

@@ -23,6 +23,7 @@ DECLARED_PROFILE = "_profile"
 CITED_RULES = "_rules"
 REGISTER_ENTRY = "_detail"
 HELD_OBJECTS = "_held"
+ATTACHED_TO = "_attached"
 HELD_GROUP = f"{HELD_OBJECTS}.Group"
 
 
@@ -69,6 +70,7 @@ class HeldObjects(Block):
 class ArchiveUnit(Listed):
     sequence = "UNIT"
     guid_type = GuidType.UNIT
+    may_be_sifted = True
 
     # Apart from `_id`, since two tenants may each bring the same id from another system.
     identifier: Key = Field(description="A GUID, or the id that the unit has in another system.")
@@ -85,6 +87,9 @@ class ArchiveUnit(Listed):
         None, alias=REGISTER_ENTRY, description="The register entry of the transfer that brought it."
     )
     held: list[HeldObjects] = Field([], alias=HELD_OBJECTS, description="What leaves the register with the unit.")
+    attached_to: list[Key] | None = Field(
+        None, alias=ATTACHED_TO, description="The other agencies in whose register it counts as attached."
+    )
     message: str | None = Field(
         None, alias=MANIFEST_DIGEST, description="Tells a holding tree sent twice; on its first unit."
     )

@@ -54,6 +54,8 @@ class Stored(Document):
     scope: ClassVar[Literal["tenant", "platform", "both"]] = "tenant"
     is_rights: ClassVar[bool] = False
     """Platform data on which no tenant's write depends, so that it is written without waiting for them."""
+    may_be_sifted: ClassVar[bool] = False
+    """Whether a condition on it may hold a sieve (`storage/sieve.py`). Other queries are spared the search for one."""
     sequence: ClassVar[str] = ""
     """Names the sequence that numbers its backup files, and begins the identifiers that it generates."""
     key_field: ClassVar[str] = "Identifier"

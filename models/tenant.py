@@ -32,6 +32,9 @@ class Tenant(Stored):
     identifier_modes: dict[Collection, IdentifierMode] = Field(
         {}, description="Who chooses identifiers, by collection."
     )
+    classification_levels: list[str] = Field(
+        [], description="If any, the only levels of classification that a unit may declare."
+    )
     last_update: Timestamp = Field(description="When the settings last changed.")
 
     class Settings:

@@ -204,7 +204,7 @@ class _Problems:
         return self._kept.values()
 
     def rewrite(self, change: Callable[[_Problem], _Problem]) -> None:
-        self._kept = {each[:-1]: each for each in map(change, self._kept.values())}
+        self._kept = {each[:-1]: each for each in map(change, self.in_order())}
 
     def first_rows(self) -> list[Row]:
         return [problem.as_row() for problem in itertools.islice(self.in_order(), limits.PROBLEMS)]
@@ -304,6 +304,16 @@ class Report:
         """Say what the problems of a manifest are about, given the id of the element that each lies in."""
         for problems in (self._errors, self._warnings):
             problems.rewrite(lambda each: _Problem(*each[:-1], about(each.unit)) if each.unit else each)
+
+    def about_new_units(self) -> None:
+        """For a file of units: a problem that names no unit may yet quote one."""
+        for problems in (self._errors, self._warnings):
+            problems.rewrite(lambda each: each._replace(about=each.about or About()))
+
+    def stored_units(self) -> list[Row]:
+        """Those that its problems are about."""
+        problems = (*self._errors.in_order(), *self._warnings.in_order())
+        return [each.about.stored for each in problems if each.about and each.about.stored]
 
     def withhold_units(self, is_shown: Callable[[Row], bool]) -> None:
         """Replace the problems that are about other stored units by one for each code, which names none of them."""

@@ -11,15 +11,17 @@ from models.base_document import Stored
 from models.values.message import Message
 from models.vocabulary import Row
 from referentials.problems import Denied
+from referentials.retention.lineage import Lineage
 from referentials.rights.caller import Caller
 
 T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
 
 
 class RequestContext:
     """The `info.context` of every resolver: the caller, what has been loaded, and the counts that limits bound."""
 
-    __slots__ = ("_branches", "_linked", "_loaders", "arguments", "caller", "readable")
+    __slots__ = ("_branches", "_lineages", "_linked", "_loaders", "arguments", "caller", "readable")
 
     def __init__(self, caller: Caller) -> None:
         self.arguments: dict[str | int, dict[str, Any]] = {}
@@ -30,12 +32,13 @@ class RequestContext:
     def renew(self, caller: Caller) -> None:
         """Take a fresh caller and forget what was loaded: after a write, and before each event of a subscription."""
         self.caller = caller
-        self._loaders: dict[Hashable, DataLoader[str, Any]] = {}
+        self._loaders: dict[Hashable, DataLoader[Any, Any]] = {}
+        self._lineages: dict[str | None, Lineage] = {}
         self._linked = 0
         self.readable: dict[type[Stored], Mapping[str, Row]] = {}
         """For each collection that the caller was already found to be allowed to read, its rows in memory."""
 
-    def load(self, kind: Hashable, key: str, fetch: Callable[[list[str]], Awaitable[Sequence[T]]]) -> Awaitable[T]:
+    def load(self, kind: Hashable, key: K, fetch: Callable[[list[K]], Awaitable[Sequence[T]]]) -> Awaitable[T]:
         """Load the value of one key. All the keys asked for one `kind` at the same moment go to one call of `fetch`.
 
         `fetch` gives one value for each key, in the same order. Only the first `fetch` given for a kind is used.
@@ -43,6 +46,13 @@ class RequestContext:
         if kind not in self._loaders:
             self._loaders[kind] = DataLoader(fetch)
         return self._loaders[kind].load(key)
+
+    def lineage(self, as_of: str | None) -> Lineage:
+        """The ancestors of units, today or as of a date. All the units of a request share them."""
+        if as_of not in self._lineages:
+            store = self.caller.view.store
+            self._lineages[as_of] = Lineage.today(store) if as_of is None else Lineage.as_of(store, as_of)
+        return self._lineages[as_of]
 
     def count_links(self, count: int) -> None:
         """Count links that are about to be followed, and raise Denied past the limit.

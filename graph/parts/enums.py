@@ -16,6 +16,7 @@ from models.tenant import IdentifierMode
 from models.values.message import Remedy
 from models.vocabulary import Collection, RuleType, Status, Usage
 from referentials.register.volumes import Measure, VolumeGrouping
+from referentials.retention.disposal import DisposalReasonKind, DisposalStatus
 from referentials.transfers.report.documents import ReportFormat
 
 for _enum, _description in {
@@ -41,6 +42,12 @@ for _enum, _description in {
         "`changeUnitProfile`, `deleteArchiveUnit` or `apiKeys`. SEND_IN_PARTS: split the write. CHECK_LOCALLY: run "
         "`masterdata check`."
     ),
+    DisposalReasonKind: (
+        "FINAL_ACTION_INCONSISTENCY: one agency says both Destroy and Keep. KEEP_ACCESS_SP: it is due for its own "
+        "agency, and not for another. ACCESS_LINK_INCONSISTENCY: the rules that come through one parent disagree. "
+        "BLOCKED_BY_HOLD_RULE: a hold is active."
+    ),
+    DisposalStatus: "KEEP: not due. DESTROY: due. CONFLICT: due for an agency, but something stands in the way.",
     ReportFormat: "A page that needs no other file, or a table with a row for each problem.",
     RuleMeasurement: "The unit of a rule's duration.",
     RuleType: "A category of management rule.",

@@ -4,7 +4,7 @@ import contextlib
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Annotated, Any
 from urllib.parse import quote, urlencode
@@ -12,6 +12,7 @@ from urllib.parse import quote, urlencode
 import typer
 
 from masterdata.client import PROBLEM, RESULT, Client, Failure
+from masterdata.commands import unit_tables
 from masterdata.commands.options import (
     AccessContract,
     AsJson,
@@ -43,7 +44,7 @@ _WHOLE_LISTS = ("AGENCIES", "FILE_RULES", "FILE_FORMATS", "ONTOLOGY")
 
 @commands.command("import")
 def import_file(
-    collection: Annotated[str, typer.Argument(help=f"One of {_COLLECTIONS}.")],
+    collection: Annotated[str, typer.Argument(help=f"One of {_COLLECTIONS}; or units.")],
     file: File,
     tenant: Tenant = None,
     dry_run: DryRun = False,
@@ -54,15 +55,26 @@ def import_file(
     data: Data = None,
     update: Annotated[bool, typer.Option("--update", help="Change the records that exist.")] = False,
     yes: Yes = False,
+    kind: unit_tables.Kind = None,
+    parent: unit_tables.Parent = None,
+    agency: unit_tables.Agency = None,
+    access_contract: AccessContract = None,
 ) -> None:
     """Import a file, all or nothing. For agencies, rules, formats and the ontology, it replaces the whole list."""
     name = collection.upper().replace("-", "_")
+    is_of_units = name in ("UNITS", "ARCHIVE_UNITS")
+    if (keep_absent or update) if is_of_units else (kind or parent or agency):
+        raise Failure("--kind, --parent and --agency are for units alone, and --keep-absent and --update for the rest.")
+    if is_of_units:
+        client = Client(url, key, data, tenant, access_contract, language=answers_language(as_json))
+        unit_tables.import_units(client, file, kind, parent, agency, dry_run=dry_run, as_json=as_json)
+        return
     if name not in Collection.__members__:
         raise Failure(
             Message(
                 "{value} is not one of {choices}.",
                 value=quoted(collection),
-                choices=joined(name.lower() for name in Collection),
+                choices=joined([*(name.lower() for name in Collection), "units"]),
             )
         )
     client, content = Client(url, key, data, tenant, language=answers_language(as_json)), content_of(file)
@@ -133,7 +145,7 @@ def attach(
 @commands.command()
 def export(
     collection: Annotated[
-        str, typer.Argument(help=f"One of {_COLLECTIONS}; or accession_register_details or _summaries.")
+        str, typer.Argument(help=f"One of {_COLLECTIONS}; or archive_units, accession_register_details or _summaries.")
     ],
     tenant: Tenant = None,
     output: Output = None,
@@ -146,9 +158,7 @@ def export(
     wanted: Annotated[str | None, typer.Option("--filter", metavar="JSON", help="The filter of its list.")] = None,
 ) -> None:
     """Write a collection in the form that `import` and Vitam read."""
-    suffix = output.suffix.lower() if output else ""
-    if suffix in (".xls", ".ods"):
-        raise Failure(Message("An export is CSV, .xlsx or JSON. Give the file one of those endings."))
+    suffix = _suffix_of(output)
     is_table = suffix == ".xlsx" or (suffix == ".csv" and collection.lower().endswith("contracts"))
     form = "json" if as_json or suffix == ".json" else suffix[1:] if is_table else None
     client = Client(url, key, data, tenant, access_contract, language=terminal_language())
@@ -158,12 +168,49 @@ def export(
             warning = Message("This collection has no CSV form, so the file holds JSON. Give it the ending .json.")
             say(warning, "yellow", aside=True)
 
+    name = collection.lower().replace("-", "_")
+    given = {"format": form, "search": search, "filter": wanted}
+    _download(client, "archive_units" if name == "units" else name, given, output, warn_of_json_in_csv)
+
+
+@commands.command()
+def due(
+    date: Annotated[str | None, typer.Option(help="The day on which they are due; by default, today.")] = None,
+    output: Output = None,
+    tenant: Tenant = None,
+    status: Annotated[
+        str | None, typer.Option(help="Among KEEP, DESTROY and CONFLICT; by default the last two.")
+    ] = None,
+    wanted: Annotated[str | None, typer.Option("--filter", metavar="JSON", help="The filter of its list.")] = None,
+    access_contract: AccessContract = None,
+    url: Url = None,
+    key: Key = None,
+    data: Data = None,
+) -> None:
+    """Write the list of the units that are due for elimination, as CSV or .xlsx, to have it approved."""
+    form = {".xlsx": "xlsx", ".json": "json"}.get(_suffix_of(output))
+    client = Client(url, key, data, tenant, access_contract, language=terminal_language())
+    _download(client, "disposal_analysis", {"date": date, "status": status, "filter": wanted, "format": form}, output)
+
+
+def _suffix_of(output: Path | None) -> str:
+    suffix = output.suffix.lower() if output else ""
+    if suffix in (".xls", ".ods"):
+        raise Failure(Message("An export is CSV, .xlsx or JSON. Give the file one of those endings."))
+    return suffix
+
+
+def _download(
+    client: Client,
+    name: str,
+    given: dict[str, str | None],
+    output: Path | None,
+    on_media_type: Callable[[str], None] | None = None,
+) -> None:
+    path = f"/export/{quote(name, safe='')}?{urlencode({key: value for key, value in given.items() if value})}"
     with _destination(output) as destination, waiting(Message("Exporting")) as tell:
         size = 0
-        name = quote(collection.lower().replace("-", "_"), safe="")
-        given = {"format": form, "search": search, "filter": wanted}
-        path = f"/export/{name}?{urlencode({key: given[key] for key in given if given[key]})}"
-        for chunk in client.download(path, warn_of_json_in_csv):
+        for chunk in client.download(path, on_media_type):
             size += destination.write(chunk)
             tell(Message("Exporting: {megabytes:.1f} MB", megabytes=size / 2**20))
 

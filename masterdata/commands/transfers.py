@@ -33,7 +33,7 @@ Language = Annotated[
     Literal["en", "fr"] | None, typer.Option(help="Of the problems, the reply and the report; by default, your own.")
 ]
 
-_KINDS = {"filing": "FILING_UNIT", "holding": "HOLDING_UNIT", "ingest": "INGEST"}
+KINDS = {"filing": "FILING_UNIT", "holding": "HOLDING_UNIT", "ingest": "INGEST"}
 _FIGURES = {"units": "unit", "objectGroups": Message("object group"), "objects": "object", "objectSize": "byte"}
 
 
@@ -47,7 +47,7 @@ def _send_transfer(
 
     algorithm, _, value = (digest or "").partition(":")
     variables: dict[str, Any] = {
-        "kind": _KINDS.get(kind, kind),
+        "kind": KINDS.get(kind, kind),
         "digest": digest and {"algorithm": algorithm, "value": value},
     }
     with file.open("rb") as source:

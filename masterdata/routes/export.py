@@ -12,13 +12,16 @@ from graph.engine.outside_filters import read_filter
 from masterdata.routes.exchange import Refusal, caller_of, headers_of
 from models.base_document import Listed
 from models.storage.criteria import AnyOf, Criterion, Period
+from models.values.clock import today
 from models.values.message import Message, quoted
 from referentials.change_sets.configuration_files import export_configuration
 from referentials.problems import Denied
-from referentials.reads.exporting import EXPORTS, Export, export
+from referentials.reads.exporting import DUE, EXPORTS, Export, due_export, export
+from referentials.retention.disposal import NOT_KEPT, DisposalStatus
 from referentials.rights.caller import Caller
 from referentials.runtime.admission import Busy, Job
 from referentials.shapes.dates import read_timestamp
+from referentials.shapes.values import choice_reader
 
 _MOST_AT_ONCE = 12
 _CHUNK_BYTES = 2**16
@@ -79,11 +82,10 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
 
     if name == "configuration" and not given:
         return configuration(), "zip"
-    if name not in EXPORTS:
-        raise Denied(
-            Message("{name} is not one of {exports}.", name=quoted(name), exports=", ".join(EXPORTS)), "NOT_FOUND"
-        )
-    what = EXPORTS[name]
+    if name not in (known := [*EXPORTS, DUE]):
+        message = Message("{name} is not one of {exports}.", name=quoted(name), exports=", ".join(known))
+        raise Denied(message, "NOT_FOUND")
+    what = await due_export(caller, *_day_and_statuses(given)) if name == DUE else EXPORTS[name]
     if other := what.in_format(given.get("format", "")):
         what = other
         del given["format"]
@@ -91,6 +93,16 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
     wanted = read_filter(caller, what.resource, given.pop("filter", "") or "{}")
     content = await export(caller, what, _criteria(what, given) | {"filter": AnyOf([wanted])}, search)
     return content, "xlsx" if what.is_workbook else "csv" if what.is_csv else "json"
+
+
+def _day_and_statuses(given: dict[str, str]) -> tuple[str, list[DisposalStatus]]:
+    """Take `date` and `status` out of the parameters."""
+    day, statuses = given.pop("date", ""), given.pop("status", "")
+    try:
+        chosen = [DisposalStatus(choice_reader(DisposalStatus)(each)) for each in statuses.split(",") if each]
+        return read_timestamp(day)[:10] if day else today(), chosen or list(NOT_KEPT)
+    except ValueError as error:
+        raise Denied(Message("{cause}.", cause=error), "BAD_USER_INPUT") from None
 
 
 def _criteria(what: Export, given: dict[str, str]) -> dict[str, Criterion]:

@@ -28,7 +28,8 @@ class Commit:
     changes: list[Row] = field(default_factory=list)
     """Each has `Collection`, `Kind`, `Record` and, for an update, `Before`. A record occurs once at most."""
     supporting: list[Row] = field(default_factory=list)
-    """Rows without a history (sequences, profile files, register events, erased rows): `Collection` and `Record`."""
+    """Rows that make no version, each as `Collection` and `Record`: sequences, profile files, register events, erased
+    rows, and the units below one that is moved."""
     forgets_answers: bool = False
     """Whether to drop the answers kept for the tenant's `Idempotency-Key`s. An erasure does: any may quote its unit."""
 

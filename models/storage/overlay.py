@@ -1,6 +1,6 @@
 """A store that shows what a write has staged so far, for a write whose later checks depend on its earlier changes."""
 
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Collection, Iterable
 from typing import Any
 
 from models.base_document import KEYS, Stored
@@ -49,6 +49,10 @@ class Overlay(Store):
     ) -> AsyncIterator[Row]:
         for row in await self.find(document, where, sort=sort):
             yield row
+
+    async def parts(self, document: type[Stored], where: Row, fields: Collection[str]) -> list[Row]:
+        """Rows are whole."""
+        return await self.find(document, where)
 
     async def present(
         self, document: type[Stored], field: str, values: Iterable[str], where: Row | None = None

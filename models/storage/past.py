@@ -1,6 +1,6 @@
 """Records as they were, read from their history."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from models.base_document import Stored
@@ -82,6 +82,16 @@ async def select(store: Store, document: type[Stored], date: str, stages: list[R
     pipeline: list[Row] = [_NEWEST_FIRST, first_of_each, *_changes_to_records(date), *stages]
     rows = await _history_store(store, document).aggregate(Change, where, pipeline)
     return list(map(defaults_of(document).fill, rows))
+
+
+async def last_states(store: Store, document: type[Stored], keys: Collection[str]) -> list[Row]:
+    """The last state of each record that ever had one of these keys, deleted or not. The most recent comes last."""
+    if not keys:
+        return []
+    where = {"Identifier": {"$in": list(keys)}, "Collection": document.stored_name()}
+    last_of_each = {"$group": {"_id": "$Record._id", "Order": {"$first": "$Order"}, "Record": {"$first": "$Record"}}}
+    stages: list[Row] = [_NEWEST_FIRST, last_of_each, {"$sort": {"Order": 1}}, {"$replaceWith": "$Record"}]
+    return await _history_store(store, document).aggregate(Change, where, stages)
 
 
 class Citing(NamedTuple):

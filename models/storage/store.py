@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import AsyncIterator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Collection, Iterable, Iterator, Mapping, Sequence
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -16,6 +16,7 @@ from pymongo.asynchronous.cursor import AsyncCursor
 from models.base_document import KEYS, Stored
 from models.storage.acceptance import require_fit
 from models.storage.pipelining import send_all
+from models.storage.sieve import Split
 from models.values.defaults import defaults_of
 from models.vocabulary import ADMIN_TENANT, PLATFORM, TENANT, Row
 
@@ -33,6 +34,7 @@ JOINED_ROW = "row"
 
 _BATCH = 1_000
 """Small enough that encoding or decoding one batch keeps other requests waiting for milliseconds only."""
+_LONG_SCAN = 2 * _BATCH
 _VALUES_IN_A_QUERY = 5_000
 _WITHOUT_KEYS = {KEYS: 0}
 
@@ -40,6 +42,17 @@ _WITHOUT_KEYS = {KEYS: 0}
 def batches(items: Sequence[T], size: int = _BATCH) -> Iterator[Sequence[T]]:
     """Consecutive slices of `items`, of `size` items at most."""
     return (items[start : start + size] for start in range(0, len(items), size))
+
+
+def _sieved(document: type[Stored], where: Row | None) -> Split | None:
+    """The two parts of a condition, if it has a sieve."""
+    split = Split.of(where) if where and document.may_be_sifted else None
+    return split if split and split.sieves else None
+
+
+def _outermost(fields: set[str]) -> list[str]:
+    """MongoDB refuses to be asked for both a field and one inside it."""
+    return [name for name in fields if not any(name.startswith(f"{other}.") for other in fields)]
 
 
 class Store:
@@ -125,6 +138,8 @@ class Store:
         only: str = "",
     ) -> list[Row]:
         """The rows that match, up to `limit` unless it is 0. With `only`, each row holds that field alone."""
+        if (split := _sieved(document, where)) is not None:
+            return await self._find_sifted(document, split, sort, limit)
         async with self._reading(document) as session:
             rows = await self._cursor(document, where, sort, limit, session, only).to_list()
         return rows if only else list(map(defaults_of(document).fill, rows))
@@ -133,10 +148,52 @@ class Store:
         self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
     ) -> AsyncIterator[Row]:
         """The rows that match, with no more than a batch of them in memory."""
-        fill = defaults_of(document).fill
-        async with self._reading(document) as session, self._cursor(document, where, sort, 0, session) as cursor:
-            async for row in cursor:
-                yield fill(row)
+        async with contextlib.aclosing(self.in_batches(document, where, sort)) as found:
+            async for batch in found:
+                for row in batch:
+                    yield row
+
+    async def in_batches(
+        self, document: type[Stored], where: Row | None, sort: Sort | None = None, fields: Collection[str] = ()
+    ) -> AsyncGenerator[list[Row], None]:
+        """The same, a batch at a time. With `fields`, each row holds only those, `_id` and what a sieve looks at."""
+        split = Split.of(where)
+        sift, fill = split.start(self), defaults_of(document).fill
+        projection = dict.fromkeys(_outermost({*fields, *split.fields}), 1) if fields else _WITHOUT_KEYS
+        query = self._scoped(document, split.where)
+        async with (
+            self._reading(document) as session,
+            self._collection(document).find(query, projection, sort=sort, batch_size=_BATCH, session=session) as cursor,
+        ):
+            while batch := await cursor.to_list(_BATCH):
+                if kept := await sift(batch if fields else list(map(fill, batch))):
+                    yield kept
+
+    async def parts(self, document: type[Stored], where: Row, fields: Collection[str]) -> list[Row]:
+        """Some fields of the rows that match, and their `_id`."""
+        return [row async for batch in self.in_batches(document, where, None, fields) for row in batch]
+
+    async def _narrowed(self, document: type[Stored], split: Split) -> Row:
+        """The condition, with each sieve's narrowing if the scan would be long enough to repay the looking."""
+        if await self.count(document, split.where, limit=_LONG_SCAN) < _LONG_SCAN:
+            return split.joined()
+        return split.joined(*[await sieve.narrowing(self) for sieve in split.sieves])
+
+    async def _find_sifted(self, document: type[Stored], split: Split, sort: Sort | None, limit: int) -> list[Row]:
+        """With a limit, few of the rows that are scanned may be wanted. So only those that pass are read whole."""
+        if not limit:
+            return [row async for batch in self.in_batches(document, split.joined(), sort) for row in batch]
+        where = split.joined() if limit == 1 else await self._narrowed(document, split)
+        found: list[Row] = []
+        async with contextlib.aclosing(self.in_batches(document, where, sort, ["_id"])) as scan:
+            async for batch in scan:
+                for some in batches([row["_id"] for row in batch], limit):
+                    # Through the sieves again, since a row may have changed between the two reads.
+                    whole = {row["_id"]: row for row in await self.find(document, split.joined({"_id": {"$in": some}}))}
+                    found += [whole[key] for key in some if key in whole]
+                    if len(found) >= limit:
+                        return found[:limit]
+        return found
 
     def _cursor(
         self,
@@ -182,6 +239,10 @@ class Store:
 
     async def count(self, document: type[Stored], where: Row | None = None, **options: Any) -> int:
         """How many rows match. `options` are those of the driver's `count_documents`, such as `limit`."""
+        if (split := _sieved(document, where)) is not None:
+            where = await self._narrowed(document, split)
+            count = sum([len(batch) async for batch in self.in_batches(document, where, None, ["_id"])])
+            return min(count, options.get("limit") or count)
         query = self._scoped(document, where)
         async with self._reading(document) as session:
             return await self._collection(document).count_documents(query, session=session, **options)

@@ -16,6 +16,11 @@ def now() -> Timestamp:
     return timestamp(datetime.now(UTC))
 
 
+def today() -> str:
+    """In UTC, such as 2024-01-31."""
+    return datetime.now(UTC).date().isoformat()
+
+
 def latest_plausible() -> Timestamp:
     """Servers' clocks differ by less than this. A later date comes from a clock that was wrong."""
     return timestamp(datetime.now(UTC) + timedelta(minutes=1))

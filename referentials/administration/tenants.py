@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from models.operation import Reason
 from models.tenant import LAST_TENANT, IdentifierMode, Tenant
 from models.values.defaults import defaults_of
-from models.values.message import Message
+from models.values.message import Message, message_of
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import Collection, Row
 from referentials.catalogue import REFERENTIALS
-from referentials.problems import Event
+from referentials.problems import Event, Report
 from referentials.rights.caller import Caller
+from referentials.shapes.values import is_absent, read_key
 from referentials.writes.staging import Intent, Write
 from referentials.writes.transaction import perform
 
@@ -22,7 +23,7 @@ def new_tenant(number: int) -> Row:
 
 
 async def configure(
-    caller: Caller, number: int, switches: Mapping[str, bool], modes: Mapping[Collection, IdentifierMode]
+    caller: Caller, number: int, switches: Mapping[str, bool | list[str]], modes: Mapping[Collection, IdentifierMode]
 ) -> Row:
     async def step(write: Write) -> Row | None:
         if not 0 <= number <= LAST_TENANT:
@@ -44,9 +45,19 @@ async def configure(
             else:
                 chosen[collection.value] = mode.value
         after["IdentifierModes"] = chosen
+        after["ClassificationLevels"] = _levels(after["ClassificationLevels"], write.report)
         return {"Records": [write.update(Tenant, before, after) if before else write.create(Tenant, after)]}
 
     return await perform(caller, CONFIGURE, step)
+
+
+def _levels(given: list[str], report: Report) -> list[str]:
+    """Trimmed, as a manifest's values are, and each once."""
+    try:
+        return list(dict.fromkeys(read_key(level) for level in given if not is_absent(level)))
+    except ValueError as error:
+        report.error(Reason.INVALID_VALUE, message_of(error), field="classificationLevels")
+        return []
 
 
 async def usable(caller: Caller) -> list[Row]:

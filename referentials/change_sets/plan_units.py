@@ -11,7 +11,8 @@ from models.vocabulary import Key, Row
 from referentials import limits
 from referentials.files.json_records import read_json_records
 from referentials.problems import About, Malformed, Report, too_many
-from referentials.rights.perimeter import access_contract, contract_for_adding, opens_unit
+from referentials.rights.perimeter import access_contract, contract_for_adding
+from referentials.rights.unit_sight import unit_test
 from referentials.runtime.jobs import stoppable
 from referentials.shapes.shape import FAULTY, report_missing, shape_of
 from referentials.units import unit_edits
@@ -56,11 +57,12 @@ def read_plan_units(content: bytes, tenant: int, report: Report) -> list[PlanUni
 async def stage_plan_units(write: Write, units: Sequence[PlanUnit]) -> None:
     caller, contract = write.caller, await access_contract(write.caller)
     stored = await write.store.by_key(ArchiveUnit, [each.unit.identifier for each in units])
+    is_shown = await unit_test(contract, write.stored, stored.values())
     new, changes = [], []
     for unit, place in units:
         # One that comes twice, or that the access contract hides, is refused as a new one whose id is taken.
         row = stored.pop(unit.identifier, None)
-        if row is None or (contract and not opens_unit(contract, row)):
+        if row is None or not is_shown(row):
             new.append(unit)
             continue
         for name in (name for name in ("Kind", "ParentIds", "OriginatingAgency") if place.get(name) != row.get(name)):

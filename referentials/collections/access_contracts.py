@@ -10,20 +10,21 @@ from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Referen
 from referentials.files.contract_tables import read_contract_records
 from referentials.problems import PLAIN, Codes, Event
 from referentials.rights.record_kinds import UNITS
+from referentials.rights.unit_sight import FOR_ALL, FOR_OTHERS, SKIPS_PLANS_RULES, SPARES_PLANS
 from referentials.runtime.pacing import sharing_the_loop
 
-_FOR_OTHERS = "RuleCategoryToFilterForTheOtherOriginatingAgencies"
 
-
-async def _warn_of_rule_filter(batch: Batch) -> None:
+async def _refuse_contradictory_filters(batch: Batch) -> None:
+    """A contract that is stored with such filters can still be changed otherwise, and gets the narrower reading."""
     async for draft in sharing_the_loop(batch.drafts):
-        for name in (
-            name for name in ("RuleCategoryToFilter", _FOR_OTHERS) if draft.row.get(name) and draft.changes(name)
-        ):
-            message = Message(
-                "it is stored for Vitam, but not enforced here: units whose rules still run are shown too"
-            )
-            batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, name)
+        for name in (FOR_ALL, "EveryOriginatingAgency") if draft.row.get(FOR_OTHERS) else ():
+            if draft.row[name] and not draft.is_as_it_was and (draft.changes(name) or draft.changes(FOR_OTHERS)):
+                message = Message(
+                    "it opens the expired units of the agencies that are not listed, which contradicts {other}; "
+                    "keep one of the two",
+                    other=name,
+                )
+                batch.invalid(draft, FOR_OTHERS, message)
 
 
 async def _warn_if_nothing_is_shown(batch: Batch) -> None:
@@ -39,7 +40,7 @@ async def _warn_if_nothing_is_shown(batch: Batch) -> None:
         row = draft.row
         if draft.is_faulty("EveryOriginatingAgency", "OriginatingAgencies"):
             continue
-        if not row["EveryOriginatingAgency"] and not row["OriginatingAgencies"]:
+        if not any(map(row.get, ("EveryOriginatingAgency", "OriginatingAgencies", FOR_OTHERS, SPARES_PLANS))):
             message = Message(
                 "this contract can show nothing: list at least one agency, or set EveryOriginatingAgency to true"
             )
@@ -52,7 +53,7 @@ async def _warn_if_nothing_is_shown(batch: Batch) -> None:
 
 
 async def _check(batch: Batch) -> None:
-    await _warn_of_rule_filter(batch)
+    await _refuse_contradictory_filters(batch)
     await _warn_if_nothing_is_shown(batch)
 
 
@@ -80,7 +81,7 @@ ACCESS_CONTRACTS = Referential(
     create_permission="accesscontracts:create:json",
     update_permission="accesscontracts:id:update",
     read_file=read_contract_records,
-    newer_fields=(_FOR_OTHERS, "DoNotFilterFilingSchemes"),
+    newer_fields=(FOR_OTHERS, SPARES_PLANS, SKIPS_PLANS_RULES),
     unique_name=True,
     needs_description=True,
     references=(

@@ -47,9 +47,28 @@ async def consequences(write: Write) -> Row:
     return {"Impact": await assessor.impacts()} | await assessor.plan()
 
 
+def impact(resource: Resource, count: int, examples: Sequence[str], message: Message) -> Row:
+    """One item of a receipt's `Impact`."""
+    return {
+        "RecordType": resource.document.stored_name(),
+        "Count": count,
+        "Examples": examples[:_EXAMPLES],
+        "Message": message,
+        "Text": message.as_row(),
+    }
+
+
 async def _unit_filter(write: Write) -> Callable[[Row], bool] | None:
-    """None if the caller may list no unit."""
-    return await shown_units(write.caller) if may_browse(write.caller, UNITS) else None
+    """Whether the caller was shown a unit that the write changes. None if they may list no unit.
+
+    It goes by the unit as it is stored, or a dry run that shortens a rule would tell of all that the rule closes.
+    """
+    if not may_browse(write.caller, UNITS):
+        return None
+    changes = [each async for each in sharing_the_loop(write.guarded_changes) if each.document is ArchiveUnit]
+    stored = {each.before["_id"]: each.before for each in reversed(changes) if each.before}
+    is_shown = await shown_units(write.caller, stored.values(), write.stored)
+    return is_shown and (lambda unit: unit["_id"] not in stored or is_shown(stored[unit["_id"]]))
 
 
 class _Assessor:
@@ -91,16 +110,7 @@ class _Assessor:
 
     def _add(self, resource: Resource, count: int, examples: Sequence[str], message: Message) -> None:
         if count and len(self._impacts) < limits.PROBLEMS:
-            name = resource.document.stored_name()
-            self._impacts.append(
-                {
-                    "RecordType": name,
-                    "Count": count,
-                    "Examples": examples[:_EXAMPLES],
-                    "Message": message,
-                    "Text": message.as_row(),
-                }
-            )
+            self._impacts.append(impact(resource, count, examples, message))
 
     async def _end_dates(self, changes: list[Row]) -> None:
         moved, due, today = [], [], self._write.date[:10]

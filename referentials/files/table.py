@@ -20,6 +20,8 @@ class Unreadable:
     """A cell that holds no text to trust."""
 
     cause: Message
+    date: str | None = None
+    """For a cell that holds a date, that date: it can be trusted in a column of dates."""
 
 
 Cells = list[str] | list[str | Unreadable]
@@ -31,7 +33,8 @@ def known_columns(cells: Cells, shape: Shape) -> set[str]:
 
 
 def is_header(cells: Cells, shape: Shape) -> bool:
-    return len(known_columns(cells, shape)) >= min(2, len(shape.required))
+    known = known_columns(cells, shape)
+    return len(known) >= min(2, len(shape.required)) and known.issuperset(shape.in_every_header)
 
 
 def no_header(shape: Shape) -> Malformed:
@@ -126,12 +129,13 @@ def _columns(header: Cells, line: int, shape: Shape, report: Report) -> dict[int
 
 def _value(cell: str | Unreadable, is_list: bool, report: Report, at: Place, name: str) -> object:
     if isinstance(cell, str):
-        return _items(unescape(cell)) if is_list else unescape(cell)
+        return items_in(unescape(cell)) if is_list else unescape(cell)
     report.error(Reason.INVALID_VALUE, cell.cause, at, name)
     return FAULTY
 
 
-def _items(cell: str) -> list[str] | None:
+def items_in(cell: str) -> list[str] | None:
+    """Those of a list, which are between bars."""
     return [item.replace("\\|", "|") for item in re.split(r"(?<!\\)\|", cell) if not is_absent(item)] or None
 
 

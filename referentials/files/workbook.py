@@ -34,12 +34,12 @@ _ESCAPE = re.compile("_x(000[9AD])_", re.IGNORECASE)
 warnings.filterwarnings("ignore", module=r"openpyxl\..*")
 
 
-def read_workbook_lines(content: bytes, shape: Shape) -> list[Line]:
-    """The rows of the one visible sheet that has the expected header."""
+def read_workbook_lines(content: bytes, shape: Shape, width: int = _COLUMNS) -> list[Line]:
+    """The rows of the one visible sheet that has the expected header, up to `width` columns."""
     content, has_formulas = _unpacked(content)
     try:
         sheets = [sheet for sheet in _sheets(content, results=True) if sheet.sheet_state == "visible"]
-        starts = {sheet: list(itertools.islice(_lines(sheet, None), TITLE_LINES)) for sheet in sheets}
+        starts = {sheet: list(itertools.islice(_lines(sheet, None, width), TITLE_LINES)) for sheet in sheets}
         tables = [sheet for sheet in sheets if any(is_header(cells, shape) for _, cells in starts[sheet])]
         if len(tables) > 1:
             raise Malformed(
@@ -54,7 +54,7 @@ def read_workbook_lines(content: bytes, shape: Shape) -> list[Line]:
             return []
         twins = _sheets(content, results=False) if has_formulas else []
         formulas = next((sheet for sheet in twins if sheet.title == tables[0].title), None)
-        return list(itertools.islice(_lines(tables[0], formulas), limits.RECORDS + TITLE_LINES + 2))
+        return list(itertools.islice(_lines(tables[0], formulas, width), limits.RECORDS + TITLE_LINES + 2))
     except Malformed:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part makes it raise.
@@ -97,17 +97,17 @@ def _sheets(content: bytes, *, results: bool) -> list[Any]:
     )
 
 
-def _rows(sheet: Any) -> Iterator[Any]:
+def _rows(sheet: Any, width: int) -> Iterator[Any]:
     sheet.reset_dimensions()  # Some programs declare a smaller range than they fill.
     for number, row in enumerate(sheet.iter_rows(), 1):
         if number > _ROWS:
             raise Malformed(Message("the sheet has more rows than Excel allows"), reason=Reason.LIMIT_EXCEEDED)
-        yield row[:_COLUMNS]
+        yield row[:width]
 
 
-def _lines(sheet: Any, formulas: Any) -> Iterator[Line]:
-    twins = _rows(formulas) if formulas else None
-    for number, row in enumerate(_rows(sheet), 1):
+def _lines(sheet: Any, formulas: Any, width: int) -> Iterator[Line]:
+    twins, widest = _rows(formulas, width) if formulas else None, 0
+    for number, row in enumerate(_rows(sheet, width), 1):
         cells = [_text(cell) for cell in row]
         for rank, twin in enumerate(next(twins) if twins else ()):
             if twin.data_type == "f" and row[rank].value is None and row[rank].data_type == "n":
@@ -115,7 +115,8 @@ def _lines(sheet: Any, formulas: Any) -> Iterator[Line]:
                     Message("the formula has no saved result; open the workbook and save it again")
                 )
         if any(cells):
-            yield number, cells + [""] * (_COLUMNS - len(cells))
+            widest = max(widest, len(cells))  # A workbook leaves out the empty cells that end a row.
+            yield number, cells + [""] * (widest - len(cells))
 
 
 def _text(cell: Any) -> str | Unreadable:
@@ -130,7 +131,8 @@ def _text(cell: Any) -> str | Unreadable:
         return Unreadable(
             Message(
                 "the spreadsheet made a date of this cell ({value}); format it as text and type it again", value=value
-            )
+            ),
+            value.isoformat()[:19].removesuffix("T00:00:00") if isinstance(value, datetime.date) else None,
         )
     if isinstance(value, bool):
         return str(value).lower()

@@ -1,7 +1,8 @@
-"""Collections as files: what is written here imports again to the same records."""
+"""Collections as files. A referential that is written here imports again to the same records."""
 
+import codecs
 import dataclasses
-from collections.abc import AsyncIterator, Iterable, Mapping
+from collections.abc import AsyncIterator, Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import orjson
@@ -15,9 +16,14 @@ from referentials.files.contract_tables import contract_cells, contract_titles, 
 from referentials.files.csv_lines import write_csv_lines
 from referentials.files.table_records import read_table_records
 from referentials.files.workbook import write_workbook
+from referentials.languages import ENGLISH
+from referentials.reads.due_list import DueList
 from referentials.reads.lookups import Criteria, condition
+from referentials.reads.unit_table import unit_table
+from referentials.retention.disposal import DisposalStatus
 from referentials.rights.caller import Caller
-from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, Resource
+from referentials.rights.perimeter import access_contract
+from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS, Resource
 from referentials.runtime.jobs import in_thread
 
 _ROWS_AT_ONCE = 250
@@ -34,6 +40,11 @@ class Export:
     order: tuple[str, ...] = ()
     """What to sort by before the key."""
     is_workbook: bool = False
+    table: Callable[[Store, Row], AsyncIterator[Sequence[Sequence[object]]]] | None = None
+    """For one that has no fixed `fields`, and no JSON form: what makes its rows, header first."""
+    separator: str = ","
+    start: bytes = b""
+    """What a CSV file starts with."""
 
     def as_json(self) -> "Export":
         return dataclasses.replace(self, fields=[name.partition(".")[0] for name in self.fields], is_csv=False)
@@ -46,7 +57,7 @@ class Export:
         """None if it has no such form."""
         if name in ("csv", "xlsx") and (self.is_csv or self.is_of_contracts):
             return dataclasses.replace(self, is_csv=True, is_workbook=name == "xlsx")
-        return self.as_json() if name == "json" else None
+        return self.as_json() if name == "json" and not self.table else None
 
     def without(self, names: Iterable[str]) -> "Export":
         return dataclasses.replace(self, fields=[name for name in self.fields if name not in set(names)])
@@ -66,6 +77,7 @@ EXPORTS = {
         )
         for collection, each in REFERENTIALS.items()
     },
+    "archive_units": Export(UNITS, [], True, table=unit_table, separator=";"),
     "accession_register_summaries": Export(
         REGISTER_SUMMARIES, ["OriginatingAgency", "CreationDate", *_FIGURES], True, {"agency": "OriginatingAgency"}
     ),
@@ -77,6 +89,17 @@ EXPORTS = {
         ("StartDate",),
     ),
 }
+
+
+DUE = "disposal_analysis"
+
+
+async def due_export(caller: Caller, day: str, statuses: Collection[DisposalStatus]) -> Export:
+    """It is for people. Excel needs the byte order mark to read accents, and in French it splits at semicolons."""
+    language = caller.credentials.language
+    caller.require(UNITS.list_permission)
+    table = DueList(day, statuses, await access_contract(caller), language).rows
+    return Export(UNITS, [], True, table=table, separator="," if language == ENGLISH else ";", start=codecs.BOM_UTF8)
 
 
 async def export(caller: Caller, what: Export, wanted: Criteria, search: str | None = None) -> AsyncIterator[bytes]:
@@ -95,6 +118,10 @@ async def export(caller: Caller, what: Export, wanted: Criteria, search: str | N
 
 
 async def written(store: Store, what: Export, where: Row) -> AsyncIterator[bytes]:
+    if what.table:
+        async for chunk in _table_written(what, what.table(store, where)):
+            yield chunk
+        return
     batches = _batches(store, what, where)
     if not what.is_csv:
         async for chunk in _as_json(batches, what.fields):
@@ -111,6 +138,15 @@ async def written(store: Store, what: Export, where: Row) -> AsyncIterator[bytes
     yield write_csv_lines([titles], separator)
     async for batch in batches:
         yield write_csv_lines((cells(row, fields) for row in batch), separator)
+
+
+async def _table_written(what: Export, table: AsyncIterator[Sequence[Sequence[object]]]) -> AsyncIterator[bytes]:
+    if what.is_workbook:
+        yield await in_thread(write_workbook, [row async for batch in table for row in batch])
+        return
+    yield what.start
+    async for batch in table:
+        yield await in_thread(write_csv_lines, batch, what.separator)
 
 
 async def _unused(store: Store, resource: Resource, where: Row) -> list[str]:

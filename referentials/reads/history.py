@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator, Sequence
 from models.change import Change, ChangeKind, order_after, orders_of
 from models.storage.criteria import NOTHING, all_of
 from models.storage.paging import Ordering, Window
+from models.storage.sieve import Split
 from models.vocabulary import Collection, Row
 from referentials.catalogue import REFERENTIALS, VERSIONED
 from referentials.reads.lookups import Page, page_where, pages_by_key
@@ -107,7 +108,8 @@ async def follow(
             changes = await caller.view.store.find(Change, where, sort=[("Order", 1)], limit=_READ_AHEAD)
         for change in changes:
             current = await _again(caller)
-            if current.view.positions != caller.view.positions and await _open_to(current, collections) != open_changes:
+            has_moved_on = current.view.positions != caller.view.positions
+            if has_moved_on and not await _is_still_open(current, collections, open_changes, change):
                 break
             yield current, change
             reached = change["Order"]
@@ -117,6 +119,13 @@ async def follow(
                 # To the next tick of the clock, so that idle subscribers share one read of the revision.
                 await asyncio.sleep(_POLL_SECONDS - time.monotonic() % _POLL_SECONDS)
         caller = await _again(caller)
+
+
+async def _is_still_open(caller: Caller, collections: Sequence[Collection] | None, was_open: Row, change: Row) -> bool:
+    """Since a change was read ahead, the caller's rights may have changed, or the rules of its unit."""
+    if await _open_to(caller, collections) != was_open:
+        return False
+    return bool(await Split.of(was_open).start(caller.view.store)([change]))
 
 
 async def _again(caller: Caller) -> Caller:

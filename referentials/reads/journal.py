@@ -28,8 +28,9 @@ async def shown_problems(caller: Caller, operation: Row, kind: str) -> list[Row]
     about = {problem["About"] for problem in problems if "About" in problem}
     if not about or (caller.full_access and not caller.credentials.access_contract):
         return problems
-    is_shown = await shown_units(caller) if caller.may_read(UNITS) else None
-    units = await caller.view.store.of(operation[TENANT]).by_key(ArchiveUnit, about) if is_shown else {}
+    store = caller.view.store.of(operation[TENANT])
+    units = await store.by_key(ArchiveUnit, about) if caller.may_read(UNITS) else {}
+    is_shown = await shown_units(caller, units.values(), store)
     hidden = about - {key for key, unit in units.items() if is_shown and is_shown(unit)}
     return [_without_its_unit(each) if each.get("About") in hidden else each for each in problems]
 

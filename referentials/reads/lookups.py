@@ -2,7 +2,8 @@
 
 import asyncio
 import functools
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 
@@ -13,15 +14,18 @@ from models.storage import criteria, past
 from models.storage.criteria import Criterion, all_of
 from models.storage.paging import Window
 from models.storage.search import matching
+from models.storage.sieve import Sift, Split, sifting
 from models.storage.store import Store
 from models.values.defaults import defaults_of
 from models.values.message import Message
 from models.vocabulary import TENANT, Row
 from referentials import limits
 from referentials.problems import Denied
+from referentials.retention.disposal import DisposalStatus
+from referentials.retention.sifting import WithDisposal
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT, visible
-from referentials.rights.record_kinds import Resource
+from referentials.rights.record_kinds import UNITS, Resource
 from referentials.runtime.jobs import in_thread_if_large
 
 Criteria = Mapping[str, Criterion]
@@ -59,11 +63,12 @@ async def by_key(
     document = resource.document
     if as_of is None and resource not in UNDER_CONTRACT:
         return await caller.view.by_key(document, keys, tenant)
-    store, within = caller.view.store.of(tenant), await visible(caller, resource, tenant)
+    store, within = caller.view.store.of(tenant), await visible(caller, resource, tenant, in_the_past=bool(as_of))
     if as_of is None:
         rows = await store.find(document, all_of({document.key_field: {"$in": list(keys)}}, within))
     else:
-        rows = await past.select(store, document, as_of, [{"$match": within}], {"Identifier": {"$in": list(keys)}})
+        split, wanted = Split.of(within), {"Identifier": {"$in": list(keys)}}
+        rows = await split.start(store)(await past.select(store, document, as_of, [{"$match": split.where}], wanted))
     return {row[document.key_field]: row for row in rows}
 
 
@@ -72,6 +77,14 @@ async def page(caller: Caller, resource: Resource, window: Window, wanted: Crite
     if where or window.ordering.field or resource in UNDER_CONTRACT:
         return await page_where(view.store, window, where)
     return Page.of(window, await view.page(window), lambda: view.store.count(resource.document))
+
+
+async def disposal_page(
+    caller: Caller, window: Window, wanted: Criteria, statuses: Iterable[DisposalStatus], day: str
+) -> Page:
+    """The units that have one of these statuses on that day."""
+    where = all_of(await condition(caller, UNITS, wanted, None), sifting(WithDisposal(frozenset(statuses), day)))
+    return await page_where(caller.view.store, window, where)
 
 
 async def condition(caller: Caller, resource: Resource, wanted: Criteria, search: str | None) -> Row:
@@ -108,20 +121,59 @@ async def pages_by_key(store: Store, window: Window, field: str, keys: Sequence[
     document = window.ordering.document
     if len(keys) == 1:
         return [await page_where(store, window, all_of({field: {"$eq": keys[0]}}, where))]
+    if Split.of(where).sieves:
+        return await _sifted_pages_by_key(store, window, field, keys, where)
     rows = await store.aggregate_each(document, field, keys, where, window.stages())
     return _pages(window, keys, rows, lambda: store.aggregate_each(document, field, keys, where, _COUNT))
+
+
+async def _sifted_pages_by_key(store: Store, window: Window, field: str, keys: Sequence[str], where: Row) -> list[Page]:
+    """One query still serves most keys. Only a full page that the sieve has thinned is read again by itself."""
+    document, split = window.ordering.document, Split.of(where)
+    unsifted = await store.aggregate_each(document, field, keys, split.where, window.stages())
+    rows = await _sifted_by_key(split.start(store), unsifted)
+    for key in keys:
+        if len(rows[key]) <= window.size < len(unsifted[key]):
+            of_key = window.narrow(all_of({field: {"$eq": key}}, where))
+            rows[key] = await store.find(document, of_key, sort=window.sort, limit=window.size + 1)
+
+    async def counts() -> dict[str, list[Row]]:
+        found: Counter[str] = Counter()
+        async for batch in store.in_batches(document, all_of({field: {"$in": list(keys)}}, where), None, [field]):
+            for row in batch:
+                found.update(row[field] if isinstance(row[field], list) else [row[field]])
+        return {key: [{"count": found[key]}] for key in keys}
+
+    return _pages(window, keys, rows, counts)
+
+
+async def _sifted_by_key(sift: Sift, rows: Mapping[str, list[Row]]) -> dict[str, list[Row]]:
+    kept = {row["_id"] for row in await sift([row for of_key in rows.values() for row in of_key])}
+    return {key: [row for row in of_key if row["_id"] in kept] for key, of_key in rows.items()}
 
 
 async def past_pages_by_key(
     store: Store, window: Window, field: str, keys: Sequence[str], where: Row, as_of: str
 ) -> list[Page]:
     """The same as of a date, for a window that goes forwards in the order of keys."""
-    document = window.ordering.document
-    ahead, limit = window.narrow({}) | where, window.size + 1
-    steady, former = await past.citing(store, document, as_of, field, keys, ahead, [{"$limit": limit}])
-    rows = {key: sorted(steady[key] + former[key], key=itemgetter(document.key_field))[:limit] for key in keys}
+    document, split = window.ordering.document, Split.of(where)
+    sift, ahead, size = split.start(store), window.narrow({}) | split.where, window.size + 1
+
+    async def first_of_each(wanted: Sequence[str], within: Row, stages: list[Row]) -> dict[str, list[Row]]:
+        steady, former = await past.citing(store, document, as_of, field, wanted, within, stages)
+        return {key: sorted(steady[key] + former[key], key=itemgetter(document.key_field)) for key in wanted}
+
+    rows: dict[str, list[Row]] = {}
+    short, limit = keys, size
+    while short:  # Once, unless a sieve thins some pages.
+        found = {key: its[:limit] for key, its in (await first_of_each(short, ahead, [{"$limit": limit}])).items()}
+        rows |= {key: its[:size] for key, its in (await _sifted_by_key(sift, found)).items()}
+        short, limit = [key for key in short if len(found[key]) == limit and len(rows[key]) < size], limit * 8
 
     async def counts() -> dict[str, list[Row]]:
+        if split.sieves:
+            every = await first_of_each(keys, split.where, [{"$project": {document.key_field: 1}}])
+            return {key: [{"count": len(its)}] for key, its in (await _sifted_by_key(sift, every)).items()}
         steady, former = await past.citing(store, document, as_of, field, keys, where, _COUNT)
         return {key: [*steady[key], {"count": len(former[key])}] for key in keys}
 
@@ -155,7 +207,7 @@ async def citing(
     as_of: str | None,
 ) -> list[Page]:
     """A link read backwards: for each key, the records of `resource` that name it in `field`."""
-    store, within = caller.view.store.of(tenant), await visible(caller, resource, tenant)
+    store, within = caller.view.store.of(tenant), await visible(caller, resource, tenant, in_the_past=bool(as_of))
     if as_of is None:
         return await pages_by_key(store, window, field, keys, within)
     return await past_pages_by_key(store, window, field, keys, within, as_of)

@@ -2,7 +2,14 @@
 
 from pydantic import Field
 
-from models.accession_register import MANIFEST_DIGEST, TOTALS, AccessionRegisterDetail, AccessionRegisterEvent, Movement
+from models.accession_register import (
+    FOLLOWS,
+    MANIFEST_DIGEST,
+    TOTALS,
+    AccessionRegisterDetail,
+    AccessionRegisterEvent,
+    Movement,
+)
 from models.base_document import Block
 from models.operation import Reason
 from models.storage.criteria import all_of
@@ -123,7 +130,7 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
             )
             write.report.error(Reason.NOT_FOUND, message, field="Opi")
             return None
-        elif MANIFEST_DIGEST in detail:
+        elif MANIFEST_DIGEST in detail or FOLLOWS in detail:
             write.report.error(
                 Reason.NOT_ALLOWED,
                 Message("the units of this accession are stored here; delete those instead"),

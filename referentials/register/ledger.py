@@ -1,5 +1,7 @@
 """The accession register. An entry and its agency's summary only ever move together, here."""
 
+import operator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from models.accession_register import (
@@ -11,7 +13,6 @@ from models.accession_register import (
     Movement,
     RegisterStatus,
 )
-from models.archive_unit import HELD_GROUP, HELD_OBJECTS, REGISTER_ENTRY, ArchiveUnit
 from models.base_document import Stored
 from models.operation import Reason
 from models.values.guid import GuidType, new_guid
@@ -19,7 +20,7 @@ from models.values.message import Message
 from models.vocabulary import Row
 from referentials.problems import Event
 from referentials.rights.perimeter import may_see_register_of
-from referentials.writes.staging import Intent, Reach, Write
+from referentials.writes.staging import Intent, Write
 
 LARGEST_LONG = 2**63 - 1
 _EVENT_FIGURES = ("Units", "Gots", "Objects", "ObjSize")
@@ -44,6 +45,14 @@ class Amounts(NamedTuple):
 
     def as_row(self) -> Row:
         return dict(zip(("Units", "ObjectGroups", "Objects", "ObjectSize"), self, strict=True))
+
+    def plus(self, other: "Amounts") -> "Amounts":
+        return Amounts(*map(operator.add, self, other))
+
+    @classmethod
+    def of_held(cls, held: Row) -> "Amounts":
+        """Those of one item of a unit's `HeldObjects`."""
+        return cls(0, held["ObjectGroups"], held["Objects"], held["ObjectSize"])
 
     @classmethod
     def of_event(cls, event: Row) -> "Amounts":
@@ -83,8 +92,14 @@ class Register:
         self._details[detail["_id"]] = (None, detail)
         return detail
 
+    async def entries(self, ids: Iterable[str]) -> dict[str, Row]:
+        """Those that are stored, or that this write opens."""
+        wanted = set(ids)
+        known = {key: self._details[key][1] for key in wanted & self._details.keys()}
+        return known | await self.write.store.by_key(AccessionRegisterDetail, wanted - known.keys())
+
     async def move(self, entry: Row, movement: Movement, operation: str, amounts: Amounts) -> None:
-        """Once for each entry, in one write."""
+        """Once for each entry and kind of movement, in one write."""
         _, detail = self._details.setdefault(entry["_id"], (entry, entry.copy()))
         summary = await self._summary(detail["OriginatingAgency"])
         counter, balance, sign = _EFFECTS[movement]
@@ -106,7 +121,7 @@ class Register:
                         balance: row[total][balance] + sign * amount,
                     }
         detail["Opc"] = operation
-        if sign < 0:
+        if sign < 0 or detail["Status"] == RegisterStatus.UNSTORED:
             is_empty = not any(detail[total][balance] for total in TOTALS)
             detail["Status"] = (RegisterStatus.UNSTORED if is_empty else RegisterStatus.STORED_AND_UPDATED).value
         event = {"Detail": detail["_id"], "Opc": operation, "OpType": movement.value, "CreationDate": self.write.date}
@@ -135,18 +150,3 @@ class Register:
         details = stage(AccessionRegisterDetail, self._details)
         stage(AccessionRegisterSummary, self._summaries)
         return [row for row in details if await may_see_register_of(write.caller, row["OriginatingAgency"])]
-
-
-async def record_deletion(write: Write, unit: Row) -> None:
-    """A transferred unit leaves the register, and with it the objects that no other unit holds."""
-    leaving = {unit[REGISTER_ENTRY]: Amounts(units=1)} if REGISTER_ENTRY in unit else {}
-    for held in {each["Group"]: each for each in unit.get(HELD_OBJECTS, ())}.values():
-        if not await write.store.first(ArchiveUnit, {HELD_GROUP: held["Group"], "_id": {"$ne": unit["_id"]}}):
-            units, groups, objects, size = leaving.get(held["Detail"], Amounts())
-            leaving[held["Detail"]] = Amounts(
-                units, groups + held["ObjectGroups"], objects + held["Objects"], size + held["ObjectSize"]
-            )
-    register = Register(write.reaching(Reach.REGISTER_OF_A_DELETED_UNIT))
-    for key, detail in (await write.store.by_key(AccessionRegisterDetail, leaving)).items():
-        await register.move(detail, Movement.ELIMINATION, write.id, leaving[key])
-    await register.close()

@@ -1,10 +1,9 @@
 """What an access contract opens: which units, and whose part of the register."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from models.access_contract import AccessContract
-from models.archive_unit import ANCESTORS, at_or_below
-from models.storage.criteria import all_of
+from models.storage.store import Store
 from models.values.message import Message, quoted
 from models.vocabulary import Row, Status
 from referentials.problems import Denied
@@ -19,6 +18,7 @@ from referentials.rights.record_kinds import (
     UNITS,
     Resource,
 )
+from referentials.rights.unit_sight import condition_on_past_states, condition_on_units, unit_test
 
 UNDER_CONTRACT = (UNITS, REGISTER_DETAILS, REGISTER_SUMMARIES)
 _WRITES = {MAY_INGEST, MAY_UPDATE_UNITS, MAY_ELIMINATE, MAY_RECLASSIFY}
@@ -64,8 +64,13 @@ async def usable_contracts(caller: Caller) -> list[str]:
     return [row["Identifier"] for row in await caller.view.store.find(AccessContract, where, sort=[("Identifier", 1)])]
 
 
-async def visible(caller: Caller, resource: Resource, tenant: int | None = None, prefix: str = "") -> Row:
-    """The condition that the records open to this caller meet. `prefix` is their place in a larger document."""
+async def visible(
+    caller: Caller, resource: Resource, tenant: int | None = None, prefix: str = "", *, in_the_past: bool = False
+) -> Row:
+    """The condition that the records open to this caller meet. For units it may hold a sieve (`storage/sieve.py`).
+
+    `prefix` is their place in a change. `in_the_past` is for records as of a date.
+    """
     if resource not in UNDER_CONTRACT:
         return {}
     contract = await access_contract(caller)
@@ -75,14 +80,11 @@ async def visible(caller: Caller, resource: Resource, tenant: int | None = None,
         raise Denied(
             Message("Your access contract does not apply on tenant {tenant}. Ask that tenant directly.", tenant=tenant)
         )
-    conditions: list[Row] = []
-    if not contract["EveryOriginatingAgency"]:
-        conditions.append({f"{prefix}OriginatingAgency": {"$in": contract["OriginatingAgencies"]}})
     if resource is UNITS:
-        for operator, roots in (("$or", contract["RootUnits"]), ("$nor", contract["ExcludedRootUnits"])):
-            if roots:
-                conditions.append({operator: at_or_below(roots, prefix)})
-    return all_of(*conditions)
+        return condition_on_past_states(contract, prefix) if prefix or in_the_past else condition_on_units(contract)
+    if contract["EveryOriginatingAgency"]:
+        return {}
+    return {f"{prefix}OriginatingAgency": {"$in": contract["OriginatingAgencies"]}}
 
 
 async def require_writing(caller: Caller, *, management: bool) -> None:
@@ -121,21 +123,15 @@ def opens_agency(contract: Row, agency: str | None) -> bool:
     return bool(contract["EveryOriginatingAgency"] or agency in contract["OriginatingAgencies"])
 
 
-def opens_unit(contract: Row, unit: Row) -> bool:
-    """What `visible` asks of MongoDB, for a unit that is not stored yet."""
-    line = {unit["Identifier"], *unit[ANCESTORS]}
-    is_inside = not contract["RootUnits"] or not line.isdisjoint(contract["RootUnits"])
-    is_excluded = not line.isdisjoint(contract["ExcludedRootUnits"])
-    return opens_agency(contract, unit.get("OriginatingAgency")) and is_inside and not is_excluded
-
-
-async def shown_units(caller: Caller) -> Callable[[Row], bool] | None:
-    """A test of whether the caller's access contract shows a unit. None if they name no usable contract."""
+async def shown_units(
+    caller: Caller, among: Iterable[Row] = (), store: Store | None = None
+) -> Callable[[Row], bool] | None:
+    """A test of whether the caller's access contract shows each unit `among` these. None without a usable contract."""
     try:
         contract = await access_contract(caller)
     except Denied:
         return None
-    return lambda unit: contract is None or opens_unit(contract, unit)
+    return await unit_test(contract, store or caller.view.store, among)
 
 
 async def may_see_register_of(caller: Caller, agency: str) -> bool:

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -12,7 +12,7 @@ from dateutil.relativedelta import relativedelta
 from models.archive_unit import MANAGEMENT
 from models.file_rule import UNLIMITED
 from models.operation import Reason
-from models.values.message import Message, quoted
+from models.values.message import Message, public, quoted, together
 from models.vocabulary import Row, RuleType
 from referentials.problems import suggestion
 
@@ -103,6 +103,19 @@ def rule_faults(metadata: Row, rules: Mapping[str, Row]) -> Iterator[Fault]:
                 key, category, rules, f"{where}.Rule", f"{_STEP}.UNKNOWN.KO", f"{_STEP}.CONSISTENCY.KO"
             )
             yield from _date_faults(item, rules.get(key, {}), where)
+
+
+def level_faults(metadata: Row, levels: Sequence[str]) -> Iterator[Fault]:
+    """A unit's own level of classification must be one of `levels`, if there are any. It need not have one."""
+    for category, block in _categories(metadata) if levels else ():
+        if (level := block.get("ClassificationLevel")) is not None and level not in levels:
+            message = Message(
+                "{level} is not a level of classification of this tenant, which has {levels}",
+                level=quoted(level),
+                levels=public(together(map(quoted, levels[:20]))),
+            )
+            path = f"{MANAGEMENT}.{category}.ClassificationLevel"
+            yield Fault(Reason.INVALID_VALUE, "CHECK_CLASSIFICATION_LEVEL.KO", message, path)
 
 
 def _misshapen(metadata: Row) -> Iterator[Fault]:

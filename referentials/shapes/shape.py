@@ -57,6 +57,8 @@ class Shape:
         self.fields: dict[str, _Field] = {}
         self.required: list[str] = []
         self.required_in_files: tuple[str, ...] = getattr(model, "required_in_files", ())
+        self.in_every_header: tuple[str, ...] = ()
+        """In a table, a line that lacks one of these columns is not the header."""
         self._spellings: dict[str, _Field] = {}
         self._defaults = defaults_of(model)
         self._owned = {"#id", "#tenant", "#version"}

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from models.accession_register import MANIFEST_DIGEST, SENT_AS, Movement
-from models.archive_unit import HELD_OBJECTS, REGISTER_ENTRY, ArchiveUnit, UnitKind
+from models.archive_unit import ANCESTORS, ATTACHED_TO, HELD_OBJECTS, REGISTER_ENTRY, ArchiveUnit, UnitKind
 from models.vocabulary import Row
+from referentials.register.following import agencies_among, count_attachments
 from referentials.register.ledger import Amounts, Register
+from referentials.retention.lineage import Lineage
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.transfers.intake import Transfer
 from referentials.transfers.manifest import Manifest, ManifestUnit
@@ -39,7 +41,8 @@ async def stage_transfer(write: Write, transfer: Transfer, findings: Findings) -
     entry = register.open_entry(_entry_fields(transfer.manifest), Movement.INGEST, write.id)
     await register.move(entry, Movement.INGEST, write.id, findings.amounts)
     roots = await _stage_units(write, transfer, findings, of_every_unit | {REGISTER_ENTRY: entry["_id"]})
-    return {"Records": await register.close(), "RootUnitIds": roots}
+    await count_attachments(register, [(each.before, each.after) for each in write.guarded_changes])
+    return {"Records": [each for each in await register.close() if not each["Symbolic"]], "RootUnitIds": roots}
 
 
 def _entry_fields(manifest: Manifest) -> Row:
@@ -78,9 +81,23 @@ async def _stage_units(write: Write, transfer: Transfer, findings: Findings, of_
 
     stored_parents = {row["Identifier"]: row for row in findings.stored_units.values()}
     stored_parents |= await write.store.by_key(ArchiveUnit, contracts_parent)
+    if REGISTER_ENTRY in of_every_unit:
+        await _note_attachments(write, units, stored_parents)
     await stage_units(write, units, stored_parents, findings.checker.rules)
     outside = {*stored_parents, *contracts_parent}
     return [unit.identifier for unit in units if outside.issuperset(unit.parents)]
+
+
+async def _note_attachments(write: Write, parents_first: list[NewUnit], stored_parents: dict[str, Row]) -> None:
+    """Give each new unit the agencies above it, other than its own."""
+    lineage = await Lineage.today(write.store).load(stored_parents.values())
+    rows = lineage.rows | stored_parents
+    above = {key: agencies_among((key, *row[ANCESTORS]), rows) for key, row in stored_parents.items()}
+    async for unit in sharing_the_loop(parents_first if any(above.values()) else ()):
+        agencies = {agency for key in unit.parents for agency in above.get(key, ())}
+        above[unit.identifier] = agencies - {unit.fields["OriginatingAgency"]}
+        if above[unit.identifier]:
+            unit.fields[ATTACHED_TO] = sorted(above[unit.identifier])
 
 
 async def _objects_by_unit(transfer: Transfer, findings: Findings, entry_id: str | None) -> dict[NewUnit, Row]:

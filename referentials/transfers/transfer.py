@@ -27,6 +27,7 @@ from referentials.transfers.storing import Findings, stage_transfer
 from referentials.transfers.structure import CHECK_MANIFEST
 from referentials.transfers.unit_checks import check_units, find_stored
 from referentials.units.checker import UnitChecker
+from referentials.units.tree import kinds_out_of_order
 from referentials.writes.staging import Reach, Write
 from referentials.writes.transaction import perform
 
@@ -35,10 +36,6 @@ PERMISSION = MAY_INGEST
 _UNREADABLE: Codes = {Reason.MALFORMED_FILE: "CHECK_SEDA.NOT_XML_FILE.KO"}
 _CHECK = Event("CHECK_TRANSFER", _UNREADABLE)
 _REGISTER = intent(Event("REGISTER_TRANSFER", _UNREADABLE))
-
-
-_KINDS_FROM_THE_TOP = [UnitKind.HOLDING_UNIT, UnitKind.FILING_UNIT, UnitKind.INGEST]
-"""A unit lies under its own kind, or under one that comes before it."""
 
 
 async def check_transfer(caller: Caller, file: Callable[[], bytes], sending: Sending | None = None) -> Row:
@@ -132,6 +129,7 @@ async def _check(
         check_object_values(manifest, groups, report)
         check_units(manifest, transfer.new_units, checker, report)
         report.identify_units(functools.cache(manifest.about))
+        seen.note(Step.CLASSIFICATION, bool(checker.levels))
         _note_steps(seen, transfer, has_contract=contract is not None, has_profile=header_checks.has_used_profile)
         return _amounts_of(transfer, added)
 
@@ -191,8 +189,5 @@ async def _check_parents_suit_kind(
     if contract and (parent := await store.get(ArchiveUnit, contract.get("LinkParentId", ""))):
         parents.append((Place(line=transfer.manifest.header["ArchivalAgreement"].line), parent))
     for at, row in parents:
-        if _KINDS_FROM_THE_TOP.index(row["Kind"]) > _KINDS_FROM_THE_TOP.index(kind):
-            message = Message(
-                "a {kind} cannot be placed under a unit of the kind {parent_kind}", kind=kind, parent_kind=row["Kind"]
-            )
+        if message := kinds_out_of_order(kind, row["Kind"]):
             report.error(Reason.NOT_ALLOWED, message, at, code=CHECK_MANIFEST.failure(Reason.NOT_ALLOWED))

@@ -12,7 +12,7 @@ from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials.problems import Place, Report
 from referentials.runtime.jobs import stoppable
-from referentials.seda.management_rules import Fault, rule_faults
+from referentials.seda.management_rules import Fault, level_faults, rule_faults
 from referentials.seda.term_values import UNTYPED
 from referentials.seda.unit_schema import schema_faults
 from referentials.transfers.manifest import Manifest, ManifestUnit
@@ -81,6 +81,8 @@ def check_units(manifest: Manifest, units: Sequence[ManifestUnit], checker: Unit
             _report(unit, itertools.filterfalse(_is_of_a_rule, faults), manifest.conversion, report)
     for unit in stoppable(units):
         _report(unit, checker.profile_faults(unit.metadata), manifest.conversion, report)
+    for unit in stoppable(units if checker.levels else ()):
+        _report(unit, level_faults(unit.metadata, checker.levels), manifest.conversion, report)
     for unit in stoppable(units):
         _report(unit, rule_faults(unit.metadata, checker.rules), manifest.conversion, report)
 
@@ -103,5 +105,5 @@ def _report(unit: ManifestUnit, faults: Iterable[Fault], shared: Conversion, rep
         if any(name == steps[-1] for name, _, _ in (*unit.conversion.untyped, *shared.untyped)):
             continue  # Its type was reported; this would say the same again.
         lines: Mapping[str, int] = shared.lines | unit.conversion.lines
-        line = lines.get(f"rule {fault.rule}") or lines.get(steps[0]) or unit.at.line
+        line = lines.get(f"rule {fault.rule}") or lines.get(f"rule {steps[-1]}") or lines.get(steps[0]) or unit.at.line
         report.error(fault.reason, fault.message, Place(line=line, unit=unit.name), fault.path, fault.code)

@@ -38,7 +38,7 @@ class Conversion:
 
     term_types: Mapping[str, str]
     lines: dict[str, int] = field(default_factory=dict)
-    """Of each top-level field, and of each rule under `rule <id>`."""
+    """Of each top-level field, of each rule under `rule <id>`, and of `rule ClassificationLevel`."""
     untyped: list[tuple[str, int, Message]] = field(default_factory=list)
     """The name, the line and the cause, for each value that is not of its term's type."""
     remarks: list[tuple[Reason, str, int, Message]] = field(default_factory=list)
@@ -131,6 +131,8 @@ class Conversion:
                 continue
             if name in ("Rule", "RefNonRuleId"):
                 self.lines.setdefault(shared(f"rule {value}"), line_of(child))
+            if name == "ClassificationLevel":
+                self.lines[f"rule {name}"] = line_of(child)
             if name == "StartDate" or name in HOLD_FIELDS:
                 block.setdefault("Rules", [{}])[-1][name] = value
             elif name == "RefNonRuleId":

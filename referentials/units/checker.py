@@ -13,6 +13,7 @@ from models.archive_unit_profile import ArchiveUnitProfile
 from models.file_rule import FileRule
 from models.operation import Reason
 from models.storage.store import Store, batches
+from models.tenant import Tenant
 from models.values.message import Message, public, quoted
 from models.vocabulary import Row, Status
 from referentials import limits
@@ -20,7 +21,7 @@ from referentials.problems import About, Denied, Event, Place, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import in_process, in_thread_if_large, stoppable
 from referentials.runtime.pacing import sharing_the_loop
-from referentials.seda.management_rules import INVALID_UNIT, Fault, cited_rules, rule_faults
+from referentials.seda.management_rules import INVALID_UNIT, Fault, cited_rules, level_faults, rule_faults
 from referentials.shapes.free_json import is_too_deep
 from referentials.units.description import describe, unit_term_types
 from referentials.units.given_metadata import read_metadata
@@ -86,6 +87,8 @@ class UnitChecker:
     found: dict[tuple[str, int], list[Fault]] = field(default_factory=dict)
     """For the profiles that `schemas` lacks: the loaded units' violations, by profile and `id` of the metadata."""
     takes_inactive_profiles: bool = False
+    levels: Sequence[str] = ()
+    """Those of classification that the tenant lists."""
     _declaring: dict[str, list[Row]] = field(default_factory=dict)
     """The metadata of the loaded units, by the profile that they declare."""
     _cited: set[str] = field(default_factory=set)
@@ -111,7 +114,10 @@ class UnitChecker:
         profiles = await store.by_key(ArchiveUnitProfile, self._declaring)
         rules = await store.by_key(FileRule, self._cited)
         found = self.found if profiles == self.profiles else await self._violations(profiles)
-        return replace(self, profiles=profiles, rules=rules, found=found)
+        settings = await store.get(Tenant, str(store.tenant)) or {}
+        return replace(
+            self, profiles=profiles, rules=rules, found=found, levels=settings.get("ClassificationLevels", ())
+        )
 
     async def _violations(self, profiles: dict[str, Row]) -> dict[tuple[str, int], list[Fault]]:
         found: dict[tuple[str, int], list[Fault]] = {}
@@ -152,7 +158,11 @@ class UnitChecker:
             yield from self.found.get((name, id(metadata)), ())
 
     def faults(self, metadata: Row, profile: str | None = None) -> Iterator[Fault]:
-        return itertools.chain(self.profile_faults(metadata, profile), rule_faults(metadata, self.rules))
+        return itertools.chain(
+            self.profile_faults(metadata, profile),
+            rule_faults(metadata, self.rules),
+            level_faults(metadata, self.levels),
+        )
 
 
 async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, draft: str | None) -> list[Row]:

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from models.archive_unit import ANCESTORS, CITED_RULES, DECLARED_PROFILE, PROFILE, ArchiveUnit
+from models.archive_unit import ANCESTORS, CITED_RULES, DECLARED_PROFILE, PROFILE, ArchiveUnit, UnitKind
 from models.operation import Reason
 from models.values.message import Message
 from models.vocabulary import Row
 from referentials import limits
-from referentials.problems import Place
+from referentials.problems import Place, Report
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import cited_rules, with_end_dates
 from referentials.writes.staging import Write
@@ -47,6 +47,26 @@ def parents_first(units: Sequence[NewUnit]) -> tuple[list[NewUnit], list[NewUnit
     return ordered, list(looping.values())
 
 
+def kinds_out_of_order(kind: str, parent_kind: str) -> Message | None:
+    """A unit lies under its own kind, or under one that comes before it from the top."""
+    from_the_top: list[str] = [UnitKind.HOLDING_UNIT, UnitKind.FILING_UNIT, UnitKind.INGEST]
+    if from_the_top.index(parent_kind) <= from_the_top.index(kind):
+        return None
+    return Message(
+        "a {kind} cannot be placed under a unit of the kind {parent_kind}", kind=kind, parent_kind=parent_kind
+    )
+
+
+def ancestors_under(parents: Sequence[str], rows: Mapping[str, Row]) -> list[str]:
+    """Those of a unit that has these parents. A parent that `rows` lacks has none itself."""
+    return list(dict.fromkeys(each for key in parents for each in (*rows.get(key, {}).get(ANCESTORS, ()), key)))
+
+
+def too_many_above(report: Report, at: Place) -> None:
+    message = Message("more than {limit:,} units lie above this one", limit=limits.ANCESTORS)
+    report.error(Reason.LIMIT_EXCEEDED, message, at)
+
+
 def described(metadata: Row, rules: Mapping[str, Row]) -> Row:
     """The fields of a unit's row that follow from its metadata."""
     fields = {"Metadata": with_end_dates(metadata, rules), CITED_RULES: cited_rules(metadata)}
@@ -57,25 +77,19 @@ async def stage_units(
     write: Write, ordered: Sequence[NewUnit], stored: Mapping[str, Row], rules: Mapping[str, Row]
 ) -> dict[str, Row]:
     """`stored` holds the parents that are not among the new units."""
-    rows: dict[str, Row] = {}
+    rows = dict(stored)
     async for unit in sharing_the_loop(ordered):
-        above: dict[str, None] = {}
-        for key in unit.parents:
-            above |= dict.fromkeys((*(rows.get(key) or stored.get(key) or {}).get(ANCESTORS, ()), key))
+        above = ancestors_under(unit.parents, rows)
         if len(above) > limits.ANCESTORS:
-            write.report.error(
-                Reason.LIMIT_EXCEEDED,
-                Message("more than {limit:,} units lie above this one", limit=limits.ANCESTORS),
-                unit.at,
-            )
+            too_many_above(write.report, unit.at)
             break
         place = {
             "Identifier": unit.identifier,
             "ParentIds": unit.parents,
-            ANCESTORS: list(above),
+            ANCESTORS: above,
             "CreationDate": write.date,
         }
         rows[unit.identifier] = write.create(
             ArchiveUnit, place | unit.fields | described(unit.metadata, rules), unit.at
         )
-    return rows
+    return {key: row for key, row in rows.items() if key not in stored}

@@ -1,4 +1,4 @@
-"""Creating, updating and deleting archive units."""
+"""Creating and updating archive units."""
 
 import dataclasses
 from collections.abc import Container, Sequence
@@ -13,12 +13,11 @@ from models.values.guid import GuidType, new_guid
 from models.values.message import Message, message_of, quoted
 from models.vocabulary import Row
 from referentials import limits
-from referentials.catalogue import uses_of
 from referentials.problems import About, Event, Place, Report, too_many
-from referentials.register.ledger import record_deletion
 from referentials.rights.caller import Caller
-from referentials.rights.perimeter import contract_for_adding, opens_unit, require_writing, visible
+from referentials.rights.perimeter import contract_for_adding, require_writing, visible
 from referentials.rights.record_kinds import MAY_UPDATE_UNITS, UNITS
+from referentials.rights.unit_sight import unit_test
 from referentials.runtime.jobs import in_thread, in_thread_if_large, stoppable
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import without_end_dates
@@ -29,13 +28,12 @@ from referentials.units.description import Description, describe, unit_term_type
 from referentials.units.given_metadata import read_metadata
 from referentials.units.tree import NewUnit, described, parents_first, stage_units
 from referentials.validation.references import warn_of_absence
-from referentials.validation.usage import named_by, users_of
 from referentials.writes.staging import Intent, Write, differs
 from referentials.writes.transaction import perform
 
-CREATE, UPDATE, _DELETE = (
+CREATE, UPDATE = (
     Intent(ArchiveUnit, Event(f"{action}_ARCHIVE_UNIT"), "BACKUP_ARCHIVE_UNIT", ArchiveUnit.sequence)
-    for action in ("CREATE", "UPDATE", "DELETE")
+    for action in ("CREATE", "UPDATE")
 )
 UPDATE_PERMISSION = MAY_UPDATE_UNITS
 
@@ -134,7 +132,8 @@ async def _check_links(write: Write, units: Sequence[NewUnit], contract: Row | N
     identifiers = {unit.identifier for unit in units}
     taken = await write.store.present(ArchiveUnit, "Identifier", identifiers)
     stored = await write.store.by_key(ArchiveUnit, {key for unit in units for key in unit.parents} - identifiers)
-    hidden = {key for key, row in stored.items() if contract and not opens_unit(contract, row)}
+    is_shown = await unit_test(contract, write.store, stored.values())
+    hidden = {key for key, row in stored.items() if not is_shown(row)}
     stored = {key: row for key, row in stored.items() if key not in hidden}
     agencies = await write.store.present(
         Agency, "Identifier", filter(None, (unit.fields.get("OriginatingAgency") for unit in units))
@@ -187,7 +186,7 @@ def merge_patch(target: Any, patch: Any) -> Any:
     return merged
 
 
-async def _addressed(write: Write, identifier: str, version: int | None) -> Row | None:
+async def addressed(write: Write, identifier: str, version: int | None) -> Row | None:
     """A unit outside the caller's access contract is not found, like one that does not exist."""
     where = all_of({"Identifier": identifier}, await visible(write.caller, UNITS))
     return write.expect(await write.store.first(ArchiveUnit, where), UNITS.noun, identifier, version)
@@ -201,7 +200,7 @@ async def update(
         patch = {MANAGEMENT if name == "_mgt" else name: value for name, value in patch.items()}
 
     async def step(write: Write) -> Row | None:
-        unit = await _addressed(write, identifier, version)
+        unit = await addressed(write, identifier, version)
         if unit is None:
             return None
         before = without_end_dates(unit["Metadata"])
@@ -241,20 +240,3 @@ async def stage_metadata(write: Write, changes: Sequence[tuple[Place, Row, Row]]
         kept = {name: value for name, value in unit.items() if name != DECLARED_PROFILE}
         rows.append(write.update(ArchiveUnit, unit, kept | described(new.metadata, checker.rules), at))
     return rows
-
-
-async def delete(caller: Caller, identifier: str, *, version: int | None = None, dry_run: bool = False) -> Row:
-    await require_writing(caller, management=True)
-
-    async def step(write: Write) -> Row | None:
-        unit = await _addressed(write, identifier, version)
-        if unit is None:
-            return None
-        if users := [user for _, _, user in await users_of(write, ArchiveUnit, uses_of(UNITS), [identifier])]:
-            message = Message("unit {key} cannot be deleted, since {use}", key=quoted(identifier), use=named_by(users))
-            write.report.error(Reason.IN_USE, message)
-        write.delete(ArchiveUnit, unit)
-        await record_deletion(write, unit)
-        return {"Records": [unit] if caller.may_read(UNITS) else []}
-
-    return await perform(caller, _DELETE, step, dry_run=dry_run)

@@ -18,11 +18,11 @@ from referentials.rights.perimeter import (
     access_contract,
     contract_for_adding,
     opens_agency,
-    opens_unit,
     require_writing,
     shown_units,
 )
 from referentials.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECLASSIFY, MAY_UPDATE_UNITS, UNITS
+from referentials.rights.unit_sight import unit_test
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import without_end_dates
 from referentials.writes.staging import GuardedChange, Reach, Write, differs
@@ -59,7 +59,8 @@ async def apply_guard(write: Write, addressed_unit: str | None) -> None:
 
 async def _withhold_units(write: Write, addressed_unit: str | None) -> None:
     """To be told of a unit takes the right to list units, or to read the one that the caller named."""
-    caller, is_shown = write.caller, await shown_units(write.caller)
+    caller = write.caller
+    is_shown = await shown_units(caller, write.report.stored_units(), write.stored)
 
     def may_be_told_of(unit: Row) -> bool:
         is_addressed = unit["Identifier"] == addressed_unit
@@ -71,6 +72,7 @@ async def _withhold_units(write: Write, addressed_unit: str | None) -> None:
 
 async def _check_changes(write: Write) -> None:
     contracts: dict[_Need, Row | None] = {}
+    is_within: Callable[[GuardedChange], bool] | None = None
     async for change in sharing_the_loop(write.guarded_changes):
         if change.reach and (exception := _EXCEPTIONS[change.reach]).covers(change):
             if exception.permission:
@@ -79,9 +81,11 @@ async def _check_changes(write: Write) -> None:
         for need in _needs_of(change):
             if need not in contracts:
                 contracts[need] = await _contract_for(write.caller, need)
-            if (contract := contracts[need]) and not _is_within(contract, change):
-                _refuse(write, change, contract)
-                break
+            if contract := contracts[need]:  # If there is one, it is the same for every need.
+                is_within = is_within or await _test_of_changes(write, contract)
+                if not is_within(change):
+                    _refuse(write, change, contract)
+                    break
 
 
 def _needs_of(change: GuardedChange) -> list[_Need]:
@@ -95,7 +99,8 @@ def _needs_of(change: GuardedChange) -> list[_Need]:
         is_managed = any(after["Metadata"].get(name) for name in (PROFILE, MANAGEMENT))
         return [_Need(MAY_INGEST, is_addition=True, is_management=is_managed)]
     if any(before.get(name) != after.get(name) for name in _PLACE_OF_A_UNIT):
-        return [_Need(MAY_RECLASSIFY, is_management=True), _need_to_update(before, after)]
+        is_described_anew = differs(before["Metadata"], after["Metadata"])
+        return [_Need(MAY_RECLASSIFY, is_management=True), *[_need_to_update(before, after)] * is_described_anew]
     return [_need_to_update(before, after)]
 
 
@@ -121,12 +126,20 @@ async def _contract_for(caller: Caller, need: _Need) -> Row | None:
     return await access_contract(caller)
 
 
-def _is_within(contract: Row, change: GuardedChange) -> bool:
-    """Both before and after, so that nothing is moved into sight or out of it."""
-    rows = [row for row in (change.before, change.after) if row]
-    if change.document is ArchiveUnit:
-        return all(opens_unit(contract, row) for row in rows)
-    return all(opens_agency(contract, row["OriginatingAgency"]) for row in rows)
+async def _test_of_changes(write: Write, contract: Row) -> Callable[[GuardedChange], bool]:
+    """Whether the contract shows a record both before and after, so that nothing is moved into sight or out of it."""
+    of_units = [each for each in write.guarded_changes if each.document is ArchiveUnit]
+    staged = {each.after["Identifier"]: each.after for each in of_units if each.after}
+    was_shown = await unit_test(contract, write.stored, (each.before for each in of_units if each.before))
+    is_shown = await unit_test(contract, write.stored, (each.after for each in of_units if each.after), staged)
+
+    def is_within(change: GuardedChange) -> bool:
+        before, after = change.before, change.after
+        if change.document is ArchiveUnit:
+            return (before is None or was_shown(before)) and (after is None or is_shown(after))
+        return all(opens_agency(contract, row["OriginatingAgency"]) for row in (before, after) if row)
+
+    return is_within
 
 
 def _refuse(write: Write, change: GuardedChange, contract: Row) -> None:
@@ -164,15 +177,18 @@ def _moves_only_end_dates(change: GuardedChange) -> bool:
 def _brings_archives(change: GuardedChange) -> bool:
     if change.document is ArchiveUnit:
         return change.before is None or _changes_only(change, HELD_OBJECTS)
-    return _moved_counters(change) == ["ingested"]
+    return _moves_only(change, "ingested", "attached")
 
 
-def _counts_a_deletion(change: GuardedChange) -> bool:
-    return change.document is not ArchiveUnit and _moved_counters(change) == ["deleted"]
+def _moves_only(change: GuardedChange, *counters: str) -> bool:
+    """Whether it is a change of the register that moves some of these counters, and no other."""
+    moved = [] if change.document is ArchiveUnit else _moved_counters(change)
+    return bool(moved) and set(moved) <= set(counters)
 
 
 _EXCEPTIONS = {
     Reach.END_DATES_OF_A_RULE: _Exception(_moves_only_end_dates),
     Reach.TRANSFER_UNDER_ITS_CONTRACT: _Exception(_brings_archives, MAY_INGEST),
-    Reach.REGISTER_OF_A_DELETED_UNIT: _Exception(_counts_a_deletion, MAY_ELIMINATE),
+    Reach.REGISTER_OF_A_DELETED_UNIT: _Exception(lambda each: _moves_only(each, "deleted", "detached"), MAY_ELIMINATE),
+    Reach.REGISTER_OF_A_MOVED_UNIT: _Exception(lambda each: _moves_only(each, "attached", "detached"), MAY_RECLASSIFY),
 }

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import bson
 import orjson
 
+from models.archive_unit import ANCESTORS, ATTACHED_TO, ArchiveUnit
 from models.base_document import Stored
 from models.change import ChangeKind
 from models.operation import Reason
@@ -38,6 +39,8 @@ class Reach(Enum):
     """A transfer is held to its ingest contract instead."""
     REGISTER_OF_A_DELETED_UNIT = auto()
     """A unit's objects leave the register with it, whichever agency's transfer brought them."""
+    REGISTER_OF_A_MOVED_UNIT = auto()
+    """A unit counts as attached for the agencies above it, wherever it is moved."""
 
 
 class GuardedChange(NamedTuple):
@@ -110,6 +113,11 @@ class Write:
     reach: Reach | None = None
     allowances: Allowances = Allowances()
 
+    @property
+    def stored(self) -> Store:
+        """`store`, without anything that this write has staged."""
+        return self.store.of(self.store.tenant)
+
     def reaching(self, reach: Reach) -> "Write":
         """The same write, for staging changes that the caller's access contract need not show."""
         return replace(self, reach=reach)
@@ -146,6 +154,13 @@ class Write:
         assert document not in _GUARDED, "units and the register go through the guard"
         row = {"_id": new_guid(), TENANT: self.store.owner(document), VERSION: 0, **values}
         self.commit.supporting.append({"Collection": document.stored_name(), "Record": row})
+
+    def follow_ancestor(self, before: Row, after: Row) -> None:
+        """Stage what a unit derives from one above it that has moved. That makes no new version of the unit."""
+        derived = dict.fromkeys((ANCESTORS, ATTACHED_TO))
+        assert before | derived == after | derived, "any other change goes through the guard"
+        if before != after:
+            self.commit.supporting.append({"Collection": ArchiveUnit.stored_name(), "Record": after})
 
     def _note_for_guard(self, document: type[Stored], before: Row | None, after: Row | None, at: Place) -> None:
         if document in _GUARDED:

@@ -140,6 +140,22 @@ def test_a_file_that_cannot_be_saved_stops_a_registration_before_it_is_made(comm
     assert (stopped.returncode, cause in stopped.stderr, stopped.stdout) == (2, True, "")
 
 
+def test_a_plan_comes_from_a_table_and_what_is_due_goes_to_one(command, tmp_path):
+    (tmp_path / "plan.csv").write_text(
+        "N°;Parent;Titre;DUA;Date de début de la DUA;Sort final\n1;;Régie;APP;01/01/2020;D\n2;1;Reçus;;;"
+    )
+    (tmp_path / "rules.csv").write_text(
+        "RuleId,RuleType,RuleValue,RuleDuration,RuleMeasurement\nAPP,AppraisalRule,a,80,YEAR"
+    )
+    assert command("import", "file_rules", "rules.csv", "--tenant", 8).returncode == 0
+    assert re.search(
+        r"At its head: \w{36}\nImported: 2 units", command("import", "units", "plan.csv", "--tenant", 8).stdout
+    )
+    assert len(command("due", "--tenant", 8).stdout.splitlines()) == 1
+    assert command("due", "--date", "2100-01-01", "-o", "due.csv", "--tenant", 8).returncode == 0
+    assert "To destroy,Reçus,Régie,,APP,2020-01-01,2100-01-01," in (tmp_path / "due.csv").read_text()
+
+
 def test_attach_checks_a_file_against_its_profile(command):
     grammar = EXAMPLES / "demo" / "dossiers_agents.rng"
     assert [

@@ -33,9 +33,10 @@ _STEPS = {
     ),
     Step.DIGESTS: _Words(Message("The digest and size of every file"), Message("some were not given")),
     Step.FORMATS: _Words(Message("The real format of every file"), Message("some could not be looked for")),
+    Step.CLASSIFICATION: _Words(Message("Levels of classification"), Message("the archive lists none")),
     Step.UNITS: _Words(Message("Each unit (values, unit profile, rules)")),
 }
-_LEFT_TO_THE_ARCHIVE = Message("Viruses, signatures and classification levels")
+_LEFT_TO_THE_ARCHIVE = Message("Viruses and signatures")
 
 
 def checked(made: set[Step]) -> list[Message]:

@@ -28,6 +28,7 @@ class Step(StrEnum):
     CONTRACT_TERMS = auto()
     DIGESTS = auto()
     FORMATS = auto()
+    CLASSIFICATION = auto()
     UNITS = auto()
 
 

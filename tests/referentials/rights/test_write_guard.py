@@ -22,7 +22,7 @@ from tests.harness.manifests import manifest, stored_unit, unit, zipped
 
 MUTATIONS = build_schema()._schema.mutation_type.fields
 READING = {name for name in PERMISSIONS if "read" in name.split(":")}
-HIDDEN, ERASABLE, TITLE = "hidden-unit", "hidden-deleted-unit", "Hidden title"
+OPEN, HIDDEN, ERASABLE, TITLE = "open-unit", "hidden-unit", "hidden-deleted-unit", "Hidden title"
 RULES = "RuleId,RuleType,RuleValue,RuleDuration,RuleMeasurement\nR,AccessRule,a,{},YEAR\nUNUSED,AccessRule,b,1,YEAR"
 CITING = {"#management": {"AccessRule": {"Rules": [{"Rule": "R", "StartDate": "2000-01-01"}]}}}
 
@@ -72,6 +72,7 @@ async def archive(site):
     creation, change = [accepted(await apply(api, plan(title)))["operationId"] for title in ("First", TITLE)]
     accepted(await api.create_units({"id": ERASABLE, "originatingAgency": "CLOSED", "metadata": {"Title": TITLE}}))
     accepted(await api.mutate("deleteArchiveUnit", id=ERASABLE))
+    accepted(await api.create_units({"id": OPEN, "kind": "FILING_UNIT", "originatingAgency": "OPEN", "metadata": {}}))
     accepted(await api.mutate("recordAccession", input=accession("entry")))
     accepted(await api.mutate("recordSymbolicAttachment", input=accession("symbolic")))
     rights = [{"tenant": api.tenant, "AccessContracts": ["AC"], "IngestContracts": ["IC"]}]
@@ -120,6 +121,12 @@ ON_THE_TENANT = {
     ],
     "updateArchiveUnit": lambda _: [{"id": HIDDEN, "patch": {"Title": "Changed"}}],
     "deleteArchiveUnit": lambda _: [{"id": HIDDEN}],
+    "eliminateArchiveUnits": lambda _: [{"ids": [HIDDEN]}],
+    "moveArchiveUnit": lambda _: [{"id": HIDDEN, "parentIds": [OPEN]}, {"id": OPEN, "parentIds": [HIDDEN]}],
+    "importUnitTable": lambda _: [
+        {"file": as_file("Title\nPlan"), "kind": Name("FILING_UNIT"), **where}
+        for where in ({"originatingAgency": "CLOSED"}, {"originatingAgency": "OPEN", "parentId": HIDDEN})
+    ],
     "eraseArchiveUnit": lambda _: [{"id": ERASABLE}],
     "changeUnitProfile": lambda _: [{"from": "P", "to": "Q"}],
     "applyConfiguration": lambda _: [

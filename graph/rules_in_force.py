@@ -1,0 +1,149 @@
+"""The fields of an archive unit that depend on those above it: its path, its rules in force and its disposal."""
+
+import datetime
+from typing import Annotated, Any
+
+import strawberry
+
+from graph.engine.request_context import Info, RequestContext
+from graph.file_rule import FileRule
+from graph.parts.arguments import about
+from graph.parts.fields import computed, stored
+from graph.parts.lazy import LazyArchiveUnit
+from graph.parts.links import link, linked
+from graph.parts.scalars import JSON, Date
+from models.storage.past import AS_OF
+from models.values.clock import today
+from models.vocabulary import TENANT, Row, RuleType
+from referentials.collections.file_rules import FILE_RULES
+from referentials.languages import translate
+from referentials.retention import disposal as analysis
+from referentials.retention.disposal import DisposalReasonKind, DisposalStatus
+from referentials.retention.inheritance import Category, Property, Rule
+from referentials.retention.lineage import Lineage, keys_above
+from referentials.rights.record_kinds import UNITS
+
+_DECLARER = "The unit that declares it; null if you are not shown that one."
+_AGENCY = "The agency of that unit."
+_CATEGORIES = [category.value for category in RuleType]
+
+
+@strawberry.type(description="A management rule that applies to a unit.")
+class RuleInForce:
+    rule_id: str = stored("RuleId", "The identifier of the rule.")
+    rule: FileRule | None = link("RuleId", FILE_RULES, "That rule.")
+    start_date: Date | None = stored("StartDate", "When it starts to run.")
+    end_date: Date | None = stored("EndDate", "When it ends; null without a start, or if it has no end.")
+    prevent_rearrangement: bool | None = stored("PreventRearrangement", "For a hold, whether it forbids a move.")
+    declared_by: LazyArchiveUnit | None = link("DeclaredBy", UNITS, _DECLARER)
+    originating_agency_identifier: str | None = stored("OriginatingAgency", _AGENCY)
+
+
+@strawberry.type(description="A setting of a category of rules that applies to a unit.")
+class PropertyInForce:
+    name: str = stored("Name", "Such as `FinalAction` or `ClassificationLevel`.")
+    value: JSON = stored("Value", "Its value.")
+    declared_by: LazyArchiveUnit | None = link("DeclaredBy", UNITS, _DECLARER)
+    originating_agency_identifier: str | None = stored("OriginatingAgency", _AGENCY)
+
+
+@strawberry.type(description="What applies to a unit in one category of rules, whether its own or inherited.")
+class RulesInForce:
+    category: RuleType = stored("Category", "The category.")
+    rules: list[RuleInForce] = stored("Rules", "A rule that two units declare comes twice.")
+    properties: list[PropertyInForce] = stored("Properties", "So does a property.")
+    max_end_date: Date | None = stored("MaxEndDate", "The latest of the end dates that exist.")
+    open_ended: bool = stored("OpenEnded", "Whether a rule has no end date.")
+
+
+@strawberry.type(description="Why a unit's disposal is in conflict.")
+class DisposalReason:
+    kind: DisposalReasonKind = stored("Kind", "Vitam's name for it.")
+    message: str = stored("Message", "The same in words.")
+
+
+@strawberry.type(description="Whether a unit may be destroyed on a given day.")
+class Disposal:
+    status: DisposalStatus = stored("Status", "The verdict.")
+    destroyable_agencies: list[str] = stored("Destroyable", "Those for which it is due.")
+    non_destroyable_agencies: list[str] = stored("NonDestroyable", "Those for which it is to be kept, or not yet due.")
+    reasons: list[DisposalReason] = stored("Reasons", "What stands in the way, for a CONFLICT.")
+
+
+async def _lineage(unit: Row, context: RequestContext) -> Lineage:
+    """Once it knows this unit's ancestors. Those of all the units of a page come in one query."""
+    lineage = context.lineage(unit.get(AS_OF))
+
+    async def fetch(wanted: list[tuple[str, ...]]) -> list[None]:
+        await lineage.load_keys({key for keys in wanted for key in keys})
+        return [None] * len(wanted)
+
+    await context.load(lineage, keys_above(unit), fetch)
+    return lineage
+
+
+def _date(day: str | None) -> datetime.date | None:
+    return datetime.date.fromisoformat(day) if day else None
+
+
+def _as_row(name: str, category: Category, unit: Row) -> Row:
+    for_links = {key: unit[key] for key in (TENANT, AS_OF) if key in unit}
+
+    def origin(entry: Rule | Property) -> Row:
+        return {"DeclaredBy": entry.declared_by, "OriginatingAgency": entry.agency, **for_links}
+
+    def of_rule(rule: Rule) -> Row:
+        dates = {"StartDate": _date(rule.start), "EndDate": _date(rule.end)}
+        return {"RuleId": rule.rule_id, "PreventRearrangement": rule.prevents_rearrangement, **dates, **origin(rule)}
+
+    return {
+        "Category": name,
+        "Rules": list(map(of_rule, category.rules)),
+        "Properties": [{"Name": each.name, "Value": each.value, **origin(each)} for each in category.properties],
+        "MaxEndDate": _date(category.latest_end),
+        "OpenEnded": category.is_open_ended,
+    }
+
+
+def _known_rules(unit: Row, context: RequestContext) -> list[Row]:
+    """Raises LookupError until the unit's ancestors are read."""
+    rules = context.lineage(unit.get(AS_OF)).rules_of(unit)
+    context.count_links(sum(len(each.rules) + len(each.properties) for each in rules.values()))
+    return [_as_row(name, rules[name], unit) for name in _CATEGORIES if any(rules.get(name, ()))]
+
+
+async def _inherited_rules(root: Row, info: Info) -> Any:
+    await _lineage(root, info.context)
+    return _known_rules(root, info.context)
+
+
+async def _disposal(
+    root: Row, info: Info, date: Annotated[Date | None, about("By default today, or the day of `asOf`.")] = None
+) -> Any:
+    day = date.isoformat() if date else root.get(AS_OF, today())[:10]
+    found = analysis.Disposal(root, (await _lineage(root, info.context)).of_parents(root), day)
+    language = info.context.caller.credentials.language
+    return {
+        "Status": found.status.value,
+        "Destroyable": sorted(filter(None, found.agencies.destroyable)),
+        "NonDestroyable": sorted(filter(None, found.agencies.non_destroyable)),
+        "Reasons": [{"Kind": kind.value, "Message": translate(text, language)} for kind, text in found.reasons()],
+    }
+
+
+async def _path(root: Row, info: Info) -> Any:
+    keys = [row["Identifier"] for row in (await _lineage(root, info.context)).path_to(root)]
+    return await linked(info.context, UNITS, root[TENANT], keys, root.get(AS_OF))
+
+
+def inherited_rules_field() -> Any:
+    description = "The rules that apply to it, its own too: one item for each category that has anything."
+    return computed(_inherited_rules, description, _known_rules)
+
+
+def disposal_field() -> Any:
+    return computed(_disposal, "Whether it may be destroyed.")
+
+
+def path_field() -> Any:
+    return computed(_path, "The units from a root down to its first parent, as far as you are shown them.")

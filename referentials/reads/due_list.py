@@ -1,0 +1,71 @@
+"""The list of what is due, as a table for those who must approve its elimination."""
+
+import functools
+from collections.abc import AsyncIterator, Collection, Sequence
+from dataclasses import dataclass
+
+from models.archive_unit import HELD_OBJECTS, MANAGEMENT, ArchiveUnit
+from models.storage.store import Store
+from models.values.message import Message
+from models.vocabulary import Row
+from referentials.languages import translate
+from referentials.languages.labels import label
+from referentials.retention.disposal import Disposal, DisposalStatus
+from referentials.retention.lineage import PLACE, Lineage
+from referentials.retention.sifting import Scan
+from referentials.rights.unit_sight import opens_unit
+
+_FIELDS = (*PLACE, HELD_OBJECTS, "Metadata.Title", "Metadata.Title_", f"Metadata.{MANAGEMENT}")
+_TITLES = (
+    *(Message("Disposal"), Message("Title"), Message("Place in the tree"), Message("Originating agency")),
+    *(Message("Appraisal rule"), Message("Start date"), Message("End date"), Message("Objects"), Message("Bytes")),
+    *(Message("What stands in the way"), Message("Kind of unit"), Message("Id")),
+)
+
+
+@dataclass(frozen=True)
+class DueList:
+    day: str
+    statuses: Collection[DisposalStatus]
+    contract: Row | None
+    """The caller's access contract. The titles of the units that it hides are left out of each place."""
+    language: str
+
+    async def rows(self, store: Store, where: Row) -> AsyncIterator[Sequence[Sequence[object]]]:
+        """Its header, then a batch at a time, in the order of ids."""
+        scan = Scan(lineage := Lineage.today(store))
+
+        @functools.cache
+        def place_under(parent: str) -> str:
+            path = lineage.path_to({"ParentIds": [parent]})
+            shown = (row for row in path if not self.contract or opens_unit(self.contract, row, lineage.rules_of(row)))
+            return " › ".join(map(_title, shown))
+
+        def row(unit: Row) -> list[object] | None:
+            disposal = Disposal(unit, lineage.of_parents(unit), self.day)
+            if disposal.status not in self.statuses:
+                return None
+            return self._cells(unit, disposal, place_under(unit["ParentIds"][0]) if unit["ParentIds"] else "")
+
+        yield [[translate(title, self.language) for title in _TITLES]]
+        async for units in store.in_batches(ArchiveUnit, where, [("Identifier", 1)], _FIELDS):
+            yield list(filter(None, await scan.each(row, units)))
+
+    def _cells(self, unit: Row, disposal: Disposal, place: str) -> list[object]:
+        rules, status = disposal.appraisal.rules, disposal.status
+        held = {each["Group"]: each for each in unit.get(HELD_OBJECTS, ())}.values()
+        return [
+            *(label(status, self.language), _title(unit), place, unit.get("OriginatingAgency")),
+            *(
+                [each.rule_id for each in rules],
+                [each.start or "" for each in rules],
+                [each.end or "" for each in rules],
+            ),
+            *(sum(each["Objects"] for each in held), sum(each["ObjectSize"] for each in held)),
+            "" if status == DisposalStatus.DESTROY else translate(disposal.why_not_destroyed(), self.language),
+            *(label(unit["Kind"], self.language), unit["Identifier"]),
+        ]
+
+
+def _title(unit: Row) -> str:
+    return ArchiveUnit.name_of(unit) or str(unit["Identifier"])
