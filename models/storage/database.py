@@ -65,9 +65,9 @@ DOCUMENTS: dict[str, type[Stored]] = {
 PLATFORM_COLLECTIONS = [name for name, document in DOCUMENTS.items() if document.scope == "platform"]
 
 DURABLE = WriteConcern("majority", wtimeout=30_000, j=True)
-_PROCESS_PREFIX = "masterdata/"
-_TIMEOUTS = {"serverSelectionTimeoutMS": 3_000, "connectTimeoutMS": 3_000, "socketTimeoutMS": 300_000}
-_OURS_TO_CHOOSE = {"readpreference", "readconcernlevel", "w", "journal", "wtimeoutms"}
+_APP_NAME_PREFIX = "masterdata/"
+_DEFAULT_TIMEOUTS = {"serverSelectionTimeoutMS": 3_000, "connectTimeoutMS": 3_000, "socketTimeoutMS": 300_000}
+_OVERRIDDEN_OPTIONS = {"readpreference", "readconcernlevel", "w", "journal", "wtimeoutms"}
 
 log = logging.getLogger("masterdata.database")
 
@@ -77,6 +77,7 @@ class Unusable(Exception):
 
 
 def check_format(found: int, holder: str) -> None:
+    """Refuse data that a later release wrote. `holder` names the database or the folder, for the message."""
     if found > FORMAT:
         raise Unusable(
             Message(
@@ -89,18 +90,41 @@ def check_format(found: int, holder: str) -> None:
         )
 
 
-class Database:
-    def __init__(self, url: str) -> None:
-        given = {name.lower() for name, _ in parse_qsl(url.partition("?")[2].replace(";", "&"))}
-        timeouts: Row = {name: default for name, default in _TIMEOUTS.items() if name.lower() not in given}
-        if ignored := sorted(given & _OURS_TO_CHOOSE):
-            log.warning("%s in the MongoDB URL has no effect: reads go to the primary, writes to a majority", ignored)
-        try:
-            self.client: AsyncMongoClient[Row] = AsyncMongoClient(
-                url, appname=_PROCESS_PREFIX + new_guid(), read_preference=ReadPreference.PRIMARY, **timeouts
+def _client_for(url: str) -> AsyncMongoClient[Row]:
+    """A client that reads from the primary, with our time-outs unless the URL sets its own."""
+    query = url.partition("?")[2].replace(";", "&")  # MongoDB accepts either separator.
+    given = {name.lower() for name, _ in parse_qsl(query)}
+    timeouts: Row = {name: default for name, default in _DEFAULT_TIMEOUTS.items() if name.lower() not in given}
+    if ignored := sorted(given & _OVERRIDDEN_OPTIONS):
+        log.warning("%s in the MongoDB URL has no effect: reads go to the primary, writes to a majority", ignored)
+    # Each client has a name of its own, by which `end_abandoned_transactions` tells whose transaction is whose.
+    app_name = _APP_NAME_PREFIX + new_guid()
+    try:
+        return AsyncMongoClient(url, appname=app_name, read_preference=ReadPreference.PRIMARY, **timeouts)
+    except (ConfigurationError, ValueError) as error:
+        raise Unusable(Message("The MongoDB URL is not valid: {error}", error=error)) from error
+
+
+def _require_replica_set(hello: Row) -> None:
+    """Refuse any other kind of MongoDB, given its answer to the `hello` command."""
+    if hello.get("msg") == "isdbgrid":
+        raise Unusable(
+            Message("This is the router (mongos) of a sharded cluster, which is not supported. Give a replica set.")
+        )
+    if "setName" not in hello:
+        raise Unusable(
+            Message(
+                "This MongoDB is standalone, and transactions need a replica set; one member is enough. "
+                "Restart mongod with --replSet rs0, then run rs.initiate() in mongosh."
             )
-        except (ConfigurationError, ValueError) as error:
-            raise Unusable(Message("The MongoDB URL is not valid: {error}", error=error)) from error
+        )
+
+
+class Database:
+    """One process's connection to MongoDB. It prepares the collections, and hands out stores to read and write them."""
+
+    def __init__(self, url: str) -> None:
+        self.client = _client_for(url)
         # Majority reads never see a write that a failover would undo, which the caches rely on.
         self._database = self.client.get_default_database(
             "masterdata",
@@ -120,10 +144,14 @@ class Database:
         await self.client.close()
 
     async def identity(self) -> Row | None:
-        """`Format`, `Database` (a GUID that the backup folder repeats) and `Restoring`; None if never used."""
+        """The record that identifies this database, or None if it was never used. Raises Unusable.
+
+        It holds `Format`, `Database` (a GUID that the backup folder repeats), `Restoring` and `Indexes` (the names of
+        those that were declared at the last start). A start reads it first, so this is where a bad URL is explained.
+        """
         try:
-            hello = await self.client.admin.command("hello")
-            identity = await self._identity.find_one() if "setName" in hello else None
+            _require_replica_set(await self.client.admin.command("hello"))
+            identity = await self._identity.find_one()
         except ConnectionFailure as error:
             raise Unusable(
                 Message(
@@ -136,74 +164,87 @@ class Database:
             raise Unusable(
                 Message("MongoDB refused the connection. Check the user and password in the URL. {error}", error=error)
             ) from error
-        if hello.get("msg") == "isdbgrid":
-            raise Unusable(
-                Message("This is the router (mongos) of a sharded cluster, which is not supported. Give a replica set.")
-            )
-        if "setName" not in hello:
-            raise Unusable(
-                Message(
-                    "This MongoDB is standalone, and transactions need a replica set; one member is enough. "
-                    "Restart mongod with --replSet rs0, then run rs.initiate() in mongosh."
-                )
-            )
         if identity:
             check_format(identity["Format"], Message("The database"))
         return identity
 
     async def is_empty(self) -> bool:
-        return not any([await collection.find_one() for collection in self._collections.values()])
+        for collection in self._collections.values():
+            if await collection.find_one():
+                return False
+        return True
 
     async def estimated_size(self) -> int:
-        """In documents."""
-        return sum([await collection.estimated_document_count() for collection in self._collections.values()])
+        """About how many documents the database holds."""
+        counts = [await collection.estimated_document_count() for collection in self._collections.values()]
+        return sum(counts)
 
     async def prepare(self, database_id: str, *, restoring: bool = False) -> str:
-        """Create what is missing, and return the database's GUID: `database_id` unless it had one."""
+        """Create what is missing, bring older data to today's format, and return the database's GUID.
+
+        `database_id` and `restoring` are recorded only if the database is new. Several servers may do this at once.
+        """
         await init_beanie(self._database, document_models=list(DOCUMENTS.values()), skip_indexes=True)
         await self.revisions.begin()
         await self.receipts.prepare()
-        first = {"Format": FORMAT, "Database": database_id, "Restoring": restoring}
-        found = await self._identity.find_one_and_update({"_id": "identity"}, {"$setOnInsert": first}, upsert=True)
-        if found and found["Format"] < FORMAT:
-            if found["Format"] < 2:
-                await self._index_unit_values()
-            await self._identity.update_one({}, {"$set": {"Format": FORMAT}})
+        identity = await self._find_or_create_identity(database_id, restoring)
+        await self._migrate(identity["Format"])
         await self._index_labels()
-        await self._align_indexes((found or {}).get("Indexes", {}))
-        return str((found or first)["Database"])
+        await self._align_indexes(identity.get("Indexes", {}))
+        return str(identity["Database"])
+
+    async def _find_or_create_identity(self, database_id: str, restoring: bool) -> Row:
+        new = {"Format": FORMAT, "Database": database_id, "Restoring": restoring}
+        existing = await self._identity.find_one_and_update({"_id": "identity"}, {"$setOnInsert": new}, upsert=True)
+        return existing or new
+
+    async def _migrate(self, stored_format: int) -> None:
+        """Bring the data to `FORMAT`. The number is raised last, so a migration that is cut short runs again."""
+        if stored_format < 2:
+            await self._index_unit_values()
+        if stored_format < FORMAT:
+            await self._identity.update_one({}, {"$set": {"Format": FORMAT}})
 
     async def _index_unit_values(self) -> None:
-        """It may be cut short and run again, and by several servers at once."""
-        units, lacking = self._collections[ArchiveUnit.stored_name()], {VALUES: {"$exists": False}}
+        """Add the values of each unit's metadata to its index keys, which lack them in format 1.
+
+        Only units that still lack them are written, so it is safe to run again, and on several servers at once.
+        """
+        units = self._collections[ArchiveUnit.stored_name()]
+        lacking = {VALUES: {"$exists": False}}
         async with units.find(lacking, {"Metadata": 1}) as cursor:
             while rows := await cursor.to_list(1_000):
                 log.info("indexing the metadata of %s units", len(rows))
-                keys = [(row["_id"], ArchiveUnit.index_keys(row)) for row in rows]
-                await units.bulk_write(
-                    [UpdateOne({"_id": key, **lacking}, {"$set": {KEYS: each}}) for key, each in keys]
-                )
+                updates = [
+                    UpdateOne({"_id": row["_id"], **lacking}, {"$set": {KEYS: ArchiveUnit.index_keys(row)}})
+                    for row in rows
+                ]
+                await units.bulk_write(updates)
 
     async def _index_labels(self) -> None:
-        """Those of the built-in terms come with each release."""
+        """Refresh the index keys of the built-in ontology terms: they hold labels, which a release may change."""
         terms = self._collections[OntologyTerm.stored_name()]
-        for row in await terms.find({TENANT: ADMIN_TENANT, "Identifier": {"$in": list(LABELS)}}).to_list():
-            if (keys := OntologyTerm.index_keys(row)) != row.get(KEYS):
-                await terms.update_one({"_id": row["_id"], VERSION: row[VERSION]}, {"$set": {KEYS: keys}})
+        built_in = {TENANT: ADMIN_TENANT, "Identifier": {"$in": list(LABELS)}}
+        for row in await terms.find(built_in).to_list():
+            keys = OntologyTerm.index_keys(row)
+            if keys != row.get(KEYS):
+                unless_edited_since = {"_id": row["_id"], VERSION: row[VERSION]}
+                await terms.update_one(unless_edited_since, {"$set": {KEYS: keys}})
 
-    async def _align_indexes(self, before: Row) -> None:
+    async def _align_indexes(self, names_before: Row) -> None:
+        """Give each collection its declared indexes, and record their names for the next start."""
         names: Row = {}
         for name, document in DOCUMENTS.items():
             declared = document.Settings.indexes
             names[name] = [index.document["name"] for index in declared]
             try:
-                await align_indexes(self._collections[name], declared, before.get(name, ()))
+                await align_indexes(self._collections[name], declared, names_before.get(name, ()))
             except DuplicateKeyError as error:
                 twins = (error.details or {}).get("keyValue")
                 raise Unusable(
                     Message("Two records of {name} have {twins}, which a new index forbids.", name=name, twins=twins)
                 ) from None
-        if names != before:
+        if names != names_before:
             await self._identity.update_one({}, {"$set": {"Indexes": names}})
 
     async def finish_restoring(self) -> None:
@@ -221,15 +262,17 @@ class Database:
 
     async def end_abandoned_transactions(self) -> None:
         """Free the locks of a killed server, which MongoDB would otherwise keep for a minute or more."""
-        with contextlib.suppress(OperationFailure):
+        with contextlib.suppress(OperationFailure):  # Our MongoDB user may lack the right to list or kill sessions.
             cursor = await self.client.admin.aggregate(
                 [
                     {"$currentOp": {"idleSessions": True, "idleConnections": True}},
-                    {"$match": {"appName": {"$regex": f"^{_PROCESS_PREFIX}"}}},
+                    {"$match": {"appName": {"$regex": f"^{_APP_NAME_PREFIX}"}}},
                     {"$project": {"type": 1, "appName": 1, "lsid.id": 1}},
                 ]
             )
-            found = await cursor.to_list()
-            alive = {entry["appName"] for entry in found if entry["type"] != "idleSession"}
-            if abandoned := [entry["lsid"] for entry in found if entry["appName"] not in alive]:
+            activity = await cursor.to_list()
+            # A server that is alive has connections. One that was killed has only its idle sessions left.
+            connected = {entry["appName"] for entry in activity if entry["type"] != "idleSession"}
+            abandoned = [entry["lsid"] for entry in activity if entry["appName"] not in connected]
+            if abandoned:
                 await self.client.admin.command("killSessions", abandoned)
