@@ -9,9 +9,6 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import openpyxl
-from openpyxl.cell import WriteOnlyCell
-
 from models.operation import Reason
 from models.values.message import Message, quoted, together
 from referentials import limits
@@ -92,6 +89,8 @@ class _Stoppable(io.BytesIO):
 
 
 def _sheets(content: bytes, *, results: bool) -> list[Any]:
+    import openpyxl  # Not at the top: it is slow to import, and most processes never meet a workbook.
+
     return list(
         openpyxl.load_workbook(_Stoppable(content), read_only=True, data_only=results, keep_links=False).worksheets
     )
@@ -152,6 +151,9 @@ def _text(cell: Any) -> str | Unreadable:
 
 def write_workbook(rows: Iterable[Iterable[object]]) -> bytes:
     """Each cell but a count is text, and formatted so: a spreadsheet will neither run it nor make a date of it."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
     book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
     sheet = book.create_sheet()
 
