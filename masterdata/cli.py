@@ -11,6 +11,7 @@ import typer
 from masterdata.client import Failure
 from masterdata.commands import asking, changing, on_database, through_server, transfers
 from masterdata.commands.terminal import say
+from masterdata.processes.garbage import collect_rarely
 from models.values.message import Message, message_of, verbatim
 from referentials.languages import spoken
 
@@ -59,6 +60,7 @@ def _cause_of(failure: Failure | OSError) -> Message:
 
 
 def main() -> None:
+    collect_rarely()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # For a terminal that cannot show an accent.

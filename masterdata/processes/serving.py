@@ -22,7 +22,6 @@ from masterdata.processes.demo import load_demo
 from masterdata.processes.local_server import LocalServer
 from masterdata.processes.mongod import embedded_mongod
 from masterdata.processes.one_write import OneWrite
-from masterdata.processes.worker import tuned_app
 from masterdata.settings import Settings
 from models.storage.database import Database, Unusable
 from models.values.message import Message, system_cause
@@ -101,6 +100,9 @@ def serve(settings: Settings) -> None:
         ):
             print(_banner(settings, url, key), flush=True)
             if settings.workers == 1:
+                # Not at the top: the schema takes a second to import, and only a process that serves needs it.
+                from masterdata.processes.worker import tuned_app
+
                 uvicorn.Server(uvicorn.Config(tuned_app(settings, mongo_url), **UVICORN)).run([listener])
             else:
                 with tempfile.TemporaryDirectory(prefix="masterdata-metrics-") as shared:

@@ -17,6 +17,7 @@ from starlette.types import ASGIApp
 
 from masterdata.app import create_app
 from masterdata.monitoring import logs
+from masterdata.processes.garbage import collect_rarely
 from masterdata.settings import Settings
 from models.storage.database import Database
 from models.storage.errors import is_outage
@@ -62,9 +63,8 @@ def tuned_app(settings: Settings, mongo_url: str) -> ASGIApp:
     app = create_app(settings, mongo_url, opener=_open_patiently)
     # Files are read in threads. The event loop waits this long for each turn that it needs meanwhile.
     sys.setswitchinterval(0.0005)
-    # Rows form no cycles, and each full collection during a large import would stall every request.
-    gc.freeze()
-    gc.set_threshold(20_000, 20, 100)
+    collect_rarely()
+    gc.freeze()  # What exists by now stays to the end, so the collector need not look at it again.
     return app
 
 
