@@ -12,11 +12,20 @@ NPM := PATH="$(CURDIR)/$(BIN):$$PATH" npm --silent
 run: .venv/base .venv/console  ## Serve, with demo data
 	$(BIN)/masterdata serve --demo
 
+# Runs pytest with the arguments $1. The output goes to the terminal and to a file, which stays only if the run fails.
+# Bytecode is cached whatever the environment says, since the tests start many processes.
+define logged_pytest
+@log=$@-$$(date +%Y%m%d-%H%M%S).log; \
+{ PYTHONDONTWRITEBYTECODE= PYTHONUNBUFFERED=1 $(BIN)/pytest $1 2>&1; echo $$? > $$log.status; } | tee $$log; \
+status=$$(cat $$log.status); rm -f $$log.status; \
+if [ "$$status" = 0 ]; then rm $$log; else echo "The output of this run is kept in $$log" >&2; exit $${status:-1}; fi
+endef
+
 test: .venv/dev  ## The tests, against a real MongoDB
-	$(BIN)/pytest -n logical --maxprocesses 4 --dist loadfile
+	$(call logged_pytest,-n logical --maxprocesses 4 --dist loadfile)
 
 test-slow: .venv/clients  ## Crashes, failovers, real clients, the console and packaging
-	$(BIN)/pytest -m slow
+	$(call logged_pytest,-m slow)
 
 lint: .venv/clients console/node_modules  ## Style, types, layers, and schema.graphql: its drift, and breaks against each release
 	$(BIN)/ruff check .

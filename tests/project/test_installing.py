@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.harness.api import ROOT
 from tests.harness.processes import succeed
 
@@ -47,3 +49,18 @@ def test_make_can_leave_the_embedded_mongodb_out(tmp_path):
     assert make(tmp_path, ".venv/base", "EMBEDDED=no", "PIP=true").returncode == 0
     pins = (tmp_path / ".venv" / "pins.txt").read_text()
     assert ("pymongo==" in pins, "fiftyone" in pins) == (True, False)
+
+
+@pytest.mark.parametrize("target", ["test", "test-slow"])
+def test_make_keeps_the_output_of_a_failing_run_and_of_no_other(tmp_path, target):
+    def run_ending_with(status):
+        (tmp_path / "pytest").write_text(f"#!/bin/sh\necho out; echo err >&2; exit {status}")
+        (tmp_path / "pytest").chmod(0o755)
+        return make(tmp_path, target, f"BIN={tmp_path}", "--assume-old=.venv/dev", "--assume-old=.venv/clients")
+
+    passed = run_ending_with(0)
+    assert (passed.returncode, passed.stdout, list(tmp_path.glob("test-*"))) == (0, "out\nerr\n", [])
+    failed = run_ending_with(3)
+    [log] = tmp_path.glob("test-*")
+    assert (failed.returncode, failed.stdout, log.read_text()) == (2, "out\nerr\n", "out\nerr\n")
+    assert (f"kept in {log.name}" in failed.stderr, "Error 3" in failed.stderr) == (True, True), failed.stderr
