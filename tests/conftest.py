@@ -1,5 +1,6 @@
 """Every test runs against a real MongoDB, through the real schema."""
 
+import asyncio
 import contextlib
 import os
 import shutil
@@ -16,6 +17,8 @@ from referentials.backup.restore import restore
 from tests.harness.inside import database_named, served
 from tests.harness.packages import install, repository_in, wheel_of
 from tests.harness.processes import MASTERDATA, Server
+
+pytest_plugins = ["tests.harness.speed"]
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -62,17 +65,17 @@ async def api(site):
     return await site.api.new_tenant()
 
 
-@pytest.fixture
-def emptied(mongo_url):
-    """The URL of a database without documents. It keeps its indexes, which are slow to make."""
+@pytest.fixture(scope="session")
+async def emptied(mongo_url):
+    """Gives the URL of a database without documents. It keeps its indexes, which are slow to make."""
 
     async def empty(name):
-        async with AsyncMongoClient(mongo_url) as client:
-            for collection in await client[name].list_collection_names():
-                await client[name][collection].delete_many({})
+        collections = await client[name].list_collection_names()
+        await asyncio.gather(*(client[name][collection].delete_many({}) for collection in collections))
         return database_named(mongo_url, name)
 
-    return empty
+    async with AsyncMongoClient(mongo_url) as client:
+        yield empty
 
 
 @pytest.fixture

@@ -153,14 +153,22 @@ class Api:
 
     async def new_caller(self, *permissions, full_access=False, rights=None):
         """A key of a new context, on this tenant. With `rights`, the context is controlled."""
-        name = f"application-{next(_numbers)}"
-        await self.admin.load(
-            "SECURITY_PROFILES",
-            {"Identifier": name, "Name": name, "FullAccess": full_access, "Permissions": permissions},
-        )
-        context = {"Identifier": name, "Name": name, "Status": "ACTIVE", "SecurityProfile": name}
-        await self.admin.load("CONTEXTS", context | {"EnableControl": rights is not None, "Permissions": rights})
-        return replace(self, key=accepted(await self.admin.mutate("issueApiKey", "secret", context=name))["secret"])
+        [caller] = await self.new_callers([permissions], full_access=full_access, rights=rights)
+        return caller
+
+    async def new_callers(self, permission_sets, *, full_access=False, rights=None):
+        """One for each set of permissions. All their profiles take one write, and so do their contexts."""
+        profiles, contexts = [], []
+        for permissions in permission_sets:
+            name = f"application-{next(_numbers)}"
+            named = {"Identifier": name, "Name": name}
+            profiles.append(named | {"FullAccess": full_access, "Permissions": list(permissions)})
+            control = {"EnableControl": rights is not None, "Permissions": rights}
+            contexts.append(named | {"Status": "ACTIVE", "SecurityProfile": name} | control)
+        await self.admin.load("SECURITY_PROFILES", profiles)
+        await self.admin.load("CONTEXTS", contexts)
+        issued = [await self.admin.mutate("issueApiKey", "secret", context=each["Identifier"]) for each in contexts]
+        return [replace(self, key=accepted(result)["secret"]) for result in issued]
 
     async def context(self):
         return (await self.on(None).get("viewer", "contextIdentifier"))["contextIdentifier"]

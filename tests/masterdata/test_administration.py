@@ -7,7 +7,8 @@ import re
 import subprocess
 
 from tests.harness.api import EXAMPLES
-from tests.harness.processes import MASTERDATA, run
+from tests.harness.command_line import call
+from tests.harness.processes import MASTERDATA
 
 
 def test_a_configuration_goes_from_one_tenant_to_another_and_is_undone(demo_server, tmp_path):
@@ -15,15 +16,15 @@ def test_a_configuration_goes_from_one_tenant_to_another_and_is_undone(demo_serv
     (folder / "profiles").mkdir(parents=True)
     for name in ("profiles/stale.rng", "README.md"):
         (folder / name).write_text("a")
-    assert run("config", "export", folder, "--tenant", 0).returncode == 0
+    assert call("config", "export", folder, "--tenant", 0).returncode == 0
     assert [path.name for path in (*folder.glob("profiles/*"), *folder.glob("*.md"))] == ["PR-000001.rng", "README.md"]
-    assert run("config", "apply", folder, "--tenant", 7).returncode == 0
-    assert run("check", EXAMPLES / "transfers" / "good.xml", "--tenant", 7).returncode == 0
+    assert call("config", "apply", folder, "--tenant", 7).returncode == 0
+    assert call("check", EXAMPLES / "transfers" / "good.xml", "--tenant", 7).returncode == 0
 
     (path := folder / "ingest_contracts.json").write_text(path.read_text().replace("Marchés publics", "Achats"))
-    changed = run("config", "apply", folder, "--tenant", 7).stdout
+    changed = call("config", "apply", folder, "--tenant", 7).stdout
     assert re.search(r'Updated +ingest_contracts +IC-000002 +Name +"Marchés publics" +"Achats"', changed), changed
-    undone = run("revert", re.search(r"as operation (\w+)", changed)[1], "--tenant", 7).stdout
+    undone = call("revert", re.search(r"as operation (\w+)", changed)[1], "--tenant", 7).stdout
     assert re.search(r'"Achats" +"Marchés publics"', undone), undone
 
 
@@ -58,18 +59,18 @@ def test_a_terminal_is_asked_before_an_import_deletes_and_a_script_is_not(demo_s
 
 
 def test_a_key_is_issued_used_listed_and_revoked(demo_server):
-    secret = run("key", "issue", "CT-000001", "--label", "essai").stdout.strip()
+    secret = call("key", "issue", "CT-000001", "--label", "essai").stdout.strip()
     viewer = json.loads(piped("{ viewer { actor { id } } }", "query", "-", "--key", secret).stdout)["viewer"]
-    assert run("key", "revoke", viewer["actor"]["id"]).returncode == 0
-    assert re.search(rf"{viewer['actor']['id']} +CT-000001 +essai .* x\n", run("key", "list").stdout)
-    assert run("query", "{ __typename }", "--key", secret).returncode == 2
+    assert call("key", "revoke", viewer["actor"]["id"]).returncode == 0
+    assert re.search(rf"{viewer['actor']['id']} +CT-000001 +essai .* x\n", call("key", "list").stdout)
+    assert call("query", "{ __typename }", "--key", secret).returncode == 2
 
 
 def test_a_query_takes_variables_and_a_refusal_has_its_status(demo_server):
     mutation = "mutation($id: String!) { deleteAgency(identifier: $id) { ok } }"
-    refused = run("query", mutation, "--variables", '{"id": "absent"}', "--tenant", 0)
+    refused = call("query", mutation, "--variables", '{"id": "absent"}', "--tenant", 0)
     assert (refused.returncode, json.loads(refused.stdout)) == (1, {"deleteAgency": {"ok": False}})
-    assert "--dry-run" in run("config", "apply", "-h").stdout
+    assert "--dry-run" in call("config", "apply", "-h").stdout
 
 
 def test_the_staff_table_of_an_archivist_gives_a_schema(demo_server):

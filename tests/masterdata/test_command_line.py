@@ -1,5 +1,6 @@
 """The commands, run from another folder against a server that they find by themselves."""
 
+import functools
 import json
 import re
 
@@ -7,6 +8,7 @@ import pytest
 from graphql import build_schema, find_breaking_changes
 
 from tests.harness.api import EXAMPLES, ROOT, notice
+from tests.harness.command_line import call
 from tests.harness.manifests import data_object, manifest, zipped
 from tests.harness.processes import Server, free_port, run
 from tests.harness.workbooks import workbook
@@ -14,7 +16,7 @@ from tests.harness.workbooks import workbook
 
 @pytest.fixture
 def command(demo_server, tmp_path):
-    return lambda *arguments, **environment: run(*arguments, cwd=tmp_path, **environment)
+    return functools.partial(call, cwd=tmp_path)
 
 
 def test_import_shows_a_table_of_problems_and_export_gives_the_file_back(command, tmp_path):
@@ -182,7 +184,8 @@ def test_schema_prints_what_the_server_serves(command, demo_server):
 
 
 @pytest.mark.slow
-async def test_restore_and_verify_show_their_progress_and_name_a_damaged_file(command, demo_server, tmp_path):
+async def test_restore_and_verify_show_their_progress_and_name_a_damaged_file(demo_server, tmp_path):
+    command = functools.partial(run, cwd=tmp_path)
     assert "agree" in command("verify").stdout
     restored = command("restore", demo_server.data / "backup", "--data", "new", MASTERDATA_MONGO_CACHE_MB="384")
     assert (restored.returncode, "Restoring" in restored.stderr) == (0, True)

@@ -145,9 +145,11 @@ async def callers(site):
         ),
         "no permission": await home.new_caller(),
     }
-    for needed in {needed for _, needed, _ in (*QUERIES.values(), *MUTATIONS.values())} - {ANY_KEY}:
-        callers["only", needed] = await home.new_caller(*{needed} - {FULL}, full_access=needed == FULL)
-        callers["all but", needed] = await home.new_caller(*PERMISSIONS - {needed})
+    needs = {needed for _, needed, _ in (*QUERIES.values(), *MUTATIONS.values())} - {ANY_KEY}
+    granted = {("only", needed): {needed} for needed in needs - {FULL}}
+    granted |= {("all but", needed): PERMISSIONS - {needed} for needed in needs}
+    callers |= zip(granted, await home.new_callers(granted.values()), strict=True)
+    callers["only", FULL] = await home.new_caller(full_access=True)
     return callers
 
 

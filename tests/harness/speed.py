@@ -1,0 +1,44 @@
+"""A pytest plugin that spares the quick suite its waits: for the disk, for the garbage collector, for a last file."""
+
+import asyncio
+import gc
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+import uvloop
+
+from masterdata.processes.garbage import collect_rarely
+
+MEMORY = Path("/dev/shm")
+NEEDED_BYTES = 4 * 2**30
+# Each takes ten seconds or more. Begun last, it would keep one core busy while the others have nothing left to do.
+LONGEST_FILES = ("test_explorer.py", "test_fast_path.py", "test_access.py", "test_checkpoints.py", "test_serve.py")
+
+# As a real server has them.
+collect_rarely()
+asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())
+
+
+def pytest_configure(config):
+    """Put temporary folders in memory, since each write is flushed to disk several times. Slow tests keep the disk."""
+    if config.option.markexpr == "not slow" and _memory_can_hold_them():
+        os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY))
+
+
+def _memory_can_hold_them():
+    if not os.access(MEMORY, os.W_OK):
+        return False
+    may_hold_programs = not os.statvfs(MEMORY).f_flag & os.ST_NOEXEC
+    return may_hold_programs and shutil.disk_usage(MEMORY).free > NEEDED_BYTES
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.name not in LONGEST_FILES)
+
+
+def pytest_collection_finish():
+    """What is imported by now stays to the end, so the collector need not look at it again."""
+    gc.freeze()
