@@ -10,12 +10,13 @@ import gc
 import math
 import os
 import pickle
+import select
 import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import psutil
 
@@ -81,6 +82,7 @@ class Sandbox:
         assert child.stdin and child.stdout
         pickle.dump((work, arguments, self._seconds), child.stdin, pickle.HIGHEST_PROTOCOL)
         child.stdin.flush()
+        _wait_until_readable(child.stdout)
         outcome: Outcome = pickle.load(child.stdout)
         return outcome
 
@@ -92,6 +94,14 @@ class Sandbox:
                 _idle.append(child)
                 return
         _end(child)
+
+
+def _wait_until_readable(answers: IO[bytes]) -> None:
+    """Wait without reading. On older Linux, a read of the empty pipe raises the SIGIO that kills a working child."""
+    if sys.platform == "linux":
+        waiting = select.poll()
+        waiting.register(answers, select.POLLIN)
+        waiting.poll()
 
 
 def _idle_or_new_child() -> _Child:
