@@ -13,6 +13,8 @@ from referentials.administration.upkeep import stop_upkeep
 from referentials.problems import Denied
 from referentials.runtime.admission import Busy, Job, Jobs
 from referentials.runtime.jobs import in_background_thread, in_thread, stoppable
+from referentials.runtime.sandbox import Sandbox
+from referentials.units import checker
 from tests.harness import slow_jobs
 from tests.harness.api import accepted, as_file
 from tests.harness.backups import add
@@ -39,6 +41,20 @@ async def until(condition):
     return found
 
 
+@pytest.fixture
+def validating(monkeypatch):
+    """The processes that were given units to validate. Others may be busy too, with the SEDA check of a transfer."""
+    processes, exchange = [], Sandbox._exchange
+
+    def noting_the_process(sandbox, child, work, arguments):
+        if work is checker._violations_in:
+            processes.append(psutil.Process(child.pid))
+        return exchange(sandbox, child, work, arguments)
+
+    monkeypatch.setattr(Sandbox, "_exchange", noting_the_process)
+    return processes
+
+
 def busy_sandboxes():
     found = []
     for child in psutil.Process().children():
@@ -56,10 +72,10 @@ async def slow(site):
 
 
 @pytest.mark.parametrize("work", SLOW)
-async def test_slow_validation_holds_no_lock_and_ends_when_its_caller_leaves(slow, work):
+async def test_slow_validation_holds_no_lock_and_ends_when_its_caller_leaves(slow, validating, work):
     query, variables = SLOW[work]
     request = asyncio.create_task(slow.post(query, **variables))
-    [sandbox] = await until(busy_sandboxes)
+    [sandbox] = await until(lambda: validating)
     accepted(await add(slow, work))
     assert not request.done()
     request.cancel()
