@@ -13,10 +13,12 @@ import pytest
 from masterdata.cli import main
 
 
-def call(*arguments, cwd=".", stdin="", **environment):
+def call(*arguments, cwd=".", **environment):
     """Its exit status and its output, as `processes.run` gives them."""
     command = ["masterdata", *map(str, arguments)]
-    streams = {"stdin": _stream(stdin), "stdout": _stream(), "stderr": _stream()}
+    streams = {
+        name: io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for name in ("stdin", "stdout", "stderr")
+    }
     with pytest.MonkeyPatch.context() as patch, contextlib.chdir(cwd):
         patch.setattr(sys, "argv", command)
         for name, stream in streams.items():
@@ -28,7 +30,3 @@ def call(*arguments, cwd=".", stdin="", **environment):
     stdout, stderr = (streams[name].buffer.getvalue().decode() for name in ("stdout", "stderr"))
     # Line ends are translated as in a text pipe.
     return subprocess.CompletedProcess(command, ending.value.code, stdout.replace("\r\n", "\n"), stderr)
-
-
-def _stream(text=""):
-    return io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", write_through=True)

@@ -13,10 +13,17 @@ from masterdata.processes.garbage import collect_rarely
 
 MEMORY = Path("/dev/shm")
 NEEDED_BYTES = 4 * 2**30
-# Each takes ten seconds or more. Begun last, it would keep one core busy while the others have nothing left to do.
-LONGEST_FILES = ("test_explorer.py", "test_fast_path.py", "test_access.py", "test_checkpoints.py", "test_serve.py")
+# These run first. Begun last, one would keep a core busy while the others have nothing left to do.
+LONGEST_FILES = {
+    "test_access.py",
+    "test_checkpoints.py",
+    "test_every_collection.py",
+    "test_explorer.py",
+    "test_fast_path.py",
+    "test_several_slips.py",
+}
 
-# As a real server has them.
+# The collector and the event loop of a real server.
 collect_rarely()
 asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())
 
