@@ -65,7 +65,9 @@ async def stored(request, tmp_path_factory):
     pins, without_explorer = source / "requirements" / "base.txt", os.environ | {"npm_config_offline": "true"}
     succeed(UV, "pip", "install", "--python", environment, "-r", pins, source, env=without_explorer)
 
-    with Server(home / "data", "--demo", command=str(environment / "bin" / "masterdata"), cwd=home) as server:
+    # Without PYTHONPATH, which could make the release's command run today's code.
+    command = str(environment / "bin" / "masterdata")
+    with Server(home / "data", "--demo", command=command, cwd=home, PYTHONPATH="") as server:
         async with server.api() as api:
             _, cursor = await api.feed()
             accepted(await api.transfer("registerTransfer", (source / "examples/transfers/good.xml").read_bytes()))
