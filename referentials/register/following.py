@@ -34,7 +34,11 @@ def agencies_among(keys: Iterable[str], units: Mapping[str, Row | None]) -> set[
     }
 
 
-async def record_deletion(write: Write, *units: Row) -> None:
+async def record_deletion(write: Write, unit: Row) -> None:
+    await record_deletions(write, [unit])
+
+
+async def record_deletions(write: Write, units: list[Row]) -> None:
     """Transferred units leave the register, and with them the objects that no other unit holds."""
     register = Register(write.reaching(Reach.REGISTER_OF_A_DELETED_UNIT))
     leaving: defaultdict[str, Amounts] = defaultdict(Amounts)

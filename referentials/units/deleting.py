@@ -15,7 +15,7 @@ from referentials import limits
 from referentials.catalogue import uses_of
 from referentials.editing.impact import consequences
 from referentials.problems import About, Event, Place, Report, too_many
-from referentials.register.following import record_deletion
+from referentials.register.following import record_deletion, record_deletions
 from referentials.retention.disposal import Disposal, DisposalStatus, under_holds
 from referentials.retention.lineage import Lineage
 from referentials.rights.caller import Caller
@@ -77,7 +77,7 @@ async def eliminate(caller: Caller, identifiers: Sequence[str], day: str | None,
         due = await _Elimination(write, ranks, day or write.date[:10]).among(units)
         async for unit in sharing_the_loop(due):
             write.delete(ArchiveUnit, unit)
-        await record_deletion(write, *due)
+        await record_deletions(write, due)
         if (staying := len(units) - len(due)) > limits.PROBLEMS:
             message = Message("{count:,} units stay, and only the first are told here", count=staying)
             write.report.warn(Reason.LIMIT_EXCEEDED, message)

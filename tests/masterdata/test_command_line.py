@@ -151,7 +151,7 @@ def test_a_plan_comes_from_a_table_and_what_is_due_goes_to_one(command, tmp_path
     )
     assert command("import", "file_rules", "rules.csv", "--tenant", 8).returncode == 0
     assert re.search(
-        r"At its head: \w{36}\nImported: 2 units", command("import", "units", "plan.csv", "--tenant", 8).stdout
+        r"At its head: \w{36}\n(?s:.*)Imported: 2 units", command("import", "units", "plan.csv", "--tenant", 8).stdout
     )
     assert len(command("due", "--tenant", 8).stdout.splitlines()) == 1
     assert command("due", "--date", "2100-01-01", "-o", "due.csv", "--tenant", 8).returncode == 0

@@ -140,9 +140,9 @@ async def test_a_subscriber_is_told_of_a_new_unit_only_if_it_is_open(site):
     cursor = (await api.get("changes", "pageInfo { endCursor }", first=1_000))["pageInfo"]["endCursor"]
     accepted(await api.create_units(placed("closed", "top", rules=CLOSED), placed("open", "top")))
     async with api.through("ROOM").subscribe(
-        f'subscription {{ changed(after: "{cursor}") {{ identifier }} }}'
+        f'subscription {{ changes(after: "{cursor}") {{ node {{ identifier }} }} }}'
     ) as receive:
-        assert (await receive())["payload"]["data"] == {"changed": {"identifier": "open"}}
+        assert (await receive())["payload"]["data"] == {"changes": {"node": {"identifier": "open"}}}
 
 
 async def test_a_write_stays_among_the_units_that_are_open_before_and_after(archive):

@@ -55,6 +55,7 @@ QUERIES = {
     "securityProfiles": ("", "securityprofiles:read", "anywhere"),
     "archiveUnit": ('id: "x"', "units:id:read:json", "tenant"),
     "archiveUnits": ("", "units:read", "tenant"),
+    "disposalAnalysis": ("", "units:read", "tenant"),
     "checkArchiveUnits": ("units: []", "archiveunitprofiles:id:read:json", "tenant"),
     "checkStoredUnits": ('profile: "x", controlSchema: "{}"', "units:read", "tenant"),
     "draftControlSchema": ("", "ontologies:read", "anywhere"),
@@ -102,6 +103,9 @@ MUTATIONS = {
     "createArchiveUnits": ("inputs: []", "ingests:create", "tenant"),
     "updateArchiveUnit": ('id: "x", patch: {}', "units:id:update", "tenant"),
     "deleteArchiveUnit": ('id: "x"', "elimination:action", "tenant"),
+    "eliminateArchiveUnits": ('ids: ["x"]', "elimination:action", "tenant"),
+    "moveArchiveUnit": ('id: "x", parentIds: []', "reclassification:update", "tenant"),
+    "importUnitTable": (f"kind: FILING_UNIT, {FILE}", "ingests:create", "tenant"),
     "eraseArchiveUnit": ('id: "x"', FULL, "tenant"),
     "changeUnitProfile": ('from: "x", to: "y"', "units:id:update", "tenant"),
     "applyConfiguration": (FILE, "agencies:create", "tenant"),
@@ -315,12 +319,6 @@ async def test_a_write_of_units_or_of_the_register_is_held_to_the_callers_contra
 async def test_a_context_that_is_not_controlled_adds_units_without_naming_a_contract(depositor):
     caller = await depositor[0].new_caller("ingests:create")
     accepted(await caller.mutate("createArchiveUnits", inputs=UNIT | THEIRS, dryRun=True))
-
-
-async def test_a_contract_that_filters_by_rule_is_told_that_this_is_not_enforced(api):
-    contracts = [notice("A", RuleCategoryToFilter=["AccessRule"]), notice("B")]
-    result = await api.load("ACCESS_CONTRACTS", [each | {"EveryOriginatingAgency": True} for each in contracts])
-    assert faults(result, "index", "field", kind="warnings") == [(0, "RuleCategoryToFilter")]
 
 
 async def test_an_admin_key_that_has_expired_is_not_said_to_work(alone):

@@ -76,7 +76,7 @@ async def test_only_a_registration_gives_the_ids_of_its_new_units(archive):
     dry = reply_in(accepted(await archive.transfer("registerTransfer", content, FILES, dryRun=True)))
     assert (dry.findtext("ReplyCode"), dry.xpath("//SystemId | GrantDate")) == ("WARNING", [])
 
-    sender = archive.sending(Idempotency_Key="once")
+    sender = archive.sending(Idempotency_Key=f"reply {archive.tenant}")
     first, again = [await sender.transfer("registerTransfer", content, f"operationId {FILES}") for _ in range(2)]
     assert first == again
     reply = reply_in(accepted(first))
@@ -89,7 +89,7 @@ async def test_only_a_registration_gives_the_ids_of_its_new_units(archive):
 
 
 async def test_a_refused_registration_that_is_sent_again_has_the_same_files(archive):
-    sender, content = archive.sending(Idempotency_Key="refused"), manifest(agency="NO")
+    sender, content = archive.sending(Idempotency_Key=f"refused {archive.tenant}"), manifest(agency="NO")
     first, again = [await sender.transfer("registerTransfer", content, FILES) for _ in range(2)]
     assert (first, first["units"], first["errorCount"]) == (again, 1, 1)
 
@@ -158,13 +158,14 @@ async def test_the_page_says_what_was_not_checked_and_why(archive):
         page = (await archive.transfer("checkTransfer", content, FILES, **options))["page"]
         return [each.rpartition(": ")[2] for each in texts(page, "//section[h2='Not checked']//li")]
 
-    file, always = b"%PDF-1.4\n%%EOF\n", ["it names none, or one that cannot be used", "this check never looks at them"]
+    file, always = b"%PDF-1.4\n%%EOF\n", ["it names none, or one that cannot be used", "the archive lists none"]
+    always.append("this check never looks at them")
     content = manifest(unit("u", group="g"), objects=group("g", data_object("o", content=file, size=len(file))))
     assert await not_checked(zipped({"manifest.xml": content, "content/o": file})) == always
     assert (await not_checked(content)).count("the manifest came without its files") == 3
     assert "some were not given" in await not_checked(content, files=[{"path": "content/o"}])
     assert "the contract cannot be used" in await not_checked(manifest(contract="NO"))
-    assert set(await not_checked(content[:300])) == {"the check could not go that far", always[1]}
+    assert set(await not_checked(content[:300])) == {"the check could not go that far", always[-1]}
 
 
 async def test_a_users_text_stays_text_in_all_three(archive):
