@@ -80,7 +80,8 @@ def list_of_what_is_due(bench, count):
 
 def pages(bench):
     def page(more):
-        query = f'{{ archiveUnits(first: 100, filter: {{id: {{startsWith: "p05"}}}}) {{ nodes {{ id metadata {more} }} }} }}'
+        listing = 'archiveUnits(first: 100, filter: {id: {startsWith: "p05"}})'
+        query = f"{{ {listing} {{ nodes {{ id metadata {more} }} }} }}"
         return timed(lambda: bench.ask(query))
 
     plain, with_rules = map(median, zip(*((page(""), page(IN_FORCE)) for _ in range(60)), strict=True))

@@ -8,6 +8,7 @@ from models.accession_register import Movement
 from models.storage.database import Unusable
 from models.values.message import Message
 from models.vocabulary import ADMIN_TENANT, Collection, Row
+from referentials.administration import tenants
 from referentials.catalogue import REFERENTIALS
 from referentials.collections.contexts import ADMIN_CONTEXT
 from referentials.editing import edits, profile_files
@@ -15,9 +16,11 @@ from referentials.register import counted
 from referentials.register.ledger import Amounts
 from referentials.rights.caller import server_caller
 from referentials.runtime.process_state import Base
+from referentials.transfers.transfer import register_transfer
 from referentials.units import unit_edits as units
 
 DEMO_TENANT = 0
+_LEVELS = ["Diffusion restreinte", "Secret", "Très secret"]
 
 
 def demo_folder() -> Path:
@@ -44,8 +47,11 @@ async def load_demo(base: Base) -> None:
     await load("file_formats.xml", "ontology.json", "agencies.csv", "file_rules.csv")
     await load("management_contracts.json", "profiles.json", "archive_unit_profiles.json")
     _require(await profile_files.attach(archivist, "PR-000001", (folder / "dossiers_agents.rng").read_bytes))
+    _require(await tenants.configure(administrator, DEMO_TENANT, {"ClassificationLevels": _LEVELS}, {}))
+    archivist = await archivist.refreshed()
     _require(await units.create(archivist, orjson.loads((folder / "units.json").read_bytes())))
     await load("ingest_contracts.json", "access_contracts.json", "security_profiles.json", "contexts.json")
     for accession in orjson.loads((folder / "accessions.json").read_bytes()):
         amounts = Amounts(*accession.pop("Counts"))
         _require(await counted.record(archivist, Movement.INGEST, accession, amounts))
+    _require(await register_transfer(await archivist.refreshed(), (folder / "transfer.xml").read_bytes))

@@ -38,6 +38,7 @@ from referentials.transfers.unit_checks import check_units
 from referentials.units.checker import UnitChecker, violations
 from referentials.units.description import describe
 from referentials.units.given_metadata import read_metadata
+from referentials.units.table_reading import read_unit_table
 from referentials.validation.control_schema import InvalidSchema, compiled
 from referentials.validation.schema_advice import advice_on
 from referentials.validation.schema_fields import leaves
@@ -119,6 +120,11 @@ def transfer(content, report):
 @reporting
 def grammar(content, report):
     return check_grammar(content, "RNG") and [message for _, _, message in grammar_faults(content, "RNG", GOOD)]
+
+
+@reporting
+def unit_table(content, report):
+    read_unit_table(content, [], {"Kind": "FILING_UNIT"}, 0, report)
 
 
 @reporting
@@ -233,6 +239,10 @@ TARGETS = {
     ),
     "control_schema": (control_schema, [json.dumps(_SCHEMA).encode()]),
     "cursor": (cursor, [ORDERING.cursor({"Identifier": "a", "Name": "é"}).encode()]),
+    "unit_table": (
+        unit_table,
+        [(EXAMPLES / "filing_plan.csv").read_bytes(), b"File;Title.0;attr;Writer.1.FullName\na/b;c;;d"],
+    ),
     "configuration": (configuration, [zipped({"a/agencies.csv": "a", "a/profiles/b.rng": "b"})]),
     "plan_units": (plan_units, files(DEMO / "units.json")),
     "contract_table": (

@@ -30,7 +30,7 @@ async def test_a_restore_gives_back_every_document_and_goes_on_from_there(alone,
     await load_demo(alone.base)
     caller = await (await api.new_tenant()).new_caller("agencies:read")
     accepted(await api.transfer("registerTransfer", (EXAMPLES / "transfers" / "good.xml").read_bytes()))
-    accepted(await api.mutate("deleteAgency", identifier="FRAD999_EDU"))
+    accepted(await api.mutate("deleteAgency", identifier="FRAD999_ASS"))
     assert not (await add(api, "PR-000001"))["ok"]
     _, cursor = await api.feed()
     async with restored() as copy:

@@ -23,7 +23,7 @@ async def test_a_restore_is_the_last_checkpoint_and_the_later_files(alone, resto
     assert not (await add(api, "PR-000001"))["ok"]
     _, cursor = await api.feed()
     await checkpoint(alone, pruned=pruned)
-    accepted(await api.mutate("deleteAgency", identifier="FRAD999_EDU"))
+    accepted(await api.mutate("deleteAgency", identifier="FRAD999_ASS"))
     assert not (await add(api, "PR-000002"))["ok"]
     assert [link.path.name for link in Chain.read(alone.folder, quietly).links] == ["0_Agencies_2.json"]
     if pruned:
@@ -34,7 +34,7 @@ async def test_a_restore_is_the_last_checkpoint_and_the_later_files(alone, resto
     async with restored() as copy:
         assert await documents(copy) == await documents(alone)
         accepted(await add(copy.api, "After"))
-        assert [change["identifier"] for change in (await copy.api.feed(after=cursor))[0]] == ["FRAD999_EDU", "After"]
+        assert [change["identifier"] for change in (await copy.api.feed(after=cursor))[0]] == ["FRAD999_ASS", "After"]
         await copy.assert_sound()
 
 
