@@ -17,14 +17,21 @@ from referentials.runtime.pacing import sharing_the_loop
 async def _refuse_contradictory_filters(batch: Batch) -> None:
     """A contract that is stored with such filters can still be changed otherwise, and gets the narrower reading."""
     async for draft in sharing_the_loop(batch.drafts):
-        for name in (FOR_ALL, "EveryOriginatingAgency") if draft.row.get(FOR_OTHERS) else ():
-            if draft.row[name] and not draft.is_as_it_was and (draft.changes(name) or draft.changes(FOR_OTHERS)):
-                message = Message(
-                    "it opens the expired units of the agencies that are not listed, which contradicts {other}; "
-                    "keep one of the two",
-                    other=name,
-                )
-                batch.invalid(draft, FOR_OTHERS, message)
+        if not draft.row.get(FOR_OTHERS) or draft.is_as_it_was:
+            continue
+        if draft.row[FOR_ALL] and (draft.changes(FOR_ALL) or draft.changes(FOR_OTHERS)):
+            message = Message(
+                "it opens the expired units of the agencies that are not listed, which contradicts {other}; "
+                "keep one of the two",
+                other=FOR_ALL,
+            )
+            batch.invalid(draft, FOR_OTHERS, message)
+        elif draft.row["EveryOriginatingAgency"]:
+            message = Message(
+                "beside EveryOriginatingAgency, Vitam finds this filter ambiguous; here it holds for every agency "
+                "that is not listed"
+            )
+            batch.report.warn(Reason.NOT_CONFORMING, message, draft.at, FOR_OTHERS)
 
 
 async def _warn_if_nothing_is_shown(batch: Batch) -> None:

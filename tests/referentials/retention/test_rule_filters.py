@@ -179,16 +179,16 @@ async def test_a_dry_run_that_shortens_a_rule_tells_nothing_of_what_it_closes(ar
 
 
 @pytest.mark.parametrize(
-    ("terms", "shown"),
+    ("terms", "told", "shown"),
     [
-        ({FOR_ALL: ["DisseminationRule"]}, {"open-below"}),
-        ({"EveryOriginatingAgency": True, "OriginatingAgencies": []}, CONTRACTS["ROOM"][1]),
+        ({FOR_ALL: ["DisseminationRule"]}, "errors", {"open-below"}),
+        ({"EveryOriginatingAgency": True, "OriginatingAgencies": []}, "warnings", CONTRACTS["ROOM"][1]),
     ],
 )
-async def test_filters_that_contradict_each_other_are_refused_and_read_narrowly_if_stored(site, terms, shown):
+async def test_filters_that_contradict_each_other_are_told_and_read_narrowly_if_stored(site, terms, told, shown):
     api = await archive_with(site.api, *UNITS, contracts={"OLD": CONTRACTS["OTHERS"][0]})
-    refused = await api.try_import("ACCESS_CONTRACTS", notice("NEW", **CONTRACTS["OTHERS"][0] | terms))
-    assert faults(refused, "reason", "field") == [("INVALID_VALUE", FOR_OTHERS)]
+    result = await api.try_import("ACCESS_CONTRACTS", notice("NEW", **CONTRACTS["OTHERS"][0] | terms))
+    assert (result["ok"], faults(result, "field", kind=told)) == (told == "warnings", [FOR_OTHERS])
     store = site.base.database.store(api.tenant)
     await store.replace(AccessContract, [await store.get(AccessContract, "OLD") | terms])
     accepted(await api.mutate("updateAccessContract", identifier="OLD", patch={"description": "Encore"}))
