@@ -1,5 +1,8 @@
 """Reading a transfer, and all the checks that depend on nothing that a write could change."""
 
+import asyncio
+import contextlib
+import re
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +11,7 @@ from models.archive_unit import UnitKind
 from models.ontology import OntologyTerm, TermOrigin
 from models.operation import Reason
 from models.profile import Profile
+from models.storage.store import Store
 from models.values.message import Message
 from referentials import limits
 from referentials.problems import About, Malformed, Place, Report
@@ -25,6 +29,7 @@ from referentials.units.description import unit_term_types
 
 _MOST_READ_MEANWHILE = 24 * 2**20
 """Bytes. The rest waits for the check's end: the whole tree there and 100,000 units here would take 1 GB."""
+_LIKELY_PROFILE = re.compile(rb"<(?:\w+:)?ArchivalProfile\b[^<>]*>([^<]+)<")
 
 
 @dataclass(frozen=True)
@@ -128,12 +133,28 @@ async def _check_grammars(caller: Caller, report: Report, seen: Examination) -> 
     store, content = caller.view.store, seen.manifest
     external = await store.find(OntologyTerm, {"Origin": TermOrigin.EXTERNAL})
     names = {name for term in external for name in (term["Identifier"], term.get("SedaField")) if name}
-    found = await in_process(conformity, content, tuple(sorted(names)))
-    await in_thread(_report_conformity, found, report)
+    beside = asyncio.ensure_future(_check_likely_profile(store, content))
+    try:
+        found = await in_process(conformity, content, tuple(sorted(names)))
+        await in_thread(_report_conformity, found, report)
+        await beside
+    finally:
+        beside.cancel()
     seen.note(Step.SEDA)
     seen.note(Step.PUBLISHED_SEDA, found.has_used_standard)
     if profile := await store.get(Profile, found.profile.strip()):
         await profile_faults(store, profile, content)  # The request remembers them for the header's checks.
+
+
+async def _check_likely_profile(store: Store, content: bytes) -> None:
+    """Start on the archive profile while SEDA is checked. The request remembers the outcome, which nothing reads here.
+
+    The profile is only guessed, from the end of the file. If the guess is wrong, the right one is checked afterwards.
+    """
+    named = _LIKELY_PROFILE.search(content[-(2**14) :]) if len(content) < _MOST_READ_MEANWHILE else None
+    if named and (profile := await store.get(Profile, named[1].decode(errors="replace").strip())):
+        with contextlib.suppress(Malformed):  # The check that counts raises it again.
+            await profile_faults(store, profile, content)
 
 
 def _report_conformity(found: Conformity, report: Report) -> None:

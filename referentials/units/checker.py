@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import jsonschema_rs
 import orjson
 
 from models.archive_unit import PROFILE
@@ -37,7 +38,13 @@ def add_faults(report: Report, at: Place, faults: Iterator[Fault]) -> None:
         report.error(fault.reason, fault.message, at, fault.path, fault.code)
 
 
-def violations(schema: ControlSchema, metadata: Row, source: Message) -> Iterator[Fault]:
+_Worded = dict[tuple[object, ...], list[Fault]]
+"""The faults of wrong texts, by place in the schema, place in the unit, and text."""
+
+
+def violations(schema: ControlSchema, metadata: Row, source: Message, worded: _Worded | None = None) -> Iterator[Fault]:
+    """Give one `worded` for many units: an exporter repeats its mistake, and wording it is most of the time."""
+    worded = {} if worded is None else worded
     if schema.is_empty:
         message = Message("{source} has no control schema yet, so no unit may declare it", source=source)
         yield Fault(Reason.NOT_CONFORMING, CHECK.failure("EMPTY_CONTROL_SCHEMA"), message, PROFILE)
@@ -50,10 +57,20 @@ def violations(schema: ControlSchema, metadata: Row, source: Message) -> Iterato
         yield Fault(Reason.LIMIT_EXCEEDED, CHECK.failure("NOT_AU_JSON_VALID"), message, PROFILE)
     elif not schema.validator.is_valid(metadata):
         for error in itertools.islice(schema.validator.iter_errors(metadata), _MOST_VIOLATIONS):
-            for steps, fault in explained(error):
-                path = ".".join(map(str, (*error.instance_path, *steps)))
-                message = Message("{fault} ({source})", fault=fault, source=source)
-                yield Fault(Reason.NOT_CONFORMING, CHECK.failure("NOT_AU_JSON_VALID"), message, path)
+            if not isinstance(error.instance, str):
+                yield from _faults_of(error, source)
+                continue
+            key = (tuple(error.schema_path), tuple(error.instance_path), error.instance)
+            if key not in worded:
+                worded[key] = list(_faults_of(error, source))
+            yield from worded[key]
+
+
+def _faults_of(error: jsonschema_rs.ValidationError, source: Message) -> Iterator[Fault]:
+    for steps, fault in explained(error):
+        path = ".".join(map(str, (*error.instance_path, *steps)))
+        message = Message("{fault} ({source})", fault=fault, source=source)
+        yield Fault(Reason.NOT_CONFORMING, CHECK.failure("NOT_AU_JSON_VALID"), message, path)
 
 
 def _source(profile: object) -> Message:
@@ -73,7 +90,9 @@ async def _violations_of_each(
 
 def _violations_in(text: str, encoded: Sequence[bytes], source: Message) -> dict[int, list[Fault]]:
     schema, units = compiled(text), itertools.chain.from_iterable(map(orjson.loads, encoded))
-    return {rank: faults for rank, unit in enumerate(units) if (faults := list(violations(schema, unit, source)))}
+    worded: _Worded = {}
+    found = (list(violations(schema, unit, source, worded)) for unit in units)
+    return {rank: faults for rank, faults in enumerate(found) if faults}
 
 
 @dataclass
