@@ -62,6 +62,8 @@ class Agency(Named):
 
 @strawberry.input
 class _Authority:
+    """The ISAAR fields, which the input and the patch share."""
+
     entity_type: str | None = _agency.given("EntityType")
     name_entry_parallel: list[str] | None = _agency.given("NameEntryParallel")
     authorized_form: list[str] | None = _agency.given("AuthorizedForm")

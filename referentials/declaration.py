@@ -94,7 +94,8 @@ class Referential(Resource):
     newer_fields: tuple[str, ...] = ()
     """Columns that Vitam 7 lacks. An export has them only if some record does."""
     not_exported: tuple[str, ...] = ()
-    """Fields of our own, which Vitam would refuse in a file."""
+    """Fields of our own, which Vitam would refuse in a file. No export or configuration has them, so no import
+    clears them."""
     unique_name: bool = False
     needs_description: bool = False
     references: tuple[Reference, ...] = ()

@@ -138,7 +138,7 @@ class Engine:
             try:
                 return ExecutionResult(await prepared.reader(variables or {}, RequestContext(caller)))
             except Exception:
-                pass  # The executor runs the query again, and puts whatever is wrong into words.
+                pass  # A link that is not in memory, or a fault. The executor loads the one, and words the other.
         WRITING.set(prepared.kind is OperationType.MUTATION)
         # Large variables are slow to convert, so that is not done for a caller who would be refused anyway.
         if is_large() and (refusal := large_variables.refusal(self.schema, prepared.operation, caller)):
