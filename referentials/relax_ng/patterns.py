@@ -7,7 +7,7 @@ remembers its derivatives, so a grammar turns into an automaton as it is used, a
 import itertools
 from collections.abc import Callable, Iterable
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from models.values.message import Message
 
@@ -45,6 +45,14 @@ class Leaf(Pattern):
         self.label, self.rank = label, next(self._ranks)
 
 
+class Written(NamedTuple):
+    """A value as its grammar declares it."""
+
+    datatype: str
+    facets: tuple[tuple[str, str], ...] = ()
+    literal: str | None = None
+
+
 class Value(Leaf):
     """Some text: any that `accepts` takes, or any at all without that test.
 
@@ -52,7 +60,7 @@ class Value(Leaf):
     whose meaning depends on the element that it stands in, as a QName's does on the prefixes that are declared there.
     """
 
-    __slots__ = ("accepts", "accepts_in", "role")
+    __slots__ = ("accepts", "accepts_in", "role", "written")
 
     def __init__(
         self,
@@ -60,33 +68,54 @@ class Value(Leaf):
         accepts: Callable[[str], bool] | None = None,
         role: str = "",
         accepts_in: Callable[[str, Any], bool] | None = None,
+        written: Written | None = None,
     ) -> None:
         super().__init__(label)
         self.accepts, self.role, self.accepts_in = accepts, role, accepts_in
+        self.written = written
+        """None for a list, or a type with exceptions."""
 
 
-class Attribute(Leaf):
-    __slots__ = ("content", "is_named")
+class Named(Leaf):
+    """An element or an attribute. Matching needs neither `tags` nor `source`, which serve to describe a grammar."""
+
+    __slots__ = ("content", "is_named", "source", "tags")
+
+    def __init__(self, label: str, is_named: Callable[[str], bool]) -> None:
+        super().__init__(label)
+        self.is_named = is_named
+        self.content: Pattern
+        self.tags: tuple[str, ...] = ()
+        """The names that it may have, each with its namespace. None for a wildcard."""
+        self.source: Any = None
+        """The node of the grammar's file that declares it."""
+
+    def declared(self, source: Any, *tags: str) -> Self:
+        self.source, self.tags = source, tags
+        return self
+
+
+class Attribute(Named):
+    __slots__ = ()
 
     def __init__(self, label: str, is_named: Callable[[str], bool], content: Pattern) -> None:
-        super().__init__(label)
-        self.is_named, self.content, self.attributes = is_named, content, frozenset([self])
+        super().__init__(label, is_named)
+        self.content, self.attributes = content, frozenset([self])
 
 
-class Element(Leaf):
+class Element(Named):
     """Its content is given later, since it may hold the element itself.
 
     One with `admits` is a wildcard of XML Schema: it gives way to a named one, and takes only the nodes that it admits.
     """
 
-    __slots__ = ("admits", "content", "end", "is_named")
+    __slots__ = ("admits", "end")
 
     def __init__(
         self, label: str, is_named: Callable[[str], bool], admits: Callable[[Any], bool] | None = None
     ) -> None:
-        super().__init__(label)
-        self.is_named, self.admits, self.end = is_named, admits, End(self)
-        self.content: Pattern
+        super().__init__(label, is_named)
+        self.admits, self.end = admits, End(self)
 
 
 class End(Leaf):
@@ -243,3 +272,19 @@ def leaves_in(pattern: Pattern) -> set[Leaf]:
         seen |= new
         waiting += new
     return {each for each in seen if isinstance(each, Leaf)}
+
+
+def in_sequence(pattern: Pattern) -> list[Pattern]:
+    """The parts of a group, from first to last. Any other pattern is its own only part."""
+    parts = []
+    while pattern.kind is Kind.GROUP:
+        head, pattern = pattern.parts
+        parts.append(head)
+    return [*parts, pattern]
+
+
+def as_written(choice: Pattern) -> list[Pattern]:
+    """Its alternatives, in the order of the grammar. The one that is empty comes first."""
+    if len(choice.parts) == 2 and any(part.kind is Kind.EMPTY for part in choice.parts):
+        return sorted(choice.parts, key=lambda part: part.kind is not Kind.EMPTY)
+    return sorted(choice.parts, key=lambda part: sorted(leaf.rank for leaf in leaves_in(part)))

@@ -10,7 +10,7 @@ from referentials.files.xml import Element as Node
 from referentials.problems import Malformed
 from referentials.relax_ng import datatypes
 from referentials.relax_ng.matching import Matcher
-from referentials.relax_ng.patterns import Attribute, Element, Pattern, Patterns, Value
+from referentials.relax_ng.patterns import Attribute, Element, Pattern, Patterns, Value, Written
 
 RNG = "{http://relaxng.org/ns/structure/1.0}"
 _WORD = re.compile(r"[^ \t\r\n]+")
@@ -18,6 +18,7 @@ _START = ""
 """The start is a definition without a name."""
 
 Names = tuple[str, Callable[[str], bool]]
+"""A label, and the test of a tag."""
 
 
 @dataclass
@@ -29,8 +30,9 @@ class _Scope:
     patterns: dict[str, Pattern] = field(default_factory=dict)
 
 
-def read_relax_ng(root: Node) -> tuple[Patterns, Pattern]:
-    reader = _Reader()
+def read_relax_ng(root: Node, *, keeps_order: bool = False) -> tuple[Patterns, Pattern]:
+    """With `keeps_order`, equal values are not shared, so that each list of values has its own order."""
+    reader = _Reader(keeps_order)
     try:
         start = reader.pattern(root, _Scope(None))
         while reader.unread:
@@ -56,9 +58,21 @@ def _definitions(grammar: Node) -> Iterator[Node]:
 
 
 def _name(node: Node, name: str, namespace: str) -> Names:
+    tag = _tag(node, name, namespace)
+    return tag.rpartition("}")[2], tag.__eq__
+
+
+def _tag(node: Node, name: str, namespace: str) -> str:
     prefix, _, local = name.strip().rpartition(":")
     namespace = ({"xml": XML_NAMESPACE} | node.nsmap).get(prefix, "") if prefix else namespace
-    return local, (f"{{{namespace}}}{local}" if namespace else local).__eq__
+    return f"{{{namespace}}}{local}" if namespace else local
+
+
+def _listed_tags(name_class: Node) -> list[str]:
+    """None if it has a wildcard."""
+    if next(name_class.iter(f"{RNG}anyName", f"{RNG}nsName"), None) is not None:
+        return []
+    return [_tag(each, each.text or "", _inherited(each, "ns")) for each in name_class.iter(f"{RNG}name")]
 
 
 def _names(node: Node) -> Names:
@@ -87,8 +101,8 @@ def _has_declared_prefix(text: str, holder: Node) -> bool:
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.patterns = Patterns()
+    def __init__(self, keeps_order: bool) -> None:
+        self.patterns, self._keeps_order = Patterns(), keeps_order
         self.unread: list[tuple[Element, list[Node], _Scope]] = []
         self._matcher = Matcher(self.patterns)
         self._values: dict[tuple[object, ...], Value] = {}
@@ -145,16 +159,18 @@ class _Reader:
     def _named(self, node: Node, children: list[Node], scope: _Scope) -> Pattern:
         is_element = local_name(node) == "element"
         if (name := node.get("name")) is not None:
-            names = _name(node, name, _inherited(node, "ns") if is_element else node.get("ns", ""))
+            namespace = _inherited(node, "ns") if is_element else node.get("ns", "")
+            names, tags = _name(node, name, namespace), [_tag(node, name, namespace)]
         elif children:
-            names, children = _names(children[0]), children[1:]
+            names, tags, children = _names(children[0]), _listed_tags(children[0]), children[1:]
         else:
             raise Malformed(
                 Message("the RNG does not compile: this {node} has no name", node=local_name(node)), line_of(node)
             )
         if not is_element:
-            return Attribute(*names, self.sequence(children, scope) if children else self.patterns.text)
-        self.unread.append((element := Element(*names), children, scope))
+            content = self.sequence(children, scope) if children else self.patterns.text
+            return Attribute(*names, content).declared(node, *tags)
+        self.unread.append((element := Element(*names).declared(node, *tags), children, scope))
         return element
 
     def _value(self, node: Node, children: list[Node], scope: _Scope) -> Pattern:
@@ -190,8 +206,8 @@ class _Reader:
             return Value(
                 label, _any_text, accepts_in=lambda text, holder: datatypes.expanded(text, holder.nsmap) == name
             )
-        if (key := (kind, text)) not in self._values:
-            self._values[key] = Value(label, datatypes.equal_to(kind, text))
+        if (key := (kind, text)) not in self._values or self._keeps_order:
+            self._values[key] = Value(label, datatypes.equal_to(kind, text), written=Written(kind, literal=text))
         return self._values[key]
 
     def _typed(self, node: Node, children: list[Node]) -> Value:
@@ -199,7 +215,8 @@ class _Reader:
         facets = [(each.get("name", "").strip(), each.text or "") for each in children if local_name(each) == "param"]
         if (key := (kind, None, *facets)) not in self._values:
             in_scope = _has_declared_prefix if kind == "QName" else None
-            self._values[key] = Value(datatypes.label_of(kind, facets), datatypes.test_of(kind, facets), "", in_scope)
+            label, accepts = datatypes.label_of(kind, facets), datatypes.test_of(kind, facets)
+            self._values[key] = Value(label, accepts, "", in_scope, Written(kind, tuple(facets)))
         return self._values[key]
 
     def _accepts(self, state: Pattern, node: Node, texts: list[str]) -> bool:

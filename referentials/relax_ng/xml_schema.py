@@ -12,7 +12,7 @@ from referentials.files.xml import XML_NAMESPACE, local_name
 from referentials.files.xml import Element as Node
 from referentials.relax_ng import datatypes
 from referentials.relax_ng.datatypes import XSD
-from referentials.relax_ng.patterns import Attribute, Element, Pattern, Patterns, Value
+from referentials.relax_ng.patterns import Attribute, Element, Pattern, Patterns, Value, Written
 
 _LARGEST_COUNT = 50
 """Each occurrence is a pattern of its own, so a larger `maxOccurs` is taken as unbounded."""
@@ -91,7 +91,8 @@ class _Reader:
 
     def element(self, declaration: Node) -> Element:
         if declaration not in self._elements:
-            element = Element(declaration.get("name", "").strip(), self._tag_of(declaration).__eq__)
+            tag = self._tag_of(declaration)
+            element = Element(declaration.get("name", "").strip(), tag.__eq__).declared(declaration, tag)
             self._elements[declaration] = element
             self.unread.append((element, declaration))
         return self._elements[declaration]
@@ -216,8 +217,12 @@ class _Reader:
         if simple not in self._values:
             base, facets, values = simple
             try:
-                made = [Value(quoted(each), datatypes.equal_to(base, each)) for each in values]
-                made = made or [Value(datatypes.label_of(base, facets), datatypes.test_of(base, facets))]
+                made = [
+                    Value(quoted(each), datatypes.equal_to(base, each), written=Written(base, literal=each))
+                    for each in values
+                ]
+                label = datatypes.label_of(base, facets)
+                made = made or [Value(label, datatypes.test_of(base, facets), written=Written(base, facets))]
             except ValueError:  # Such as a fixed value that suits another member of its union.
                 made = [] if values else [Value(Message("some text"))]
             self._values[simple] = self.patterns.choice(made)
@@ -244,7 +249,7 @@ class _Reader:
         else:
             fixed = node.get("fixed", declaration.get("fixed"))
             tag, text = self._tag_of(declaration), self._text(_members(self._type_of(declaration)), fixed)
-        attribute = Attribute(tag.rpartition("}")[2], tag.__eq__, text)
+        attribute = Attribute(tag.rpartition("}")[2], tag.__eq__, text).declared(node, tag)
         by_use = {"required": attribute, "prohibited": self.patterns.empty}
         return {tag: by_use.get(node.get("use", ""), self.patterns.optional(attribute))}
 

@@ -9,11 +9,12 @@ from lxml import etree
 
 from models.profile import ProfileFormat
 from models.values.message import Message, public, quoted, verbatim
-from referentials.files.xml import Element, line_of, local_name, parse_xml
+from referentials.files.xml import Element, line_of, local_name, parse_xml, root_tag
 from referentials.problems import Malformed, Place
 from referentials.relax_ng.datatypes import XSD
 from referentials.relax_ng.diagnosis import Diagnosis
 from referentials.relax_ng.matching import Matcher, candidates
+from referentials.relax_ng.patterns import Pattern, Patterns
 from referentials.relax_ng.reader import RNG, read_relax_ng
 from referentials.relax_ng.slips import Slip
 from referentials.relax_ng.xml_schema import read_xml_schema
@@ -104,6 +105,22 @@ def check_grammar(content: bytes, profile_format: str) -> bool:
         return root.get("targetNamespace") in [NAMESPACE + version for version in VERSIONS]
     _, start = read_relax_ng(root)
     return any(candidates(start, f"{{{NAMESPACE}{version}}}ArchiveTransfer") for version in VERSIONS)
+
+
+def format_of(content: bytes) -> ProfileFormat:
+    """That which a profile's file seems to have."""
+    return ProfileFormat.XSD if root_tag(content) == _ROOTS[ProfileFormat.XSD] else ProfileFormat.RNG
+
+
+def patterns_of(content: bytes, profile_format: str) -> tuple[Patterns, Pattern]:
+    """Those of a file that compiles, and their start: to describe it, or to write what follows it."""
+    root = _self_contained(content, profile_format)
+    if profile_format == ProfileFormat.RNG:
+        return read_relax_ng(root, keeps_order=True)
+    try:
+        return read_xml_schema(root)
+    except RecursionError:
+        raise Malformed(Message("the types of this XSD are nested too deeply to be described")) from None
 
 
 def grammar_faults(grammar: bytes, profile_format: str, manifest: bytes) -> list[Finding]:
