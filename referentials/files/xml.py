@@ -39,6 +39,7 @@ _SAFE: dict[str, Any] = {
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 _DOCTYPE = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
 _LEADING_SPACE = re.compile(rb"(\s+)(<\?xml\s[^>]*\?>)")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CHUNK = 2**16
 _LAST_EXACT_LINE = 65_534
 
@@ -197,6 +198,22 @@ def local_name(element: Element) -> str:
 def _short_name(tag: str) -> str:
     """One object for each, however many units use it as a key."""
     return tag.rpartition("}")[2]
+
+
+def is_xml_text(text: str) -> bool:
+    """XML and HTML cannot hold every character, even escaped."""
+    return _NOT_XML.search(text) is None
+
+
+def as_xml_text(text: str) -> str:
+    """With a mark in place of each character that XML cannot hold."""
+    return _NOT_XML.sub("\ufffd", str(text))
+
+
+def xml_document(root: Element) -> str:
+    """Indented, after its declaration."""
+    etree.indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{etree.tostring(root, encoding="unicode")}\n'
 
 
 def line_of(element: Element) -> int:

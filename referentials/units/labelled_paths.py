@@ -42,6 +42,9 @@ class Vocabulary:
         pairs += [(name, name) for name in (*_HOMES, *short_names)]
         self._names = {folded(label): name for label, name in pairs}
 
+    def has_term(self, name: str) -> bool:
+        return name in self._terms
+
     def name_of(self, step: str) -> str | None:
         """That of the field which has this name or this label."""
         return step if step in self._terms or step in _HOMES else self._names.get(folded(step))

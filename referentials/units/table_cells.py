@@ -1,7 +1,7 @@
 """From the cells of one row of a table to a unit's metadata."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from models.ontology import TermType
@@ -69,10 +69,15 @@ def metadata_of(
     return metadata
 
 
+def value_meant(text: str, choices: Iterable[str]) -> str:
+    """The value of one of SEDA's lists that a cell stands for, in any case or in French. Else the cell itself."""
+    by_word = {folded(each): each for each in choices}
+    return by_word.get(folded(text)) or _VALUES_BY_WORD.get(folded(text), text)
+
+
 def _value(text: str, column: Column, term_type: str | None) -> object:
     if choices := column.part.values:
-        by_word = {folded(each): each for each in choices}
-        return by_word.get(folded(text)) or _VALUES_BY_WORD.get(folded(text), text)
+        return value_meant(text, choices)
     if term_type == TermType.BOOLEAN:
         return read_boolean(text)
     if term_type == TermType.DATE and _DAY_FIRST.match(text):

@@ -13,12 +13,6 @@ from referentials.runtime.jobs import stoppable
 from referentials.transfers.report.examination import EXAMINATION, MANIFEST, Step
 
 _RANK = re.compile(r"\.\d+(?=\.|$)")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def as_xml_text(text: str) -> str:
-    """XML and HTML cannot hold every character, even escaped."""
-    return _NOT_XML.sub("\ufffd", str(text))
 
 
 class Occurrence(NamedTuple):

@@ -1,26 +1,20 @@
-"""A transfer's report as one HTML page, which needs no other file and has no script.
-
-It is built as a tree, so a user's text can only ever be text.
-"""
+"""A transfer's report as one printable page."""
 
 import functools
 from collections.abc import Iterator
-from pathlib import Path
 
-from lxml import html
 from lxml.html import HtmlElement
-from lxml.html.builder import E
 
 from models.values.message import Message, joined, plural
 from referentials.files.xml import XmlFile
 from referentials.problems import Malformed
 from referentials.transfers.report import checklist
-from referentials.transfers.report.account import Account, Kind, Occurrence, as_xml_text, without_ranks
+from referentials.transfers.report.account import Account, Kind, Occurrence, without_ranks
 from referentials.transfers.report.examination import Step
+from referentials.transfers.report.printable import PrintablePage
 from referentials.transfers.report.reply import only_the_first
 from referentials.transfers.report.table import severity
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _MOST_KINDS = 500
 _PRINTED_OF_A_KIND = 10
 _MOST_FOLDED = 20_000
@@ -39,33 +33,19 @@ _HEADER = {
 
 
 def page_of(account: Account) -> str:
-    return html.tostring(_Page(account).document(), doctype="<!DOCTYPE html>", encoding="unicode") + "\n"
+    return _Page(account).text()
 
 
-class _Page:
+class _Page(PrintablePage):
     def __init__(self, account: Account) -> None:
+        super().__init__(account.language, account.say)
         self._account = account
         self._kinds = account.kinds[:_MOST_KINDS]
 
-    def _element(self, tag: str, *content: HtmlElement | str, style: str = "", **attributes: str) -> HtmlElement:
-        """A message is translated. `style` is a class of `page.css`."""
-        said = (self._account.say(each) if isinstance(each, Message) else each for each in content)
-        children = [as_xml_text(each) if isinstance(each, str) else each for each in said]
-        return E(tag, attributes | ({"class": style} if style else {}), *children)
-
-    def document(self) -> HtmlElement:
-        make, title = self._element, Message("Report on a transfer")
+    def text(self) -> str:
         identifier = self._account.header.get("MessageIdentifier", "").strip()[:_LONGEST_FACT]
-        head = make(
-            "head",
-            make("meta", charset="utf-8"),
-            make("meta", name="viewport", content="width=device-width, initial-scale=1"),
-            E.meta({"http-equiv": "Content-Security-Policy", "content": _POLICY}),
-            make("title", title, f" · {identifier}" if identifier else ""),
-            make("style", Path(__file__).with_name("page.css").read_text(encoding="utf-8")),
-        )
-        body = make("main", make("h1", title), self._verdict(), self._facts(), *self._problems(), self._checklist())
-        return make("html", head, make("body", body), lang=self._account.language)
+        parts = self._verdict(), self._facts(), *self._problems(), self._checklist()
+        return self._document(Message("Report on a transfer"), identifier, *parts)
 
     def _verdict(self) -> HtmlElement:
         account, make = self._account, self._element

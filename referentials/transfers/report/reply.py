@@ -10,9 +10,10 @@ from lxml import etree
 from models.values.guid import GuidType, new_guid
 from models.values.message import Message
 from referentials import limits
+from referentials.files.xml import as_xml_text
 from referentials.runtime.jobs import stoppable
 from referentials.seda.standard import NAMESPACE, VERSIONS
-from referentials.transfers.report.account import Account, Occurrence, as_xml_text
+from referentials.transfers.report.account import Account, Occurrence
 
 UNIT_IDS = "UnitIds"
 """The key of a registration's answer that gives each new unit's id, by its id in the manifest."""
