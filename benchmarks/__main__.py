@@ -3,7 +3,7 @@
 import shutil
 import sys
 
-from benchmarks import console, crowding, growth, imports, reads, restores, rules, transfers, units
+from benchmarks import console, crowding, growth, imports, profiles, reads, restores, rules, transfers, units
 
 PARTS = {
     "reads": reads,
@@ -12,6 +12,7 @@ PARTS = {
     "transfers": transfers,
     "units": units,
     "rules": rules,
+    "profiles": profiles,
     "crowding": crowding,
     "restores": restores,
     "console": console,

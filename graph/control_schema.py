@@ -18,7 +18,7 @@ from referentials.runtime.jobs import in_thread_if_large
 from referentials.units import checker, drafting, offered_fields, profile_moves
 
 
-@strawberry.type(description="Whether a unit would be accepted.")
+@strawberry.type(description="Whether a unit, or a manifest, would be accepted.")
 class Verdict:
     ok: bool = stored("Ok", "True if nothing is wrong.")
     errors: list[Problem] = stored("Errors", "Each violation, with the path of its field.")

@@ -1,22 +1,28 @@
 """Ingest contracts."""
 
+from typing import Annotated, Any
+
 import strawberry
 
+from graph.engine.request_context import Info
 from graph.file_format import FileFormat
 from graph.management_contract import ManagementContract
 from graph.parts import roots
+from graph.parts.arguments import about
 from graph.parts.connection import Connection
-from graph.parts.fields import Fields, given
+from graph.parts.fields import Fields, computed, given, stored
 from graph.parts.filters import filter_input
 from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyArchiveUnit, LazyContext, LazyRegisterDetail
 from graph.parts.links import cited_by, history_of, link, links, listed_by_contexts
+from graph.parts.problem import Problem
 from graph.parts.record import PATCH, ActivatedFilter, History, Notice, NoticeInput, NoticePatch
 from graph.parts.result import Result
 from graph.profile import Profile
 from models import ingest_contract as documents
 from models.ingest_contract import ParentLinkPolicy, SignedDocumentPolicy
-from models.vocabulary import Usage
+from models.vocabulary import Row, Usage
+from referentials.archive_profiles.sample.sampling import sample_manifest
 from referentials.collections.file_formats import FILE_FORMATS
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
@@ -40,6 +46,24 @@ class SignaturePolicyInput:
     declared_signature: bool | None = _signature.given("DeclaredSignature")
     declared_timestamp: bool | None = _signature.given("DeclaredTimestamp")
     declared_additional_proof: bool | None = _signature.given("DeclaredAdditionalProof")
+
+
+@strawberry.type(description="A small manifest that follows an ingest contract.")
+class SampleManifest:
+    text: str | None = stored("Text", "Null if none can be written.")
+    ok: bool = stored("Ok", "What `checkTransfer` says of that text.")
+    errors: list[Problem] = stored("Errors", "What cannot be met.")
+    warnings: list[Problem] = stored("Warnings", "Those of the check, and what the profile allows but cannot be sent.")
+
+
+async def _sample_manifest(
+    root: Row,
+    info: Info,
+    profile: Annotated[str | None, about("One of its archive profiles; by default the first, if it lists any.")] = None,
+    originating_agency: Annotated[str | None, about("The agency to name, if the profile allows it.")] = None,
+) -> Any:
+    caller = info.context.caller
+    return (await info.context.in_turn(lambda: sample_manifest(caller, root, profile, originating_agency))).as_row()
 
 
 @strawberry.type(description="An ingest contract: the terms under which archives are transferred.")
@@ -66,6 +90,11 @@ class IngestContract(Notice):
         "ManagementContractId", MANAGEMENT_CONTRACTS, "That contract."
     )
     signature_policy: SignaturePolicy | None = _contract.stored("SignaturePolicy")
+    sample_manifest: SampleManifest = computed(
+        _sample_manifest,
+        "A manifest for a producer to start from, and its verdict. Needs `ingests:create`, or the right to read "
+        "agencies, rules and unit profiles; and for a profile, `profiles:id:read:binary`.",
+    )
     contexts: Connection[LazyContext] = listed_by_contexts("IngestContracts")
     accession_register_details: Connection[LazyRegisterDetail] = cited_by(
         documents.IngestContract, REGISTER_DETAILS, "ArchivalAgreement", "The accessions made under it."

@@ -23,9 +23,12 @@ from graph.parts.record import (
     NoticePatch,
 )
 from graph.parts.result import Result
+from graph.profile_outline import Outline
 from models import profile as documents
 from models.profile import ProfileFormat
 from models.vocabulary import TENANT, Row
+from referentials.archive_profiles import drafting
+from referentials.archive_profiles.sample.sampling import contradictions
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.collections.profiles import PROFILES
 from referentials.editing import profile_files
@@ -56,12 +59,19 @@ async def _attached(root: Row, info: Info) -> Any:
     )
 
 
+async def _outline(root: Row, info: Info) -> Any:
+    if (file := await _attached(root, info)) is None:
+        return None
+    return await info.context.in_turn(lambda: drafting.outline_of(info.context.caller, file))
+
+
 @strawberry.type(description="An archive profile: the grammar that a transfer's manifest must follow.")
 class Profile(Notice):
     format: ProfileFormat = _profile.stored("Format")
     seda_version: str | None = _profile.stored("SedaVersion")
     path: str | None = _profile.stored("Path")
     file: ProfileFile | None = computed(_attached, f"The attached file. Needs `{profile_files.READ_PERMISSION}`.")
+    outline: Outline | None = computed(_outline, f"That file as a tree. Needs `{profile_files.READ_PERMISSION}`.")
     ingest_contracts: Connection[LazyIngestContract] = cited_by(
         documents.Profile, INGEST_CONTRACTS, "ArchiveProfiles", "The ingest contracts that list it."
     )
@@ -103,7 +113,7 @@ async def _attach(
     dry_run: DryRun = False,
 ) -> Any:
     return await profile_files.attach(
-        info.context.caller, identifier, file.content, version=expected_version, dry_run=dry_run
+        info.context.caller, identifier, file.content, version=expected_version, dry_run=dry_run, review=contradictions
     )
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from masterdata.client import Failure
-from masterdata.commands import asking, changing, on_database, through_server, transfers
+from masterdata.commands import asking, changing, on_database, profiles, through_server, transfers
 from masterdata.commands.terminal import say
 from masterdata.processes.garbage import collect_rarely
 from models.values.message import Message, message_of, verbatim
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.add_typer(on_database.commands)
 app.add_typer(through_server.commands)
 app.add_typer(transfers.commands)
+app.add_typer(profiles.commands)
 app.add_typer(changing.commands)
 app.add_typer(asking.commands)
 

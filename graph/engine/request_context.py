@@ -1,5 +1,6 @@
 """What the resolvers of one request share."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -21,12 +22,13 @@ K = TypeVar("K", bound=Hashable)
 class RequestContext:
     """The `info.context` of every resolver: the caller, what has been loaded, and the counts that limits bound."""
 
-    __slots__ = ("_branches", "_lineages", "_linked", "_loaders", "arguments", "caller", "readable")
+    __slots__ = ("_branches", "_lineages", "_linked", "_loaders", "_turn", "arguments", "caller", "readable")
 
     def __init__(self, caller: Caller) -> None:
         self.arguments: dict[str | int, dict[str, Any]] = {}
         """In a large request, the arguments that a thread has converted, by the root field's name in the answer."""
         self._branches = 0
+        self._turn: asyncio.Lock | None = None
         self.renew(caller)
 
     def renew(self, caller: Caller) -> None:
@@ -46,6 +48,12 @@ class RequestContext:
         if kind not in self._loaders:
             self._loaders[kind] = DataLoader(fetch)
         return self._loaders[kind].load(key)
+
+    async def in_turn(self, work: Callable[[], Awaitable[T]]) -> T:
+        """For a field that needs a process. The records of a list then ask for in turn, and not all at once."""
+        self._turn = self._turn or asyncio.Lock()
+        async with self._turn:
+            return await work()
 
     def lineage(self, as_of: str | None) -> Lineage:
         """The ancestors of units, today or as of a date. All the units of a request share them."""

@@ -14,7 +14,19 @@ from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials.shapes.values import trimmed
 
-_CONTENTS = ("inputs", "input", "patch", "units", "fields", "samples", "settings", "file", "manifest")
+_CONTENTS = (
+    "inputs",
+    "input",
+    "patch",
+    "units",
+    "fields",
+    "outline",
+    "table",
+    "samples",
+    "settings",
+    "file",
+    "manifest",
+)
 _COUNTS = dict(zip(TOTALS, ("Counts.units", "Counts.objectGroups", "Counts.objects", "Counts.objectSize"), strict=True))
 _ADDRESSES = ("identifier", "id", "ruleId", "puid")
 
@@ -44,11 +56,13 @@ def _path(problem: Row, arguments: Mapping[str, Any]) -> list[str] | None:
         return [field]
     if problem["Reason"] == Reason.VERSION_CONFLICT and "expectedVersion" in arguments:
         return ["expectedVersion"]
+    if (file := str(problem.get("File", ""))).startswith("samples.") and "sedaVersion" in arguments:
+        return file.split(".")
     content = next((name for name in _CONTENTS if arguments.get(name)), None)
     address = next((name for name in _ADDRESSES if name in arguments), None)
     if address and (content is None or (problem["Reason"] == Reason.NOT_FOUND and not field)):
         return [address]
-    if content is None or content in ("file", "manifest"):
+    if content is None or content in ("file", "manifest", "table"):
         return [content] if content else None
     steps = _COUNTS.get(field, field).split(".") if field else []
     if isinstance(arguments[content], list):

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import IO, Annotated
 
 import typer
 
@@ -67,3 +67,16 @@ def on_disk(file: Path) -> Iterator[Path]:
         with (path := Path(folder) / "stdin").open("wb") as copy:
             shutil.copyfileobj(sys.stdin.buffer, copy)
         yield path
+
+
+@contextlib.contextmanager
+def destination_of(output: Path | None) -> Iterator[IO[bytes]]:
+    """A file that exists is replaced only by a whole one."""
+    if output is None:
+        yield sys.stdout.buffer
+        return
+    with tempfile.TemporaryFile() as draft:
+        yield draft
+        draft.seek(0)
+        with output.open("wb") as file:
+            shutil.copyfileobj(draft, file)

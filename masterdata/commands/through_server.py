@@ -1,12 +1,9 @@
 """The commands that take files to and from a running server."""
 
-import contextlib
-import shutil
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Annotated, Any
+from typing import Annotated, Any
 from urllib.parse import quote, urlencode
 
 import typer
@@ -26,6 +23,7 @@ from masterdata.commands.options import (
     Url,
     Yes,
     content_of,
+    destination_of,
 )
 from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, problems_of, show_plan, some_of
 from masterdata.commands.terminal import answers_language, say, show_json, show_problems, waiting
@@ -208,24 +206,11 @@ def _download(
     on_media_type: Callable[[str], None] | None = None,
 ) -> None:
     path = f"/export/{quote(name, safe='')}?{urlencode({key: value for key, value in given.items() if value})}"
-    with _destination(output) as destination, waiting(Message("Exporting")) as tell:
+    with destination_of(output) as destination, waiting(Message("Exporting")) as tell:
         size = 0
         for chunk in client.download(path, on_media_type):
             size += destination.write(chunk)
             tell(Message("Exporting: {megabytes:.1f} MB", megabytes=size / 2**20))
-
-
-@contextlib.contextmanager
-def _destination(output: Path | None) -> Iterator[IO[bytes]]:
-    """A file that exists is replaced only by a whole one."""
-    if output is None:
-        yield sys.stdout.buffer
-        return
-    with tempfile.TemporaryFile() as draft:
-        yield draft
-        draft.seek(0)
-        with output.open("wb") as file:
-            shutil.copyfileobj(draft, file)
 
 
 @commands.command()
@@ -287,5 +272,5 @@ def draft_schema(
     if not result["ok"]:
         raise typer.Exit(1)
     if output or not as_json:
-        with _destination(output) as destination:
+        with destination_of(output) as destination:
             destination.write(f"{result['controlSchema']}\n".encode())

@@ -20,6 +20,11 @@ from referentials.transfers.transfer import register_transfer
 from referentials.units import unit_edits as units
 
 DEMO_TENANT = 0
+_GRAMMARS = {
+    "PR-000001": "dossiers_agents.rng",
+    "PR-000002": "marches_travaux.xsd",
+    "PR-000003": "marches_fournitures.rng",
+}
 _LEVELS = ["Diffusion restreinte", "Secret", "Très secret"]
 
 
@@ -46,7 +51,8 @@ async def load_demo(base: Base) -> None:
 
     await load("file_formats.xml", "ontology.json", "agencies.csv", "file_rules.csv")
     await load("management_contracts.json", "profiles.json", "archive_unit_profiles.json")
-    _require(await profile_files.attach(archivist, "PR-000001", (folder / "dossiers_agents.rng").read_bytes))
+    for profile, name in _GRAMMARS.items():
+        _require(await profile_files.attach(archivist, profile, (folder / name).read_bytes))
     _require(await tenants.configure(administrator, DEMO_TENANT, {"ClassificationLevels": _LEVELS}, {}))
     archivist = await archivist.refreshed()
     _require(await units.create(archivist, orjson.loads((folder / "units.json").read_bytes())))

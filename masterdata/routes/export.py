@@ -14,6 +14,7 @@ from models.base_document import Listed
 from models.storage.criteria import AnyOf, Criterion, Period
 from models.values.clock import today
 from models.values.message import Message, quoted
+from referentials.archive_profiles.kit import export_kit
 from referentials.change_sets.configuration_files import export_configuration
 from referentials.problems import Denied
 from referentials.reads.exporting import DUE, EXPORTS, Export, due_export, export
@@ -82,6 +83,8 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
 
     if name == "configuration" and not given:
         return configuration(), "zip"
+    if name == "kit":
+        return _kit(caller, given), "zip"
     if name not in (known := [*EXPORTS, DUE]):
         message = Message("{name} is not one of {exports}.", name=quoted(name), exports=", ".join(known))
         raise Denied(message, "NOT_FOUND")
@@ -93,6 +96,12 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
     wanted = read_filter(caller, what.resource, given.pop("filter", "") or "{}")
     content = await export(caller, what, _criteria(what, given) | {"filter": AnyOf([wanted])}, search)
     return content, "xlsx" if what.is_workbook else "csv" if what.is_csv else "json"
+
+
+async def _kit(caller: Caller, given: dict[str, str]) -> AsyncIterator[bytes]:
+    if "contract" not in given or given.keys() - {"contract", "agency"}:
+        raise Denied(Message("A kit needs `contract`, and takes `agency`."), "BAD_USER_INPUT")
+    yield await export_kit(caller, given["contract"], given.get("agency"))
 
 
 def _day_and_statuses(given: dict[str, str]) -> tuple[str, list[DisposalStatus]]:

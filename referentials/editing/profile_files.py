@@ -4,7 +4,7 @@ import base64
 import functools
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 
 from models.operation import Reason
 from models.profile import Profile, ProfileFile
@@ -28,13 +28,24 @@ UNSTORED_FILE = "_file"
 
 ATTACH = PROFILES.intent(Event("STP_IMPORT_PROFILE_FILE", {Reason.NOT_FOUND: "PROFILE_NOT_FOUND"}))
 
+Review = Callable[[Caller, str, bytes], Awaitable[list[tuple[str | None, Message]]]]
+"""Given a profile's identifier and its next file: the warnings that the file deserves, each with its field."""
+
 
 async def attach(
-    caller: Caller, identifier: str, file: Callable[[], bytes], *, version: int | None = None, dry_run: bool = False
+    caller: Caller,
+    identifier: str,
+    file: Callable[[], bytes],
+    *,
+    version: int | None = None,
+    dry_run: bool = False,
+    review: Review | None = None,
 ) -> Row:
     read = functools.cache(file)
+    remarks: list[tuple[str | None, Message]] | None = None  # Found once, when the step is rehearsed before the lock.
 
     async def step(write: Write) -> Row | None:
+        nonlocal remarks
         profile = write.expect(await write.store.get(Profile, identifier), PROFILES.noun, identifier, version)
         if profile is None:
             return None
@@ -43,6 +54,10 @@ async def attach(
         except Malformed as fault:
             write.report.refuse(fault)
             return None
+        if remarks is None and review and write.report.ok and not write.report.warnings:
+            remarks = await review(caller, identifier, read())
+        for field, message in remarks or ():
+            write.report.warn(Reason.NOT_CONFORMING, message, field=field)
         return {"Records": [attached] if caller.may_read(PROFILES) else []}
 
     return await perform(caller, ATTACH, step, dry_run=dry_run, rehearse=True)

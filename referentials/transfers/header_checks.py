@@ -41,6 +41,7 @@ class HeaderChecks:
     needs_agency: bool = True
     has_used_profile: bool = False
     """After `run`: whether the manifest was held against an archive profile."""
+    skips_profile: bool = False
 
     async def run(self) -> Row | None:
         """Return the ingest contract, if the later checks can use it."""
@@ -128,6 +129,8 @@ class HeaderChecks:
                     "name one of the archive profiles that the ingest contract lists{allowed}", allowed=allowed
                 )
                 self._error(name, Reason.EMPTY_REQUIRED_FIELD, _RELATION.failure("DIFF"), message)
+            return
+        if self.skips_profile:
             return
         profile, subject = (
             await self.store.get(Profile, identifier),

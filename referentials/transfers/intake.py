@@ -41,6 +41,8 @@ class Sending:
     """The inventory of a package that stays with its sender."""
     manifest_digest: tuple[str, str] | None = None
     """An algorithm and a value."""
+    skips_archive_profile: bool = False
+    """For a manifest that was written from a profile's next file, and so need not follow the stored one."""
 
 
 @dataclass
@@ -51,6 +53,7 @@ class Transfer:
     faults: Report
     """Those of its structure, which Vitam finds after those of its header."""
     files: dict[str, PackageFile] | None
+    skips_archive_profile: bool = False
     sizes: dict[str, int] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -80,7 +83,9 @@ async def read_transfer(
                 )
                 faults.warn(Reason.MALFORMED_FILE, message, Place(line=1))
             by_path = None if files is None else {each.path: each for each in files}
-            return Transfer(sending.kind, manifest, link_up(manifest, faults), faults, by_path)
+            return Transfer(
+                sending.kind, manifest, link_up(manifest, faults), faults, by_path, sending.skips_archive_profile
+            )
 
         return await in_thread(read)
     except Malformed as fault:

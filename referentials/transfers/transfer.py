@@ -108,7 +108,9 @@ async def _check(
     """The checks that depend on what is stored. They come in Vitam's order, so that the first error is its own."""
     manifest, groups = transfer.manifest, transfer.structure.groups
     needs_agency = transfer.kind != UnitKind.HOLDING_UNIT
-    header_checks = HeaderChecks(caller, store, manifest, report, needs_agency)
+    header_checks = HeaderChecks(
+        caller, store, manifest, report, needs_agency, skips_profile=transfer.skips_archive_profile
+    )
     contract = await header_checks.run()
     if not manifest.units:
         message = Message("the manifest describes no archive unit")

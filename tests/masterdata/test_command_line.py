@@ -197,3 +197,23 @@ async def test_restore_and_verify_show_their_progress_and_name_a_damaged_file(de
     for arguments, status in ((("verify", "--data", "new"), 1), (("restore", "new/backup", "--data", "newer"), 2)):
         result = command(*arguments)
         assert (result.returncode, "0_Profile_2.json is missing" in result.stdout + result.stderr) == (status, True)
+
+
+def test_a_table_becomes_a_profile_and_a_contract_becomes_a_kit(command, tmp_path):
+    table, sample = EXAMPLES / "archive_profiles" / "staff_files.csv", EXAMPLES / "transfers" / "good.xml"
+    tried = command("draft-profile", table, "-o", "staff.rng", "--try", sample, "--tenant", 0)
+    assert (tried.returncode, "ArchiveUnit" in tried.stderr, "Matricule" in (tmp_path / "staff.rng").read_text()) == (
+        1,
+        True,
+        True,
+    )
+    assert command("kit", "IC-000001", "-o", "kit", "--tenant", 0).returncode == 0
+    package = "kit/samples/PR-000001.zip"
+    assert command("check", package, "--tenant", 0).returncode == 0
+    sampled = command("draft-profile", package, sample, "--try", sample, "--tenant", 0)
+    assert (sampled.returncode, "good.xml follows the draft" in sampled.stderr, "IC-000001" in sampled.stdout) == (
+        0,
+        True,
+        True,
+    )
+    assert "is not an empty folder" in command("kit", "IC-000001", "-o", "kit", "--tenant", 0).stderr

@@ -59,6 +59,8 @@ QUERIES = {
     "checkArchiveUnits": ("units: []", "archiveunitprofiles:id:read:json", "tenant"),
     "checkStoredUnits": ('profile: "x", controlSchema: "{}"', "units:read", "tenant"),
     "draftControlSchema": ("", "ontologies:read", "anywhere"),
+    "draftArchiveProfile": ("", "ontologies:read", "anywhere"),
+    "tryArchiveProfile": ('grammar: {text: ""}, manifest: {text: ""}', "ontologies:read", "anywhere"),
     "checkTransfer": ('manifest: {text: ""}', "ingests:create", "tenant"),
     "accessionRegisterSummary": ('originatingAgency: "x"', "accessionregisters:read", "tenant"),
     "accessionRegisterSummaries": ("", "accessionregisters:read", "tenant"),
@@ -258,6 +260,11 @@ UNDER_CONTRACT = {
     ],
     "updateArchiveUnit": [{"id": key, "patch": {"Title": "b"}} for key in ("leaf", "theirs", "shut")],
     "deleteArchiveUnit": [{"id": key} for key in ("leaf", "theirs", "shut")],
+    "eliminateArchiveUnits": [{"ids": [key]} for key in ("leaf", "theirs", "shut")],
+    "moveArchiveUnit": [
+        {"id": key, "parentIds": [parent]}
+        for key, parent in (("leaf", "mine"), ("theirs", "leaf"), ("shut", "leaf"), ("leaf", "theirs"))
+    ],
     "eraseArchiveUnit": [{"id": key} for key in ("my gone", "their gone")],
     "registerTransfer": [
         {"manifest": {"text": manifest(agency="MINE", contract=key)}} for key in ("IC", "OTHER", "ENDED")
