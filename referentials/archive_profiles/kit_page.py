@@ -19,7 +19,9 @@ from referentials.languages.labels import label
 from referentials.transfers.report.printable import PrintablePage
 from referentials.validation.control_schema import InvalidSchema
 
-_MOST_VALUES = 50
+_MOST_VALUES, _MOST_NAMED = 50, 12
+_WANTED_BY_THE_CONTRACT = ("ArchivalAgreement", "ArchivalProfile", "OriginatingAgencyIdentifier")
+"""A profile may leave these optional, but no transfer passes without them."""
 _COUNTS = {
     # By whether an entry is required, and whether it is repeatable.
     (True, False): Message("required"),
@@ -216,7 +218,7 @@ class _Page(PrintablePage):
         if entry.is_attribute and not (entry.values or entry.pattern or entry.comment):
             return
         is_folded = not any(
-            each.required or _says_more(each) for _, each in entry.walk() if each is not entry and not each.is_attribute
+            _is_required(each) or _says_more(each) for _, each in entry.walk() if each is not entry and not each.is_attribute
         )
         named = [each for each in entry.elements if is_folded or (each.name == ANY_ELEMENT)]
         name = make(
@@ -231,7 +233,7 @@ class _Page(PrintablePage):
         yield make(
             "tr",
             name,
-            make("td", _COUNTS[entry.required, entry.repeatable]),
+            make("td", _COUNTS[_is_required(entry), entry.repeatable]),
             make("td", *holds, *comment),
             style="unit" * (entry.name == UNIT),
         )
@@ -250,6 +252,8 @@ class _Page(PrintablePage):
             yield Message("The same as the one above that holds it")
         if any(each.name == ANY_ELEMENT for each in named):
             yield Message("Whatever SEDA allows")
+        elif len(named) > _MOST_NAMED:
+            yield Message("May be empty; it has {count} optional elements", count=len(named))
         elif named:
             yield Message("May hold: {fields}", fields=", ".join(map(self._label, named)))
 
@@ -283,6 +287,10 @@ class _Page(PrintablePage):
         if rows:
             yield make("h2", Message("The rules that these profiles cite"))
             yield self._table("tree", [Message("Rule"), Message("Duration"), Message("Detail")], rows)
+
+
+def _is_required(entry: Entry) -> bool:
+    return entry.required or entry.name in _WANTED_BY_THE_CONTRACT
 
 
 def _says_more(entry: Entry) -> bool:
