@@ -3,6 +3,7 @@
 import strawberry
 
 from graph.agency import Agency
+from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given
@@ -93,3 +94,4 @@ class AccessContractQueries:
 class AccessContractMutations:
     create_access_contracts: Result[AccessContract] = roots.creation(ACCESS_CONTRACTS, AccessContractInput)
     update_access_contract: Result[AccessContract] = roots.update(ACCESS_CONTRACTS, AccessContractPatch)
+    update_access_contracts: ChangeSetResult = roots.update_each(ACCESS_CONTRACTS, AccessContractPatch)

@@ -138,6 +138,9 @@ class AccessionVolume:
     object_groups: Long = stored("TotalObjectGroups", "Object groups.")
     objects: Long = stored("TotalObjects", "Objects.")
     object_size: Long = stored("ObjectSize", "Bytes.")
+    received_units: Long = stored("ReceivedTotalUnits", "The units that came in, whether they remain or not.")
+    received_objects: Long = stored("ReceivedTotalObjects", "The same for objects.")
+    received_size: Long = stored("ReceivedObjectSize", "The same for bytes.")
 
 
 async def _volumes(

@@ -2,6 +2,7 @@
 
 import strawberry
 
+from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields
@@ -111,4 +112,5 @@ class AgencyQueries:
 class AgencyMutations:
     create_agencies: Result[Agency] = roots.creation(AGENCIES, AgencyInput)
     update_agency: Result[Agency] = roots.update(AGENCIES, AgencyPatch)
+    update_agencies: ChangeSetResult = roots.update_each(AGENCIES, AgencyPatch)
     delete_agency: Result[Agency] = roots.deletion(AGENCIES)

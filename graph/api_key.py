@@ -10,7 +10,7 @@ from graph.parts import roots
 from graph.parts.arguments import about
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given, stored
-from graph.parts.filters import filter_input
+from graph.parts.filters import DateFilter, filter_input
 from graph.parts.guard import mutation, on_admin_tenant
 from graph.parts.identity import node_id_of
 from graph.parts.links import history_of, link
@@ -52,6 +52,7 @@ class ApiKeyResult(AnyResult):
 class ApiKeyFilter:
     context: str | None = given("Context", "Belongs to this context.")
     revoked: bool | None = given("Revoked", "Was revoked, or was not.")
+    expires_at: DateFilter | None = given("ExpiresAt", "By the date when it stops working.")
 
 
 @strawberry.type

@@ -5,6 +5,7 @@ from typing import Any
 import strawberry
 
 from graph.access_contract import AccessContract
+from graph.change_set import ChangeSetResult
 from graph.ingest_contract import IngestContract
 from graph.parts import roots
 from graph.parts.connection import Connection
@@ -96,4 +97,5 @@ class ContextQueries:
 class ContextMutations:
     create_contexts: Result[Context] = roots.creation(CONTEXTS, ContextInput)
     update_context: Result[Context] = roots.update(CONTEXTS, ContextPatch)
+    update_contexts: ChangeSetResult = roots.update_each(CONTEXTS, ContextPatch)
     delete_context: Result[Context] = roots.deletion(CONTEXTS)

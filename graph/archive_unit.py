@@ -28,7 +28,7 @@ from graph.rules_in_force import Disposal, RulesInForce, disposal_field, inherit
 from models import archive_unit as documents
 from models.archive_unit import ANCESTORS, CITED_RULES, DECLARED_PROFILE, REGISTER_ENTRY, UnitKind
 from models.storage.criteria import Empty
-from models.storage.paging import Ordering, Window
+from models.storage.paging import Order, Ordering, Window
 from models.values.clock import today
 from models.vocabulary import Row
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
@@ -155,8 +155,16 @@ async def _disposal_analysis(
     return connection(await lookups.disposal_page(info.context.caller, window, wanted, statuses, day))
 
 
+async def _top_units(info: Info, first: First = None, after: After = None) -> Any:
+    window = Window(Ordering.of(documents.ArchiveUnit, Order.NAME), first, after)
+    return connection(await lookups.top_page(info.context.caller, window))
+
+
 @strawberry.type
 class ArchiveUnitQueries:
+    top_archive_units: Connection[ArchiveUnit] = query(
+        permission(UNITS.list_permission), "The units that head the tree as your access contract shows it, by title."
+    )(_top_units)
     archive_unit: ArchiveUnit | None = roots.lookup(UNITS, "id", strawberry.ID)
     archive_units: Connection[ArchiveUnit] = roots.listing(UNITS, ArchiveUnitFilter)
     disposal_analysis: Connection[ArchiveUnit] = query(

@@ -4,6 +4,7 @@ from typing import Any
 
 import strawberry
 
+from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.ontology import OntologyTerm
 from graph.parts import roots
@@ -83,3 +84,4 @@ class ArchiveUnitProfileMutations:
     update_archive_unit_profile: Result[ArchiveUnitProfile] = roots.update(
         ARCHIVE_UNIT_PROFILES, ArchiveUnitProfilePatch
     )
+    update_archive_unit_profiles: ChangeSetResult = roots.update_each(ARCHIVE_UNIT_PROFILES, ArchiveUnitProfilePatch)

@@ -42,6 +42,13 @@ def fields_field() -> Any:
     return computed(resolve, "Each field that changed, before and after.")
 
 
+def name_field() -> Any:
+    def resolve(root: Row) -> Any:
+        return history.name_in(root)
+
+    return computed(resolve, "The record's name or title at that time; empty if it has none.")
+
+
 async def _operation(root: Row, info: Info) -> Any:
     tenant = ADMIN_TENANT if root[TENANT] == PLATFORM else root[TENANT]
 
@@ -67,6 +74,7 @@ class Change:
     collection: Collection | None = collection_field()
     record_type: str = _change.stored("Collection")
     identifier: str = _change.stored("Identifier")
+    name: str = name_field()
     version: int = stored(VERSION, "The version that the change made; for a deletion, one past the last.")
     date: DateTime = _change.stored("Date")
     context_identifier: str = _change.stored("Context")

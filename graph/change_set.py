@@ -4,7 +4,7 @@ from typing import Any
 
 import strawberry
 
-from graph.change import FieldChange, fields_field
+from graph.change import FieldChange, fields_field, name_field
 from graph.operation import collection_field
 from graph.parts.fields import Fields, computed
 from graph.parts.result import AnyResult, on_success
@@ -20,6 +20,7 @@ class PlannedChange:
     kind: ChangeKind = _change.stored("Kind")
     collection: Collection | None = collection_field()
     identifier: str = _change.stored("Identifier")
+    name: str = name_field()
     fields: list[FieldChange] = fields_field()
 
 

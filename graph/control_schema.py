@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import strawberry
 
 from graph.engine.request_context import Info
-from graph.parts.arguments import about
+from graph.parts.arguments import FileInput, about
 from graph.parts.fields import as_row, given, required, stored
 from graph.parts.guard import permission, query
 from graph.parts.problem import Problem
@@ -15,6 +15,7 @@ from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
 from referentials.rights.record_kinds import UNITS
 from referentials.runtime.jobs import in_thread_if_large
+from referentials.transfers.schema_trial import check_manifest_units
 from referentials.units import checker, drafting, offered_fields, profile_moves
 
 
@@ -54,9 +55,9 @@ async def _check(
     return await checker.verdicts(info.context.caller, units, profile, control_schema)
 
 
-@strawberry.type(description="How the stored units of a profile fare against a draft.")
+@strawberry.type(description="How some units fare against a draft.")
 class StoredUnitsCheck:
-    checked: int = stored("Checked", "How many were checked: those that your access contract shows.")
+    checked: int = stored("Checked", "How many were checked: of stored ones, those that your access contract shows.")
     failing: int = stored("Failing", "How many of them the draft refuses.")
     errors: list[Problem] = stored(
         "Errors", "The first 1,000 violations, each with its `unit`; or why none was checked."
@@ -69,6 +70,14 @@ async def _check_stored(
     control_schema: Annotated[str, about("The draft.")],
 ) -> Any:
     return await profile_moves.check_stored_units(info.context.caller, profile, control_schema)
+
+
+async def _check_manifest(
+    info: Info,
+    manifest: Annotated[FileInput, about("Bare, or in its package.")],
+    control_schema: Annotated[str, about("The draft.")],
+) -> Any:
+    return await check_manifest_units(info.context.caller, manifest.content, control_schema)
 
 
 async def _draft(
@@ -108,6 +117,10 @@ class ControlSchemaQueries:
     check_stored_units: StoredUnitsCheck = query(
         permission(UNITS.list_permission), "Try a draft schema on the units of a profile. Nothing is stored."
     )(_check_stored)
+    check_manifest_units: StoredUnitsCheck = query(
+        permission(ARCHIVE_UNIT_PROFILES.read_permission),
+        "Try a draft schema on every unit of a manifest. Nothing is stored.",
+    )(_check_manifest)
     draft_control_schema: SchemaDraft = query(
         permission(ONTOLOGY.list_permission, platform=True),
         "Write the control schema of a unit profile. Nothing is stored.",

@@ -2,6 +2,7 @@
 
 import strawberry
 
+from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given
@@ -89,3 +90,4 @@ class FileFormatQueries:
 class FileFormatMutations:
     create_file_formats: Result[FileFormat] = roots.creation(FILE_FORMATS, FileFormatInput)
     update_file_format: Result[FileFormat] = roots.update(FILE_FORMATS, FileFormatPatch, "puid")
+    update_file_formats: ChangeSetResult = roots.update_each(FILE_FORMATS, FileFormatPatch)

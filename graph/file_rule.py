@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import strawberry
 
+from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.arguments import about
 from graph.parts.connection import Connection
@@ -100,4 +101,5 @@ class FileRuleQueries:
 class FileRuleMutations:
     create_file_rules: Result[FileRule] = roots.creation(FILE_RULES, FileRuleInput)
     update_file_rule: Result[FileRule] = roots.update(FILE_RULES, FileRulePatch, "ruleId")
+    update_file_rules: ChangeSetResult = roots.update_each(FILE_RULES, FileRulePatch)
     delete_file_rule: Result[FileRule] = roots.deletion(FILE_RULES, "ruleId")

@@ -8,14 +8,17 @@ import strawberry
 from graph.change_set import PlannedChange, change_count, planned_changes
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about
-from graph.parts.guard import Need, mutation
+from graph.parts.fields import stored
+from graph.parts.guard import ANY_KEY, Need, mutation, query
 from graph.parts.result import AnyResult, on_success
 from models.values.message import Message
 from models.vocabulary import Collection
 from referentials.catalogue import REFERENTIALS
+from referentials.change_sets.recognizing import FileKind, recognize
 from referentials.editing import edits
 from referentials.problems import Denied
 from referentials.rights.caller import Caller
+from referentials.runtime.jobs import in_thread
 
 
 @strawberry.type(description="The answer to an import. A dry run gives the identifiers that a real run would.")
@@ -68,6 +71,23 @@ async def _import(
         keep_absent=keep_absent,
         update=update,
         dry_run=dry_run,
+    )
+
+
+@strawberry.type(description="What a file seems to hold.")
+class RecognizedFile:
+    kind: FileKind = stored("Kind", "Which mutation or query takes it.")
+    collection: Collection | None = stored("Collection", "For records, their referential; null if several fit as well.")
+
+
+async def _recognize(file: Annotated[FileInput, about("Any file.")]) -> Any:
+    return await in_thread(recognize, file.content)
+
+
+@strawberry.type
+class ImportQueries:
+    recognize_file: RecognizedFile = query(ANY_KEY, "Tell from its content what a file holds. Nothing is stored.")(
+        _recognize
     )
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import strawberry
 
+from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.file_format import FileFormat
 from graph.management_contract import ManagementContract
@@ -148,3 +149,4 @@ class IngestContractQueries:
 class IngestContractMutations:
     create_ingest_contracts: Result[IngestContract] = roots.creation(INGEST_CONTRACTS, IngestContractInput)
     update_ingest_contract: Result[IngestContract] = roots.update(INGEST_CONTRACTS, IngestContractPatch)
+    update_ingest_contracts: ChangeSetResult = roots.update_each(INGEST_CONTRACTS, IngestContractPatch)

@@ -2,6 +2,7 @@
 
 import strawberry
 
+from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields
@@ -128,3 +129,4 @@ class ManagementContractMutations:
         MANAGEMENT_CONTRACTS, ManagementContractInput
     )
     update_management_contract: Result[ManagementContract] = roots.update(MANAGEMENT_CONTRACTS, ManagementContractPatch)
+    update_management_contracts: ChangeSetResult = roots.update_each(MANAGEMENT_CONTRACTS, ManagementContractPatch)

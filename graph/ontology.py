@@ -4,6 +4,7 @@ from typing import Any
 
 import strawberry
 
+from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, computed, given
@@ -98,4 +99,5 @@ class OntologyQueries:
 class OntologyMutations:
     create_ontology_terms: Result[OntologyTerm] = roots.creation(ONTOLOGY, OntologyTermInput)
     update_ontology_term: Result[OntologyTerm] = roots.update(ONTOLOGY, OntologyTermPatch)
+    update_ontology_terms: ChangeSetResult = roots.update_each(ONTOLOGY, OntologyTermPatch)
     delete_ontology_term: Result[OntologyTerm] = roots.deletion(ONTOLOGY)

@@ -19,7 +19,7 @@ from models.operation import ActorKind, Outcome
 from models.storage.paging import Ordering, Window
 from models.vocabulary import TENANT, Collection, Row
 from referentials.catalogue import REFERENTIALS, collection_of
-from referentials.reads import history, journal
+from referentials.reads import history, journal, journal_words
 from referentials.rights.record_kinds import OPERATIONS
 
 if TYPE_CHECKING:
@@ -68,6 +68,10 @@ async def _changes(root: Row, info: Info, first: First = None, after: After = No
     return connection(await history.of_operation(info.context.caller, root, Window(history.COMMIT_ORDER, first, after)))
 
 
+async def _summary(root: Row, info: Info) -> Any:
+    return await journal_words.summary_of(info.context.caller, root)
+
+
 @strawberry.type(description="An entry of the journal: one write, accepted or refused.")
 class Operation(OperationEvent, Node):
     node_id: strawberry.ID = node_id_of(OPERATIONS)
@@ -78,6 +82,7 @@ class Operation(OperationEvent, Node):
     context_identifier: str = _operation.stored("Context")
     actor: Actor | None = _operation.stored("Actor")
     request_id: str | None = _operation.stored("RequestId")
+    summary: str = computed(_summary, "Its first records and what was done to them, or why it was refused, in words.")
     events: list[OperationEvent] = _operation.stored("Events")
     errors: list[Problem] = _problems("Errors", "Why the write was refused: the first problems, about 4 KB.")
     warnings: list[Problem] = _problems("Warnings", "What deserves a look: the first 1,000 warnings; fewer if refused.")
@@ -107,8 +112,15 @@ async def _one(info: Info, id: Annotated[strawberry.ID, about("The operation's i
     return (await journal.operations_by_id(caller, caller.tenant, [id])).get(id)
 
 
+async def _actors(info: Info) -> Any:
+    return await journal_words.actors(info.context.caller)
+
+
 @strawberry.type
 class OperationQueries:
+    journal_actors: list[Actor] = query(
+        permission(OPERATIONS.list_permission), "Who has acted on the tenant, for `actorId`."
+    )(_actors)
     operation: Operation | None = query(permission(OPERATIONS.read_permission), "One entry of the tenant's journal.")(
         _one
     )

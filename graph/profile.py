@@ -4,11 +4,12 @@ from typing import Annotated, Any
 
 import strawberry
 
+from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.parts import roots
 from graph.parts.arguments import DryRun, ExpectedVersion, FileInput, about
 from graph.parts.connection import Connection
-from graph.parts.fields import Fields, computed, given
+from graph.parts.fields import Fields, as_row, computed, given
 from graph.parts.filters import filter_input
 from graph.parts.guard import mutation, permission
 from graph.parts.identity import node_id_of
@@ -105,10 +106,13 @@ class ProfileQueries:
     profiles: Connection[Profile] = roots.listing(PROFILES, ProfileFilter)
 
 
+_File = Annotated[FileInput, about("A self-contained XSD or RELAX NG file, in the profile's format.")]
+
+
 async def _attach(
     info: Info,
     identifier: Annotated[str, about("Names the archive profile.")],
-    file: Annotated[FileInput, about("A self-contained XSD or RELAX NG file, in the profile's format.")],
+    file: _File,
     expected_version: ExpectedVersion = None,
     dry_run: DryRun = False,
 ) -> Any:
@@ -117,10 +121,47 @@ async def _attach(
     )
 
 
+async def _create_with_file(
+    info: Info, input: Annotated[ProfileInput, about("The new profile.")], file: _File, dry_run: DryRun = False
+) -> Any:
+    caller = info.context.caller
+    return await profile_files.save_with_file(
+        caller, None, as_row(input), file.content, dry_run=dry_run, review=contradictions
+    )
+
+
+async def _update_with_file(
+    info: Info,
+    identifier: Annotated[str, about("Names the archive profile.")],
+    patch: Annotated[ProfilePatch, about("The fields to change.")],
+    file: _File,
+    expected_version: ExpectedVersion = None,
+    dry_run: DryRun = False,
+) -> Any:
+    return await profile_files.save_with_file(
+        info.context.caller,
+        identifier,
+        as_row(patch),
+        file.content,
+        version=expected_version,
+        dry_run=dry_run,
+        review=contradictions,
+    )
+
+
 @strawberry.type
 class ProfileMutations:
+    create_profile_with_file: Result[Profile] = mutation(
+        permission(profile_files.ATTACH_PERMISSION),
+        f"Create a profile and attach its file, in one write; with `{PROFILES.create_permission}` too.",
+    )(_create_with_file)
+    update_profile_with_file: Result[Profile] = mutation(
+        permission(profile_files.ATTACH_PERMISSION),
+        f"Change a profile and attach its file, in one write; with `{PROFILES.update_permission}` too.",
+    )(_update_with_file)
     create_profiles: Result[Profile] = roots.creation(PROFILES, ProfileInput)
     update_profile: Result[Profile] = roots.update(PROFILES, ProfilePatch)
+    update_profiles: ChangeSetResult = roots.update_each(PROFILES, ProfilePatch)
     attach_profile_file: Result[Profile] = mutation(
         permission(profile_files.ATTACH_PERMISSION), "Attach a file to an archive profile, and set its `path`."
     )(_attach)

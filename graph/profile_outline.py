@@ -12,9 +12,11 @@ from graph.parts.guard import permission, query
 from graph.parts.problem import Problem
 from models.vocabulary import Row
 from referentials.archive_profiles import drafting
+from referentials.archive_profiles.options import options_at
 from referentials.collections.ontology import ONTOLOGY
 from referentials.languages import translate
 from referentials.runtime.jobs import in_thread_if_large
+from referentials.seda.standard import VERSIONS
 
 _DEPTH = "0 for ArchiveTransfer. An entry lies in the last one before it that is less deep."
 _NAME = "An element, or an attribute after an @; `*` and `@*` stand for any other."
@@ -95,6 +97,24 @@ async def _draft(
     )
 
 
+@strawberry.type(description="A field that may be added to an entry of an outline.")
+class OutlineOption:
+    path: list[str] = stored("path", "The names that lead to it from that entry.")
+    label: str = stored("label", "What archivists call it, by `Accept-Language`.")
+    values: list[str] = stored("values", "If any, the only ones that SEDA allows.")
+
+
+async def _options(
+    info: Info,
+    path: Annotated[list[str], about("The names that lead to the entry, starting with ArchiveTransfer.")],
+    seda_version: Annotated[str | None, about("2.1, 2.2 or 2.3; by default 2.2.")] = None,
+) -> Any:
+    caller, version = info.context.caller, seda_version or drafting.DEFAULT_VERSION
+    if version not in VERSIONS:
+        return []
+    return options_at(path, version, await drafting.terms_of(caller), caller.credentials.language)
+
+
 async def _try(
     grammar: Annotated[FileInput, about("A RELAX NG or XSD file.")],
     manifest: Annotated[FileInput, about("Bare, or in its package.")],
@@ -108,6 +128,9 @@ class ProfileOutlineQueries:
         permission(ONTOLOGY.list_permission, platform=True),
         "Write the grammar of an archive profile. Nothing is stored.",
     )(_draft)
+    outline_options: list[OutlineOption] = query(
+        permission(ONTOLOGY.list_permission, platform=True), "What SEDA and the ontology allow below an entry."
+    )(_options)
     try_archive_profile: Verdict = query(
         permission(ONTOLOGY.list_permission, platform=True),
         "Hold a manifest against a grammar alone, which need not be saved.",

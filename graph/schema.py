@@ -51,6 +51,7 @@ _QUERIES = (
     archive_unit.ArchiveUnitQueries,
     control_schema.ControlSchemaQueries,
     profile_outline.ProfileOutlineQueries,
+    import_file.ImportQueries,
     transfer.TransferQueries,
     accession_register.RegisterQueries,
     operation.OperationQueries,

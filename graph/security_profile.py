@@ -2,6 +2,7 @@
 
 import strawberry
 
+from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
 from graph.parts.fields import Fields, given
@@ -61,4 +62,5 @@ class SecurityProfileQueries:
 class SecurityProfileMutations:
     create_security_profiles: Result[SecurityProfile] = roots.creation(SECURITY_PROFILES, SecurityProfileInput)
     update_security_profile: Result[SecurityProfile] = roots.update(SECURITY_PROFILES, SecurityProfilePatch)
+    update_security_profiles: ChangeSetResult = roots.update_each(SECURITY_PROFILES, SecurityProfilePatch)
     delete_security_profile: Result[SecurityProfile] = roots.deletion(SECURITY_PROFILES)

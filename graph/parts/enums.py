@@ -15,6 +15,7 @@ from models.storage.paging import Order
 from models.tenant import IdentifierMode
 from models.values.message import Remedy
 from models.vocabulary import Collection, RuleType, Status, Usage
+from referentials.change_sets.recognizing import FileKind
 from referentials.register.volumes import Measure, VolumeGrouping
 from referentials.retention.disposal import DisposalReasonKind, DisposalStatus
 from referentials.transfers.report.documents import ReportFormat
@@ -23,6 +24,10 @@ for _enum, _description in {
     ActorKind: "What kind of caller acted.",
     ChangeKind: "What happened to a record.",
     Collection: "A referential that files are imported into.",
+    FileKind: (
+        "RECORDS: `importFile`. UNIT_TABLE: `importUnitTable`. CONFIGURATION: `applyConfiguration`. TRANSFER: "
+        "`checkTransfer`. ARCHIVE_PROFILE: `attachProfileFile`. PROFILE_TABLE: `draftArchiveProfile`."
+    ),
     IdentifierMode: "Who chooses identifiers: the server (Vitam's master mode), the caller (slave), or either.",
     IntermediaryVersion: "Which versions of an object after the first are concerned.",
     Measure: "One of the four things that the register counts.",

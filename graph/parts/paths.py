@@ -58,6 +58,8 @@ def _path(problem: Row, arguments: Mapping[str, Any]) -> list[str] | None:
         return ["expectedVersion"]
     if (file := str(problem.get("File", ""))).startswith("samples.") and "sedaVersion" in arguments:
         return file.split(".")
+    if "identifiers" in arguments and not field and "Index" in problem:
+        return ["identifiers", str(problem["Index"])]
     content = next((name for name in _CONTENTS if arguments.get(name)), None)
     address = next((name for name in _ADDRESSES if name in arguments), None)
     if address and (content is None or (problem["Reason"] == Reason.NOT_FOUND and not field)):

@@ -93,6 +93,18 @@ def update(referential: Referential, patch_type: Any, key_name: str = "identifie
     return mutation(_to_write(referential, referential.update_permission), description)(resolve)
 
 
+def update_each(referential: Referential, patch_type: Any) -> Any:
+    @typed(patch=Annotated[patch_type, about("The fields to change, the same for each.")])
+    async def resolve(
+        info: Info, identifiers: Annotated[list[str], about("Name the records.")], patch: Any, dry_run: DryRun = False
+    ) -> Any:
+        fields = await in_thread_if_large(as_row, patch)
+        return await edits.update_each(info.context.caller, referential, identifiers, fields, dry_run=dry_run)
+
+    description = f"Make one change to each {referential.noun} that is named: to all of them, or to none."
+    return mutation(_to_write(referential, referential.update_permission), description)(resolve)
+
+
 def deletion(referential: Referential, key_name: str = "identifier") -> Any:
     @typed(key=_key(referential, key_name))
     async def resolve(info: Info, key: str, expected_version: ExpectedVersion = None, dry_run: DryRun = False) -> Any:

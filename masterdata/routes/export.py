@@ -17,7 +17,7 @@ from models.values.message import Message, quoted
 from referentials.archive_profiles.kit import export_kit
 from referentials.change_sets.configuration_files import export_configuration
 from referentials.problems import Denied
-from referentials.reads.exporting import DUE, EXPORTS, Export, due_export, export
+from referentials.reads.exporting import DUE, EXPORTS, JOURNAL, Export, due_export, export, journal_export
 from referentials.retention.disposal import NOT_KEPT, DisposalStatus
 from referentials.rights.caller import Caller
 from referentials.runtime.admission import Busy, Job
@@ -85,10 +85,15 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
         return configuration(), "zip"
     if name == "kit":
         return _kit(caller, given), "zip"
-    if name not in (known := [*EXPORTS, DUE]):
+    if name not in (known := [*EXPORTS, DUE, JOURNAL]):
         message = Message("{name} is not one of {exports}.", name=quoted(name), exports=", ".join(known))
         raise Denied(message, "NOT_FOUND")
-    what = await due_export(caller, *_day_and_statuses(given)) if name == DUE else EXPORTS[name]
+    what = EXPORTS.get(name) or (
+        journal_export(caller) if name == JOURNAL else await due_export(caller, *_day_and_statuses(given))
+    )
+    if given.get("format") == "excel-csv" and (as_csv := what.in_format("csv")):
+        what = as_csv.for_excel(caller.credentials.language)
+        del given["format"]
     if other := what.in_format(given.get("format", "")):
         what = other
         del given["format"]

@@ -14,9 +14,9 @@ from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials import limits
 from referentials.archive_profiles.completing import OBJECT_HOLDERS, usual_objects
-from referentials.archive_profiles.labels import MANIFEST_LABELS
 from referentials.archive_profiles.outline import ROOT, UNIT, Entry, Origin, too_deep
 from referentials.files.field_list import read_field_list
+from referentials.languages.manifest_labels import MANIFEST_LABELS
 from referentials.problems import Place, Report
 from referentials.seda.management_rules import CATEGORIES
 from referentials.seda.slots import RULE, Model, model_of, paths_below

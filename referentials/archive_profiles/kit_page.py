@@ -15,7 +15,7 @@ from referentials.archive_profiles.labels import element_label
 from referentials.archive_profiles.outline import ANY_ELEMENT, UNIT, Entry
 from referentials.archive_profiles.schema_rows import fields_of
 from referentials.languages import split_message, translate
-from referentials.languages.labels import label
+from referentials.languages.labels import label, value_label
 from referentials.transfers.report.printable import PrintablePage
 from referentials.validation.control_schema import InvalidSchema
 
@@ -218,7 +218,9 @@ class _Page(PrintablePage):
         if entry.is_attribute and not (entry.values or entry.pattern or entry.comment):
             return
         is_folded = not any(
-            _is_required(each) or _says_more(each) for _, each in entry.walk() if each is not entry and not each.is_attribute
+            _is_required(each) or _says_more(each)
+            for _, each in entry.walk()
+            if each is not entry and not each.is_attribute
         )
         named = [each for each in entry.elements if is_folded or (each.name == ANY_ELEMENT)]
         name = make(
@@ -260,13 +262,7 @@ class _Page(PrintablePage):
     def _value(self, name: str, value: str) -> Message:
         """With the words that archivists have for it."""
         rule = self._contents.rules.get(value)
-        words = (
-            rule["RuleValue"]
-            if rule
-            else label(value, self._language)
-            if name in ("DescriptionLevel", "FinalAction")
-            else value
-        )
+        words = rule["RuleValue"] if rule else value_label(name, value, self._language)
         return quoted(value) if words == value else Message("{name} ({label})", name=quoted(value), label=words)
 
     def _rules(self) -> Iterator[HtmlElement]:

@@ -1,6 +1,7 @@
 """Creating, importing, updating and deleting the records of any referential. All four end in `save`."""
 
-from collections.abc import Callable, Iterable, Mapping
+import copy
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -91,6 +92,31 @@ async def update(
     return await _perform(caller, referential, step, report, dry_run)
 
 
+async def update_each(
+    caller: Caller, referential: Referential, keys: Sequence[str], patch: Mapping[str, Any], *, dry_run: bool = False
+) -> Row:
+    """The same change to several records, in one write. A problem's index is that of its key."""
+    report = Report(referential.update_event)
+    given = await in_thread_if_large(referential.shape.read, patch, report, NOWHERE)
+    if len(keys) > limits.RECORDS:
+        report.refuse(too_many())
+    ranks = {key: rank for rank, key in reversed(list(enumerate(keys[: limits.RECORDS])))}
+
+    async def step(write: Write) -> Row:
+        stored, batch = await write.store.by_key(referential.document, ranks), Batch(write, referential)
+        async for key, rank in sharing_the_loop(sorted(ranks.items(), key=lambda pair: pair[1])):
+            if key in stored:
+                batch.drafts.append(_draft(referential, Place(rank), copy.copy(given), stored[key]))
+            else:
+                message = Message(
+                    "there is no {noun} {identifier}{hint}", noun=referential.noun, identifier=quoted(key), hint=""
+                )
+                write.report.error(Reason.NOT_FOUND, message, Place(rank))
+        return await save(batch)
+
+    return await _perform(caller, referential, step, report, dry_run)
+
+
 async def delete(
     caller: Caller, referential: Referential, key: str, *, version: int | None = None, dry_run: bool = False
 ) -> Row:
@@ -147,6 +173,14 @@ def _read(referential: Referential, records: Callable[[], Iterable[RawRecord]], 
 
 def _draft(referential: Referential, at: Place, given: Row, before: Row | None) -> Draft:
     return Draft(at, given, before, referential.shape.merge(before, given))
+
+
+async def stage_one(write: Write, referential: Referential, given: Row, before: Row | None) -> Row | None:
+    """A new record, or a change to `before`, as a part of another write. Give the row, unless it is refused."""
+    draft = _draft(referential, NOWHERE, given, before)
+    saved = await save(Batch(write, referential, [draft]))
+    write.see_staged()
+    return await write.store.get(referential.document, draft.row[referential.document.key_field]) if saved else None
 
 
 async def _new_records(write: Write, referential: Referential, entries: list[Entry]) -> Batch:

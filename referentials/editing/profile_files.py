@@ -12,8 +12,10 @@ from models.values.message import Message
 from models.vocabulary import TENANT, Row
 from referentials import limits
 from referentials.collections.profiles import PROFILES
+from referentials.editing import edits
+from referentials.editing.impact import consequences
 from referentials.files.xml import xml_text
-from referentials.problems import Event, Malformed
+from referentials.problems import NOWHERE, Event, Malformed, Report
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import in_process, in_thread
 from referentials.seda.grammar import check_grammar
@@ -41,26 +43,61 @@ async def attach(
     dry_run: bool = False,
     review: Review | None = None,
 ) -> Row:
-    read = functools.cache(file)
-    remarks: list[tuple[str | None, Message]] | None = None  # Found once, when the step is rehearsed before the lock.
+    staged = _FileToStage(file, review)
 
     async def step(write: Write) -> Row | None:
-        nonlocal remarks
         profile = write.expect(await write.store.get(Profile, identifier), PROFILES.noun, identifier, version)
-        if profile is None:
-            return None
+        return profile and await staged.under(write, profile)
+
+    return await perform(caller, ATTACH, step, dry_run=dry_run, rehearse=True)
+
+
+async def save_with_file(
+    caller: Caller,
+    identifier: str | None,
+    fields: Row,
+    file: Callable[[], bytes],
+    *,
+    version: int | None = None,
+    dry_run: bool = False,
+    review: Review | None = None,
+) -> Row:
+    """Create a profile, or change that of this identifier, and attach its file: both, or neither."""
+    caller.require(PROFILES.create_permission if identifier is None else PROFILES.update_permission)
+    report = Report(PROFILES.import_event if identifier is None else PROFILES.update_event)
+    given, staged = PROFILES.shape.read(fields, report, NOWHERE), _FileToStage(file, review)
+
+    async def step(write: Write) -> Row | None:
+        before = None
+        if identifier is not None:
+            before = write.expect(await write.store.get(Profile, identifier), PROFILES.noun, identifier, version)
+        profile = await edits.stage_one(write, PROFILES, dict(given), before) if before or identifier is None else None
+        saved = profile and await staged.under(write, profile)
+        return saved and saved | await consequences(write)
+
+    return await perform(caller, PROFILES.intent(report.event), step, dry_run=dry_run, report=report, rehearse=True)
+
+
+class _FileToStage:
+    """It is read and reviewed once, when the step is rehearsed before the lock."""
+
+    def __init__(self, file: Callable[[], bytes], review: Review | None) -> None:
+        self._read, self._review = functools.cache(file), review
+        self._remarks: list[tuple[str | None, Message]] | None = None
+
+    async def under(self, write: Write, profile: Row) -> Row | None:
+        """Attach it to that profile, and give the write's answer."""
+        earlier = len(write.report.warnings)
         try:
-            attached = await stage_file(write, profile, await in_thread(read))
+            attached = await stage_file(write, profile, await in_thread(self._read))
         except Malformed as fault:
             write.report.refuse(fault)
             return None
-        if remarks is None and review and write.report.ok and not write.report.warnings:
-            remarks = await review(caller, identifier, read())
-        for field, message in remarks or ():
+        if self._remarks is None and self._review and write.report.ok and len(write.report.warnings) == earlier:
+            self._remarks = await self._review(write.caller, profile["Identifier"], self._read())
+        for field, message in self._remarks or ():
             write.report.warn(Reason.NOT_CONFORMING, message, field=field)
-        return {"Records": [attached] if caller.may_read(PROFILES) else []}
-
-    return await perform(caller, ATTACH, step, dry_run=dry_run, rehearse=True)
+        return {"Records": [attached] if write.caller.may_read(PROFILES) else []}
 
 
 async def stage_file(write: Write, profile: Row, content: bytes) -> Row:

@@ -20,7 +20,7 @@ class _Columns(Block):
     required: bool = Field(False, validation_alias=AliasChoices("Required", "Obligatoire", "Présence"))
     repeatable: bool | None = Field(None, validation_alias=AliasChoices("Repeatable", "Répétable"))
     values: str | None = Field(None, validation_alias=AliasChoices("Values", "Valeurs"))
-    pattern: str | None = Field(None, validation_alias=AliasChoices("Pattern", "Motif"))
+    pattern: str | None = Field(None, validation_alias=AliasChoices("Pattern", "Forme", "Motif"))
 
 
 class _ProfileColumns(_Columns):

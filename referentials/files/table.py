@@ -79,7 +79,10 @@ def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[R
         elif isinstance(cells[0], str) and spelling(cells[0]) == titles[0] and _repeats(cells, titles):
             report.warn(Reason.IGNORED_INPUT, Message("this line repeats the header, so it is not read"), at)
         else:
-            yield at, {name: _value(cells[rank], name in lists, report, at, name) for rank, name in columns.items()}
+            yield (
+                at,
+                {name: _value(cells[rank], name in lists, shape, report, at, name) for rank, name in columns.items()},
+            )
 
 
 def _report_above(cells: Cells, columns: dict[int, str], shape: Shape, report: Report, at: Place) -> None:
@@ -112,10 +115,13 @@ def _repeats(cells: Cells, titles: list[str]) -> bool:
 
 def _columns(header: Cells, line: int, shape: Shape, report: Report) -> dict[int, str]:
     columns: dict[int, str] = {}
+    spelt_out = {shape.name_for(title) for title in header if isinstance(title, str) and shape.is_a_name(title)}
     for rank, title in enumerate(header):
         if not isinstance(title, str) or is_absent(title):
             continue
         name = shape.name_for(title)
+        if name in spelt_out and not shape.is_a_name(title):
+            name = None  # A column of the user's own, whose title happens to be a label.
         if name is None:
             shape.ignore(title.strip(), report, Place(line=line))
         elif name in columns.values():
@@ -127,9 +133,11 @@ def _columns(header: Cells, line: int, shape: Shape, report: Report) -> dict[int
     return columns
 
 
-def _value(cell: str | Unreadable, is_list: bool, report: Report, at: Place, name: str) -> object:
+def _value(cell: str | Unreadable, is_list: bool, shape: Shape, report: Report, at: Place, name: str) -> object:
     if isinstance(cell, str):
-        return items_in(unescape(cell)) if is_list else unescape(cell)
+        if not is_list:
+            return shape.value_for(name, unescape(cell))
+        return [shape.value_for(name, item) for item in items_in(unescape(cell)) or ()] or None
     report.error(Reason.INVALID_VALUE, cell.cause, at, name)
     return FAULTY
 

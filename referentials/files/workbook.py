@@ -14,7 +14,7 @@ from models.values.message import Message, quoted, together
 from referentials import limits
 from referentials.files import zipped
 from referentials.files.formulas import escape, unescape
-from referentials.files.table import TITLE_LINES, Line, Unreadable, cell_text, is_header, no_header
+from referentials.files.table import TITLE_LINES, Cells, Line, Unreadable, cell_text, is_header, no_header
 from referentials.problems import Denied, Malformed
 from referentials.runtime.admission import count_file_bytes
 from referentials.runtime.jobs import stop_if_abandoned, stoppable
@@ -58,6 +58,15 @@ def read_workbook_lines(content: bytes, shape: Shape, width: int = _COLUMNS) -> 
         raise Malformed(
             Message("the workbook is damaged ({name}); save it again as .xlsx or CSV", name=type(error).__name__)
         ) from error
+
+
+def first_rows(content: bytes) -> list[Cells]:
+    """Of each visible sheet, as many as may come before a header. None of a workbook that cannot be read."""
+    try:
+        sheets = (sheet for sheet in _sheets(_unpacked(content)[0], results=True) if sheet.sheet_state == "visible")
+        return [cells for sheet in sheets for _, cells in itertools.islice(_lines(sheet, None, _COLUMNS), TITLE_LINES)]
+    except Exception:  # Importing it will say why.
+        return []
 
 
 def _unpacked(content: bytes) -> tuple[bytes, bool]:

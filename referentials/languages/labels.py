@@ -8,6 +8,7 @@ from typing import Any
 import orjson
 
 from models.values.term_labels import LABELS as TERM_LABELS
+from referentials.languages.manifest_labels import MANIFEST_LABELS
 
 _LANGUAGES = ("en", "fr")
 """The order of each pair of labels."""
@@ -39,6 +40,22 @@ def label(name: str, language: str) -> str:
     return _form_label(name, language) or _term_label(name, language) or name
 
 
+def value_label(field: str, value: str, language: str) -> str:
+    """That of a value of one of SEDA's lists, such as a level of description. One that has none stays as it is."""
+    pair = _form_labels().get(f"{field}.{value}")
+    return pair[_LANGUAGES.index(language)] if pair else value
+
+
+def event_label(event: str, language: str) -> str:
+    """An event is called by the first of its words that has a label: STP_IMPORT_RULES is an import."""
+    return label(next((word for word in event.split("_") if word in _form_labels()), event), language)
+
+
+def labels_of(name: str) -> list[str]:
+    """Those of a field or a value, in every language."""
+    return [found for language in _LANGUAGES if (found := _form_label(name, language))]
+
+
 def field_label(problem: Mapping[str, Any], language: str, own_terms: Mapping[str, str] | None = None) -> str:
     """That of a problem's field, one step of its path after another.
 
@@ -51,7 +68,10 @@ def field_label(problem: Mapping[str, Any], language: str, own_terms: Mapping[st
         if step.isdecimal():
             return str(int(step) + 1)
         of_a_term = (own_terms or {}).get(step) or _term_label(step, language)
-        return of_a_term if is_of_a_unit and of_a_term else label(step, language)
+        if is_of_a_unit and of_a_term:
+            return of_a_term
+        of_an_element = MANIFEST_LABELS[step][language != "fr"] if step in MANIFEST_LABELS else step
+        return _form_label(step, language) or _term_label(step, language) or of_an_element
 
     steps = str(problem["Field"]).split(".")
     said = [step for step in steps if step not in _UNSAID] or steps

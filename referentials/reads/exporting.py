@@ -2,6 +2,7 @@
 
 import codecs
 import dataclasses
+import functools
 from collections.abc import AsyncIterator, Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -18,12 +19,13 @@ from referentials.files.table_records import read_table_records
 from referentials.files.workbook import write_workbook
 from referentials.languages import ENGLISH
 from referentials.reads.due_list import DueList
+from referentials.reads.journal_words import journal_table
 from referentials.reads.lookups import Criteria, condition
 from referentials.reads.unit_table import unit_table
 from referentials.retention.disposal import DisposalStatus
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import access_contract
-from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS, Resource
+from referentials.rights.record_kinds import OPERATIONS, REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS, Resource
 from referentials.runtime.jobs import in_thread
 
 _ROWS_AT_ONCE = 250
@@ -59,6 +61,10 @@ class Export:
             return dataclasses.replace(self, is_csv=True, is_workbook=name == "xlsx")
         return self.as_json() if name == "json" and not self.table else None
 
+    def for_excel(self, language: str) -> "Export":
+        """Excel needs the byte order mark to read accents, and in French it splits at semicolons."""
+        return dataclasses.replace(self, separator="," if language == ENGLISH else ";", start=codecs.BOM_UTF8)
+
     def without(self, names: Iterable[str]) -> "Export":
         return dataclasses.replace(self, fields=[name for name in self.fields if name not in set(names)])
 
@@ -74,6 +80,7 @@ EXPORTS = {
             each,
             [name for name in each.shape.fields if name not in each.not_exported],
             each.read_file is read_table_records,
+            separator=";" if each.read_file is read_contract_records else ",",
         )
         for collection, each in REFERENTIALS.items()
     },
@@ -91,15 +98,20 @@ EXPORTS = {
 }
 
 
-DUE = "disposal_analysis"
+DUE, JOURNAL = "disposal_analysis", "operations"
 
 
 async def due_export(caller: Caller, day: str, statuses: Collection[DisposalStatus]) -> Export:
-    """It is for people. Excel needs the byte order mark to read accents, and in French it splits at semicolons."""
     language = caller.credentials.language
     caller.require(UNITS.list_permission)
     table = DueList(day, statuses, await access_contract(caller), language).rows
-    return Export(UNITS, [], True, table=table, separator="," if language == ENGLISH else ";", start=codecs.BOM_UTF8)
+    return Export(UNITS, [], True, table=table).for_excel(language)
+
+
+def journal_export(caller: Caller) -> Export:
+    return Export(OPERATIONS, [], True, table=functools.partial(journal_table, caller)).for_excel(
+        caller.credentials.language
+    )
 
 
 async def export(caller: Caller, what: Export, wanted: Criteria, search: str | None = None) -> AsyncIterator[bytes]:
@@ -128,14 +140,13 @@ async def written(store: Store, what: Export, where: Row) -> AsyncIterator[bytes
             yield chunk
         return
     fields = what.without(await _unused(store, what.resource, where)).fields
-    titles, cells, separator = (
-        (contract_titles(fields), contract_cells, ";") if what.is_of_contracts else (fields, _cells, ",")
-    )
+    titles, cells = (contract_titles(fields), contract_cells) if what.is_of_contracts else (fields, _cells)
+    separator = what.separator
     if what.is_workbook:
         rows = [row async for batch in batches for row in batch]
         yield await in_thread(lambda: write_workbook([titles, *(cells(row, fields) for row in rows)]))
         return
-    yield write_csv_lines([titles], separator)
+    yield what.start + write_csv_lines([titles], separator)
     async for batch in batches:
         yield write_csv_lines((cells(row, fields) for row in batch), separator)
 

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Sequence
 
+from models.base_document import Listed
 from models.change import Change, ChangeKind, order_after, orders_of
 from models.storage.criteria import NOTHING, all_of
 from models.storage.paging import Ordering, Window
@@ -44,6 +45,12 @@ def changed_fields(change: Row) -> list[Row]:
         for name in {**old, **new}
         if differs(old.get(name), new.get(name))
     ]
+
+
+def name_in(change: Row) -> str:
+    """The name or the title that the record had after the change, or before its deletion. Empty if it has none."""
+    document, record = VERSIONED[change["Collection"]].document, change["Record"]
+    return document.name_of(record) if issubclass(document, Listed) else str(record.get("Label", ""))
 
 
 async def histories(

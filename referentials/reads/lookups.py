@@ -87,6 +87,37 @@ async def disposal_page(
     return await page_where(caller.view.store, window, where)
 
 
+@dataclass(frozen=True)
+class _WithoutShownParent:
+    """A sieve for the units that head the tree as a caller sees it."""
+
+    shown: Row
+    fields = ("ParentIds",)
+
+    async def narrowing(self, store: Store) -> Row:
+        return {}
+
+    def start(self, store: Store) -> Sift:
+        is_shown: dict[str, bool] = {}
+
+        async def sift(rows: list[Row]) -> list[Row]:
+            new = list({key for row in rows for key in row["ParentIds"]} - is_shown.keys())
+            found = await store.find(UNITS.document, all_of({"Identifier": {"$in": new}}, self.shown)) if new else []
+            is_shown.update(dict.fromkeys(new, False) | {row["Identifier"]: True for row in found})
+            return [row for row in rows if not any(is_shown[key] for key in row["ParentIds"])]
+
+        return sift
+
+
+async def top_page(caller: Caller, window: Window) -> Page:
+    """The units that the caller is shown, and none of whose parents they are. Under a contract, that takes a scan."""
+    shown = await visible(caller, UNITS)
+    roots = await condition(caller, UNITS, {"IsRoot": criteria.Empty("ParentIds", True)}, None)
+    return await page_where(
+        caller.view.store, window, all_of(shown, sifting(_WithoutShownParent(shown))) if shown else roots
+    )
+
+
 async def condition(caller: Caller, resource: Resource, wanted: Criteria, search: str | None) -> Row:
     if search and len(search) > limits.SEARCH_LENGTH:
         raise Denied(

@@ -25,6 +25,9 @@ class Measure(StrEnum):
 
 
 _TOTAL_OF = dict(zip(Measure, TOTALS, strict=True))
+_SUMS = {total: f"${total}.remained" for total in TOTALS} | {
+    f"Received{total}": f"${total}.ingested" for total in TOTALS
+}
 _KEYS = {
     VolumeGrouping.AGENCY: "$OriginatingAgency",
     VolumeGrouping.YEAR: {"$substrBytes": ["$StartDate", 0, len("2024")]},
@@ -37,11 +40,11 @@ async def volumes(
 ) -> list[Row]:
     size = Window(Ordering(AccessionRegisterDetail), first).size
     stages: list[Row] = [
-        {"$group": {"_id": _KEYS[by], **{total: {"$sum": f"${total}.remained"} for total in TOTALS}}},
+        {"$group": {"_id": _KEYS[by], **{name: {"$sum": counter} for name, counter in _SUMS.items()}}},
         {"$sort": ({_TOTAL_OF[largest]: -1} if largest else {}) | {"_id": 1}},
         {"$limit": size + 1},
     ]
     where = await condition(caller, REGISTER_DETAILS, wanted, None)
     rows = await caller.view.store.aggregate(AccessionRegisterDetail, where, stages)
     # Each agency's total fits in 64 bits, but a period's may not: MongoDB then gives a float.
-    return [row | {total: min(int(row[total]), LARGEST_LONG) for total in TOTALS} for row in rows[:size]]
+    return [row | {total: min(int(row[total]), LARGEST_LONG) for total in _SUMS} for row in rows[:size]]

@@ -14,11 +14,13 @@ from pydantic import AliasChoices, BaseModel
 from pydantic.fields import FieldInfo
 
 from models.archive_unit_profile import SchemaText
-from models.file_rule import Duration
+from models.file_rule import UNLIMITED, Duration
 from models.operation import Reason
 from models.values.defaults import defaults_of
 from models.values.message import Message, message_of, quoted
+from models.values.words import words
 from models.vocabulary import Key, Row, Timestamp
+from referentials.languages.labels import labels_of
 from referentials.problems import Place, Report, suggestion
 from referentials.shapes import values
 from referentials.shapes.dates import read_timestamp
@@ -44,12 +46,47 @@ def spelling(key: str) -> str:
     return "".join(values.trimmed(key).split()).lower().removesuffix("*")
 
 
+_OTHER_LABELS = {
+    # What people write, besides the labels that forms show.
+    "Name": "Nom/Libellé",
+    "RuleId": "Code/Identifiant de la règle",
+    "RuleValue": "Nom/Libellé",
+    "RuleType": "Type/Type de règle",
+    "RuleMeasurement": "Unité/Mesure/Unité de mesure",
+    "YEAR": "An/Ans/Année/Year",
+    "MONTH": "Month",
+    "DAY": "Jour/Day",
+    "AccessRule": "Délai de communicabilité",
+    "AppraisalRule": "DUA",
+    "StorageRule": "DUC",
+    "ACTIVE": "Active",
+    "INACTIVE": "Inactive",
+    UNLIMITED: "Illimitée/Illimité",
+}
+
+
+def _folded(text: str) -> str:
+    return "".join(words(text))
+
+
+def _labels(name: str) -> list[str]:
+    return [_folded(each) for each in (*labels_of(name), *_OTHER_LABELS.get(name, "").split("/")) if each]
+
+
+def _values_by_label(kind: Any) -> dict[str, str]:
+    is_choice = isinstance(kind, type) and issubclass(kind, StrEnum)
+    choices = [str(each) for each in kind] if is_choice else [UNLIMITED] if kind is Duration else []
+    return {label: choice for choice in choices for label in _labels(choice)}
+
+
 @dataclass(frozen=True, slots=True)
 class _Field:
     name: str
     read: "Callable[[Any], Any] | Shape"
     is_list: bool
     may_be_blank: bool
+    by_label: Mapping[str, str]
+    """If it has a list of values, each by what a table may call it."""
 
 
 class Shape:
@@ -60,6 +97,7 @@ class Shape:
         self.in_every_header: tuple[str, ...] = ()
         """In a table, a line that lacks one of these columns is not the header."""
         self._spellings: dict[str, _Field] = {}
+        self._labelled: dict[str, _Field] = {}
         self._defaults = defaults_of(model)
         self._owned = {"#id", "#tenant", "#version"}
         for attribute, info in model.model_fields.items():
@@ -77,7 +115,8 @@ class Shape:
         is_list = typing.get_origin(kind) is list
         kind = typing.get_args(kind)[0] if is_list else kind
         read = _READERS.get(kind) or (values.choice_reader(kind) if issubclass(kind, StrEnum) else shape_of(kind))
-        self.fields[name] = field = _Field(name, read, is_list, kind is SchemaText)
+        self.fields[name] = field = _Field(name, read, is_list, kind is SchemaText, _values_by_label(kind))
+        self._labelled |= dict.fromkeys(_labels(name), field)
         aliases = info.validation_alias.choices if isinstance(info.validation_alias, AliasChoices) else [name]
         self._spellings |= {spelling(str(alias)): field for alias in aliases}
         if info.is_required():
@@ -93,8 +132,18 @@ class Shape:
         return both
 
     def name_for(self, key: str) -> str | None:
-        field = self._spellings.get(spelling(key))
+        """The field that a table's title stands for: by its name, or else by a label in French or English."""
+        field = self._spellings.get(spelling(key)) or (self._labelled.get(_folded(key)) if len(key) < 100 else None)
         return field.name if field else None
+
+    def is_a_name(self, key: str) -> bool:
+        """Whether `name_for` knows it other than as a label."""
+        return spelling(key) in self._spellings or _folded(key) not in self._labelled
+
+    def value_for(self, name: str, cell: str) -> str:
+        """The value that a table's cell stands for, if it is a label. Else the cell itself."""
+        by_label = self.fields[name].by_label if name in self.fields else None
+        return by_label.get(_folded(cell), cell) if by_label else cell
 
     def ignore(self, key: str, report: Report, at: Place, prefix: str = "") -> None:
         owned = spelling(key) in self._owned

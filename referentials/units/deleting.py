@@ -39,16 +39,16 @@ async def delete(caller: Caller, identifier: str, *, version: int | None = None,
         unit = await addressed(write, identifier, version)
         if unit is None:
             return None
-        key, lineage = quoted(identifier), await Lineage.today(write.store).load([unit])
+        lineage = await Lineage.today(write.store).load([unit])
         if users := [user for _, _, user in await users_of(write, ArchiveUnit, uses_of(UNITS), [identifier])]:
-            message = Message("unit {key} cannot be deleted, since {use}", key=key, use=named_by(users))
+            message = Message("this unit cannot be deleted, since {use}", use=named_by(users))
             write.report.error(Reason.IN_USE, message)
         disposal, at = Disposal(unit, lineage.of_parents(unit), write.date[:10]), Place(about=About.stored_unit(unit))
         if disposal.holds:
-            message = Message("unit {key} cannot be deleted, since {use}", key=key, use=under_holds(disposal.holds))
+            message = Message("this unit cannot be deleted, since {use}", use=under_holds(disposal.holds))
             write.report.error(Reason.NOT_ALLOWED, message, at, code=_DELETE.event.failure("BLOCKED_BY_HOLD_RULE"))
         elif disposal.status != DisposalStatus.DESTROY and not users:
-            message = Message("unit {key} is deleted, although {why}", key=key, why=disposal.why_not_destroyed())
+            message = Message("this unit is deleted, although {why}", why=disposal.why_not_destroyed())
             code = f"{_DELETE.event.name}.GLOBAL_STATUS_{disposal.status}.WARNING"
             write.report.warn(Reason.NOT_CONFORMING, message, at, code=code)
         write.delete(ArchiveUnit, unit)

@@ -12,7 +12,7 @@ from models.storage.criteria import all_of
 from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials.editing.impact import consequences
-from referentials.problems import Event, Report
+from referentials.problems import Event, Malformed, Report
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import contract_for_adding, may_browse, visible
 from referentials.rights.record_kinds import UNITS
@@ -42,7 +42,11 @@ async def import_table(caller: Caller, file: Callable[[], bytes], to: Destinatio
     report, store = Report(IMPORT.event), caller.view.store
     terms = await store.find(OntologyTerm, {"Collections": "Unit"})
     of_every_unit = {"Kind": to.kind.value, "OriginatingAgency": to.agency}
-    units = await in_thread(lambda: read_unit_table(file(), terms, of_every_unit, caller.tenant, report))
+    try:
+        units = await in_thread(lambda: read_unit_table(file(), terms, of_every_unit, caller.tenant, report))
+    except Malformed as fault:
+        report.refuse(fault)
+        units = []
     report.about_new_units()
     roots = [unit for unit in units if not unit.parents]
     for root in roots if to.parent_id else ():

@@ -86,7 +86,7 @@ def _prepared(lines: Iterable[Line], columns: UnitColumns, term_types: Mapping[s
 
 def _warn_of_columns(rows: list[_Row], report: Report) -> None:
     if "DescriptionLevel" not in rows[0].cells:
-        message = Message("the table has no such column, so every unit gets {level}", level=quoted(_USUAL_LEVEL))
+        message = Message('the table has no such column, so every unit gets "RecordGrp"')
         report.warn(Reason.EMPTY_REQUIRED_FIELD, message, field="DescriptionLevel")
     if with_files := next((row for row in rows if row.text(OBJECT_FILES)), None):
         message = Message("a table brings no file, so this column is ignored; a transfer does")

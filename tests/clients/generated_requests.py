@@ -37,20 +37,17 @@ for name, strategy in {
     schemathesis.graphql.scalar(name, strategy)
 
 
+def sent_one_way(file):
+    texts = [
+        each for each in file.fields if each.name.value != "upload" and isinstance(each.value, graphql.StringValueNode)
+    ]
+    return graphql.ObjectValueNode(fields=tuple(texts[:1])) if texts else file
+
+
 class OneWayToSendAFile(graphql.Visitor):
-    def leave_argument(self, node, *_):
-        if node.name.value not in ("file", "manifest"):
-            return None
-        texts = [
-            each
-            for each in node.value.fields
-            if each.name.value != "upload" and isinstance(each.value, graphql.StringValueNode)
-        ]
-        return (
-            graphql.ArgumentNode(name=node.name, value=graphql.ObjectValueNode(fields=tuple(texts[:1])))
-            if texts
-            else None
-        )
+    def leave_object_value(self, node, *_):
+        is_file = node.fields and {each.name.value for each in node.fields} <= {"text", "base64", "upload"}
+        return sent_one_way(node) if is_file else None
 
 
 headers = {"Authorization": f"Bearer {os.environ['MASTERDATA_KEY']}", "X-Tenant-Id": "1"}

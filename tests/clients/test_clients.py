@@ -40,7 +40,7 @@ def test_the_typescript_example_compiles_against_the_schema_and_runs(client, ins
     client("npm", "run", "build", cwd=project)
     lines = client("npm", "start", "--silent", cwd=project).splitlines()
     assert lines[1:3] == ["IC-000002 Marchés publics [PR-000002 XSD, PR-000003 RNG]", "IC-000003 Courrier des élus []"]
-    assert lines[3].startswith("STP_IMPORT_INGEST_CONTRACT.PROFILE_NOT_FOUND.KO")
+    assert lines[4].startswith("STP_IMPORT_INGEST_CONTRACT.PROFILE_NOT_FOUND.KO")
 
 
 async def test_apollo_urql_and_relay_keep_live_past_and_dry_run_records_apart(client, installed, server, tmp_path):

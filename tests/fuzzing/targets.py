@@ -15,11 +15,13 @@ from graph.parts.identity import Identity
 from models.agency import Agency
 from models.storage.database import Unusable
 from models.storage.paging import BadPage, Order, Ordering
+from referentials.archive_profiles.drafting import Sources, drafted, outlined
 from referentials.backup.checkpoint import Checkpoint
 from referentials.backup.lists import signed_line
 from referentials.catalogue import REFERENTIALS
 from referentials.change_sets.configuration_files import unzipped
 from referentials.change_sets.plan_units import read_plan_units
+from referentials.change_sets.recognizing import recognize
 from referentials.files.field_list import read_field_list
 from referentials.files.json_text import parse_json
 from referentials.languages import preferred, translate
@@ -139,6 +141,22 @@ def metadata(content, report):
     return found and not list(rule_faults(found, RULES)) and with_end_dates(found, RULES)
 
 
+def profile_table(content):
+    storable(drafted(Sources(table=content), {}, "fr"))
+
+
+def profile_sample(content):
+    storable(drafted(Sources(samples=[content]), {}, "fr"))
+
+
+def outline(content):
+    storable(outlined(content, {}, "fr"))
+
+
+def any_file(content):
+    storable(recognize(lambda: content))
+
+
 def control_schema(content):
     with contextlib.suppress(InvalidSchema):
         schema = compiled(content.decode("latin-1"))
@@ -222,6 +240,10 @@ TARGETS = {
         files(EXAMPLES / "unit_profiles" / "staff_file.csv"),
     ),
     "grammar": (grammar, [PROFILE]),
+    "outline": (outline, [PROFILE]),
+    "profile_table": (profile_table, files(EXAMPLES / "archive_profiles" / "staff_files.csv")),
+    "profile_sample": (profile_sample, [GOOD]),
+    "any_file": (any_file, [BOOK, PROFILE, zipped(_MEMBERS), *files(DEMO / "file_rules.csv", DEMO / "profiles.json")]),
     "manifest": (
         transfer,
         [

@@ -215,3 +215,14 @@ UPDATE_UNIT = f"""mutation($id: ID!, $patch: JSON!) {{
 
 def _arguments(arguments):
     return f"({literal(arguments)[1:-1]})" if arguments else ""
+
+
+PLURALS = {"Agency": "Agencies"} | {
+    name: f"{name}s"
+    for kinds in (
+        ("IngestContract", "AccessContract", "ManagementContract", "Profile", "ArchiveUnitProfile"),
+        ("FileRule", "FileFormat", "OntologyTerm", "Context", "SecurityProfile"),
+    )
+    for name in kinds
+}
+"""The type of each referential, and what its mutations call several."""

@@ -17,7 +17,8 @@ def test_a_configuration_goes_from_one_tenant_to_another_and_is_undone(demo_serv
     for name in ("profiles/stale.rng", "README.md"):
         (folder / name).write_text("a")
     assert call("config", "export", folder, "--tenant", 0).returncode == 0
-    assert [path.name for path in (*folder.glob("profiles/*"), *folder.glob("*.md"))] == ["PR-000001.rng", "README.md"]
+    kept = sorted(path.name for path in (*folder.glob("profiles/*"), *folder.glob("*.md")))
+    assert kept == ["PR-000001.rng", "PR-000002.xsd", "PR-000003.rng", "README.md"]
     assert call("config", "apply", folder, "--tenant", 7).returncode == 0
     assert call("check", EXAMPLES / "transfers" / "good.xml", "--tenant", 7).returncode == 0
 

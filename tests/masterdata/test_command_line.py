@@ -202,11 +202,8 @@ async def test_restore_and_verify_show_their_progress_and_name_a_damaged_file(de
 def test_a_table_becomes_a_profile_and_a_contract_becomes_a_kit(command, tmp_path):
     table, sample = EXAMPLES / "archive_profiles" / "staff_files.csv", EXAMPLES / "transfers" / "good.xml"
     tried = command("draft-profile", table, "-o", "staff.rng", "--try", sample, "--tenant", 0)
-    assert (tried.returncode, "ArchiveUnit" in tried.stderr, "Matricule" in (tmp_path / "staff.rng").read_text()) == (
-        1,
-        True,
-        True,
-    )
+    assert (tried.returncode, "found Matricule; expected Agent first" in tried.stderr) == (1, True)
+    assert "Matricule" in (tmp_path / "staff.rng").read_text()
     assert command("kit", "IC-000001", "-o", "kit", "--tenant", 0).returncode == 0
     package = "kit/samples/PR-000001.zip"
     assert command("check", package, "--tenant", 0).returncode == 0

@@ -19,7 +19,7 @@ async def test_an_install_serves_the_demo_the_console_and_the_explorer(request, 
         command = install(f"git+{repository_in(tmp_path).as_uri()}", tmp_path)
     with Server(tmp_path / "data", "--demo", command=command, cwd=tmp_path) as server:
         async with server.api() as api:
-            assert await api.get("ingestContracts", "totalCount") == {"totalCount": 3}
+            assert await api.get("ingestContracts", "totalCount") == {"totalCount": 4}
             assert 'src="explorer/vendor/graphiql.js"' in (await api.http.get("/graphql")).text
             [script] = re.findall(r'src="\./(assets/.*?)"', (await api.http.get("/console/")).text)
             for path in ("/explorer/vendor/graphiql.js", f"/console/{script}"):

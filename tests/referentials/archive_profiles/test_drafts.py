@@ -270,3 +270,13 @@ def test_samples_whose_orders_differ_are_all_accepted():
 async def test_a_faulty_sample_is_named(api, second):
     made = await api.ask(DRAFT, samples=[as_file(manifest()), as_file(second)])
     assert (faults(made, "file", "path"), made["grammar"]) == ([("samples.1", ["samples", "1"])], None)
+
+
+async def test_an_editor_is_offered_what_seda_and_the_ontology_allow_at_a_place(demo):
+    path = ["ArchiveTransfer", "DataObjectPackage", "DescriptiveMetadata", "ArchiveUnit"]
+    found = await demo.sending(Accept_Language="fr").get("outlineOptions", "path label values", path=path)
+    by_path = {"/".join(each["path"]): each for each in found}
+    assert by_path["Content/Title"]["label"] == "Titre"
+    assert by_path["Management/AppraisalRule/FinalAction"]["values"] == ["Keep", "Destroy"]
+    assert {"Content/Matricule", "ArchiveUnit"} <= set(by_path)
+    assert await demo.get("outlineOptions", "path", path=["ArchiveTransfer", "Nowhere"]) == []

@@ -98,10 +98,11 @@ async def test_an_xsd_may_import_the_xml_and_xlink_namespaces(api):
     attributes = '<attribute ref="xml:lang"/><attribute ref="l:href" xmlns:l="http://www.w3.org/1999/xlink"/>'
     content = f"""<schema {XS} targetNamespace="fr:gouv:culture:archivesdefrance:seda:v2.1">{imports}
         <element name="ArchiveTransfer"><complexType>{attributes}</complexType></element></schema>"""
-    assert accepted(await api.attach("XSD", content))["warnings"] == []
+    assert set(faults(accepted(await api.attach("XSD", content)), "reason", kind="warnings")) == {"NOT_CONFORMING"}
 
 
 async def test_a_profile_for_another_version_of_seda_is_a_warning(api):
-    assert accepted(await api.attach("RNG", RNG))["warnings"] == []
+    [message] = faults(accepted(await api.attach("RNG", RNG)), "message", kind="warnings")
+    assert 'there is no archive unit profile "AUP-DOSSIER-AGENT"' in message
     [message] = faults(accepted(await api.attach("RNG", RNG.replace(b"v2.2", b"v1.0"))), "message", kind="warnings")
     assert "not for a transfer in SEDA 2.1, 2.2, 2.3" in message

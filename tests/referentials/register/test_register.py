@@ -262,4 +262,5 @@ async def test_volumes_add_up_what_remains_by_agency_and_by_period_within_the_ac
 async def test_the_volume_of_a_period_stops_at_the_largest_long(api):
     for agency in ("AG", "B"):
         accepted(await record(api, "Accession", agency, None, agency, objectSize=2**63 - 2))
-    assert await api.ask("{ accessionVolumes(by: YEAR) { objectSize } }") == [{"objectSize": 2**63 - 1}]
+    [year] = await api.ask("{ accessionVolumes(by: YEAR) { objectSize receivedSize } }")
+    assert year == {"objectSize": 2**63 - 1, "receivedSize": 2**63 - 1}

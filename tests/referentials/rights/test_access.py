@@ -8,7 +8,7 @@ from graph.parts.guard import Guard
 from graph.schema import build_schema
 from referentials.administration.opening import admit_admin_key
 from referentials.rights.permissions import PERMISSIONS
-from tests.harness.api import Name, accepted, faults, literal, notice
+from tests.harness.api import PLURALS, Name, accepted, faults, literal, notice
 from tests.harness.manifests import manifest
 
 SCHEMA = build_schema()._schema
@@ -61,6 +61,11 @@ QUERIES = {
     "draftControlSchema": ("", "ontologies:read", "anywhere"),
     "draftArchiveProfile": ("", "ontologies:read", "anywhere"),
     "tryArchiveProfile": ('grammar: {text: ""}, manifest: {text: ""}', "ontologies:read", "anywhere"),
+    "outlineOptions": ('path: ["ArchiveTransfer"]', "ontologies:read", "anywhere"),
+    "recognizeFile": (FILE, ANY_KEY, "anywhere"),
+    "topArchiveUnits": ("", "units:read", "tenant"),
+    "journalActors": ("", "logbookoperations:read", "tenant"),
+    "checkManifestUnits": ('manifest: {text: ""}, controlSchema: "{}"', "archiveunitprofiles:id:read:json", "tenant"),
     "checkTransfer": ('manifest: {text: ""}', "ingests:create", "tenant"),
     "accessionRegisterSummary": ('originatingAgency: "x"', "accessionregisters:read", "tenant"),
     "accessionRegisterSummaries": ("", "accessionregisters:read", "tenant"),
@@ -118,10 +123,34 @@ MUTATIONS = {
     "recordSymbolicAttachment": (ACCESSION, "reclassification:update", "tenant"),
     "recordSymbolicDetachment": (REMOVAL, "reclassification:update", "tenant"),
 }
+MUTATIONS |= {
+    f"update{several}": ("identifiers: [], patch: {}", *MUTATIONS[f"update{one}"][1:])
+    for one, several in PLURALS.items()
+}
+# These need the permission that their description names, and that of the write which they extend.
+WITH_FILE = {
+    "createProfileWithFile": (f'input: {{name: "a", format: RNG}}, {FILE}', "profiles:create:json"),
+    "updateProfileWithFile": (f"{PATCH}, {FILE}", "profiles:id:update:json"),
+}
+
+
+@pytest.mark.parametrize("name", WITH_FILE)
+async def test_saving_a_profile_with_its_file_needs_both_permissions(api, name):
+    arguments, other = WITH_FILE[name]
+    callers = await api.new_callers([[other], ["profiles:id:update:binaire"], [other, "profiles:id:update:binaire"]])
+    query = f"mutation {{ {name}({arguments}) {{ ok }} }}"
+    assert [await caller.codes(query) for caller in callers] == [{"FORBIDDEN"}, {"FORBIDDEN"}, set()]
+
+
+async def test_the_permissions_that_are_said_to_be_idle_are_those_that_no_field_needs(api):
+    server = await api.get("server", "permissions idlePermissions")
+    needed = {needed for _, needed, _ in (*QUERIES.values(), *MUTATIONS.values())} - {ANY_KEY, FULL}
+    needed |= {"profiles:id:read:binary", "agenciesfile:check", "rulesfile:check", "formatsfile:check"}
+    assert set(server["permissions"]) - set(server["idlePermissions"]) == needed
 
 
 def test_every_root_field_declares_a_permission_and_is_in_the_table():
-    assert (set(QUERIES), set(MUTATIONS)) == (set(SCHEMA.query_type.fields), set(SCHEMA.mutation_type.fields))
+    assert (set(QUERIES), {*MUTATIONS, *WITH_FILE}) == (set(SCHEMA.query_type.fields), set(SCHEMA.mutation_type.fields))
     for root in (SCHEMA.query_type, SCHEMA.mutation_type, SCHEMA.subscription_type):
         for name, field in root.fields.items():
             [guard] = [each for each in field.extensions["strawberry-definition"].extensions if isinstance(each, Guard)]

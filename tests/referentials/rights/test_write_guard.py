@@ -16,7 +16,7 @@ from referentials.rights.permissions import PERMISSIONS
 from referentials.writes import attempt
 from referentials.writes.staging import Intent, Reach
 from referentials.writes.transaction import perform
-from tests.harness.api import PROBLEM, RESULT, Api, Name, accepted, as_file, faults, literal, notice
+from tests.harness.api import PLURALS, PROBLEM, RESULT, Api, Name, accepted, as_file, faults, literal, notice
 from tests.harness.configurations import PLAN, RNG, apply
 from tests.harness.manifests import manifest, stored_unit, unit, zipped
 
@@ -159,7 +159,26 @@ ON_THE_PLATFORM = {
     "revokeApiKey": lambda archive: [{"id": archive.key}],
     "configureTenant": lambda archive: [{"id": archive.api.tenant, "settings": {"strict": False}}],
 }
-REACHING = {"importFile", "updateFileRule", "registerTransfer"}
+ON_THE_TENANT |= {
+    "createProfileWithFile": lambda _: [{"input": new_notice(format=Name("RNG"))["inputs"][0], "file": as_file(RNG)}],
+    "updateProfileWithFile": lambda _: [renaming("PR") | {"file": as_file(RNG)}],
+}
+
+
+def for_several(calls):
+    """The calls of an update, for the mutation that changes several records."""
+    return lambda archive: [
+        {"identifiers": [next(iter(each.values()))], "patch": each["patch"]} for each in calls(archive)
+    ]
+
+
+for _table in (ON_THE_TENANT, ON_THE_PLATFORM):
+    _table |= {
+        f"update{several}": for_several(_table[f"update{one}"])
+        for one, several in PLURALS.items()
+        if f"update{one}" in _table
+    }
+REACHING = {"importFile", "updateFileRule", "updateFileRules", "registerTransfer"}
 """With the second call of applyConfiguration, these move a rule's end dates or are held to an ingest contract."""
 
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from referentials.files.field_list import read_field_list
 from referentials.problems import Report
 from referentials.units.drafting import DRAFT
-from tests.harness.api import EXAMPLES, PROBLEM, accepted, faults, notice
+from tests.harness.api import EXAMPLES, PROBLEM, accepted, as_file, faults, notice
+from tests.harness.manifests import manifest, tags, unit
 
 QUERY = f"""query($fields: [FieldRule!]! = [], $samples: [JSON!]! = [], $closed: Boolean! = false) {{
     draftControlSchema(fields: $fields, samples: $samples, closed: $closed) {{ controlSchema errors {PROBLEM} }} }}"""
@@ -156,3 +157,13 @@ async def test_a_draft_always_imports_and_accepts_its_own_samples(site, samples,
     schema = await drafted(site.api, samples=samples, closed=closed)
     await site.api.load("ARCHIVE_UNIT_PROFILES", notice("P", ControlSchema=schema), dry=True)
     assert all(await accepts(site.api, schema, *samples))
+
+
+async def test_a_draft_is_tried_on_the_units_of_a_manifest(api):
+    content = manifest(unit("a", content=tags(Description="d")), unit("b", title="Sans description"), contract="none")
+    selection, file = "checked failing errors { unit unitTitle field line }", as_file(content)
+    found = await api.get("checkManifestUnits", selection, manifest=file, controlSchema='{"required": ["Description"]}')
+    problem = {"unit": "b", "unitTitle": "Sans description", "field": "Description", "line": 3}
+    assert found == {"checked": 2, "failing": 1, "errors": [problem]}
+    broken = await api.get("checkManifestUnits", selection, manifest=file, controlSchema="{")
+    assert (broken["checked"], faults(broken, "field")) == (0, ["controlSchema"])

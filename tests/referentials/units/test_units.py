@@ -150,7 +150,7 @@ async def test_units_form_a_tree_without_loops_or_orphans(api):
     assert await api.get("archiveUnits", "totalCount", filter={"ancestorId": "a"}) == {"totalCount": 2}
     await api.load("ACCESS_CONTRACTS", notice("AC", ExcludedRootUnits=["b"]))
     assert faults(await api.mutate("deleteArchiveUnit", id="b"), "reason", "message") == [
-        ("IN_USE", 'unit "b" cannot be deleted, since access contract "AC" and at least one archive unit name it')
+        ("IN_USE", 'this unit cannot be deleted, since access contract "AC" and at least one archive unit name it')
     ]
     accepted(await api.mutate("deleteArchiveUnit", id="c"))
     assert await api.get("archiveUnit", "children { totalCount }", id="b") == {"children": {"totalCount": 0}}
