@@ -3,7 +3,10 @@ import "@mantine/core/styles.css";
 import "@mantine/dropzone/styles.css";
 import "@mantine/charts/styles.css";
 import "./style.css";
+import "./jobs.css";
+import "./media.css";
 import { MantineProvider } from "@mantine/core";
+import { useMediaQuery } from "@mantine/hooks";
 import { setNonce } from "get-nonce";
 import { createRoot } from "react-dom/client";
 import { createBrowserRouter } from "react-router";
@@ -22,8 +25,21 @@ addEventListener("hashchange", () => location.reload());
 const failure = await readAddress().catch((error: unknown) => error);
 const router = createBrowserRouter(routes(failure), { basename: decodeURI(HOME.pathname) });
 
-createRoot(document.getElementById("console") as HTMLElement).render(
-  <MantineProvider theme={theme} cssVariablesResolver={variables} forceColorScheme="light" getStyleNonce={() => nonce}>
-    <RouterProvider router={router} />
-  </MantineProvider>,
-);
+function Console() {
+  const isDark = useMediaQuery("screen and (prefers-color-scheme: dark)", false, { getInitialValueInEffect: false });
+  return (
+    <MantineProvider
+      theme={theme}
+      cssVariablesResolver={variables}
+      forceColorScheme={isDark ? "dark" : "light"}
+      getStyleNonce={() => nonce}
+    >
+      <RouterProvider router={router} />
+    </MantineProvider>
+  );
+}
+
+addEventListener("beforeprint", () => {
+  for (const each of document.querySelectorAll("details")) each.open = true;
+});
+createRoot(document.getElementById("console") as HTMLElement).render(<Console />);

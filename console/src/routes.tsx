@@ -2,8 +2,10 @@ import type { RouteObject } from "react-router";
 import { ALL } from "./collections";
 import { Crash, NotFound } from "./parts/States";
 import { Administration } from "./views/Administration";
+import { Due } from "./views/Due";
 import { Edit } from "./views/Edit";
 import { Gate } from "./views/Gate";
+import { Grant } from "./views/Grant";
 import { Home } from "./views/Home";
 import { Import } from "./views/Import";
 import { List } from "./views/List";
@@ -18,6 +20,8 @@ export function routes(failure: unknown): RouteObject[] {
     { path: "search", element: <Search /> },
     { path: "import", element: <Import /> },
     { path: "transfer", element: <Transfer /> },
+    { path: "due", element: <Due /> },
+    { path: "application", element: <Grant /> },
     { path: "administration", element: <Administration /> },
     ...ALL.flatMap((each) => [
       { path: each.path, element: <List collection={each} /> },

@@ -15,7 +15,7 @@ export const theme = createTheme({
     ink: ["#edf6f8", "#dbecf0", "#b5d7e0", "#8bc0ce", "#62a7ba", "#3d8ea5", "#24758c", "#1a657b", "#14586b", "#0d4150"],
   },
   primaryColor: "ink",
-  primaryShade: 8,
+  primaryShade: { light: 8, dark: 6 },
   black: "#1b252b",
   defaultRadius: "md",
   respectReducedMotion: true,
@@ -29,7 +29,14 @@ export const theme = createTheme({
 /** Mantine's own greys and red are too pale to read. */
 export const variables: CSSVariablesResolver = () => ({
   variables: {},
-  dark: {},
+  dark: {
+    "--mantine-color-body": "#1c2429",
+    "--mantine-color-text": "#dfe6ea",
+    "--mantine-color-dimmed": "#a9b5bc",
+    "--mantine-color-placeholder": "#a0abb2",
+    "--mantine-color-error": "#ffa8a0",
+    "--mantine-color-anchor": "#8bc0ce",
+  },
   light: {
     "--mantine-color-dimmed": "#59656d",
     "--mantine-color-placeholder": "#6b767e",

@@ -1,15 +1,18 @@
 """The console, from an installed wheel, in Chromium. Any crash, blocked resource or outside request fails a test."""
 
 import contextlib
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.async_api import async_playwright, expect
 
+from tests.console.looking import faults_in_view
 from tests.harness.api import ADMIN_KEY
 from tests.harness.processes import Server
 from tests.masterdata.test_explorer import CHROMIUM, QUIET
 
 WIDE, NARROW = {"width": 1360, "height": 860}, {"width": 390, "height": 800}
+PATIENCE_MS = 20_000
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +34,7 @@ async def api(server):
 async def browser():
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-        expect.set_options(timeout=20_000)
+        expect.set_options(timeout=PATIENCE_MS)
         yield browser
         await browser.close()
 
@@ -41,7 +44,7 @@ async def watched_page(browser, origin, locale="en-GB", viewport=WIDE):
     options = {"locale": locale, "viewport": viewport, "base_url": f"{origin}/console/", "reduced_motion": "reduce"}
     async with await browser.new_context(**options) as context:
         page, faults = await context.new_page(), []
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: faults.append(dialog.message))
         page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
@@ -59,6 +62,21 @@ async def page(browser, server, api):
         await page.goto(f"./#key={api.key}&tenant=0")
         await expect(heading(page)).to_have_text("Tenant 0")
         yield page
+
+
+@pytest.fixture
+async def french(browser, server, api):
+    """The page of an archivist, in French, and a function that judges what it shows."""
+    async with watched_page(browser, server.url, "fr-FR") as page:
+        faults = []
+
+        async def look(name, ready="h1"):
+            faults.extend(await faults_in_view(page, name, ready))
+
+        await page.goto(f"./#key={api.key}&tenant=0")
+        await expect(heading(page)).to_have_text("Tenant 0")
+        yield page, look
+    assert faults == []
 
 
 def heading(page):
@@ -87,6 +105,28 @@ async def pick(where, label, option, typed=None):
     await field.page.evaluate("document.activeElement.blur()")
 
 
+def file_of(name, content):
+    return {"name": name, "mimeType": "", "buffer": content.encode() if isinstance(content, str) else content}
+
+
 async def drop(page, name, content):
-    content = content.encode() if isinstance(content, str) else content
-    await page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "", "buffer": content})
+    await page.locator("input[type=file]").set_input_files(file_of(name, content))
+
+
+async def choose_file(page, button, name, content):
+    async with page.expect_file_chooser() as chooser:
+        await press(page, button)
+    await (await chooser.value).set_files(file_of(name, content))
+
+
+async def saved(page, button, role="button"):
+    """The name and the content of the file that it gives."""
+    async with page.expect_download() as download:
+        await page.get_by_role(role, name=button, exact=True).click()
+    file = await download.value
+    return file.suggested_filename, (await file.path()).read_bytes()
+
+
+def key_in(page):
+    """That of the record whose page is shown."""
+    return urlsplit(page.url).path.rpartition("/")[2]

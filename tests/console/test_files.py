@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from playwright.async_api import expect
 
-from tests.console.conftest import card, drop, follow, heading, pick, press
+from tests.console.conftest import card, choose_file, drop, follow, heading, key_in, pick, press, saved
 from tests.harness import archives
 from tests.harness.api import ROOT, accepted
 
@@ -27,14 +27,14 @@ async def test_a_spreadsheet_is_previewed_confirmed_and_undone_from_the_journal(
     await other.load("AGENCIES", "Identifier,Name\nA,Un\nB,Second\nD,Quatre")
     await page.goto(f"import#tenant={own.tenant}")
     await drop(page, "services.csv", "Identifier;Name\nA;Un\nB;\nA;Encore")
-    await pick(page, "What it holds", "Agencies")
+    await page.get_by_label("Replace the whole list").check()
     await expect(page.locator(".problems b")).to_have_text(["Line 3 · Name", "Line 4 · Identifier"])
     await expect(page.get_by_role("button", name="Confirm the import")).to_have_count(0)
 
     await drop(page, "services.xlsx", (await other.export("agencies", format="xlsx")).content)
     plan = card(page, "What would change")
     await expect(plan.locator("summary")).to_have_text(
-        ["Deleted Agency C Trois", "Changed Agency B Second", "Created Agency D Quatre"]
+        ["Deleted Agency Trois C", "Changed Agency Second B", "Created Agency Quatre D"]
     )
     await expect(plan.get_by_role("row", name="Name Deux Second")).to_be_visible()
     assert await names(own) == ["Un", "Deux", "Trois"]
@@ -48,7 +48,7 @@ async def test_a_spreadsheet_is_previewed_confirmed_and_undone_from_the_journal(
     await follow(page, "Journal")
     await page.get_by_role("link", name="Import or creation").first.click()
     await press(page, "Undo")
-    await expect(page.get_by_role("dialog")).to_contain_text("Created Agency C Trois")
+    await expect(page.get_by_role("dialog")).to_contain_text("Created Agency Trois C")
     await press(page.get_by_role("dialog"), "Undo")
     await expect(heading(page)).to_have_text("Undoing")
     assert await names(own) == ["Un", "Deux", "Trois", "Cinq"]
@@ -112,22 +112,15 @@ async def test_a_transfers_report_is_grouped_by_unit_with_the_manifests_lines(pa
     await expect(page.get_by_text("sent alone")).to_have_count(0)
 
 
-async def saved(page, button):
-    async with page.expect_download() as download:
-        await press(page, button)
-    file = await download.value
-    return file.suggested_filename, (await file.path()).read_bytes().decode()
-
-
 async def test_a_refusal_is_saved_as_the_server_writes_it(page, api):
     await page.goto("transfer")
     await drop(page, "versement.tar.gz", content := package("tar.gz", FAULTY))
     table = (await api.transfer("checkTransfer", content, "report(format: CSV)"))["report"]
-    assert await saved(page, "Table (CSV)") == ("versement-report.csv", table)
+    assert await saved(page, "Table (CSV)") == ("versement-report.csv", table.encode())
     name, report = await saved(page, "Report to send (HTML)")
-    assert (name, "The transfer is refused" in report) == ("versement-report.html", True)
+    assert (name, b"The transfer is refused" in report) == ("versement-report.html", True)
     name, reply = await saved(page, "SEDA reply (XML)")
-    assert (name, "<ReplyCode>KO</ReplyCode>" in reply) == ("versement-reply.xml", True)
+    assert (name, b"<ReplyCode>KO</ReplyCode>" in reply) == ("versement-reply.xml", True)
 
 
 UNREADABLE = {
@@ -158,7 +151,7 @@ async def test_past_the_upload_limit_the_manifest_goes_alone_and_the_register_sh
     await expect(page.get_by_text("its manifest was sent alone")).to_be_visible()
     await press(page, "Register it")
     await expect(page.get_by_text("The transfer is registered.")).to_be_visible()
-    assert (await saved(page, "SEDA reply (XML)"))[1].count("<SystemId>") == 2
+    assert (await saved(page, "SEDA reply (XML)"))[1].count(b"<SystemId>") == 2
     await follow(page, "See its entry in the register")
     await expect(card(page, "Archive units").get_by_role("link")).to_have_count(2)
 
@@ -166,7 +159,9 @@ async def test_past_the_upload_limit_the_manifest_goes_alone_and_the_register_sh
     await page.get_by_role("radiogroup").get_by_text("Units").click()
     await page.reload()
     bars = card(page, "Largest agencies").get_by_role("listitem")
-    await expect(bars).to_have_text(["Direction de la commande publique1,840", "Direction des ressources humaines314"])
+    await expect(bars).to_have_text(
+        ["Direction de la commande publique1,840", "Direction des ressources humaines314", "Direction des finances1"]
+    )
     over_time = card(page, "By date of accession")
     await expect(over_time.locator(".recharts-bar-rectangle path")).to_have_count(3)
     await expect(over_time.get_by_role("listitem").first).to_contain_text("2023: 1,840")
@@ -180,7 +175,7 @@ async def test_a_grammar_is_attached_and_downloaded(page):
     await page.get_by_label("Name").fill("Avec fichier")
     await page.get_by_label("Description").fill("d")
     await press(page, "Save")
-    await drop(page, "a.rng", "<a>")
+    await choose_file(page, "Attach a file", "a.rng", "<a>")
     await expect(page.get_by_role("dialog").get_by_role("img", name="Error")).to_be_visible()
     await press(page, "Cancel")
     await drop(page, "a.rng", grammar)
@@ -211,12 +206,14 @@ async def test_a_staff_file_is_built_from_labels_tried_on_stored_units_and_saved
     await page.get_by_role("group", name=number).get_by_label("Repeatable").uncheck()
     await pick(page.get_by_role("group", name=rule), "Allowed values", "Vie privée (ACC-00003)", "vie")
 
-    await page.get_by_role("group", name=number).get_by_label("Pattern").fill("(")
+    await pick(page.get_by_role("group", name=number), "Form of the text", "A regular expression of my own")
+    await page.get_by_label("Regular expression", exact=True).fill("(")
     await page.keyboard.press("Enter")
     await press(page, "Save")
     await expect(page.get_by_role("alert").filter(has_text="must be mended first")).to_be_visible()
-    await page.get_by_role("group", name=number).get_by_label("Pattern").clear()
+    await page.get_by_label("Regular expression", exact=True).clear()
 
+    await page.get_by_text("Stored units").click()
     await press(page, "Try it")
     await expect(page.locator(".trial .problems")).to_contain_text(f"Personnel · {number}")
     person = {"BirthName": "Essai", "FirstName": "Un", "BirthDate": "1960-01-31"}
@@ -239,7 +236,7 @@ async def test_a_staff_file_is_built_from_labels_tried_on_stored_units_and_saved
     await expect(fields).not_to_contain_text("written another way")
 
     profile, unit = (
-        page.url.rpartition("/")[2],
+        key_in(page),
         (await api.get("archiveUnit", "metadata", id="agent-004211"))["metadata"],
     )
     others = [

@@ -9,7 +9,7 @@ from unittest.mock import ANY
 import pytest
 from playwright.async_api import expect
 
-from tests.console.conftest import card, follow, heading, pick, press, watched_page
+from tests.console.conftest import card, follow, heading, key_in, pick, press, watched_page
 from tests.harness.api import accepted, notice
 
 pytestmark = pytest.mark.slow
@@ -57,7 +57,7 @@ async def test_someone_sees_only_what_their_rights_and_their_access_contract_all
         await expect(page.get_by_role("alert")).to_have_count(0)
 
         await follow(page, "Accession register")
-        await expect(titles(page)).to_have_text(["FRAD999_DCP", "FRAD999_DRH"])
+        await expect(titles(page)).to_have_text(["FRAD999_DCP", "FRAD999_DFI", "FRAD999_DRH"])
         await pick(page, "Access contract", "AC-000002")
         await expect(titles(page)).to_have_text(["FRAD999_DRH"])
         await page.goto("agencies")
@@ -74,7 +74,7 @@ async def test_one_box_finds_a_record_whose_page_has_links_both_ways_and_its_his
     await follow(page.get_by_role("listitem").filter(has_text="IC-000001"), "Versement des dossiers d’agents")
     await follow(card(page, "Checks at ingest"), "Dossiers d’agents")
     await page.reload()
-    assert page.url.endswith("/console/archive-profiles/PR-000001")
+    assert page.url.endswith("/console/archive-profiles/PR-000001?tenant=0")
     await expect(card(page, "Ingest contracts")).to_contain_text("Versement des dossiers d’agents")
     change = card(page, "History").locator("details").first
     await expect(change.locator("summary")).to_contain_text(re.compile(r"Changed Key “admin key” \d+ \w+ 20\d\d"))
@@ -107,7 +107,7 @@ async def test_a_list_is_searched_filtered_ordered_paged_and_exported_and_follow
 
     await press(page, "Export")
     async with page.expect_download() as download:
-        await page.get_by_role("menuitem", name="CSV").click()
+        await page.get_by_role("menuitem", name="CSV", exact=True).click()
     assert len((await (await download.value).path()).read_text().splitlines()) == 61
 
     await own.load("INGEST_CONTRACTS", notice("NEW", Name="Série 999"))
@@ -123,7 +123,7 @@ async def test_users_text_stays_text_and_any_identifier_has_an_address(page, api
     await follow(page, ODD)
     await page.reload()
     await expect(heading(page)).to_have_text(ODD)
-    await expect(card(page, "Metadata").get_by_text(ODD)).to_have_count(2)
+    await expect(card(page, "Description of the unit").get_by_text(ODD)).to_have_count(2)
 
 
 async def test_a_form_shows_problems_beside_fields_and_saves_what_was_picked(page, api):
@@ -138,7 +138,7 @@ async def test_a_form_shows_problems_beside_fields_and_saves_what_was_picked(pag
     await page.get_by_label("Identifier").clear()
     await page.keyboard.press("Enter")  # It saves nothing.
     await pick(page, "Archive profiles", "Dossiers d’agents (PR-000001)", "agen")
-    await pick(page, "Place transfers under", "Personnel", "pers")
+    await pick(page, "Place transfers under", "Département du Val-d’Aurance › Personnel", "pers")
     await page.get_by_role("switch", name="Every format is allowed").uncheck(force=True)
     await pick(page, "Allowed formats", "PDF/A (fmt/354)", "pdf")
     await page.reload()
@@ -146,7 +146,7 @@ async def test_a_form_shows_problems_beside_fields_and_saves_what_was_picked(pag
     await press(page, "Save")
     await expect(heading(page)).to_have_text("Délibérations")
     selection = "archiveProfileIdentifiers formatType linkParent { metadata }"
-    saved = await api.get("ingestContract", selection, identifier=page.url.rpartition("/")[2])
+    saved = await api.get("ingestContract", selection, identifier=key_in(page))
     assert saved.pop("linkParent")["metadata"]["Title"] == "Personnel"
     assert saved == {"archiveProfileIdentifiers": ["PR-000001"], "formatType": ["fmt/354"]}
 
@@ -157,7 +157,7 @@ async def test_a_form_left_as_it_is_gives_the_defaults_of_the_server(page, api, 
     await own.load(collection, {"Name": "Par fichier", "Description": "d"})
     await page.goto(f"{path}/~new#tenant={own.tenant}")
     await page.get_by_label("Name").fill("Par formulaire")
-    await page.get_by_label("Description", exact=True).fill("d")
+    await page.get_by_role("textbox", name="Description").fill("d")
     await press(page, "Save")
     await expect(page.get_by_text("Saved.")).to_be_visible()
     by_file, by_form = (await own.export(collection.lower())).json()
@@ -304,7 +304,7 @@ async def test_the_keyboard_alone_creates_and_deletes_a_record(page, api):
 
     await enter("Access contracts", "Access contracts")
     await enter("Create", "New access contract")
-    for label, typed in (("Name *", "Au clavier"), ("Description", "d"), ("Originating agencies", "financ")):
+    for label, typed in (("Name *", "Au clavier"), ("Description *", "d"), ("Originating agencies", "financ")):
         await tab_to(label)
         await page.keyboard.type(typed)
     await expect(page.get_by_role("option")).to_have_count(1)
@@ -355,7 +355,7 @@ async def test_it_works_under_a_path_prefix(browser, server, api):
         async with page.expect_websocket() as socket:
             await page.reload()
         await expect(heading(page)).to_have_text("Direction des ressources humaines")
-        assert (page.url, missing) == (f"{origin}/console/agencies/FRAD999_DRH", [])
+        assert (page.url, missing) == (f"{origin}/console/agencies/FRAD999_DRH?tenant=0", [])
         assert (await socket.value).url == f"{origin.replace('http', 'ws')}/graphql"
 
 
@@ -368,12 +368,12 @@ async def test_an_administrator_makes_a_context_and_a_key_revokes_it_and_sees_th
     await page.get_by_label("Name").fill("Portail")
     await pick(page, "Status", "Active")
     await pick(page, "Security profile", "Application versante (SEC_PROFILE-000001)", "vers")
-    await page.get_by_role("switch", name="Limited to").check(force=True)
+    await expect(page.get_by_role("switch", name="Limited to")).to_be_checked()
     await press(page, "Add: Permissions")
     await pick(page, "Ingest contracts", "Marchés publics (IC-000002)", "march")
     await press(page, "Save")
     await expect(card(page, "Rights").get_by_role("link", name="IC-000002")).to_be_visible()
-    context = page.url.rpartition("/")[2]
+    context = key_in(page)
 
     await follow(page.get_by_role("navigation"), "Keys")
     await press(page, "Issue a key")

@@ -1,22 +1,16 @@
-"""Every view, wide and narrow, in both languages. CONSOLE_SCREENSHOTS=folder keeps a picture of each.
+"""Every view, wide and narrow, light and dark, in both languages."""
 
-That of the README is the top of en-1360-ingest-contracts-page.png.
-"""
-
-import os
 import uuid
-from pathlib import Path
 
 import pytest
-from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
 from tests.console.conftest import NARROW, WIDE, drop, heading, watched_page
+from tests.console.looking import PICTURES, faults_in_view
 from tests.harness.api import ROOT, accepted
 
 pytestmark = pytest.mark.slow
 
-PICTURES = os.environ.get("CONSOLE_SCREENSHOTS")
 SETTINGS = [("en-GB", WIDE), ("fr-FR", NARROW), *([("fr-FR", WIDE), ("en-GB", NARROW)] if PICTURES else [])]
 EDITED = """ingest-contracts access-contracts management-contracts archive-profiles unit-profiles agencies rules formats
 ontology units contexts security-profiles""".split()  # noqa: SIM905
@@ -26,21 +20,11 @@ ontology units contexts security-profiles""".split()  # noqa: SIM905
 async def tour(request, browser, server):
     locale, viewport = request.param
     async with watched_page(browser, server.url, locale, viewport) as page:
+        await page.emulate_media(color_scheme="dark" if viewport == NARROW else "light")
         faults = []
 
         async def look(name, ready="h1"):
-            await expect(page.locator(ready).first).to_be_visible()
-            await expect(page.locator(".loading, [data-loading]")).to_have_count(0)
-            await page.wait_for_timeout(300 if PICTURES else 50)
-            if PICTURES:
-                await page.evaluate("scrollTo(0, 0)")
-                path = Path(PICTURES, f"{locale[:2]}-{viewport['width']}-{name}.png")
-                await page.screenshot(path=path, full_page=not await page.get_by_role("dialog").count())
-            found = (await Axe().run(page)).response["violations"]
-            serious = [each for each in found if each["impact"] in ("serious", "critical")]
-            faults.extend((name, each["id"], each["nodes"][0]["html"][:200]) for each in serious)
-            if await page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-                faults.append((name, "wider than the screen"))
+            faults.extend(await faults_in_view(page, name, ready))
             assert await page.locator("html").get_attribute("lang") == locale[:2]
 
         yield page, look
@@ -51,12 +35,12 @@ async def test_each_collection_has_a_list_a_page_and_a_form(tour, api):
     page, look = tour
     for path in [*EDITED, "register", "accessions", "journal", "keys"]:
         tenant = 1 if path in ("formats", "ontology", "contexts", "security-profiles", "keys") else 0
-        await page.goto(f"{path}#key={api.key}&tenant={tenant}")
+        await page.goto(f"{path}?flat=1#key={api.key}&tenant={tenant}")
         await look(f"{path}-list", "tbody a")
         await page.locator("tbody .title a").first.click()
         await look(f"{path}-page", ".change")
         if path in EDITED:
-            await page.locator("a[href$='/edit']").click()
+            await page.locator("a[href*='/edit?']").click()
             await look(f"{path}-form", "form")
         await expect(page.get_by_role("alert")).to_have_count(0)
 
@@ -80,7 +64,11 @@ async def test_each_other_view_and_state(tour, api):
         ("administration", "administration", ".notice.good"),
         ("unit", "units/agent-004211", ".change"),
         ("error", "agencies?after=x", "[role=alert]"),
-        ("import", "import", ".drop"),
+        ("tree", "units", ".tree a"),
+        ("due", "due", "tbody a"),
+        ("outline", "archive-profiles/PR-000001", ".outline"),
+        ("application", "application?tenant=1", ".form"),
+        ("import", "import?tenant=0", ".drop"),
     ):
         await page.goto(address)
         await look(name, ready)
@@ -106,9 +94,10 @@ async def test_each_other_view_and_state(tour, api):
     accepted(await api.mutate("updateFileRule", ruleId="ACC-00003", patch={"ruleDescription": f"Revue {uuid.uuid4()}"}))
     await look("conflict", "form .notice.warning")
     await page.goto("unit-profiles/~new?from=AUP-COURRIER")
+    await page.locator(".trial .mantine-SegmentedControl-label").last.click()
     await page.locator(".trial button.mantine-Button-root").click()
     await look("builder", ".trial .problems")
     await page.goto("keys#tenant=1")
     await expect(heading(page)).to_be_visible()
-    await page.locator("main button").first.click()
+    await page.locator("main button:has(.lucide-plus)").click()
     await look("issue-key", "[role=dialog] input")

@@ -18,9 +18,29 @@ export async function headersFor({ context, tenant, accessContract }: Scope): Pr
   };
 }
 
+/** The headers that send one request to another tenant, where the session's access contract means nothing. */
+export const onTenant = (tenant: unknown): Record<string, string> =>
+  tenant === undefined ? {} : { "X-Tenant-Id": String(tenant), "X-Access-Contract-Id": "" };
+
+/** For a query on another tenant, whose answer must stay out of this one's cache. */
+export const askedOn = (tenant: unknown) =>
+  ({
+    fetchPolicy: "no-cache",
+    nextFetchPolicy: "no-cache",
+    context: { headers: onTenant(tenant), queryDeduplication: false },
+  }) as const;
+
+export async function base64Of(content: Blob) {
+  const reader = new FileReader();
+  await new Promise((resolve, reject) =>
+    Object.assign(reader, { onload: resolve, onerror: reject }).readAsDataURL(content),
+  );
+  return String(reader.result).replace(/^.*base64,/, "");
+}
+
 async function request(scope: Scope, url: RequestInfo | URL, { file, ...options }: RequestInit & { file?: Blob } = {}) {
   const headers = new Headers(await headersFor(scope));
-  for (const [name, value] of new Headers(options.headers)) headers.set(name, value);
+  for (const [name, value] of new Headers(options.headers)) value ? headers.set(name, value) : headers.delete(name);
   if (file) {
     const form = new FormData();
     form.set("operations", String(options.body));

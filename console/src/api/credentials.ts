@@ -1,5 +1,6 @@
-// A key or a person's token, and what they chose. All is kept in this tab only, under the names that the explorer uses.
+// A key or a person's token, and what they chose. All is kept in the tab, under the names that the explorer uses.
 import { ErrorResponse, UserManager } from "oidc-client-ts";
+import { borrowSignIn, signOutOtherTabs } from "./tabs";
 
 /** The console's own address. The API is one level up, whatever prefix a proxy adds. */
 export const HOME = new URL(document.baseURI);
@@ -27,7 +28,10 @@ export async function readAddress() {
   const address = new URL(location.href);
   for (const [name, value] of new URLSearchParams(address.hash.slice(1))) {
     if (name === "key") signInWithKey(value);
-    if (name === "tenant") choose(name, value);
+    if (name === "tenant") {
+      choose(name, value);
+      address.searchParams.delete(name);
+    }
   }
   history.replaceState(history.state, "", address.pathname + address.search);
   const response = await fetch(serverUrl("sign-in"));
@@ -38,7 +42,7 @@ export async function readAddress() {
   if (people && address.pathname === HOME.pathname && address.searchParams.has("state")) {
     history.replaceState(null, "", sessionStorage.getItem("page") ?? HOME);
     await people.signinRedirectCallback(address.href).finally(() => (isJustBack = true));
-  }
+  } else await borrowSignIn();
 }
 
 /** Who is signed in, unless a key is in use. A token that is about to end is refreshed first, if it can be. */
@@ -97,6 +101,7 @@ export async function signOut() {
   await refreshing; // Or it would store its token after this.
   const user = await people?.getUser();
   sessionStorage.clear();
+  signOutOtherTabs();
   // The provider may be down, or offer no sign-out.
   if (user) await people?.signoutRedirect({ id_token_hint: user.id_token }).catch(() => {});
   location.assign(HOME);

@@ -5,7 +5,7 @@ import { graphql } from "../generated";
 import type { RightsQuery } from "../generated/graphql";
 import { t } from "../words";
 import { clientFor, type Scope } from "./client";
-import { type Choice, chosen } from "./credentials";
+import { type Choice, choose, chosen } from "./credentials";
 
 const CONTEXTS = graphql(`query Contexts { viewer { contextIdentifiers } }`);
 const TENANTS = graphql(`query Tenants { tenants { id } }`);
@@ -19,10 +19,10 @@ export const RIGHTS = graphql(`
       writingPermission
       fullAccess
       permissions
-      tenant { id isAdmin }
+      tenant { id isAdmin strict }
     }
     tenants { id isAdmin }
-    server { requestBytes permissions }
+    server { requestBytes permissions idlePermissions }
   }
 `);
 
@@ -30,8 +30,8 @@ function pick<T>(name: Choice, among: T[]) {
   return among.find((each) => String(each) === chosen(name));
 }
 
-/** Each choice is the one that was made before, if it is still allowed. */
-export async function connect() {
+/** On the tenant that the address names. Each other choice is the one that was made before, if it is still allowed. */
+export async function connect(asked: string | null) {
   const who = await clientFor({}).query({ query: CONTEXTS });
   const contexts = who.data?.viewer.contextIdentifiers ?? [];
   let context: string | undefined;
@@ -40,10 +40,11 @@ export async function connect() {
     tenants = (await clientFor({ context }).query({ query: TENANTS })).data?.tenants.map(({ id }) => id) ?? [];
     if (tenants.length) break;
   }
-  const tenant = pick("tenant", tenants) ?? tenants[0];
+  const tenant = tenants.find((each) => String(each) === asked) ?? pick("tenant", tenants) ?? tenants[0];
   const start = tenant === undefined ? undefined : (await clientFor({ context, tenant }).query({ query: START })).data;
   if (!start) throw new Error(t("Your context may use no tenant. Ask an administrator."));
 
+  choose("tenant", String(tenant));
   const { fullAccess, accessContractIdentifiers: contracts } = start.viewer;
   const accessContract = pick("accessContract", contracts) ?? (fullAccess ? undefined : contracts[0]);
   const scope: Scope = { context, tenant, accessContract };

@@ -5,7 +5,7 @@ import { isQueryOperation } from "@apollo/client/utilities";
 import { useRef, useState } from "react";
 import { graphql } from "../generated";
 import type { OutcomeFragment } from "../generated/graphql";
-import { refresh } from "./client";
+import { onTenant, refresh } from "./client";
 
 graphql(
   `fragment Problem on Problem { reason code statement remedy index line field fieldLabel file unit unitTitle path }`,
@@ -24,18 +24,20 @@ export type Outcome = OutcomeFragment;
 /** The value of `$file` for a file that goes beside the query. */
 export const UPLOAD = { upload: null as unknown as Blob };
 
-type Send = <R, V extends OperationVariables>(
+export type Send = <R, V extends OperationVariables>(
   document: TypedDocumentNode<{ result: R }, V>,
   variables: V,
   file?: Blob,
+  tenant?: number,
 ) => Promise<R>;
 export type Run<R> = (send: Send, dryRun: boolean) => Promise<R>;
 
-function sender(client: ApolloClient, key?: string): Send {
-  return async (document, variables, file) => {
+export function sender(client: ApolloClient, key?: string): Send {
+  let sent = 0; // A write of several requests gives each its own key, the same at every try.
+  return async (document, variables, file, tenant) => {
     const context = {
       fetchOptions: { file },
-      headers: key ? { "Idempotency-Key": key } : {},
+      headers: { ...(key && { "Idempotency-Key": `${key}-${sent++}` }), ...onTenant(tenant) },
       queryDeduplication: false,
     };
     const options = { variables, context, fetchPolicy: "no-cache" } as const;

@@ -1,6 +1,6 @@
 import { KeyRound, ShieldCheck, Users } from "lucide-react";
 import type * as S from "../generated/schema";
-import { date, declare, flag, group, many, reference, required, shown, text, unless } from "./declaration";
+import { date, declare, flag, group, many, on, reference, required, shown, text, unless } from "./declaration";
 import { byIdentifier, lifeDates, named, noticeRights, status } from "./notices";
 
 /** No permission has this name, so only full access grants it. */
@@ -17,13 +17,22 @@ export const Context = declare<S.Context, S.ContextFilter>({
   rights: { ...noticeRights("contexts"), delete: "contexts:id:update" },
   columns: ["status", "securityProfile", "lastUpdate"],
   filters: { status, securityProfile: reference("SecurityProfile") },
+  template: {
+    json: {
+      Name: "Application à décrire",
+      Status: "INACTIVE",
+      SecurityProfile: "admin-security-profile",
+      EnableControl: true,
+      Permissions: [{ tenant: 0, IngestContracts: [], AccessContracts: [] }],
+    },
+  },
   exports: { name: "contexts", formats: ["json"] },
   sections: {
     general: { ...named, status },
     rights: {
       securityProfile: required(reference("SecurityProfile", "securityProfileIdentifier")),
       signInRoles: many(text),
-      enableControl: flag,
+      enableControl: on(flag),
       permissions: many(
         group({
           tenant: { kind: "tenant", initial: 0 },
@@ -48,6 +57,7 @@ export const SecurityProfile = declare<S.SecurityProfile, S.SecurityProfileFilte
   rights: { ...noticeRights("securityprofiles"), delete: "securityprofiles:id:update" },
   columns: ["fullAccess", "lastUpdate"],
   filters: { fullAccess: flag, permission: { kind: "permission" } },
+  template: { json: { Name: "Lecture des contrats", FullAccess: false, Permissions: ["ingestcontracts:read"] } },
   exports: { name: "security_profiles", formats: ["json"] },
   sections: {
     general: { ...named, lastUpdate: shown(date) },
@@ -66,7 +76,7 @@ export const ApiKey = declare<S.ApiKey, S.ApiKeyFilter>({
   key: "id",
   title: "label",
   columns: ["context", "revoked", "expiresAt", "creationDate"],
-  filters: { context: reference("Context"), revoked: flag },
+  filters: { context: reference("Context"), revoked: flag, expiresAt: date },
   sections: {
     general: {
       label: text,

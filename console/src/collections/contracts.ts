@@ -1,9 +1,23 @@
 import { FileInput, FileKey, FileSliders } from "lucide-react";
 import * as S from "../generated/schema";
-import { choice, date, declare, flag, group, many, on, prose, reference, required, text, unless } from "./declaration";
+import {
+  choice,
+  date,
+  declare,
+  flag,
+  group,
+  many,
+  on,
+  prose,
+  reference,
+  required,
+  text,
+  unless,
+  wanted,
+} from "./declaration";
 import { byIdentifier, lifeDates, named, noticeRights, status } from "./notices";
 
-const general = { ...named, status, description: prose };
+const general = { ...named, status, description: wanted(prose) };
 const usages = {
   everyDataObjectVersion: flag,
   dataObjectVersion: unless("everyDataObjectVersion", many(choice(S.Usage))),
@@ -21,6 +35,12 @@ export const IngestContract = declare<S.IngestContract, S.IngestContractFilter>(
   rights: noticeRights("ingestcontracts"),
   columns: ["status", "archiveProfiles", "lastUpdate"],
   filters: { status, archiveProfile: reference("Profile"), lastUpdate: date },
+  template: {
+    table: [
+      ["identifier", "name", "description", "status", "archiveProfiles", "masterMandatory"],
+      ["IC-EXEMPLE", "Versements courants", "Contrat à adapter", "ACTIVE", "", "oui"],
+    ],
+  },
   exports: { name: "ingest_contracts", formats: ["xlsx", "csv", "json"] },
   sections: {
     general,
@@ -65,6 +85,12 @@ export const AccessContract = declare<S.AccessContract, S.AccessContractFilter>(
   rights: noticeRights("accesscontracts"),
   columns: ["status", "writingPermission", "lastUpdate"],
   filters: { status, originatingAgency: reference("Agency"), writingPermission: flag },
+  template: {
+    table: [
+      ["identifier", "name", "description", "status", "everyOriginatingAgency", "writingPermission"],
+      ["AC-EXEMPLE", "Consultation interne", "Contrat à adapter", "ACTIVE", "oui", "non"],
+    ],
+  },
   exports: { name: "access_contracts", formats: ["xlsx", "csv", "json"] },
   sections: {
     general,
@@ -99,9 +125,17 @@ export const ManagementContract = declare<S.ManagementContract, S.ManagementCont
   rights: noticeRights("managementcontracts"),
   columns: ["status", "lastUpdate"],
   filters: { status, lastUpdate: date },
+  template: {
+    json: {
+      Name: "Conservation courante",
+      Description: "Contrat à adapter",
+      Status: "ACTIVE",
+      VersionRetentionPolicy: { InitialVersion: true, IntermediaryVersion: "LAST" },
+    },
+  },
   exports: { name: "management_contracts", formats: ["json"] },
   sections: {
-    general,
+    general: { ...general, description: prose },
     conservation: {
       storage: group({ unitStrategy: text, objectGroupStrategy: text, objectStrategy: text }, true),
       versionRetentionPolicy: group({ ...keptVersions, usages: versionsByUsage }),

@@ -16,6 +16,8 @@ export type Field = {
   /** Its name in answers, where that differs from its name in inputs. */
   from?: string;
   required?: boolean;
+  /** Required on a tenant that is strict, as they are by default. */
+  isWanted?: boolean;
   initial?: unknown;
   /** Given at creation and never changed; or written by the server alone. */
   use?: "fixed" | "shown";
@@ -23,8 +25,8 @@ export type Field = {
   unless?: string;
 } & (
   | { kind: "text" | "prose" | "flag" | "date" | "number" | "bytes" | "tenant" | "permission" }
-  | { kind: "metadata" | "schema" | "actor" | "event" | "recordType" }
-  | { kind: "choice"; values: readonly string[] }
+  | { kind: "metadata" | "schema" | "outline" | "actor" | "actorId" | "event" | "recordType" }
+  | { kind: "choice"; values: readonly string[]; say?: (value: string) => string }
   | { kind: "reference"; to: TypeName }
   | { kind: "group"; fields: Fields; optional?: boolean }
 );
@@ -45,6 +47,7 @@ export const group = (fields: Fields, optional = false): Field => ({ kind: "grou
 
 export const many = (field: Field): Field => ({ ...field, many: true });
 export const required = (field: Field): Field => ({ ...field, required: true });
+export const wanted = (field: Field): Field => ({ ...field, isWanted: true });
 export const fixed = (field: Field): Field => ({ ...field, use: "fixed" });
 export const shown = (field: Field): Field => ({ ...field, use: "shown" });
 export const on = (field: Field): Field => ({ ...field, initial: true });
@@ -72,6 +75,8 @@ type Declaration<Name, Filter> = {
   columns: Name[];
   filters: Fields<keyof Filter>;
   exports?: { name: string; formats: ("xlsx" | "csv" | "json")[] };
+  /** A file to fill in and import: the lines of a table, whose first has labels; or one record of JSON. */
+  template?: { table: [Label[], ...string[][]] } | { json: Row };
   sections: { [name in Label]?: Fields<Name> };
   /** Its links read backwards. */
   citedBy?: { [name in Name & Label]?: TypeName };
@@ -81,8 +86,9 @@ export type Collection = Declaration<Label, Record<Label, unknown>> & { type: Ty
 
 /** The types are those that Code Generator writes, so a name that the schema lacks does not compile. */
 export function declare<Fields, Filter>(declaration: Declaration<keyof Fields & Label, Filter>) {
-  const fields = Object.assign({}, ...Object.values(declaration.sections));
-  return { ...declaration, fields } as Omit<Collection, "type">;
+  const checked = declaration as unknown as Omit<Collection, "type" | "fields">;
+  const fields: Collection["fields"] = Object.assign({}, ...Object.values(checked.sections));
+  return { ...checked, fields };
 }
 
 export const entries = <T>(table: { [name in Label]?: T } = {}) => Object.entries(table) as [Label, T][];

@@ -49,6 +49,15 @@ export const ArchiveUnit = declare<S.ArchiveUnit, S.ArchiveUnitFilter>({
     rule: reference("FileRule"),
     isRoot: flag,
   },
+  template: {
+    table: [
+      ["id", "parent", "title", "level"],
+      ["1", "", "Finances", "Série"],
+      ["2", "1", "Budgets", "Sous-série"],
+      ["3", "1", "Factures", "Sous-série"],
+    ],
+  },
+  exports: { name: "archive_units", formats: ["xlsx", "csv"] },
   sections: {
     metadata: { metadata: { kind: "metadata", initial: { Title: "", DescriptionLevel: "RecordGrp" } } },
     placement: {
@@ -79,7 +88,7 @@ export const AccessionRegisterSummary = declare<S.AccessionRegisterSummary, S.Ac
   key: "originatingAgency",
   title: "originatingAgency",
   columns: ["totalUnits", "totalObjects", "objectSize", "lastUpdate"],
-  filters: { originatingAgency, lastUpdate: date },
+  filters: { originatingAgency },
   exports: { name: "accession_register_summaries", formats: ["xlsx", "csv"] },
   sections: { general: { originatingAgency, creationDate: date, lastUpdate: date }, totals },
   citedBy: { details: "AccessionRegisterDetail" },
@@ -130,11 +139,13 @@ export const Operation = declare<S.Operation, S.OperationFilter>({
   rights: { list: "logbookoperations:read", read: "logbookoperations:id:read" },
   key: "id",
   title: "type",
-  columns: ["outcome", "recordType", "actor", "date"],
-  filters: { outcome: choice(S.Outcome), collection: choice(S.Collection), date },
+  columns: ["summary", "outcome", "actor", "date"],
+  filters: { outcome: choice(S.Outcome), collection: choice(S.Collection), actorId: { kind: "actorId" }, date },
+  exports: { name: "operations", formats: ["xlsx", "csv"] },
   sections: {
     general: {
       type: { kind: "event" },
+      summary: { kind: "prose" },
       outcome: choice(S.Outcome),
       recordType: { kind: "recordType" },
       date,

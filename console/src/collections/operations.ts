@@ -1,8 +1,8 @@
 // The operations that every collection has, written from its declaration. Answers have the shape of inputs.
 import type { TypedDocumentNode } from "@apollo/client";
 import { parse, print } from "graphql";
-import type { ChangeFragment, OutcomeFragment } from "../generated/graphql";
-import { ChangeFragmentDoc, OutcomeFragmentDoc } from "../generated/graphql";
+import type { ChangeFragment, OutcomeFragment, PlanFragment } from "../generated/graphql";
+import { ChangeFragmentDoc, OutcomeFragmentDoc, PlanFragmentDoc } from "../generated/graphql";
 import type { PageInfo } from "../generated/schema";
 import type { Label } from "../words/labels";
 import { type Collection, entries, type Field, type Fields, type Row } from "./declaration";
@@ -10,6 +10,7 @@ import { ALL, COLLECTIONS, type TypeName } from "./index";
 
 export type Page<T = Row> = { nodes: T[]; pageInfo: PageInfo };
 export type Written = OutcomeFragment & { records: Row[] };
+export type Planned = OutcomeFragment & { changeCount: number; changes: PlanFragment[] };
 
 const PAGE_INFO = "pageInfo { hasNextPage hasPreviousPage startCursor endCursor }";
 const OUTCOME = print(OutcomeFragmentDoc);
@@ -26,6 +27,7 @@ export const isBareLink = (name: string, field: Field) => field.kind === "refere
 function select(fields: Fields): string {
   const each = entries(fields).map(([name, field]) => {
     if (field.kind === "group") return `${name} { ${select(field.fields)} }`;
+    if (field.kind === "outline") return ""; // It is slow to make, so its own view asks for it.
     if (field.kind === "actor") return `${name} { kind id name }`;
     return isBareLink(name, field) ? `${name} { nodeId id }` : field.from ? `${name}: ${field.from}` : name;
   });
@@ -41,6 +43,9 @@ function heading(collection: Collection, ...others: Label[]) {
   const more = { OntologyTerm: "englishLabel", AccessionRegisterDetail: "obIdIn opi" }[collection.type as string] ?? "";
   return `nodeId ${select(only(collection, [collection.key, collection.title, ...others]))} ${more}`;
 }
+
+/** What tells apart units that have the same title. */
+const place = ({ type }: Collection) => (type === "ArchiveUnit" ? "path { nodeId id title }" : "");
 
 const keyVariable = ({ key }: Collection) => `$key: ${key === "id" ? "ID" : "String"}!`;
 const capital = (name: string) => name.charAt(0).toUpperCase() + name.slice(1);
@@ -59,7 +64,7 @@ export function listOf(collection: Collection, columns = collection.columns) {
       collection,
       `$first: Int $after: String $last: Int $before: String ${order}`,
       `first: $first after: $after last: $last before: $before ${ordered}`,
-      `${PAGE_INFO} nodes { ${heading(collection, ...columns)} }`,
+      `${PAGE_INFO} nodes { ${heading(collection, ...columns)} ${place(collection)} }`,
     ),
   );
 }
@@ -91,7 +96,7 @@ function within<Data>(collection: Collection, variables: string, selection: stri
 
 export function recordOf(collection: Collection, fields = collection.fields) {
   const version = collection.type === "Operation" ? "" : "version";
-  return within<Row>(collection, "", `${version} ${heading(collection)} ${select(fields)}`);
+  return within<Row>(collection, "", `${version} ${heading(collection)} ${place(collection)} ${select(fields)}`);
 }
 
 export function linksOf(collection: Collection, name: Label, target: Collection) {
@@ -129,6 +134,14 @@ export function updateOf(collection: Collection) {
   return change(collection, "update", `$patch: ${patch}!`, "patch: $patch");
 }
 
+export function updateOfSeveral({ type, all }: Collection) {
+  return operation<{
+    result: Planned;
+  }>(`mutation Update${capital(all)}($keys: [String!]!, $patch: ${type}Patch!, $dryRun: Boolean!) {
+    result: update${capital(all)}(identifiers: $keys, patch: $patch, dryRun: $dryRun) { ...Outcome changeCount changes { ...Plan } }
+  } ${OUTCOME} ${print(PlanFragmentDoc)}`);
+}
+
 export const deletionOf = (collection: Collection) => change(collection, "delete");
 
 export function everyOperation() {
@@ -137,6 +150,15 @@ export function everyOperation() {
     ...entries(each.citedBy).map(([name, type]) => linksOf(each, name, COLLECTIONS[type])),
     ...(each.orders ? [namesOf([each])] : []),
     ...(each.rights.create ? [creationOf(each), updateOf(each)] : []),
+    ...(each.referential ? [updateOfSeveral(each)] : []),
     ...(each.rights.delete ? [deletionOf(each)] : []),
   ]);
+}
+
+export function everyFieldOfAForm() {
+  const namesIn = (fields: Fields): string[] =>
+    entries(fields)
+      .filter(([, { use, kind }]) => use !== "shown" && !["metadata", "schema", "outline"].includes(kind))
+      .flatMap(([name, field]) => [name, ...(field.kind === "group" ? namesIn(field.fields) : [])]);
+  return ALL.filter(({ rights, type }) => rights.create || type === "ApiKey").flatMap(({ fields }) => namesIn(fields));
 }

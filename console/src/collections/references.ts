@@ -1,6 +1,20 @@
 import { BookA, Building2, FileCode, FileType, Hourglass, ListChecks } from "lucide-react";
 import * as S from "../generated/schema";
-import { choice, date, declare, fixed, flag, many, prose, reference, required, shown, text } from "./declaration";
+import {
+  choice,
+  date,
+  declare,
+  fixed,
+  flag,
+  many,
+  prose,
+  reference,
+  required,
+  shown,
+  text,
+  unless,
+  wanted,
+} from "./declaration";
 import { byIdentifier, lifeDates, listRights, named, noticeRights, status } from "./notices";
 
 export const Profile = declare<S.Profile, S.ProfileFilter>({
@@ -13,10 +27,12 @@ export const Profile = declare<S.Profile, S.ProfileFilter>({
   rights: noticeRights("profiles", ":json"),
   columns: ["status", "format", "lastUpdate"],
   filters: { status, format: choice(S.ProfileFormat), lastUpdate: date },
+  template: { json: { Name: "Dossiers courants", Description: "Profil à adapter", Status: "INACTIVE", Format: "RNG" } },
   exports: { name: "profiles", formats: ["json"] },
   sections: {
-    general: { ...named, status, description: prose },
-    grammar: { format: choice(S.ProfileFormat, "RNG"), sedaVersion: text, path: shown(text) },
+    general: { ...named, status, description: wanted(prose) },
+    outline: { outline: { kind: "outline" } },
+    grammar: { format: choice(S.ProfileFormat, "RNG"), sedaVersion: unless("outline", text), path: shown(text) },
     dates: lifeDates,
   },
   citedBy: { ingestContracts: "IngestContract", accessionRegisterDetails: "AccessionRegisterDetail" },
@@ -32,6 +48,14 @@ export const ArchiveUnitProfile = declare<S.ArchiveUnitProfile, S.ArchiveUnitPro
   rights: noticeRights("archiveunitprofiles", ":json"),
   columns: ["status", "inUse", "lastUpdate"],
   filters: { status, field: reference("OntologyTerm"), lastUpdate: date },
+  template: {
+    json: {
+      Name: "Pièce datée",
+      Description: "Profil à adapter",
+      Status: "ACTIVE",
+      ControlSchema: { required: ["CreatedDate"] },
+    },
+  },
   exports: { name: "archive_unit_profiles", formats: ["json"] },
   sections: {
     general: { ...named, status, description: prose, sedaVersion: text, inUse: shown(flag) },
@@ -53,6 +77,12 @@ export const Agency = declare<S.Agency, S.AgencyFilter>({
   rights: { ...listRights("agencies"), delete: "agencies:create" },
   columns: ["description", "lastUpdate"],
   filters: { lastUpdate: date },
+  template: {
+    table: [
+      ["identifier", "name", "description"],
+      ["SERVICE-1", "Direction des finances", "Budget et comptabilité"],
+    ],
+  },
   exports: { name: "agencies", formats: ["xlsx", "csv", "json"] },
   sections: {
     general: { ...named, identifier: required(fixed(text)), description: prose, lastUpdate: shown(date) },
@@ -98,6 +128,13 @@ export const FileRule = declare<S.FileRule, S.FileRuleFilter>({
   orders: { IDENTIFIER: "ruleId", NAME: "ruleValue", LAST_UPDATE: "updateDate" },
   columns: ["ruleType", "ruleDuration", "ruleMeasurement", "updateDate"],
   filters: { ruleType: choice(S.RuleType), updateDate: date },
+  template: {
+    table: [
+      ["ruleId", "ruleType", "ruleValue", "ruleDescription", "ruleDuration", "ruleMeasurement"],
+      ["DUA-10", "AppraisalRule", "Pièces comptables", "À partir de la clôture de l’exercice", "10", "YEAR"],
+      ["COM-50", "AccessRule", "Vie privée", "À partir de la pièce la plus récente", "50", "YEAR"],
+    ],
+  },
   exports: { name: "file_rules", formats: ["xlsx", "csv", "json"] },
   sections: {
     general: { ruleValue: required(text), ruleId: required(fixed(text)), ruleDescription: prose },
@@ -125,6 +162,15 @@ export const FileFormat = declare<S.FileFormat, S.FileFormatFilter>({
   orders: { IDENTIFIER: "puid", NAME: "name", LAST_UPDATE: "updateDate" },
   columns: ["formatVersion", "extension", "updateDate"],
   filters: { extension: text, mimeType: text, alert: flag },
+  template: {
+    json: {
+      PUID: "local/1",
+      Name: "Format propre au service",
+      Extension: ["abc"],
+      VersionPronom: "0",
+      CreatedDate: "2020-01-31",
+    },
+  },
   exports: { name: "file_formats", formats: ["json"] },
   sections: {
     general: {
@@ -156,6 +202,15 @@ export const OntologyTerm = declare<S.OntologyTerm, S.OntologyTermFilter>({
   orders: { IDENTIFIER: "identifier", LAST_UPDATE: "lastUpdate" },
   columns: ["type", "origin", "lastUpdate"],
   filters: { type: choice(S.TermType), origin: choice(S.TermOrigin) },
+  template: {
+    json: {
+      Identifier: "NumeroDossier",
+      ShortName: "Numéro de dossier",
+      Type: "KEYWORD",
+      Origin: "EXTERNAL",
+      Collections: ["Unit"],
+    },
+  },
   exports: { name: "ontology", formats: ["json"] },
   sections: {
     general: {

@@ -1,11 +1,14 @@
 // A unit's metadata has any shape, so its form follows the values that it has.
 import { Fieldset, Select, Stack } from "@mantine/core";
-import { choice, type Field, prose, type Row, reference, text } from "../collections/declaration";
+import { type Field, prose, type Row, reference, text } from "../collections/declaration";
 import { useUnitFields } from "../parts/unitFields";
-import { t } from "../words";
+import { t, valueLabel } from "../words";
 import { Add, Remove } from "./buttons";
 import { OneInput } from "./OneInput";
-import { type Bound, causesOf, under } from "./values";
+import { RuleInputs } from "./RuleInputs";
+import { type Bound, byWords, causesOf, under } from "./values";
+
+const MANAGEMENT = "#management";
 
 /** `lists` names the steps that are lists. What is there already keeps its value and its shape. */
 function withField(block: Row, [step = "", ...rest]: string[], lists: string[]): Row {
@@ -27,7 +30,7 @@ function AddField({ path, value, onChange }: Omit<Bound<Row>, "faults"> & { path
   const { fields, byPath, nameOf } = useUnitFields({ isFresh: !path.length });
   const start = path.map((step) => `${step}.`).join("");
   const data = fields
-    .filter((field) => field.path.startsWith(start))
+    .filter((field) => field.path.startsWith(start) && !field.path.startsWith(MANAGEMENT))
     .map((field) => ({
       value: field.path,
       label: start ? field.path.slice(start.length).split(".").map(nameOf).join(" › ") : field.label,
@@ -41,7 +44,11 @@ function AddField({ path, value, onChange }: Omit<Bound<Row>, "faults"> & { path
         size: "xs",
       }
     : { label: t("Add a field"), placeholder: t("Search…") };
-  return data.length > 0 && <Select {...name} searchable limit={50} data={data} value={null} onChange={add} />;
+  return (
+    data.length > 0 && (
+      <Select {...name} searchable limit={50} filter={byWords} data={data} value={null} onChange={add} />
+    )
+  );
 }
 
 export function MetadataInputs({ value, faults, onChange }: Bound) {
@@ -49,16 +56,18 @@ export function MetadataInputs({ value, faults, onChange }: Bound) {
     <>
       <Block path={[]} value={value as Row} faults={faults} onChange={onChange} />
       <AddField path={[]} value={value as Row} onChange={onChange} />
+      <RuleInputs
+        value={((value as Row)[MANAGEMENT] ?? {}) as Row}
+        faults={under(faults, MANAGEMENT)}
+        onChange={(rules) => onChange({ ...(value as Row), [MANAGEMENT]: rules })}
+      />
     </>
   );
 }
 
 function Block({ path, value, faults, onChange }: Bound<Row> & { path: string[] }) {
   const { nameOf } = useUnitFields();
-  // The server computes a rule's end.
-  const names = Object.keys(value).filter(
-    (name) => value[name] !== undefined && !(name === "EndDate" && path[0] === "#management"),
-  );
+  const names = Object.keys(value).filter((name) => value[name] !== undefined && name !== MANAGEMENT);
   return names.map((name) => (
     <div key={name} className="removable">
       <Member
@@ -82,7 +91,7 @@ function Member({ path, value, faults, onChange }: Bound & { path: string[] }) {
   if (items.some((item) => typeof item === "object" && item)) {
     const isList = Array.isArray(value);
     return (
-      <Fieldset legend={name === "Rules" ? undefined : nameOf(name)} variant="unstyled">
+      <Fieldset legend={nameOf(name)} variant="unstyled">
         <Stack gap="xs">
           {items.map((item, rank) => (
             // biome-ignore lint/suspicious/noArrayIndexKey: its inputs hold no state of their own.
@@ -114,9 +123,8 @@ function Member({ path, value, faults, onChange }: Bound & { path: string[] }) {
   const known = byPath.get(path.join("."));
   const isProse = !Array.isArray(value) && (/^Description_?$/.test(path[0] ?? "") || String(value).includes("\n"));
   let field: Field = isProse ? prose : text;
-  if (known?.values.length) field = choice(Object.fromEntries(known.values.map((each) => [each, each])));
+  if (known?.values.length) field = { kind: "choice", values: known.values, say: (each) => valueLabel(name, each) };
   if (known?.type === "DATE" && !Array.isArray(value) && !String(value).includes("T")) field = { kind: "date" };
-  if (name === "Rule") field = reference("FileRule");
   if (name === "ArchiveUnitProfile") field = reference("ArchiveUnitProfile");
   const many = Array.isArray(value);
   const look = { label: nameOf(name), error: causesOf(faults) };

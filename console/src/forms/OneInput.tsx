@@ -1,18 +1,26 @@
 // The input of one value, by the kind of its field.
+
+import { useQuery } from "@apollo/client/react";
 import { MultiSelect, Select, Switch, TagsInput, Textarea, TextInput } from "@mantine/core";
 import { useSession } from "../api/session";
 import { COLLECTIONS } from "../collections";
 import type { Field } from "../collections/declaration";
+import { graphql } from "../generated";
+import { PermissionInputs } from "../parts/Permissions";
 import { listed } from "../parts/Reference";
-import { choiceName } from "../parts/Value";
+import { actorName, choiceName } from "../parts/Value";
 import { t } from "../words";
+import { permissionLabel } from "../words/permissions";
 import { AS_TYPED, clearing, type Look, Picker } from "./Picker";
 import type { Bound } from "./values";
+
+const ACTORS = graphql(`query Actors { journalActors { kind id name } }`);
 
 type OneInputProps = Omit<Bound, "faults"> & { field: Field; look: Look; tenant?: unknown };
 
 export function OneInput({ field, look, tenant, value, onChange }: OneInputProps) {
   const { server, tenants } = useSession();
+  const actors = useQuery(ACTORS, { skip: field.kind !== "actorId" }).data?.journalActors ?? [];
   const typed = {
     ...look,
     value: String(value ?? ""),
@@ -41,15 +49,21 @@ export function OneInput({ field, look, tenant, value, onChange }: OneInputProps
       return (
         <Switch
           label={look.label}
+          description={look.description}
           error={look.error}
           checked={!!value}
           onChange={(event) => onChange(event.target.checked)}
         />
       );
     case "choice":
-      return among(options(field.values, choiceName));
+      return among(options(field.values, field.say ?? choiceName));
     case "permission":
-      return among(options(server.permissions));
+      if (field.many) return <PermissionInputs {...look} value={listed(value).map(String)} onChange={onChange} />;
+      return among(
+        options(server.permissions, (name) => (server.idlePermissions.includes(name) ? name : permissionLabel(name))),
+      );
+    case "actorId":
+      return among(actors.map((actor) => ({ value: actor.id, label: actorName(actor) ?? actor.id })));
     case "tenant":
       return among(options(tenants.map(({ id }) => id)), Number);
     case "reference":

@@ -3,11 +3,11 @@ import { skipToken, useQuery } from "@apollo/client/react";
 import { MultiSelect, Pill, Select, TagsInput, type TagsInputProps, TextInput } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { type ReactNode, useState } from "react";
-import { wordsOf } from "../api/client";
+import { askedOn, wordsOf } from "../api/client";
 import { useSession } from "../api/session";
 import type { Collection, Row } from "../collections/declaration";
 import { listOf } from "../collections/operations";
-import { listed, titleOf, useNames } from "../parts/Reference";
+import { listed, placeInTree, titleOf, useNames } from "../parts/Reference";
 import { t } from "../words";
 
 export type Look = {
@@ -55,11 +55,7 @@ export function Picker({ to, many, filter, tenant, value, onChange, ...look }: P
   const [isOpen, setOpen] = useState(false);
   const keys = listed(value).map(String);
   const isAway = tenant !== undefined && tenant !== scope.tenant;
-  const away = {
-    fetchPolicy: "no-cache",
-    context: { headers: { "X-Tenant-Id": String(tenant) }, queryDeduplication: false },
-  } as const;
-  const where = isAway ? { ...away, nextFetchPolicy: away.fetchPolicy } : {};
+  const where = isAway ? askedOn(tenant) : {};
   const nameOf = useNames(
     keys.map((key) => [to.type, key]),
     where,
@@ -69,7 +65,13 @@ export function Picker({ to, many, filter, tenant, value, onChange, ...look }: P
     value: key,
     label: !name || name === key ? key : to.key === "id" ? name : `${name} (${key})`,
   });
-  const chosen = keys.map((key) => option(key, nameOf(to.type, key)));
+  const optionOf = (row: Row) =>
+    option(String(row[to.key]), [placeInTree(row), titleOf(to, row)].filter(Boolean).join(" › "));
+  // Many units have the same title, so each is shown with its place in the tree.
+  const hasUnits = to.type === "ArchiveUnit" && keys.length > 0 && may("list", to);
+  const ofUnits = { filter: { id: { oneOf: keys } }, first: Math.min(keys.length, 100) };
+  const units = useQuery(listOf(to, []), hasUnits ? { variables: ofUnits } : skipToken).data?.page.nodes.map(optionOf);
+  const chosen = keys.map((key) => units?.find((each) => each.value === key) ?? option(key, nameOf(to.type, key)));
   const [search] = useDebouncedValue(typed === chosen[0]?.label ? "" : typed, 150);
   const variables = { search, filter, first: 20, orderBy: "NAME" };
   const query = useQuery(listOf(to, []), isOpen ? { variables, ...where } : skipToken);
@@ -78,9 +80,7 @@ export function Picker({ to, many, filter, tenant, value, onChange, ...look }: P
   if (!may("list", to))
     return <TextInput {...look} value={keys[0] ?? ""} onChange={(event) => onChange(event.target.value)} />;
 
-  const found = ((query.data ?? query.previousData)?.page.nodes ?? []).map((row) =>
-    option(String(row[to.key]), titleOf(to, row)),
-  );
+  const found = ((query.data ?? query.previousData)?.page.nodes ?? []).map(optionOf);
   const data = [...chosen.filter((one) => !found.some((other) => other.value === one.value)), ...found];
   const shared = {
     placeholder: t("Search…"),

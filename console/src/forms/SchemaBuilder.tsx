@@ -11,7 +11,6 @@ import {
   Switch,
   TagsInput,
   Textarea,
-  TextInput,
   Title,
 } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
@@ -24,14 +23,13 @@ import { type Fault, faultsOf, Problems } from "../parts/Problems";
 import { useSaysMore } from "../parts/SchemaTable";
 import { Empty, Failure, Notice } from "../parts/States";
 import { type UnitField, useUnitFields } from "../parts/unitFields";
-import { label, t } from "../words";
+import { label, t, valueLabel } from "../words";
 import { Remove } from "./buttons";
+import { PatternInput } from "./PatternInput";
 import { AS_TYPED, Picker } from "./Picker";
 import { DRAFT, type Rules, readRules } from "./rules";
 import { Trial } from "./Trial";
-import { type Bound, causesOf } from "./values";
-
-const folded = (text: string) => text.normalize("NFD").replace(/\p{M}/gu, "").replace("’", "'").toLowerCase();
+import { type Bound, causesOf, folded } from "./values";
 
 /** Those that hold every word; the nearest to the top of a unit first, and the person concerned before other people. */
 function matching(fields: UnitField[], search: string) {
@@ -90,7 +88,7 @@ export function SchemaBuilder({ value, faults, onChange, profile }: Bound & { pr
           {!rules.fields.length && <Empty>{t("No field yet. Add those that a unit must or may have.")}</Empty>}
           <div>
             {rules.fields.map((rule, rank) => (
-              <RuleInputs
+              <FieldRuleInputs
                 key={rule.path}
                 name={labelOf(rule.path)}
                 field={byPath.get(rule.path)}
@@ -145,7 +143,7 @@ export function SchemaBuilder({ value, faults, onChange, profile }: Bound & { pr
 
 type RuleProps = Bound<FieldRule> & { name: string; field?: UnitField; faults: Fault[]; onRemove: () => void };
 
-function RuleInputs({ name, field, value: rule, faults, onChange, onRemove }: RuleProps) {
+function FieldRuleInputs({ name, field, value: rule, faults, onChange, onRemove }: RuleProps) {
   const category = /^#management\.(\w+)\.Rules\.Rule$/.exec(rule.path)?.[1];
   const allowed = {
     label: t("Allowed values"),
@@ -181,17 +179,15 @@ function RuleInputs({ name, field, value: rule, faults, onChange, onRemove }: Ru
         {category ? (
           <Picker {...allowed} to={COLLECTIONS.FileRule} filter={{ ruleType: category }} many />
         ) : field?.values.length ? (
-          <MultiSelect {...allowed} data={field.values} />
+          <MultiSelect
+            {...allowed}
+            data={field.values.map((value) => ({ value, label: valueLabel(rule.path.split(".").at(-1) ?? "", value) }))}
+          />
         ) : (
           field?.type !== "DATE" && <TagsInput {...allowed} {...AS_TYPED} />
         )}
         {(isText || rule.pattern) && (
-          <TextInput
-            label={t("Pattern")}
-            placeholder={t("Any")}
-            value={rule.pattern ?? ""}
-            onChange={(event) => onChange({ ...rule, pattern: event.target.value || null })}
-          />
+          <PatternInput value={rule.pattern} onChange={(pattern) => onChange({ ...rule, pattern })} />
         )}
       </div>
       {faults.length > 0 && <Input.Error mt="xs">{causesOf(faults)}</Input.Error>}

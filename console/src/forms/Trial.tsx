@@ -1,16 +1,23 @@
-// Tries a draft schema on stored units: all those of a profile, or the first that a search finds.
+// Tries a draft schema: on the units of a manifest, on one that is typed, or on stored ones.
 import { useApolloClient } from "@apollo/client/react";
-import { Button, Stack, Text, TextInput, Title } from "@mantine/core";
+import { Button, Group, SegmentedControl, Stack, Text, TextInput, Title } from "@mantine/core";
+import { FileSearch } from "lucide-react";
 import { useState } from "react";
 import { useSession } from "../api/session";
+import { sender, UPLOAD } from "../api/write";
 import { COLLECTIONS } from "../collections";
 import { graphql } from "../generated";
+import { useAttempt } from "../parts/attempt";
+import { FilesButton } from "../parts/Drop";
 import { type Fault, faultsOf, Problems } from "../parts/Problems";
 import { useNames } from "../parts/Reference";
 import { Failure, Notice } from "../parts/States";
 import { useUnitFields } from "../parts/unitFields";
 import { t } from "../words";
+import { manifestIn } from "./files";
+import { MetadataInputs } from "./MetadataInputs";
 import { Picker } from "./Picker";
+import { inputOf } from "./values";
 
 const SAMPLE = 200;
 const OF_PROFILE = graphql(`
@@ -29,6 +36,13 @@ const OF_UNITS = graphql(`
   }
 `);
 
+const OF_MANIFEST = graphql(`
+  query TryOnManifest($file: FileInput!, $schema: String!) {
+    result: checkManifestUnits(manifest: $file, controlSchema: $schema) { checked failing errors { ...Problem } }
+  }
+`);
+
+type Source = "manifest" | "typed" | "stored";
 type Verdict = { schema: string; checked: number; failing: number; faults: Fault[] };
 
 export function Trial({ schema, profile: first }: { schema: string; profile: string | null }) {
@@ -36,13 +50,27 @@ export function Trial({ schema, profile: first }: { schema: string; profile: str
   const { labelOf } = useUnitFields();
   const [profile, setProfile] = useState(first);
   const [search, setSearch] = useState("");
-  const [{ verdict, isBusy, error }, setState] = useState<{ verdict?: Verdict; isBusy?: boolean; error?: unknown }>({});
+  const { result: verdict, isBusy, error, run } = useAttempt<Verdict>();
+  const mayList = useSession().may("list", COLLECTIONS.ArchiveUnit);
+  const [source, setSource] = useState<Source>(first && mayList ? "stored" : "manifest");
+  const [typed, setTyped] = useState<unknown>({ Title: "", DescriptionLevel: "Item" });
   const nameOf = useNames(
     verdict?.faults.flatMap(({ unit }) => (unit ? [["ArchiveUnit", unit] as const] : [])).map((one) => [...one]) ?? [],
   );
-  if (!useSession().may("list", COLLECTIONS.ArchiveUnit)) return null;
 
-  async function judge(): Promise<Verdict> {
+  async function judgeManifest(file: File): Promise<Verdict> {
+    const found = await sender(client)(OF_MANIFEST, { file: UPLOAD, schema }, await manifestIn(file));
+    return { schema, ...found, faults: faultsOf(found) };
+  }
+
+  async function judgeTyped(): Promise<Verdict> {
+    const variables = { units: [inputOf({ metadata: { kind: "metadata" } }, { metadata: typed }).metadata], schema };
+    const { data } = await client.query({ query: OF_UNITS, variables, fetchPolicy: "no-cache" });
+    const faults = data?.checkArchiveUnits.flatMap(faultsOf) ?? [];
+    return { schema, checked: 1, failing: Math.min(faults.length, 1), faults };
+  }
+
+  async function judgeStored(): Promise<Verdict> {
     const fetchPolicy = "no-cache";
     if (profile && !search) {
       const found = (await client.query({ query: OF_PROFILE, variables: { profile, schema }, fetchPolicy })).data
@@ -63,43 +91,72 @@ export function Trial({ schema, profile: first }: { schema: string; profile: str
     return { schema, checked: units.length, failing: verdicts.filter(({ ok }) => !ok).length, faults };
   }
 
-  async function run() {
-    setState({ isBusy: true });
-    setState(
-      await judge().then(
-        (verdict) => ({ verdict }),
-        (error: unknown) => ({ error }),
-      ),
-    );
-  }
+  const sources = [
+    { value: "manifest", label: t("A manifest") },
+    { value: "typed", label: t("A unit that I type") },
+    ...(mayList ? [{ value: "stored", label: t("Stored units") }] : []),
+  ];
+  const tryIt = (judge: () => Promise<Verdict>) => (
+    <Button variant="light" w="fit-content" disabled={!schema} loading={isBusy} onClick={() => run(judge)}>
+      {t("Try it")}
+    </Button>
+  );
 
   return (
     <Stack gap="sm" className="trial">
-      <div>
-        <Title order={3}>{t("Try it on stored units")}</Title>
-        <Text size="sm" c="dimmed">
-          {t("On all the units of a profile, or on the first {count} that a search finds. Nothing is stored.", {
-            count: SAMPLE,
-          })}
-        </Text>
-      </div>
-      <div className="filters">
-        <Picker
-          label={t("Units that declare")}
-          to={COLLECTIONS.ArchiveUnitProfile}
-          value={profile}
-          onChange={(one) => setProfile(one as string | null)}
+      <Group justify="space-between">
+        <Title order={3}>{t("Try this profile before saving it")}</Title>
+        <SegmentedControl
+          aria-label={t("What to try it on")}
+          size="xs"
+          data={sources}
+          value={source}
+          onChange={(one) => setSource(one as Source)}
         />
-        <TextInput
-          label={t("Words of their title")}
-          onKeyDown={(event) => event.key === "Enter" && schema && run()}
-          value={search}
-          onChange={(event) => setSearch(event.target.value)}
-        />
-        <Button variant="light" disabled={!schema} loading={isBusy} onClick={run}>
-          {t("Try it")}
-        </Button>
-      </div>
+      </Group>
+      {source === "typed" && (
+        <Stack gap="sm">
+          <MetadataInputs value={typed} faults={[]} onChange={setTyped} />
+          {tryIt(judgeTyped)}
+        </Stack>
+      )}
+      {source === "manifest" && (
+        <Group>
+          <FilesButton
+            words={t("Try it on a manifest")}
+            icon={<FileSearch />}
+            isBusy={isBusy}
+            onPick={([file]) => file && schema && run(() => judgeManifest(file))}
+          />
+          <Text size="sm" c="dimmed">
+            {t("Every unit of it is tried, whichever profile it declares.")}
+          </Text>
+        </Group>
+      )}
+      {source === "stored" && (
+        <>
+          <Text size="sm" c="dimmed">
+            {t("On all the units of a profile, or on the first {count} that a search finds. Nothing is stored.", {
+              count: SAMPLE,
+            })}
+          </Text>
+          <div className="filters">
+            <Picker
+              label={t("Units that declare")}
+              to={COLLECTIONS.ArchiveUnitProfile}
+              value={profile}
+              onChange={(one) => setProfile(one as string | null)}
+            />
+            <TextInput
+              label={t("Words of their title")}
+              onKeyDown={(event) => event.key === "Enter" && schema && run(judgeStored)}
+              value={search}
+              onChange={(event) => setSearch(event.target.value)}
+            />
+            {tryIt(judgeStored)}
+          </div>
+        </>
+      )}
       <Failure error={error} />
       {verdict?.schema === schema && (
         <>
@@ -111,7 +168,10 @@ export function Trial({ schema, profile: first }: { schema: string; profile: str
           </Notice>
           <Problems
             faults={verdict.faults}
-            place={({ unit, field }) => [unit && (nameOf("ArchiveUnit", unit) ?? unit), field && labelOf(field)]}
+            place={({ unit, unitTitle, field }) => [
+              unitTitle ?? (unit && (nameOf("ArchiveUnit", unit) ?? unit)),
+              field && labelOf(field),
+            ]}
           />
         </>
       )}

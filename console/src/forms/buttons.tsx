@@ -22,7 +22,7 @@ export function Add({ name, onClick }: Press) {
 
 export function Remove({ name, onClick }: Press) {
   return (
-    <ActionIcon variant="subtle" color="gray.7" aria-label={t("Remove: {name}", { name })} onClick={onClick}>
+    <ActionIcon variant="subtle" color="gray" aria-label={t("Remove: {name}", { name })} onClick={onClick}>
       <Trash2 />
     </ActionIcon>
   );

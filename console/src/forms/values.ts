@@ -1,4 +1,5 @@
 // From what a form holds to what a mutation takes, and from its problems back to the form.
+import type { OptionsFilter } from "@mantine/core";
 import { entries, type Fields, type Row } from "../collections/declaration";
 import { type Fault, sentenceOf } from "../parts/Problems";
 
@@ -14,6 +15,7 @@ export function blank(fields: Fields): Row {
 export function inputOf(fields: Fields, values: Row): Row {
   const each = entries(fields).map(([name, field]) => {
     const value = values[name] === "" ? null : values[name];
+    if (field.kind === "outline") return [name, undefined]; // It is saved as a file.
     if (value == null) return [name, field.required ? "" : undefined];
     if (field.kind === "metadata") return [name, pruned(value) ?? {}];
     if (field.kind !== "group") return [name, value];
@@ -71,3 +73,14 @@ export const causesOf = (faults: Fault[]) => faults.map(sentenceOf).join(" · ")
 
 /** A value of a form, its problems, and how to change it. The paths of `faults` start at this value. */
 export type Bound<T = unknown> = { value: T; faults: Fault[]; onChange: (value: T) => void };
+
+/** Without case or accents. */
+export const folded = (text: string) => text.normalize("NFD").replace(/\p{M}/gu, "").replace("’", "'").toLowerCase();
+
+/** For a list of choices: keeps those that hold every word that was typed. */
+export const byWords: OptionsFilter = ({ options, search, limit }) => {
+  const words = folded(search).split(/\s+/);
+  return options
+    .filter((each) => "label" in each && words.every((word) => folded(each.label).includes(word)))
+    .slice(0, limit);
+};

@@ -11,17 +11,18 @@ import type { PlanFragment } from "../generated/graphql";
 import { formatDate, formatNumber, storedLabel, t } from "../words";
 import { Card } from "./Page";
 import { Gradually, useTrail } from "./Pager";
-import { Reference } from "./Reference";
+import { type Cited, listed, Named, Reference } from "./Reference";
 import { Empty, Loaded } from "./States";
 import { useUnitFields } from "./unitFields";
 import { actorName, Choice, isEmpty, Tree, typeName, UnitTree, Value } from "./Value";
 
-graphql(`fragment Plan on PlannedChange { kind collection identifier fields { field before after } }`);
+graphql(`fragment Plan on PlannedChange { kind collection identifier name fields { field before after } }`);
 graphql(`
   fragment Change on Change {
     kind
     recordType
     identifier
+    name
     version
     date
     operationId
@@ -32,7 +33,7 @@ graphql(`
   }
 `);
 
-type Change = Pick<PlanFragment, "kind" | "fields">;
+type Change = Pick<PlanFragment, "kind" | "name" | "fields">;
 
 function Difference({ change, collection }: { change: Change; collection?: Collection }) {
   const declared = new Map(entries(collection?.fields).map(([name, field]) => [name.toLowerCase(), field]));
@@ -87,13 +88,27 @@ function Entry(props: { change: Change; collection?: Collection; children: React
 }
 
 function Subject({ change, type, identifier }: { change: Change; type: string; identifier: string }) {
-  const named = change.fields.find(({ field }) => ["Name", "RuleValue", "Title"].includes(field));
+  // The ids that the server makes up for units and accessions mean nothing to anyone.
+  const showsKey = !change.name || collectionNamed(type)?.key !== "id";
   return (
     <>
-      <span className="nothing">{typeName(type)}</span> <b>{identifier}</b>{" "}
-      {String(named?.after ?? named?.before ?? "")}
+      <span className="nothing">{typeName(type)}</span> <b>{change.name}</b>{" "}
+      {showsKey && <span className="key">{identifier}</span>}
     </>
   );
+}
+
+/** The records that changes refer to, so that they can be shown under their names. */
+function citedByChanges(changes: (Change & { collection?: string | null; recordType?: string })[]): Cited[] {
+  return changes.flatMap((change) => {
+    const declared = entries(collectionNamed(change.recordType ?? change.collection ?? "Unit")?.fields);
+    return change.fields.flatMap(({ field: name, before, after }) => {
+      const field = declared.find(([own]) => own.toLowerCase() === name.toLowerCase())?.[1];
+      return field?.kind === "reference"
+        ? [before, after].flatMap(listed).map((key): Cited => [field.to, String(key)])
+        : [];
+    });
+  });
 }
 
 const RANKS = { DELETED: 0, UPDATED: 1, CREATED: 2 };
@@ -102,25 +117,27 @@ const RANKS = { DELETED: 0, UPDATED: 1, CREATED: 2 };
 export function Planned({ changes, changeCount }: { changes: PlanFragment[]; changeCount: number }) {
   if (!changeCount) return <Empty>{t("Nothing would change.")}</Empty>;
   return (
-    <div>
-      <Gradually items={changes.toSorted((one, other) => RANKS[one.kind] - RANKS[other.kind])}>
-        {(some) =>
-          some.map((change) => {
-            const type = change.collection ?? "Unit";
-            return (
-              <Entry key={type + change.identifier} change={change} collection={collectionNamed(type)}>
-                <Subject change={change} type={type} identifier={change.identifier} />
-              </Entry>
-            );
-          })
-        }
-      </Gradually>
-      {changeCount > changes.length && (
-        <Text size="sm" c="dimmed" mt="xs">
-          {t("And {count} more, not listed here.", { count: changeCount - changes.length })}
-        </Text>
-      )}
-    </div>
+    <Named cited={citedByChanges(changes)}>
+      <div>
+        <Gradually items={changes.toSorted((one, other) => RANKS[one.kind] - RANKS[other.kind])}>
+          {(some) =>
+            some.map((change) => {
+              const type = change.collection ?? "Unit";
+              return (
+                <Entry key={type + change.identifier} change={change} collection={collectionNamed(type)}>
+                  <Subject change={change} type={type} identifier={change.identifier} />
+                </Entry>
+              );
+            })
+          }
+        </Gradually>
+        {changeCount > changes.length && (
+          <Text size="sm" c="dimmed" mt="xs">
+            {t("And {count} more, not listed here.", { count: changeCount - changes.length })}
+          </Text>
+        )}
+      </div>
+    </Named>
   );
 }
 
@@ -137,7 +154,7 @@ export function History({ collection, id }: { collection: Collection; id: string
     <Card title={t(isOperation ? "What it changed" : "History")} aside={total}>
       <Loaded query={query}>
         {({ record }) => (
-          <>
+          <Named cited={citedByChanges(record?.page.nodes ?? [])}>
             {!record?.page.nodes.length && <Empty>{t("No change to show.")}</Empty>}
             {record?.page.nodes.map((change) => {
               const { recordType, identifier, version, operationId } = change;
@@ -172,7 +189,7 @@ export function History({ collection, id }: { collection: Collection; id: string
               );
             })}
             {record && pager(record.page.pageInfo)}
-          </>
+          </Named>
         )}
       </Loaded>
     </Card>

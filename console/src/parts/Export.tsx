@@ -6,6 +6,18 @@ import { useSession } from "../api/session";
 import { t } from "../words";
 import { Failure } from "./States";
 
+/** The entries of the menu, for an export that has these formats. Vitam reads a CSV that Excel does not. */
+export function exportPaths(name: string, formats: string[], parameters: Record<string, string>, isForVitam = false) {
+  const path = (format: string) => `export/${name}?${new URLSearchParams({ ...parameters, format })}`;
+  const all = {
+    "Excel (.xlsx)": formats.includes("xlsx") && path("xlsx"),
+    CSV: formats.includes("csv") && path("excel-csv"),
+    [t("For Vitam (.csv)")]: formats.includes("csv") && isForVitam && path("csv"),
+    JSON: formats.includes("json") && path("json"),
+  };
+  return Object.fromEntries(Object.entries(all).filter(([, each]) => each)) as Record<string, string>;
+}
+
 /** `paths` has what each entry of the menu fetches. */
 export function Export({ paths, title = t("Export") }: { paths: Record<string, string>; title?: string }) {
   const { scope } = useSession();

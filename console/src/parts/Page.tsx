@@ -1,14 +1,21 @@
 import { Anchor, Group, Paper, Stack, Text, Title } from "@mantine/core";
 import { useDocumentTitle } from "@mantine/hooks";
 import type { ReactNode } from "react";
-import { Link } from "react-router";
+import { Link } from "../api/address";
 import { addressOf } from "../collections";
 import type { Collection } from "../collections/declaration";
 import { label } from "../words";
 
-type PageProps = { title: string; under?: Collection; about?: ReactNode; actions?: ReactNode; children?: ReactNode };
+type PageProps = {
+  title: string;
+  under?: Collection;
+  trail?: ReactNode;
+  about?: ReactNode;
+  actions?: ReactNode;
+  children?: ReactNode;
+};
 
-export function Page({ title, under, about, actions, children }: PageProps) {
+export function Page({ title, under, trail, about, actions, children }: PageProps) {
   useDocumentTitle(`${title} · MasterData`);
   return (
     <Stack gap="lg">
@@ -19,7 +26,10 @@ export function Page({ title, under, about, actions, children }: PageProps) {
               {label(under.all)}
             </Anchor>
           )}
-          <Title order={1}>{title}</Title>
+          {trail}
+          <Title order={1} className="cut" title={title.length > 100 ? title : undefined}>
+            {title}
+          </Title>
           {about && (
             <Text component="div" c="dimmed" size="sm" mt={4}>
               {about}

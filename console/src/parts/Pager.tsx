@@ -1,6 +1,8 @@
 import { Button, Group } from "@mantine/core";
+import { useWindowEvent } from "@mantine/hooks";
 import { ChevronLeft, ChevronRight } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { flushSync } from "react-dom";
 import type { PageInfo } from "../generated/schema";
 import { t } from "../words";
 
@@ -38,6 +40,7 @@ const STEP = 50;
 /** For a list that came whole. */
 export function Gradually<T>({ items, children }: { items: T[]; children: (some: T[]) => ReactNode }) {
   const [count, setCount] = useState(STEP);
+  useWindowEvent("beforeprint", () => flushSync(() => setCount(Infinity)));
   return (
     <>
       {children(items.slice(0, count))}

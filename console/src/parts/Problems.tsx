@@ -5,7 +5,8 @@ import { collectionNamed } from "../collections";
 import type { ProblemFragment, Remedy } from "../generated/graphql";
 import { type Sentence, sentenceCase, t } from "../words";
 import { Gradually } from "./Pager";
-import { Reference } from "./Reference";
+import { type Cited, Named, Reference } from "./Reference";
+import { Remedies } from "./Remedies";
 import { Notice } from "./States";
 
 export type Fault = ProblemFragment & { isError: boolean };
@@ -16,7 +17,7 @@ export function faultsOf({ errors, warnings = [] }: { errors: ProblemFragment[];
 
 /** The server's advice names its own arguments. This says the same in the console's terms. */
 const ADVICE: Record<Remedy, Sentence> = {
-  KEEP_ABSENT: "If the file holds only part of the list, choose to keep the records that it lacks.",
+  KEEP_ABSENT: "If the file holds only part of the list, choose to add and update.",
   RELAX_STRICT: "An administrator can allow this, in the tenant’s settings.",
   ALLOW_UNITS_ELSEWHERE: "If this tenant’s units are kept elsewhere, an administrator can say so in its settings.",
   IMPORT_TERMS: "An administrator must first add it to the ontology.",
@@ -31,9 +32,13 @@ export function sentenceOf({ statement, remedy }: ProblemFragment) {
   return remedy ? `${sentenceCase(statement)}. ${t(ADVICE[remedy])}` : sentenceCase(statement);
 }
 
-export function placeOf({ file, line, index, field, fieldLabel }: Fault, labelOf?: (field: string) => string) {
+export function placeOf(
+  { file, line, index, field, fieldLabel, unit, unitTitle }: Fault,
+  labelOf?: (field: string) => string,
+) {
   const position = line ? t("Line {line}", { line }) : index !== null && t("Record {rank}", { rank: index + 1 });
-  return [file, position, field && (labelOf?.(field) ?? fieldLabel)];
+  const own = field && labelOf?.(field);
+  return [file, position, unitTitle ?? unit, own && own !== field ? own : fieldLabel];
 }
 
 type ProblemsProps = {
@@ -66,6 +71,7 @@ export function Problems({ faults, place = placeOf, beside }: ProblemsProps) {
           </ul>
         )}
       </Gradually>
+      <Remedies faults={faults} />
     </div>
   );
 }
@@ -75,12 +81,14 @@ export function Impacts({ impact }: Pick<Outcome, "impact">) {
     const to = collectionNamed(recordType);
     return (
       <Notice key={message} tone="warning" title={sentenceCase(message)}>
-        <ul className="examples">
-          {examples.map((id) => (
-            <li key={id}>{to ? <Reference to={to} id={id} isBrief /> : id}</li>
-          ))}
-          {count > examples.length && <li>…</li>}
-        </ul>
+        <Named cited={to ? examples.map((id): Cited => [to.type, id]) : []}>
+          <ul className="examples">
+            {examples.map((id) => (
+              <li key={id}>{to ? <Reference to={to} id={id} isBrief /> : id}</li>
+            ))}
+            {count > examples.length && <li>…</li>}
+          </ul>
+        </Named>
       </Notice>
     );
   });

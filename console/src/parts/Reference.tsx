@@ -2,7 +2,7 @@
 import { skipToken, useQuery } from "@apollo/client/react";
 import { Anchor } from "@mantine/core";
 import { createContext, type ReactNode, use } from "react";
-import { Link } from "react-router";
+import { Link } from "../api/address";
 import { useSession } from "../api/session";
 import { addressOf, COLLECTIONS, type TypeName } from "../collections";
 import { type Collection, entries, type Fields, type Row } from "../collections/declaration";
@@ -24,6 +24,10 @@ export function titleOf({ type, key, title }: Collection, row: Row): string {
   }
   return String(found || row[key]);
 }
+
+/** For a unit: the titles of those above it. */
+export const placeInTree = ({ path }: { path?: unknown }) =>
+  Array.isArray(path) ? path.map(({ id, title }) => title || id).join(" › ") : "";
 
 export const listed = (value: unknown): unknown[] => (value == null ? [] : Array.isArray(value) ? value : [value]);
 export const keyOf = (value: unknown) => String((value as Row).id ?? value);
@@ -69,16 +73,15 @@ type ReferenceProps = { to: Collection; id: string; name?: ReactNode; tenant?: u
 
 /** It is plain text for someone who may not read the record. */
 export function Reference({ to, id, name, tenant, isBrief }: ReferenceProps) {
-  const { may, scope, tenants, switchTo } = useSession();
+  const { may, scope, tenants } = useSession();
   const isAway = tenant !== undefined && tenant !== scope.tenant;
   const known = use(Names)(to.type, id);
   const shown = name ?? (isAway ? id : (known ?? id));
   const isOpen = may("read", to) && (!isAway || tenants.some((each) => each.id === tenant));
-  const go = () => isAway && switchTo("tenant", String(tenant));
   return (
     <span>
       {isOpen ? (
-        <Anchor component={Link} to={addressOf(to, id)} onClick={go}>
+        <Anchor component={Link} to={addressOf(to, id)} tenant={tenant}>
           {shown}
         </Anchor>
       ) : (

@@ -1,6 +1,6 @@
 // The step between a dry run and the write: what it would do, and a button.
-import { Button, Group, Modal, Stack } from "@mantine/core";
-import { type ReactNode, useRef } from "react";
+import { Button, Checkbox, Group, Modal, Stack } from "@mantine/core";
+import { type ReactNode, useRef, useState } from "react";
 import type { Outcome, Write } from "../api/write";
 import type { PlanFragment } from "../generated/graphql";
 import { t } from "../words";
@@ -18,6 +18,8 @@ type ReviewProps<R extends Plan> = {
   /** For a write that has no dry run. */
   confirm?: () => Promise<R | undefined>;
   labelOf?: (field: string) => string;
+  /** Those of the records that the write is about, in its order. */
+  names?: string[];
   onClose: () => void;
   onDone?: (result: R) => void;
   children?: ReactNode;
@@ -26,6 +28,9 @@ type ReviewProps<R extends Plan> = {
 export function Review<R extends Plan>({ write, verb, isGrave, children, ...props }: ReviewProps<R>) {
   const { plan, isBusy, isWriting, error } = write;
   const body = useRef<HTMLDivElement>(null);
+  // What cannot be undone, and has a warning, takes more than a second click.
+  const needsConsent = !!isGrave && !!plan?.ok && plan.warnings.length > 0 && !plan.changes;
+  const [consented, setConsented] = useState<R>();
 
   function close() {
     write.reset();
@@ -48,9 +53,22 @@ export function Review<R extends Plan>({ write, verb, isGrave, children, ...prop
         {isBusy && !plan && !props.confirm && <Loading />}
         {plan && <Impacts impact={plan.impact} />}
         {plan && (
-          <Problems faults={faultsOf(plan)} place={(fault) => placeOf({ ...fault, index: null }, props.labelOf)} />
+          <Problems
+            faults={faultsOf(plan)}
+            place={(fault) => [
+              fault.index !== null && (props.names?.[fault.index] ?? null),
+              ...placeOf({ ...fault, index: null }, props.labelOf),
+            ]}
+          />
         )}
         {plan?.ok && plan.changes && <Planned changes={plan.changes} changeCount={plan.changeCount ?? 0} />}
+        {needsConsent && (
+          <Checkbox
+            label={t("I have read this warning, and I want to go on.")}
+            checked={consented === plan}
+            onChange={(event) => setConsented(event.target.checked ? plan : undefined)}
+          />
+        )}
         <Failure error={error} />
         <Group justify="flex-end" gap="xs">
           <Button variant="default" onClick={close} disabled={isWriting}>
@@ -58,7 +76,7 @@ export function Review<R extends Plan>({ write, verb, isGrave, children, ...prop
           </Button>
           <Button
             color={isGrave ? "red.9" : undefined}
-            disabled={!plan?.ok && !props.confirm}
+            disabled={(!plan?.ok && !props.confirm) || (needsConsent && consented !== plan) || plan?.changeCount === 0}
             loading={isBusy}
             onClick={confirm}
           >

@@ -5,12 +5,19 @@ import { type Collection, entries, type Row } from "../collections/declaration";
 import { only } from "../collections/operations";
 import { formatDate, label } from "../words";
 import type { Label } from "../words/labels";
-import { citedIn, Name, Named, Reference, titleOf } from "./Reference";
+import { citedIn, Name, Named, placeInTree, Reference, titleOf } from "./Reference";
+import { SelectAll, type Selection, SelectOne } from "./Selection";
 import { Value } from "./Value";
 
-type RowsProps = { collection: Collection; rows: Row[]; order?: string; onOrder?: (order: string) => void };
+type RowsProps = {
+  collection: Collection;
+  rows: Row[];
+  order?: string;
+  onOrder?: (order: string) => void;
+  selection?: Selection;
+};
 
-export function Rows({ collection, rows, order, onOrder }: RowsProps) {
+export function Rows({ collection, rows, order, onOrder, selection }: RowsProps) {
   const { key, title, orders, columns, fields, type } = collection;
   const others: Label[] = [...(orders && key !== "id" ? [key] : []), ...columns];
   const shown = only(collection, others);
@@ -42,7 +49,15 @@ export function Rows({ collection, rows, order, onOrder }: RowsProps) {
     <Named cited={cited}>
       <Table className="rows" highlightOnHover>
         <Table.Thead>
-          <Table.Tr>{[title, ...others].map(header)}</Table.Tr>
+          <Table.Tr>
+            {selection && (
+              <SelectAll
+                selection={selection}
+                names={new Map(rows.map((row) => [String(row[key]), titleOf(collection, row)]))}
+              />
+            )}
+            {[title, ...others].map(header)}
+          </Table.Tr>
         </Table.Thead>
         <Table.Tbody>
           {rows.map((row) => {
@@ -51,10 +66,12 @@ export function Rows({ collection, rows, order, onOrder }: RowsProps) {
               titleField?.kind === "reference" ? <Name of={titleField.to} id={id} /> : titleOf(collection, row);
             return (
               <Table.Tr key={id}>
+                {selection && <SelectOne selection={selection} id={id} name={titleOf(collection, row)} />}
                 <Table.Th scope="row" className="title">
-                  <div>
+                  <div className="cut">
                     <Reference to={collection} id={id} name={name} isBrief />
                   </div>
+                  {placeInTree(row) && <div className="key cut">{placeInTree(row)}</div>}
                   <div className="narrow">
                     <span className="key">{others[0] === key ? id : when && formatDate(String(row[when]))}</span>
                   </div>

@@ -3,8 +3,9 @@ import { Button, Code, Stack, Table, Text } from "@mantine/core";
 import { useState } from "react";
 import { useSession } from "../api/session";
 import { COLLECTIONS } from "../collections";
+import { patternInWords } from "../forms/PatternInput";
 import { DRAFT, isSame, readRules } from "../forms/rules";
-import { t } from "../words";
+import { t, valueLabel } from "../words";
 import { Reference } from "./Reference";
 import { useUnitFields } from "./unitFields";
 
@@ -44,8 +45,11 @@ export function SchemaTable({ text }: { text: string }) {
                 {[
                   t(required ? "Required" : "Optional"),
                   (repeatable ?? byPath.get(path)?.repeatable) && t("Repeatable"),
-                  values && t("One of: {values}", { values: values.join(", ") }),
-                  pattern && t("Pattern: {pattern}", { pattern }),
+                  values &&
+                    t("One of: {values}", {
+                      values: values.map((each) => valueLabel(path.split(".").at(-1) ?? "", each)).join(", "),
+                    }),
+                  pattern && patternInWords(pattern),
                 ]
                   .filter(Boolean)
                   .join(" · ")}

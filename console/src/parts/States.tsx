@@ -2,11 +2,15 @@
 import { Alert, Button, Center, Loader, Stack, Text } from "@mantine/core";
 import { CircleAlert, CircleCheck, Inbox, Info, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
-import { Link, useRouteError } from "react-router";
+import { useRouteError } from "react-router";
+import { Link } from "../api/address";
 import { wordsOf } from "../api/client";
-import { useSession } from "../api/session";
+import { type Session, useSession } from "../api/session";
+import { addressOf, COLLECTIONS } from "../collections";
+import { FULL_ACCESS } from "../collections/access";
 import type { Action, Collection } from "../collections/declaration";
 import { t } from "../words";
+import { permissionLabel } from "../words/permissions";
 import { Card, Page } from "./Page";
 
 const ICONS = { good: CircleCheck, info: Info, warning: TriangleAlert, bad: CircleAlert };
@@ -110,13 +114,57 @@ export function ToAdminTenant({ action, collection }: { action: Action; collecti
   );
 }
 
-export function Forbidden({ title, children }: { title: string; children?: ReactNode }) {
+export function OtherTenant({ tenant }: { tenant: string }) {
+  return (
+    <NotFound>
+      {t("This address is on tenant {tenant}, which does not exist or is not open to you.", { tenant })}
+    </NotFound>
+  );
+}
+
+/** A permission, or an action on a collection. */
+type Need = string | [Action, Collection];
+
+function whatIsLacking(need: Need, { has, scope, viewer }: Session) {
+  const permission = typeof need === "string" ? need : need[1].rights[need[0]];
+  if (permission === FULL_ACCESS && !has(permission)) return t("It needs full access.");
+  if (permission && !has(permission))
+    return t("It needs the right “{right}” ({permission}). Ask an administrator.", {
+      right: permissionLabel(permission),
+      permission,
+    });
+  if (typeof need === "string" || need[1].reach !== "contract") return "";
+  if (!scope.accessContract && !viewer.fullAccess)
+    return t("It needs an active access contract, and you have none here.");
+  return t("Your access contract does not allow writing.");
+}
+
+export function Forbidden({ title, need }: { title: string; need: Need }) {
   return (
     <Page title={title}>
-      {children}
+      {typeof need !== "string" && <ToAdminTenant action={need[0]} collection={need[1]} />}
       <Card>
-        <Empty>{t("Your rights do not open this page on this tenant.")}</Empty>
+        <Empty>
+          {t("Your rights do not open this page on this tenant.")} {whatIsLacking(need, useSession())}
+        </Empty>
       </Card>
     </Page>
+  );
+}
+
+/** For a list that has nothing at all. Under an access contract, that may be the contract's doing. */
+export function NothingYet({ collection }: { collection: Collection }) {
+  const { scope, may } = useSession();
+  const contracts = COLLECTIONS.AccessContract;
+  if (collection.reach !== "contract" || !scope.accessContract) return <Empty>{t("Nothing here yet.")}</Empty>;
+  const see = may("read", contracts) && (
+    <Button component={Link} to={addressOf(contracts, scope.accessContract)} variant="default" size="xs">
+      {t("See what this contract opens")}
+    </Button>
+  );
+  return (
+    <Empty action={see}>
+      {t("The access contract that you have chosen shows nothing here. There may be more under another.")}
+    </Empty>
   );
 }

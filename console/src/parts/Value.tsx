@@ -4,7 +4,8 @@ import type { ReactNode } from "react";
 import { COLLECTIONS, collectionNamed } from "../collections";
 import { entries, type Field, type Fields, type Row } from "../collections/declaration";
 import type { Actor } from "../generated/schema";
-import { formatBytes, formatDate, formatNumber, label, storedLabel, t } from "../words";
+import { formatBytes, formatDate, formatNumber, label, storedLabel, t, valueLabel } from "../words";
+import { PermissionList } from "./Permissions";
 import { eventName, keyOf, listed, Reference } from "./Reference";
 import { SchemaTable } from "./SchemaTable";
 import type { Tone } from "./States";
@@ -73,7 +74,11 @@ export function Tree({ value, name, nameOf = storedLabel }: { value: unknown; na
   if (name === "Rule") return <Reference to={COLLECTIONS.FileRule} id={String(value)} />;
   if (name === "ArchiveUnitProfile") return <Reference to={COLLECTIONS.ArchiveUnitProfile} id={String(value)} />;
   if (typeof value !== "object")
-    return name?.endsWith("Date") ? formatDate(String(value), true) : <span className="prose">{String(value)}</span>;
+    return name?.endsWith("Date") ? (
+      formatDate(String(value), true)
+    ) : (
+      <span className="prose">{valueLabel(name ?? "", String(value))}</span>
+    );
   const { Rules, ...others } = value as Row;
   // A category's rules need no heading of their own.
   if (Rules && !Object.keys(others).length) return <Tree value={Rules} nameOf={nameOf} />;
@@ -141,13 +146,21 @@ export function Value({ field, value, tenant, isBrief }: ValueProps) {
       case "recordType":
         return typeName(String(one));
       case "metadata":
-        return <UnitTree value={one} />;
+        // Its rules have a card of their own, with those that it inherits.
+        return (
+          <UnitTree value={Object.fromEntries(Object.entries(one as Row).filter(([name]) => name !== "#management"))} />
+        );
       case "schema":
         return <SchemaTable text={String(one)} />;
       default:
-        return <span className={isBrief && !field.many ? "brief" : "prose"}>{String(one)}</span>;
+        return (
+          <span className={isBrief && !field.many ? "brief" : "prose"}>
+            {one === "unlimited" ? label(one) : String(one)}
+          </span>
+        );
     }
   }
+  if (field.kind === "permission" && !isEmpty(value)) return <PermissionList permissions={listed(value).map(String)} />;
   const values = value === "" ? [] : listed(value);
   if (!isBrief || values.length < 2) return <Each values={values} show={show} />;
   return (

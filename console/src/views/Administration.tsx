@@ -6,6 +6,7 @@ import { COLLECTIONS } from "../collections";
 import { Card, Page } from "../parts/Page";
 import { Failure, Forbidden, Loading, Notice, ToAdminTenant } from "../parts/States";
 import { t } from "../words";
+import { GrantButton } from "./Grant";
 import { Latest, Tiles } from "./Home";
 import { isAdministrator } from "./Shell";
 
@@ -35,11 +36,12 @@ function Backup() {
 
 export function Administration() {
   const { Context, SecurityProfile, ApiKey } = COLLECTIONS;
-  if (!isAdministrator(useSession())) return <Forbidden title={t("Administration")} />;
+  if (!isAdministrator(useSession())) return <Forbidden title={t("Administration")} need="contexts:id:update" />;
   return (
     <Page
       title={t("Administration")}
       about={t("A key or a person acts in a context, whose security profile says what they may do.")}
+      actions={<GrantButton />}
     >
       <ToAdminTenant action="update" collection={Context} />
       <Tiles collections={[Context, SecurityProfile, ApiKey]} />

@@ -5,7 +5,7 @@ import { Group, Progress, SegmentedControl, VisuallyHidden } from "@mantine/core
 import { useSearchParams } from "react-router";
 import { COLLECTIONS } from "../collections";
 import { graphql } from "../generated";
-import type { VolumeFragment } from "../generated/graphql";
+import type { AccessionRegisterDetailFilter, VolumeFragment } from "../generated/graphql";
 import { Card } from "../parts/Page";
 import { Named, Reference } from "../parts/Reference";
 import { Empty, Loaded } from "../parts/States";
@@ -13,10 +13,10 @@ import { formatBytes, formatMonth, formatNumber, label, t } from "../words";
 
 graphql(`fragment Volume on AccessionVolume { key units objects objectSize }`);
 const VOLUMES = graphql(`
-  query Volumes($measure: Measure!, $agency: String) {
-    agencies: accessionVolumes(by: AGENCY, largest: $measure, first: 10) { ...Volume }
-    years: accessionVolumes(by: YEAR, filter: { originatingAgency: $agency }, first: 1000) { ...Volume }
-    months: accessionVolumes(by: MONTH, filter: { originatingAgency: $agency }, first: 1000) { ...Volume }
+  query Volumes($measure: Measure!, $period: DateFilter, $filter: AccessionRegisterDetailFilter) {
+    agencies: accessionVolumes(by: AGENCY, filter: { startDate: $period }, largest: $measure, first: 10) { ...Volume }
+    years: accessionVolumes(by: YEAR, filter: $filter, first: 1000) { ...Volume }
+    months: accessionVolumes(by: MONTH, filter: $filter, first: 1000) { ...Volume }
   }
 `);
 
@@ -41,11 +41,11 @@ function timeline(years: VolumeFragment[], months: VolumeFragment[], measure: Me
     .map((month) => ({ period: formatMonth(month), value: valueAt(months, month) }));
 }
 
-export default function Charts({ agency }: { agency: string | null }) {
+export default function Charts({ filter }: { filter: AccessionRegisterDetailFilter }) {
   const [address, setAddress] = useSearchParams();
   const measure = (Object.keys(MEASURES).find((each) => each === address.get("measure")) ?? "OBJECT_SIZE") as Measure;
   const { field, name, format } = MEASURES[measure];
-  const query = useQuery(VOLUMES, { variables: { measure, agency } });
+  const query = useQuery(VOLUMES, { variables: { measure, filter, period: filter.startDate } });
 
   function show({ agencies, years, months }: NonNullable<typeof query.data>) {
     const largest = Math.max(1, ...agencies.map((row) => row[field]));
@@ -67,7 +67,7 @@ export default function Charts({ agency }: { agency: string | null }) {
             </ol>
           </Named>
         </Card>
-        <Card title={t("By date of accession")} aside={agency && <span className="key">{agency}</span>}>
+        <Card title={t("By date of accession")}>
           {periods.length ? (
             <BarChart
               aria-hidden

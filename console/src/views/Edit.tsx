@@ -2,24 +2,28 @@
 import { useApolloClient, useQuery } from "@apollo/client/react";
 import { Button, Group, Stack } from "@mantine/core";
 import { useEffect, useRef, useState } from "react";
-import { useNavigate, useParams, useSearchParams } from "react-router";
+import { useParams, useSearchParams } from "react-router";
+import { useGo, withTenant } from "../api/address";
 import { useSession } from "../api/session";
 import { useWrite } from "../api/write";
 import { addressOf, keyIn } from "../collections";
 import { type Collection, entries, type Fields, type Row } from "../collections/declaration";
 import { creationOf, updateOf, type Written } from "../collections/operations";
 import { Inputs } from "../forms/Inputs";
+import { saveWithFile, type Wanted } from "../forms/outline";
 import { drafted, type Rules, readRules } from "../forms/rules";
 import { blank, inputOf, patchOf, rebased, under } from "../forms/values";
 import { graphql } from "../generated";
 import { Card, Page } from "../parts/Page";
 import { faultsOf, Problems, placeOf } from "../parts/Problems";
 import { titleOf } from "../parts/Reference";
+import { Retries } from "../parts/Remedies";
 import { Review } from "../parts/Review";
-import { Failure, Forbidden, Loaded, Notice, ToAdminTenant } from "../parts/States";
+import { Failure, Forbidden, Loaded, Notice } from "../parts/States";
 import { useUnitFields } from "../parts/unitFields";
 import { Values } from "../parts/Value";
 import { label, t } from "../words";
+import { ContextInWords } from "./ContextInWords";
 import { Missing, useRecord } from "./RecordPage";
 
 const MODE = graphql(
@@ -29,17 +33,22 @@ const MODE = graphql(
 export function Edit({ collection }: { collection: Collection }) {
   const step = useParams().key;
   const id = step && keyIn(step);
-  const source = useSearchParams()[0].get("from") ?? id;
+  const [address] = useSearchParams();
+  const source = address.get("from") ?? id;
+  const parent = address.get("parent");
+  const above = useRecord(collection, parent);
   const query = useRecord(collection, source);
   const { may } = useSession();
   const action = id ? "update" : "create";
   if (!may(action, collection) || (source && !may("read", collection))) {
-    return (
-      <Forbidden title={label(collection.type)}>
-        <ToAdminTenant action={action} collection={collection} />
-      </Forbidden>
-    );
+    return <Forbidden title={label(collection.type)} need={[may(action, collection) ? "read" : action, collection]} />;
   }
+  if (parent)
+    return (
+      <Loaded query={above}>
+        {({ record }) => <Form collection={collection} record={childOf(collection, record)} />}
+      </Loaded>
+    );
   if (!source) return <Form collection={collection} record={blank(collection.fields)} />;
   const unnamed = { [collection.key]: null, inUse: false, activationDate: null, deactivationDate: null };
   return (
@@ -55,13 +64,19 @@ export function Edit({ collection }: { collection: Collection }) {
   );
 }
 
+/** A new unit, of its parent's kind and agency. */
+function childOf(units: Collection, parent: Row | null): Row {
+  const { id, kind, originatingAgency } = parent ?? {};
+  return { ...blank(units.fields), ...(parent && { parentIds: [id], kind, originatingAgency }) };
+}
+
 const deservesALook = ({ impact, warnings }: Written) => impact.length > 0 || warnings.length > 0;
 
 type Draft = { base: Row; values: Row };
 
 /** What was typed outlives a reload, a detour or an expired sign-in. `base` is the record that it started from. */
 function useDraft(record: Row) {
-  const name = `draft ${useSession().scope.tenant} ${location.pathname}${location.search}`;
+  const name = `draft ${withTenant(location.pathname + location.search, useSession().scope.tenant)}`;
   const [kept] = useState(() => sessionStorage.getItem(name));
   const [draft, setDraft] = useState<Draft | null>(() => JSON.parse(kept ?? "null"));
 
@@ -80,7 +95,7 @@ function useDraft(record: Row) {
 
 function Form({ collection, id, record }: { collection: Collection; id?: string; record: Row }) {
   const client = useApolloClient();
-  const navigate = useNavigate();
+  const navigate = useGo();
   const write = useWrite<Written>();
   const top = useRef<HTMLDivElement>(null);
   const { base, values, isRestored, keep } = useDraft(record);
@@ -106,7 +121,7 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
   const fields = editable(collection.fields);
 
   const refusal = write.plan?.ok === false ? faultsOf({ errors: write.plan.errors }) : [];
-  const inside = id ? under(refusal, "patch") : under(under(refusal, "inputs"), "0");
+  const inside = id ? under(refusal, "patch") : [...under(under(refusal, "inputs"), "0"), ...under(refusal, "input")];
   const faults =
     id && isUnit ? inside.map((fault) => ({ ...fault, path: ["metadata", ...(fault.path ?? [])] })) : inside;
   const isStale = !!id && record.version !== base.version;
@@ -128,8 +143,17 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
       if (typeof input.controlSchema === "object" || input.controlSchema === "") {
         input.controlSchema = await drafted(client, (input.controlSchema || readRules("")) as Rules);
       }
-      if (!id) return send(creationOf(collection), { input, dryRun });
       const patch = patchOf(inputOf(fields, base), input, depth);
+      const file = values.outline as Wanted;
+      if (file)
+        return saveWithFile(
+          send,
+          file,
+          id ? patch : input,
+          id ? { key: id, version: Number(base.version) } : undefined,
+          dryRun,
+        );
+      if (!id) return send(creationOf(collection), { input, dryRun });
       return send(updateOf(collection), {
         key: id,
         version: base.version,
@@ -166,86 +190,94 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
     <Page
       title={id ? titleOf(collection, base) : t("New {name}", { name: label(collection.type).toLowerCase() })}
       under={collection}
-      about={id && t("You are editing {id}.", { id })}
+      about={id && t("Nothing changes until you save.")}
     >
-      <form
-        className="form"
-        // Enter belongs to the pickers. It must not create what can never be deleted.
-        onKeyDown={(event) =>
-          event.key === "Enter" && event.target instanceof HTMLInputElement && event.preventDefault()
-        }
-        onSubmit={(event) => {
-          event.preventDefault();
-          void save();
-        }}
-      >
-        <Stack>
-          <Stack ref={top} tabIndex={-1} className="summary">
-            {isRestored && !isStale && (
-              <Notice tone="info" action={discard}>
-                {t("Your unsaved changes are back.")}
-              </Notice>
+      <Retries value={{ again: save }}>
+        <form
+          className="form"
+          // Enter belongs to the pickers. It must not create what can never be deleted.
+          onKeyDown={(event) =>
+            event.key === "Enter" && event.target instanceof HTMLInputElement && event.preventDefault()
+          }
+          onSubmit={(event) => {
+            event.preventDefault();
+            void save();
+          }}
+        >
+          <Stack>
+            <Stack ref={top} tabIndex={-1} className="summary">
+              {isRestored && !isStale && (
+                <Notice tone="info" action={discard}>
+                  {t("Your unsaved changes are back.")}
+                </Notice>
+              )}
+              {isStale && (
+                <Notice
+                  tone="warning"
+                  title={t("Someone else changed this record while you were editing it")}
+                  action={merge}
+                >
+                  {t("Nothing of yours is saved yet. It now reads:")}
+                  <Values
+                    fields={Object.fromEntries(entries(fields).filter(([name]) => theirs.includes(name)))}
+                    row={record}
+                    keepsEmpty
+                  />
+                </Notice>
+              )}
+              {!isStale && refusal.length > 0 && (
+                <Notice
+                  tone="bad"
+                  title={t("Not saved: {count} problem|Not saved: {count} problems", { count: refusal.length })}
+                >
+                  <Problems
+                    faults={refusal}
+                    place={(fault) =>
+                      placeOf({ ...fault, index: null, ...(isUnit && { unit: null, unitTitle: null }) }, labelOf)
+                    }
+                  />
+                </Notice>
+              )}
+            </Stack>
+            {entries(collection.sections).map(
+              ([name, all]) =>
+                entries(editable(all)).length > 0 && (
+                  <Card key={name} title={label(name)}>
+                    <Stack gap="md">
+                      <Inputs
+                        fields={editable(all)}
+                        value={values}
+                        faults={faults}
+                        onChange={(changed) => write.isBusy || keep({ base, values: changed })}
+                      />
+                    </Stack>
+                  </Card>
+                ),
             )}
-            {isStale && (
-              <Notice
-                tone="warning"
-                title={t("Someone else changed this record while you were editing it")}
-                action={merge}
-              >
-                {t("Nothing of yours is saved yet. It now reads:")}
-                <Values
-                  fields={Object.fromEntries(entries(fields).filter(([name]) => theirs.includes(name)))}
-                  row={record}
-                  keepsEmpty
-                />
-              </Notice>
-            )}
-            {!isStale && refusal.length > 0 && (
-              <Notice
-                tone="bad"
-                title={t("Not saved: {count} problem|Not saved: {count} problems", { count: refusal.length })}
-              >
-                <Problems faults={refusal} place={(fault) => placeOf({ ...fault, index: null }, labelOf)} />
-              </Notice>
-            )}
+            {collection.type === "Context" && <ContextInWords record={values} />}
+            <Stack gap="xs" className="form-end">
+              {!needsReview && <Failure error={write.error} />}
+              <Group gap="xs">
+                <Button type="submit" loading={write.isBusy}>
+                  {t("Save")}
+                </Button>
+                <Button variant="default" onClick={() => leave(id)}>
+                  {t("Cancel")}
+                </Button>
+              </Group>
+            </Stack>
           </Stack>
-          {entries(collection.sections).map(
-            ([name, all]) =>
-              entries(editable(all)).length > 0 && (
-                <Card key={name} title={label(name)}>
-                  <Stack gap="md">
-                    <Inputs
-                      fields={editable(all)}
-                      value={values}
-                      faults={faults}
-                      onChange={(changed) => write.isBusy || keep({ base, values: changed })}
-                    />
-                  </Stack>
-                </Card>
-              ),
-          )}
-          <Stack gap="xs" className="form-end">
-            {!needsReview && <Failure error={write.error} />}
-            <Group gap="xs">
-              <Button type="submit" loading={write.isBusy}>
-                {t("Save")}
-              </Button>
-              <Button variant="default" onClick={() => leave(id)}>
-                {t("Cancel")}
-              </Button>
-            </Group>
-          </Stack>
-        </Stack>
-      </form>
-      <Review
-        write={write}
-        opened={needsReview}
-        labelOf={labelOf}
-        title={t("Before you save")}
-        verb={t("Save")}
-        onClose={() => {}}
-        onDone={finish}
-      />
+        </form>
+        <Review
+          write={write}
+          opened={needsReview}
+          labelOf={labelOf}
+          title={t("Before you save")}
+          verb={t("Save")}
+          onClose={() => {}}
+          onDone={finish}
+        />
+      </Retries>
     </Page>
   );
 }

@@ -2,6 +2,8 @@
 import { ApolloProvider, useQuery } from "@apollo/client/react";
 import { Anchor, Button, Center, Divider, Paper, PasswordInput, Stack, Text, Title } from "@mantine/core";
 import { useCallback, useEffect, useMemo, useState } from "react";
+import { Outlet, useLocation, useNavigate } from "react-router";
+import { tenantIn, withTenant } from "../api/address";
 import { SIGNED_OUT } from "../api/client";
 import {
   type Choice,
@@ -15,8 +17,9 @@ import {
 } from "../api/credentials";
 import { follow } from "../api/feed";
 import { type Connection, connect, RIGHTS, SessionContext, sessionOf } from "../api/session";
+import { ALL } from "../collections";
 import mark from "../mark.svg";
-import { Failure, Loading } from "../parts/States";
+import { Failure, Loading, OtherTenant } from "../parts/States";
 import { t } from "../words";
 import { Shell } from "./Shell";
 
@@ -28,7 +31,7 @@ export function Gate({ failure }: { failure: unknown }) {
   const open = useCallback(async () => {
     if (!(await secret())) return setState({});
     setState(
-      await connect().then(
+      await connect(tenantIn(location.search)).then(
         (connection) => ({ connection }),
         (error: unknown) => ({ error }),
       ),
@@ -59,6 +62,13 @@ export function Gate({ failure }: { failure: unknown }) {
   );
 }
 
+/** Where a change of tenant leads: a record's page gives way to its list, since the same identifier is another record there. */
+function counterpartOf(pathname: string) {
+  const [, first, key] = pathname.split("/");
+  const reach = ALL.find(({ path }) => path === first)?.reach;
+  return key === "~new" || reach === "shared" || reach === "admin" ? pathname : `/${first}`;
+}
+
 function SignedIn({ connection, reopen }: { connection: Connection; reopen: () => void }) {
   const rights = useQuery(RIGHTS, { fetchPolicy: "cache-first" }).data ?? connection.rights;
   const { accessContract } = connection.scope;
@@ -66,17 +76,32 @@ function SignedIn({ connection, reopen }: { connection: Connection; reopen: () =
   useEffect(() => {
     if (isGone) reopen();
   }, [isGone, reopen]);
+
+  const { pathname, search, state } = useLocation();
+  const navigate = useNavigate();
+  const [asked, tenant] = [tenantIn(search), String(connection.scope.tenant)];
+  const isAllowed = rights.tenants.some(({ id }) => String(id) === asked);
+  useEffect(() => {
+    if (asked === null) navigate(withTenant(pathname + search, tenant), { replace: true, state });
+  }, [asked, tenant, pathname, search, state, navigate]);
+  useEffect(() => {
+    if (isAllowed && asked !== tenant) reopen();
+  }, [isAllowed, asked, tenant, reopen]);
+
   const session = useMemo(
     () =>
       sessionOf(connection.scope, rights, (name: Choice, value: string) => {
+        if (name === "tenant") return void navigate(withTenant(counterpartOf(pathname), value));
         choose(name, value);
         reopen();
       }),
-    [connection, rights, reopen],
+    [connection, rights, reopen, navigate, pathname],
   );
   return (
     <SessionContext value={session}>
-      <Shell />
+      <Shell>
+        {asked === null || asked === tenant ? <Outlet /> : isAllowed ? <Loading /> : <OtherTenant tenant={asked} />}
+      </Shell>
     </SessionContext>
   );
 }
@@ -115,7 +140,7 @@ function SignIn({ error, onKey }: { error: unknown; onKey: () => void }) {
           <PasswordInput
             label={t("Key")}
             description={t(
-              "The first one is in the file admin.key of the server’s data folder. It is kept in this tab only.",
+              "The first one is in the file admin.key of the server’s data folder. It is kept only while a tab of the console is open.",
             )}
             autoComplete="off"
             required

@@ -1,7 +1,7 @@
 import { useQuery } from "@apollo/client/react";
 import { Anchor, Button } from "@mantine/core";
 import { FileSearch, Upload } from "lucide-react";
-import { Link } from "react-router";
+import { Link } from "../api/address";
 import { useSession } from "../api/session";
 import { ALL, addressOf, COLLECTIONS } from "../collections";
 import type { Collection } from "../collections/declaration";
@@ -11,6 +11,7 @@ import { Rows } from "../parts/Rows";
 import { Empty, Loaded } from "../parts/States";
 import { formatNumber, label, t } from "../words";
 import { importable } from "./Shell";
+import { Start } from "./Start";
 
 function Tile({ collection }: { collection: Collection }) {
   const { data, error } = useQuery(countOf(collection));
@@ -80,6 +81,7 @@ export function Home() {
       about={t("The reference data of your archive.")}
       actions={actions}
     >
+      <Start />
       <Tiles collections={ALL.filter(({ type }) => !ELSEWHERE.includes(type))} />
       <Latest />
     </Page>

@@ -1,20 +1,25 @@
 // A file is tried first: its plan and its problems show, and nothing is stored until one confirms.
-import { Button, Checkbox, Group, Select, Stack } from "@mantine/core";
+import { Button, Checkbox, Group, Radio, Select, Stack } from "@mantine/core";
 import { useState } from "react";
-import { Link, useSearchParams } from "react-router";
+import { useSearchParams } from "react-router";
+import { Link } from "../api/address";
 import { useSession } from "../api/session";
 import { UPLOAD, useWrite } from "../api/write";
 import { addressOf, COLLECTIONS, collectionNamed } from "../collections";
 import type { Collection } from "../collections/declaration";
+import { Picker } from "../forms/Picker";
 import { graphql } from "../generated";
-import type { ApplyMutation, ImportMutation } from "../generated/graphql";
+import type { ApplyMutation, ImportMutation, UnitKind } from "../generated/graphql";
 import { Planned } from "../parts/Changes";
-import { Drop } from "../parts/Drop";
+import { Drop, useHandedFile } from "../parts/Drop";
 import { Export } from "../parts/Export";
 import { Card, Figures, Page } from "../parts/Page";
 import { faultsOf, Impacts, Problems } from "../parts/Problems";
-import { Failure, Forbidden, Loading, Notice } from "../parts/States";
+import { Retries } from "../parts/Remedies";
+import { Failure, Forbidden, Loading, Notice, ToAdminTenant } from "../parts/States";
+import { Template } from "../parts/Template";
 import { formatBytes, formatNumber, label, t } from "../words";
+import { useRecognition } from "./recognition";
 import { importable } from "./Shell";
 
 const IMPORT = graphql(`
@@ -35,9 +40,24 @@ const APPLY = graphql(`
   }
 `);
 
-const CONFIGURATION = "Configuration";
+const IMPORT_UNITS = graphql(`
+  mutation ImportUnits($file: FileInput!, $kind: UnitKind!, $parent: ID, $agency: String, $dryRun: Boolean!) {
+    result: importUnitTable(file: $file, kind: $kind, parentId: $parent, originatingAgency: $agency, dryRun: $dryRun) { ...Outcome changeCount changes { ...Plan } }
+  }
+`);
+
+const [CONFIGURATION, UNITS] = ["Configuration", COLLECTIONS.ArchiveUnit.type];
 type Result = ImportMutation["result"] | ApplyMutation["result"];
-type Asked = { file?: File; into: string | null; keepAbsent: boolean; update: boolean };
+type Asked = {
+  file?: File;
+  into: string | null;
+  keepAbsent: boolean;
+  update: boolean;
+  /** Those three are for units. */
+  kind: UnitKind;
+  parent: string | null;
+  agency: string | null;
+};
 
 function figuresOf(plan: Result): [string, string][] {
   const count = (kind: "created" | "updated" | "deleted") =>
@@ -65,26 +85,39 @@ export function Import() {
   const session = useSession();
   const write = useWrite<Result>();
   const [address, setAddress] = useSearchParams();
-  const [asked, setAsked] = useState<Asked>({ into: address.get("into"), keepAbsent: false, update: true });
+  const [asked, setAsked] = useState<Asked>({
+    into: address.get("into"),
+    keepAbsent: true,
+    update: true,
+    kind: "FILING_UNIT",
+    parent: address.get("parent"),
+    agency: null,
+  });
+  const recognize = useRecognition();
   const [isOutdated, setOutdated] = useState(false);
-  const mayUpdate = (each: Collection) => !each.isWholeList && session.may("update", each);
+  const mayUpdate = (each: Collection) => !!each.referential && !each.isWholeList && session.may("update", each);
   const targets = importable(session);
   const target = collectionNamed(asked.into);
   const limit = session.server.requestBytes;
   const { plan, done } = write;
-  if (!targets.length) return <Forbidden title={t("Import a file")} />;
+  useHandedFile(drop);
+  if (!targets.length) return <Forbidden title={t("Import a file")} need="agencies:create" />;
 
   function ask(change: Partial<Asked>) {
     if (write.isWriting) return;
     setOutdated(false);
     const next = { ...asked, ...change };
-    const { file, into, keepAbsent, update } = next;
+    const { file, into, keepAbsent, update, kind, parent, agency } = next;
     const chosen = collectionNamed(into);
     const { referential: collection, isWholeList = false } = chosen ?? {};
     setAsked(next);
-    setAddress(into ? { into } : {}, { replace: true });
-    if (!file || !into || file.size > limit) return write.reset();
+    setAddress({ tenant: String(session.scope.tenant), ...(into && { into }) }, { replace: true });
+    if (!file || !into || file.size > limit || (chosen && !targets.includes(chosen))) return write.reset();
     const options = { keepAbsent: keepAbsent && isWholeList, update: update && !!chosen && mayUpdate(chosen) };
+    if (into === UNITS)
+      return void write.check((send, dryRun) =>
+        send(IMPORT_UNITS, { file: UPLOAD, kind, parent, agency, dryRun }, file),
+      );
     void write.check((send, dryRun) =>
       collection
         ? send(IMPORT, { collection, file: UPLOAD, ...options, dryRun }, file)
@@ -92,11 +125,14 @@ export function Import() {
     );
   }
 
-  /** An exported file has its collection's name. */
-  function drop(file: File) {
+  /** If its content does not tell, the list that one came from does, or the name that an export gave it. */
+  async function drop(file: File) {
+    const found = await recognize(file);
+    if (!found) return;
     const name = file.name.toUpperCase().replace(/[ -]/g, "_");
-    const named = targets.find(({ referential }) => name.startsWith(referential ?? ""))?.referential;
-    ask({ file, into: name.endsWith(".ZIP") ? CONFIGURATION : (named ?? asked.into) });
+    const named = targets.find(({ referential }) => referential && name.startsWith(referential))?.referential;
+    const byContent = { CONFIGURATION, UNIT_TABLE: UNITS }[found.kind as string] ?? found.collection;
+    ask({ file, into: byContent ?? named ?? asked.into });
   }
 
   /** Someone may have written since the plan was shown. After a lost answer, the same request is sent as it was. */
@@ -107,6 +143,7 @@ export function Import() {
     if (gistOf(now) === gistOf(plan) && (await write.confirm())?.ok) setAsked({ ...asked, file: undefined });
   }
 
+  const isShared = !!target && !targets.includes(target);
   const faults = plan ? faultsOf(plan) : [];
   const onwards = done && (
     <Group gap="xs">
@@ -115,7 +152,7 @@ export function Import() {
           {t("See the list")}
         </Button>
       )}
-      {done.operationId && session.may("read", COLLECTIONS.Operation) && (
+      {done.operationId && asked.into !== UNITS && session.may("read", COLLECTIONS.Operation) && (
         <Button component={Link} to={addressOf(COLLECTIONS.Operation, done.operationId)} variant="default" size="xs">
           {t("See or undo it in the journal")}
         </Button>
@@ -124,96 +161,148 @@ export function Import() {
   );
 
   return (
-    <Page
-      title={t("Import a file")}
-      about={t("You see what would change first. Nothing is stored until you confirm.")}
-      actions={
-        <Export
-          title={t("Export the configuration")}
-          paths={{ [t("This tenant, as a .zip")]: "export/configuration" }}
-        />
-      }
+    <Retries
+      value={{
+        again: () => ask({}),
+        keepAbsent: () => ask({ keepAbsent: true }),
+        startOver: () => ask({ file: undefined }),
+      }}
     >
-      <Card>
-        <Stack>
-          <Drop
-            file={asked.file}
-            hint={t("A spreadsheet (.xlsx or CSV), a JSON file, PRONOM’s XML, or a configuration (.zip).")}
-            onDrop={drop}
+      <Page
+        title={t("Import a file")}
+        about={t("You see what would change first. Nothing is stored until you confirm.")}
+        actions={
+          <Export
+            title={t("Export the configuration")}
+            paths={{ [t("This tenant, as a .zip")]: "export/configuration" }}
           />
-          <div className="filters">
-            <Select
-              label={t("What it holds")}
-              placeholder={t("Choose…")}
-              error={asked.file && !asked.into && t("Say what this file holds.")}
-              allowDeselect={false}
-              maxDropdownHeight={400}
-              data={[
-                ...targets.map((each) => ({ value: each.referential ?? "", label: label(each.all) })),
-                { value: CONFIGURATION, label: t("A whole configuration") },
-              ]}
-              value={asked.into}
-              onChange={(into) => ask({ into })}
+        }
+      >
+        <Card>
+          <Stack>
+            <Drop
+              file={asked.file}
+              hint={t(
+                "A spreadsheet, a transfer, a profile, a JSON file, PRONOM’s XML or a configuration: it is recognised by its content.",
+              )}
+              onDrop={drop}
             />
-          </div>
-          {asked.into && (!target || target.isWholeList) && (
-            <Checkbox
-              label={t("Keep the records that the file lacks")}
-              description={t("Otherwise they are deleted. Messages call this keepAbsent.")}
-              checked={asked.keepAbsent}
-              onChange={(event) => ask({ keepAbsent: event.target.checked })}
-            />
-          )}
-          {target && mayUpdate(target) && (
-            <Checkbox
-              label={t("Update the records that exist already")}
-              checked={asked.update}
-              onChange={(event) => ask({ update: event.target.checked })}
-            />
-          )}
-        </Stack>
-      </Card>
-      {(asked.file?.size ?? 0) > limit && (
-        <Notice tone="bad">
-          {t("This file is over the server’s limit of {size}. Split it.", { size: formatBytes(limit) })}
-        </Notice>
-      )}
-      {write.isBusy && !plan && <Loading />}
-      <Failure error={write.error} retry={plan ? confirm : () => ask({})} />
-      {done && (
-        <Notice tone="good" action={onwards}>
-          {t("Imported: {count} record changed.|Imported: {count} records changed.", { count: done.changeCount })}
-        </Notice>
-      )}
-      {plan && !plan.ok && (
-        <Notice tone="bad">{t("This file is refused, and nothing was stored. Mend it, then drop it again.")}</Notice>
-      )}
-      {plan?.ok && isOutdated && (
-        <Notice tone="warning">{t("The records changed meanwhile, and so did this plan. Read it again.")}</Notice>
-      )}
-      {plan && <Impacts impact={plan.impact} />}
-      {faults.length > 0 && (
-        <Card title={t("{count} problem|{count} problems", { count: faults.length })}>
-          <Problems
-            faults={faults.sort(
-              (one, other) => (one.file ?? "").localeCompare(other.file ?? "") || (one.line ?? 0) - (other.line ?? 0),
+            <div className="filters">
+              <Select
+                label={t("This file holds")}
+                placeholder={t("Choose…")}
+                error={asked.file && !asked.into && t("Say what this file holds.")}
+                allowDeselect={false}
+                maxDropdownHeight={400}
+                data={[
+                  ...targets.map((each) => ({ value: each.referential ?? each.type, label: label(each.all) })),
+                  { value: CONFIGURATION, label: t("A whole configuration") },
+                ]}
+                value={asked.into}
+                onChange={(into) => ask({ into })}
+              />
+              {target && <Template collection={target} />}
+            </div>
+            {asked.into && (!target || target.isWholeList) && (
+              <Radio.Group
+                label={t("What should this file do?")}
+                value={String(asked.keepAbsent)}
+                onChange={(value) => ask({ keepAbsent: value === "true" })}
+              >
+                <Stack gap="xs" mt={6}>
+                  <Radio
+                    value="true"
+                    label={t("Add and update")}
+                    description={t("Records that are not in the file stay as they are.")}
+                  />
+                  <Radio
+                    value="false"
+                    label={t("Replace the whole list")}
+                    description={t("Records that are not in the file are deleted.")}
+                  />
+                </Stack>
+              </Radio.Group>
             )}
-          />
+            {asked.into === UNITS && (
+              <div className="side-by-side">
+                <Select
+                  label={label("kind")}
+                  allowDeselect={false}
+                  data={["FILING_UNIT", "HOLDING_UNIT"].map((value) => ({ value, label: label(value) }))}
+                  value={asked.kind}
+                  onChange={(kind) => ask({ kind: kind as UnitKind })}
+                />
+                <Picker
+                  label={label("originatingAgency")}
+                  to={COLLECTIONS.Agency}
+                  value={asked.agency}
+                  onChange={(agency) => ask({ agency: agency as string | null })}
+                />
+                <Picker
+                  label={t("Place it under")}
+                  to={COLLECTIONS.ArchiveUnit}
+                  value={asked.parent}
+                  onChange={(parent) => ask({ parent: parent as string | null })}
+                />
+              </div>
+            )}
+            {target && mayUpdate(target) && (
+              <Checkbox
+                label={t("Update the records that exist already")}
+                checked={asked.update}
+                onChange={(event) => ask({ update: event.target.checked })}
+              />
+            )}
+          </Stack>
         </Card>
-      )}
-      {plan?.ok && (
-        <Card
-          title={t("What would change")}
-          aside={
-            <Button disabled={!plan.changeCount} loading={write.isBusy} onClick={confirm}>
-              {t("Confirm the import")}
-            </Button>
-          }
-        >
-          <Figures figures={figuresOf(plan)} />
-          <Planned changes={plan.changes} changeCount={plan.changeCount} />
-        </Card>
-      )}
-    </Page>
+        {(asked.file?.size ?? 0) > limit && (
+          <Notice tone="bad">
+            {t("This file is over the server’s limit of {size}. Split it.", { size: formatBytes(limit) })}
+          </Notice>
+        )}
+        {isShared && target && (
+          <Notice tone="info">
+            {t("This file holds “{name}”, which you may not import on this tenant.", { name: label(target.all) })}
+          </Notice>
+        )}
+        {isShared && target && <ToAdminTenant action="create" collection={target} />}
+        {write.isBusy && !plan && <Loading />}
+        <Failure error={write.error} retry={plan ? confirm : () => ask({})} />
+        {done && (
+          <Notice tone="good" action={onwards}>
+            {t("Imported: {count} record changed.|Imported: {count} records changed.", { count: done.changeCount })}
+          </Notice>
+        )}
+        {plan && !plan.ok && (
+          <Notice tone="bad">{t("This file is refused, and nothing was stored. Mend it, then drop it again.")}</Notice>
+        )}
+        {plan?.ok && isOutdated && (
+          <Notice tone="warning">{t("The records changed meanwhile, and so did this plan. Read it again.")}</Notice>
+        )}
+        {plan && <Impacts impact={plan.impact} />}
+        {faults.length > 0 && (
+          <Card title={t("{count} problem|{count} problems", { count: faults.length })}>
+            <Problems
+              faults={faults.sort(
+                (one, other) => (one.file ?? "").localeCompare(other.file ?? "") || (one.line ?? 0) - (other.line ?? 0),
+              )}
+            />
+          </Card>
+        )}
+        {plan?.ok && (
+          <Card
+            title={t("What would change")}
+            aside={
+              <Button disabled={!plan.changeCount} loading={write.isBusy} onClick={confirm}>
+                {t("Confirm the import")}
+              </Button>
+            }
+          >
+            <Figures figures={figuresOf(plan)} />
+            <Planned changes={plan.changes} changeCount={plan.changeCount} />
+          </Card>
+        )}
+      </Page>
+    </Retries>
   );
 }

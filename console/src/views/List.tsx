@@ -1,38 +1,48 @@
 // Any collection's list. Its search, filters, order and page are all in the address.
 import { useQuery } from "@apollo/client/react";
-import { Button, Group, Text, TextInput } from "@mantine/core";
+import { Button, Group, SegmentedControl, Text, TextInput } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { ListFilter, Plus, Search, Upload } from "lucide-react";
 import { lazy, Suspense, useEffect, useState } from "react";
-import { Link, useSearchParams } from "react-router";
+import { useSearchParams } from "react-router";
+import { Link } from "../api/address";
 import { useSession } from "../api/session";
 import { addressOf, COLLECTIONS } from "../collections";
-import { type Collection, entries, type Field } from "../collections/declaration";
+import { type Collection, date, entries, type Field } from "../collections/declaration";
 import { countOf, listOf } from "../collections/operations";
 import { OneInput } from "../forms/OneInput";
-import { Export } from "../parts/Export";
+import { Export, exportPaths } from "../parts/Export";
 import { Card, Page } from "../parts/Page";
 import { Pager } from "../parts/Pager";
 import { Rows } from "../parts/Rows";
-import { Empty, Forbidden, Loaded, Loading, ToAdminTenant } from "../parts/States";
+import { useSelection } from "../parts/Selection";
+import { Empty, Forbidden, Loaded, Loading, NothingYet, ToAdminTenant } from "../parts/States";
 import { label, t } from "../words";
 import { IssueKey } from "./actions";
+import { GrantButton } from "./Grant";
+import { Several } from "./Several";
+import { UnitTree } from "./UnitTree";
+import { Volumes } from "./Volumes";
 
 const Charts = lazy(() => import("./Charts"));
 const SIZE = 50;
-const FORMATS = { xlsx: "Excel (.xlsx)", csv: "CSV", json: "JSON" };
 
-function criterion(field: Field, text: string) {
-  return field.kind === "date" ? { gte: text } : field.kind === "flag" ? text === "true" : text;
+/** In the address, a period is its first day under the filter's name, and its last day under this one. */
+const lastDayOf = (name: string) => `${name}.to`;
+
+function periodIn(asked: URLSearchParams, name: string) {
+  const [first, last] = [asked.get(name), asked.get(lastDayOf(name))];
+  return first || last ? { gte: first || undefined, lte: last ? `${last}T23:59:59.999` : undefined } : undefined;
+}
+
+function criterion(asked: URLSearchParams, name: string, field: Field) {
+  const text = asked.get(name) || undefined;
+  return field.kind === "date" ? periodIn(asked, name) : field.kind === "flag" && text ? text === "true" : text;
 }
 
 export function List({ collection }: { collection: Collection }) {
   if (useSession().may("list", collection)) return <OpenList collection={collection} />;
-  return (
-    <Forbidden title={label(collection.all)}>
-      <ToAdminTenant action="list" collection={collection} />
-    </Forbidden>
-  );
+  return <Forbidden title={label(collection.all)} need={["list", collection]} />;
 }
 
 function OpenList({ collection }: { collection: Collection }) {
@@ -43,17 +53,21 @@ function OpenList({ collection }: { collection: Collection }) {
   const [typed, setTyped] = useState<Record<string, string>>({});
   const asked = new URLSearchParams(useDebouncedValue(address.toString(), 120)[0]);
   const filters = entries(collection.filters);
-  const given = filters.flatMap(([name, field]) =>
-    asked.get(name) ? [[name, criterion(field, asked.get(name) ?? "")]] : [],
-  );
+  const given = filters
+    .map(([name, field]) => [name, criterion(asked, name, field)])
+    .filter(([, value]) => value !== undefined);
   const wanted = { filter: Object.fromEntries(given), ...(collection.orders && { search: asked.get("q") ?? "" }) };
   const [order, after, before] = [asked.get("order") ?? "IDENTIFIER", asked.get("after"), asked.get("before")];
   const place = before ? { last: SIZE, before } : { first: SIZE, after };
+  const isNarrowed = given.length > 0 || !!wanted.search;
+  const isTree = collection.type === "ArchiveUnit" && !isNarrowed && !asked.has("flat");
   const query = useQuery(listOf(collection), {
     variables: { ...wanted, ...place, ...(collection.orders && { orderBy: order }) },
+    skip: isTree,
   });
-  const count = useQuery(countOf(collection), { variables: wanted }).data?.page.totalCount;
-  const isNarrowed = given.length > 0 || !!wanted.search;
+  const count = useQuery(countOf(collection), { variables: wanted, skip: isTree }).data?.page.totalCount;
+  const selection = useSelection();
+  const isSelectable = !!collection.referential && may("update", collection);
 
   function set(name: string, value: unknown) {
     const next = new URLSearchParams(location.search);
@@ -77,23 +91,47 @@ function OpenList({ collection }: { collection: Collection }) {
 
   const textOf = (name: string) => typed[name] ?? address.get(name) ?? "";
 
-  const exported = (format: string) =>
-    `export/${collection.exports?.name}?${new URLSearchParams({ ...wanted, format, filter: JSON.stringify(wanted.filter) })}`;
+  function filterInputs([name, field]: [string, Field]) {
+    const input = (key: string, words: string) => (
+      <OneInput
+        key={key}
+        field={{ ...field, initial: undefined }}
+        look={{ label: words, placeholder: t("Any") }}
+        value={textOf(key) || null}
+        onChange={(value) => set(key, value)}
+      />
+    );
+    if (field.kind !== "date") return input(name, label(name));
+    return [
+      input(name, t("{name}, from", { name: label(name) })),
+      input(lastDayOf(name), t("{name}, until", { name: label(name) })),
+    ];
+  }
+
+  const { exports } = collection;
   const actions = (
     <>
-      {collection.exports && (
-        <Export paths={Object.fromEntries(collection.exports.formats.map((each) => [FORMATS[each], exported(each)]))} />
+      {exports && (
+        <Export
+          paths={exportPaths(
+            exports.name,
+            exports.formats,
+            { ...wanted, filter: JSON.stringify(wanted.filter) },
+            !!collection.referential,
+          )}
+        />
       )}
-      {collection.referential && may("create", collection) && (
+      {collection.template && may("create", collection) && (
         <Button
           component={Link}
-          to={`/import?into=${collection.referential}`}
+          to={`/import?into=${collection.referential ?? collection.type}`}
           variant="default"
           leftSection={<Upload />}
         >
           {t("Import")}
         </Button>
       )}
+      {(collection.type === "Context" || collection.type === "ApiKey") && <GrantButton />}
       {may("create", collection) && (
         <Button component={Link} to={`${addressOf(collection)}/~new`} leftSection={<Plus />}>
           {t("Create")}
@@ -108,16 +146,34 @@ function OpenList({ collection }: { collection: Collection }) {
     </Button>
   );
 
+  // The register's agency and period hold for its volumes and its charts, and so come before those.
+  const isRegister = collection.type === "AccessionRegisterSummary" && may("list", COLLECTIONS.AccessionRegisterDetail);
+  const ofAccessions = { ...wanted.filter, startDate: periodIn(asked, "startDate") };
+
   return (
     <Page title={label(collection.all)} actions={actions}>
       <ToAdminTenant action="create" collection={collection} />
-      {collection.type === "AccessionRegisterSummary" && may("list", COLLECTIONS.AccessionRegisterDetail) && (
-        <Suspense fallback={<Loading />}>
-          <Charts agency={asked.get("originatingAgency")} />
-        </Suspense>
+      {isRegister && (
+        <>
+          <Card>
+            <div className="filters" onBlurCapture={() => setTyped({})}>
+              {[...filters, ["startDate", date] as [string, Field]].map(filterInputs)}
+            </div>
+          </Card>
+          <Volumes filter={ofAccessions} />
+          <Suspense fallback={<Loading />}>
+            <Charts filter={ofAccessions} />
+          </Suspense>
+        </>
       )}
-      <Card>
-        <div className="filters" data-folded={!showsFilters || undefined} onBlurCapture={() => setTyped({})}>
+      {collection.type === "AccessionRegisterDetail" && <Volumes filter={wanted.filter} />}
+      <Card title={isRegister && t("Totals of each agency, since the beginning")}>
+        <div
+          className="filters"
+          hidden={isRegister}
+          data-folded={!showsFilters || undefined}
+          onBlurCapture={() => setTyped({})}
+        >
           {collection.orders && (
             <TextInput
               className="always"
@@ -138,41 +194,54 @@ function OpenList({ collection }: { collection: Collection }) {
           >
             {t("Filters")} {given.length > 0 && `(${given.length})`}
           </Button>
-          {filters.map(([name, field]) => (
-            <OneInput
-              key={name}
-              field={{ ...field, initial: undefined }}
-              look={{
-                label: field.kind === "date" ? t("{name}, from", { name: label(name) }) : label(name),
-                placeholder: t("Any"),
-              }}
-              value={textOf(name) || null}
-              onChange={(value) => set(name, value)}
-            />
-          ))}
+          {!isRegister && filters.map(filterInputs)}
         </div>
-        <Loaded query={query}>
-          {({ page: { nodes, pageInfo } }) =>
-            nodes.length ? (
-              <>
-                <Rows collection={collection} rows={nodes} order={order} onOrder={(each) => set("order", each)} />
-                <Group justify="space-between" align="flex-end">
-                  <Text size="sm" c="dimmed" mt="sm" role="status">
-                    {count !== undefined && t("{count} record|{count} records", { count })}
-                  </Text>
-                  <Pager
-                    back={pageInfo.hasPreviousPage && (() => set("before", pageInfo.startCursor))}
-                    forth={pageInfo.hasNextPage && (() => set("after", pageInfo.endCursor))}
+        {collection.type === "ArchiveUnit" && !isNarrowed && (
+          <SegmentedControl
+            aria-label={t("How to show them")}
+            size="xs"
+            mb="sm"
+            data={[
+              { value: "", label: t("As a tree") },
+              { value: "1", label: t("As a list") },
+            ]}
+            value={address.has("flat") ? "1" : ""}
+            onChange={(value) => set("flat", value)}
+          />
+        )}
+        {isSelectable && <Several {...{ collection, selection }} />}
+        {isTree ? (
+          <UnitTree />
+        ) : (
+          <Loaded query={query}>
+            {({ page: { nodes, pageInfo } }) =>
+              nodes.length ? (
+                <>
+                  <Rows
+                    collection={collection}
+                    rows={nodes}
+                    order={order}
+                    onOrder={(each) => set("order", each)}
+                    selection={isSelectable ? selection : undefined}
                   />
-                </Group>
-              </>
-            ) : isNarrowed || after || before ? (
-              <Empty action={clear}>{t("Nothing matches.")}</Empty>
-            ) : (
-              <Empty>{t("Nothing here yet.")}</Empty>
-            )
-          }
-        </Loaded>
+                  <Group justify="space-between" align="flex-end">
+                    <Text size="sm" c="dimmed" mt="sm" role="status">
+                      {count !== undefined && t("{count} record|{count} records", { count })}
+                    </Text>
+                    <Pager
+                      back={pageInfo.hasPreviousPage && (() => set("before", pageInfo.startCursor))}
+                      forth={pageInfo.hasNextPage && (() => set("after", pageInfo.endCursor))}
+                    />
+                  </Group>
+                </>
+              ) : isNarrowed || after || before ? (
+                <Empty action={clear}>{t("Nothing matches.")}</Empty>
+              ) : (
+                <NothingYet collection={collection} />
+              )
+            }
+          </Loaded>
+        )}
       </Card>
     </Page>
   );

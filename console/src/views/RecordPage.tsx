@@ -7,14 +7,19 @@ import { COLLECTIONS, keyIn } from "../collections";
 import { type Collection, entries, type Fields, type Row } from "../collections/declaration";
 import { isBareLink, linksOf, recordOf } from "../collections/operations";
 import { History } from "../parts/Changes";
+import { ProfileOutline } from "../parts/Outline";
 import { Card, Page } from "../parts/Page";
 import { useTrail } from "../parts/Pager";
-import { type Cited, citedIn, Named, Reference, titleOf, useNames } from "../parts/Reference";
+import { type Cited, citedIn, listed, Named, Reference, titleOf, useNames } from "../parts/Reference";
 import { Forbidden, Loaded, NotFound, Notice, ToAdminTenant } from "../parts/States";
 import { Choice, isEmpty, Matrix, Value, Values } from "../parts/Value";
 import { formatNumber, label, t } from "../words";
 import type { Label } from "../words/labels";
 import { Actions, OperationProblems } from "./actions";
+import { ContextInWords, WhatItShows } from "./ContextInWords";
+import { Kit } from "./Kit";
+import { RulesInForce } from "./RulesInForce";
+import { Breadcrumb } from "./UnitTree";
 
 export function useRecord(collection: Collection, key?: string | null) {
   const { may } = useSession();
@@ -39,11 +44,7 @@ export function RecordPage({ collection }: { collection: Collection }) {
   const id = keyIn(useParams().key ?? "");
   const query = useRecord(collection, id);
   if (!useSession().may("read", collection)) {
-    return (
-      <Forbidden title={label(collection.type)}>
-        <ToAdminTenant action="read" collection={collection} />
-      </Forbidden>
-    );
+    return <Forbidden title={label(collection.type)} need={["read", collection]} />;
   }
   return (
     <Loaded query={query}>
@@ -72,7 +73,7 @@ function Found({ collection, id, record }: { collection: Collection; id: string;
   const status = record.status ?? record.outcome;
   const about = (
     <Group gap="xs">
-      {label(collection.type)} <span className="key">{id}</span>
+      {label(collection.type)} {collection.key !== "id" && <span className="key">{id}</span>}
       {!!status && <Choice value={String(status)} />}
     </Group>
   );
@@ -82,8 +83,10 @@ function Found({ collection, id, record }: { collection: Collection; id: string;
     "ruleValue",
     "status",
     "outcome",
-    ...(titleField?.kind === "reference" ? [] : [collection.key]),
+    ...(titleField?.kind === "reference" || collection.key === "id" ? [] : [collection.key]),
   ];
+
+  const [first, ...others] = entries(collection.sections);
 
   function section([name, all]: [Label, Fields]) {
     const fields = entries(all).filter(([each]) => !said.includes(each) && !isEmpty(record[each]));
@@ -102,13 +105,21 @@ function Found({ collection, id, record }: { collection: Collection; id: string;
   }
 
   return (
-    <Page title={title} under={collection} about={about} actions={<Actions {...{ collection, id, record }} />}>
+    <Page
+      title={title}
+      under={collection}
+      about={about}
+      trail={<Breadcrumb record={record} />}
+      actions={<Actions {...{ collection, id, record }} />}
+    >
       {isFresh && <Notice tone="good">{t("Saved.")}</Notice>}
       <ToAdminTenant action="update" collection={collection} />
       <Named cited={cited}>
         <div className={links.length ? "columns" : undefined}>
           <Stack>
-            {entries(collection.sections).map(section)}
+            {first && section(first)}
+            <Particulars {...{ collection, id, record }} />
+            {others.map(section)}
             {collection.type === "Operation" && <OperationProblems id={id} />}
             <History collection={collection} id={id} />
           </Stack>
@@ -123,6 +134,24 @@ function Found({ collection, id, record }: { collection: Collection; id: string;
       </Named>
     </Page>
   );
+}
+
+/** What a collection's page has that no field can declare. */
+function Particulars({ collection, id, record }: { collection: Collection; id: string; record: Row }) {
+  switch (collection.type) {
+    case "ArchiveUnit":
+      return <RulesInForce id={id} />;
+    case "Profile":
+      return <ProfileOutline id={id} hasFile={!!record.path} />;
+    case "IngestContract":
+      return <Kit id={id} profiles={listed(record.archiveProfiles).map(String)} />;
+    case "AccessContract":
+      return <WhatItShows id={id} record={record} />;
+    case "Context":
+      return <ContextInWords record={record} />;
+    default:
+      return null;
+  }
 }
 
 function Links({
@@ -150,7 +179,7 @@ function Links({
             <>
               <ul className="links">
                 {record.page.nodes.map((row) => (
-                  <li key={String(row.nodeId)}>
+                  <li key={String(row.nodeId)} className="cut">
                     <Reference to={target} id={String(row[target.key])} name={titleOf(target, row)} />
                   </li>
                 ))}

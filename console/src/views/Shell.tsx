@@ -2,6 +2,7 @@
 import {
   ActionIcon,
   AppShell,
+  Badge,
   Burger,
   Button,
   Group,
@@ -13,9 +14,21 @@ import {
   TextInput,
 } from "@mantine/core";
 import { useDisclosure } from "@mantine/hooks";
-import { Braces, FileSearch, House, LogOut, type LucideIcon, Search, Settings, Upload, User } from "lucide-react";
-import { useEffect, useRef, useState } from "react";
-import { Link, Outlet, useLocation, useNavigate, useSearchParams } from "react-router";
+import {
+  Braces,
+  CalendarClock,
+  FileSearch,
+  House,
+  LogOut,
+  type LucideIcon,
+  Search,
+  Settings,
+  Upload,
+  User,
+} from "lucide-react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
+import { useLocation, useSearchParams } from "react-router";
+import { Link, useGo } from "../api/address";
 import { type Choice, serverUrl, signOut } from "../api/credentials";
 import { type Session, useSession } from "../api/session";
 import { ALL, addressOf, COLLECTIONS, type TypeName } from "../collections";
@@ -24,7 +37,7 @@ import { useNames } from "../parts/Reference";
 import { actorName } from "../parts/Value";
 import { label, t } from "../words";
 
-export const importable = ({ may }: Session) => ALL.filter((each) => each.referential && may("create", each));
+export const importable = ({ may }: Session) => ALL.filter((each) => each.template && may("create", each));
 export const isAdministrator = ({ may }: Session) =>
   may("update", COLLECTIONS.Context, true) || may("list", COLLECTIONS.ApiKey, true);
 
@@ -52,7 +65,14 @@ function menuOf(session: Session): [string, Entry[]][] {
       lists("IngestContract", "AccessContract", "ManagementContract", "Profile", "ArchiveUnitProfile"),
     ],
     [t("Reference lists"), lists("Agency", "FileRule", "FileFormat", "OntologyTerm")],
-    [t("Holdings"), lists("AccessionRegisterSummary", "AccessionRegisterDetail", "ArchiveUnit")],
+    [
+      t("Holdings"),
+      [
+        ...lists("ArchiveUnit"),
+        ...when(session.may("list", COLLECTIONS.ArchiveUnit), "/due", t("What falls due"), CalendarClock),
+        ...lists("AccessionRegisterSummary", "AccessionRegisterDetail"),
+      ],
+    ],
     [
       t("Platform"),
       [
@@ -64,7 +84,7 @@ function menuOf(session: Session): [string, Entry[]][] {
 }
 
 function SearchBox() {
-  const navigate = useNavigate();
+  const navigate = useGo();
   const isSearching = useLocation().pathname === "/search";
   const asked = useSearchParams()[0].get("q");
   const shown = isSearching ? (asked ?? "") : "";
@@ -153,7 +173,7 @@ function Account() {
   );
 }
 
-export function Shell() {
+export function Shell({ children }: { children: ReactNode }) {
   const session = useSession();
   const { pathname } = useLocation();
   const [isOpen, { toggle, close }] = useDisclosure();
@@ -185,6 +205,9 @@ export function Shell() {
           <img src={mark} alt="" width={28} height={28} />
           <span className="wide">MasterData</span>
         </Link>
+        <Badge hiddenFrom="md" className="badge info">
+          {t("Tenant {tenant}", { tenant: session.scope.tenant ?? "" })}
+        </Badge>
         <SearchBox />
         <Group visibleFrom="md" gap="md" wrap="nowrap" ml="auto">
           <Whereabouts />
@@ -217,7 +240,7 @@ export function Shell() {
       </AppShell.Navbar>
       <AppShell.Main ref={main} tabIndex={-1}>
         <div className="content" key={JSON.stringify([session.scope, pathname])}>
-          <Outlet />
+          {children}
         </div>
       </AppShell.Main>
     </AppShell>

@@ -7,7 +7,7 @@ import { COLLECTIONS } from "../collections";
 import { graphql } from "../generated";
 import type { FilesFragment, ReportFragment } from "../generated/graphql";
 import { UnitKind } from "../generated/schema";
-import { Drop } from "../parts/Drop";
+import { Drop, useHandedFile } from "../parts/Drop";
 import { Card, Figures, Page } from "../parts/Page";
 import { Gradually } from "../parts/Pager";
 import { type Fault, faultsOf, Problems, placeOf } from "../parts/Problems";
@@ -15,6 +15,7 @@ import { Reference } from "../parts/Reference";
 import { Failure, Forbidden, Loading, Notice } from "../parts/States";
 import { useUnitFields } from "../parts/unitFields";
 import { formatBytes, formatNumber, label, t } from "../words";
+import { useRecognition } from "./recognition";
 import { TransferFiles } from "./TransferFiles";
 
 graphql(`
@@ -78,7 +79,7 @@ function ByUnit({ faults, lines }: { faults: Fault[]; lines: string[] }) {
           <Card key={unit} title={titleOf(unit, its[0]?.unitTitle)}>
             <Problems
               faults={its}
-              place={(fault) => [...placeOf({ ...fault, index: null }, labelOf)]}
+              place={(fault) => placeOf({ ...fault, index: null, unit: null, unitTitle: null }, labelOf)}
               beside={beside}
             />
           </Card>
@@ -95,7 +96,9 @@ export function Transfer() {
   const [read, setRead] = useState<{ of?: File; lines: string[]; isAlone?: boolean }>({ lines: [] });
   const limit = server.requestBytes - MARGIN;
   const report = write.done ?? write.plan;
-  if (!has("ingests:create")) return <Forbidden title={t("Check a transfer")} />;
+  const recognize = useRecognition();
+  useHandedFile((one) => ask(one, kind));
+  if (!has("ingests:create")) return <Forbidden title={t("Check a transfer")} need="ingests:create" />;
 
   function ask(file: File | undefined, kind: UnitKind) {
     if (write.isWriting) return;
@@ -157,11 +160,11 @@ export function Transfer() {
           <Drop
             file={file}
             hint={t("A SEDA manifest (.xml), or a whole package (.zip, .tar, .tar.gz, .tar.bz2).")}
-            onDrop={(one) => ask(one, kind)}
+            onDrop={async (one) => (await recognize(one)) && ask(one, kind)}
           />
           <div className="filters">
             <Select
-              label={t("What it holds")}
+              label={t("This transfer holds")}
               allowDeselect={false}
               data={Object.values(UnitKind).map((value) => ({ value, label: label(value) }))}
               value={kind}

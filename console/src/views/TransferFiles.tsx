@@ -1,6 +1,6 @@
 // The files that an archivist sends back to a transfer's producer. The server writes them.
 import { Button, Group } from "@mantine/core";
-import { Download } from "lucide-react";
+import { Download, Printer } from "lucide-react";
 import { useRef, useState } from "react";
 import { offer } from "../api/client";
 import { graphql } from "../generated";
@@ -44,6 +44,9 @@ export function TransferFiles({ name, load }: { name: string; load: () => Promis
             {t(file.words)}
           </Button>
         ))}
+        <Button variant="default" leftSection={<Printer />} onClick={() => print()}>
+          {t("Print")}
+        </Button>
       </Group>
       <Failure error={error} />
     </>

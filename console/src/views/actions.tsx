@@ -1,37 +1,42 @@
 // What can be done to a record from its page.
 import { useApolloClient, useQuery } from "@apollo/client/react";
-import { Button, Code, CopyButton, FileButton, Modal, Stack } from "@mantine/core";
+import { Button, Code, CopyButton, Modal, Stack } from "@mantine/core";
 import {
   ArrowRightLeft,
   Ban,
   Copy,
   Download,
-  type LucideIcon,
   Paperclip,
   Pencil,
   Plus,
+  Power,
+  PowerOff,
   Trash2,
   Undo2,
 } from "lucide-react";
-import { type ReactNode, useCallback, useState } from "react";
-import { Link, useNavigate } from "react-router";
+import { useCallback, useState } from "react";
+import { Link, useGo } from "../api/address";
 import { offer } from "../api/client";
 import { useSession } from "../api/session";
-import { type Outcome, type Run, UPLOAD, useWrite } from "../api/write";
+import { type Run, UPLOAD, useWrite } from "../api/write";
 import { ALL, addressOf, COLLECTIONS, collectionNamed } from "../collections";
 import type { Collection, Row } from "../collections/declaration";
-import { deletionOf, only } from "../collections/operations";
+import { deletionOf, only, updateOf } from "../collections/operations";
 import { Inputs } from "../forms/Inputs";
 import { Picker } from "../forms/Picker";
 import { graphql } from "../generated";
 import type { IssueMutation } from "../generated/graphql";
+import { Confirmed } from "../parts/Confirmed";
+import { FilesButton } from "../parts/Drop";
 import { Card } from "../parts/Page";
 import { faultsOf, Problems } from "../parts/Problems";
+import { titleOf } from "../parts/Reference";
 import { Review } from "../parts/Review";
 import { Failure, Notice } from "../parts/States";
 import { t } from "../words";
+import { UnitActions } from "./unitActions";
 
-const REVERT = graphql(`
+export const REVERT = graphql(`
   mutation Revert($id: ID!, $dryRun: Boolean!) {
     result: revertOperation(id: $id, dryRun: $dryRun) { ...Outcome changeCount changes { ...Plan } }
   }
@@ -47,7 +52,7 @@ const ATTACH = graphql(`
   }
 `);
 const GRAMMAR = graphql(`query Grammar($id: String!) { profile(identifier: $id) { nodeId file { base64 } } }`);
-const ISSUE = graphql(`
+export const ISSUE = graphql(`
   mutation Issue($context: String!, $label: String, $expiresAt: DateTime) {
     result: issueApiKey(context: $context, label: $label, expiresAt: $expiresAt) { ...Outcome secret }
   }
@@ -57,51 +62,17 @@ const PROBLEMS = graphql(
   `query Problems($id: ID!) { operation(id: $id) { nodeId errors { ...Problem } warnings { ...Problem } } }`,
 );
 
-type ConfirmedProps = {
-  verb: string;
-  icon: LucideIcon;
-  run: Run<Outcome>;
-  isGrave?: boolean;
-  lacksDryRun?: boolean;
-  onDone?: (result: Outcome) => void;
-  children: ReactNode;
-};
-
-function Confirmed({ icon: Icon, run, lacksDryRun, ...props }: ConfirmedProps) {
-  const write = useWrite();
-  const [opened, setOpened] = useState(false);
-
-  function open() {
-    setOpened(true);
-    if (!lacksDryRun) void write.check(run);
-  }
-
-  return (
-    <>
-      <Button variant="default" leftSection={<Icon />} onClick={open}>
-        {props.verb}
-      </Button>
-      <Review
-        {...props}
-        {...{ write, opened }}
-        title={props.verb}
-        confirm={lacksDryRun ? () => write.confirm(run) : undefined}
-        onClose={() => setOpened(false)}
-      />
-    </>
-  );
-}
-
 type Props = { collection: Collection; id: string; record: Row };
 
 export function Actions({ collection, id, record }: Props) {
   const { may, has } = useSession();
-  const navigate = useNavigate();
+  const navigate = useGo();
   const { type } = collection;
   const written = record.recordType === "Configuration" ? ALL : [collectionNamed(String(record.recordType))];
   const mayUndo =
     ["OK", "WARNING"].includes(String(record.outcome)) &&
     written.some((each) => each?.referential && may("update", each));
+  const isActive = record.status === "ACTIVE";
   const isOffered = (action: "create" | "update") =>
     may(action, collection) && !(type === "ArchiveUnit" && action === "create");
   return (
@@ -131,8 +102,24 @@ export function Actions({ collection, id, record }: Props) {
           run={(send, dryRun) => send(deletionOf(collection), { key: id, version: record.version, dryRun })}
           onDone={() => navigate(addressOf(collection))}
         >
-          {t("“{id}” will be deleted. Its history is kept.", { id })}
+          {t("“{name}” will be deleted. Its history is kept.", { name: titleOf(collection, record) })}
         </Confirmed>
+      )}
+      {type === "ArchiveUnit" && <UnitActions id={id} record={record} />}
+      {["ACTIVE", "INACTIVE"].includes(String(record.status)) && may("update", collection) && (
+        <Confirmed
+          verb={t(isActive ? "Deactivate" : "Activate")}
+          icon={isActive ? PowerOff : Power}
+          isQuick
+          run={(send, dryRun) =>
+            send(updateOf(collection), {
+              key: id,
+              version: record.version,
+              patch: { status: isActive ? "INACTIVE" : "ACTIVE" },
+              dryRun,
+            })
+          }
+        />
       )}
       {type === "Profile" && !!record.path && has("profiles:id:read:binary") && (
         <DownloadGrammar {...{ collection, id, record }} />
@@ -186,7 +173,7 @@ function Attach({ id, record }: Props) {
   const write = useWrite();
   const [file, setFile] = useState<File>();
 
-  function pick(picked: File | null) {
+  function pick([picked]: File[]) {
     if (!picked) return;
     setFile(picked);
     void write.check((send, dryRun) =>
@@ -196,17 +183,7 @@ function Attach({ id, record }: Props) {
 
   return (
     <>
-      {/* Emptied at each click, or the same file could not be picked again once it is mended. */}
-      <FileButton
-        onChange={pick}
-        inputProps={{ onClick: (event) => Object.assign(event.currentTarget, { value: "" }) }}
-      >
-        {(props) => (
-          <Button {...props} variant="default" leftSection={<Paperclip />}>
-            {t("Attach a file")}
-          </Button>
-        )}
-      </FileButton>
+      <FilesButton words={t("Attach a file")} icon={<Paperclip />} onPick={pick} />
       <Review
         write={write}
         opened={!!file}
@@ -249,6 +226,18 @@ function MoveUnits({ from }: { from: string }) {
   );
 }
 
+export function Secret({ secret }: { secret: string }) {
+  return (
+    <Stack align="flex-start">
+      <Notice tone="warning">{t("Copy it now. It is shown this once, and is not stored.")}</Notice>
+      <Code className="source">{secret}</Code>
+      <CopyButton value={secret}>
+        {({ copied, copy }) => <Button onClick={copy}>{t(copied ? "Copied" : "Copy")}</Button>}
+      </CopyButton>
+    </Stack>
+  );
+}
+
 export function IssueKey() {
   const write = useWrite<IssueMutation["result"]>();
   const [values, setValues] = useState<Row>();
@@ -282,13 +271,7 @@ export function IssueKey() {
       </Review>
       <Modal opened={!!write.done} title={t("The new key")} closeOnClickOutside={false} onClose={write.reset}>
         {write.done && <Problems faults={faultsOf(write.done)} />}
-        <Stack align="flex-start" display={secret ? undefined : "none"}>
-          <Notice tone="warning">{t("Copy it now. It is shown this once, and is not stored.")}</Notice>
-          <Code className="source">{secret}</Code>
-          <CopyButton value={secret ?? ""}>
-            {({ copied, copy }) => <Button onClick={copy}>{t(copied ? "Copied" : "Copy")}</Button>}
-          </CopyButton>
-        </Stack>
+        {secret && <Secret secret={secret} />}
       </Modal>
     </>
   );

@@ -27,6 +27,20 @@ export function label(name: string) {
   return Object.hasOwn(LABELS, name) ? LABELS[name as keyof typeof LABELS][side] : name;
 }
 
+/** For a value of one of SEDA's lists, such as a level of description. One that has no label stays as it is. */
+export function valueLabel(field: string, value: string) {
+  const name = `${field.replace(/^Detached/, "")}.${value}`;
+  return label(name) === name ? value : label(name);
+}
+
+/** Of a text in English and in French. */
+export const inOwnLanguage = (pair: readonly [string, string]) => pair[side];
+
+export const formatList = (items: string[]) => new Intl.ListFormat(locale).format(items);
+
+/** As the server counts days: in UTC. */
+export const dayFromNow = (days = 0) => new Date(Date.now() + days * 86_400_000).toISOString().slice(0, 10);
+
 /** For a field as import files spell it, such as `Permissions.0.AccessContracts`. */
 export function storedLabel(path: string) {
   const steps = path.split(".").map((step) => {
