@@ -16,13 +16,17 @@ from models.values.clock import today
 from models.values.message import Message, quoted
 from referentials.archive_profiles.kit import export_kit
 from referentials.change_sets.configuration_files import export_configuration
+from referentials.declaration import Referential
 from referentials.problems import Denied
 from referentials.reads.exporting import DUE, EXPORTS, JOURNAL, Export, due_export, export, journal_export
+from referentials.reads.table_labels import of_a_referential, of_the_register
 from referentials.retention.disposal import NOT_KEPT, DisposalStatus
 from referentials.rights.caller import Caller
+from referentials.rights.record_kinds import UNITS
 from referentials.runtime.admission import Busy, Job
 from referentials.shapes.dates import read_timestamp
 from referentials.shapes.values import choice_reader
+from referentials.units.table_labels import of_units
 
 _MOST_AT_ONCE = 12
 _CHUNK_BYTES = 2**16
@@ -97,10 +101,19 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
     if other := what.in_format(given.get("format", "")):
         what = other
         del given["format"]
+    if given.get("labels") == "true" and what.is_csv:
+        what = _labelled(what, caller.credentials.language) if name in EXPORTS else what
+        del given["labels"]
     search = given.pop("search", None) if issubclass(what.resource.document, Listed) else None
     wanted = read_filter(caller, what.resource, given.pop("filter", "") or "{}")
     content = await export(caller, what, _criteria(what, given) | {"filter": AnyOf([wanted])}, search)
     return content, "xlsx" if what.is_workbook else "csv" if what.is_csv else "json"
+
+
+def _labelled(what: Export, language: str) -> Export:
+    if isinstance(what.resource, Referential):
+        return what.labelled(of_a_referential(what.resource.shape, language), language)
+    return what.labelled(of_units(language) if what.resource is UNITS else of_the_register(language), language)
 
 
 async def _kit(caller: Caller, given: dict[str, str]) -> AsyncIterator[bytes]:

@@ -13,6 +13,7 @@ from referentials.shapes.values import is_absent
 
 TITLE_LINES = 50
 """How far down the header is looked for."""
+_COLUMNS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,8 @@ def is_header(cells: Cells, shape: Shape) -> bool:
 
 
 def no_header(shape: Shape) -> Malformed:
-    return Malformed(
-        Message("no header was found; a line must name the columns: {fields}", fields=", ".join(shape.fields)), 1
-    )
+    first = together(Message('"{column}"', column=name) for name in list(shape.fields)[:_COLUMNS_NAMED])
+    return Malformed(Message("no header was found; a line must name the columns, such as {first}", first=first), 1)
 
 
 def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[RawRecord]:

@@ -19,7 +19,7 @@ _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": Message("an old Excel (.xls) or password-protected file; save it as .xlsx or CSV"),
     b"PK\x03\x04": Message("a ZIP archive or a workbook, which is not expected here"),
     b"\x1f\x8b": Message("compressed; uncompress it first"),
-    b"%PDF": "a PDF",
+    b"%PDF": Message("a PDF"),
 }
 # In UTF-8: an accented Latin letter, a Latin-1 sign or a typographic mark. Windows-1252 text has no such pairs.
 _UTF8_SEQUENCE = re.compile(rb"[\xc2\xc3\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")

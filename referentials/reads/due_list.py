@@ -18,7 +18,13 @@ from referentials.rights.unit_sight import opens_unit
 _FIELDS = (*PLACE, HELD_OBJECTS, "Metadata.Title", "Metadata.Title_", f"Metadata.{MANAGEMENT}")
 _TITLES = (
     *(Message("Disposal"), Message("Title"), Message("Place in the tree"), Message("Originating agency")),
-    *(Message("Appraisal rule"), Message("Start date"), Message("End date"), Message("Objects"), Message("Bytes")),
+    *(
+        Message("Appraisal rule"),
+        Message("Start of retention"),
+        Message("End of retention"),
+        Message("Objects"),
+        Message("Bytes"),
+    ),
     *(Message("What stands in the way"), Message("Kind of unit"), Message("Id")),
 )
 

@@ -3,7 +3,7 @@
 import codecs
 import dataclasses
 import functools
-from collections.abc import AsyncIterator, Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 import orjson
@@ -21,6 +21,7 @@ from referentials.languages import ENGLISH
 from referentials.reads.due_list import DueList
 from referentials.reads.journal_words import journal_table
 from referentials.reads.lookups import Criteria, condition
+from referentials.reads.table_labels import Labeller, Table, with_labels
 from referentials.reads.unit_table import unit_table
 from referentials.retention.disposal import DisposalStatus
 from referentials.rights.caller import Caller
@@ -42,11 +43,12 @@ class Export:
     order: tuple[str, ...] = ()
     """What to sort by before the key."""
     is_workbook: bool = False
-    table: Callable[[Store, Row], AsyncIterator[Sequence[Sequence[object]]]] | None = None
+    table: Callable[[Store, Row], Table] | None = None
     """For one that has no fixed `fields`, and no JSON form: what makes its rows, header first."""
     separator: str = ","
     start: bytes = b""
     """What a CSV file starts with."""
+    relabel: Callable[[Table], Table] | None = None
 
     def as_json(self) -> "Export":
         return dataclasses.replace(self, fields=[name.partition(".")[0] for name in self.fields], is_csv=False)
@@ -64,6 +66,9 @@ class Export:
     def for_excel(self, language: str) -> "Export":
         """Excel needs the byte order mark to read accents, and in French it splits at semicolons."""
         return dataclasses.replace(self, separator="," if language == ENGLISH else ";", start=codecs.BOM_UTF8)
+
+    def labelled(self, labeller: Labeller, language: str) -> "Export":
+        return dataclasses.replace(self, relabel=lambda table: with_labels(table, labeller, language))
 
     def without(self, names: Iterable[str]) -> "Export":
         return dataclasses.replace(self, fields=[name for name in self.fields if name not in set(names)])
@@ -130,34 +135,26 @@ async def export(caller: Caller, what: Export, wanted: Criteria, search: str | N
 
 
 async def written(store: Store, what: Export, where: Row) -> AsyncIterator[bytes]:
-    if what.table:
-        async for chunk in _table_written(what, what.table(store, where)):
-            yield chunk
-        return
-    batches = _batches(store, what, where)
     if not what.is_csv:
-        async for chunk in _as_json(batches, what.fields):
+        async for chunk in _as_json(_batches(store, what, where), what.fields):
             yield chunk
         return
-    fields = what.without(await _unused(store, what.resource, where)).fields
-    titles, cells = (contract_titles(fields), contract_cells) if what.is_of_contracts else (fields, _cells)
-    separator = what.separator
-    if what.is_workbook:
-        rows = [row async for batch in batches for row in batch]
-        yield await in_thread(lambda: write_workbook([titles, *(cells(row, fields) for row in rows)]))
-        return
-    yield what.start + write_csv_lines([titles], separator)
-    async for batch in batches:
-        yield write_csv_lines((cells(row, fields) for row in batch), separator)
-
-
-async def _table_written(what: Export, table: AsyncIterator[Sequence[Sequence[object]]]) -> AsyncIterator[bytes]:
+    table = what.table(store, where) if what.table else _table_of_fields(store, what, where)
+    table = what.relabel(table) if what.relabel else table
     if what.is_workbook:
         yield await in_thread(write_workbook, [row async for batch in table for row in batch])
         return
     yield what.start
     async for batch in table:
         yield await in_thread(write_csv_lines, batch, what.separator)
+
+
+async def _table_of_fields(store: Store, what: Export, where: Row) -> Table:
+    fields = what.without(await _unused(store, what.resource, where)).fields
+    titles, cells = (contract_titles(fields), contract_cells) if what.is_of_contracts else (fields, _cells)
+    yield [titles]
+    async for batch in _batches(store, what, where):
+        yield [list(cells(row, fields)) for row in batch]
 
 
 async def _unused(store: Store, resource: Resource, where: Row) -> list[str]:

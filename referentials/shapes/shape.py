@@ -48,7 +48,8 @@ def spelling(key: str) -> str:
 
 _OTHER_LABELS = {
     # What people write, besides the labels that forms show.
-    "Name": "Nom/Libellé",
+    "Identifier": "Code",
+    "Name": "Nom/Libellé/Nom du service/Service",
     "RuleId": "Code/Identifiant de la règle",
     "RuleValue": "Nom/Libellé",
     "RuleType": "Type/Type de règle",

@@ -1,5 +1,6 @@
 """Why a unit does not follow a control schema, in an archivist's words."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +10,7 @@ from models.values.message import NOTHING_MORE, Message, either, joined, plural,
 from referentials.seda.unit_shape import BY_LANGUAGE
 
 _KINDS = jsonschema_rs.ValidationErrorKind
+_SO_MANY_DIGITS = re.compile(r"\^(?:\[0-9\]|\\d)\{([2-9]|[1-9][0-9])\}\$")
 _MOST_OPTIONS = 20
 
 
@@ -56,6 +58,8 @@ def _wrong_value(error: jsonschema_rs.ValidationError) -> Message:
             return Message("expected at least {limit} in this list", limit=limit)
         case _KINDS.UniqueItems():
             return Message("this list holds the same item twice")
+        case _KINDS.Pattern(pattern=pattern) if digits := _SO_MANY_DIGITS.fullmatch(pattern):
+            return Message("{value} is not a number of exactly {count} digits", value=value, count=public(digits[1]))
         case _KINDS.Pattern(pattern=pattern):
             return Message("{value} does not match {pattern}", value=value, pattern=public(quoted(pattern)))
         case _KINDS.BacktrackLimitExceeded():

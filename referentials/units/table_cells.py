@@ -32,6 +32,8 @@ _OTHER_WORDS = {
 """For the values of SEDA's lists."""
 _VALUES_BY_WORD = {folded(word): value for value, words in _OTHER_WORDS.items() for word in words.split("/")}
 _DAY_FIRST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d\d")
+_DAY_OF_A_YEAR: dict[Path, str] = {("StartDate",): "01-01", ("EndDate",): "12-31"}
+"""A finding aid gives a unit's dates as years. A rule's start is never guessed."""
 _LANGUAGE = re.compile(r"""xml:lang\s*=\s*["']?([\w-]+)""")
 
 
@@ -80,6 +82,8 @@ def _value(text: str, column: Column, term_type: str | None) -> object:
         return value_meant(text, choices)
     if term_type == TermType.BOOLEAN:
         return read_boolean(text)
+    if column.path in _DAY_OF_A_YEAR and re.fullmatch("[0-9]{4}", text):
+        return f"{text}-{_DAY_OF_A_YEAR[column.path]}"
     if term_type == TermType.DATE and _DAY_FIRST.match(text):
         return read_timestamp(text)[:19].removesuffix("T00:00:00")
     return text.replace(",", ".") if term_type == TermType.DOUBLE else text

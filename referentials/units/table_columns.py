@@ -21,6 +21,8 @@ from referentials.units.labelled_paths import Vocabulary, folded, home_of
 
 ID, PARENT_ID, FILE, PARENT_FILE, OBJECT_FILES = "ID", "ParentID", "File", "ParentFile", "ObjectFiles"
 ATTRIBUTES = "attr"
+SHELF_MARK = "ArchivalAgencyArchiveUnitIdentifier.0"
+"""The name of the column `Cote`, by which a table that has no ids may name its parents."""
 IN_LANGUAGES = ("Title", "Description")
 """These may be repeated, with a language in the column of their attributes."""
 
@@ -28,7 +30,7 @@ _OF_THE_TREE = {
     ID: ("Identifiant", "Identifier", "Numéro", "Number", "N°"),
     PARENT_ID: (
         *("Parent", "ID du parent", "ID parent", "Identifiant du parent", "Identifiant parent", "Numéro du parent"),
-        *("Parent identifier", "Placée sous", "Lies under"),
+        *("Parent identifier", "Placée sous", "Lies under", "Cote parente", "Cote du parent"),
     ),
     FILE: ("Chemin", "Path", "Fichier"),
     PARENT_FILE: ("Fichier parent",),
@@ -83,7 +85,7 @@ class UnitColumns(Shape):
             return None
         if of_the_tree := _TREE_COLUMNS.get(folded(key)):
             return of_the_tree
-        if (column := self._column(key)) is None:
+        if (column := self.column(key)) is None:
             return None
         name = ".".join(map(str, column.path))
         name = name.removesuffix(".0") if column.path[0] in IN_LANGUAGES else name
@@ -99,7 +101,7 @@ class UnitColumns(Shape):
             message = Message("unknown field, ignored{hint}", hint=self._vocabulary.hint(key.rpartition(".")[2]))
         report.warn(Reason.IGNORED_INPUT, message, at, key)
 
-    def _column(self, title: str) -> Column | None:
+    def column(self, title: str) -> Column | None:
         first, *rest = words = [each.strip(" *\u00a0") for each in re.split(r"[.›>]", title)]
         is_exact = first.lower() in _PREFIXES and bool(rest)
         if (steps := _ranked(rest if is_exact else words)) is None:

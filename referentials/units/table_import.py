@@ -1,7 +1,7 @@
 """Creating a filing plan or a holding tree from a table."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from models.agency import Agency
@@ -20,13 +20,14 @@ from referentials.rights.unit_sight import unit_test
 from referentials.runtime.jobs import in_thread
 from referentials.units import unit_edits
 from referentials.units.checker import UnitChecker
+from referentials.units.table_columns import ID
 from referentials.units.table_reading import read_unit_table
 from referentials.units.tree import NewUnit, kinds_out_of_order
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
 IMPORT = dataclasses.replace(unit_edits.CREATE, event=Event("IMPORT_UNIT_TABLE"))
-_ROOTS_COMPARED = 100
+_ROOTS_COMPARED, _IDS_COMPARED = 100, 1_000
 
 
 class Destination(NamedTuple):
@@ -43,11 +44,13 @@ async def import_table(caller: Caller, file: Callable[[], bytes], to: Destinatio
     terms = await store.find(OntologyTerm, {"Collections": "Unit"})
     of_every_unit = {"Kind": to.kind.value, "OriginatingAgency": to.agency}
     try:
-        units = await in_thread(lambda: read_unit_table(file(), terms, of_every_unit, caller.tenant, report))
+        units, by_own_id = await in_thread(lambda: read_unit_table(file(), terms, of_every_unit, caller.tenant, report))
     except Malformed as fault:
         report.refuse(fault)
-        units = []
+        units, by_own_id = [], {}
     report.about_new_units()
+    if not to.parent_id:
+        await _refuse_an_export(caller, by_own_id, report)
     roots = [unit for unit in units if not unit.parents]
     for root in roots if to.parent_id else ():
         root.parents.append(str(to.parent_id))
@@ -63,6 +66,22 @@ async def import_table(caller: Caller, file: Callable[[], bytes], to: Destinatio
         return await consequences(write)
 
     return await perform(caller, IMPORT, step, dry_run=dry_run, report=report)
+
+
+async def _refuse_an_export(caller: Caller, by_own_id: Mapping[str, NewUnit], report: Report) -> None:
+    """Someone who edits an export of these units, and imports it, expects an update. They would get each unit twice."""
+    if not by_own_id or not may_browse(caller, UNITS):
+        return
+    ids = {"Identifier": {"$in": list(by_own_id)[:_IDS_COMPARED]}}
+    for stored in await caller.view.store.find(ArchiveUnit, all_of(ids, await visible(caller, UNITS))):
+        line = by_own_id[stored["Identifier"]]
+        if ArchiveUnit.name_of(stored) == ArchiveUnit.name_of({"Metadata": line.metadata}):
+            message = Message(
+                "this unit is stored already, and a table only creates units, so it would be there twice; keep only "
+                "the new lines, or choose a unit under which to copy them"
+            )
+            report.error(Reason.IDENTIFIER_DUPLICATION, message, line.at, ID)
+            return
 
 
 async def _is_sound(write: Write, to: Destination, contract: Row | None) -> bool:

@@ -19,7 +19,16 @@ from referentials.problems import Malformed, Place, Report, too_many
 from referentials.shapes.shape import FAULTY, report_missing
 from referentials.shapes.values import is_absent, trimmed
 from referentials.units.table_cells import metadata_of, type_of
-from referentials.units.table_columns import ATTRIBUTES, FILE, ID, OBJECT_FILES, PARENT_FILE, PARENT_ID, UnitColumns
+from referentials.units.table_columns import (
+    ATTRIBUTES,
+    FILE,
+    ID,
+    OBJECT_FILES,
+    PARENT_FILE,
+    PARENT_ID,
+    SHELF_MARK,
+    UnitColumns,
+)
 from referentials.units.tree import NewUnit, parents_first
 from referentials.units.unit_edits import read_unit
 
@@ -36,7 +45,13 @@ class _Row(NamedTuple):
         return "" if cell is FAULTY or is_absent(cell) else trimmed(str(cell))
 
 
-def read_unit_table(content: bytes, terms: list[Row], of_every_unit: Row, tenant: int, report: Report) -> list[NewUnit]:
+class UnitTable(NamedTuple):
+    units: list[NewUnit]
+    by_own_id: dict[str, NewUnit]
+    """By what the table has in its column `ID`."""
+
+
+def read_unit_table(content: bytes, terms: list[Row], of_every_unit: Row, tenant: int, report: Report) -> UnitTable:
     """`terms` are the ontology's. `of_every_unit` has the `Kind`, and perhaps the `OriginatingAgency`."""
     columns = UnitColumns({term["Identifier"]: term.get("ShortName") for term in terms})
     term_types = {term["Identifier"]: term["Type"] for term in terms}
@@ -58,13 +73,13 @@ def read_unit_table(content: bytes, terms: list[Row], of_every_unit: Row, tenant
             rows.append(_Row(read_unit(given, at, tenant, report), cells))
     except Malformed as fault:
         report.refuse(fault)
-        return []
+        return UnitTable([], {})
     if rows:
-        _warn_of_columns(rows, report)
+        _warn_of_columns(rows, of_every_unit, report)
         _link(rows, report)
     elif report.ok:
         report.error(Reason.EMPTY_REQUIRED_FIELD, Message("the table has no unit"))
-    return [row.unit for row in rows]
+    return UnitTable([row.unit for row in rows], {row.text(ID): row.unit for row in rows if row.text(ID)})
 
 
 def _prepared(lines: Iterable[Line], columns: UnitColumns, term_types: Mapping[str, str]) -> Iterator[Line]:
@@ -84,7 +99,12 @@ def _prepared(lines: Iterable[Line], columns: UnitColumns, term_types: Mapping[s
         yield number, given
 
 
-def _warn_of_columns(rows: list[_Row], report: Report) -> None:
+def _warn_of_columns(rows: list[_Row], of_every_unit: Row, report: Report) -> None:
+    if not of_every_unit.get("OriginatingAgency") and any("OriginatingAgency" in row.unit.metadata for row in rows):
+        message = Message(
+            "this column only describes the units; for them to count as an agency's, choose it for the whole import"
+        )
+        report.warn(Reason.IGNORED_INPUT, message, field="OriginatingAgency")
     if "DescriptionLevel" not in rows[0].cells:
         message = Message('the table has no such column, so every unit gets "RecordGrp"')
         report.warn(Reason.EMPTY_REQUIRED_FIELD, message, field="DescriptionLevel")
@@ -97,6 +117,8 @@ def _link(rows: list[_Row], report: Report) -> None:
     """By `ParentID`; or else by `ParentFile`; or else by the paths in `File`. Otherwise every unit is a root."""
     header = rows[0].cells
     own, above = (ID, PARENT_ID) if PARENT_ID in header or FILE not in header else (FILE, PARENT_FILE)
+    if own == ID and ID not in header and PARENT_ID in header and SHELF_MARK in header:
+        own = SHELF_MARK
     if above in header and own not in header:
         report.error(Reason.MALFORMED_FILE, Message("the header lacks the column {missing}", missing=own), field=above)
         return

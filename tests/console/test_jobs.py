@@ -67,6 +67,8 @@ async def test_an_empty_tenant_gets_to_a_registered_transfer_by_the_console_alon
     [stored] = (await own.get("archiveUnits", "nodes { path { title } }", filter={"kind": Name("INGEST")}))["nodes"]
     assert stored["path"] == [{"title": "Finances"}, {"title": "Factures"}]
     assert await own.get("accessionRegisterDetails", "totalCount") == {"totalCount": 1}
+    await drop(page, *sample)
+    await expect(page.get_by_role("alert")).to_contain_text("Ce versement serait refusé")
 
     await own.load("PROFILES", notice("VIDE", Format="RNG"))
     await own.try_import("AGENCIES", "Identifier\nA")
@@ -168,7 +170,7 @@ async def test_rules_are_read_in_sentences_edited_and_carried_out(french, api):
 
 async def test_an_archive_profile_is_drafted_from_a_sample_edited_tried_saved_and_handed_over(french, api):
     (page, look), own = french, await archive_with(api)
-    sample = manifest(unit("u", content=tags(Description="d")), agency="A")
+    sample = manifest(unit("u", content=tags(Description="d")), agency="A", profile="ANOTHER")
     await page.goto(f"archive-profiles/~new?tenant={own.tenant}")
     await name_it(page, "Délibérations")
     await pick(page, "Statut", "Actif")
@@ -306,6 +308,9 @@ async def test_the_register_gives_an_agencys_volumes_between_two_dates(french, a
     await expect(volumes.locator("tfoot th").nth(1)).to_have_text(str(total))
     await page.get_by_label("Date d’entrée, jusqu’au").fill("2020-01-02")
     await expect(volumes).to_contain_text("Aucune entrée ne correspond.")
+    await press(page, "Exporter ces entrées")
+    name, table = await saved(page, "CSV", "menuitem")
+    assert (name, len(table.splitlines())) == ("Entrées.csv", 1)
 
 
 async def test_the_journal_names_records_is_filtered_by_person_and_period_and_exported(french, api):
@@ -334,7 +339,7 @@ async def test_a_search_is_exported_edited_and_imported_and_no_other_record_goes
     await page.goto(f"agencies?q=ecoles&tenant={own.tenant}")
     await press(page, "Exporter")
     _, table = await saved(page, "CSV", "menuitem")
-    assert table.startswith(codecs.BOM_UTF8 + b"Identifier;Name")
+    assert table.startswith(codecs.BOM_UTF8 + "Identifiant;Intitulé".encode())
 
     await follow(page, "Importer")
     await drop(page, "retouche.csv", table.replace(b"coles", b"coles primaires"))

@@ -16,7 +16,7 @@ async def test_a_unit_that_is_to_be_kept_is_named_and_takes_a_consent_to_delete(
     await press(page, "Supprimer")
     dialog = page.get_by_role("dialog")
     await look("delete-kept", "[role=dialog] .problems")
-    await expect(dialog).to_contain_text("La fiche « Titre u » sera supprimée.")
+    await expect(dialog).to_contain_text("« Titre u » sera supprimée et sortira du registre")
     await expect(dialog.get_by_role("button", name="Supprimer")).to_be_disabled()
     await dialog.get_by_label("J’ai lu cet avertissement").check()
     await press(dialog, "Supprimer")

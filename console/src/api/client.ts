@@ -82,10 +82,12 @@ export function offer(content: Blob, name: string) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-export async function download(scope: Scope, path: string) {
+/** `stem` names the file, if not the server. */
+export async function download(scope: Scope, path: string, stem?: string) {
   const response = await request(scope, serverUrl(path));
   if (!response.ok) throw new ServerError("", { response, bodyText: await response.text() });
-  offer(await response.blob(), /filename="(.*)"/.exec(response.headers.get("Content-Disposition") ?? "")?.[1] ?? "");
+  const name = /filename="(.*)"/.exec(response.headers.get("Content-Disposition") ?? "")?.[1] ?? "";
+  offer(await response.blob(), stem ? stem + name.slice(name.lastIndexOf(".")) : name);
 }
 
 export function wordsOf(error: unknown): string {

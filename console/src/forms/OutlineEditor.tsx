@@ -12,7 +12,7 @@ import { graphql } from "../generated";
 import type { DraftProfileQueryVariables } from "../generated/graphql";
 import { useAttempt } from "../parts/attempt";
 import { FilesButton, useHandedFile } from "../parts/Drop";
-import { OUTLINE } from "../parts/Outline";
+import { type Entry, OUTLINE } from "../parts/Outline";
 import { type Fault, faultsOf, Problems, placeOf } from "../parts/Problems";
 import { Failure, Notice } from "../parts/States";
 import { label, t } from "../words";
@@ -29,6 +29,9 @@ const TRY = graphql(`
 /** One kind of unit, with a title, a level and files. */
 const SIMPLEST = { text: "Path,Required\nTitle,yes" };
 
+/** A sample names the profile that it was made for, and no manifest could then name this one. */
+const withoutOtherProfile = (entry: Entry) => (entry.name === "ArchivalProfile" ? { ...entry, values: null } : entry);
+
 export function OutlineEditor({ value, onChange, profile }: Bound & { profile: Row }) {
   const client = useApolloClient();
   const { has } = useSession();
@@ -38,7 +41,7 @@ export function OutlineEditor({ value, onChange, profile }: Bound & { profile: R
 
   async function draft(variables: DraftProfileQueryVariables, names: string[] = []) {
     const made = await sender(client)(DRAFT_PROFILE, variables);
-    if (made.entries) onChange({ entries: made.entries, version: made.sedaVersion });
+    if (made.entries) onChange({ entries: made.entries.map(withoutOtherProfile), version: made.sedaVersion });
     return faultsOf(made).map((fault) => ({
       ...fault,
       file: fault.file && (names[Number(fault.file.split(".")[1])] ?? null),
@@ -63,7 +66,12 @@ export function OutlineEditor({ value, onChange, profile }: Bound & { profile: R
 
   async function fromStored() {
     const found = (await client.query({ query: OUTLINE, variables: { id: String(source) } })).data?.profile?.outline;
-    if (found) onChange({ entries: found.entries, version: found.sedaVersion ?? "2.2", isLossy: !found.exact });
+    if (found)
+      onChange({
+        entries: profile.identifier ? found.entries : found.entries.map(withoutOtherProfile),
+        version: found.sedaVersion ?? "2.2",
+        isLossy: !found.exact,
+      });
     return [];
   }
 

@@ -8,24 +8,27 @@ import { Failure } from "./States";
 
 /** The entries of the menu, for an export that has these formats. Vitam reads a CSV that Excel does not. */
 export function exportPaths(name: string, formats: string[], parameters: Record<string, string>, isForVitam = false) {
-  const path = (format: string) => `export/${name}?${new URLSearchParams({ ...parameters, format })}`;
+  const path = (format: string, more = {}) =>
+    `export/${name}?${new URLSearchParams({ ...parameters, format, ...more })}`;
   const all = {
-    "Excel (.xlsx)": formats.includes("xlsx") && path("xlsx"),
-    CSV: formats.includes("csv") && path("excel-csv"),
+    "Excel (.xlsx)": formats.includes("xlsx") && path("xlsx", { labels: true }),
+    CSV: formats.includes("csv") && path("excel-csv", { labels: true }),
     [t("For Vitam (.csv)")]: formats.includes("csv") && isForVitam && path("csv"),
     JSON: formats.includes("json") && path("json"),
   };
   return Object.fromEntries(Object.entries(all).filter(([, each]) => each)) as Record<string, string>;
 }
 
+type ExportProps = { paths: Record<string, string>; title?: string; fileName?: string };
+
 /** `paths` has what each entry of the menu fetches. */
-export function Export({ paths, title = t("Export") }: { paths: Record<string, string>; title?: string }) {
+export function Export({ paths, title = t("Export"), fileName }: ExportProps) {
   const { scope } = useSession();
   const [state, setState] = useState<{ isBusy?: boolean; error?: unknown }>({});
 
   async function get(path: string) {
     setState({ isBusy: true });
-    setState({ error: await download(scope, path).catch((error: unknown) => error) });
+    setState({ error: await download(scope, path, fileName).catch((error: unknown) => error) });
   }
 
   return (

@@ -18,7 +18,7 @@ export function faultsOf({ errors, warnings = [] }: { errors: ProblemFragment[];
 /** The server's advice names its own arguments. This says the same in the console's terms. */
 const ADVICE: Record<Remedy, Sentence> = {
   KEEP_ABSENT: "If the file holds only part of the list, choose to add and update.",
-  RELAX_STRICT: "An administrator can allow this, in the tenant’s settings.",
+  RELAX_STRICT: "An administrator can waive this requirement.",
   ALLOW_UNITS_ELSEWHERE: "If this tenant’s units are kept elsewhere, an administrator can say so in its settings.",
   IMPORT_TERMS: "An administrator must first add it to the ontology.",
   CHANGE_UNIT_PROFILE: "Its page can move them to another profile.",

@@ -7,7 +7,7 @@ import { useSession } from "../api/session";
 import { addressOf, COLLECTIONS, type TypeName } from "../collections";
 import { type Collection, entries, type Fields, type Row } from "../collections/declaration";
 import { namesOf } from "../collections/operations";
-import { isFrench, label, language } from "../words";
+import { isFrench, label, language, t } from "../words";
 import { LABELS } from "../words/labels";
 
 /** An event is called by the first of its words that has a label: STP_IMPORT_RULES is an import. */
@@ -76,7 +76,9 @@ export function Reference({ to, id, name, tenant, isBrief }: ReferenceProps) {
   const { may, scope, tenants } = useSession();
   const isAway = tenant !== undefined && tenant !== scope.tenant;
   const known = use(Names)(to.type, id);
-  const shown = name ?? (isAway ? id : (known ?? id));
+  // The id of an accession says nothing to anyone.
+  const unnamed = to.type === "AccessionRegisterDetail" ? t("See its entry in the register") : id;
+  const shown = name ?? (isAway ? id : (known ?? unnamed));
   const isOpen = may("read", to) && (!isAway || tenants.some((each) => each.id === tenant));
   return (
     <span>

@@ -67,7 +67,9 @@ function Offer({ remedy, unit }: { remedy: Remedy; unit: string | null }) {
     case "KEEP_ABSENT":
       return press("Add and update, without deleting", keepAbsent);
     case "RELAX_STRICT":
-      return <Setting words="Allow this on the whole tenant" settings={{ strict: false }} />;
+      return (
+        <Setting words="Stop requiring descriptions and unique names on this tenant" settings={{ strict: false }} />
+      );
     case "ALLOW_UNITS_ELSEWHERE":
       return (
         <Setting words="Say that this tenant’s units are kept elsewhere" settings={{ checkUnitReferences: false }} />

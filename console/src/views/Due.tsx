@@ -74,7 +74,7 @@ export function Due() {
       about={t(
         "The units whose retention period has ended, and whose fate is to be eliminated. Export the list to have it approved.",
       )}
-      actions={<Export paths={paths} />}
+      actions={<Export paths={paths} fileName={`${t("What falls due")} ${date}`} />}
     >
       <Card>
         <div className="filters">

@@ -2,6 +2,7 @@
 import { Button, Checkbox, Group, Stack, TextInput } from "@mantine/core";
 import { KeyRound } from "lucide-react";
 import { useState } from "react";
+import { useSearchParams } from "react-router";
 import { Link } from "../api/address";
 import { useSession } from "../api/session";
 import { type Outcome, type Run, useWrite } from "../api/write";
@@ -47,10 +48,16 @@ type Job = keyof typeof JOBS;
 type Granted = Outcome & { secret?: string | null; context?: string };
 
 export function GrantButton() {
-  const { may, adminTenant } = useSession();
+  const { may, adminTenant, scope } = useSession();
   return (
     may("list", COLLECTIONS.ApiKey, true) && (
-      <Button component={Link} to="/application" tenant={adminTenant} variant="light" leftSection={<KeyRound />}>
+      <Button
+        component={Link}
+        to={`/application?for=${scope.tenant}`}
+        tenant={adminTenant}
+        variant="light"
+        leftSection={<KeyRound />}
+      >
         {t("Give an application access")}
       </Button>
     )
@@ -72,12 +79,14 @@ function lacksOf(name: string, jobs: Job[], tenants: Row[], expiresAt: string | 
 }
 
 export function Grant() {
-  const { may, server, has } = useSession();
+  const { may, server, has, adminTenant } = useSession();
   const { ApiKey, Context, SecurityProfile } = COLLECTIONS;
   const write = useWrite<Granted>();
   const [name, setName] = useState("");
   const [jobs, setJobs] = useState<Job[]>([]);
-  const [values, setValues] = useState<Row>({ permissions: [{ tenant: 0, ingestContracts: [], accessContracts: [] }] });
+  const cameFrom = Number(useSearchParams()[0].get("for"));
+  const tenant = cameFrom === adminTenant ? 0 : cameFrom || 0;
+  const [values, setValues] = useState<Row>({ permissions: [{ tenant, ingestContracts: [], accessContracts: [] }] });
   const [wasSubmitted, setSubmitted] = useState(false);
   const title = t("Give an application access");
   if (!may("list", ApiKey)) return <Forbidden title={title} need={has(FULL_ACCESS) ? ["list", ApiKey] : FULL_ACCESS} />;

@@ -78,7 +78,7 @@ export function Home() {
   return (
     <Page
       title={t("Tenant {tenant}", { tenant: session.scope.tenant ?? "" })}
-      about={t("The reference data of your archive.")}
+      about={t("A tenant is a separate part of the archive, with its own contracts, lists and units.")}
       actions={actions}
     >
       <Start />

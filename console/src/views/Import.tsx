@@ -18,7 +18,7 @@ import { faultsOf, Impacts, Problems } from "../parts/Problems";
 import { Retries } from "../parts/Remedies";
 import { Failure, Forbidden, Loading, Notice, ToAdminTenant } from "../parts/States";
 import { Template } from "../parts/Template";
-import { formatBytes, formatNumber, label, t } from "../words";
+import { formatBytes, formatNumber, label, type Sentence, t } from "../words";
 import { useRecognition } from "./recognition";
 import { importable } from "./Shell";
 
@@ -81,6 +81,13 @@ function gistOf(plan: Result) {
   return JSON.stringify([plan.changeCount, altered, "deleted" in plan && [plan.deleted, plan.updated]]);
 }
 
+function whyAsk(file: File, isUnknown: boolean): Sentence {
+  if (!file.size) return "This file is empty.";
+  return isUnknown
+    ? "This file is none of those that can be imported, or its columns were not recognised. If it is a table, say what it holds."
+    : "Say what this file holds.";
+}
+
 export function Import() {
   const session = useSession();
   const write = useWrite<Result>();
@@ -94,6 +101,7 @@ export function Import() {
     agency: null,
   });
   const recognize = useRecognition();
+  const [isUnknown, setUnknown] = useState(false);
   const [isOutdated, setOutdated] = useState(false);
   const mayUpdate = (each: Collection) => !!each.referential && !each.isWholeList && session.may("update", each);
   const targets = importable(session);
@@ -130,7 +138,10 @@ export function Import() {
     const found = await recognize(file);
     if (!found) return;
     const name = file.name.toUpperCase().replace(/[ -]/g, "_");
-    const named = targets.find(({ referential }) => referential && name.startsWith(referential))?.referential;
+    const named = targets.find(
+      ({ referential, all }) => referential && (name.startsWith(referential) || file.name.startsWith(label(all))),
+    )?.referential;
+    setUnknown(found.kind === "UNKNOWN");
     const byContent = { CONFIGURATION, UNIT_TABLE: UNITS }[found.kind as string] ?? found.collection;
     ask({ file, into: byContent ?? named ?? asked.into });
   }
@@ -191,7 +202,7 @@ export function Import() {
               <Select
                 label={t("This file holds")}
                 placeholder={t("Choose…")}
-                error={asked.file && !asked.into && t("Say what this file holds.")}
+                error={asked.file && !asked.into && t(whyAsk(asked.file, isUnknown))}
                 allowDeselect={false}
                 maxDropdownHeight={400}
                 data={[

@@ -24,11 +24,28 @@ export function Kit({ id, profiles }: { id: string; profiles: string[] }) {
   const kit = useAttempt<void>();
   const sample = useAttempt<{ ok: boolean; faults: Fault[] }>();
 
-  async function getSample(profile: string | null) {
+  const choices = profiles.length ? profiles : [null];
+
+  async function sampleFor(profile: string | null) {
     const { data } = await client.query({ query: SAMPLE, variables: { id, profile }, fetchPolicy: "no-cache" });
     const found = data?.ingestContract?.sampleManifest;
-    if (found?.text) offer(new Blob([found.text], { type: "application/xml" }), "manifest.xml");
-    return { ok: !!found?.ok, faults: found ? faultsOf(found) : [] };
+    return { text: found?.text, ok: !!found?.ok, faults: found ? faultsOf(found) : [] };
+  }
+
+  async function getSample(profile: string | null) {
+    const found = await sampleFor(profile);
+    if (found.text) offer(new Blob([found.text], { type: "application/xml" }), "manifest.xml");
+    return found;
+  }
+
+  /** The archivist learns before the producer does that the kit lacks a sample. */
+  async function getKit() {
+    await download(scope, `export/kit?${new URLSearchParams({ contract: id })}`, `Kit ${id}`);
+    if (!has("ingests:create")) return;
+    void sample.run(async () => {
+      const all = await Promise.all(choices.map(sampleFor));
+      return { ok: all.every(({ ok }) => ok), faults: all.flatMap(({ ok, faults }) => (ok ? [] : faults)) };
+    });
   }
 
   return (
@@ -40,16 +57,11 @@ export function Kit({ id, profiles }: { id: string; profiles: string[] }) {
           )}
         </Text>
         <Group gap="xs">
-          <Button
-            variant="light"
-            leftSection={<Package />}
-            loading={kit.isBusy}
-            onClick={() => kit.run(() => download(scope, `export/kit?${new URLSearchParams({ contract: id })}`))}
-          >
+          <Button variant="light" leftSection={<Package />} loading={kit.isBusy} onClick={() => kit.run(getKit)}>
             {t("Download the kit")}
           </Button>
           {has("ingests:create") &&
-            (profiles.length ? profiles : [null]).map((profile) => (
+            choices.map((profile) => (
               <Button
                 key={profile}
                 variant="default"
@@ -74,7 +86,7 @@ export function Kit({ id, profiles }: { id: string; profiles: string[] }) {
               {t(
                 sample.result.ok
                   ? "This sample passes the check."
-                  : "No transfer can pass under this contract yet. This is what stands in the way:",
+                  : "No sample passes under this contract yet. This is what stands in the way:",
               )}
             </Notice>
             <Problems faults={sample.result.faults} place={({ fieldLabel }) => [fieldLabel]} />

@@ -40,6 +40,20 @@ function criterion(asked: URLSearchParams, name: string, field: Field) {
   return field.kind === "date" ? periodIn(asked, name) : field.kind === "flag" && text ? text === "true" : text;
 }
 
+type ListExportProps = { collection: Collection; wanted: { filter: object; search?: string }; title?: string };
+
+function ListExport({ collection: { exports, referential, all }, wanted, title }: ListExportProps) {
+  if (!exports) return null;
+  const parameters = { ...wanted, filter: JSON.stringify(wanted.filter) };
+  return (
+    <Export
+      paths={exportPaths(exports.name, exports.formats, parameters, !!referential)}
+      title={title}
+      fileName={label(all)}
+    />
+  );
+}
+
 export function List({ collection }: { collection: Collection }) {
   if (useSession().may("list", collection)) return <OpenList collection={collection} />;
   return <Forbidden title={label(collection.all)} need={["list", collection]} />;
@@ -108,18 +122,20 @@ function OpenList({ collection }: { collection: Collection }) {
     ];
   }
 
-  const { exports } = collection;
+  // The register's agency and period hold for its volumes and its charts, and so come before those.
+  const isRegister = collection.type === "AccessionRegisterSummary" && may("list", COLLECTIONS.AccessionRegisterDetail);
+  const ofAccessions = { ...wanted.filter, startDate: periodIn(asked, "startDate") };
+  const ownExport = <ListExport collection={collection} wanted={wanted} />;
   const actions = (
     <>
-      {exports && (
-        <Export
-          paths={exportPaths(
-            exports.name,
-            exports.formats,
-            { ...wanted, filter: JSON.stringify(wanted.filter) },
-            !!collection.referential,
-          )}
+      {isRegister ? (
+        <ListExport
+          collection={COLLECTIONS.AccessionRegisterDetail}
+          wanted={{ filter: ofAccessions }}
+          title={t("Export these accessions")}
         />
+      ) : (
+        ownExport
       )}
       {collection.template && may("create", collection) && (
         <Button
@@ -146,10 +162,6 @@ function OpenList({ collection }: { collection: Collection }) {
     </Button>
   );
 
-  // The register's agency and period hold for its volumes and its charts, and so come before those.
-  const isRegister = collection.type === "AccessionRegisterSummary" && may("list", COLLECTIONS.AccessionRegisterDetail);
-  const ofAccessions = { ...wanted.filter, startDate: periodIn(asked, "startDate") };
-
   return (
     <Page title={label(collection.all)} actions={actions}>
       <ToAdminTenant action="create" collection={collection} />
@@ -167,7 +179,7 @@ function OpenList({ collection }: { collection: Collection }) {
         </>
       )}
       {collection.type === "AccessionRegisterDetail" && <Volumes filter={wanted.filter} />}
-      <Card title={isRegister && t("Totals of each agency, since the beginning")}>
+      <Card title={isRegister && t("Totals of each agency, since the beginning")} aside={isRegister && ownExport}>
         <div
           className="filters"
           hidden={isRegister}

@@ -63,7 +63,7 @@ const GISTS: Record<InForceFragment["category"], [Sentence, Sentence, Sentence]>
 
 function gistOf({ category, maxEndDate, openEnded, rules }: InForceFragment) {
   const [running, ended, endless] = GISTS[category];
-  if (!rules.length) return "";
+  if (!rules.length) return t("No period is set.");
   return openEnded || !maxEndDate
     ? t(endless)
     : t(maxEndDate > dayFromNow() ? running : ended, { date: formatDate(maxEndDate) });

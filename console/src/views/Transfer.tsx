@@ -29,6 +29,11 @@ const CHECK = graphql(
 const CHECK_FOR_FILES = graphql(
   `query CheckForFiles($file: FileInput!, $kind: UnitKind!) { result: checkTransfer(manifest: $file, kind: $kind) { ...Files } }`,
 );
+const TRY_REGISTERING = graphql(`
+  mutation TryRegistering($file: FileInput!, $kind: UnitKind!) {
+    result: registerTransfer(manifest: $file, kind: $kind, dryRun: true) { ...Report }
+  }
+`);
 // A registration cannot be made again, so its files come with it.
 const REGISTER = graphql(`
   mutation Register($file: FileInput!, $kind: UnitKind!) {
@@ -90,7 +95,7 @@ function ByUnit({ faults, lines }: { faults: Fault[]; lines: string[] }) {
 }
 
 export function Transfer() {
-  const { has, server } = useSession();
+  const { has, may, server } = useSession();
   const write = useWrite<ReportFragment & { files: () => Promise<FilesFragment> }>();
   const [{ file, kind }, setAsked] = useState<{ file?: File; kind: UnitKind }>({ kind: "INGEST" });
   const [read, setRead] = useState<{ of?: File; lines: string[]; isAlone?: boolean }>({ lines: [] });
@@ -119,7 +124,10 @@ export function Transfer() {
       async function check(content: Blob) {
         sent = content;
         setRead({ of: file, lines, isAlone: content !== file });
-        const result = await send(CHECK, variables, content);
+        const checked = await send(CHECK, variables, content);
+        // A check only warns of a transfer that was registered before, which a registration may refuse.
+        const mayBeKnown = checked.ok && checked.warnings.some(({ reason }) => reason === "IDENTIFIER_DUPLICATION");
+        const result = mayBeKnown ? await send(TRY_REGISTERING, variables, content) : checked;
         return { ...result, files: () => send(CHECK_FOR_FILES, variables, content) };
       }
 
@@ -186,7 +194,9 @@ export function Transfer() {
                   name={t("See its entry in the register")}
                 />
               )}
-              {!entry && root && <Reference to={COLLECTIONS.ArchiveUnit} id={root} name={t("See its first unit")} />}
+              {!entry && root && may("read", COLLECTIONS.ArchiveUnit) && (
+                <Reference to={COLLECTIONS.ArchiveUnit} id={root} name={t("See its first unit")} />
+              )}
             </Notice>
           ) : report.ok ? (
             <Notice tone="good" title={t("This transfer would be accepted.")} action={register} />

@@ -28,6 +28,7 @@ const CHILDREN = graphql(`
   }
 `);
 
+/** `keys` has the units that were clicked open; or shut, for a lone root, which starts open. */
 type Opened = { keys: string[]; toggle: (key: string) => void };
 type LevelProps = { parent?: string; after?: string | null; opened: Opened };
 
@@ -50,7 +51,7 @@ function Level({ parent, after, opened }: LevelProps) {
           {!nodes.length && !parent && !after && <NothingYet collection={COLLECTIONS.ArchiveUnit} />}
           <ul className="tree">
             {nodes.map((unit) => (
-              <Branch key={unit.id} {...{ unit, opened }} />
+              <Branch key={unit.id} {...{ unit, opened }} startsOpen={!parent && !after && nodes.length === 1} />
             ))}
           </ul>
           {pageInfo.hasNextPage && wantsMore && <Level {...{ parent, opened }} after={pageInfo.endCursor} />}
@@ -65,9 +66,11 @@ function Level({ parent, after, opened }: LevelProps) {
   );
 }
 
-function Branch({ unit, opened }: { unit: BranchesFragment["nodes"][number]; opened: Opened }) {
+type BranchProps = { unit: BranchesFragment["nodes"][number]; opened: Opened; startsOpen: boolean };
+
+function Branch({ unit, opened, startsOpen }: BranchProps) {
   const [name, hasChildren] = [unit.title || unit.id, unit.below.nodes.length > 0];
-  const isOpen = hasChildren && opened.keys.includes(unit.id);
+  const isOpen = hasChildren && opened.keys.includes(unit.id) !== startsOpen;
   const Icon = unit.kind === "HOLDING_UNIT" ? Landmark : unit.kind === "FILING_UNIT" || hasChildren ? Folder : FileText;
   return (
     <li>

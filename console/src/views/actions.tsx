@@ -85,7 +85,7 @@ export function Actions({ collection, id, record }: Props) {
           onDone={({ operationId }) => navigate(addressOf(collection, operationId ?? id), { state: "saved" })}
         >
           {t(
-            "This puts back what the operation changed, as a new operation. Contracts and profiles are deactivated, never deleted.",
+            "This puts back what the operation changed, as a new operation. A contract or a profile that it created is deactivated, not deleted.",
           )}
         </Confirmed>
       )}
@@ -102,7 +102,12 @@ export function Actions({ collection, id, record }: Props) {
           run={(send, dryRun) => send(deletionOf(collection), { key: id, version: record.version, dryRun })}
           onDone={() => navigate(addressOf(collection))}
         >
-          {t("“{name}” will be deleted. Its history is kept.", { name: titleOf(collection, record) })}
+          {t(
+            type === "ArchiveUnit"
+              ? "“{name}” will be deleted, and leave the register. That cannot be undone."
+              : "“{name}” will be deleted. Its history is kept.",
+            { name: titleOf(collection, record) },
+          )}
         </Confirmed>
       )}
       {type === "ArchiveUnit" && <UnitActions id={id} record={record} />}

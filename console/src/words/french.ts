@@ -223,8 +223,6 @@ export const FRENCH = {
   "This is a manifest alone, so no file was checked.":
     "Il s’agit d’un bordereau seul : aucun fichier n’a été contrôlé.",
   Undo: "Défaire",
-  "This puts back what the operation changed, as a new operation. Contracts and profiles are deactivated, never deleted.":
-    "Ce que l’opération a changé sera rétabli, par une nouvelle opération. Contrats et profils sont désactivés, jamais supprimés.",
   Revoke: "Révoquer",
   "The next request with this key will fail. That cannot be undone.":
     "La prochaine requête faite avec cette clé échouera. C’est définitif.",
@@ -247,8 +245,6 @@ export const FRENCH = {
   Copied: "Copiée",
   Copy: "Copier",
   Problems: "Problèmes",
-  "An administrator can allow this, in the tenant’s settings.":
-    "Un administrateur peut l’autoriser, dans les paramètres du tenant.",
   "If this tenant’s units are kept elsewhere, an administrator can say so in its settings.":
     "Si les unités de ce tenant sont conservées ailleurs, un administrateur peut l’indiquer dans ses paramètres.",
   "An administrator must first add it to the ontology.": "Un administrateur doit d’abord l’ajouter à l’ontologie.",
@@ -280,7 +276,6 @@ export const FRENCH = {
   "Add terms to the ontology": "Compléter l’ontologie",
   "All that it holds comes along. Empty: at the top of the tree.":
     "Tout ce qu’elle contient la suit. Laissez vide pour la placer à la racine.",
-  "Allow this on the whole tenant": "L’autoriser sur tout le tenant",
   "An e-mail address": "Une adresse électronique",
   "Any number": "Facultatif, répétable",
   "One or more": "Obligatoire, répétable",
@@ -387,8 +382,6 @@ export const FRENCH = {
   "No rule applies to this unit.": "Aucune règle ne s’applique à cette unité.",
   "No tenant, since none is listed.": "Aucun tenant, puisque sa liste est vide.",
   "Only these tenants, and these contracts:": "Seulement ces tenants, et ces contrats :",
-  "No transfer can pass under this contract yet. This is what stands in the way:":
-    "Aucun versement ne peut encore être accepté sous ce contrat. Voici pourquoi :",
   "This sample passes the check.": "Cet exemple est accepté au contrôle.",
   "Nothing changes until you save.": "Rien ne change tant que vous n’enregistrez pas.",
   "Nothing is due on that day.": "Rien n’est échu à cette date.",
@@ -528,4 +521,20 @@ export const FRENCH = {
   "“{name}” does not follow this profile.": "« {name} » ne respecte pas ce profil.",
   "“{name}” follows this profile.": "« {name} » respecte ce profil.",
   "“{name}” will be deleted. Its history is kept.": "La fiche « {name} » sera supprimée. Son historique est conservé.",
+  "An administrator can waive this requirement.": "Un administrateur peut lever cette exigence.",
+  "Stop requiring descriptions and unique names on this tenant":
+    "Ne plus exiger de description ni d’intitulé unique sur ce tenant",
+  "Export these accessions": "Exporter ces entrées",
+  "This file is empty.": "Ce fichier est vide.",
+  "This file is none of those that can be imported, or its columns were not recognised. If it is a table, say what it holds.":
+    "Ce fichier n’est pas de ceux qui s’importent, ou ses colonnes n’ont pas été reconnues. Si c’est un tableau, indiquez ce qu’il contient.",
+  "“{name}” will be deleted, and leave the register. That cannot be undone.":
+    "L’unité « {name} » sera supprimée et sortira du registre des fonds. C’est définitif.",
+  "This puts back what the operation changed, as a new operation. A contract or a profile that it created is deactivated, not deleted.":
+    "Ce que l’opération a changé sera rétabli, par une nouvelle opération. Un contrat ou un profil qu’elle a créé sera désactivé, et non supprimé.",
+  "No sample passes under this contract yet. This is what stands in the way:":
+    "Aucun exemple n’est encore accepté sous ce contrat. Voici pourquoi :",
+  "No period is set.": "Aucun délai n’est fixé.",
+  "A tenant is a separate part of the archive, with its own contracts, lists and units.":
+    "Un tenant est un espace séparé des archives, avec ses propres contrats, référentiels et unités.",
 };

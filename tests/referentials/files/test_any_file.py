@@ -63,3 +63,25 @@ async def test_an_export_for_excel_has_its_mark_and_its_separator_and_imports_ag
     content = (await api.sending(Accept_Language=language).export("agencies", format="excel-csv")).content
     assert content.startswith(codecs.BOM_UTF8 + f"Identifier{separator}Name".encode())
     assert (await api.load("AGENCIES", content))["unchanged"] == ["A"]
+
+
+@pytest.mark.parametrize("language", ["fr", "en"])
+@pytest.mark.parametrize("collection", ["AGENCIES", "FILE_RULES", "INGEST_CONTRACTS", "ACCESS_CONTRACTS"])
+async def test_an_export_under_labels_is_known_and_changes_nothing(demo, collection, language):
+    table = await demo.sending(Accept_Language=language).export(collection, format="excel-csv", labels="true")
+    assert ("Intitulé" in table.text, "ACTIVE" in table.text, "RuleId" in table.text) == (
+        language == "fr",
+        False,
+        False,
+    )
+    assert await demo.get("recognizeFile", "collection", file=as_file(table.content)) == {"collection": collection}
+    plan = await demo.load(collection, table.content, dry=True, update="CONTRACTS" in collection)
+    assert (plan["created"], plan["updated"], plan["deleted"]) == ([], [], [])
+    assert "IGNORED_INPUT" not in faults(plan, "reason", kind="warnings")
+
+
+async def test_the_register_exports_under_labels(demo):
+    table = await demo.sending(Accept_Language="fr").export("accession_register_details", labels="true")
+    header, first, *_ = table.text.splitlines()
+    assert ("Service producteur" in header, "Unités › Entrés" in header, "Complète" in first) == (True,) * 3
+    assert [title for title in header.split(",") if title[1:] != title[1:].lower() and "›" not in title] == []

@@ -129,7 +129,8 @@ async def test_a_table_goes_under_a_stored_unit_of_a_fitting_kind_and_a_second_i
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
-async def test_an_export_imports_again_to_the_same_units(site, archive, form):
+@pytest.mark.parametrize("options", [{}, {"labels": "true"}])
+async def test_an_export_imports_again_to_the_same_units(site, archive, form, options):
     rules = CLOSED | citing("HOLD", HoldOwner="Juge", PreventRearrangement=True) | citing("APP", final="Keep")
     rules["AccessRule"] = rules["AccessRule"] | {
         "Inheritance": {"PreventRulesId": ["ACC-NOW"], "PreventInheritance": False}
@@ -146,7 +147,9 @@ async def test_an_export_imports_again_to_the_same_units(site, archive, form):
         "Boite": [{"Rang": ["1", "2"]}],
     }
     source = await archive_with(site.api, placed("a"), placed("b", rules=rules, **rich), placed("c", "a", "b"))
-    exported = await source.export("archive_units", format=form)
+    exported = await source.sending(Accept_Language="fr").export("archive_units", format=form, **options)
+    if form == "csv":
+        assert ("Niveau de description" in exported.text, "Dossier" in exported.text) == (bool(options),) * 2
     accepted(await imported(archive, exported.content, "INGEST"))
     assert await stored(archive) == await stored(source)
     some = await source.export("archive_units", filter=json.dumps({"id": {"oneOf": ["a", "c"]}}))
@@ -155,3 +158,20 @@ async def test_an_export_imports_again_to_the_same_units(site, archive, form):
         "a;;File;Titre a",
         "c;a;File;Titre c",
     ]
+
+
+async def test_an_export_of_stored_units_is_refused_unless_it_is_copied_under_another(site):
+    api = await archive_with(site.api, placed("a", kind="FILING_UNIT"), placed("b", "a", kind="FILING_UNIT"))
+    edited = (await api.export("archive_units")).text.replace("Titre b", "Autre")
+    assert faults(await imported(api, edited), "reason", "line") == [("IDENTIFIER_DUPLICATION", 2)]
+    accepted(await imported(api, edited, parentId="b"))
+    accepted(await imported(api, "ID;Title\na;Rien à voir"))
+
+
+async def test_a_finding_aid_is_read_by_its_shelf_marks_and_its_years(archive):
+    content = "Cote;Cote parente;Intitulé;Niveau;Date de début;Date de fin;Service producteur\n1W;;Voirie;Série;;;\n"
+    result = accepted(await imported(archive, content + "1W2;1W;Ponts;Dossier;1990;1994;A"))
+    assert faults(result, "field", kind="warnings") == ["OriginatingAgency"]
+    parents, metadata = (await stored(archive))["Ponts"]
+    assert (parents, metadata["ArchivalAgencyArchiveUnitIdentifier"]) == (["Voirie"], ["1W2"])
+    assert (metadata["StartDate"], metadata["EndDate"]) == ("1990-01-01", "1994-12-31")
