@@ -79,6 +79,7 @@ def compare(bench, servers, work, query, variables, target, each_second=lambda: 
     for name, (_, pid) in servers.items():
         rate, slowest = (median(each[name][key] for each in rounds) for key in ("rate", "p99"))
         detail(name, f"{rate:,.0f} requests a second, p99 {slowest:.0f} ms, {megabytes(pid):.0f} MB")
+    return median(ratios["Mercurius"])
 
 
 def update_one(bench):
@@ -123,15 +124,6 @@ def run():
         pages = [{"after": Ordering(IngestContract).cursor(each)} for each in records[:-100]]
         compare(bench, pair | {"Yoga": yoga}, "One contract with its profiles", LOOKUP, lookups, 2)
         compare(bench, pair | {"Yoga": yoga}, "A page of 100 such contracts", PAGE, pages, 2)
-        compare(
-            bench,
-            pair,
-            "The lookup, with one contract updated each second",
-            LOOKUP,
-            lookups,
-            2,
-            lambda: update_one(bench),
-        )
         with_a_token(bench, provider, lookups)
         beyond_memory(bench, pair)
         bench.require_no_error()

@@ -2,12 +2,13 @@
 
 from pydantic import Field
 
-from models.base_document import Notice, list_indexes
+from models.base_document import Notice, notice_indexes
 from models.values.guid import GuidType
 from models.vocabulary import Key, RuleType, Status, Usage
 
 
 class AccessContract(Notice):
+    in_every_row = ("Status", "WritingPermission")
     sequence = "AC"
     guid_type = GuidType.CONTRACT
 
@@ -36,4 +37,6 @@ class AccessContract(Notice):
 
     class Settings:
         name = "AccessContract"
-        indexes = list_indexes(links=("OriginatingAgencies", "RootUnits", "ExcludedRootUnits"))
+        indexes = notice_indexes(
+            links=("OriginatingAgencies", "RootUnits", "ExcludedRootUnits"), choices=("WritingPermission",)
+        )

@@ -57,7 +57,7 @@ class AccessionRegisterSummary(Totals):
 
     class Settings:
         name = "AccessionRegisterSummary"
-        indexes = [index("OriginatingAgency", unique=True)]
+        indexes = [index("OriginatingAgency", unique=True), index("CreationDate"), index("LastUpdate")]
 
 
 class AccessionRegisterDetail(Totals):
@@ -97,7 +97,7 @@ class AccessionRegisterDetail(Totals):
             *(link_index(field, "_id") for field in ("OriginatingAgency", "SubmissionAgency", "ArchivalAgreement")),
             link_index("ArchivalProfile", "_id"),
             link_index(SENT_AS, "_id"),
-            index("StartDate", "_id"),
+            *(index(field, "_id") for field in ("StartDate", "LastUpdate", "Opi", "Status", "Symbolic")),
         ]
 
 

@@ -25,6 +25,7 @@ REGISTER_ENTRY = "_detail"
 HELD_OBJECTS = "_held"
 ATTACHED_TO = "_attached"
 HELD_GROUP = f"{HELD_OBJECTS}.Group"
+_ROOTS: Row = {"ParentIds": {"$eq": []}}
 
 
 def value_key(path: str, text: str) -> int:
@@ -100,9 +101,13 @@ class ArchiveUnit(Listed):
         name = "Unit"
         indexes = [
             *list_indexes(links=("ParentIds", "OriginatingAgency", DECLARED_PROFILE, CITED_RULES, REGISTER_ENTRY)),
+            link_index(ANCESTORS),
             link_index(HELD_GROUP),
             link_index(MANIFEST_DIGEST),
-            index("Identifier", "_id", partialFilterExpression={"ParentIds": {"$eq": []}}),  # The roots.
+            # These hold only roots, or only the units of plans and trees, so they cost a transfer next to nothing.
+            index("Identifier", "_id", partialFilterExpression=_ROOTS),
+            index(f"{KEYS}.name", "Identifier", "_id", partialFilterExpression=_ROOTS),
+            index("Kind", "Identifier", partialFilterExpression={"Kind": {"$lt": UnitKind.INGEST.value}}),
             index(VALUES, "Identifier"),
         ]
 

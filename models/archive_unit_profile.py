@@ -4,7 +4,7 @@ from typing import NewType
 
 from pydantic import Field
 
-from models.base_document import Notice, list_indexes
+from models.base_document import Notice, notice_indexes
 from models.values.guid import GuidType
 
 SchemaText = NewType("SchemaText", str)
@@ -22,4 +22,4 @@ class ArchiveUnitProfile(Notice):
 
     class Settings:
         name = "ArchiveUnitProfile"
-        indexes = list_indexes(links=("Fields",))
+        indexes = notice_indexes(links=("Fields",))

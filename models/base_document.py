@@ -37,6 +37,11 @@ def list_indexes(key: str = "Identifier", date: str = "LastUpdate", links: tuple
     ]
 
 
+def notice_indexes(links: tuple[str, ...] = (), choices: tuple[str, ...] = ()) -> list[IndexModel]:
+    """Those of a list, and one for the status and for each other field that it is filtered by."""
+    return [*list_indexes(links=links), *(index(field, "Identifier") for field in ("Status", *choices))]
+
+
 def link_index(field: str, key: str = "Identifier") -> IndexModel:
     """Holds only the documents that have some text in the field: an empty list costs nothing."""
     return index(field, key, partialFilterExpression={field: {"$gte": ""}})
@@ -60,6 +65,8 @@ class Stored(Document):
     """Names the sequence that numbers its backup files, and begins the identifiers that it generates."""
     key_field: ClassVar[str] = "Identifier"
     date_field: ClassVar[str] = "LastUpdate"
+    in_every_row: ClassVar[tuple[str, ...]] = ()
+    """Fields with a default that every release has stored. A filter on one need not allow for rows without it."""
     guid_type: ClassVar[GuidType] = GuidType.UNTYPED
 
     id: str = Field(alias="_id", frozen=True, description="The GUID, 36 characters.")  # type: ignore[assignment]
@@ -108,6 +115,8 @@ class Named(Listed):
 
 
 class Activated(Named):
+    in_every_row: ClassVar[tuple[str, ...]] = ("Status",)
+
     status: Status = Field(Status.INACTIVE, description="Only an ACTIVE record is in force. INACTIVE by default.")
     creation_date: Timestamp = Field(description="When the record was created, unless its author gave a date.")
     activation_date: Timestamp | None = Field(None, description="Stamped on becoming ACTIVE, unless given.")

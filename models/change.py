@@ -17,7 +17,9 @@ class ChangeKind(StrEnum):
 
 
 ALTERED = {"Kind": {"$gt": ChangeKind.CREATED.value}}
-"""Updates and deletions. An index of those alone costs an import nothing."""
+"""Updates and deletions."""
+_NOT_OF_A_UNIT = {"Collection": {"$lt": "Unit"}}
+"""Every other collection's name sorts before this. The creations of units are most of history, and need no index."""
 
 
 class Change(Stored):
@@ -44,7 +46,7 @@ class Change(Stored):
         indexes = [
             index("Order"),
             index("Identifier", "Collection", "Order"),
-            index("Collection", "Order", partialFilterExpression=ALTERED),
+            index("Collection", "Order", partialFilterExpression={"$or": [ALTERED, _NOT_OF_A_UNIT]}),
         ]
 
 

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from pydantic import AliasChoices, Field
 
-from models.base_document import Block, Notice, list_indexes
+from models.base_document import Block, Notice, notice_indexes
 from models.values.guid import GuidType
 from models.vocabulary import Key, Usage
 
@@ -55,6 +55,6 @@ class IngestContract(Notice):
 
     class Settings:
         name = "IngestContract"
-        indexes = list_indexes(
+        indexes = notice_indexes(
             links=("ArchiveProfiles", "LinkParentId", "CheckParentId", "FormatType", "ManagementContractId")
         )

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from models.base_document import Block, Notice, list_indexes
+from models.base_document import Block, Notice, notice_indexes
 from models.values.guid import GuidType
 from models.vocabulary import Key, Usage
 
@@ -64,4 +64,4 @@ class ManagementContract(Notice):
 
     class Settings:
         name = "ManagementContract"
-        indexes = list_indexes()
+        indexes = notice_indexes()

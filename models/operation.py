@@ -95,4 +95,8 @@ class Operation(Stored, Step):
 
     class Settings:
         name = "Operation"
-        indexes = [index("Date", "_id"), index("Actor.Id", "Date", "_id"), link_index("RequestId", "Date")]
+        indexes = [
+            index("Date", "_id"),
+            *(index(field, "Date", "_id") for field in ("Actor.Id", "Type", "Outcome", "Collection", "Context")),
+            link_index("RequestId", "Date"),
+        ]

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from models.base_document import Notice, Stored, index, list_indexes
+from models.base_document import Notice, Stored, index, notice_indexes
 from models.values.guid import GuidType
 
 
@@ -24,7 +24,7 @@ class Profile(Notice):
 
     class Settings:
         name = "Profile"
-        indexes = list_indexes()
+        indexes = notice_indexes(choices=("Format",))
 
 
 class ProfileFile(Stored):

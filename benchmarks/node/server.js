@@ -1,4 +1,4 @@
-// The benchmark's two queries, served from the product's own collections: node server.js mercurius|yoga URL PORT
+// The benchmark's queries, served from the product's own collections: node server.js mercurius|yoga URL PORT
 // It checks no key and no permission, which the product does on every request.
 import { createServer } from "node:http";
 import DataLoader from "dataloader";
@@ -12,23 +12,35 @@ const profiles = database.collection("Profile");
 const typeDefs = `
   enum Status { ACTIVE INACTIVE }
   enum ProfileFormat { XSD RNG }
-  type Profile { identifier: String!  name: String!  status: Status!  format: ProfileFormat! }
+  enum Order { IDENTIFIER NAME }
+  input StringFilter { startsWith: String }
+  input IngestContractFilter { identifier: StringFilter  status: Status }
+  type Profile { nodeId: ID!  identifier: String!  name: String!  status: Status!  format: ProfileFormat! }
   type IngestContract {
-    id: ID!  identifier: String!  name: String!  description: String  status: Status!  lastUpdate: String!
+    id: ID!  nodeId: ID!  identifier: String!  name: String!  description: String  status: Status!  lastUpdate: String!
     archiveProfiles: [Profile!]!
   }
-  type IngestContractConnection { nodes: [IngestContract!]! }
+  type PageInfo { hasNextPage: Boolean!  hasPreviousPage: Boolean!  startCursor: String  endCursor: String }
+  type IngestContractConnection { nodes: [IngestContract!]!  pageInfo: PageInfo!  totalCount: Int! }
   type Query {
     ingestContract(identifier: String!): IngestContract
-    ingestContracts(first: Int, after: String): IngestContractConnection!
+    ingestContracts(
+      filter: IngestContractFilter, search: String, orderBy: Order, first: Int, after: String
+    ): IngestContractConnection!
   }
 `;
 
 const only = (...names) => Object.fromEntries(names.map((name) => [name, 1]));
 const contractFields = only("Identifier", "Name", "Description", "Status", "LastUpdate", "ArchiveProfiles");
-const profileFields = { _id: 0, ...only("Identifier", "Name", "Status", "Format") };
+const profileFields = only("Identifier", "Name", "Status", "Format");
 
-const asProfile = (row) => ({ identifier: row.Identifier, name: row.Name, status: row.Status, format: row.Format });
+const asProfile = (row) => ({
+  id: row._id,
+  identifier: row.Identifier,
+  name: row.Name,
+  status: row.Status,
+  format: row.Format,
+});
 const asContract = (row) => ({
   id: row._id,
   identifier: row.Identifier,
@@ -38,6 +50,10 @@ const asContract = (row) => ({
   lastUpdate: `${row.LastUpdate}Z`,
   profileKeys: row.ArchiveProfiles,
 });
+
+const base64 = (text) => Buffer.from(text).toString("base64url");
+const nodeIdOf = (type) => (record, _, { tenant }) => base64(`${type} ${tenant}  ${record.id} ${record.identifier}`);
+const starting = (prefix) => ({ $gte: prefix, $lte: `${prefix}\u{10ffff}` });
 
 function contextFor(tenantHeader) {
   const tenant = Number(tenantHeader);
@@ -50,22 +66,50 @@ function contextFor(tenantHeader) {
   return { tenant, loader };
 }
 
+/** A search is one word, in lower case and without accents. */
+function condition(tenant, filter, search) {
+  const where = { _tenant: tenant };
+  if (filter?.identifier) where.Identifier = starting(filter.identifier.startsWith);
+  if (filter?.status) where.Status = filter.status;
+  if (search) where["_keys.words"] = { $elemMatch: starting(search) };
+  return where;
+}
+
+/** The product's cursors hold a label, then the values to sort by. */
+function beyond(where, after) {
+  const [, ...values] = JSON.parse(Buffer.from(after, "base64url"));
+  const afterKey = { ...where, Identifier: { ...where.Identifier, $gt: values.at(-1) } };
+  if (values.length === 1) return afterKey;
+  return { $or: [{ ...afterKey, "_keys.name": values[0] }, { ...where, "_keys.name": { $gt: values[0] } }] };
+}
+
 const resolvers = {
   Query: {
     async ingestContract(_, { identifier }, { tenant }) {
       const row = await contracts.findOne({ _tenant: tenant, Identifier: identifier }, { projection: contractFields });
       return row && asContract(row);
     },
-    async ingestContracts(_, { first, after }, { tenant }) {
-      const [, last] = JSON.parse(Buffer.from(after, "base64url"));
-      const options = { projection: contractFields, sort: { Identifier: 1 }, limit: first, batchSize: first + 1 };
-      const rows = await contracts.find({ _tenant: tenant, Identifier: { $gt: last } }, options).toArray();
-      return { nodes: rows.map(asContract) };
+    async ingestContracts(_, { filter, search, orderBy, first, after }, { tenant }) {
+      const where = condition(tenant, filter, search);
+      const sort = orderBy === "NAME" ? { "_keys.name": 1, Identifier: 1 } : { Identifier: 1 };
+      const options = { projection: contractFields, sort, limit: first + 1, batchSize: first + 2 };
+      const rows = await contracts.find(after ? beyond(where, after) : where, options).toArray();
+      return { where, after, hasNextPage: rows.length > first, nodes: rows.slice(0, first).map(asContract) };
+    },
+  },
+  IngestContractConnection: {
+    totalCount: ({ where }) => contracts.countDocuments(where),
+    // The benchmark asks for it in the order of identifiers only.
+    pageInfo({ nodes, after, hasNextPage }) {
+      const cursor = (node) => node && base64(JSON.stringify(["IngestContract+", node.identifier]));
+      return { hasNextPage, hasPreviousPage: !!after, startCursor: cursor(nodes[0]), endCursor: cursor(nodes.at(-1)) };
     },
   },
   IngestContract: {
+    nodeId: nodeIdOf("IngestContract"),
     archiveProfiles: (contract, _, { loader }) => loader.loadMany(contract.profileKeys),
   },
+  Profile: { nodeId: nodeIdOf("Profile") },
 };
 
 if (kind === "mercurius") {

@@ -16,7 +16,6 @@ from graphql import (
     GraphQLBoolean,
     GraphQLField,
     GraphQLID,
-    GraphQLInputType,
     GraphQLInt,
     GraphQLList,
     GraphQLNonNull,
@@ -26,8 +25,6 @@ from graphql import (
     GraphQLString,
     GraphQLType,
     Undefined,
-    VariableNode,
-    coerce_input_literal,
     coerce_input_value,
     get_nullable_type,
     is_abstract_type,
@@ -41,13 +38,16 @@ from graphql.pyutils import Path, gather_with_cancel
 from strawberry.schema.schema_converter import GraphQLCoreConverter
 
 from graph.engine import readers
+from graph.engine.direct_arguments import arguments_reader
 from graph.engine.readers import Reader, Step
 from graph.engine.request_context import RequestContext
-from graph.parts.fields import DIRECTLY, FROM_MEMORY, KEY
+from graph.parts.fields import AWAITED, DIRECTLY, FROM_MEMORY, IS_FINAL, KEY
+from models.vocabulary import Row
 
 Variables = dict[str, Any]
 RootReader = Callable[[Variables, RequestContext], Awaitable[Any]]
 """From the variables and the request's context to the answer of a query, or of one of its root fields."""
+Awaited = Callable[[Row], Awaitable[Any]]
 Plans = dict[tuple[object, ...], Step | None]
 """The steps compiled so far, and None for what cannot be compiled.
 
@@ -107,11 +107,11 @@ class FastExecutor(Executor[Any]):
     def whole_query(self, check_cost: Callable[[Variables], None]) -> RootReader | None:
         """Compile the query into one reader, which takes the variables as they were sent and needs no executor.
 
-        None unless all its variables are plain and all its root fields compile.
+        None unless all its root fields compile, and no variable is a Boolean, which could change what it selects.
         """
         root = self.schema.query_type
         signatures = [source.signature for source in self.variable_values.sources.values()]
-        if root is None or not all(_is_plain(signature.type) for signature in signatures):
+        if root is None or any(get_nullable_type(signature.type) is GraphQLBoolean for signature in signatures):
             return None
         collected = collect_fields(
             self.schema, self.fragments, self.variable_values, root, self.operation, hide_suggestions=True
@@ -125,7 +125,7 @@ class FastExecutor(Executor[Any]):
         return _query_reader(signatures, fields, check_cost)
 
     def _compile_root_field(self, root: GraphQLObjectType, details: FieldDetailsList) -> RootReader | None:
-        """A reader that calls a root field's guard and resolver directly, if it allows that and has plain arguments."""
+        """A reader that calls a root field's guard and resolver directly, if the field allows that."""
         node = details[0].node
         field = root.fields.get(node.name.value)
         if field is None:  # Introspection.
@@ -133,18 +133,39 @@ class FastExecutor(Executor[Any]):
         resolve = _metadata(field).get(DIRECTLY)
         if resolve is None:
             return None
-        given = {argument.name.value: argument.value for argument in node.arguments or ()}
-        read_result = self._compile_value(field.type, details)
-        if read_result is None or not all(_is_plain(field.args[name].type) for name in given):
+        awaited: dict[str, Awaited] = {}
+        read_result = self._compile_value(field.type, details) or self._compile_page(field.type, details, awaited)
+        if read_result is None:
             return None
-        literals = {name: coerce_input_literal(value, field.args[name].type) for name, value in given.items()}
-        from_variables = [(name, value.name.value) for name, value in given.items() if isinstance(value, VariableNode)]
+        arguments_from = arguments_reader(field, node)
 
         async def read_field(variables: Variables, context: RequestContext) -> object:
-            arguments = literals | {name: variables[variable] for name, variable in from_variables}
-            return read_result(await resolve(arguments, context), context)
+            result = await resolve(arguments_from(variables), context)
+            answer = read_result(result, context)
+            for name, resolve_later in awaited.items():
+                answer[name] = await resolve_later(result)
+            return answer
 
         return read_field
+
+    def _compile_page(
+        self, page_type: GraphQLType, details: FieldDetailsList, awaited: dict[str, Awaited]
+    ) -> Reader | None:
+        """A reader of an object, but for its fields that ask MongoDB, such as `totalCount`.
+
+        It leaves those null, and their resolvers are added to `awaited`.
+        """
+        if not (isinstance(page_type, GraphQLNonNull) and isinstance(page_type.of_type, GraphQLObjectType)):
+            return None
+        steps: dict[str, Step] = {}
+        for name, subfield in self.collect_subfields(page_type.of_type, details).grouped_field_set.items():
+            if step := self._planned(page_type.of_type, subfield, self._compile_field):
+                steps[name] = step
+            elif resolve := _metadata(page_type.of_type.fields[subfield[0].node.name.value]).get(AWAITED):
+                steps[name], awaited[name] = Step(None, None, readers.Constant(None)), resolve
+            else:
+                return None
+        return readers.row_reader(readers.rows_reader(steps))
 
     def _planned(
         self,
@@ -170,7 +191,7 @@ class FastExecutor(Executor[Any]):
         """The step that reads one field of a row, if the field is stored in the row or can be found in memory."""
         name = details[0].node.name.value
         if name == "__typename":
-            return Step(key=None, as_stored=None, read=readers.constant_reader(parent.name))
+            return Step(key=None, as_stored=None, read=readers.Constant(parent.name))
         field = parent.fields.get(name)
         if field is None:  # Introspection.
             return None
@@ -182,6 +203,8 @@ class FastExecutor(Executor[Any]):
             return None
         if KEY in metadata:
             return Step(key=metadata[KEY], as_stored=_AS_STORED.get(get_nullable_type(field.type)), read=read)
+        if metadata.get(IS_FINAL):
+            return Step(key=None, as_stored=None, read=metadata[FROM_MEMORY])
         return Step(key=None, as_stored=None, read=readers.link_reader(metadata[FROM_MEMORY], read))
 
     def _compile_value(self, value_type: GraphQLType, details: FieldDetailsList) -> Reader | None:
@@ -226,7 +249,8 @@ class FastExecutor(Executor[Any]):
                 return None
             steps[name] = step
         # With no field to read, nothing would raise for a row that is None.
-        return readers.rows_reader(steps) if steps else None
+        reads_a_field = not all(isinstance(step.read, readers.Constant) for step in steps.values())
+        return readers.rows_reader(steps) if reads_a_field else None
 
 
 def _query_reader(
@@ -261,11 +285,6 @@ def _default_of(variable: GraphQLVariableSignature) -> object:
     if variable.default is None or variable.default.literal is None:
         return None
     return value_from_ast_untyped(variable.default.literal)
-
-
-def _is_plain(input_type: GraphQLInputType) -> bool:
-    """Whether a resolver takes values of this type as they are, and they cannot change what a query selects."""
-    return get_nullable_type(input_type) in (GraphQLString, GraphQLID, GraphQLInt)
 
 
 def _metadata(field: GraphQLField) -> Mapping[str, Any]:

@@ -134,12 +134,12 @@ class Engine:
 
     async def run(self, prepared: Prepared, variables: Variables | None, caller: Caller) -> ExecutionResult:
         """Answer a query or a mutation. Raises BadRequest."""
-        if prepared.reader is not None:
+        WRITING.set(prepared.kind is OperationType.MUTATION)
+        if prepared.reader is not None and not is_large():
             try:
                 return ExecutionResult(await prepared.reader(variables or {}, RequestContext(caller)))
             except Exception:
                 pass  # A link that is not in memory, or a fault. The executor loads the one, and words the other.
-        WRITING.set(prepared.kind is OperationType.MUTATION)
         # Large variables are slow to convert, so that is not done for a caller who would be refused anyway.
         if is_large() and (refusal := large_variables.refusal(self.schema, prepared.operation, caller)):
             return _presented(refusal, caller)

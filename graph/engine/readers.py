@@ -7,6 +7,7 @@ These run for every field of every row, so one more call inside a reader shows i
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from graphql import GraphQLEnumType, GraphQLLeafType, Undefined
@@ -28,13 +29,14 @@ class Step(NamedTuple):
     read: Reader
 
 
-def constant_reader(answer: str) -> Reader:
+@dataclass(frozen=True)
+class Constant:
     """A reader that gives the same answer for every row, as for `__typename`."""
 
-    def read_constant(row: Row, context: RequestContext) -> str:
-        return answer
+    answer: str | None
 
-    return read_constant
+    def __call__(self, row: Row, context: RequestContext, /) -> str | None:
+        return self.answer
 
 
 def leaf_reader(leaf_type: GraphQLLeafType) -> Reader:
@@ -89,13 +91,15 @@ def list_reader(read_item: Reader) -> Reader:
 
 def rows_reader(steps: Mapping[str, Step]) -> Reader:
     """A reader of a list of rows, from the step of each name in the answer. Looping here spares a call for each row."""
+    # Each answer starts as a copy of this, which has its names in order, and its constants.
+    blank = {name: step.read.answer if isinstance(step.read, Constant) else None for name, step in steps.items()}
     # Plain tuples, which Python unpacks faster than named ones.
-    fields = [(name, step.key, step.as_stored, step.read) for name, step in steps.items()]
+    fields = [(name, *step) for name, step in steps.items() if not isinstance(step.read, Constant)]
 
     def read_rows(rows: list[Row], context: RequestContext) -> list[Row]:
         answers = []
         for row in list.__iter__(rows):  # It raises for anything but a list.
-            answer = {}
+            answer: Row = blank.copy()
             for name, key, as_stored, read in fields:
                 value = row if key is None else row.get(key)
                 answer[name] = value if type(value) is as_stored else read(value, context)

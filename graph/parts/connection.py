@@ -4,7 +4,7 @@ from typing import Any, Generic, TypeVar
 
 import strawberry
 
-from graph.parts.fields import computed, stored
+from graph.parts.fields import AWAITED, computed, stored
 from models.vocabulary import Row
 from referentials.reads.lookups import Page
 
@@ -39,7 +39,9 @@ class Connection(Generic[T]):
     nodes: list[T] = stored("Nodes", "The items of the page.")
     edges: list[Edge[T]] = computed(_edges, "The items, each with its cursor.", lambda root, context: _edges(root))
     page_info: PageInfo = stored("PageInfo", "How to go on.")
-    total_count: int = computed(_total_count, "How many items the whole list holds.")
+    total_count: int = strawberry.field(
+        resolver=_total_count, description="How many items the whole list holds.", metadata={AWAITED: _total_count}
+    )
 
 
 def connection(page: Page) -> Row:

@@ -16,6 +16,10 @@ KEY = "key"
 """In a field's metadata: the key of the row that holds its value."""
 FROM_MEMORY = "from memory"
 """In a field's metadata: a function of the row and the context. It answers at once, or raises."""
+IS_FINAL = "is final"
+"""In a field's metadata: what FROM_MEMORY gives goes into the answer as it is."""
+AWAITED = "awaited"
+"""In the metadata of a field of a page: an async function of its row, whose result goes into the answer as it is."""
 DIRECTLY = "directly"
 """In a root field's metadata: its guard and its resolver, as one function of the arguments and the context."""
 
@@ -38,9 +42,13 @@ def stored(key: str, description: str) -> Any:
 
 
 def computed(
-    resolver: Callable[..., Any], description: str, from_memory: Callable[[Row, Any], Any] | None = None
+    resolver: Callable[..., Any],
+    description: str,
+    from_memory: Callable[[Row, Any], Any] | None = None,
+    *,
+    is_final: bool = False,
 ) -> Any:
-    metadata = {FROM_MEMORY: from_memory} if from_memory else {}
+    metadata = {FROM_MEMORY: from_memory, IS_FINAL: is_final} if from_memory else {}
     return strawberry.field(resolver=resolver, description=description, metadata=metadata)
 
 

@@ -82,7 +82,7 @@ class Guard(FieldExtension):
 
 
 def query(need: Need, description: str, *, is_plain: bool = False) -> Any:
-    """A plain field's resolver only reads records, and its arguments of text or numbers have no default but null."""
+    """A plain field's resolver only reads records, and takes a null argument as one that was left out."""
     guard = Guard(need)
     metadata = {DIRECTLY: guard.directly} if is_plain else {}
     return strawberry.field(description=f"{description} Needs {need.text}.", extensions=[guard], metadata=metadata)

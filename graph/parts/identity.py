@@ -15,6 +15,7 @@ from referentials.problems import Denied
 from referentials.rights.record_kinds import Resource
 from referentials.writes.transaction import DRY_RUN
 
+_URL_SAFE = bytes.maketrans(b"+/", b"-_")
 _ABOUT = "Unique across types and tenants. A past version, a read `asOf` and a dry run's record each have their own."
 
 
@@ -57,12 +58,12 @@ def node_id_of(resource: Resource) -> Any:
         else:
             state = f"@{row[AS_OF]}" if AS_OF in row else f"v{row[VERSION]}" if AT_VERSION in row else ""
         text = f"{name} {row[TENANT]} {state} {row['_id']} {row[key_field]}"
-        return base64.urlsafe_b64encode(text.encode()).rstrip(b"=").decode()
+        return binascii.b2a_base64(text.encode()).translate(_URL_SAFE, b"=\n").decode()
 
     def resolve(root: Row) -> Any:
         return node_id(root)
 
-    return computed(resolve, _ABOUT, node_id)
+    return computed(resolve, _ABOUT, node_id, is_final=True)
 
 
 def as_node(document: type[Stored], row: Row | None) -> Row | None:

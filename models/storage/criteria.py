@@ -85,7 +85,7 @@ def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Row:
     defaults = defaults_of(document)
     for field, criterion in criteria.items():
         on_field = _conditions(document, field, criterion)
-        if field in defaults and _is_met_by(criterion, defaults[field]):
+        if field in defaults and field not in document.in_every_row and _is_met_by(criterion, defaults[field]):
             conditions.append({"$or": [all_of(*on_field), {field: {"$exists": False}}]})
         else:
             conditions += on_field

@@ -10,28 +10,27 @@ from models.vocabulary import Row
 
 _WORDS = f"{KEYS}.words"
 _COMMON_COUNT = 300
-"""A word that this many records have is common, and is not counted further."""
-_MOST_WORDS_COUNTED = 8
+"""A test that this many records pass is common, and is not counted further."""
+_MOST_COUNTED = 8
 
 
 async def matching(store: Store, document: type[Stored], text: str) -> Row:
-    """The condition on records that have, for each word of `text`, a word that begins with it.
-
-    MongoDB scans the index for one of the words, and guesses poorly which. So only the rarest word is written in a form
-    that an index can serve. The others are written as a double negation, "does not lack it", which none can.
-    """
+    """The condition on records that have, for each word of `text`, a word that begins with it."""
     longest_first = sorted(search_words(text), key=len, reverse=True)
     tests = [{"$elemMatch": starting(word)} for word in longest_first]
-    if not tests:
-        return NOTHING
+    return await passing_each(store, document, _WORDS, tests) if tests else NOTHING
+
+
+async def passing_each(store: Store, document: type[Stored], field: str, tests: list[Row]) -> Row:
+    """The condition on records whose list in `field` passes each of some tests.
+
+    MongoDB scans the field's index for one of them, and guesses poorly which. So only the test that the fewest pass is
+    written in a form that an index can serve. The others are written as a double negation, which none can.
+    """
     if len(tests) == 1:
-        return {_WORDS: tests[0]}
-    rarest = tests.pop(await _index_of_rarest(store, document, tests[:_MOST_WORDS_COUNTED]))
-    lacks_no_other = {"$nor": [{_WORDS: {"$not": test}} for test in tests]}
-    return all_of({_WORDS: rarest}, lacks_no_other)
-
-
-async def _index_of_rarest(store: Store, document: type[Stored], tests: list[Row]) -> int:
-    """Which of these tests on words the fewest records pass. Among equals, the first."""
-    counts = await asyncio.gather(*(store.count(document, {_WORDS: test}, limit=_COMMON_COUNT) for test in tests))
-    return counts.index(min(counts))
+        return {field: tests[0]}
+    counted = tests[:_MOST_COUNTED]
+    counts = await asyncio.gather(*(store.count(document, {field: test}, limit=_COMMON_COUNT) for test in counted))
+    rarest = tests[counts.index(min(counts))]
+    fails_no_other = [{field: {"$not": test}} for test in tests if test is not rarest]
+    return all_of({field: rarest}, {"$nor": fails_no_other})

@@ -11,36 +11,37 @@ Wish = TypeVar("Wish")
 Found = TypeVar("Found")
 """What one caller gets."""
 
-_LARGEST_BATCH = 100
-
 
 class SharedReads(Generic[Kind, Wish, Found]):
     """Gathers the wishes of concurrent callers into batches, and makes one read for each batch.
 
-    For each kind, one read runs at a time, and those who ask meanwhile wait for the next. A caller never joins a read
-    that has begun, so what it gets is never older than its question.
+    For each kind, `at_once` reads run at a time, and those who ask meanwhile wait for the next. A caller never joins a
+    read that has begun, so what it gets is never older than its question.
     """
 
-    def __init__(self, read: Callable[[Kind, list[Wish]], Awaitable[list[Found]]]) -> None:
-        """`read` gives one result for each wish, in the same order."""
-        self._read = read
+    def __init__(
+        self, read: Callable[[Kind, list[Wish]], Awaitable[list[Found]]], *, largest: int = 100, at_once: int = 1
+    ) -> None:
+        """`read` gives one result for each wish, in the same order. It gets `largest` of them at most."""
+        self._read, self._largest, self._at_once = read, largest, at_once
         self._waiting: dict[Kind, list[tuple[asyncio.Future[Found], Wish]]] = {}
-        self._readers: dict[Kind, asyncio.Task[None]] = {}
+        self._readers: dict[Kind, set[asyncio.Task[None]]] = {}
 
     def ask(self, kind: Kind, wish: Wish) -> "asyncio.Future[Found]":
         """Add a wish to the next read of its kind, and give the future of its result."""
         future: asyncio.Future[Found] = asyncio.get_running_loop().create_future()
         self._waiting.setdefault(kind, []).append((future, wish))
-        if kind not in self._readers:
-            self._readers[kind] = asyncio.create_task(self._serve(kind))
+        readers = self._readers.setdefault(kind, set())
+        if len(readers) < self._at_once:
+            readers.add(asyncio.create_task(self._serve(kind)))
         return future
 
     async def _serve(self, kind: Kind) -> None:
         """Read batch after batch, until nobody waits. A future that is done already was cancelled by its caller."""
         try:
             while queue := self._waiting.pop(kind, None):
-                batch = queue[:_LARGEST_BATCH]
-                self._waiting[kind] = queue[_LARGEST_BATCH:]
+                batch = queue[: self._largest]
+                self._waiting[kind] = queue[self._largest :]
                 try:
                     results = await self._read(kind, [wish for _, wish in batch])
                 except Exception as error:
@@ -53,4 +54,6 @@ class SharedReads(Generic[Kind, Wish, Found]):
                         if not future.done():
                             future.set_result(result)
         finally:
-            del self._readers[kind]
+            self._readers[kind].discard(asyncio.current_task())
+            if not self._readers[kind]:
+                del self._readers[kind]

@@ -256,22 +256,40 @@ class Store:
 
     async def keys_of_each(self, document: type[Stored], selections: Sequence[Selection]) -> list[list[str]]:
         """For each selection, the keys of its rows, in order. One query serves them all."""
+        found = await self.columns_of_each(document, selections, [document.key_field])
+        return [keys for [keys] in found]
+
+    async def columns_of_each(
+        self, document: type[Stored], selections: Sequence[Selection], fields: Sequence[str]
+    ) -> list[list[list[Any]]]:
+        """For each selection, and for each of `fields`, the values that its rows have. One query serves them all."""
+
+        def pipeline(where: Row, sort: Sort, limit: int) -> list[Row]:
+            # $firstN and not $push, with which MongoDB would compile a plan for each: a third more work.
+            columns = {str(rank): {"$firstN": {"input": f"${name}", "n": limit}} for rank, name in enumerate(fields)}
+            return [{"$match": self._scoped(document, where)}, {"$sort": dict(sort)}, {"$limit": limit}, columns]
+
+        found = await self._grouped_each(document, [pipeline(*selection) for selection in selections])
+        return [[group.get(str(rank), []) for rank in range(len(fields))] for group in found]
+
+    async def count_each(self, document: type[Stored], conditions: Sequence[Row]) -> list[int]:
+        """For each condition, how many rows meet it. One query serves them all."""
         pipelines: list[list[Row]] = [
-            [
-                {"$match": self._scoped(document, where)},
-                {"$sort": dict(sort)},
-                {"$limit": limit},
-                # $firstN and not $push, with which MongoDB would compile a plan for each: a third more work.
-                {"$group": {"_id": rank, "keys": {"$firstN": {"input": f"${document.key_field}", "n": limit}}}},
-            ]
-            for rank, (where, sort, limit) in enumerate(selections)
+            [{"$match": self._scoped(document, where)}, {"count": {"$sum": 1}}] for where in conditions
         ]
-        first, *others = pipelines
+        return [group.get("count", 0) for group in await self._grouped_each(document, pipelines)]
+
+    async def _grouped_each(self, document: type[Stored], pipelines: Sequence[list[Row]]) -> list[Row]:
+        """For each pipeline, the one group that it ends in, or an empty row. Its last item has the accumulators."""
+        first, *others = (
+            [*stages, {"$group": {"_id": rank, **accumulators}}]
+            for rank, (*stages, accumulators) in enumerate(pipelines)
+        )
         unions = [{"$unionWith": {"coll": document.stored_name(), "pipeline": each}} for each in others]
         async with self._reading(document) as session:
             cursor = await self._collection(document).aggregate([*first, *unions], session=session)
-            keys_by_rank = {each["_id"]: each["keys"] for each in await cursor.to_list()}
-        return [keys_by_rank.get(rank, []) for rank in range(len(selections))]
+            by_rank = {group["_id"]: group for group in await cursor.to_list()}
+        return [by_rank.get(rank, {}) for rank in range(len(pipelines))]
 
     def joined(self, document: type[Stored], local: str, field: str, where: Row, stages: list[Row]) -> list[Row]:
         """Stages that join each input to the rows of `document` whose `field` equals the input's `local` field.

@@ -8,6 +8,7 @@ Every request runs this code, so it passes plain tuples, which cost less to buil
 
 import contextlib
 from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
 
 from models.base_document import Listed, Stored
 from models.change import ALTERED, Change, order_after
@@ -17,7 +18,7 @@ from models.storage.record_cache import BY_KEY, Place, RecordCache
 from models.storage.revision import PLATFORM_REVISION, POSITION, READ_TIMES, STAMPS
 from models.storage.shared_reads import SharedReads
 from models.storage.store import Selection, Store
-from models.vocabulary import PLATFORM, Row
+from models.vocabulary import PLATFORM, VERSION, Row
 
 _DERIVED = "$derived"
 """Stands for the field in the place of the shelf where `View.derived` keeps its values."""
@@ -129,8 +130,7 @@ class View:
     async def page(self, window: Window) -> list[Row]:
         """A page of a whole collection in the order of keys, with one row more to tell whether another page follows.
 
-        The keys come from an index, and the rows from memory. That would not do with a filter or another order, since a
-        row in memory could be older than the values by which MongoDB selected it.
+        The keys come from an index, and the rows from memory. With a filter or another order, use `selected`.
         """
         document = window.ordering.document
         where, sort, limit = window.narrow({}), window.sort, window.size + 1
@@ -144,6 +144,29 @@ class View:
             return list(found.values())
         # A record was deleted since its key was read. The page is read again, or being short it would seem the last.
         return await self.store.find(document, where, sort=sort, limit=limit)
+
+    async def selected(self, window: Window, where: Row) -> list[Row]:
+        """The same for any condition and any order, of a collection whose rows never change without a new version.
+
+        MongoDB names the rows, each with its id and its version. Memory serves them only if it has those very versions,
+        since another might not meet the condition, or have that place in the order.
+        """
+        document = window.ordering.document
+        selection = window.narrow(where), window.sort, window.size + 1
+        place, _ = self._place(document, BY_KEY)
+        keys, ids, versions = await _VERSION_READS.ask(self._sharing_key(place, [repr(selection)]), (self, selection))
+        try:
+            rows = self.peek(document, keys)
+        except LookupError:
+            rows = list((await self._fetch(document, keys, BY_KEY)).values())
+        if [row["_id"] for row in rows] == ids and [row[VERSION] for row in rows] == versions:
+            return rows
+        return await self.store.find(document, selection[0], sort=window.sort, limit=window.size + 1)
+
+    async def count(self, document: type[Stored], where: Row) -> int:
+        """How many rows meet a condition, through a read that other requests may share."""
+        place, _ = self._place(document, BY_KEY)
+        return await _COUNTS.ask(self._sharing_key(place, [repr(where)]), (self, where))
 
     async def _fetch(self, document: type[Stored], keys: Sequence[str], field: str) -> dict[str, Row]:
         """The rows of those `keys` that exist, in that order, through a read that other requests may share."""
@@ -200,32 +223,44 @@ class View:
         return [change["Identifier"] for change in changes]
 
 
-def _most_recent(document: type[Stored], views: Iterable[View]) -> View:
-    """The view that saw the latest write to a collection. What it reads is recent enough for the others too."""
+def _reader_for(sharing_key: _SharingKey, wishes: Sequence[tuple[View, object]]) -> tuple[View, type[Stored]]:
+    """The view that saw the latest write to the collection, whose reads are recent enough for the others too."""
+    (document, _, _), _ = sharing_key
 
     def stamp_seen_by(view: View) -> int:
         _, stamp = view._place(document, BY_KEY)
         return stamp
 
-    return max(views, key=stamp_seen_by)
+    return max((view for view, _ in wishes), key=stamp_seen_by), document
 
 
 async def _read_rows(sharing_key: _SharingKey, wishes: list[tuple[View, Sequence[str]]]) -> list[dict[str, Row]]:
     """Read the rows that several requests want from one shelf. Each gets them all, and picks out its own."""
-    place, _ = sharing_key
-    document, _, _ = place
-    view = _most_recent(document, (view for view, _ in wishes))
+    (view, _), (place, _) = _reader_for(sharing_key, wishes), sharing_key
     found = await view._refill(place, (key for _, keys in wishes for key in keys))
     return [found] * len(wishes)
 
 
 async def _read_page_keys(sharing_key: _SharingKey, wishes: list[tuple[View, Selection]]) -> list[list[str]]:
     """Read the keys of the pages that several requests want from one collection."""
-    place, _ = sharing_key
-    document, _, _ = place
-    view = _most_recent(document, (view for view, _ in wishes))
+    view, document = _reader_for(sharing_key, wishes)
     return await view.store.keys_of_each(document, [selection for _, selection in wishes])
 
 
+async def _read_versions(sharing_key: _SharingKey, wishes: list[tuple[View, Selection]]) -> list[list[list[Any]]]:
+    """The same, with the id and the version of each row."""
+    view, document = _reader_for(sharing_key, wishes)
+    fields = [document.key_field, "_id", VERSION]
+    return await view.store.columns_of_each(document, [selection for _, selection in wishes], fields)
+
+
+async def _count(sharing_key: _SharingKey, wishes: list[tuple[View, Row]]) -> list[int]:
+    view, document = _reader_for(sharing_key, wishes)
+    return await view.store.count_each(document, [where for _, where in wishes])
+
+
+# These cost MongoDB about as much as their answers cost us. With two small reads at once, it works while we do.
+_COUNTS = SharedReads(_count, largest=8, at_once=2)
+_VERSION_READS = SharedReads(_read_versions, largest=8, at_once=2)
 _ROW_READS = SharedReads(_read_rows)
 _PAGE_READS = SharedReads(_read_page_keys)

@@ -9,11 +9,12 @@ from operator import itemgetter
 
 from models.application_context import CONTRACTS, contract_key
 from models.archive_unit import DECLARED_PROFILE, ArchiveUnit
+from models.base_document import Listed
 from models.change import Change
 from models.storage import criteria, past
-from models.storage.criteria import Criterion, all_of
+from models.storage.criteria import Criterion, Every, all_of
 from models.storage.paging import Window
-from models.storage.search import matching
+from models.storage.search import matching, passing_each
 from models.storage.sieve import Sift, Split, sifting
 from models.storage.store import Store
 from models.values.defaults import defaults_of
@@ -74,9 +75,10 @@ async def by_key(
 
 async def page(caller: Caller, resource: Resource, window: Window, wanted: Criteria, search: str | None = None) -> Page:
     where, view = await condition(caller, resource, wanted, search), caller.view
-    if where or window.ordering.field or resource in UNDER_CONTRACT:
+    if resource in UNDER_CONTRACT or not issubclass(resource.document, Listed):
         return await page_where(view.store, window, where)
-    return Page.of(window, await view.page(window), lambda: view.store.count(resource.document))
+    rows = await (view.selected(window, where) if where or window.ordering.field else view.page(window))
+    return Page.of(window, rows, lambda: view.count(resource.document, where))
 
 
 async def disposal_page(
@@ -124,10 +126,15 @@ async def condition(caller: Caller, resource: Resource, wanted: Criteria, search
             Message("A search holds {limit} characters at most.", limit=limits.SEARCH_LENGTH),
             "LIMIT_EXCEEDED",
         )
-    where = all_of(await in_thread_if_large(criteria.query, resource.document, wanted), await visible(caller, resource))
+    document, store = resource.document, caller.view.store
+    of_lists = {field: each for field, each in wanted.items() if isinstance(each, Every) and len(each.items) > 1}
+    others = {field: each for field, each in wanted.items() if field not in of_lists}
+    conditions = [await in_thread_if_large(criteria.query, document, others), await visible(caller, resource)]
+    for field, every in of_lists.items():
+        conditions.append(await passing_each(store, document, field, [{"$eq": item} for item in every.items]))
     if search and search.strip():
-        where = all_of(where, await matching(caller.view.store, resource.document, search))
-    return where
+        conditions.append(await matching(store, document, search))
+    return all_of(*conditions)
 
 
 async def page_where(store: Store, window: Window, where: Row) -> Page:

@@ -109,6 +109,25 @@ async def test_generated_queries_get_the_same_answer(site, callers, query, calle
 LINKS = {"ingestContract": "archiveProfiles { nodeId format }", "context": "securityProfile { name }", "profile": ""}
 keys = st.sampled_from(["IC-000001", "IC-000002", "PR-000001", "CT-000001", "absent", "dossier", 1, None])
 numbers = st.sampled_from([0, 1, 2, 2.0, -1, 1_001, 2**31, "1", True, None])
+variables_sent = {
+    "key": keys,
+    "number": numbers,
+    "order": st.sampled_from(["NAME_DESC", "LAST_UPDATE", "name", None]),
+    "text": st.sampled_from([{"startsWith": "IC"}, {"oneOf": "PR-000001"}, {"eq": None}, {"near": "a"}, "a", None]),
+    "status": st.sampled_from(["ACTIVE", "INACTIVE", 1, None]),
+}
+LIST_ARGUMENTS = [
+    *(
+        "first: $number",
+        "last: 1",
+        "search: $key",
+        "first: null, after: $key",
+        "orderBy: NAME, first: 1",
+        "filter: null",
+    ),
+    *("orderBy: $order", "filter: {identifier: $text, status: $status}", "filter: {not: {identifier: {eq: $key}}}"),
+    'filter: {or: [{status: ACTIVE}, {lastUpdate: {gt: "01/02/2020"}}]}',
+]
 
 
 @st.composite
@@ -122,10 +141,12 @@ def plain_queries(draw):
             given = draw(st.sampled_from(["$key", "$key", '"IC-000001"', "$key, version: $number"]))
             parts.append(f"field{rank}: {root}(identifier: {given}) {record}")
         else:
-            given = draw(st.sampled_from(["first: $number", "last: 1", "search: $key", "first: null, after: $key"]))
-            page = draw(st.sampled_from([f"nodes {record}", f"edges {{ cursor node {record} }}"]))
+            given = draw(st.sampled_from(LIST_ARGUMENTS))
+            counted = f"count: totalCount __typename nodes {record} totalCount"
+            page = draw(st.sampled_from([f"nodes {record}", f"edges {{ cursor node {record} }}", counted]))
             parts.append(f"field{rank}: {root}s({given}) {{ {page} pageInfo {{ hasNextPage endCursor }} }}")
     kinds = {"$key": ["String!", 'String = "IC-000002"'], "$number": ["Int", "Int!", "Int = 1"]}
+    kinds |= {"$order": ["Order", "Order!", "Order = NAME"], "$text": ["StringFilter"], "$status": ["Status"]}
     body = " ".join(parts)
     declared = " ".join(f"{name}: {draw(st.sampled_from(kinds[name]))}" for name in kinds if name in body)
     return f"query{declared and f'({declared})'} @experimental_disableErrorPropagation {{ {body} }}"
@@ -139,9 +160,9 @@ async def outcome(*request):
 
 
 @settings(max_examples=80)
-@given(plain_queries(), st.lists(st.fixed_dictionaries({}, optional={"key": keys, "number": numbers}), max_size=3))
+@given(plain_queries(), st.lists(st.fixed_dictionaries({}, optional=variables_sent), max_size=3))
 async def test_queries_without_an_executor_get_the_same_answer(site, callers, query, sent):
-    for variables in ({"key": "IC-000001", "number": 0}, *sent):
+    for variables in ({"key": "IC-000001", "number": 0, "order": "NAME"}, *sent):
         for credentials in (*callers, replace(callers[0], tenant=None), replace(callers[0], tenant="1")):
             request = (query, site, credentials, variables)
             assert await outcome(STOCK, *request) == await outcome(FAST, *request)
@@ -177,7 +198,7 @@ async def test_a_damaged_row_gives_the_same_errors(api, site, callers, damage):
 
 async def test_a_page_in_memory_is_read_without_the_stock_executor(site, callers, monkeypatch):
     query, generic, stock = (
-        "{ ingestContracts(orderBy: NAME) { nodes { name status archiveProfiles { name lastUpdate } } } }",
+        "{ __typename ingestContracts { nodes { name status archiveProfiles { name lastUpdate } } } }",
         [],
         Executor.execute_field,
     )
@@ -186,7 +207,7 @@ async def test_a_page_in_memory_is_read_without_the_stock_executor(site, callers
         Executor, "execute_field", lambda *arguments: generic.append(arguments[4].key) or stock(*arguments)
     )
     await answer(FAST, query, site, callers[0])
-    assert generic == ["ingestContracts"]
+    assert generic == ["__typename", "ingestContracts"]
 
 
 @pytest.mark.parametrize(
@@ -194,6 +215,7 @@ async def test_a_page_in_memory_is_read_without_the_stock_executor(site, callers
     [
         "ingestContract(identifier: $key) { archiveProfiles { name } fileFormats { id } }",
         "ingestContracts(first: $size, search: $key) { edges { cursor node { archiveProfiles { name } } } }",
+        "profiles(filter: {identifier: {startsWith: $key}}, orderBy: NAME) { __typename totalCount nodes { nodeId } }",
         "profiles { nodes { name } pageInfo { endCursor } } archiveUnit(id: $key) { nodeId }",
     ],
 )

@@ -87,10 +87,10 @@ async def test_a_field_that_older_rows_lack_reads_as_its_default(alone, emptied,
 
 
 async def test_a_filter_finds_an_older_row_by_its_default(alone):
-    await alone.api.load("INGEST_CONTRACTS", notice("A"))
-    await alone.mongo["IngestContract"].update_one({}, {"$unset": {"Status": 1}})
-    for status, count in (("INACTIVE", 1), ("ACTIVE", 0)):
-        query = f"{{ ingestContracts(filter: {{status: {status}}}) {{ totalCount }} }}"
+    await alone.api.admin.load("SECURITY_PROFILES", {"Identifier": "A", "Name": "a", "Permissions": ["rules:read"]})
+    await alone.mongo["SecurityProfile"].update_one({"Identifier": "A"}, {"$unset": {"FullAccess": 1}})
+    for value, count in (("false", 1), ("true", 0)):
+        query = f'{{ securityProfiles(filter: {{name: {{eq: "a"}}, fullAccess: {value}}}) {{ totalCount }} }}'
         assert await alone.api.ask(query) == {"totalCount": count}
 
 

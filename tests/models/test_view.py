@@ -157,3 +157,25 @@ def test_a_full_cache_drops_the_oldest_rows_of_its_largest_shelf():
         cache.put((Agency, 0, "", str(rank)), 1, {"Name": "a" * 89})
     assert list(cache.shelves[Agency, 0, ""].rows) == [str(rank) for rank in range(901, 1_000)]
     assert list(cache.shelves[Profile, 0, ""].rows) == ["P"]
+
+
+@pytest.mark.parametrize("change", ["renamed", "made again", "deleted"])
+async def test_a_filtered_page_never_has_a_row_in_another_version_than_the_one_selected(api, opened, change):
+    await api.load("AGENCIES", table(A="x", B="y", C="y"))
+    view = await opened(api)
+    await names(view, *"ABC")
+    # This view takes memory to be fresh, while MongoDB selects among later rows.
+    if change != "renamed":
+        accepted(await api.mutate("deleteAgency", identifier="A"))
+    if change != "deleted":
+        await api.load("AGENCIES", table(A="y"), keep=True)
+    rows = await view.selected(Window(Ordering(Agency)), {"Name": "y"})
+    assert [row["Name"] for row in rows] == ["y"] * (2 if change == "deleted" else 3)
+
+
+async def test_filtered_pages_and_counts_that_share_a_read_each_get_their_own(api, opened):
+    await api.load("AGENCIES", table(A="x", B="y", C="y"))
+    view, conditions = await opened(api), [{"Name": name} for name in "yzx"]
+    pages = await asyncio.gather(*(view.selected(Window(Ordering(Agency)), where) for where in conditions))
+    assert [[row["Identifier"] for row in rows] for rows in pages] == [["B", "C"], [], ["A"]]
+    assert await asyncio.gather(*(view.count(Agency, where) for where in conditions)) == [2, 0, 1]

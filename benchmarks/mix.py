@@ -1,0 +1,86 @@
+"""The queries that front-ends send, beside Mercurius: on a replica set over TCP, with a write each second."""
+
+import tempfile
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmarks.bench import CONTRACT, LOOKUP, WORDS, contracts, fresh_server, profiles, report
+from benchmarks.reads import compare, rival, update_one
+from models.ingest_contract import IngestContract
+from models.storage.paging import Order, Ordering
+from models.values.words import search_words
+from tests.harness.inside import database_named
+from tests.harness.processes import replica_set
+
+LEAST, MEAN = 1.5, 2
+PAGE = f"first: 100, after: $after) {{ nodes {{ {CONTRACT} }} }} }}"
+BY_PREFIX = (
+    f"query($prefix: String, $after: String) {{ ingestContracts(filter: {{identifier: {{startsWith: $prefix}}}}, {PAGE}"
+)
+BY_STATUS = (
+    f"query($status: Status, $after: String) {{ ingestContracts(filter: {{status: $status}}, orderBy: NAME, {PAGE}"
+)
+BY_WORD = f"query($word: String, $after: String) {{ ingestContracts(search: $word, {PAGE}"
+AS_THE_CONSOLE = """
+query Page($filter: IngestContractFilter, $search: String, $orderBy: Order!, $first: Int, $after: String) {
+  page: ingestContracts(filter: $filter, search: $search, orderBy: $orderBy, first: $first, after: $after) {
+    __typename totalCount pageInfo { ...Place } nodes { ...Row }
+  }
+}
+fragment Place on PageInfo { __typename hasNextPage hasPreviousPage startCursor endCursor }
+fragment Row on IngestContract {
+  __typename nodeId identifier name status lastUpdate archiveProfiles { __typename nodeId identifier name }
+}
+"""
+
+
+def works(records):
+    """Each query, with the variables that are drawn from. Pages start anywhere, and nearly all are full."""
+    by_key, by_name = Ordering(IngestContract), Ordering.of(IngestContract, Order.NAME)
+    starts = [(rank, each, by_key.cursor(each)) for rank, each in enumerate(records) if rank % 1_000 < 800]
+    words = [search_words(word)[0] for word in WORDS]
+
+    def in_the_console(record, after):
+        wanted = {"status": record["Status"], "identifier": {"startsWith": record["Identifier"][:-3]}}
+        return {"filter": wanted, "search": "", "orderBy": "IDENTIFIER", "first": 50, "after": after}
+
+    return {
+        "One contract with its profiles": (LOOKUP, [{"key": each["Identifier"]} for each in records]),
+        "A page of 100, by the beginning of the identifier": (
+            BY_PREFIX,
+            [{"prefix": each["Identifier"][:-3], "after": after} for _, each, after in starts],
+        ),
+        "A page of 100, by status, in the order of names": (
+            BY_STATUS,
+            [{"status": each["Status"], "after": by_name.cursor(each)} for each in records],
+        ),
+        "A page of 100, by a search": (
+            BY_WORD,
+            [{"word": words[rank % len(words)], "after": after} for rank, _, after in starts],
+        ),
+        "A page of 50 as the console asks for it, with its count": (
+            AS_THE_CONSOLE,
+            [in_the_console(each, after) for _, each, after in starts],
+        ),
+    }
+
+
+def run():
+    with tempfile.TemporaryDirectory() as folder, replica_set(Path(folder)) as (url, _):
+        url = database_named(url, "masterdata")
+        with fresh_server(MASTERDATA_MONGO_URL=url) as bench, rival("mercurius", url) as mercurius:
+            records = contracts(10_000)
+            for each in records[::3]:
+                each["Status"] = "INACTIVE"
+            bench.load("PROFILES", profiles())
+            bench.load("INGEST_CONTRACTS", records)
+            pair = {"MasterData": (bench.server.url, bench.server.process.pid), "Mercurius": mercurius}
+            ratios = [
+                compare(bench, pair, work, query, variables, LEAST, lambda: update_one(bench))
+                for work, (query, variables) in works(records).items()
+            ]
+            mean = geometric_mean(ratios)
+            report(
+                "The mix of those five", f"{mean:.2f} × Mercurius, as their geometric mean", f"{MEAN} ×", mean >= MEAN
+            )
+            bench.require_no_error()
