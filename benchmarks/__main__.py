@@ -3,9 +3,23 @@
 import shutil
 import sys
 
-from benchmarks import console, crowding, growth, imports, profiles, reads, restores, rules, transfers, units
+from benchmarks import (
+    console,
+    crowding,
+    growth,
+    imports,
+    million,
+    mix,
+    profiles,
+    reads,
+    restores,
+    rules,
+    transfers,
+    units,
+)
 
 PARTS = {
+    "mix": mix,
     "reads": reads,
     "imports": imports,
     "growth": growth,
@@ -16,12 +30,13 @@ PARTS = {
     "crowding": crowding,
     "restores": restores,
     "console": console,
+    "million": million,
 }
 
 chosen = sys.argv[1:] or list(PARTS)
 if not set(chosen) <= set(PARTS):
     sys.exit(f"The parts are {', '.join(PARTS)}.")
-if "reads" in chosen and not shutil.which("wrk"):
+if {"mix", "reads"} & set(chosen) and not shutil.which("wrk"):
     sys.exit("The read benchmark needs wrk on PATH (Debian: apt-get install wrk).")
 print("| Work | Measured | Target | |\n|---|---|---|---|")
 for name in chosen:

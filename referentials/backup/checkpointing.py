@@ -9,7 +9,6 @@ from pathlib import Path
 
 import filelock
 import orjson
-from pymongo.errors import OperationFailure
 
 from models.operation import Operation
 from models.storage.database import DOCUMENTS, FORMAT, Database, Unusable
@@ -23,9 +22,9 @@ from referentials.backup.checkpoint import CHECKPOINTS, Checkpoint, summaries_in
 from referentials.backup.commit_file import heading_of
 from referentials.backup.folder import PENDING, BackupFolder, series_of, sync_folder, write_whole
 from referentials.backup.lists import CHECKSUMS, signed_line
+from referentials.backup.long_snapshot import long_snapshot
 
 _CHUNK_BYTES = 2**19
-_SNAPSHOT_TOO_OLD = 239
 
 
 class CheckpointInProgress(Unusable):
@@ -64,15 +63,8 @@ async def make_checkpoint(backups: BackupFolder, database: Database, progress: P
             file.flush()
             await asyncio.to_thread(os.fsync, file.fileno())
             summary |= {"Size": file.tell(), "Digest": digest.hexdigest()}
-    except BaseException as error:
+    except BaseException:
         path.unlink(missing_ok=True)
-        if isinstance(error, OperationFailure) and error.code == _SNAPSHOT_TOO_OLD:
-            raise Unusable(
-                Message(
-                    "The checkpoint took longer than MongoDB keeps a snapshot. Raise its "
-                    "minSnapshotHistoryWindowInSeconds."
-                )
-            ) from None
         raise
     await asyncio.to_thread(write_whole, path.with_suffix(".txt"), signed_line(summary))
     await asyncio.to_thread(sync_folder, backups.path)
@@ -84,7 +76,7 @@ async def make_checkpoint(backups: BackupFolder, database: Database, progress: P
 async def _chunks(database: Database, summary: Row, progress: Progress) -> AsyncGenerator[bytes]:
     """Fills the summary in as it goes."""
     chunk = bytearray()
-    async with database.snapshot() as session:
+    async with long_snapshot(database) as session:
         summary["Revisions"] = await database.revisions.all(session)
         total = await database.estimated_size()
         for name, document in DOCUMENTS.items():
@@ -111,10 +103,11 @@ def _cover(covers: Row, operation: Row) -> None:
 def prune(backups: BackupFolder, made: Checkpoint, progress: Progress) -> int:
     """Read the checkpoint back, then remove what it supersedes. Return how many files went."""
     checkpoint, refusals = Checkpoint.read(made.path.with_suffix(".txt"), backups.database_id), set()
+    reading = Message("Reading it back")
     for done, (name, row) in enumerate(checkpoint.documents(), 1):
         if name == Operation.stored_name() and "Backup" not in row:
             refusals.add(row["_id"])
-        progress(Message("Reading it back"), done, checkpoint.summary["Documents"])
+        progress(reading, done, checkpoint.summary["Documents"])
 
     older = [path for path in checkpoint.path.parent.glob("[0-9]*") if path.stem != checkpoint.path.stem]
     superseded = [
