@@ -38,8 +38,12 @@ def list_indexes(key: str = "Identifier", date: str = "LastUpdate", links: tuple
 
 
 def notice_indexes(links: tuple[str, ...] = (), choices: tuple[str, ...] = ()) -> list[IndexModel]:
-    """Those of a list, and one for the status and for each other field that it is filtered by."""
-    return [*list_indexes(links=links), *(index(field, "Identifier") for field in ("Status", *choices))]
+    """Those of a list, and one for each field that it is filtered by. Pickers ask for the active records by name."""
+    return [
+        *list_indexes(links=links),
+        *(index(field, "Identifier") for field in ("Status", *choices)),
+        index("Status", f"{KEYS}.name", "Identifier"),
+    ]
 
 
 def link_index(field: str, key: str = "Identifier") -> IndexModel:

@@ -69,7 +69,10 @@ def _guess(content: bytes) -> _Guess:
         return FileKind.TRANSFER, None
     with contextlib.suppress(Malformed):
         return _BY_ROOT.get(root_tag(content).rpartition("}")[2], _UNKNOWN)
-    text = decode_lines(content)
+    try:
+        text = decode_lines(content)
+    except Malformed:
+        text = content.decode("latin-1")  # Its header may still tell, and its import will say what is wrong.
     if text.lstrip()[:1] in ("[", "{"):
         return _of_json(parse_json(text))
     lines = text[:200_000].splitlines()[:TITLE_LINES]

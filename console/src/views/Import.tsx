@@ -143,7 +143,7 @@ export function Import() {
     )?.referential;
     setUnknown(found.kind === "UNKNOWN");
     const byContent = { CONFIGURATION, UNIT_TABLE: UNITS }[found.kind as string] ?? found.collection;
-    ask({ file, into: byContent ?? named ?? asked.into });
+    ask({ file, into: byContent ?? named ?? (done ? null : asked.into) });
   }
 
   /** Someone may have written since the plan was shown. After a lost answer, the same request is sent as it was. */

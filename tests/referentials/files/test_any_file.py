@@ -14,7 +14,11 @@ A;Délai de communicabilité;Vie privée;50;ans
 B;DUA;Toujours;illimitée;Année"""
 FILES = {
     ("RECORDS", "AGENCIES"): ["Identifiant;Nom;Description\na;b;c", workbook([["Titre"], ["Identifier", "Name"]])],
-    ("RECORDS", "FILE_RULES"): [RULES.encode("cp1252"), DEMO / "file_rules.csv"],
+    ("RECORDS", "FILE_RULES"): [
+        RULES.encode("cp1252"),
+        b"RuleId,RuleType,RuleValue\n\xc3\xa9,\xe9,c",
+        DEMO / "file_rules.csv",
+    ],
     ("RECORDS", "FILE_FORMATS"): [DEMO / "file_formats.xml"],
     ("RECORDS", "INGEST_CONTRACTS"): [DEMO / "ingest_contracts.json"],
     ("RECORDS", "ACCESS_CONTRACTS"): [DEMO / "access_contracts.json"],
