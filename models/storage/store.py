@@ -4,7 +4,7 @@ import contextlib
 import itertools
 from collections.abc import AsyncGenerator, AsyncIterator, Collection, Iterable, Iterator, Mapping, Sequence
 from operator import itemgetter
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import bson
 from bson.raw_bson import RawBSONDocument
@@ -37,6 +37,26 @@ _BATCH = 1_000
 _LONG_SCAN = 2 * _BATCH
 _VALUES_IN_A_QUERY = 5_000
 _WITHOUT_KEYS = {KEYS: 0}
+
+
+class Summary(NamedTuple):
+    """A small answer about some rows: the result of a `$group`, after a condition and some stages."""
+
+    where: Row
+    stages: list[Row]
+    accumulators: Row
+
+    @classmethod
+    def of_count(cls, where: Row) -> "Summary":
+        """Its result has `count`."""
+        return cls(where, [], {"count": {"$sum": 1}})
+
+    @classmethod
+    def of_columns(cls, where: Row, sort: Sort, limit: int, **fields: str) -> "Summary":
+        """Under each name, its result has the list of what the first rows hold in that field."""
+        # $firstN and not $push, with which MongoDB would compile a plan for each: a third more work.
+        lists = {name: {"$firstN": {"input": f"${field}", "n": limit}} for name, field in fields.items()}
+        return cls(where, [{"$sort": dict(sort)}, {"$limit": limit}], lists)
 
 
 def batches(items: Sequence[T], size: int = _BATCH) -> Iterator[Sequence[T]]:
@@ -256,40 +276,22 @@ class Store:
 
     async def keys_of_each(self, document: type[Stored], selections: Sequence[Selection]) -> list[list[str]]:
         """For each selection, the keys of its rows, in order. One query serves them all."""
-        found = await self.columns_of_each(document, selections, [document.key_field])
-        return [keys for [keys] in found]
+        asked = [Summary.of_columns(*selection, keys=document.key_field) for selection in selections]
+        return [found.get("keys", []) for found in await self.summaries(document, asked)]
 
-    async def columns_of_each(
-        self, document: type[Stored], selections: Sequence[Selection], fields: Sequence[str]
-    ) -> list[list[list[Any]]]:
-        """For each selection, and for each of `fields`, the values that its rows have. One query serves them all."""
+    async def summaries(self, document: type[Stored], asked: Sequence[Summary]) -> list[Row]:
+        """For each, what its accumulators make of its rows; an empty row if it has none. One query serves them all."""
 
-        def pipeline(where: Row, sort: Sort, limit: int) -> list[Row]:
-            # $firstN and not $push, with which MongoDB would compile a plan for each: a third more work.
-            columns = {str(rank): {"$firstN": {"input": f"${name}", "n": limit}} for rank, name in enumerate(fields)}
-            return [{"$match": self._scoped(document, where)}, {"$sort": dict(sort)}, {"$limit": limit}, columns]
+        def pipeline(rank: int, summary: Summary) -> list[Row]:
+            match = {"$match": self._scoped(document, summary.where)}
+            return [match, *summary.stages, {"$group": {"_id": rank, **summary.accumulators}}]
 
-        found = await self._grouped_each(document, [pipeline(*selection) for selection in selections])
-        return [[group.get(str(rank), []) for rank in range(len(fields))] for group in found]
-
-    async def count_each(self, document: type[Stored], conditions: Sequence[Row]) -> list[int]:
-        """For each condition, how many rows meet it. One query serves them all."""
-        pipelines: list[list[Row]] = [
-            [{"$match": self._scoped(document, where)}, {"count": {"$sum": 1}}] for where in conditions
-        ]
-        return [group.get("count", 0) for group in await self._grouped_each(document, pipelines)]
-
-    async def _grouped_each(self, document: type[Stored], pipelines: Sequence[list[Row]]) -> list[Row]:
-        """For each pipeline, the one group that it ends in, or an empty row. Its last item has the accumulators."""
-        first, *others = (
-            [*stages, {"$group": {"_id": rank, **accumulators}}]
-            for rank, (*stages, accumulators) in enumerate(pipelines)
-        )
+        first, *others = itertools.starmap(pipeline, enumerate(asked))
         unions = [{"$unionWith": {"coll": document.stored_name(), "pipeline": each}} for each in others]
         async with self._reading(document) as session:
             cursor = await self._collection(document).aggregate([*first, *unions], session=session)
             by_rank = {group["_id"]: group for group in await cursor.to_list()}
-        return [by_rank.get(rank, {}) for rank in range(len(pipelines))]
+        return [by_rank.get(rank, {}) for rank in range(len(asked))]
 
     def joined(self, document: type[Stored], local: str, field: str, where: Row, stages: list[Row]) -> list[Row]:
         """Stages that join each input to the rows of `document` whose `field` equals the input's `local` field.

@@ -8,7 +8,6 @@ Every request runs this code, so it passes plain tuples, which cost less to buil
 
 import contextlib
 from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any
 
 from models.base_document import Listed, Stored
 from models.change import ALTERED, Change, order_after
@@ -17,7 +16,7 @@ from models.storage.paging import Window
 from models.storage.record_cache import BY_KEY, Place, RecordCache
 from models.storage.revision import PLATFORM_REVISION, POSITION, READ_TIMES, STAMPS
 from models.storage.shared_reads import SharedReads
-from models.storage.store import Selection, Store
+from models.storage.store import Selection, Store, Summary
 from models.vocabulary import PLATFORM, VERSION, Row
 
 _DERIVED = "$derived"
@@ -152,21 +151,26 @@ class View:
         since another might not meet the condition, or have that place in the order.
         """
         document = window.ordering.document
-        selection = window.narrow(where), window.sort, window.size + 1
-        place, _ = self._place(document, BY_KEY)
-        keys, ids, versions = await _VERSION_READS.ask(self._sharing_key(place, [repr(selection)]), (self, selection))
+        where, sort, limit = window.narrow(where), window.sort, window.size + 1
+        columns = Summary.of_columns(where, sort, limit, keys=document.key_field, ids="_id", versions=VERSION)
+        if not (named := await self._summary(document, columns)):
+            return []
         try:
-            rows = self.peek(document, keys)
+            rows = self.peek(document, named["keys"])
         except LookupError:
-            rows = list((await self._fetch(document, keys, BY_KEY)).values())
-        if [row["_id"] for row in rows] == ids and [row[VERSION] for row in rows] == versions:
+            rows = list((await self._fetch(document, named["keys"], BY_KEY)).values())
+        if [row["_id"] for row in rows] == named["ids"] and [row[VERSION] for row in rows] == named["versions"]:
             return rows
-        return await self.store.find(document, selection[0], sort=window.sort, limit=window.size + 1)
+        return await self.store.find(document, where, sort=sort, limit=limit)
 
     async def count(self, document: type[Stored], where: Row) -> int:
-        """How many rows meet a condition, through a read that other requests may share."""
+        """How many rows meet a condition."""
+        return int((await self._summary(document, Summary.of_count(where))).get("count", 0))
+
+    def _summary(self, document: type[Stored], summary: Summary) -> Awaitable[Row]:
+        """Through a read that other requests may share."""
         place, _ = self._place(document, BY_KEY)
-        return await _COUNTS.ask(self._sharing_key(place, [repr(where)]), (self, where))
+        return _SUMMARY_READS.ask(self._sharing_key(place, [repr(summary.where)]), (self, summary))
 
     async def _fetch(self, document: type[Stored], keys: Sequence[str], field: str) -> dict[str, Row]:
         """The rows of those `keys` that exist, in that order, through a read that other requests may share."""
@@ -242,25 +246,18 @@ async def _read_rows(sharing_key: _SharingKey, wishes: list[tuple[View, Sequence
 
 
 async def _read_page_keys(sharing_key: _SharingKey, wishes: list[tuple[View, Selection]]) -> list[list[str]]:
-    """Read the keys of the pages that several requests want from one collection."""
+    """Read the keys of the plain pages that several requests want from one collection."""
     view, document = _reader_for(sharing_key, wishes)
     return await view.store.keys_of_each(document, [selection for _, selection in wishes])
 
 
-async def _read_versions(sharing_key: _SharingKey, wishes: list[tuple[View, Selection]]) -> list[list[list[Any]]]:
-    """The same, with the id and the version of each row."""
+async def _read_summaries(sharing_key: _SharingKey, wishes: list[tuple[View, Summary]]) -> list[Row]:
+    """Read the filtered pages, and the counts, that several requests want from one collection."""
     view, document = _reader_for(sharing_key, wishes)
-    fields = [document.key_field, "_id", VERSION]
-    return await view.store.columns_of_each(document, [selection for _, selection in wishes], fields)
+    return await view.store.summaries(document, [summary for _, summary in wishes])
 
 
-async def _count(sharing_key: _SharingKey, wishes: list[tuple[View, Row]]) -> list[int]:
-    view, document = _reader_for(sharing_key, wishes)
-    return await view.store.count_each(document, [where for _, where in wishes])
-
-
-# These cost MongoDB about as much as their answers cost us. With two small reads at once, it works while we do.
-_COUNTS = SharedReads(_count, largest=8, at_once=2)
-_VERSION_READS = SharedReads(_read_versions, largest=8, at_once=2)
 _ROW_READS = SharedReads(_read_rows)
 _PAGE_READS = SharedReads(_read_page_keys)
+# These cost MongoDB about as much as their answers cost us. With two small reads at once, it works while we do.
+_SUMMARY_READS = SharedReads(_read_summaries, largest=8, at_once=2)
