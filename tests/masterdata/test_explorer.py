@@ -1,4 +1,4 @@
-"""The explorer, in headless Chromium. EXPLORER_SCREENSHOT=docs/explorer.png takes the docs' picture."""
+"""The explorer, in headless Chromium. EXPLORER_SCREENSHOT=docs/pictures/explorer.png takes the docs' picture."""
 
 import os
 import shutil

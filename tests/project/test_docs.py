@@ -32,9 +32,19 @@ async def test_the_examples_of_a_page_run_in_order(alone, page):
             ), answer
 
 
-def test_every_link_leads_to_a_file():
-    links = [(path, target) for path in PAGES.values() for target in re.findall(r"\]\(([^)#]+)", path.read_text())]
-    assert [(path.name, target) for path, target in links if not (path.parent / target).exists()] == []
+def anchors_of(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
+
+
+def test_every_link_leads_to_a_file_and_to_a_heading_in_it():
+    broken = []
+    for path in PAGES.values():
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", path.read_text()):
+            target = path.parent / name if name else path
+            if not target.exists() or (anchor and anchor not in anchors_of(target)):
+                broken.append((path.name, name, anchor))
+    assert broken == []
 
 
 def test_every_setting_is_documented():
