@@ -11,7 +11,7 @@ import pytest
 from tests.clients.conftest import execute
 from tests.harness.api import ADMIN_KEY, EXAMPLES, ROOT, accepted
 from tests.harness.processes import Server, run
-from tests.referentials.rights.test_access import MUTATIONS, QUERIES
+from tests.referentials.rights.test_access import MUTATIONS, QUERIES, WITH_FILE
 
 pytestmark = pytest.mark.slow
 
@@ -66,7 +66,7 @@ async def test_apollo_urql_and_relay_keep_live_past_and_dry_run_records_apart(cl
 
 async def test_the_python_example_mirrors_contracts_and_profiles(client, server, tmp_path):
     mirror = (sys.executable, EXAMPLES / "python" / "mirror.py", "mirror.json")
-    assert client(*mirror) == "Changes applied: 7\n"
+    assert client(*mirror) == "Changes applied: 10\n"  # The demo creates 7 records, and attaches 3 files.
     async with server.api() as api:
         accepted(
             await api.mutate(
@@ -86,7 +86,7 @@ async def test_the_python_example_mirrors_contracts_and_profiles(client, server,
 def test_schemathesis_finds_no_crash(client, server):
     """On the admin tenant, where every mutation is open."""
     executed = int(client(sys.executable, Path(__file__).parent / "generated_requests.py", "25"))
-    assert executed == len(QUERIES) + len(MUTATIONS)
+    assert executed == len({*QUERIES, *MUTATIONS, *WITH_FILE})
     assert '"level":"error"' not in server.output
     assert run("verify", "--data", server.data).returncode == 0
 

@@ -151,7 +151,7 @@ async def test_the_console_comes_back_to_its_page_draft_and_choices(site, page, 
         await give_password(page)
     await expect(page.get_by_text("Your unsaved changes are back.")).to_be_visible()
     await expect(page.get_by_role("combobox", name="Context", exact=True)).to_have_value("admin-context")
-    assert (page.url, len(visits)) == (f"{url}/console/access-contracts/~new", 1)
+    assert (page.url, len(visits)) == (f"{url}/console/access-contracts/~new?tenant=1", 1)
     await press(page, "Save")
     await expect(page.get_by_role("heading", name="Brouillon")).to_be_visible()
     assert await api.admin.get("accessContracts", "nodes { name }") == {"nodes": [{"name": "Brouillon"}]}

@@ -81,7 +81,7 @@ async def test_a_person_signs_in_by_code_with_pkce_picks_a_context_and_signs_out
         await expect(page.get_by_text("Your rights do not open this page")).to_be_visible()
         await pick(page, "Context", "admin-context")
         await expect(page.get_by_role("link", name="Direction des finances")).to_be_visible()
-        assert page.url == f"{server.url}/console/agencies?q=finances"
+        assert page.url == f"{server.url}/console/agencies?q=finances&tenant=0"
         await press(page, "Account")
         await expect(page.get_by_role("menu")).to_contain_text("Compte d’essai")
         await sign_out(page)
