@@ -21,11 +21,12 @@ status=$$(cat $$log.status); rm -f $$log.status; \
 if [ "$$status" = 0 ]; then rm $$log; else echo "The output of this run is kept in $$log" >&2; exit $${status:-1}; fi
 endef
 
-test: .venv/dev  ## The tests, against a real MongoDB
+test: .venv/test  ## The tests, against a real MongoDB
 	$(call logged_pytest,-n logical --maxprocesses 4 --dist loadfile)
 
-test-slow: .venv/clients  ## Crashes, failovers, real clients, the console and packaging
-	$(call logged_pytest,-m slow)
+test-slow: export ALL_CASES = 1
+test-slow: .venv/clients  ## Crashes, failovers, real clients, the console, packaging, and every seeded case
+	$(call logged_pytest,-m 'slow or seeded')
 
 lint: .venv/clients console/node_modules  ## Style, types, layers, and schema.graphql: its drift, and breaks against each release
 	$(BIN)/ruff check .
@@ -42,21 +43,21 @@ console: console/node_modules  ## Build the console again, after a change to it
 schema: .venv/base  ## Write schema.graphql again
 	$(BIN)/masterdata schema > schema.graphql.new && mv schema.graphql.new schema.graphql
 
-messages: .venv/dev  ## Add the source's new templates to fr.po, to be translated
+messages: .venv/test  ## Add the source's new templates to fr.po, to be translated
 	$(BIN)/python -m tests.project.catalogue
 
 bench: .venv/clients  ## Needs wrk; see docs/benchmarks.md
 	cd benchmarks/node && $(NPM) install --no-package-lock
 	$(BIN)/python -m benchmarks $(ARGS)
 
-fuzz: .venv/dev  ## Coverage-guided fuzzing of each reader; SECONDS_EACH=60 by default
+fuzz: .venv/test  ## Coverage-guided fuzzing of each reader; SECONDS_EACH=60 by default
 	$(PIP) atheris
 	$(BIN)/python -m tests.fuzzing $(SECONDS_EACH)
 
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pin: .venv/clients  ## Resolve the pinned versions again, after a change to pyproject.toml
 	$(PIN) --all-extras -o requirements/clients.txt
-	$(PIN) --extra dev -c requirements/clients.txt -o requirements/dev.txt
+	$(PIN) --extra test -c requirements/clients.txt -o requirements/test.txt
 	$(PIN) -c requirements/clients.txt -o requirements/base.txt
 
 $(BIN)/python:
@@ -81,6 +82,12 @@ console/node_modules: console/package-lock.json | .venv/clients
 	cd console && $(NPM) ci
 	@touch $@
 
-.venv/dev .venv/clients: .venv/%: .venv/base requirements/%.txt
-	$(call install,$*)
+# The least that the quick suite needs. The build hook, which takes most of a minute to make the pages, is not run.
+.venv/test: pyproject.toml requirements/test.txt | $(BIN)/python
+	$(call install,test) --no-compile
+	HATCH_BUILD_NO_HOOKS=true $(PIP) --no-deps --no-build-isolation -e .
+	@touch $@
+
+.venv/clients: .venv/base requirements/clients.txt
+	$(call install,clients)
 	@touch $@

@@ -5,8 +5,8 @@ from statistics import median
 from playwright.sync_api import sync_playwright
 
 from benchmarks.bench import UPDATE, contracts, fresh_server, profiles, report, timed
+from tests.clients.test_explorer import CHROMIUM, QUIET
 from tests.harness.api import ADMIN_KEY
-from tests.masterdata.test_explorer import CHROMIUM, QUIET
 
 
 def run():

@@ -11,10 +11,10 @@ import pytest
 from playwright.async_api import async_playwright, expect
 
 from tests.clients.conftest import PATH
+from tests.clients.test_explorer import CHROMIUM, EXPECTED, QUIET, run_tab
 from tests.console.conftest import pick, press
 from tests.harness.api import accepted
 from tests.harness.processes import Server, free_port
-from tests.masterdata.test_explorer import CHROMIUM, EXPECTED, QUIET, run_tab
 
 pytestmark = pytest.mark.slow
 

@@ -6,10 +6,10 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.async_api import async_playwright, expect
 
+from tests.clients.test_explorer import CHROMIUM, QUIET
 from tests.console.looking import faults_in_view
 from tests.harness.api import ADMIN_KEY
 from tests.harness.processes import Server
-from tests.masterdata.test_explorer import CHROMIUM, QUIET
 
 WIDE, NARROW = {"width": 1360, "height": 860}, {"width": 390, "height": 800}
 PATIENCE_MS = 20_000

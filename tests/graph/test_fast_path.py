@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from graph.engine.pipeline import BadRequest, Engine
 from models.storage.record_cache import RecordCache
 from referentials.rights.caller import Credentials, authenticate, digest_of
+from tests.harness.seeded import cases
 
 FAST, STOCK = Engine(), Engine(Executor)
 ROOTS = {
@@ -92,7 +93,8 @@ async def answer(engine, query, site, credentials, variables=None):
     }
 
 
-@settings(max_examples=250)
+@pytest.mark.seeded
+@settings(max_examples=cases(250))
 @given(queries(), st.integers(0, 1), st.booleans())
 async def test_generated_queries_get_the_same_answer(site, callers, query, caller, is_cold):
     query = query.replace(
@@ -159,7 +161,8 @@ async def outcome(*request):
         return [error.formatted for error in refusal.errors]
 
 
-@settings(max_examples=80)
+@pytest.mark.seeded
+@settings(max_examples=cases(80))
 @given(plain_queries(), st.lists(st.fixed_dictionaries({}, optional=variables_sent), max_size=3))
 async def test_queries_without_an_executor_get_the_same_answer(site, callers, query, sent):
     for variables in ({"key": "IC-000001", "number": 0, "order": "NAME"}, *sent):

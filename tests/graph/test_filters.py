@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from tests.graph.test_nodes import LISTS
 from tests.harness.api import accepted, faults
+from tests.harness.seeded import cases
 
 NAMES = {"A": "Eaux", "B": "Écoles", "C": "Eaux usées", "D": "Routes"}
 QUERY = "query($filter: AgencyFilter) { agencies(filter: $filter) { nodes { identifier } } }"
@@ -40,7 +41,8 @@ async def agencies(site):
     return api
 
 
-@settings(max_examples=100)
+@pytest.mark.seeded
+@settings(max_examples=cases(100))
 @given(filters)
 async def test_a_list_and_its_export_keep_what_the_filter_says(agencies, wanted):
     expected = [key for key in NAMES if holds(wanted, key)]

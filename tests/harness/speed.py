@@ -13,12 +13,12 @@ from masterdata.processes.garbage import collect_rarely
 
 MEMORY = Path("/dev/shm")
 NEEDED_BYTES = 4 * 2**30
+SLOW_FOLDERS = {Path(__file__).parent.parent / name for name in ("clients", "console")}
 # These run first. Begun last, one would keep a core busy while the others have nothing left to do.
 LONGEST_FILES = {
     "test_access.py",
     "test_checkpoints.py",
     "test_every_collection.py",
-    "test_explorer.py",
     "test_fast_path.py",
     "test_several_slips.py",
 }
@@ -32,6 +32,13 @@ def pytest_configure(config):
     """Put temporary folders in memory, since each write is flushed to disk several times. Slow tests keep the disk."""
     if config.option.markexpr == "not slow" and _memory_can_hold_them():
         os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY))
+
+
+def pytest_ignore_collect(collection_path, config):
+    """These folders hold slow tests only, and import what `make test` does not install."""
+    if config.option.markexpr == "not slow" and collection_path in SLOW_FOLDERS:
+        return True
+    return None
 
 
 def _memory_can_hold_them():

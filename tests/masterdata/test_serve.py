@@ -40,6 +40,7 @@ async def test_a_folder_keeps_its_data_through_a_stop_a_move_and_a_crash(tmp_pat
             assert await api.get("profiles", "totalCount") == {"totalCount": 4}
 
 
+@pytest.mark.slow
 async def test_workers_share_one_database_and_logs_hold_no_key(tmp_path):
     with Server(tmp_path / "data", "--workers", 2) as server:
         async with server.api() as api:

@@ -17,6 +17,7 @@ from models.storage.store import Store
 from models.storage.view import View
 from tests.harness.api import accepted
 from tests.harness.inside import database_named
+from tests.harness.seeded import cases
 
 
 def table(**names):
@@ -74,7 +75,8 @@ async def test_a_row_read_before_a_write_is_not_kept_after_it(api, site):
     assert await names(late, "A") == {"A": "autre"}
 
 
-@settings(max_examples=8)
+@pytest.mark.seeded
+@settings(max_examples=cases(8))
 @given(st.lists(st.dictionaries(st.sampled_from("ABCD"), st.sampled_from("xy"), min_size=1), min_size=3, max_size=6))
 async def test_readers_beside_a_writer_see_each_acknowledged_write(site, states):
     api, cache, is_over = await lenient(await site.api.new_tenant()), RecordCache(2_000), False

@@ -56,7 +56,7 @@ def test_make_keeps_the_output_of_a_failing_run_and_of_no_other(tmp_path, target
     def run_ending_with(status):
         (tmp_path / "pytest").write_text(f"#!/bin/sh\necho out; echo err >&2; exit {status}")
         (tmp_path / "pytest").chmod(0o755)
-        return make(tmp_path, target, f"BIN={tmp_path}", "--assume-old=.venv/dev", "--assume-old=.venv/clients")
+        return make(tmp_path, target, f"BIN={tmp_path}", "--assume-old=.venv/test", "--assume-old=.venv/clients")
 
     passed = run_ending_with(0)
     assert (passed.returncode, passed.stdout, list(tmp_path.glob("test-*"))) == (0, "out\nerr\n", [])

@@ -13,6 +13,9 @@ from referentials.seda.conformity import conformity
 from referentials.seda.grammar import grammar_faults
 from referentials.seda.standard import VERSIONS
 from tests.harness.outlines import TERMS, draft, mutants, random_outline
+from tests.harness.seeded import cases
+
+pytestmark = pytest.mark.seeded
 
 SEEDS = range(24)
 
@@ -31,7 +34,7 @@ def sample_of(seed):
     return samples_of(drawn(seed)["Grammar"].encode(), Facts("IC", "PR"))[0].text
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[: cases(24)])
 def test_outline_to_grammar_to_outline_changes_nothing(seed):
     made = drawn(seed)
     read = outlined(made["Grammar"].encode(), TERMS, "en")
@@ -39,7 +42,7 @@ def test_outline_to_grammar_to_outline_changes_nothing(seed):
     assert draft(outline=read["Entries"], version=read["SedaVersion"])["Grammar"] == made["Grammar"]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[: cases(24)])
 def test_libxml2_takes_a_drafts_sample_and_agrees_with_us_on_its_mutants(seed):
     grammar, sample = drawn(seed)["Grammar"].encode(), sample_of(seed)
     second = etree.RelaxNG(etree.fromstring(grammar))
@@ -52,7 +55,7 @@ def test_libxml2_takes_a_drafts_sample_and_agrees_with_us_on_its_mutants(seed):
     assert (False, False) in verdicts
 
 
-@pytest.mark.parametrize("seed", SEEDS[:9])
+@pytest.mark.parametrize("seed", SEEDS[: cases(9)])
 def test_a_draft_accepts_its_samples(seed):
     """They come from unlike profiles, with mutants that SEDA still takes, so their orders and counts differ."""
     written = [sample_of(each) for each in random.Random(seed).sample(SEEDS[seed % 3 :: 3], 4)]

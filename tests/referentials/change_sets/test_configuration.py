@@ -8,6 +8,7 @@ import pytest
 from tests.harness.api import EXAMPLES, accepted, as_file, faults
 from tests.harness.configurations import RNG, apply, exported, furnish, random_write
 from tests.harness.manifests import zipped
+from tests.harness.seeded import cases
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +37,8 @@ async def test_the_demo_is_copied_in_one_write_and_takes_its_transfer_there(api,
     assert accepted(await apply(api, files))["changeCount"] == 0
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.seeded
+@pytest.mark.parametrize("seed", range(cases(4)))
 async def test_export_then_apply_reproduces_a_tenant(api, seed):
     chance, other = random.Random(seed), await api.new_tenant()
     await furnish(chance, api, 25)

@@ -6,6 +6,7 @@ import pytest
 
 from tests.harness.api import Name, accepted, faults, notice
 from tests.harness.configurations import PLAN, apply, exported, furnish, random_write
+from tests.harness.seeded import cases
 
 WHOLE = ("agencies", "file_rules")
 NOTICES = ("profiles", "archive_unit_profiles", "management_contracts", "ingest_contracts", "access_contracts")
@@ -24,7 +25,8 @@ async def state(api):
     return records | {("files", each["identifier"]): each for each in files["nodes"]}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.seeded
+@pytest.mark.parametrize("seed", range(cases(3)))
 async def test_a_write_then_its_revert_restores_what_was_there(api, seed):
     chance, undone = random.Random(seed), 0
     await furnish(chance, api, 15)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from tests.harness.api import accepted, faults, notice
 from tests.harness.inside import database_named, served
 from tests.harness.manifests import data_object, group, link, manifest, stored_unit, tag, tags, unit
+from tests.harness.seeded import cases
 
 COUNTERS = ("ingested", "deleted", "remained", "attached", "detached", "symbolicRemained")
 TOTALS = ("totalUnits", "totalObjectGroups", "totalObjects", "objectSize")
@@ -181,7 +182,8 @@ movements = st.tuples(
 )
 
 
-@settings(max_examples=8)
+@pytest.mark.seeded
+@settings(max_examples=cases(8))
 @given(st.lists(movements, min_size=10, max_size=20))
 async def test_a_summary_is_the_sum_of_its_entries_under_concurrent_writers(site, second, planned):
     api = await furnished(await site.api.new_tenant())

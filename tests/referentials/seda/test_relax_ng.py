@@ -10,6 +10,7 @@ from referentials.seda.grammar import grammar_faults
 from tests.harness.grammars import SEDA, data, described, element, grammar, profile
 from tests.harness.manifests import manifest, tag, tags, unit
 from tests.harness.mutations import mutated
+from tests.harness.seeded import cases
 
 LETTER = described("Item", tag("oneOrMore", element("Tag")), tag("optional", element("SentDate", data("date"))))
 NOTE = described("Item", element("Description"), element("Version", data("integer", maxInclusive=20)))
@@ -31,15 +32,16 @@ def faults(content, document):
     return grammar_faults(content, "RNG", etree.tostring(document))
 
 
+@pytest.mark.seeded
 def test_one_slip_gives_libxml2s_verdict_and_one_error():
     chance, referee, counts = random.Random(1), etree.RelaxNG(etree.fromstring(PROFILE)), []
-    for _ in range(300):
+    for _ in range(cases(300)):
         document, slip = mutated(chance, files())
         found = faults(PROFILE, document)
         assert bool(found) != referee.validate(document), slip
         # Emptying an element takes several of its children away.
         counts += [(len(found), slip)] * (bool(found) and not slip.startswith("value"))
-    assert len(counts) > 150
+    assert len(counts) > cases(150)
     assert [slip for count, slip in counts if count > 1] == []
 
 

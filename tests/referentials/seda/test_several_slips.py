@@ -11,6 +11,7 @@ from referentials.seda.grammar import grammar_faults
 from referentials.seda.standard import VERSIONS
 from tests.harness.manifests import manifest, tag, tags, unit
 from tests.harness.mutations import Planted, sample, several_slips, with_slips
+from tests.harness.seeded import cases
 from tests.referentials.seda.test_relax_ng import PROFILE, files
 
 BLOCKS = "//*[local-name()='Content' or local-name()='Management'][count(*) > 1]"
@@ -32,20 +33,21 @@ def seeded_manifest(chance):
             return root
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("scope", ["one block", "across units"])
 @pytest.mark.parametrize(
     ("make", "errors"), [(seeded_manifest, seda_errors), (lambda _: files(), profile_errors)], ids=["SEDA", "a profile"]
 )
 def test_one_to_five_slips_are_each_placed(make, errors, scope):
     chance, placed, told = random.Random(scope), [], 0
-    for count in [1, 2, 3, 4, 5] * 8:
+    for count in [1, 2, 3, 4, 5] * cases(8):
         root = make(chance)
         among = list((chance.choice(root.xpath(BLOCKS)) if scope == "one block" else root).iterdescendants("*"))
         text, expected = with_slips(root, several_slips(chance, root, among, count, errors))
         lines = [at.line for at, _, _ in errors(text)]
         placed += [not each.isdisjoint(lines) for each in expected]
         told += len(lines)
-    assert len(placed) > 60
+    assert len(placed) > cases(60)
     assert sum(placed) >= 0.97 * len(placed)
     assert told <= 1.1 * len(placed)
 

@@ -11,6 +11,7 @@ from referentials.problems import Report
 from referentials.units.drafting import DRAFT
 from tests.harness.api import EXAMPLES, PROBLEM, accepted, as_file, faults, notice
 from tests.harness.manifests import manifest, tags, unit
+from tests.harness.seeded import cases
 
 QUERY = f"""query($fields: [FieldRule!]! = [], $samples: [JSON!]! = [], $closed: Boolean! = false) {{
     draftControlSchema(fields: $fields, samples: $samples, closed: $closed) {{ controlSchema errors {PROBLEM} }} }}"""
@@ -151,7 +152,8 @@ values = st.recursive(
 )
 
 
-@settings(max_examples=150)
+@pytest.mark.seeded
+@settings(max_examples=cases(150))
 @given(st.lists(st.dictionaries(names, values, max_size=4), min_size=1, max_size=3), st.booleans())
 async def test_a_draft_always_imports_and_accepts_its_own_samples(site, samples, closed):
     schema = await drafted(site.api, samples=samples, closed=closed)

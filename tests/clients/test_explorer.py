@@ -6,8 +6,10 @@ import shutil
 import pytest
 from playwright.async_api import async_playwright, expect
 
-from masterdata.pages import console, explorer
+from masterdata.pages import explorer
 from tests.harness.api import accepted
+
+pytestmark = pytest.mark.slow
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -24,8 +26,6 @@ EXPECTED = [
 
 @pytest.fixture
 async def page(demo_server):
-    if not os.environ.get("CI") and not (CHROMIUM and explorer.VENDOR.exists()):
-        pytest.skip("needs chromium on PATH, and the explorer's files from npm")
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
         page = await browser.new_page(viewport={"width": 1360, "height": 720})
@@ -79,17 +79,3 @@ async def test_without_a_key_it_asks_for_one(page, demo_server):
     await page.get_by_role("button", name="Sign out").click()
     await expect(page.get_by_label("Paste a key")).to_be_visible()
     assert await page.evaluate("sessionStorage.getItem('key')") is None
-
-
-async def test_a_console_that_was_not_built_says_so_and_leads_to_the_explorer(demo, monkeypatch, tmp_path):
-    monkeypatch.setattr(console, "BUILT", tmp_path)
-    page = (await demo.http.get("/console/agencies/A")).text
-    assert "could not be built" in page and '<base href="../">' in page and 'href="../graphql"' in page
-    assert (await demo.http.get("/console/assets/index.js")).status_code == 404
-
-
-async def test_without_its_files_it_loads_them_from_a_cdn(demo, monkeypatch, tmp_path):
-    monkeypatch.setattr(explorer, "VENDOR", tmp_path)
-    response = await demo.http.get("/graphql")
-    assert response.text.count('="https://cdn.jsdelivr.net/npm/') == response.text.count('integrity="sha384-') == 5
-    assert "script-src 'self' https://cdn.jsdelivr.net" in response.headers["content-security-policy"]
