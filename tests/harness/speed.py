@@ -32,6 +32,14 @@ def pytest_configure(config):
     """Put temporary folders in memory, since each write is flushed to disk several times. Slow tests keep the disk."""
     if config.option.markexpr == "not slow" and _memory_can_hold_them():
         os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY))
+    if hasattr(config, "workerinput") and hasattr(os, "sched_setaffinity"):
+        _keep_to_own_cores(int(config.workerinput["workerid"].removeprefix("gw")), config.workerinput["workercount"])
+
+
+def _keep_to_own_cores(rank, workers):
+    """A worker and its MongoDB take turns, and waking a process on another core is slow in a virtual machine."""
+    if own := sorted(os.sched_getaffinity(0))[rank::workers]:
+        os.sched_setaffinity(0, own)
 
 
 def pytest_ignore_collect(collection_path, config):

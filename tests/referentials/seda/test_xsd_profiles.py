@@ -9,7 +9,6 @@ from referentials.relax_ng.matching import Matcher
 from referentials.relax_ng.xml_schema import read_xml_schema
 from referentials.seda.grammar import compile_grammar, grammar_faults
 from tests.harness.mutations import several_slips, with_slips
-from tests.harness.seeded import cases
 
 SCHEMA = b"""
 <schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:p="urn:p" targetNamespace="urn:p" elementFormDefault="qualified">
@@ -70,18 +69,17 @@ def errors(text):
     return grammar_faults(SCHEMA, "XSD", text)
 
 
-@pytest.mark.seeded
 @pytest.mark.parametrize("scope", ["//*[local-name()='Content']", "/*"], ids=["one block", "across units"])
 def test_one_to_five_slips_are_each_placed(scope):
     chance, placed, told = random.Random(scope), [], 0
-    for count in [1, 2, 3, 4, 5] * cases(8):
+    for count in [1, 2, 3, 4, 5] * 8:
         root = transfer()
         among = list(chance.choice(root.xpath(scope)).iterdescendants("*"))
         text, expected = with_slips(root, several_slips(chance, root, among, count, errors))
         lines = [at.line for at, _, _ in errors(text)]
         placed += [not each.isdisjoint(lines) for each in expected]
         told += len(lines)
-    assert len(placed) > cases(60)
+    assert len(placed) > 60
     assert sum(placed) >= 0.97 * len(placed)
     assert told <= 1.1 * len(placed)
 
