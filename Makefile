@@ -84,7 +84,7 @@ console/node_modules: console/package-lock.json | .venv/clients
 
 # The least that the quick suite needs. The build hook, which takes most of a minute to make the pages, is not run.
 .venv/test: pyproject.toml requirements/test.txt | $(BIN)/python
-	$(call install,test) --no-compile
+	$(call install,test) --no-deps --no-compile
 	HATCH_BUILD_NO_HOOKS=true $(PIP) --no-deps --no-build-isolation -e .
 	@touch $@
 

@@ -18,8 +18,14 @@ from referentials.shapes.values import refuse_unprintable
 from referentials.writes.staging import differs
 
 
+async def term_types_of(store: Store, collection: str) -> dict[str, str]:
+    """The type of each term that the ontology allows in "Unit" or in "ObjectGroup"."""
+    terms = await store.parts(OntologyTerm, {"Collections": collection}, ("Identifier", "Type"))
+    return {term["Identifier"]: term["Type"] for term in terms}
+
+
 async def unit_term_types(store: Store) -> dict[str, str]:
-    return {term["Identifier"]: term["Type"] for term in await store.find(OntologyTerm, {"Collections": "Unit"})}
+    return await term_types_of(store, "Unit")
 
 
 @dataclass(slots=True)

@@ -77,6 +77,16 @@ class _Server(uvicorn.Server):
         self.stop = asyncio.Event()
         await self.stop.wait()
 
+    async def shutdown(self, sockets=None):
+        """As uvicorn's, which sleeps by tenths of a second: longer than many a test."""
+        for server in self.servers:
+            server.close()
+        for connection in list(self.server_state.connections):
+            connection.shutdown()
+        while self.server_state.connections or self.server_state.tasks:  # noqa: ASYNC110
+            await asyncio.sleep(0.002)
+        await self.lifespan.shutdown()
+
 
 @contextlib.asynccontextmanager
 async def served(mongo_url, folder, **settings):

@@ -6,6 +6,8 @@ import pty
 import re
 import subprocess
 
+import pytest
+
 from tests.harness.api import EXAMPLES
 from tests.harness.command_line import call
 from tests.harness.processes import MASTERDATA
@@ -48,6 +50,7 @@ def piped(text, *arguments):
     return subprocess.run([MASTERDATA, *map(str, arguments)], input=text, capture_output=True, text=True, timeout=300)
 
 
+@pytest.mark.slow
 def test_a_terminal_is_asked_before_an_import_deletes_and_a_script_is_not(demo_server, tmp_path):
     assert piped("Identifier,Name\nA,Un\nB,Deux\nC,Trois", "import", "agencies", "-", "--tenant", 8).returncode == 0
     (file := tmp_path / "a.csv").write_text("Identifier,Name\nA,Un")

@@ -74,6 +74,7 @@ def test_a_command_that_cannot_do_its_work_says_why_and_spoils_no_file(command, 
     assert (tmp_path / "kept.csv").read_text() == "précieux"
 
 
+@pytest.mark.slow
 def test_check_reads_a_zip_of_any_size_and_its_status_suits_a_script(command, tmp_path):
     good, large = EXAMPLES / "transfers" / "good.xml", b"%PDF-1.4\n" + bytes(70 * 2**20) + b"\n%%EOF\n"
     content = re.sub(

@@ -11,6 +11,7 @@ from tests.harness.api import ROOT
 from tests.harness.processes import succeed
 
 
+@pytest.mark.slow
 def test_the_module_runs_beside_files_that_have_our_packages_names(tmp_path):
     for name in ("models", "graph", "referentials"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('mine')")

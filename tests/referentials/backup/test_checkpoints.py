@@ -38,6 +38,7 @@ async def test_a_restore_is_the_last_checkpoint_and_the_later_files(alone, resto
         await copy.assert_sound()
 
 
+@pytest.mark.slow
 async def test_checkpoints_are_made_and_pruned_while_tenants_write(alone, restored):
     async def write(tenant):
         for rank in range(15):

@@ -36,6 +36,7 @@ def put_back(folder, last_night):
     ],
     ids=["lost", "put back", "one file", "refusals", "checksums"],
 )
+@pytest.mark.slow
 async def test_a_folder_that_is_not_whole_is_reported_and_healed(alone, restored, tmp_path, monkeypatch, mishap):
     accepted(await add(alone.api, "A"))
     last_night = shutil.copytree(alone.folder, tmp_path / "last night")
@@ -68,6 +69,7 @@ async def dump(site):
 
 
 @pytest.mark.parametrize("pruned", [False, True])
+@pytest.mark.slow
 async def test_an_older_database_neither_starts_nor_writes_under_a_newer_folder(alone, restored, pruned):
     older = await dump(alone)
     accepted(await add(alone.api, "A"))

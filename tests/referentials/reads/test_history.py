@@ -144,6 +144,7 @@ async def test_a_socket_needs_a_key_and_the_current_protocol(demo):
         assert closed.value.rcvd.code == code
 
 
+@pytest.mark.slow
 async def test_the_server_reads_no_further_than_a_slow_subscriber_takes(api):
     _, cursor = await api.feed()
     await api.load(

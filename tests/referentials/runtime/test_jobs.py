@@ -72,6 +72,7 @@ async def slow(site):
 
 
 @pytest.mark.parametrize("work", SLOW)
+@pytest.mark.slow
 async def test_slow_validation_holds_no_lock_and_ends_when_its_caller_leaves(slow, validating, work):
     query, variables = SLOW[work]
     request = asyncio.create_task(slow.post(query, **variables))
@@ -82,6 +83,7 @@ async def test_slow_validation_holds_no_lock_and_ends_when_its_caller_leaves(slo
     await until(lambda: not sandbox.is_running())
 
 
+@pytest.mark.slow
 async def test_slow_validation_ends_at_the_time_limit(slow, site, monkeypatch):
     monkeypatch.setattr(site.base.jobs, "seconds", 1)
     [error] = (await slow.post(REGISTER, **SLOW["transfer"][1]))["errors"]

@@ -4,6 +4,8 @@ import asyncio
 import contextlib
 from dataclasses import replace
 
+import pytest
+
 from models.agency import Agency
 from models.vocabulary import PLATFORM
 from referentials.problems import Event
@@ -87,6 +89,7 @@ async def test_a_read_is_never_older_than_the_revision_that_stamps_it(api):
     assert all("afterClusterTime" in command["readConcern"] for command in reads)
 
 
+@pytest.mark.slow
 async def test_a_revocation_takes_effect_in_every_process_even_while_it_must_wait(api, site, mongo_url):
     revoked, deactivated, spared = [await api.new_caller() for _ in range(3)]
     patch = {"status": Name("INACTIVE")}
