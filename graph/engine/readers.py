@@ -39,16 +39,22 @@ class Constant:
         return self.answer
 
 
+@dataclass(frozen=True)
+class Members:
+    """A reader of a member of an enumeration."""
+
+    names: Mapping[object, object]
+    """By the stored value of each member, its name in an answer."""
+
+    def __call__(self, value: object, context: RequestContext, /) -> object:
+        return self.names[value]
+
+
 def leaf_reader(leaf_type: GraphQLLeafType) -> Reader:
     """A reader of a scalar, or of a member of an enumeration. It raises for None, and for what the type refuses."""
     coerce = leaf_type.coerce_output_value
     if isinstance(leaf_type, GraphQLEnumType):
-        names = {member.value: coerce(member.value) for member in leaf_type.values.values()}
-
-        def read_member(value: object, context: RequestContext) -> object:
-            return names[value]
-
-        return read_member
+        return Members({member.value: coerce(member.value) for member in leaf_type.values.values()})
 
     def read_scalar(value: object, context: RequestContext) -> object:
         if value is None:
@@ -94,7 +100,12 @@ def rows_reader(steps: Mapping[str, Step]) -> Reader:
     # Each answer starts as a copy of this, which has its names in order, and its constants.
     blank = {name: step.read.answer if isinstance(step.read, Constant) else None for name, step in steps.items()}
     # Plain tuples, which Python unpacks faster than named ones.
-    fields = [(name, *step) for name, step in steps.items() if not isinstance(step.read, Constant)]
+    fields, members = [], []
+    for name, step in steps.items():
+        if isinstance(step.read, Members) and step.key is not None:
+            members.append((name, step.key, step.read.names))
+        elif not isinstance(step.read, Constant):
+            fields.append((name, *step))
 
     def read_rows(rows: list[Row], context: RequestContext) -> list[Row]:
         answers = []
@@ -103,6 +114,8 @@ def rows_reader(steps: Mapping[str, Step]) -> Reader:
             for name, key, as_stored, read in fields:
                 value = row if key is None else row.get(key)
                 answer[name] = value if type(value) is as_stored else read(value, context)
+            for name, key, names in members:
+                answer[name] = names[row[key]]
             answers.append(answer)
         return answers
 

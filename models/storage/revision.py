@@ -47,6 +47,8 @@ FIRST_RESERVATION_SECONDS, LONGEST_RESERVATION_SECONDS = 0.25, 1.0
 
 _TENANT_BITS = 32
 _TENANT_MASK = (1 << _TENANT_BITS) - 1
+_GATHERING_TURNS = 12
+"""Reading the revisions costs about as much as the rest of a lookup, so a busy server lets requests gather first."""
 _CATCH_UP_TRIES = 5
 _CATCH_UP_PAUSE_SECONDS = 0.005
 
@@ -85,7 +87,7 @@ class Revisions:
     def __init__(self, collection: AsyncCollection[Row]) -> None:
         self._collection = collection
         self._client = collection.database.client
-        self._reads: SharedReads[int, None, Row | None] = SharedReads(self._read)
+        self._reads: SharedReads[int, None, Row | None] = SharedReads(self._read, gathering_turns=_GATHERING_TURNS)
 
     async def begin(self) -> None:
         """Create the platform's revision, if the database is new."""

@@ -20,10 +20,20 @@ class SharedReads(Generic[Kind, Wish, Found]):
     """
 
     def __init__(
-        self, read: Callable[[Kind, list[Wish]], Awaitable[list[Found]]], *, largest: int = 100, at_once: int = 1
+        self,
+        read: Callable[[Kind, list[Wish]], Awaitable[list[Found]]],
+        *,
+        largest: int = 100,
+        at_once: int = 1,
+        gathering_turns: int = 0,
     ) -> None:
-        """`read` gives one result for each wish, in the same order. It gets `largest` of them at most."""
+        """`read` gives one result for each wish, in the same order. It gets `largest` of them at most.
+
+        After a read that was shared, the next waits for `gathering_turns` turns of the event loop, so that more callers
+        share it. A caller who is alone never waits.
+        """
         self._read, self._largest, self._at_once = read, largest, at_once
+        self._gathering_turns = gathering_turns
         self._waiting: dict[Kind, list[tuple[asyncio.Future[Found], Wish]]] = {}
         self._readers: dict[Kind, set[asyncio.Task[None]]] = {}
 
@@ -53,6 +63,9 @@ class SharedReads(Generic[Kind, Wish, Found]):
                     for (future, _), result in zip(batch, results, strict=True):
                         if not future.done():
                             future.set_result(result)
+                if len(batch) > 1:
+                    for _ in range(self._gathering_turns):
+                        await asyncio.sleep(0)
         finally:
             self._readers[kind].discard(asyncio.current_task())
             if not self._readers[kind]:
