@@ -137,10 +137,10 @@ class FastExecutor(Executor[Any]):
         read_result = self._compile_value(field.type, details) or self._compile_page(field.type, details, awaited)
         if read_result is None:
             return None
-        arguments_from = arguments_reader(field, node)
+        arguments_from, asks_total = arguments_reader(field, node), bool(awaited)
 
         async def read_field(variables: Variables, context: RequestContext) -> object:
-            result = await resolve(arguments_from(variables), context)
+            result = await resolve(arguments_from(variables), context, asks_total)
             answer = read_result(result, context)
             for name, resolve_later in awaited.items():
                 answer[name] = await resolve_later(result)

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import strawberry
 from strawberry.dataloader import DataLoader
@@ -93,3 +93,16 @@ class RequestContext:
 
 
 Info = strawberry.Info[RequestContext, None]
+
+
+class DirectInfo(NamedTuple):
+    """What the fast path gives the resolver of a root field, in place of Strawberry's `Info`."""
+
+    context: RequestContext
+    asks_total: bool
+    """Whether the query selects the `totalCount` of this field."""
+
+
+def is_known_to_ask_total(info: Info | DirectInfo) -> bool:
+    """Only the fast path tells, since it reads a selection once for all requests."""
+    return isinstance(info, DirectInfo) and info.asks_total

@@ -21,7 +21,7 @@ IS_FINAL = "is final"
 AWAITED = "awaited"
 """In the metadata of a field of a page: an async function of its row, whose result goes into the answer as it is."""
 DIRECTLY = "directly"
-"""In a root field's metadata: its guard and its resolver, as one function of the arguments and the context."""
+"""In a root field's metadata: its guard and its resolver as one function, which is `Guard.directly`."""
 
 
 class _RowField(StrawberryField):

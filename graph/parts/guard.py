@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
 import strawberry
@@ -12,6 +11,7 @@ from strawberry.types.field import StrawberryField
 from strawberry.utils.await_maybe import await_maybe
 from strawberry.utils.str_converters import to_camel_case
 
+from graph.engine.request_context import DirectInfo
 from graph.parts.fields import DIRECTLY
 from graph.parts.paths import has_problems, with_paths
 from referentials.rights.caller import Caller
@@ -56,11 +56,11 @@ class Guard(FieldExtension):
         self._python_names = {name: own for own, name in self._names.items()}
         self._resolver: Any = field.base_resolver
 
-    def directly(self, arguments: Mapping[str, Any], context: Any) -> Any:
+    def directly(self, arguments: Mapping[str, Any], context: Any, asks_total: bool = False) -> Any:
         """For the fast path, which goes round Strawberry, but not round the check."""
         kwargs = {self._python_names[name]: value for name, value in arguments.items() if value is not None}
         self.need.check(context.caller, kwargs)
-        return self._resolver.wrapped_func(SimpleNamespace(context=context), **kwargs)
+        return self._resolver.wrapped_func(DirectInfo(context, asks_total), **kwargs)
 
     async def resolve_async(
         self, next_: AsyncExtensionResolver, source: Any, info: strawberry.Info, **kwargs: Any

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from graph.engine.request_context import Info
+from graph.engine.request_context import Info, is_known_to_ask_total
 from graph.parts.arguments import (
     After,
     AsOf,
@@ -64,7 +64,8 @@ def listing(resource: Resource, filter_type: Any) -> Any:
     ) -> Any:
         window = Window(Ordering.of(resource.document, order_by), first, after, last, before)
         wanted = await in_thread_if_large(as_criteria, filter, info.context)
-        return connection(await lookups.page(info.context.caller, resource, window, wanted, search))
+        counted = is_known_to_ask_total(info)
+        return connection(await lookups.page(info.context.caller, resource, window, wanted, search, counted=counted))
 
     need = to_read(resource, resource.list_permission)
     return query(need, f"Each {resource.noun}, a page at a time.", is_plain=True)(resolve)

@@ -73,12 +73,25 @@ async def by_key(
     return {row[document.key_field]: row for row in rows}
 
 
-async def page(caller: Caller, resource: Resource, window: Window, wanted: Criteria, search: str | None = None) -> Page:
+async def page(
+    caller: Caller,
+    resource: Resource,
+    window: Window,
+    wanted: Criteria,
+    search: str | None = None,
+    *,
+    counted: bool = False,
+) -> Page:
+    """With `counted`, the list is counted while its page is read, which spares a later round trip."""
     where, view = await condition(caller, resource, wanted, search), caller.view
     if resource in UNDER_CONTRACT or not issubclass(resource.document, Listed):
         return await page_where(view.store, window, where)
-    rows = await (view.selected(window, where) if where or window.ordering.field else view.page(window))
-    return Page.of(window, rows, lambda: view.count(resource.document, where))
+    reading = view.selected(window, where) if where or window.ordering.field else view.page(window)
+    if not counted:
+        return Page.of(window, await reading, lambda: view.count(resource.document, where))
+    counting = asyncio.ensure_future(view.count(resource.document, where))
+    rows, _ = await asyncio.gather(reading, counting)
+    return Page.of(window, rows, lambda: counting)
 
 
 async def disposal_page(

@@ -100,6 +100,26 @@ async def test_a_record_is_served_from_memory_until_it_changes(api):
     assert await api.get("agency", "name", identifier="A0") == {"name": "b"}
 
 
+async def test_a_filtered_page_and_its_total_take_one_read_and_only_that_list_is_counted(api):
+    await load_agencies(api, "a", "b1", "b2")
+    query = """query($name: String) {
+        counted: agencies(filter: {name: {startsWith: $name}}, first: 1) { totalCount nodes { identifier } }
+        other: agencies(filter: {name: {eq: "a"}}) { nodes { identifier } }
+    }"""
+    await api.post(query, name="b")  # The first run compiles it, and brings its rows to memory.
+    with COMMANDS.watched() as commands:
+        answer = await api.post(query, name="b")
+    assert answer["data"]["counted"] == {"totalCount": 2, "nodes": [{"identifier": "A1"}]}
+    assert len(commands) <= 3  # The revision, then two reads at once.
+    assert str(commands).count("$sum") == 1
+
+    alone = '{ agencies(filter: {name: {startsWith: "b"}}, first: 1) { totalCount nodes { identifier } } }'
+    await api.post(alone)
+    with COMMANDS.watched() as commands:
+        await api.post(alone)
+    assert len(commands) == 2
+
+
 async def test_late_pages_searches_and_links_are_served_by_indexes(api, site):
     await api.load("PROFILES", [notice("P", Format="RNG")])
     await api.load(
