@@ -172,7 +172,7 @@ async def test_the_impact_shows_before_anything_is_saved(page, api):
     await page.goto("rules/ACC-00003/edit")
     await page.get_by_label("Duration", exact=True).fill("60")
     await press(page, "Save")
-    await expect(page.get_by_role("dialog")).to_contain_text("agent-004211")
+    await expect(page.get_by_role("dialog")).to_contain_text("Dossier de l’agent 004211")
     assert await api.get("fileRule", "ruleDuration", ruleId="ACC-00003") == {"ruleDuration": "50"}
     await press(page.get_by_role("dialog"), "Save")
     await expect(card(page, "Term")).to_contain_text("60")

@@ -202,6 +202,11 @@ function TryOnManifest({ wanted, onRestart }: { wanted: Tree | ReadyFile; onRest
         </Button>
       </Group>
       <Failure error={error} />
+      {result && result.of !== wanted && (
+        <Notice tone="info">
+          {t("The profile has changed since “{name}” was tried. Try it again.", { name: result.name })}
+        </Notice>
+      )}
       {result?.of === wanted && (
         <>
           <Notice tone={result.faults.length ? "warning" : "good"}>

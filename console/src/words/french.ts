@@ -537,4 +537,6 @@ export const FRENCH = {
   "No period is set.": "Aucun délai n’est fixé.",
   "A tenant is a separate part of the archive, with its own contracts, lists and units.":
     "Un tenant est un espace séparé des archives, avec ses propres contrats, référentiels et unités.",
+  "The profile has changed since “{name}” was tried. Try it again.":
+    "Le profil a changé depuis l’essai de « {name} ». Essayez de nouveau.",
 };
