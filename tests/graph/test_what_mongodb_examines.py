@@ -3,8 +3,10 @@
 Each list is filled with copies of one of the demo's records. One of them, in the middle, is rare in every way.
 """
 
+import asyncio
 import copy
 import re
+from datetime import UTC, datetime
 
 import graphql
 import pytest
@@ -132,19 +134,23 @@ async def fill(site, tenant, name, count):
 
 async def examined(site, api, query):
     """How many keys and documents MongoDB looked at for a query, which must find something."""
-
-    async def so_far():
-        counters = (await site.mongo.command("serverStatus"))["metrics"]["queryExecutor"]
-        return counters["scanned"] + counters["scannedObjects"]
-
-    before = await so_far()
+    await asyncio.sleep(0.002)  # The profiler's dates are in milliseconds.
+    since = datetime.now(UTC)
     assert (await api.ask(query))["nodes"], query
-    return await so_far() - before
+    of_query = {"ts": {"$gte": since}, "ns": {"$not": re.compile(r"\.system\.profile$")}}
+    commands = await site.mongo["system.profile"].find(of_query, {"keysExamined": 1, "docsExamined": 1}).to_list()
+    return sum(each.get("keysExamined", 0) + each.get("docsExamined", 0) for each in commands)
 
 
 async def those_that_grow(site, apis, queries):
-    costs = {query: [await examined(site, api, query) for api in apis] for query in queries}
-    assert any(few for few, _ in costs.values()), "MongoDB counted nothing"
+    """By the profiler of this database, since the counters of the whole MongoDB take in the work of other servers."""
+    await site.mongo.command("profile", 2)
+    try:
+        costs = {query: [await examined(site, api, query) for api in apis] for query in queries}
+    finally:
+        await site.mongo.command("profile", 0)
+        await site.mongo.drop_collection("system.profile")
+    assert all(few for few, _ in costs.values()), "MongoDB counted nothing"
     return {query: (few, many) for query, (few, many) in costs.items() if many > 2 * few + 50}
 
 
@@ -161,6 +167,12 @@ def queries_of(name):
     ]
 
 
+@pytest.fixture(autouse=True)
+def _without_upkeep(monkeypatch):
+    """Its reads would be counted with those of a query."""
+    monkeypatch.setattr("masterdata.app.start_upkeep", lambda base: [])
+
+
 @pytest.fixture
 async def tenants(alone):
     await load_demo(alone.base)
@@ -175,6 +187,13 @@ async def test_no_filter_and_no_order_reads_the_whole_list(alone, tenants, name)
     if name == "archiveUnits":
         queries.append("{ topArchiveUnits(first: 5) { nodes { nodeId } } }")
     assert await those_that_grow(alone, tenants, queries) == {}
+
+
+async def test_a_query_that_must_scan_is_seen_to(alone, tenants):
+    for api, count in zip(tenants, (FEW, MANY), strict=True):
+        await fill(alone, api.tenant, "agencies", count)
+    query = '{ agencies(first: 5, filter: {not: {name: {startsWith: "k c"}}}) { nodes { nodeId } } }'
+    assert list(await those_that_grow(alone, tenants, [query])) == [query]
 
 
 async def test_the_feed_of_a_quiet_collection_does_not_read_that_of_the_others(alone, tenants):
