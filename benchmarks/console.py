@@ -5,15 +5,15 @@ from statistics import median
 from playwright.sync_api import sync_playwright
 
 from benchmarks.bench import UPDATE, contracts, fresh_server, profiles, report, timed
-from tests.clients.test_explorer import CHROMIUM, QUIET
 from tests.harness.api import ADMIN_KEY
+from tests.harness.browser import CHROMIUM
 
 
 def run():
     with fresh_server() as bench, sync_playwright() as playwright:
         bench.load("PROFILES", profiles())
         bench.load("INGEST_CONTRACTS", contracts(100_000))
-        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page(locale="en-GB")
+        page = playwright.chromium.launch(**CHROMIUM).new_page(locale="en-GB")
         page.goto(f"{bench.server.url}/console/ingest-contracts#key={ADMIN_KEY}")
 
         def until(text, act):

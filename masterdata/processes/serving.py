@@ -38,6 +38,8 @@ UVICORN: dict[str, Any] = {
     "http": OneWrite,
     # Or a request that follows a large one on its connection would inherit that one's job.
     "reset_contextvars": True,
+    # Longer than clients and proxies keep an idle connection, or a request could meet one as it closes, and be lost.
+    "timeout_keep_alive": 120,
     "timeout_graceful_shutdown": 60,
     "timeout_worker_healthcheck": 30,
     "ws_max_size": 2**20,

@@ -1,18 +1,16 @@
 """The explorer, in headless Chromium. EXPLORER_SCREENSHOT=docs/pictures/explorer.png takes the docs' picture."""
 
 import os
-import shutil
 
 import pytest
 from playwright.async_api import async_playwright, expect
 
 from masterdata.pages import explorer
 from tests.harness.api import accepted
+from tests.harness.browser import CHROMIUM
 
 pytestmark = pytest.mark.slow
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 EXPECTED = [
     "Dossiers d’agents",
     "Direction des finances",
@@ -27,7 +25,7 @@ EXPECTED = [
 @pytest.fixture
 async def page(demo_server):
     async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        browser = await playwright.chromium.launch(**CHROMIUM)
         page = await browser.new_page(viewport={"width": 1360, "height": 720})
         page.set_default_timeout(30_000)
         expect.set_options(timeout=30_000)

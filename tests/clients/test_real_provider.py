@@ -11,9 +11,10 @@ import pytest
 from playwright.async_api import async_playwright, expect
 
 from tests.clients.conftest import PATH
-from tests.clients.test_explorer import CHROMIUM, EXPECTED, QUIET, run_tab
+from tests.clients.test_explorer import EXPECTED, run_tab
 from tests.console.conftest import pick, press
 from tests.harness.api import accepted
+from tests.harness.browser import CHROMIUM
 from tests.harness.processes import Server, free_port
 
 pytestmark = pytest.mark.slow
@@ -70,7 +71,7 @@ async def test_a_person_signs_in_by_code_with_pkce_picks_a_context_and_signs_out
     async with server.api() as api, async_playwright() as playwright:
         for context, role in (("admin-context", "archiviste"), ("CT-000001", "lecteur")):
             accepted(await api.admin.mutate("updateContext", identifier=context, patch={"signInRoles": [role]}))
-        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        browser = await playwright.chromium.launch(**CHROMIUM)
         page, requests = await browser.new_page(), []
         expect.set_options(timeout=30_000)
         page.on("request", lambda request: requests.append(request))

@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.async_api import async_playwright, expect
 
-from tests.clients.test_explorer import CHROMIUM, QUIET
 from tests.console.looking import faults_in_view
 from tests.harness.api import ADMIN_KEY
+from tests.harness.browser import CHROMIUM
 from tests.harness.processes import Server
 
 WIDE, NARROW = {"width": 1360, "height": 860}, {"width": 390, "height": 800}
@@ -33,7 +33,7 @@ async def api(server):
 @pytest.fixture(scope="module")
 async def browser():
     async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        browser = await playwright.chromium.launch(**CHROMIUM)
         expect.set_options(timeout=PATIENCE_MS)
         yield browser
         await browser.close()

@@ -3,10 +3,8 @@
 Each list is filled with copies of one of the demo's records. One of them, in the middle, is rare in every way.
 """
 
-import asyncio
 import copy
 import re
-from datetime import UTC, datetime
 
 import graphql
 import pytest
@@ -16,6 +14,7 @@ from models.archive_unit import ANCESTORS, CITED_RULES, DECLARED_PROFILE
 from models.change import Change, change_order
 from models.storage.database import DOCUMENTS
 from tests.harness.api import ROOT, Name, literal
+from tests.harness.profiler import profiled
 
 pytestmark = pytest.mark.slow
 
@@ -132,25 +131,16 @@ async def fill(site, tenant, name, count):
     await database.store(tenant).insert(document, rows)
 
 
-async def examined(site, api, query):
-    """How many keys and documents MongoDB looked at for a query, which must find something."""
-    await asyncio.sleep(0.002)  # The profiler's dates are in milliseconds.
-    since = datetime.now(UTC)
-    assert (await api.ask(query))["nodes"], query
-    of_query = {"ts": {"$gte": since}, "ns": {"$not": re.compile(r"\.system\.profile$")}}
-    commands = await site.mongo["system.profile"].find(of_query, {"keysExamined": 1, "docsExamined": 1}).to_list()
-    return sum(each.get("keysExamined", 0) + each.get("docsExamined", 0) for each in commands)
-
-
 async def those_that_grow(site, apis, queries):
-    """By the profiler of this database, since the counters of the whole MongoDB take in the work of other servers."""
-    await site.mongo.command("profile", 2)
-    try:
-        costs = {query: [await examined(site, api, query) for api in apis] for query in queries}
-    finally:
-        await site.mongo.command("profile", 0)
-        await site.mongo.drop_collection("system.profile")
-    assert all(few for few, _ in costs.values()), "MongoDB counted nothing"
+    """Each query must find something."""
+
+    async def cost(api, query):
+        page, count = await examined(api.ask(query))
+        assert page["nodes"], query
+        return count
+
+    async with profiled(site) as examined:
+        costs = {query: [await cost(api, query) for api in apis] for query in queries}
     return {query: (few, many) for query, (few, many) in costs.items() if many > 2 * few + 50}
 
 

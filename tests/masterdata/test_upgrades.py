@@ -6,6 +6,7 @@ import json
 import logging
 import re
 
+import httpx
 import pytest
 
 from masterdata.processes.upgrades import DecliningUpgrades
@@ -59,6 +60,15 @@ def exchange(connect, monkeypatch):
             return await reader.read()
 
     return send
+
+
+@pytest.mark.slow
+async def test_an_idle_connection_outlasts_the_pool_of_a_client(connect):
+    async with connect() as (reader, writer):
+        writer.write(post("a", ""))
+        await asyncio.sleep(httpx.Limits().keepalive_expiry + 1)
+        writer.write(post("b", CLOSE))
+        assert aliases_in(await reader.read()) == ["a", "b"]
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def sample_of(seed):
     return samples_of(drawn(seed)["Grammar"].encode(), Facts("IC", "PR"))[0].text
 
 
-@pytest.mark.parametrize("seed", SEEDS[: cases(24)])
+@pytest.mark.parametrize("seed", SEEDS[: cases(len(SEEDS))])
 def test_outline_to_grammar_to_outline_changes_nothing(seed):
     made = drawn(seed)
     read = outlined(made["Grammar"].encode(), TERMS, "en")
@@ -42,7 +42,7 @@ def test_outline_to_grammar_to_outline_changes_nothing(seed):
     assert draft(outline=read["Entries"], version=read["SedaVersion"])["Grammar"] == made["Grammar"]
 
 
-@pytest.mark.parametrize("seed", SEEDS[: cases(24)])
+@pytest.mark.parametrize("seed", SEEDS[: cases(len(SEEDS))])
 def test_libxml2_takes_a_drafts_sample_and_agrees_with_us_on_its_mutants(seed):
     grammar, sample = drawn(seed)["Grammar"].encode(), sample_of(seed)
     second = etree.RelaxNG(etree.fromstring(grammar))

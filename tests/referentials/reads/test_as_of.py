@@ -9,6 +9,7 @@ from models.values import clock
 from referentials.administration.opening import correct_clock
 from tests.harness.api import accepted, notice
 from tests.harness.backups import add
+from tests.harness.profiler import profiled
 
 BACKWARDS = "ingestContracts(first: 2{}) {{ totalCount pageInfo {{ endCursor }} nodes {{ identifier version }} }}"
 
@@ -49,18 +50,10 @@ async def test_children_as_of_a_date_are_found_through_indexes(alone):
     accepted(await api.mutate("deleteArchiveUnit", id="u0000"))
     accepted(await api.create_units({"id": "u0000", "parentIds": ["f1"], "metadata": {}}))
 
-    async def examined():
-        counts = (await alone.mongo.client.admin.command("serverStatus"))["metrics"]["queryExecutor"]
-        return counts["scanned"] + counts["scannedObjects"]
-
-    costs = []
-    for _ in range(3):  # The counters take in the server's upkeep too.
-        before = await examined()
-        top = await api.get(
-            "archiveUnit", "children { nodes { children(first: 2) { nodes { id } } } }", id="top", asOf=then
-        )
-        costs.append(await examined() - before)
-    assert min(costs) < 500
+    async with profiled(alone) as examined:
+        two_levels = "children { nodes { children(first: 2) { nodes { id } } } }"
+        top, cost = await examined(api.get("archiveUnit", two_levels, id="top", asOf=then))
+    assert cost < 500
     assert [[unit["id"] for unit in each["children"]["nodes"]] for each in top["children"]["nodes"]] == [
         [f"u{n:04}", f"u{n + 4:04}"] for n in range(4)
     ]
