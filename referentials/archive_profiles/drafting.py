@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from models.ontology import OntologyTerm
 from models.operation import Reason
 from models.profile import ProfileFormat
+from models.storage.store import Store
 from models.values.message import Message, message_of, quoted
 from models.vocabulary import Row
 from referentials import limits
@@ -40,7 +41,10 @@ File = Callable[[], bytes]
 
 
 async def terms_of(caller: Caller) -> Terms:
-    return {term["Identifier"]: term for term in await caller.view.store.find(OntologyTerm)}
+    async def by_identifier(store: Store) -> Row:
+        return {term["Identifier"]: term for term in await store.find(OntologyTerm)}
+
+    return await caller.view.derived(OntologyTerm, "by identifier", by_identifier)
 
 
 def _vocabulary(terms: Terms) -> Vocabulary:

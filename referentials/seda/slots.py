@@ -5,7 +5,7 @@ The grammar of `conformity` says whether a manifest is right. This serves to wri
 
 import functools
 import itertools
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from referentials.seda.notation import Term, contents
@@ -79,10 +79,14 @@ class Model:
             return self.slots[name].rank
         return _LAST if self.others_rank is None else self.others_rank
 
-    def needs(self, certain: Container[str], possible: Container[str]) -> dict[str, bool]:
+    def needs(self, certain: Iterable[str], possible: Iterable[str]) -> Mapping[str, bool]:
         """The children that SEDA asks for beside these. Each is True if always, and False if only beside some."""
-        definitions = contents(self.version, "vitam")
-        return _Needs(definitions, certain, possible).of(Term("name", text=self.name), is_sure=True)
+        return _needs(self.name, self.version, frozenset(certain), frozenset(possible))
+
+
+@functools.lru_cache(maxsize=1_024)
+def _needs(content: str, version: str, certain: frozenset[str], possible: frozenset[str]) -> Mapping[str, bool]:
+    return _Needs(contents(version, "vitam"), certain, possible).of(Term("name", text=content), is_sure=True)
 
 
 _LAST = 1_000

@@ -25,7 +25,7 @@ from referentials.transfers.manifest import Manifest, ManifestUnit, read_manifes
 from referentials.transfers.package import PackageFile, is_package, read_package
 from referentials.transfers.report.examination import Examination, Step
 from referentials.transfers.structure import Structure, link_up
-from referentials.units.description import term_types_of, unit_term_types
+from referentials.units.description import remembered_term_types
 
 _MOST_READ_MEANWHILE = 24 * 2**20
 """Bytes. The rest waits for the check's end: the whole tree there and 100,000 units here would take 1 GB."""
@@ -115,8 +115,8 @@ async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[b
 
 async def _checked_and_read(caller: Caller, report: Report, seen: Examination) -> Manifest:
     """Another process checks it while it is read here. The check's faults come first."""
-    term_types, is_checked = await unit_term_types(caller.view.store), threading.Event()
-    object_types = await term_types_of(caller.view.store, "ObjectGroup")
+    term_types, is_checked = await remembered_term_types(caller.view), threading.Event()
+    object_types = await remembered_term_types(caller.view, "ObjectGroup")
 
     def on_progress(size: int) -> None:
         if size >= _MOST_READ_MEANWHILE:

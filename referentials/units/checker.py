@@ -24,7 +24,7 @@ from referentials.runtime.jobs import in_process, in_thread_if_large, stoppable
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import INVALID_UNIT, Fault, cited_rules, level_faults, rule_faults
 from referentials.shapes.free_json import is_too_deep
-from referentials.units.description import describe, unit_term_types
+from referentials.units.description import describe, remembered_term_types
 from referentials.units.given_metadata import read_metadata
 from referentials.units.schema_errors import explained
 from referentials.validation.control_schema import ControlSchema, InvalidSchema, compiled
@@ -195,7 +195,7 @@ async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, dr
     )
     sound = {rank: metadata for rank, metadata in read.items() if metadata is not None}
     if draft is None:
-        term_types = await unit_term_types(caller.view.store)
+        term_types = await remembered_term_types(caller.view)
         described = await in_thread_if_large(
             lambda: {rank: describe(each, term_types) for rank, each in stoppable(sound.items())}
         )

@@ -8,6 +8,7 @@ from models.archive_unit import PROFILE
 from models.ontology import OntologyTerm
 from models.operation import Reason
 from models.storage.store import Store
+from models.storage.view import View
 from models.values.message import Message, message_of
 from models.vocabulary import Row
 from referentials.problems import Place, Report
@@ -26,6 +27,11 @@ async def term_types_of(store: Store, collection: str) -> dict[str, str]:
 
 async def unit_term_types(store: Store) -> dict[str, str]:
     return await term_types_of(store, "Unit")
+
+
+async def remembered_term_types(view: View, collection: str = "Unit") -> dict[str, str]:
+    """As `term_types_of`, from memory while the ontology is unchanged. A write's step must ask its own store."""
+    return await view.derived(OntologyTerm, f"types in {collection}", lambda store: term_types_of(store, collection))
 
 
 @dataclass(slots=True)

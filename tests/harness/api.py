@@ -5,6 +5,7 @@ import base64
 import contextlib
 import itertools
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -17,7 +18,7 @@ ADMIN_KEY = "a-key-for-the-tests-only-0123456789"
 PROBLEM = "{ reason code message index line field unit }"
 RESULT = f"ok code operationId errors {PROBLEM} warnings {PROBLEM}"
 
-_numbers = itertools.count(100)
+new_number = itertools.count(100).__next__
 
 
 class Name(str):
@@ -66,6 +67,8 @@ class Api:
     key: str | None = ADMIN_KEY
     contract: str | None = None
     more: dict = field(default_factory=dict)
+    spare_tenant: Callable | None = field(default=None, repr=False)
+    """Gives the number of a tenant that was made beforehand, on a server that many tests share."""
 
     def on(self, tenant):
         return replace(self, tenant=tenant)
@@ -147,7 +150,9 @@ class Api:
         accepted(await self.admin.mutate("configureTenant", id=self.tenant, settings=settings))
 
     async def new_tenant(self):
-        other = self.on(next(_numbers))
+        if self.spare_tenant:
+            return self.on(await self.spare_tenant())
+        other = self.on(new_number())
         await other.configure()
         return other
 
@@ -160,7 +165,7 @@ class Api:
         """One for each set of permissions. All their profiles take one write, and so do their contexts."""
         profiles, contexts = [], []
         for permissions in permission_sets:
-            name = f"application-{next(_numbers)}"
+            name = f"application-{new_number()}"
             named = {"Identifier": name, "Name": name}
             profiles.append(named | {"FullAccess": full_access, "Permissions": list(permissions)})
             control = {"EnableControl": rights is not None, "Permissions": rights}

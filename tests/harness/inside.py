@@ -2,7 +2,7 @@
 
 import asyncio
 import contextlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import httpx
 import uvicorn
@@ -11,11 +11,16 @@ from pymongo import monitoring
 from masterdata.app import create_app
 from masterdata.processes.serving import UVICORN, listen
 from masterdata.settings import Settings
+from models.tenant import Tenant
+from models.vocabulary import ADMIN_TENANT
+from referentials.administration import tenants
 from referentials.administration.opening import admit_admin_key
 from referentials.backup.chain import Chain, quietly
 from referentials.backup.verify import verify
+from referentials.rights.caller import server_caller
 from referentials.runtime.process_state import Base
-from tests.harness.api import ADMIN_KEY, Api
+from referentials.writes.transaction import perform
+from tests.harness.api import ADMIN_KEY, Api, new_number
 
 
 class Commands(monitoring.CommandListener):
@@ -44,6 +49,8 @@ class Commands(monitoring.CommandListener):
 
 COMMANDS = Commands()
 monitoring.register(COMMANDS)
+# The driver would build two events for every command of the suite, watched or not.
+monitoring._EventListeners.enabled_for_commands = property(lambda _: COMMANDS.seen is not None)
 
 
 def database_named(url, name):
@@ -67,6 +74,25 @@ class Site:
         """The folder is a whole copy of the database."""
         findings = await verify(Chain.read(self.folder, quietly), self.base.database, quietly)
         assert (findings.faults, findings.uncopied_refusals) == ([], 0)
+
+
+def with_spare_tenants(site):
+    """Make its new tenants some at a time. Such a write locks all the others, so it slows as hundreds pile up."""
+    spare = []
+
+    async def spare_tenant():
+        if not spare:
+            numbers = [new_number() for _ in range(20)]
+
+            async def step(write):
+                for number in numbers:
+                    write.create(Tenant, tenants.new_tenant(number))
+
+            assert (await perform(await server_caller(site.base, ADMIN_TENANT), tenants.CONFIGURE, step))["Ok"]
+            spare.extend(numbers)
+        return spare.pop(0)
+
+    return replace(site, api=replace(site.api, spare_tenant=spare_tenant))
 
 
 class _Server(uvicorn.Server):

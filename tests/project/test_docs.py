@@ -13,12 +13,22 @@ from tests.harness.api import ROOT
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 EXAMPLE = re.compile(r"```graphql\n(.*?)```(?:\s+```json\n(.*?)```)?", re.DOTALL)
+EXAMPLES = {name: found for name, path in PAGES.items() if (found := EXAMPLE.findall(path.read_text()))}
+THAT_WRITE = [name for name, examples in EXAMPLES.items() if any("mutation" in query for query, _ in examples)]
 
 
-@pytest.mark.parametrize("page", [name for name, path in PAGES.items() if EXAMPLE.search(path.read_text())])
-async def test_the_examples_of_a_page_run_in_order(alone, page):
+async def test_the_examples_of_the_pages_that_only_read_run(alone):
+    await run_on_the_demo(alone, [each for name in EXAMPLES if name not in THAT_WRITE for each in EXAMPLES[name]])
+
+
+@pytest.mark.parametrize("page", THAT_WRITE)
+async def test_the_examples_of_a_page_that_writes_run_in_order(alone, page):
+    await run_on_the_demo(alone, EXAMPLES[page])
+
+
+async def run_on_the_demo(alone, examples):
     await load_demo(alone.base)
-    for query, shown in EXAMPLE.findall(PAGES[page].read_text()):
+    for query, shown in examples:
         if query.startswith("subscription"):
             assert validate(build_schema()._schema, parse(query)) == []
             continue

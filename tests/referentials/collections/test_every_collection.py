@@ -1,5 +1,6 @@
 """One suite, run over every referential."""
 
+import asyncio
 import contextlib
 import json
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ import pytest
 
 from models.vocabulary import Collection
 from referentials.catalogue import REFERENTIALS
-from tests.harness.api import Name, accepted, faults
+from tests.harness.api import Name, accepted, faults, literal
 from tests.harness.inside import served
 
 TRICKY = '=SUM(A1) « é », "guillemets"; virgule,\nseconde ligne'
@@ -185,26 +186,22 @@ async def test_a_refusal_gives_every_problem_and_stores_only_its_journal_entry(h
 async def test_pages_follow_each_order_both_ways(home, case):
     names = {"T1": "Zèbre", "T2": "école", "T3": "Eau", "T4": "Œuvre", "T5": "étable"}
     accepted(await create(home, case, *(case.record(key, name) for key, name in names.items())))
-    for order, expected in {
-        "IDENTIFIER": "12345",
-        "NAME": "32541",
-        "NAME_DESC": "14523",
-        "LAST_UPDATE_DESC": "54321",
-    }.items():
-        for size, cursor, edge, more in (
-            ("first", "after", "endCursor", "hasNextPage"),
-            ("last", "before", "startCursor", "hasPreviousPage"),
-        ):
-            pages, info = [], {edge: None, more: True}
-            while info[more]:
-                selection = f"totalCount nodes {{ {case.key} }} pageInfo {{ {edge} {more} }}"
-                page = await home.get(
-                    case.many, selection, filter=case.ours, orderBy=Name(order), **{size: 2, cursor: info[edge]}
-                )
-                assert page["totalCount"] == 5
-                pages.append("".join(node[case.key][1] for node in page["nodes"]))
-                info = page["pageInfo"]
-            assert (len(pages), "".join(pages if size == "first" else pages[::-1])) == (3, expected)
+    orders = {"IDENTIFIER": "12345", "NAME": "32541", "NAME_DESC": "14523", "LAST_UPDATE_DESC": "54321"}
+
+    async def page_through(order, size, cursor, edge, more):
+        query = f"""query($order: Order!, $cursor: String) {{
+            {case.many}(filter: {literal(case.ours)}, orderBy: $order, {size}: 2, {cursor}: $cursor) {{
+                totalCount nodes {{ {case.key} }} pageInfo {{ {edge} {more} }} }} }}"""
+        pages, info = [], {edge: None, more: True}
+        while info[more]:
+            page = await home.ask(query, order=order, cursor=info[edge])
+            assert page["totalCount"] == 5
+            pages.append("".join(node[case.key][1] for node in page["nodes"]))
+            info = page["pageInfo"]
+        assert (len(pages), "".join(pages if size == "first" else pages[::-1])) == (3, orders[order])
+
+    ways = ("first", "after", "endCursor", "hasNextPage"), ("last", "before", "startCursor", "hasPreviousPage")
+    await asyncio.gather(*(page_through(order, *way) for order in orders for way in ways))
     assert await keys(home, case, search="ECO") == ["T2"]
     assert await keys(home, case, search="oeu t4") == ["T4"]
 

@@ -1,5 +1,6 @@
 """Reading the past: links read backwards, and clocks that were wrong."""
 
+import asyncio
 import random
 from datetime import datetime, timedelta
 
@@ -22,13 +23,13 @@ async def test_a_link_read_backwards_as_of_a_date_gives_what_it_gave_then(api):
     chance, seen = random.Random(7), {}
     await api.load("PROFILES", [notice(name, Format="RNG") for name in "PQR"])
 
+    async def two_pages(name, when):
+        page = (await api.get("profile", BACKWARDS.format(""), identifier=name, **when))["ingestContracts"]
+        after = f', after: "{page["pageInfo"]["endCursor"]}"' if page["nodes"] else ""
+        return page, await api.get("profile", BACKWARDS.format(after), identifier=name, **when)
+
     async def read(**when):
-        answers = []
-        for name in "PQR":
-            page = (await api.get("profile", BACKWARDS.format(""), identifier=name, **when))["ingestContracts"]
-            after = f', after: "{page["pageInfo"]["endCursor"]}"' if page["nodes"] else ""
-            answers += [page, await api.get("profile", BACKWARDS.format(after), identifier=name, **when)]
-        return answers
+        return await asyncio.gather(*(two_pages(name, when) for name in "PQR"))
 
     for step in range(14):
         name, links = f"C{chance.randrange(6)}", chance.sample("PQR", chance.randrange(4))

@@ -1,5 +1,6 @@
 """An access contract's rule filters, on every way to a unit."""
 
+import asyncio
 import json
 
 import pytest
@@ -54,6 +55,17 @@ async def archive(site):
     return await archive_with(site.api, *UNITS, contracts={name: terms for name, (terms, _) in CONTRACTS.items()})
 
 
+LOOKUPS = """query($id: ID!, $nodeId: ID!, $date: DateTime!) {
+    node(nodeId: $nodeId) { nodeId }
+    now: archiveUnit(id: $id) { ...links }
+    version: archiveUnit(id: $id, version: 0) { ...links }
+    asOf: archiveUnit(id: $id, asOf: $date) { ...links }
+}
+fragment links on ArchiveUnit {
+    parents { id } children(first: 1) { totalCount nodes { id } } history { totalCount }
+}"""
+
+
 @pytest.mark.parametrize("name", CONTRACTS)
 async def test_every_way_to_a_unit_shows_the_same_ones(archive, name):
     api, shown, date = archive.through(name), CONTRACTS[name][1], now()
@@ -69,22 +81,22 @@ async def test_every_way_to_a_unit_shows_the_same_ones(archive, name):
     ):
         text = (await api.export(export, **parameters)).text
         assert {each["id"] for each in UNITS if f"Titre {each['id']}{separator}" in text} == shown
-    for unit in UNITS:
+
+    async def try_each_lookup(unit):
         key, is_shown = unit["id"], unit["id"] in shown
         node_id = (await archive.get("archiveUnit", "nodeId", id=key))["nodeId"]
-        assert bool(await api.get("node", "nodeId", nodeId=node_id)) == is_shown
         below = [{"id": each["id"]} for each in UNITS if key in each["parentIds"] and each["id"] in shown]
-        for when in ({}, {"version": 0}, {"asOf": date}):
-            links = "parents { id } children(first: 1) { totalCount nodes { id } } history { totalCount }"
-            assert await api.get("archiveUnit", links, id=key, **when) == (
-                {
-                    "parents": [{"id": each} for each in unit["parentIds"] if each in shown],
-                    "children": {"totalCount": len(below), "nodes": sorted(below, key=lambda each: each["id"])[:1]},
-                    "history": {"totalCount": 1},
-                }
-                if is_shown
-                else None
-            )
+        links = {
+            "parents": [{"id": each} for each in unit["parentIds"] if each in shown],
+            "children": {"totalCount": len(below), "nodes": sorted(below, key=lambda each: each["id"])[:1]},
+            "history": {"totalCount": 1},
+        }
+        found = {"node": {"nodeId": node_id}, "now": links, "version": links, "asOf": links}
+        assert await api.post(LOOKUPS, id=key, nodeId=node_id, date=date) == {
+            "data": found if is_shown else dict.fromkeys(found)
+        }
+
+    await asyncio.gather(*map(try_each_lookup, UNITS))
 
 
 async def test_the_children_of_a_whole_page_are_sifted_and_counted(archive):

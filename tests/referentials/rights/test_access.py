@@ -1,5 +1,6 @@
 """Every root field, against every kind of caller."""
 
+import asyncio
 from dataclasses import replace
 
 import pytest
@@ -196,26 +197,30 @@ async def test_a_root_field_opens_to_its_permission_and_to_nothing_else(callers,
     admin, controlled = callers["admin"], callers["controlled"]
     tenant = 1 if where == "admin" else admin.tenant
 
-    for stranger in callers["strangers"]:
-        assert (await stranger.on(tenant).send(query)).status_code == 401
-    assert await admin.on(tenant).codes(query) == set()
-    assert await callers["no permission"].on(tenant).codes(query) == ({"FORBIDDEN"} if needed else set())
+    refused = await asyncio.gather(*(stranger.on(tenant).send(query) for stranger in callers["strangers"]))
+    assert {answer.status_code for answer in refused} == {401}
+
+    # Each caller, and the code of the error that it must get.
+    expected = {
+        "admin": (admin.on(tenant), None),
+        "no permission": (callers["no permission"].on(tenant), "FORBIDDEN" if needed else None),
+        "controlled": (controlled, "FORBIDDEN" if where == "admin" else None),
+        "no tenant": (admin.on(None), None if where == "anywhere" else "TENANT_REQUIRED"),
+        **{f"controlled, on {foreign}": (controlled.on(foreign), "FORBIDDEN") for foreign in (0, 1, 99)},
+        **{f"on {unknown}": (admin.on(unknown), "UNKNOWN_TENANT") for unknown in (99, "zero", "-1")},
+    }
     if name == "revertOperation":  # It takes a permission to write too.
-        assert await callers["only", needed].on(tenant).codes(query) == {"FORBIDDEN"}
-        assert await callers["all but", "units:read"].on(tenant).codes(query) == set()
+        expected["only its permission"] = callers["only", needed].on(tenant), "FORBIDDEN"
+        expected["all but units:read"] = callers["all but", "units:read"].on(tenant), None
     elif needed:
-        assert await callers["only", needed].on(tenant).codes(query) == set()
+        expected["only its permission"] = callers["only", needed].on(tenant), None
     if needed and name != "applyConfiguration":  # Any permission to write opens it; its own tests hold the rest.
-        assert await callers["all but", needed].on(tenant).codes(query) == {"FORBIDDEN"}
+        expected["all but its permission"] = callers["all but", needed].on(tenant), "FORBIDDEN"
+    codes = await asyncio.gather(*(caller.codes(query) for caller, _ in expected.values()))
+    assert dict(zip(expected, codes, strict=True)) == {who: {code} - {None} for who, (_, code) in expected.items()}
+
     if needed and name not in ("importFile", "changes", "node", "applyConfiguration"):
         assert needed in (SCHEMA.query_type.fields | SCHEMA.mutation_type.fields)[name].description
-
-    assert await controlled.codes(query) == ({"FORBIDDEN"} if where == "admin" else set())
-    for foreign in (0, 1, 99):
-        assert await controlled.on(foreign).codes(query) == {"FORBIDDEN"}
-    assert await admin.on(None).codes(query) == (set() if where == "anywhere" else {"TENANT_REQUIRED"})
-    for unknown in (99, "zero", "-1"):
-        assert await admin.on(unknown).codes(query) == {"UNKNOWN_TENANT"}
 
 
 async def test_a_permission_without_its_suffix_grants_all_suffixes(api):
