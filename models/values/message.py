@@ -183,6 +183,24 @@ def public(value: object) -> Message:
     return Message(_PUBLIC, public=value)
 
 
+ELEMENT_NAME, LISTED_VALUE = "{element_name}", "{listed_value}"
+
+
+def element_name(name: str) -> Message:
+    """The name of an element in a manifest. A translation gives its label too."""
+    return Message(ELEMENT_NAME, element_name=name)
+
+
+def listed_value(code: str, *, is_quoted: bool = True) -> Message:
+    """One of the values that a field allows, as a file must spell it. A translation gives its label too."""
+    return Message(LISTED_VALUE, listed_value=quoted(code) if is_quoted else code, code=_cut(code, _LONGEST_QUOTE))
+
+
+def all_allowed(codes: Iterable[str]) -> Message:
+    """All the values that a field allows: `YEAR, MONTH, DAY`."""
+    return public(joined(listed_value(code, is_quoted=False) for code in codes))
+
+
 def advising(statement: Message, remedy: Remedy, advice: Message) -> Message:
     """A message that ends with advice in the terms of the API or the command line."""
     message = Message("{statement}; {advice}", statement=statement, advice=advice)

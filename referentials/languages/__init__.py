@@ -16,8 +16,8 @@ from typing import Any
 
 import polib
 
-from models.values.message import LONGEST_TEXT, Message, joined, printable
-from referentials.languages.labels import field_label, label
+from models.values.message import ELEMENT_NAME, LISTED_VALUE, LONGEST_TEXT, Message, joined, printable
+from referentials.languages.labels import beside_its_label, code_label, element_label, field_label, label
 
 ENGLISH = "en"
 CATALOGUES = {path.stem: path for path in Path(__file__).parent.glob("*.po")}
@@ -55,6 +55,11 @@ def translate(text: str, language: str) -> str:
     catalogue = _catalogue(language)
     if not isinstance(text, Message):
         return catalogue.gettext(text)
+    if text.template == ELEMENT_NAME:
+        return beside_its_label(text, element_label(text, language))
+    if text.template == LISTED_VALUE:
+        shown = _Filler(language).format_field(text.values["listed_value"], "")
+        return beside_its_label(shown, code_label(str(text.values["code"]), language))
     if text.plural:
         template = catalogue.ngettext(text.template, text.plural, int(text.values["count"]))
     else:

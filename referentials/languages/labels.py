@@ -46,6 +46,31 @@ def value_label(field: str, value: str, language: str) -> str:
     return pair[_LANGUAGES.index(language)] if pair else value
 
 
+def code_label(code: str, language: str) -> str | None:
+    """That of a value, whatever list it is from: one of SEDA's, or one of the API's."""
+    key = _keys_of_values().get(code)
+    return _form_labels()[key][_LANGUAGES.index(language)] if key else None
+
+
+@functools.cache
+def _keys_of_values() -> dict[str, str]:
+    """By each value, its key among the labels. Those of fields, which start in lower case, are no values."""
+    keys = [key for key in _form_labels() if key[0].isupper()]
+    return {key.rpartition(".")[2]: key for key in sorted(keys, key=lambda key: "." in key)}
+
+
+def element_label(name: str, language: str) -> str | None:
+    """That of an element of a manifest."""
+    of_the_manifest = MANIFEST_LABELS[name][language != "fr"] if name in MANIFEST_LABELS else None
+    return _term_label(name, language) or of_the_manifest
+
+
+def beside_its_label(name: str, its_label: str | None) -> str:
+    """`Titre (Title)`: the label, for a reader, then the name, which a file must have; or the name alone."""
+    adds_nothing = not its_label or its_label.replace(" ", "").lower() == name.lower()
+    return str.__str__(name) if adds_nothing else f"{its_label} ({name})"
+
+
 def event_label(event: str, language: str) -> str:
     """An event is called by the first of its words that has a label: STP_IMPORT_RULES is an import."""
     return label(next((word for word in event.split("_") if word in _form_labels()), event), language)
@@ -70,8 +95,7 @@ def field_label(problem: Mapping[str, Any], language: str, own_terms: Mapping[st
         of_a_term = (own_terms or {}).get(step) or _term_label(step, language)
         if is_of_a_unit and of_a_term:
             return of_a_term
-        of_an_element = MANIFEST_LABELS[step][language != "fr"] if step in MANIFEST_LABELS else step
-        return _form_label(step, language) or _term_label(step, language) or of_an_element
+        return _form_label(step, language) or element_label(step, language) or step
 
     steps = str(problem["Field"]).split(".")
     said = [step for step in steps if step not in _UNSAID] or steps

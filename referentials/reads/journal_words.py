@@ -17,8 +17,10 @@ from referentials.reads import history
 from referentials.reads.journal import shown_problems
 from referentials.rights.caller import Caller
 
-_READ, _NAMED = 8, 3
-"""How many of an operation's changes are looked at, and how many of those are named."""
+_NAMED_IN_A_LIST, _NAMED_IN_A_TABLE = 3, 200
+"""How many of an operation's records a summary names. A cell of Excel holds 32,767 characters."""
+_LOOKED_FURTHER = 5
+"""The register's own changes may come first, and are named last."""
 _AT_ONCE = 20
 _OF_THE_REGISTER = (AccessionRegisterDetail.stored_name(), AccessionRegisterSummary.stored_name())
 _TITLES = (
@@ -27,13 +29,13 @@ _TITLES = (
 )
 
 
-async def summary_of(caller: Caller, operation: Row) -> str:
+async def summary_of(caller: Caller, operation: Row, most: int = _NAMED_IN_A_LIST) -> str:
     """Its first records and what became of them, among those that the caller may list; or why it was refused."""
     language = caller.credentials.language
     if errors := await shown_problems(caller, operation, "Errors"):
         return split_message(errors[0], language)[1]
-    page = await history.of_operation(caller, operation, Window(history.COMMIT_ORDER, _READ))
-    named = sorted(page.rows, key=lambda change: change["Collection"] in _OF_THE_REGISTER)[:_NAMED]
+    page = await history.of_operation(caller, operation, Window(history.COMMIT_ORDER, most + _LOOKED_FURTHER))
+    named = sorted(page.rows, key=lambda change: change["Collection"] in _OF_THE_REGISTER)[:most]
     total = await page.count() if page.info["HasNextPage"] else len(page.rows)
     parts = list(map(_done, named))
     if total > len(named):
@@ -70,7 +72,7 @@ async def journal_table(caller: Caller, store: Store, where: Row) -> AsyncIterat
         actor = operation.get("Actor", {})
         return [
             *(operation["Date"][:19].replace("T", " "), event_label(operation["Type"], language)),
-            *(label(operation["Outcome"], language), await summary_of(caller, operation)),
+            *(label(operation["Outcome"], language), await summary_of(caller, operation, _NAMED_IN_A_TABLE)),
             *(actor.get("Name") or actor.get("Id"), operation["Context"], operation["Code"], operation["_id"]),
         ]
 

@@ -14,7 +14,7 @@ import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from models.values.message import Message, quoted
+from models.values.message import Message, element_name, quoted
 from referentials.files.xml import Element as Node
 from referentials.files.xml import local_name
 from referentials.relax_ng.attributes import AttributeFault, Given, read_attributes
@@ -262,7 +262,9 @@ def _item_slip(read: _Read, item: Item, edit: Edit) -> Slip:
         return Slip(edit.slip, holder, local_name(holder), edit.expected, found)
     name = local_name(item)
     if not read.choice.members:
-        return Slip(edit.slip, holder, local_name(holder), edit.expected, Message("the element {name}", name=name))
+        return Slip(
+            edit.slip, holder, local_name(holder), edit.expected, Message("the element {name}", name=element_name(name))
+        )
     if edit.slip == "surplus" and any(leaf.label == name for leaf in edit.expected):
         namespace = quoted(str(item.tag)[1:].rpartition("}")[0])
         found = Message("{field} of the namespace {namespace}", field=name, namespace=namespace)

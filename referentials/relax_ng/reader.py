@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from models.values.message import Message, either, quoted
+from models.values.message import Message, either, listed_value, quoted
 from referentials.files.xml import XML_NAMESPACE, line_of, local_name
 from referentials.files.xml import Element as Node
 from referentials.problems import Malformed
@@ -198,7 +198,7 @@ class _Reader:
     def _literal(self, node: Node) -> Value:
         """Equal ones are one object, so that a text is tested once however many elements allow it."""
         kind, text = node.get("type", "token").strip(), node.text or ""
-        label = quoted(text if kind == "string" else text.strip())
+        label = listed_value(text if kind == "string" else text.strip())
         if kind == "QName":
             name = datatypes.expanded(text, node.nsmap | {None: _inherited(node, "ns")})
             if name is None:

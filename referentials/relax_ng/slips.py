@@ -4,10 +4,10 @@ import functools
 from dataclasses import dataclass
 from typing import Literal
 
-from models.values.message import NOTHING_MORE, Message, either, joined, public, quoted, verbatim
+from models.values.message import NOTHING_MORE, Message, either, element_name, joined, public, quoted, verbatim
 from referentials.files.xml import Element as Node
 from referentials.files.xml import end_line_of, line_of, local_name
-from referentials.relax_ng.patterns import End, Leaf
+from referentials.relax_ng.patterns import Element, End, Leaf
 
 SlipKind = Literal["value", "surplus", "misplaced", "early", "missing"]
 """A wrong text; something that is never allowed there; an element that is allowed in its parent, but not at that place;
@@ -56,7 +56,9 @@ class Slip:
     @property
     def message(self) -> Message:
         if self.kind == "missing" and self.found:
-            return Message("the attribute is missing from {element}", element=public(local_name(self.node)))
+            return Message(
+                "the attribute is missing from {element}", element=public(element_name(local_name(self.node)))
+            )
         if self.kind == "missing":
             next_name = None if self.before is None else local_name(self.before)
             return _lacking(self.expected, local_name(self.node), next_name)
@@ -74,7 +76,7 @@ def _hint(meant: str | None) -> Message:
 
 @functools.lru_cache(maxsize=256)
 def _found_instead(kind: SlipKind, found: str, field: str, expected: Message, hint: Message) -> Message:
-    found = found or public(field)
+    found = found or public(element_name(field))
     if kind == "value":
         return Message("found {found}; expected {expected}", found=found, expected=expected)
     if kind == "misplaced":
@@ -88,7 +90,7 @@ def _found_instead(kind: SlipKind, found: str, field: str, expected: Message, hi
 
 @functools.lru_cache(maxsize=256)
 def _lacking(expected: frozenset[Leaf], holder: str, next_name: str | None) -> Message:
-    found = public(next_name or _end_of(holder))
+    found = public(element_name(next_name) if next_name else _end_of(holder))
     return Message("found {found}; expected {expected} first", found=found, expected=_expectation(expected, holder))
 
 
@@ -96,7 +98,7 @@ def _lacking(expected: frozenset[Leaf], holder: str, next_name: str | None) -> M
 def _expectation(expected: frozenset[Leaf], holder: str | None) -> Message:
     """What could have stood in that element, in the order of the grammar. A long list is cut."""
     ordered = sorted(expected, key=lambda leaf: (isinstance(leaf, End), leaf.rank))
-    labels = list(dict.fromkeys(_end_of(holder) if isinstance(leaf, End) else leaf.label for leaf in ordered))
+    labels = list(dict.fromkeys(_words_for(leaf, holder) for leaf in ordered))
     if len(labels) > _LABELS_SHOWN + 3:
         labels[_LABELS_SHOWN:-1] = [Message("{count} others", count=len(labels) - _LABELS_SHOWN - 1)]
     if len(labels) < 2:
@@ -104,5 +106,12 @@ def _expectation(expected: frozenset[Leaf], holder: str | None) -> Message:
     return public(either([joined(labels[:-1]), labels[-1]]))
 
 
+def _words_for(leaf: Leaf, holder: str | None) -> str:
+    if isinstance(leaf, End):
+        return _end_of(holder)
+    has_a_name = isinstance(leaf, Element) and not isinstance(leaf.label, Message)  # A wildcard has a description.
+    return element_name(leaf.label) if has_a_name else leaf.label
+
+
 def _end_of(holder: str | None) -> Message:
-    return Message("the end of {element}", element=holder) if holder else Message("the end of the file")
+    return Message("the end of {element}", element=element_name(holder)) if holder else Message("the end of the file")

@@ -7,7 +7,7 @@ has no plain counterpart (lists, keys, very large counts, the inside of a wildca
 from collections.abc import Callable
 from typing import NamedTuple
 
-from models.values.message import Message, quoted
+from models.values.message import Message, listed_value
 from referentials.files.xml import XML_NAMESPACE, local_name
 from referentials.files.xml import Element as Node
 from referentials.relax_ng import datatypes
@@ -218,7 +218,7 @@ class _Reader:
             base, facets, values = simple
             try:
                 made = [
-                    Value(quoted(each), datatypes.equal_to(base, each), written=Written(base, literal=each))
+                    Value(listed_value(each), datatypes.equal_to(base, each), written=Written(base, literal=each))
                     for each in values
                 ]
                 label = datatypes.label_of(base, facets)

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from models.values.message import Message, either, public, quoted
+from models.values.message import Message, either, element_name, listed_value, public, quoted
 from referentials import limits
 from referentials.files.xml import XML_NAMESPACE, XmlFile, line_of, local_name, parse_xml, root_tag
 from referentials.files.xml import Element as Node
@@ -106,7 +106,7 @@ def _id_faults(root: Node, roles: dict[tuple[Node, str], tuple[str, str]], *, is
                 attribute,
                 Message(
                     "the {first} at line {line} has the same id, {text}",
-                    first=local_name(first),
+                    first=element_name(local_name(first)),
                     line=line_of(first),
                     text=quoted(text),
                 ),
@@ -181,7 +181,8 @@ class _Grammar:
                 return self._defined(term.text)
             case "literal":
                 return Value(
-                    quoted(term.text) if term.text else Message("nothing"), datatypes.equal_to(term.content, term.text)
+                    listed_value(term.text) if term.text else Message("nothing"),
+                    datatypes.equal_to(term.content, term.text),
                 )
             case "attribute":
                 prefix, _, name = term.text.rpartition(":")

@@ -8,7 +8,7 @@ from typing import Any
 from lxml import etree
 
 from models.profile import ProfileFormat
-from models.values.message import Message, public, quoted, verbatim
+from models.values.message import Message, element_name, joined, public, quoted, verbatim
 from referentials.files.xml import Element, line_of, local_name, parse_xml, root_tag
 from referentials.problems import Malformed, Place
 from referentials.relax_ng.datatypes import XSD
@@ -179,7 +179,10 @@ def _xsd_fault(said: str) -> Message:
     found = _MISPLACED.fullmatch(said)
     if not found:
         return verbatim(said)
-    element, expected = public(found[1]), public(found[3] or Message("none"))
+    element, expected = (
+        public(element_name(found[1])),
+        public(joined(map(element_name, found[3].split(", "))) if found[3] else Message("none")),
+    )
     if found[2].startswith("Missing"):
         return Message("{element} ends too early; expected {expected}", element=element, expected=expected)
     return Message("found {found} where it is not allowed; expected {expected}", found=element, expected=expected)

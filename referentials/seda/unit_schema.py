@@ -7,7 +7,7 @@ from typing import Any
 from models.archive_unit import MANAGEMENT, PROFILE
 from models.ontology import TermType
 from models.operation import Reason
-from models.values.message import Message, quoted
+from models.values.message import Message, all_allowed, quoted
 from models.vocabulary import Row
 from referentials.problems import suggestion
 from referentials.seda.management_rules import INVALID_UNIT, Fault
@@ -70,7 +70,8 @@ def _check(value: Any, part: Part, path: str, found: list[Fault]) -> None:
         if part.values and value not in part.values:
             found.append(
                 _invalid(
-                    path, Message("{value} is not one of {values}", value=quoted(value), values=", ".join(part.values))
+                    path,
+                    Message("{value} is not one of {values}", value=quoted(value), values=all_allowed(part.values)),
                 )
             )
         elif part.term_type == TermType.DATE:

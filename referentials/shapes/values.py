@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from models.file_rule import UNLIMITED
-from models.values.message import Message, quoted
+from models.values.message import Message, all_allowed, quoted
 from models.vocabulary import Status
 from referentials import limits
 
@@ -113,6 +113,6 @@ def choice_reader(choices: type[StrEnum]) -> Callable[[Any], str]:
     def read_choice(value: object) -> str:
         if isinstance(value, str | bool) and (choice := by_spelling.get(trimmed(str(value)).lower())):
             return choice
-        raise ValueError(Message("{value} is not one of {choices}", value=quoted(value), choices=", ".join(choices)))
+        raise ValueError(Message("{value} is not one of {choices}", value=quoted(value), choices=all_allowed(choices)))
 
     return read_choice

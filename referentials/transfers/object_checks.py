@@ -4,7 +4,7 @@ import re
 from collections.abc import Container
 
 from models.operation import Reason
-from models.values.message import Message, quoted
+from models.values.message import Message, all_allowed, quoted
 from models.vocabulary import Row, Usage
 from referentials.problems import PLAIN, Event, Report
 from referentials.transfers.format_words import FormatWords
@@ -82,7 +82,9 @@ def _check_object(data_object: DataObject, group: Group, report: Report) -> None
     if usage is None:
         fault = (
             "INVALID_DATAOBJECTVERSION",
-            Message("{text} is not one of {usage}, alone or with _1, _2...", text=quoted(text), usage=", ".join(Usage)),
+            Message(
+                "{text} is not one of {usage}, alone or with _1, _2...", text=quoted(text), usage=all_allowed(Usage)
+            ),
         )
     elif data_object.is_physical and usage != Usage.PhysicalMaster:
         fault = (

@@ -25,6 +25,7 @@ UNKNOWN_FORMAT = "UNKNOWN"
 MANIFEST_NAME = re.compile(r"([A-Za-z0-9_-]{0,56}[_-])?manifest[^/]xml")
 
 _CHUNK = 2**20
+_PACKED = re.compile(r"\.(zip|tar|tgz|tar\.gz|tar\.bz2)$", re.IGNORECASE)
 _LEFT_BY_FINDER = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|\._[^/]*$)")
 
 
@@ -97,7 +98,10 @@ def no_manifest(paths: list[str]) -> Malformed:
         path for path in paths if re.search(r"manifest[^/]*$", path, re.IGNORECASE) and not is_left_by_finder(path)
     ]
     near = min(alike, key=lambda path: (not path.lower().endswith(".xml"), path.count("/")), default=None)
-    if near is None:
+    inner = next((path for path in paths if _PACKED.search(path) and not is_left_by_finder(path)), None)
+    if near is None and inner:  # As in a producer's kit.
+        hint = Message("; if {inner} is the package, take it out and send it by itself", inner=quoted(inner))
+    elif near is None:
         hint = NOTHING_MORE
     elif "/" not in near:
         hint = Message("; rename {near}, in lower case", near=quoted(near))

@@ -6,7 +6,7 @@ from typing import Any
 
 import jsonschema_rs
 
-from models.values.message import NOTHING_MORE, Message, either, joined, plural, public, quoted, verbatim
+from models.values.message import NOTHING_MORE, Message, either, joined, listed_value, plural, public, quoted, verbatim
 from referentials.seda.unit_shape import BY_LANGUAGE
 
 _KINDS = jsonschema_rs.ValidationErrorKind
@@ -49,7 +49,13 @@ def _wrong_value(error: jsonschema_rs.ValidationError) -> Message:
     match error.kind:
         case _KINDS.Enum(options=options):
             listed = options[:_MOST_OPTIONS] if isinstance(options, list) else [options]
-            return Message("{value} is not one of {choices}", value=value, choices=public(joined(map(quoted, listed))))
+            return Message(
+                "{value} is not one of {choices}",
+                value=value,
+                choices=public(
+                    joined(listed_value(each) if isinstance(each, str) else quoted(each) for each in listed)
+                ),
+            )
         case _KINDS.Type(types=types):
             return Message("expected {expected}, not {value}", expected=public(either(types)), value=value)
         case _KINDS.MaxItems(limit=limit):

@@ -6,7 +6,18 @@ import string
 
 import pytest
 
-from models.values.message import Message, Remedy, advising, joined, plural, public, quoted
+from models.values.message import (
+    Message,
+    Remedy,
+    advising,
+    all_allowed,
+    element_name,
+    joined,
+    listed_value,
+    plural,
+    public,
+    quoted,
+)
 from referentials.languages import CATALOGUES, preferred, translate
 from referentials.languages.labels import label
 from tests.harness.api import EXAMPLES, faults, notice
@@ -55,6 +66,16 @@ def test_a_translation_has_the_values_of_its_template_and_labels_that_exist():
         ),
         (plural("{count:,} unit", "{count:,} units", count=0), "0 unité"),
         (plural("{count:,} unit", "{count:,} units", count=1_200), "1\u202f200 unités"),
+        (element_name("DescriptionLevel"), "Niveau de description (DescriptionLevel)"),
+        (
+            joined(map(element_name, ["Content", "Description", "Tags"])),
+            "Description de l’unité (Content), Description, Tags",
+        ),
+        (listed_value("Destroy"), "Éliminer («\u00a0Destroy\u00a0»)"),
+        (
+            all_allowed(["RecordGrp", "YEAR", "name of mine"]),
+            "Groupe de documents (RecordGrp), Années (YEAR), name of mine",
+        ),
         (joined([Message("agency"), "the agency"], "; "), "service agent\u00a0; the agency"),
         (
             Message("must be empty when FullAccess is true"),

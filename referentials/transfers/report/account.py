@@ -8,7 +8,7 @@ from typing import NamedTuple
 from models.values.message import LONGEST_TEXT, Message, printable
 from models.vocabulary import Row
 from referentials.languages import place_of, translate
-from referentials.languages.labels import field_label
+from referentials.languages.labels import beside_its_label, field_label
 from referentials.runtime.jobs import stoppable
 from referentials.transfers.report.examination import EXAMINATION, MANIFEST, Step
 
@@ -98,9 +98,7 @@ class Account:
 
     def field_named(self, name: str) -> str:
         """Its label, then its name in the manifest, which is what a producer must look for."""
-        shown = field_label({"Field": name, "Unit": ""}, self.language)
-        element = name.rpartition(".")[2]
-        return element if shown.replace(" ", "").lower() == element.lower() else f"{shown} ({element})"
+        return beside_its_label(name.rpartition(".")[2], field_label({"Field": name, "Unit": ""}, self.language))
 
 
 def without_ranks(field_name: str | None) -> str:

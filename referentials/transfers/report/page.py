@@ -99,8 +99,8 @@ class _Page(PrintablePage):
             make(
                 "p",
                 make("b", severity(first.is_error), " · ", plural("{count} time", "{count:,} times", count=count)),
-                f" · {account.field_named(field)} · " if field else " · ",
-                make("code", first.code),
+                f" · {account.field_named(field)}" if field else "",
+                make("small", Message("For technical support: {code}", code=first.code)),
                 style="about",
             ),
         ]

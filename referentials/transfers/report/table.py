@@ -6,7 +6,7 @@ from models.values.message import Message
 from referentials.files.csv_lines import write_csv_lines
 from referentials.languages import ENGLISH
 from referentials.runtime.jobs import stoppable
-from referentials.transfers.report.account import Account
+from referentials.transfers.report.account import Account, without_ranks
 from referentials.transfers.report.reply import only_the_first
 
 _TITLES = (
@@ -35,7 +35,8 @@ def _rows(account: Account) -> Iterator[list[object]]:
     yield list(map(account.say, _TITLES))
     for number, kind in enumerate(account.kinds, 1):
         start = [account.say(severity(kind.first.is_error)), number, len(kind.occurrences), kind.first.code]
+        field = account.field_named(without_ranks(kind.first.field)) if kind.first.field else None
         for each in stoppable(kind.occurrences):
-            yield [*start, each.line, each.unit, each.title, each.field, account.say(each.message)]
+            yield [*start, each.line, each.unit, each.title, field, account.say(each.message)]
     if account.is_cut:
         yield [*[None] * (len(_TITLES) - 1), account.say(only_the_first())]

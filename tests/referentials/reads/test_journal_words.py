@@ -21,6 +21,7 @@ async def test_an_operation_names_its_first_records_or_why_it_was_refused(api):
     assert 'there is no agency "none"' in refused
     assert done == ['deleted: agency "Nom 1"', 'changed: agency "Autre"']
     assert imported.endswith('created: agency "Nom 2"; and 9 more')
+    assert (await api.export("operations")).text.count("created: agency") == 12
 
 
 async def test_a_summary_names_no_unit_that_the_caller_may_not_see(api):

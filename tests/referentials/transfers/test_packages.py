@@ -134,6 +134,11 @@ def endless_header():
 
 UNUSABLE = {
     "none": (lambda: zipped({"a.txt": ""}), "MANIFEST_FILE_NAME_CHECK", "no manifest.xml"),
+    "inside another": (
+        lambda: zipped({"index.html": "", "samples/a.zip": zipped({"manifest.xml": manifest()})}),
+        "MANIFEST_FILE_NAME_CHECK",
+        'if "samples/a.zip" is the package',
+    ),
     "nested": (lambda: zipped({"sip/manifest.xml": manifest()}), "MANIFEST_FILE_NAME_CHECK", "is in a folder"),
     "dotted": (lambda: tarred({"./manifest.xml": manifest()}), "MANIFEST_FILE_NAME_CHECK", "without ./"),
     "capital": (lambda: zipped({"Manifest.xml": manifest()}), "MANIFEST_FILE_NAME_CHECK", "in lower case"),

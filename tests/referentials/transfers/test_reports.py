@@ -131,7 +131,7 @@ async def test_a_repeated_mistake_is_one_entry_and_is_counted_past_the_first_tho
     assert (len(result["errors"]), result["errorCount"], result["warningCount"]) == (1_000, 2_401, 1)
     assert len(reply_in(result).findall("Operation/Event")) == len(rows_in(result)) == 2_402
     page = result["page"]
-    assert [each.split(" · ")[1] for each in texts(page, "//p[@class='about']")] == [
+    assert [each.split(" · ")[1] for each in texts(page, "//p[@class='about']/b")] == [
         *("1,200 times", "1 time", "1,200 times", "1 time")
     ]
     assert texts(page, "//h3")[0].startswith('1. Found "…"; expected a date')
