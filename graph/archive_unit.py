@@ -47,7 +47,7 @@ from referentials.rights.record_kinds import (
     UNITS,
 )
 from referentials.runtime.jobs import in_thread_if_large
-from referentials.units import deleting, erasure, moving, profile_moves, table_import, unit_edits
+from referentials.units import deleting, erasure, moving, profile_moves, several, table_import, unit_edits
 
 _unit = Fields(documents.ArchiveUnit)
 UnitId = Annotated[strawberry.ID, about("Names the archive unit.")]
@@ -189,6 +189,15 @@ async def _update(
     return await unit_edits.update(info.context.caller, id, patch, version=expected_version, dry_run=dry_run)
 
 
+async def _update_each(
+    info: Info,
+    ids: Annotated[list[strawberry.ID], about("Name the archive units.")],
+    patch: Annotated[JSON, about("A JSON merge patch (RFC 7386) of the metadata, the same for each.")],
+    dry_run: DryRun = False,
+) -> Any:
+    return await several.update_each(info.context.caller, ids, patch, dry_run=dry_run)
+
+
 async def _delete(info: Info, id: UnitId, expected_version: ExpectedVersion = None, dry_run: DryRun = False) -> Any:
     return await deleting.delete(info.context.caller, id, version=expected_version, dry_run=dry_run)
 
@@ -248,6 +257,9 @@ class ArchiveUnitMutations:
     update_archive_unit: Result[ArchiveUnit] = mutation(
         permission(unit_edits.UPDATE_PERMISSION), "Change a unit's metadata; the result must still follow its profile."
     )(_update)
+    update_archive_units: ChangeSetResult = mutation(
+        permission(unit_edits.UPDATE_PERMISSION), "Make one change to each unit that is named: to all, or to none."
+    )(_update_each)
     delete_archive_unit: Result[ArchiveUnit] = mutation(
         permission(MAY_ELIMINATE),
         "Delete a unit that has no children, that no contract names and that is under no hold.",

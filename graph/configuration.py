@@ -16,7 +16,7 @@ from referentials.change_sets.parts import OF_A_TENANT, write_permissions
 from referentials.change_sets.reverting import revert
 from referentials.problems import Denied
 from referentials.rights.caller import Caller
-from referentials.rights.record_kinds import OPERATIONS
+from referentials.rights.record_kinds import MAY_UPDATE_UNITS, OPERATIONS
 
 
 def _may_write_some(caller: Caller, arguments: Mapping[str, Any]) -> None:
@@ -27,7 +27,7 @@ def _may_write_some(caller: Caller, arguments: Mapping[str, Any]) -> None:
 def _may_revert_some(caller: Caller, arguments: Mapping[str, Any]) -> None:
     caller.require_tenant()
     caller.require(OPERATIONS.read_permission)
-    if caller.granted.isdisjoint(write_permissions(REFERENTIALS.values())):
+    if caller.granted.isdisjoint({MAY_UPDATE_UNITS, *write_permissions(REFERENTIALS.values())}):
         raise Denied(Message("Your security profile does not grant the writing of any collection."))
 
 
@@ -54,5 +54,5 @@ class ConfigurationMutations:
     )(_apply)
     revert_operation: ChangeSetResult = mutation(
         Need(f"`{OPERATIONS.read_permission}`, and the right to list and write those records", _may_revert_some),
-        "Put back what an operation on referentials changed.",
+        "Put back what an operation changed in referentials, or in the metadata of units.",
     )(_revert)

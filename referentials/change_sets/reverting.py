@@ -1,4 +1,4 @@
-"""Undoing an operation on referentials, as a new operation."""
+"""Undoing an operation on referentials, or a change of units' metadata, as a new operation."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -26,15 +26,18 @@ from referentials.editing.edits import refuse_removal
 from referentials.editing.impact import consequences
 from referentials.problems import NOWHERE, About, Event, Place
 from referentials.rights.caller import Caller
+from referentials.rights.perimeter import require_writing
 from referentials.rights.record_kinds import UNITS, Resource
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import without_end_dates
-from referentials.units.unit_edits import UPDATE, stage_metadata
+from referentials.units.unit_edits import UPDATE, UPDATE_PERMISSION, stage_metadata
 from referentials.validation.usage import users_of
 from referentials.writes.staging import Allowances, Write, differs
 from referentials.writes.transaction import perform
 
 _REVERT = Event("REVERT_OPERATION")
+_OF_METADATA = (UPDATE.event.name, _REVERT.name)
+"""The operations on units that change nothing but their metadata."""
 
 
 async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> Row:
@@ -44,7 +47,14 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
     if isinstance(own, Referential) or is_whole:
         # A revert that finds nothing to change is still a write: it is journaled, and has a backup file.
         caller.require(*write_permissions([own] if isinstance(own, Referential) else OF_A_TENANT))
-    intent = own.intent(_REVERT) if isinstance(own, Referential) else dataclasses.replace(APPLY, event=_REVERT)
+    is_of_metadata = own is UNITS and operation["Type"] in _OF_METADATA
+    if is_of_metadata:
+        caller.require(UPDATE_PERMISSION)
+        await require_writing(caller, management=False)
+    if isinstance(own, Referential):
+        intent = own.intent(_REVERT)
+    else:
+        intent = dataclasses.replace(UPDATE if is_of_metadata else APPLY, event=_REVERT)
 
     async def step(write: Write) -> Row | None:
         if not operation:
@@ -58,10 +68,11 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
             write.settings = write.settings | {"IdentifierModes": {}}  # A record comes back under its own identifier.
             write.allowances = Allowances(takes_inactive_profiles=True)  # As the configuration that is undone did.
             await _stage(write, operation, [own] if isinstance(own, Referential) else None)
+        elif is_of_metadata:
+            await _stage(write, operation, None)
         else:
-            write.report.error(
-                Reason.NOT_ALLOWED, Message("only an operation on referentials can be reverted"), field="id"
-            )
+            message = Message("only an operation on referentials, or a change of units' metadata, can be reverted")
+            write.report.error(Reason.NOT_ALLOWED, message, field="id")
         require_permissions(caller, write.commit.changes)
         write.see_staged()
         return await consequences(write)

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 
 from models.archive_unit import ANCESTORS, ArchiveUnit
 from models.operation import Reason
-from models.storage.criteria import all_of
 from models.storage.store import batches
 from models.values.clock import today
-from models.values.message import Message, quoted
+from models.values.message import Message
 from models.vocabulary import Row
 from referentials import limits
 from referentials.catalogue import uses_of
@@ -19,9 +18,10 @@ from referentials.register.following import record_deletion, record_deletions
 from referentials.retention.disposal import Disposal, DisposalStatus, under_holds
 from referentials.retention.lineage import Lineage
 from referentials.rights.caller import Caller
-from referentials.rights.perimeter import require_writing, visible
+from referentials.rights.perimeter import require_writing
 from referentials.rights.record_kinds import UNITS
 from referentials.runtime.pacing import sharing_the_loop
+from referentials.units.several import ranks_of, selected
 from referentials.units.unit_edits import UPDATE, addressed
 from referentials.validation.usage import named_by, users_of
 from referentials.writes.staging import Write
@@ -70,8 +70,8 @@ async def eliminate(caller: Caller, identifiers: Sequence[str], day: str | None,
         report.error(Reason.INVALID_VALUE, message, field="date")
 
     async def step(write: Write) -> Row | None:
-        ranks = {key: rank for rank, key in reversed(list(enumerate(identifiers)))} if write.report.ok else {}
-        units = await _selected(write, ranks)
+        ranks = ranks_of(identifiers) if write.report.ok else {}
+        units = await selected(write, ranks)
         if not write.report.ok:
             return None
         due = await _Elimination(write, ranks, day or write.date[:10]).among(units)
@@ -84,17 +84,6 @@ async def eliminate(caller: Caller, identifiers: Sequence[str], day: str | None,
         return await consequences(write)
 
     return await perform(caller, _ELIMINATE, step, dry_run=dry_run, report=report)
-
-
-async def _selected(write: Write, ranks: dict[str, int]) -> list[Row]:
-    """One that the caller is not shown is an error, like one that does not exist."""
-    within, units = await visible(write.caller, UNITS), []
-    for batch in batches(sorted(ranks)):
-        units += await write.store.find(ArchiveUnit, all_of({"Identifier": {"$in": batch}}, within))
-    async for key in sharing_the_loop(ranks.keys() - {unit["Identifier"] for unit in units}):
-        message = Message("there is no archive unit {key}", key=quoted(key))
-        write.report.error(Reason.NOT_FOUND, message, Place(ranks[key]), "ids")
-    return units
 
 
 @dataclasses.dataclass

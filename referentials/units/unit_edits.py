@@ -196,18 +196,13 @@ async def update(
     caller: Caller, identifier: str, patch: Any, *, version: int | None = None, dry_run: bool = False
 ) -> Row:
     await require_writing(caller, management=False)
-    if isinstance(patch, dict) and "_mgt" in patch and MANAGEMENT not in patch:
-        patch = {MANAGEMENT if name == "_mgt" else name: value for name, value in patch.items()}
 
     async def step(write: Write) -> Row | None:
         unit = await addressed(write, identifier, version)
         if unit is None:
             return None
-        before = without_end_dates(unit["Metadata"])
         at = Place(about=About.stored_unit(unit))
-        after = await in_thread_if_large(
-            lambda: read_metadata(patch if is_too_deep(patch) else merge_patch(before, patch), write.report, at)
-        )
+        after = await in_thread_if_large(patched, unit, patch, write.report, at)
         if after is None:
             return None
         rows = await stage_metadata(write, [(at, unit, after)], always=True)
@@ -215,6 +210,14 @@ async def update(
 
     intent = dataclasses.replace(UPDATE, subject=identifier[: limits.IDENTIFIER_LENGTH])
     return await perform(caller, intent, step, dry_run=dry_run, rehearse=True)
+
+
+def patched(unit: Row, patch: Any, report: Report, at: Place) -> Row | None:
+    """A unit's metadata after a merge patch, without end dates. None, and an error, if it cannot be read."""
+    if isinstance(patch, dict) and "_mgt" in patch and MANAGEMENT not in patch:
+        patch = {MANAGEMENT if name == "_mgt" else name: value for name, value in patch.items()}
+    merged = patch if is_too_deep(patch) else merge_patch(without_end_dates(unit["Metadata"]), patch)
+    return read_metadata(merged, report, at)
 
 
 async def stage_metadata(write: Write, changes: Sequence[tuple[Place, Row, Row]], *, always: bool = False) -> list[Row]:

@@ -295,6 +295,37 @@ async def test_many_records_change_with_one_preview_and_one_undo(french, api):
     assert await values("description") == ["Revu"] * 3
 
 
+async def test_many_units_get_a_field_and_a_rule_and_lose_another_field(french, api):
+    page, look = french
+    own = await archive_with(api, *(placed(key, Description="À revoir") for key in "abc"))
+
+    async def metadata():
+        return [each["metadata"] for each in (await own.get("archiveUnits", "nodes { metadata }"))["nodes"]]
+
+    before = await metadata()
+    await page.goto(f"units?flat=1&tenant={own.tenant}")
+    for key in "ac":
+        await page.get_by_label(f"Sélectionner : Titre {key}").check()
+    await press(page, "Modifier un champ")
+    await pick(dialog(page), "Ajouter un champ", "Description", "description")
+    await pick(dialog(page), "Ajouter une règle", "Communicabilité")
+    await pick(dialog(page), "Règle de gestion", "Vie privée (ACC)", "vie")
+    await press(page, "Voir ce qui changerait")
+    await look("set-a-field-of-units", "[role=dialog] .change")
+    await press(dialog(page), "Enregistrer")
+    await expect(page.get_by_text("2 fiches modifiées.")).to_be_visible()
+    rule = {"AccessRule": {"Rules": [{"Rule": "ACC"}]}}
+    assert [(each.get("Description"), each.get("#management") or None) for each in await metadata()] == [
+        (None, rule),
+        ("À revoir", None),
+        (None, rule),
+    ]
+    await press(page, "Défaire")
+    await press(dialog(page), "Défaire")
+    await expect(page.get_by_text("Cette modification est défaite.")).to_be_visible()
+    assert await metadata() == before
+
+
 async def test_the_register_gives_an_agencys_volumes_between_two_dates(french, api):
     page, look = french
     await go(page, "Registre des fonds")

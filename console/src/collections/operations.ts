@@ -135,10 +135,11 @@ export function updateOf(collection: Collection) {
 }
 
 export function updateOfSeveral({ type, all }: Collection) {
+  const [keys, key, patch] = type === "ArchiveUnit" ? ["ids", "ID", "JSON"] : ["identifiers", "String", `${type}Patch`];
   return operation<{
     result: Planned;
-  }>(`mutation Update${capital(all)}($keys: [String!]!, $patch: ${type}Patch!, $dryRun: Boolean!) {
-    result: update${capital(all)}(identifiers: $keys, patch: $patch, dryRun: $dryRun) { ...Outcome changeCount changes { ...Plan } }
+  }>(`mutation Update${capital(all)}($keys: [${key}!]!, $patch: ${patch}!, $dryRun: Boolean!) {
+    result: update${capital(all)}(${keys}: $keys, patch: $patch, dryRun: $dryRun) { ...Outcome changeCount changes { ...Plan } }
   } ${OUTCOME} ${print(PlanFragmentDoc)}`);
 }
 
@@ -150,7 +151,7 @@ export function everyOperation() {
     ...entries(each.citedBy).map(([name, type]) => linksOf(each, name, COLLECTIONS[type])),
     ...(each.orders ? [namesOf([each])] : []),
     ...(each.rights.create ? [creationOf(each), updateOf(each)] : []),
-    ...(each.referential ? [updateOfSeveral(each)] : []),
+    ...(each.rights.update ? [updateOfSeveral(each)] : []),
     ...(each.rights.delete ? [deletionOf(each)] : []),
   ]);
 }

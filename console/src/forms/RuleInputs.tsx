@@ -48,7 +48,7 @@ export function RuleInputs({ value, faults, onChange }: Bound<Row>) {
       <div>
         <Title order={3}>{label("fileRules")}</Title>
         <Input.Description>
-          {t("Those that this unit declares. All the units that it holds inherit them.")}
+          {t("Those that a unit declares are inherited by all the units that it holds.")}
         </Input.Description>
       </div>
       {categories

@@ -40,6 +40,12 @@ function pruned(value: unknown, isRule = false): unknown {
   return Array.isArray(value) ? kept.map(([, one]) => one) : Object.fromEntries(kept);
 }
 
+/** Fields for several units, as a JSON merge patch. One that is left blank is removed, but never all their rules. */
+export function settingOf(metadata: Row): Row {
+  const removed = Object.keys(metadata).filter((name) => metadata[name] !== undefined && name !== "#management");
+  return { ...Object.fromEntries(removed.map((name) => [name, null])), ...(pruned(metadata) as Row) };
+}
+
 /** Only what differs, as a JSON merge patch. With `depth` 1, a block that differs is given whole. */
 export function patchOf(before: Row, after: Row, depth = 1): Row {
   const each = Object.keys({ ...before, ...after })

@@ -81,7 +81,7 @@ function OpenList({ collection }: { collection: Collection }) {
   });
   const count = useQuery(countOf(collection), { variables: wanted, skip: isTree }).data?.page.totalCount;
   const selection = useSelection();
-  const isSelectable = !!collection.referential && may("update", collection);
+  const isSelectable = !!collection.rights.update && may("update", collection);
 
   function set(name: string, value: unknown) {
     const next = new URLSearchParams(location.search);

@@ -69,9 +69,10 @@ export function Actions({ collection, id, record }: Props) {
   const navigate = useGo();
   const { type } = collection;
   const written = record.recordType === "Configuration" ? ALL : [collectionNamed(String(record.recordType))];
+  const isOfMetadata = ["UPDATE_ARCHIVE_UNIT", "REVERT_OPERATION"].includes(String(record.type));
   const mayUndo =
     ["OK", "WARNING"].includes(String(record.outcome)) &&
-    written.some((each) => each?.referential && may("update", each));
+    written.some((each) => each && (each.referential || isOfMetadata) && may("update", each));
   const isActive = record.status === "ACTIVE";
   const isOffered = (action: "create" | "update") =>
     may(action, collection) && !(type === "ArchiveUnit" && action === "create");

@@ -470,8 +470,6 @@ export const FRENCH = {
     "Ce profil est encore vide : aucun versement ne peut le respecter. Modifiez-le pour le rédiger, ou joignez-lui un fichier.",
   "This transfer holds": "Ce versement contient",
   "This unit may be eliminated today.": "Cette unité est éliminable dès aujourd’hui.",
-  "Those that this unit declares. All the units that it holds inherit them.":
-    "Celles que déclare cette unité. Toutes les unités qu’elle contient en héritent.",
   "To be kept at least until {date}.": "À conserver au moins jusqu’au {date}.",
   "To be kept, with no end date.": "À conserver, sans date de fin.",
   "To consult, it needs an access contract.": "Pour consulter, il lui faut un contrat d’accès.",
@@ -539,4 +537,8 @@ export const FRENCH = {
     "Un tenant est un espace séparé des archives, avec ses propres contrats, référentiels et unités.",
   "The profile has changed since “{name}” was tried. Try it again.":
     "Le profil a changé depuis l’essai de « {name} ». Essayez de nouveau.",
+  "Each value replaces the one that these units have, and so do the rules of a category. A field that you add and leave blank is removed from them.":
+    "Chaque valeur remplace celle de ces unités, de même que les règles d’une catégorie. Un champ ajouté puis laissé vide leur est retiré.",
+  "Those that a unit declares are inherited by all the units that it holds.":
+    "Celles que déclare une unité s’appliquent à toutes les unités qu’elle contient.",
 };

@@ -115,6 +115,7 @@ MUTATIONS = {
     "moveArchiveUnit": ('id: "x", parentIds: []', "reclassification:update", "tenant"),
     "importUnitTable": (f"kind: FILING_UNIT, {FILE}", "ingests:create", "tenant"),
     "eraseArchiveUnit": ('id: "x"', FULL, "tenant"),
+    "updateArchiveUnits": ('ids: ["x"], patch: {}', "units:id:update", "tenant"),
     "changeUnitProfile": ('from: "x", to: "y"', "units:id:update", "tenant"),
     "applyConfiguration": (FILE, "agencies:create", "tenant"),
     "revertOperation": ('id: "x"', "logbookoperations:id:read", "tenant"),
@@ -298,6 +299,9 @@ UNDER_CONTRACT = {
     "moveArchiveUnit": [
         {"id": key, "parentIds": [parent]}
         for key, parent in (("leaf", "mine"), ("theirs", "leaf"), ("shut", "leaf"), ("leaf", "theirs"))
+    ],
+    "updateArchiveUnits": [
+        {"ids": ids, "patch": {"Title": "Revu"}} for ids in (["leaf"], ["leaf", "theirs"], ["shut"])
     ],
     "eraseArchiveUnit": [{"id": key} for key in ("my gone", "their gone")],
     "registerTransfer": [

@@ -120,6 +120,7 @@ ON_THE_TENANT = {
         {"inputs": [{"originatingAgency": "OPEN", "parentIds": [HIDDEN], "metadata": {}}]},
     ],
     "updateArchiveUnit": lambda _: [{"id": HIDDEN, "patch": {"Title": "Changed"}}],
+    "updateArchiveUnits": lambda _: [{"ids": ids, "patch": {"Title": "Changed"}} for ids in ([HIDDEN], [OPEN, HIDDEN])],
     "deleteArchiveUnit": lambda _: [{"id": HIDDEN}],
     "eliminateArchiveUnits": lambda _: [{"ids": [HIDDEN]}],
     "moveArchiveUnit": lambda _: [{"id": HIDDEN, "parentIds": [OPEN]}, {"id": OPEN, "parentIds": [HIDDEN]}],

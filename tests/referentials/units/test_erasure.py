@@ -102,6 +102,10 @@ async def test_erasure_leaves_nothing_whatever_write_carried_the_unit(alone):
     await write(lambda to: to.create_units({"metadata": metadata | {"StartDate": MARKER}}), ok=False)
     await write(lambda to: to.update_unit("created", {"Tag": [MARKER]}))
     await write(lambda to: to.update_unit("created", {"StartDate": MARKER}), ok=False)
+    several = {"ids": ["created"]}
+    await write(lambda to: to.mutate("updateArchiveUnits", PLAN, **several, patch={"StartDate": MARKER}), ok=False)
+    revised = await write(lambda to: to.mutate("updateArchiveUnits", PLAN, **several, patch={"Type": MARKER}))
+    await write(lambda to: to.mutate("revertOperation", PLAN, id=revised["operationId"]))
     await write(lambda to: to.transfer("registerTransfer", faulty), ok=False)
     transfer = await write(lambda to: to.transfer("registerTransfer", sound, "rootUnitIds"))
     await write(lambda to: to.mutate("applyConfiguration", PLAN, file=planned))

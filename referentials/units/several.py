@@ -1,0 +1,74 @@
+"""Several units at once: finding those that a caller names, and making one change to the metadata of each."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from models.archive_unit import ArchiveUnit
+from models.operation import Reason
+from models.storage.criteria import all_of
+from models.storage.store import batches
+from models.values.message import Message, quoted
+from models.vocabulary import Row
+from referentials import limits
+from referentials.editing.impact import consequences
+from referentials.problems import About, Place, Report, too_many
+from referentials.rights.caller import Caller
+from referentials.rights.perimeter import require_writing, visible
+from referentials.rights.record_kinds import UNITS
+from referentials.runtime.jobs import in_thread, in_thread_if_large, stoppable
+from referentials.runtime.pacing import sharing_the_loop
+from referentials.shapes.free_json import is_too_deep
+from referentials.units.unit_edits import UPDATE, patched, stage_metadata
+from referentials.writes.staging import Write
+from referentials.writes.transaction import perform
+
+
+def ranks_of(identifiers: Sequence[str]) -> dict[str, int]:
+    """Where each id first stands in the caller's list, which is the index of its problems."""
+    return {key: rank for rank, key in reversed(list(enumerate(identifiers)))}
+
+
+async def selected(write: Write, ranks: dict[str, int]) -> list[Row]:
+    """The units of those ids. One that the caller is not shown is an error, like one that does not exist."""
+    within, units = await visible(write.caller, UNITS), []
+    for batch in batches(sorted(ranks)):
+        units += await write.store.find(ArchiveUnit, all_of({"Identifier": {"$in": batch}}, within))
+    async for key in sharing_the_loop(ranks.keys() - {unit["Identifier"] for unit in units}):
+        message = Message("there is no archive unit {key}", key=quoted(key))
+        write.report.error(Reason.NOT_FOUND, message, Place(ranks[key]), "ids")
+    return units
+
+
+async def update_each(caller: Caller, identifiers: Sequence[str], patch: Any, *, dry_run: bool = False) -> Row:
+    """The same merge patch for all of them, or for none."""
+    await require_writing(caller, management=False)
+    report = Report(UPDATE.event)
+    if len(identifiers) > limits.RECORDS:
+        report.refuse(too_many(Message("units")))
+    elif await in_thread_if_large(_size_of, patch) * len(identifiers) > limits.FILE_BYTES:
+        message = Message(
+            "this change would add more than {megabytes} MB to these units; name fewer of them",
+            megabytes=limits.FILE_BYTES // 2**20,
+        )
+        report.error(Reason.LIMIT_EXCEEDED, message, field="patch")
+    ranks = ranks_of(identifiers) if report.ok else {}
+
+    def changes_to(units: list[Row], report: Report) -> list[tuple[Place, Row, Row]]:
+        changes = []
+        for unit in stoppable(sorted(units, key=lambda unit: ranks[unit["Identifier"]])):
+            at = Place(ranks[unit["Identifier"]], about=About.stored_unit(unit))
+            if (metadata := patched(unit, patch, report, at)) is not None:
+                changes.append((at, unit, metadata))
+        return changes
+
+    async def step(write: Write) -> Row:
+        await stage_metadata(write, await in_thread(changes_to, await selected(write, ranks), write.report))
+        return await consequences(write)
+
+    return await perform(caller, UPDATE, step, dry_run=dry_run, report=report, rehearse=True)
+
+
+def _size_of(patch: Any) -> int:
+    """About its size as JSON. One that is too deep is refused anyway."""
+    return 0 if is_too_deep(patch) else len(json.dumps(patch, ensure_ascii=False, default=str))
