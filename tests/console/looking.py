@@ -4,12 +4,30 @@ CONSOLE_SCREENSHOTS=folder keeps a picture of each.
 """
 
 import os
+import re
 from pathlib import Path
 
 from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
+from referentials.languages.labels import code_label, element_label, label
+
 PICTURES = os.environ.get("CONSOLE_SCREENSHOTS")
+
+
+NAME_IN_CODE = re.compile(
+    r"(?<![\w./-])(?:[A-Za-z][a-z]+(?:[A-Z][a-z]*)+|[A-Z_]{3,}|Keep|Destroy|Title|Item|Series)(?![\w/-])"
+)
+PROSE = """() => {
+    const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), texts = [];
+    while (walker.nextNode()) {
+        const holder = walker.currentNode.parentElement;
+        const isProse = holder.checkVisibility() && !holder.closest("code, pre, textarea, .key");
+        if (isProse) texts.push(walker.currentNode.data);
+    }
+    return texts.join(" ");
+}"""
+"""The text of a page, without what it shows as code or as an identifier."""
 
 
 async def faults_in_view(page, name, ready="h1"):
@@ -26,4 +44,15 @@ async def faults_in_view(page, name, ready="h1"):
     faults = [(name, each["id"], each["nodes"][0]["html"][:200]) for each in serious]
     if await page.evaluate("document.documentElement.scrollWidth > innerWidth"):
         faults.append((name, "wider than the screen"))
+    # The ontology is where those names are defined.
+    if await page.locator("html").get_attribute("lang") == "fr" and not name.startswith("ontology"):
+        faults += [(name, "has a label", term) for term in raw_terms_in(await page.evaluate(PROSE))]
     return faults
+
+
+def raw_terms_in(text):
+    """The names of elements, fields and values that stand without their label. One in brackets follows its label."""
+    words = set(NAME_IN_CODE.findall(re.sub(r"\([^()]*\)", "", text)))
+    return sorted(
+        word for word in words if (element_label(word, "fr") or label(word, "fr")) != word or code_label(word, "fr")
+    )
