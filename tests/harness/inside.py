@@ -127,7 +127,8 @@ async def served(mongo_url, folder, **settings):
     try:
         base = server.lifespan.state["base"]
         await admit_admin_key(base, ADMIN_KEY)
-        async with httpx.AsyncClient(base_url=url, trust_env=False, verify=False, timeout=120) as http:
+        few_idle = httpx.Limits(max_keepalive_connections=3)  # httpx polls each idle connection at every request.
+        async with httpx.AsyncClient(base_url=url, trust_env=False, verify=False, timeout=120, limits=few_idle) as http:
             yield Site(Api(http), base)
     finally:
         server.stop.set()

@@ -26,11 +26,9 @@ LINKS = [
 @pytest.fixture(scope="module")
 async def all_but(site):
     """For each kind of record, a caller of the demo tenant who may do anything but read it."""
-    callers = {}
-    for name, resource in RESOURCES.items():
-        caller = await site.api.new_caller(*PERMISSIONS - {resource.list_permission, resource.read_permission})
-        callers[name] = caller.through("AC-000001")
-    return callers
+    granted = [PERMISSIONS - {each.list_permission, each.read_permission} for each in RESOURCES.values()]
+    callers = await site.api.new_callers(granted)
+    return {name: caller.through("AC-000001") for name, caller in zip(RESOURCES, callers, strict=True)}
 
 
 @pytest.mark.parametrize(("source", "link", "target"), sorted(LINKS))
