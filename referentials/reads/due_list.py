@@ -47,10 +47,21 @@ class DueList:
             shown = (row for row in path if not self.contract or opens_unit(self.contract, row, lineage.rules_of(row)))
             return " › ".join(map(_title, shown))
 
+        statuses_of_heirs: dict[object, DisposalStatus] = {}
+
+        def is_listed(unit: Row) -> bool:
+            """Most units declare no rule, and so fare as their like under the same parents: one is judged for all."""
+            if unit.get("Metadata", {}).get(MANAGEMENT):
+                return Disposal(unit, lineage.of_parents(unit), self.day).status in self.statuses
+            likeness = unit["Kind"], unit.get("OriginatingAgency"), *unit["ParentIds"]
+            if likeness not in statuses_of_heirs:
+                statuses_of_heirs[likeness] = Disposal(unit, lineage.of_parents(unit), self.day).status
+            return statuses_of_heirs[likeness] in self.statuses
+
         def row(unit: Row) -> list[object] | None:
-            disposal = Disposal(unit, lineage.of_parents(unit), self.day)
-            if disposal.status not in self.statuses:
+            if not is_listed(unit):
                 return None
+            disposal = Disposal(unit, lineage.of_parents(unit), self.day)
             return self._cells(unit, disposal, place_under(unit["ParentIds"][0]) if unit["ParentIds"] else "")
 
         yield [[translate(title, self.language) for title in _TITLES]]
