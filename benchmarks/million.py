@@ -5,7 +5,7 @@ import random
 import shutil
 import subprocess
 import time
-from statistics import median
+from statistics import mean, median
 
 from benchmarks.bench import detail, fresh_server, meanwhile, megabytes, report, timed
 from benchmarks.transfers import REGISTER
@@ -85,25 +85,55 @@ def gigabytes(folder):
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 2**30
 
 
-def whole_tenant(bench, transfers):
-    """The works that go through all the data, each with its seconds and its memory; then the sizes on disk."""
-    data, headers = bench.server.data, {"Authorization": f"Bearer {ADMIN_KEY}", "X-Tenant-Id": "0"}
+def list_what_is_due(bench):
+    headers = {"Authorization": f"Bearer {ADMIN_KEY}", "X-Tenant-Id": "0"}
+    units = bench.ask("{ accessionRegisterSummaries { nodes { totalUnits { remained } } } }")["nodes"][0]["totalUnits"]
 
-    def list_what_is_due():
+    def export():
         answer = bench.http.get(f"{bench.server.url}/export/disposal_analysis", headers=headers)
-        assert answer.content.count(b"\nTo destroy,") == transfers * TRANSFER // 10
+        assert answer.content.count(b"\nTo destroy,") == units["remained"] // 10
 
-    figures = {"The list of what is due": in_the_server(bench, list_what_is_due)}
-    sizes = gigabytes(data / "mongodb"), gigabytes(data / "backup")
+    return in_the_server(bench, export)
+
+
+def start(bench):
     bench.server.stop()
-    figures["The server's start"] = timed(bench.server.start), megabytes(bench.server.process.pid)
-    figures["`checkpoint`"] = command("checkpoint", "--data", data)
-    figures["`verify`"] = command("verify", "--data", data)
-    figures["`restore`"] = command("restore", data / "backup", "--data", bench.scratch / "restored")
+    return timed(bench.server.start), megabytes(bench.server.process.pid)
+
+
+def restore(bench):
+    figures = command("restore", bench.server.data / "backup", "--data", bench.scratch / "restored")
     shutil.rmtree(bench.scratch / "restored")
-    content = transfer(transfers)
-    figures["One more transfer of 100,000"] = in_the_server(bench, lambda: bench.ask(REGISTER, file=content))
-    return figures, sizes
+    return figures
+
+
+# Each gives its seconds and its memory, and can be done again.
+OF_THE_WHOLE_TENANT = {
+    "The list of what is due": list_what_is_due,
+    "The server's start": start,
+    "`checkpoint`": lambda bench: command("checkpoint", "--data", bench.server.data),
+    "`verify`": lambda bench: command("verify", "--data", bench.server.data),
+    "`restore`": restore,
+}
+
+
+def around(work, small, large):
+    """The machine's speed drifts, so the short work is timed before and after the long one, for as long in all."""
+    before = [work(small) for _ in range(TRANSFERS // 2)]
+    among_many = work(large)
+    seconds, memory = zip(*before, *(work(small) for _ in range(TRANSFERS // 2)), strict=True)
+    return (mean(seconds), max(memory)), among_many
+
+
+def report_growth(work, among_few, among_many):
+    (few, less_memory), (many, memory) = among_few, among_many
+    figure = f"{many / few:.1f} × ({many:.1f} s against {few:.1f} s); {memory:.0f} MB against {less_memory:.0f} MB"
+    report(f"{work}, at a million units", figure, f"{TRANSFERS} ×", many <= TRANSFERS * few)
+
+
+def one_more_transfer(bench):
+    content = transfer(TRANSFERS)
+    return in_the_server(bench, lambda: bench.ask(REGISTER, file=content))
 
 
 def filled(bench, transfers):
@@ -122,12 +152,12 @@ def run():
             few, many = map(median, zip(*([read(query) for read in readers] for _ in range(200)), strict=True))
             figure = f"{many / few:.2f} × ({many * 1000:.1f} ms against {few * 1000:.1f} ms)"
             report(f"{work}, at a million units", figure, "1.5 × its time at 100,000", many <= 1.5 * few)
-        (among_few, few_sizes), (among_many, many_sizes) = whole_tenant(small, 1), whole_tenant(large, TRANSFERS)
-        for work, (many, memory) in among_many.items():
-            few, less_memory = among_few[work]
-            figure = (
-                f"{many / few:.1f} × ({many:.1f} s against {few:.1f} s); {memory:.0f} MB against {less_memory:.0f} MB"
-            )
-            report(f"{work}, at a million units", figure, f"{TRANSFERS} ×", many <= TRANSFERS * few)
-        for name, few, many in zip(("the database", "the backup folder"), few_sizes, many_sizes, strict=True):
+        for name, folder in {"the database": "mongodb", "the backup folder": "backup"}.items():
+            few, many = (gigabytes(bench.server.data / folder) for bench in (small, large))
             detail(f"on disk, {name}", f"{many:.2f} GB against {few:.2f} GB")
+        for name, work in OF_THE_WHOLE_TENANT.items():
+            # That list has no fixed cost, so it lies at its bound, where one round would tell nothing.
+            rounds = [around(work, small, large) for _ in range(3 if work is list_what_is_due else 1)]
+            rounds.sort(key=lambda pair: pair[1][0] / pair[0][0])
+            report_growth(name, *rounds[len(rounds) // 2])
+        report_growth("One more transfer of 100,000", one_more_transfer(small), one_more_transfer(large))
