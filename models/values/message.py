@@ -8,6 +8,7 @@ Joining it with `+` or in an f-string gives that text alone, so compose messages
 """
 
 import errno
+import functools
 import json
 import re
 from collections.abc import Iterable, Iterator
@@ -198,6 +199,11 @@ def listed_value(code: str, *, is_quoted: bool = True) -> Message:
 
 def all_allowed(codes: Iterable[str]) -> Message:
     """All the values that a field allows: `YEAR, MONTH, DAY`."""
+    return _all_allowed(tuple(codes))
+
+
+@functools.lru_cache(maxsize=64)  # A file may repeat its mistake on every line.
+def _all_allowed(codes: tuple[str, ...]) -> Message:
     return public(joined(listed_value(code, is_quoted=False) for code in codes))
 
 

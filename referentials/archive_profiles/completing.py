@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass
 
 from models.operation import Reason
-from models.values.message import NOTHING_MORE, Message, quoted
+from models.values.message import NOTHING_MORE, Message, element_name, quoted
 from referentials import limits
 from referentials.archive_profiles.outline import ANY_ATTRIBUTE, ANY_ELEMENT, ROOT, UNIT, Entry, Origin, too_long
 from referentials.archive_profiles.texts import faults_of_text, whole_text_pattern
@@ -97,7 +97,7 @@ class Completion:
         elif model is None or (child.origin is Origin.SAMPLED and model.others_rank is not None):
             return self._is_in_ontology(child)
         elif child.name == "@id" and not child.required:  # SHERPA gives one to what only has an xml:id.
-            message = Message("SEDA has no id on {parent}, so this is left out", parent=parent.name)
+            message = Message("SEDA has no id on {parent}, so this is left out", parent=element_name(parent.name))
             self.report.warn(Reason.IGNORED_INPUT, message, child.at, child.name)
         elif child.is_attribute or model.others_rank is None or self._is_sedas(child.name):
             self._error(child, self._not_here(child.name, parent.name, model), Reason.UNKNOWN_REFERENCE)
@@ -112,14 +112,14 @@ class Completion:
         if since := next((each for each in VERSIONS if name in model_of(model.name, each).slots), None):
             hint = Message("; SEDA {version} has it", version=since)
         elif not name.startswith("@") and (home := homes(self.version).get(name)):
-            hint = Message("; it goes in {parent}", parent=(ROOT, *home)[-2])
+            hint = Message("; it goes in {parent}", parent=element_name((ROOT, *home)[-2]))
         else:
             hint = suggestion(name, model.slots) if model.slots else NOTHING_MORE
         return Message(
             "SEDA {version} allows no {name} in {parent}{hint}",
             version=self.version,
             name=quoted(name),
-            parent=parent,
+            parent=element_name(parent),
             hint=hint,
         )
 
@@ -169,8 +169,8 @@ class Completion:
             if rival := next(rivals, None):
                 message = Message(
                     "SEDA allows {one} or {other}, and never both; remove one, or require neither",
-                    one=rival.name,
-                    other=child.name,
+                    one=element_name(rival.name),
+                    other=element_name(child.name),
                 )
                 self._error(child, message)
 

@@ -47,9 +47,10 @@ def value_label(field: str, value: str, language: str) -> str:
 
 
 def code_label(code: str, language: str) -> str | None:
-    """That of a value, whatever list it is from: one of SEDA's, or one of the API's."""
+    """That of a value, whatever list it is from: one of SEDA's, or one of the API's. None if it is the same word."""
     key = _keys_of_values().get(code)
-    return _form_labels()[key][_LANGUAGES.index(language)] if key else None
+    found = _form_labels()[key][_LANGUAGES.index(language)] if key else None
+    return None if found == code else found
 
 
 @functools.cache

@@ -267,7 +267,7 @@ def _item_slip(read: _Read, item: Item, edit: Edit) -> Slip:
         )
     if edit.slip == "surplus" and any(leaf.label == name for leaf in edit.expected):
         namespace = quoted(str(item.tag)[1:].rpartition("}")[0])
-        found = Message("{field} of the namespace {namespace}", field=name, namespace=namespace)
+        found = Message("{field} of the namespace {namespace}", field=element_name(name), namespace=namespace)
         return Slip("surplus", item, name, edit.expected, found, is_of_a_child=True)
     meant = next((each.label for each in read.choice.members_by_tag[str(item.tag)].meant), None)
     return Slip(edit.slip, item, name, edit.expected, meant=meant, is_of_a_child=True)

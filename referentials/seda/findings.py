@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Iterable
 
-from models.values.message import Message, public
+from models.values.message import Message, element_name, public
 from referentials import limits
 from referentials.files.xml import Element as Node
 from referentials.problems import Place
@@ -40,5 +40,7 @@ def finding_of(slip: Slip) -> Finding:
 @functools.lru_cache(maxsize=256)
 def _too_early(name: str, hint: Message) -> Message:
     return Message(
-        "found {found} among SEDA's own elements; any other goes after them all{hint}", found=public(name), hint=hint
+        "found {found} among SEDA's own elements; any other goes after them all{hint}",
+        found=public(element_name(name)),
+        hint=hint,
     )

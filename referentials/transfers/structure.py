@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from models.archive_unit import MANAGEMENT
 from models.operation import Reason
 from models.values.guid import new_guid
-from models.values.message import Message, quoted
+from models.values.message import Message, element_name, quoted
 from referentials.problems import PLAIN, Event, Place, Report
 from referentials.transfers.manifest import DataObject, Link, Manifest, ManifestUnit
 from referentials.transfers.unit_json import inherit
@@ -81,7 +81,7 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
             at = group.place(group.objects[0].line)
             report.error(
                 Reason.NOT_CONFORMING,
-                Message("no unit refers to {name} with a {how}", name=quoted(name), how=how),
+                Message("no unit refers to {name} with a {how}", name=quoted(name), how=element_name(how)),
                 at,
                 code=_ORPHAN,
             )

@@ -8,7 +8,7 @@ from models.ingest_contract import ParentLinkPolicy
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.storage.store import Store
-from models.values.message import Message, quoted
+from models.values.message import Message, element_name, quoted
 from models.vocabulary import Row
 from referentials.problems import Place, Report
 from referentials.runtime.jobs import stoppable
@@ -57,14 +57,14 @@ async def find_stored(
                     Message(
                         "several stored units{reach} have the {name} {value}",
                         reach=reach,
-                        name=name or "id",
+                        name=element_name(name) if name else "id",
                         value=quoted(value),
                     )
                     if rows
                     else Message(
                         "no stored units{reach} have the {name} {value}",
                         reach=reach,
-                        name=name or "id",
+                        name=element_name(name) if name else "id",
                         value=quoted(value),
                     )
                 )

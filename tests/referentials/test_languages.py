@@ -71,6 +71,7 @@ def test_a_translation_has_the_values_of_its_template_and_labels_that_exist():
             joined(map(element_name, ["Content", "Description", "Tags"])),
             "Description de l’unité (Content), Description, Tags",
         ),
+        (listed_value("Fonds"), "«\u00a0Fonds\u00a0»"),
         (listed_value("Destroy"), "Éliminer («\u00a0Destroy\u00a0»)"),
         (
             all_allowed(["RecordGrp", "YEAR", "name of mine"]),

@@ -56,6 +56,15 @@ async def test_an_undo_is_undone_in_turn_and_never_over_a_later_change(api):
     assert await values(api, "Description") == ["Revu", "Revu", None]
 
 
+async def test_an_undo_brings_back_nothing_of_a_unit_that_was_erased(api):
+    done = accepted(await change(api, "ac", {"Title": "Revu"}))
+    for name in ("deleteArchiveUnit", "eraseArchiveUnit"):
+        accepted(await api.mutate(name, id="c"))
+    undone = await api.mutate("revertOperation", PLAN, id=done["operationId"])
+    assert "Titre c" not in str(undone)
+    assert (undone["ok"], await values(api, "Title")) == (True, ["Titre a", "Titre b"])
+
+
 async def test_an_undo_takes_the_rights_that_the_change_took(api):
     done = accepted(await change(api, "ac", {"#management": citing("ACC", "2000-01-01")}))
     query = f'mutation {{ revertOperation(id: "{done["operationId"]}") {{ ok errors {{ message unit }} {PLAN} }} }}'
