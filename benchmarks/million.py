@@ -88,6 +88,7 @@ def gigabytes(folder):
 def list_what_is_due(bench):
     headers = {"Authorization": f"Bearer {ADMIN_KEY}", "X-Tenant-Id": "0"}
     units = bench.ask("{ accessionRegisterSummaries { nodes { totalUnits { remained } } } }")["nodes"][0]["totalUnits"]
+    assert units["remained"] in (TRANSFER, TRANSFERS * TRANSFER)
 
     def export():
         answer = bench.http.get(f"{bench.server.url}/export/disposal_analysis", headers=headers)

@@ -119,6 +119,11 @@ class Denied(Exception):
         self.code = code
 
 
+def ranks_of(identifiers: Iterable[str]) -> dict[str, int]:
+    """Where each identifier first stands in the caller's list, which is the index of its problems."""
+    return {key: rank for rank, key in reversed(list(enumerate(identifiers)))}
+
+
 def too_many(what: Message = _RECORDS) -> Malformed:
     message = Message("more than {limit:,} {what} at once; split the input", limit=limits.RECORDS, what=what)
     return Malformed(message, reason=Reason.LIMIT_EXCEEDED)

@@ -12,7 +12,7 @@ from referentials import limits
 from referentials.catalogue import REFERENTIALS, uses_of
 from referentials.declaration import DATES, Batch, Draft, Referential
 from referentials.editing.impact import consequences
-from referentials.problems import NOWHERE, Malformed, Place, Report, too_many
+from referentials.problems import NOWHERE, Malformed, Place, Report, ranks_of, too_many
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import in_thread, in_thread_if_large, stoppable
 from referentials.runtime.pacing import sharing_the_loop
@@ -100,7 +100,7 @@ async def update_each(
     given = await in_thread_if_large(referential.shape.read, patch, report, NOWHERE)
     if len(keys) > limits.RECORDS:
         report.refuse(too_many())
-    ranks = {key: rank for rank, key in reversed(list(enumerate(keys[: limits.RECORDS])))}
+    ranks = ranks_of(keys[: limits.RECORDS])
 
     async def step(write: Write) -> Row:
         stored, batch = await write.store.by_key(referential.document, ranks), Batch(write, referential)

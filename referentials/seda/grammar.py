@@ -179,10 +179,8 @@ def _xsd_fault(said: str) -> Message:
     found = _MISPLACED.fullmatch(said)
     if not found:
         return verbatim(said)
-    element, expected = (
-        public(element_name(found[1])),
-        public(joined(map(element_name, found[3].split(", "))) if found[3] else Message("none")),
-    )
+    element = public(element_name(found[1]))
+    expected = public(joined(map(element_name, found[3].split(", "))) if found[3] else Message("none"))
     if found[2].startswith("Missing"):
         return Message("{element} ends too early; expected {expected}", element=element, expected=expected)
     return Message("found {found} where it is not allowed; expected {expected}", found=element, expected=expected)

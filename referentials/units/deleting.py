@@ -13,7 +13,7 @@ from models.vocabulary import Row
 from referentials import limits
 from referentials.catalogue import uses_of
 from referentials.editing.impact import consequences
-from referentials.problems import About, Event, Place, Report, too_many
+from referentials.problems import About, Event, Place, Report, ranks_of, too_many
 from referentials.register.following import record_deletion, record_deletions
 from referentials.retention.disposal import Disposal, DisposalStatus, under_holds
 from referentials.retention.lineage import Lineage
@@ -21,7 +21,7 @@ from referentials.rights.caller import Caller
 from referentials.rights.perimeter import require_writing
 from referentials.rights.record_kinds import UNITS
 from referentials.runtime.pacing import sharing_the_loop
-from referentials.units.several import ranks_of, selected
+from referentials.units.several import selected
 from referentials.units.unit_edits import UPDATE, addressed
 from referentials.validation.usage import named_by, users_of
 from referentials.writes.staging import Write

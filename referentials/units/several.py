@@ -12,7 +12,7 @@ from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials import limits
 from referentials.editing.impact import consequences
-from referentials.problems import About, Place, Report, too_many
+from referentials.problems import About, Place, Report, ranks_of, too_many
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import require_writing, visible
 from referentials.rights.record_kinds import UNITS
@@ -22,11 +22,6 @@ from referentials.shapes.free_json import is_too_deep
 from referentials.units.unit_edits import UPDATE, patched, stage_metadata
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
-
-
-def ranks_of(identifiers: Sequence[str]) -> dict[str, int]:
-    """Where each id first stands in the caller's list, which is the index of its problems."""
-    return {key: rank for rank, key in reversed(list(enumerate(identifiers)))}
 
 
 async def selected(write: Write, ranks: dict[str, int]) -> list[Row]:
