@@ -17,6 +17,7 @@ from referentials.backup.restore import restore
 from tests.harness.inside import database_named, served, with_spare_tenants
 from tests.harness.packages import install, repository_in, wheel_of
 from tests.harness.processes import MASTERDATA, Server
+from tests.harness.snapshots import Snapshot
 
 pytest_plugins = ["tests.harness.speed"]
 
@@ -66,22 +67,54 @@ async def api(site):
 
 
 @pytest.fixture(scope="session")
-async def emptied(mongo_url):
+async def mongo_client(mongo_url):
+    async with AsyncMongoClient(mongo_url) as client:
+        yield client
+
+
+@pytest.fixture(scope="session")
+def emptied(mongo_client, mongo_url):
     """Gives the URL of a database without documents. It keeps its indexes, which are slow to make."""
 
     async def empty(name):
-        collections = await client[name].list_collection_names()
-        await asyncio.gather(*(client[name][collection].delete_many({}) for collection in collections))
+        collections = await mongo_client[name].list_collection_names()
+        await asyncio.gather(*(mongo_client[name][collection].delete_many({}) for collection in collections))
         return database_named(mongo_url, name)
 
-    async with AsyncMongoClient(mongo_url) as client:
-        yield empty
+    return empty
+
+
+@pytest.fixture(scope="session")
+async def _after_first_start(mongo_client, emptied, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("first-start")
+    async with served(await emptied("alone"), folder):
+        pass
+    return await Snapshot.taken(mongo_client["alone"], folder)
+
+
+@pytest.fixture(scope="session")
+async def _after_demo(_after_first_start, mongo_url, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo") / "backup"
+    await _after_first_start.put_back(folder)
+    async with served(database_named(mongo_url, "alone"), folder) as site:
+        await load_demo(site.base)
+    return await Snapshot.taken(_after_first_start.database, folder)
 
 
 @pytest.fixture
-async def alone(emptied, tmp_path):
-    """A server on a database of its own, for tests of platform data or of the backup folder."""
-    async with served(await emptied("alone"), tmp_path / "backup") as site:
+def _starting_point(request):
+    has_demo = request.node.get_closest_marker("with_demo")
+    return request.getfixturevalue("_after_demo" if has_demo else "_after_first_start")
+
+
+@pytest.fixture
+async def alone(_starting_point, mongo_url, tmp_path):
+    """A server on a database of its own, for tests of platform data or of the backup folder.
+
+    It holds what a first start writes, and the demo data too for a test that has the mark `with_demo`.
+    """
+    await _starting_point.put_back(tmp_path / "backup")
+    async with served(database_named(mongo_url, "alone"), tmp_path / "backup") as site:
         yield site
 
 

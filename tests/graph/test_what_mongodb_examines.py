@@ -9,14 +9,13 @@ import re
 import graphql
 import pytest
 
-from masterdata.processes.demo import load_demo
 from models.archive_unit import ANCESTORS, CITED_RULES, DECLARED_PROFILE
 from models.change import Change, change_order
 from models.storage.database import DOCUMENTS
 from tests.harness.api import ROOT, Name, literal
 from tests.harness.profiler import profiled
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.with_demo]
 
 SCHEMA = graphql.build_schema((ROOT / "schema.graphql").read_text())
 FEW, MANY = 400, 4_000
@@ -165,7 +164,6 @@ def _without_upkeep(monkeypatch):
 
 @pytest.fixture
 async def tenants(alone):
-    await load_demo(alone.base)
     return [await alone.api.new_tenant() for _ in (FEW, MANY)]
 
 

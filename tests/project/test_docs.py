@@ -7,7 +7,6 @@ import pytest
 from graphql import parse, validate
 
 from graph.schema import build_schema
-from masterdata.processes.demo import load_demo
 from masterdata.settings import PREFIX, Settings
 from tests.harness.api import ROOT
 
@@ -17,17 +16,18 @@ EXAMPLES = {name: found for name, path in PAGES.items() if (found := EXAMPLE.fin
 THAT_WRITE = [name for name, examples in EXAMPLES.items() if any("mutation" in query for query, _ in examples)]
 
 
+@pytest.mark.with_demo
 async def test_the_examples_of_the_pages_that_only_read_run(alone):
     await run_on_the_demo(alone, [each for name in EXAMPLES if name not in THAT_WRITE for each in EXAMPLES[name]])
 
 
 @pytest.mark.parametrize("page", THAT_WRITE)
+@pytest.mark.with_demo
 async def test_the_examples_of_a_page_that_writes_run_in_order(alone, page):
     await run_on_the_demo(alone, EXAMPLES[page])
 
 
 async def run_on_the_demo(alone, examples):
-    await load_demo(alone.base)
     for query, shown in examples:
         if query.startswith("subscription"):
             assert validate(build_schema()._schema, parse(query)) == []

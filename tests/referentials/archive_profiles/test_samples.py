@@ -7,7 +7,6 @@ import zipfile
 import pytest
 from lxml import html
 
-from masterdata.processes.demo import load_demo
 from referentials.archive_profiles.sample.examples import matching
 from referentials.archive_profiles.sample.specimens import SPECIMENS
 from referentials.transfers.package import read_package
@@ -167,8 +166,8 @@ def test_each_specimen_is_identified_as_its_format():
     assert [each.format for each in read_package(zipped(files | {"manifest.xml": ""})).files[1:]] == list(SPECIMENS)
 
 
+@pytest.mark.with_demo
 async def test_each_active_contract_of_the_demo_gives_a_kit_whose_packages_pass(alone):
-    await load_demo(alone.base)
     contracts = await alone.api.get(
         "ingestContracts", "nodes { identifier archiveProfileIdentifiers }", filter={"status": Name("ACTIVE")}
     )

@@ -5,7 +5,6 @@ import shutil
 
 import pytest
 
-from masterdata.processes.demo import load_demo
 from models.storage.commit import Commit
 from models.storage.database import DOCUMENTS, Database, Unusable
 from referentials.administration.opening import open_base
@@ -25,9 +24,9 @@ async def faults_of(site):
     return (await verify(Chain.read(site.folder, quietly), site.base.database, quietly)).faults
 
 
+@pytest.mark.with_demo
 async def test_a_restore_gives_back_every_document_and_goes_on_from_there(alone, restored):
     api = alone.api
-    await load_demo(alone.base)
     caller = await (await api.new_tenant()).new_caller("agencies:read")
     accepted(await api.transfer("registerTransfer", (EXAMPLES / "transfers" / "good.xml").read_bytes()))
     accepted(await api.mutate("deleteAgency", identifier="FRAD999_ASS"))

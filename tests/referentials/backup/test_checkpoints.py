@@ -4,7 +4,6 @@ import asyncio
 
 import pytest
 
-from masterdata.processes.demo import load_demo
 from models.storage.database import Unusable
 from referentials.administration.opening import open_base
 from referentials.backup import checkpointing
@@ -16,9 +15,9 @@ from tests.harness.backups import add, checkpoint, documents, files_holding, pro
 
 
 @pytest.mark.parametrize("pruned", [False, True])
+@pytest.mark.with_demo
 async def test_a_restore_is_the_last_checkpoint_and_the_later_files(alone, restored, pruned):
     api = alone.api
-    await load_demo(alone.base)
     await checkpoint(alone)
     assert not (await add(api, "PR-000001"))["ok"]
     _, cursor = await api.feed()
