@@ -21,6 +21,7 @@ from referentials.rights.caller import server_caller
 from referentials.runtime.process_state import Base
 from referentials.writes.transaction import perform
 from tests.harness.api import ADMIN_KEY, Api, new_number
+from tests.harness.transport import QuickPosts
 
 
 class Commands(monitoring.CommandListener):
@@ -127,8 +128,7 @@ async def served(mongo_url, folder, **settings):
     try:
         base = server.lifespan.state["base"]
         await admit_admin_key(base, ADMIN_KEY)
-        few_idle = httpx.Limits(max_keepalive_connections=3)  # httpx polls each idle connection at every request.
-        async with httpx.AsyncClient(base_url=url, trust_env=False, verify=False, timeout=120, limits=few_idle) as http:
+        async with httpx.AsyncClient(base_url=url, trust_env=False, timeout=120, transport=QuickPosts()) as http:
             yield Site(Api(http), base)
     finally:
         server.stop.set()
