@@ -25,7 +25,7 @@ from pymongo.asynchronous.collection import AsyncCollection
 from pymongo.errors import PyMongoError, ServerSelectionTimeoutError
 
 from models.storage.shared_reads import SharedReads
-from models.vocabulary import PLATFORM, Row
+from models.vocabulary import PLATFORM, Row, Timestamp
 
 # The keys of a revision's row. Its `_id` is its scope.
 POSITION, DATE, BACKUP = "Position", "Date", "Backup"
@@ -98,6 +98,10 @@ class Revisions:
         """Every revision, the platform's first, without the keys that only serve the lock."""
         return await self._collection.find({}, {_TURN: 0, _RESERVED: 0}, session=session).sort("_id").to_list()
 
+    async def any_dated_after(self, date: Timestamp, session: AsyncClientSession | None = None) -> bool:
+        """Whether the last write of some scope has a later date than this."""
+        return await self._collection.find_one({DATE: {"$gt": date}}, {"_id": 1}, session=session) is not None
+
     async def put_back(self, revisions: list[Row]) -> None:
         """Store revisions as `all` gave them, for a restore."""
         for revision in revisions:
@@ -116,7 +120,10 @@ class Revisions:
         locked = await self._collection.update_many(held, {"$inc": {_TURN: 1}}, session=session)
         if scope != PLATFORM:
             return await self._own_and_platform_unless_reserved(scope, session)
-        return await self.all(session) if locked.matched_count else []
+        if not locked.matched_count:
+            return []
+        # Without their stamps, which no write reads, and which are most of what there is to send for each tenant.
+        return await self._collection.find({}, [POSITION, DATE, BACKUP], session=session).sort("_id").to_list()
 
     async def _own_and_platform_unless_reserved(self, tenant: int, session: AsyncClientSession) -> list[Row]:
         """A tenant's revision and the platform's, or neither while the platform's is reserved."""

@@ -10,7 +10,6 @@ from pymongo.asynchronous.client_session import AsyncClientSession
 from models.api_key import SECRET_DIGEST, ApiKey, working_at
 from models.operation import Operation
 from models.storage.database import Database, Unusable
-from models.storage.revision import DATE
 from models.storage.store import EVERY_TENANT
 from models.values.clock import latest_plausible, now
 from models.values.guid import new_guid
@@ -68,7 +67,7 @@ async def correct_clock(base: Base) -> None:
     """After a write dated in the future, make an empty one. It dates what came before it, for `asOf`."""
 
     async def is_misdated(session: AsyncClientSession | None) -> bool:
-        return any(each[DATE] > latest_plausible() for each in await base.database.revisions.all(session))
+        return await base.database.revisions.any_dated_after(latest_plausible(), session)
 
     async def step(write: Write) -> None:
         if not await is_misdated(write.store.session):
