@@ -1,6 +1,6 @@
 """A database and its backup folder as they once were, to start many tests from the same place.
 
-Putting a snapshot back undoes only what the last test changed, which is several times quicker than writing it all again.
+Putting a snapshot back undoes only what the last test changed, which is far quicker than writing it all again.
 """
 
 import shutil

@@ -217,8 +217,12 @@ async def test_a_root_field_opens_to_its_permission_and_to_nothing_else(callers,
         expected["only its permission"] = callers["only", needed].on(tenant), None
     if needed and name != "applyConfiguration":  # Any permission to write opens it; its own tests hold the rest.
         expected["all but its permission"] = callers["all but", needed].on(tenant), "FORBIDDEN"
-    codes = await asyncio.gather(*(caller.codes(query) for caller, _ in expected.values()))
-    assert dict(zip(expected, codes, strict=True)) == {who: {code} - {None} for who, (_, code) in expected.items()}
+    # Those who are let in go one by one: together, each would parse the query, and might start a process.
+    let_in = [who for who, (_, code) in expected.items() if code is None]
+    assert {who: await expected[who][0].codes(query) for who in let_in} == {who: set() for who in let_in}
+    kept_out = {who: {code} for who, (_, code) in expected.items() if code}
+    codes = await asyncio.gather(*(expected[who][0].codes(query) for who in kept_out))
+    assert dict(zip(kept_out, codes, strict=True)) == kept_out
 
     if needed and name not in ("importFile", "changes", "node", "applyConfiguration"):
         assert needed in (SCHEMA.query_type.fields | SCHEMA.mutation_type.fields)[name].description
