@@ -42,10 +42,22 @@ def test_make_takes_the_first_python_that_suits_or_says_what_to_install(tmp_path
     assert (refused.returncode, refused.stderr.splitlines()[0][:34]) == (2, "Install Python 3.11, 3.12 or 3.13 ")
 
 
+@pytest.mark.parametrize(("status_of_pip", "modules_run"), [(0, ["pip"]), (1, ["pip", "ensurepip"])])
+def test_make_falls_back_on_ensurepip_if_python_has_no_pip_that_works(tmp_path, status_of_pip, modules_run):
+    (python := tmp_path / "python").write_text(
+        f'#!/bin/sh\necho "$2" >> {tmp_path}/modules\n[ "$2" != pip ] || exit {status_of_pip}\n'
+    )
+    python.chmod(0o755)
+    (tmp_path / ".venv" / "bin").mkdir(parents=True)
+    (tmp_path / ".venv" / "bin" / "python").symlink_to(python)
+    assert make(tmp_path, ".venv/bin/pip").returncode == 0
+    assert (tmp_path / "modules").read_text().split() == modules_run
+
+
 def test_make_can_leave_the_embedded_mongodb_out(tmp_path):
     shutil.copytree(ROOT / "requirements", tmp_path / "requirements")
     (tmp_path / ".venv" / "bin").mkdir(parents=True)
-    for name in ("pyproject.toml", ".venv/bin/python"):
+    for name in ("pyproject.toml", ".venv/bin/python", ".venv/bin/pip"):
         (tmp_path / name).touch()
     assert make(tmp_path, ".venv/base", "EMBEDDED=no", "PIP=true").returncode == 0
     pins = (tmp_path / ".venv" / "pins.txt").read_text()
