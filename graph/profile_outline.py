@@ -15,6 +15,7 @@ from referentials.archive_profiles import drafting
 from referentials.archive_profiles.options import options_at
 from referentials.collections.ontology import ONTOLOGY
 from referentials.languages import translate
+from referentials.reads.terms import terms_of
 from referentials.runtime.jobs import in_thread_if_large
 from referentials.seda.standard import VERSIONS
 
@@ -112,7 +113,7 @@ async def _options(
     caller, version = info.context.caller, seda_version or drafting.DEFAULT_VERSION
     if version not in VERSIONS:
         return []
-    return options_at(path, version, await drafting.terms_of(caller), caller.credentials.language)
+    return options_at(path, version, await terms_of(caller), caller.credentials.language)
 
 
 async def _try(

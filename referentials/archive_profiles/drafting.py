@@ -5,10 +5,8 @@ import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from models.ontology import OntologyTerm
 from models.operation import Reason
 from models.profile import ProfileFormat
-from models.storage.store import Store
 from models.values.message import Message, message_of, quoted
 from models.vocabulary import Row
 from referentials import limits
@@ -22,6 +20,7 @@ from referentials.archive_profiles.reading import Reading, read_outline
 from referentials.archive_profiles.rng_writing import grammar_of
 from referentials.files.xml import parse_xml
 from referentials.problems import Event, Malformed, Place, Report
+from referentials.reads.terms import Terms, terms_of
 from referentials.relax_ng.patterns import Pattern
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import in_process, in_thread
@@ -35,16 +34,7 @@ DRAFT, TRY = Event("DRAFT_ARCHIVE_PROFILE"), Event("CHECK_HEADER.CHECK_ARCHIVEPR
 DEFAULT_VERSION = "2.2"
 _MOST_SAMPLES = 100
 
-Terms = dict[str, Row]
-"""The ontology, by identifier."""
 File = Callable[[], bytes]
-
-
-async def terms_of(caller: Caller) -> Terms:
-    async def by_identifier(store: Store) -> Row:
-        return {term["Identifier"]: term for term in await store.find(OntologyTerm)}
-
-    return await caller.view.derived(OntologyTerm, "by identifier", by_identifier)
 
 
 def _vocabulary(terms: Terms) -> Vocabulary:

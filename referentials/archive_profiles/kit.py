@@ -14,7 +14,7 @@ from models.ingest_contract import IngestContract
 from models.profile import Profile, ProfileFile
 from models.values.message import Message, quoted
 from models.vocabulary import Row
-from referentials.archive_profiles.drafting import content_of, terms_of
+from referentials.archive_profiles.drafting import content_of
 from referentials.archive_profiles.kit_contents import Contents, ProfileInKit
 from referentials.archive_profiles.kit_page import page_of
 from referentials.archive_profiles.sample.facts import listed_in, shown_units, values_of
@@ -27,6 +27,7 @@ from referentials.collections.ontology import ONTOLOGY
 from referentials.collections.profiles import PROFILES
 from referentials.editing.profile_files import READ_PERMISSION
 from referentials.problems import Denied, Malformed
+from referentials.reads.terms import terms_of
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import in_process, in_thread
 from referentials.transfers.transfer import check_transfer

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from models.vocabulary import Row
-from referentials.archive_profiles.drafting import Terms
 from referentials.archive_profiles.reading import Reading
+from referentials.reads.terms import Terms
 
 
 @dataclass

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from models.ontology import TermOrigin
 from models.vocabulary import Row
-from referentials.archive_profiles.drafting import Terms
 from referentials.archive_profiles.labels import element_label
 from referentials.archive_profiles.outline import UNIT
+from referentials.reads.terms import Terms
 from referentials.seda.slots import Model, document_model
 
 _ADDED_WHOLE = (UNIT, "DataObjectReference", "DataObjectGroup", "BinaryDataObject", "PhysicalDataObject")

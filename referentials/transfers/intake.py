@@ -8,13 +8,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from models.archive_unit import UnitKind
-from models.ontology import OntologyTerm, TermOrigin
+from models.ontology import TermOrigin
 from models.operation import Reason
 from models.profile import Profile
 from models.storage.store import Store
 from models.values.message import Message
 from referentials import limits
 from referentials.problems import About, Malformed, Place, Report
+from referentials.reads.terms import terms_of
 from referentials.rights.caller import Caller
 from referentials.runtime.admission import count_file_bytes
 from referentials.runtime.jobs import in_background_thread, in_process, in_thread
@@ -135,7 +136,7 @@ async def _checked_and_read(caller: Caller, report: Report, seen: Examination) -
 
 async def _check_grammars(caller: Caller, report: Report, seen: Examination) -> None:
     store, content = caller.view.store, seen.manifest
-    external = await store.find(OntologyTerm, {"Origin": TermOrigin.EXTERNAL})
+    external = [term for term in (await terms_of(caller)).values() if term["Origin"] == TermOrigin.EXTERNAL]
     names = {name for term in external for name in (term["Identifier"], term.get("SedaField")) if name}
     beside = asyncio.ensure_future(_check_likely_profile(store, content))
     try:

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from models.archive_unit import MANAGEMENT, PROFILE
-from models.ontology import OntologyTerm, TermType
+from models.ontology import TermType
 from models.operation import Reason
 from models.values.message import Message, message_of, quoted
 from models.vocabulary import Row
 from referentials import limits
 from referentials.problems import NOWHERE, Event, Place, Report, suggestion, too_many
+from referentials.reads.terms import Terms, terms_of
 from referentials.rights.caller import Caller
 from referentials.runtime.jobs import in_process
 from referentials.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
@@ -68,13 +69,12 @@ class _Node:
 
 
 async def draft_schema(caller: Caller, fields: Sequence[FieldRule], samples: Sequence[Any], *, closed: bool) -> Row:
-    terms = await caller.view.store.find(OntologyTerm)
-    return await in_process(_drafted, terms, fields, samples, closed)
+    return await in_process(_drafted, await terms_of(caller), fields, samples, closed)
 
 
-def _drafted(terms: list[Row], fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> Row:
-    vocabulary = Vocabulary({term["Identifier"]: term.get("ShortName") for term in terms})
-    drafter = _Drafter({term["Identifier"]: term["Type"] for term in terms}, vocabulary, Report(DRAFT))
+def _drafted(terms: Terms, fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> Row:
+    vocabulary = Vocabulary({name: term.get("ShortName") for name, term in terms.items()})
+    drafter = _Drafter({name: term["Type"] for name, term in terms.items()}, vocabulary, Report(DRAFT))
     text = drafter.draft(fields, samples, closed)
     return drafter.report.verdict() | {"ControlSchema": text if drafter.report.ok else None}
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 
 from models.archive_unit import MANAGEMENT
-from models.ontology import OntologyTerm, TermOrigin, label_of
+from models.ontology import TermOrigin, label_of
 from models.vocabulary import Row
+from referentials.reads.terms import terms_of
 from referentials.rights.caller import Caller
 from referentials.seda.unit_shape import EXTERNAL, UNIT, Part
 
@@ -13,7 +14,7 @@ _UNSAID = (MANAGEMENT, "Rules", "Inheritance")
 
 
 async def unit_fields(caller: Caller) -> list[Row]:
-    terms = {term["Identifier"]: term for term in await caller.view.store.find(OntologyTerm, sort=[("Identifier", 1)])}
+    terms = await terms_of(caller)
     own = [
         name for name, term in terms.items() if term["Origin"] == TermOrigin.EXTERNAL and "Unit" in term["Collections"]
     ]

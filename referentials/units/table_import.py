@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from models.agency import Agency
 from models.archive_unit import VALUES, ArchiveUnit, UnitKind, value_key
-from models.ontology import OntologyTerm
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.values.message import Message, quoted
 from models.vocabulary import Row
 from referentials.editing.impact import consequences
 from referentials.problems import Event, Malformed, Report
+from referentials.reads.terms import terms_of
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import contract_for_adding, may_browse, visible
 from referentials.rights.record_kinds import UNITS
@@ -41,7 +41,7 @@ class Destination(NamedTuple):
 async def import_table(caller: Caller, file: Callable[[], bytes], to: Destination, *, dry_run: bool = False) -> Row:
     """Every unit is new, and gets a GUID: the table's ids only make its tree."""
     report, store = Report(IMPORT.event), caller.view.store
-    terms = await store.find(OntologyTerm, {"Collections": "Unit"})
+    terms = [term for term in (await terms_of(caller)).values() if "Unit" in term["Collections"]]
     of_every_unit = {"Kind": to.kind.value, "OriginatingAgency": to.agency}
     try:
         units, by_own_id = await in_thread(lambda: read_unit_table(file(), terms, of_every_unit, caller.tenant, report))

@@ -14,7 +14,6 @@ from models.ingest_contract import ParentLinkPolicy
 from models.storage.criteria import all_of
 from models.tenant import Tenant
 from models.vocabulary import Row, RuleType, Status
-from referentials.archive_profiles.drafting import Terms
 from referentials.archive_profiles.outline import Entry
 from referentials.archive_profiles.sample.specimens import PLAIN_TEXT, SPECIMENS
 from referentials.collections.agencies import AGENCIES
@@ -22,6 +21,7 @@ from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.file_formats import FILE_FORMATS
 from referentials.collections.file_rules import FILE_RULES
 from referentials.problems import Denied
+from referentials.reads.terms import Terms
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import visible
 from referentials.rights.record_kinds import UNITS, Resource

@@ -8,7 +8,7 @@ from models.profile import Profile, ProfileFile
 from models.values.defaults import defaults_of
 from models.values.message import Message, message_of, quoted
 from models.vocabulary import Row
-from referentials.archive_profiles.drafting import content_of, terms_of
+from referentials.archive_profiles.drafting import content_of
 from referentials.archive_profiles.reading import Reading, read_outline
 from referentials.archive_profiles.sample.facts import facts_of
 from referentials.archive_profiles.sample.writing import Sample, samples_of
@@ -19,6 +19,7 @@ from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from referentials.editing.profile_files import READ_PERMISSION
 from referentials.files.xml import parse_xml, xml_document
 from referentials.problems import Event, Malformed, Report, problem_row
+from referentials.reads.terms import terms_of
 from referentials.rights.caller import Caller
 from referentials.rights.record_kinds import MAY_INGEST
 from referentials.runtime.jobs import in_process
