@@ -107,6 +107,7 @@ MOVED = {
     "referentials.units.unit_edits:delete": "referentials.units.deleting",
     "referentials.register.ledger:record_deletion": "referentials.register.following",
     "referentials.transfers.package:Member": "referentials.transfers.containers:Entry",
+    "models.ontology:label_of": "models.values.term_labels:label_of",
     "referentials.runtime.jobs:apart": "referentials.runtime.jobs:in_thread",
     "referentials.runtime.jobs:apart_if_large": "referentials.runtime.jobs:in_thread_if_large",
     "referentials.runtime.jobs:isolated": "referentials.runtime.jobs:in_process",

@@ -17,6 +17,7 @@ from graph.parts.result import Result
 from graph.parts.scalars import DateTime
 from models import ontology as documents
 from models.ontology import TermOrigin, TermType
+from models.values.term_labels import label_of
 from models.vocabulary import Row
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.ontology import ONTOLOGY
@@ -26,7 +27,7 @@ _term = Fields(documents.OntologyTerm)
 
 def _label(description: str, *, in_french: bool) -> Any:
     def resolve(root: Row) -> Any:
-        return documents.label_of(root, in_french=in_french)
+        return label_of(root, in_french=in_french)
 
     return computed(resolve, description)
 

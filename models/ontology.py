@@ -58,10 +58,3 @@ class OntologyTerm(Listed):
     def index_keys(cls, row: Row) -> Row:
         keys, labels = super().index_keys(row), LABELS.get(row["Identifier"])
         return keys | {"words": search_words(" ".join((*keys["words"], *labels.every)))} if labels else keys
-
-
-def label_of(term: Row, *, in_french: bool) -> str:
-    """A ShortName is taken to be French, as in Vitam's files. It serves in English too, for a term of your own."""
-    own, labels = term.get("ShortName"), LABELS.get(term["Identifier"])
-    built_in = labels and (labels.french if in_french else labels.english)
-    return str(((own or built_in) if in_french else (built_in or own)) or term["Identifier"])

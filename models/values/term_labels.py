@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from models.vocabulary import Row
+
 # After a slash come other names, by which a field is found too.
 _TABLE = """
 DescriptionLevel | Niveau de description | Level of description
@@ -201,3 +203,10 @@ def _labels(french: str, english: str) -> Labels:
 
 
 LABELS = {name: _labels(*sides) for name, *sides in (line.split(" | ") for line in _TABLE.strip().splitlines())}
+
+
+def label_of(term: Row, *, in_french: bool) -> str:
+    """A ShortName is taken to be French, as in Vitam's files. It serves in English too, for a term of your own."""
+    own, labels = term.get("ShortName"), LABELS.get(term["Identifier"])
+    built_in = labels and (labels.french if in_french else labels.english)
+    return str(((own or built_in) if in_french else (built_in or own)) or term["Identifier"])

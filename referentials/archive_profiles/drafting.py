@@ -13,12 +13,12 @@ from referentials import limits
 from referentials.archive_profiles.completing import Completion
 from referentials.archive_profiles.from_samples import outline_of_samples, overruled
 from referentials.archive_profiles.from_table import outline_of_table
-from referentials.archive_profiles.labels import element_label
 from referentials.archive_profiles.likeness import are_alike
 from referentials.archive_profiles.outline import Entry, rows_of, too_long, tree_of
 from referentials.archive_profiles.reading import Reading, read_outline
 from referentials.archive_profiles.rng_writing import grammar_of
 from referentials.files.xml import parse_xml
+from referentials.languages.labels import element_label
 from referentials.problems import Event, Malformed, Place, Report
 from referentials.reads.terms import Terms, terms_of
 from referentials.relax_ng.patterns import Pattern
@@ -42,7 +42,7 @@ def _vocabulary(terms: Terms) -> Vocabulary:
 
 
 def labelled(root: Entry, terms: Terms, language: str) -> list[Row]:
-    return [row | {"label": row["kind"] or element_label(row["name"], terms, language)} for row in rows_of(root)]
+    return [row | {"label": row["kind"] or element_label(row["name"], language, terms)} for row in rows_of(root)]
 
 
 def content_of(file: Row) -> bytes:

@@ -20,7 +20,7 @@ from referentials.languages.manifest_labels import MANIFEST_LABELS
 from referentials.problems import Place, Report
 from referentials.seda.management_rules import CATEGORIES
 from referentials.seda.slots import RULE, Model, model_of, paths_below
-from referentials.seda.unit_shape import EVENT
+from referentials.seda.unit_shape import EVENT, EVENT_NAMES
 from referentials.units.labelled_paths import Vocabulary, folded, home_of
 from referentials.units.table_cells import value_meant
 
@@ -116,7 +116,7 @@ class _Table:
             return names
         if names[0] in model_of("management", self.version).slots:
             return ["Management", *names]
-        term = next((json for json, part in EVENT.items() if part.element == names[0]), names[0])
+        term = EVENT_NAMES.get(names[0], names[0])
         home = [_JSON_NAMES.get(step, step) for step in home_of(term) if step not in _ONLY_IN_JSON]
         if names[0] == "FinalAction":  # Storage rules have one too, but people mean that of appraisal.
             home = ["Management", "AppraisalRule", names[0]]

@@ -11,11 +11,10 @@ from models.ingest_contract import ParentLinkPolicy
 from models.values.message import Message, either, plural, quoted, together
 from models.vocabulary import Row, Status
 from referentials.archive_profiles.kit_contents import Contents, ProfileInKit
-from referentials.archive_profiles.labels import element_label
 from referentials.archive_profiles.outline import ANY_ELEMENT, UNIT, Entry
 from referentials.archive_profiles.schema_rows import fields_of
 from referentials.languages import split_message, translate
-from referentials.languages.labels import label, value_label
+from referentials.languages.labels import element_label, label, value_label
 from referentials.transfers.report.printable import PrintablePage
 from referentials.validation.control_schema import InvalidSchema
 
@@ -210,7 +209,7 @@ class _Page(PrintablePage):
         return self._table("tree", titles, [row for entry in entries for row in self._rows(entry, 0)])
 
     def _label(self, entry: Entry) -> str:
-        return entry.kind or element_label(entry.name, self._contents.terms, self._language)
+        return entry.kind or element_label(entry.name, self._language, self._contents.terms)
 
     def _rows(self, entry: Entry, depth: int) -> Iterator[HtmlElement]:
         """What is optional and free is only named, in the row of what holds it."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from models.ontology import TermOrigin
 from models.vocabulary import Row
-from referentials.archive_profiles.labels import element_label
 from referentials.archive_profiles.outline import UNIT
+from referentials.languages.labels import element_label
 from referentials.reads.terms import Terms
 from referentials.seda.slots import Model, document_model
 
@@ -26,7 +26,7 @@ def options_at(path: Sequence[str], version: str, terms: Terms, language: str) -
     return [
         {
             "path": list(steps),
-            "label": " › ".join(element_label(step, terms, language) for step in steps if step not in _UNSAID),
+            "label": " › ".join(element_label(step, language, terms) for step in steps if step not in _UNSAID),
             "values": inside.values if inside else [],
         }
         for steps, inside in _below(model, own, ())

@@ -8,7 +8,9 @@ from typing import Any
 import orjson
 
 from models.values.term_labels import LABELS as TERM_LABELS
-from referentials.languages.manifest_labels import MANIFEST_LABELS
+from models.values.term_labels import label_of
+from models.vocabulary import Row
+from referentials.languages.manifest_labels import LABELLED_AS, MANIFEST_LABELS
 
 _LANGUAGES = ("en", "fr")
 """The order of each pair of labels."""
@@ -60,10 +62,17 @@ def _keys_of_values() -> dict[str, str]:
     return {key.rpartition(".")[2]: key for key in sorted(keys, key=lambda key: "." in key)}
 
 
-def element_label(name: str, language: str) -> str | None:
-    """That of an element of a manifest."""
-    of_the_manifest = MANIFEST_LABELS[name][language != "fr"] if name in MANIFEST_LABELS else None
-    return _term_label(name, language) or of_the_manifest
+def element_label(name: str, language: str, terms: Mapping[str, Row] | None = None) -> str:
+    """That of an element of a manifest. A name that has none stays as it is.
+
+    `terms` is the ontology, by identifier. With it, the labels that an archivist gave come first.
+    """
+    identifier = LABELLED_AS.get(name, name)
+    term = (terms or {}).get(identifier, {"Identifier": identifier})
+    is_a_units_field = identifier in TERM_LABELS or term.get("Origin") == "EXTERNAL"
+    if name in MANIFEST_LABELS and not is_a_units_field:
+        return MANIFEST_LABELS[name][language != "fr"]
+    return label_of(term, in_french=language == "fr")
 
 
 def beside_its_label(name: str, its_label: str | None) -> str:
@@ -96,7 +105,7 @@ def field_label(problem: Mapping[str, Any], language: str, own_terms: Mapping[st
         of_a_term = (own_terms or {}).get(step) or _term_label(step, language)
         if is_of_a_unit and of_a_term:
             return of_a_term
-        return _form_label(step, language) or element_label(step, language) or step
+        return _form_label(step, language) or element_label(step, language)
 
     steps = str(problem["Field"]).split(".")
     said = [step for step in steps if step not in _UNSAID] or steps

@@ -112,3 +112,17 @@ SubmissionAgencyIdentifier | Identifiant du service versant | Identifier of the 
 MANIFEST_LABELS = {
     name: (french, english) for name, french, english in (line.split(" | ") for line in _TABLE.strip().splitlines())
 }
+
+LABELLED_AS = {
+    "EventIdentifier": "evId",
+    "EventTypeCode": "evTypeProc",
+    "EventType": "evType",
+    "EventDateTime": "evDateTime",
+    "EventDetail": "evTypeDetail",
+    "Outcome": "outcome",
+    "OutcomeDetail": "outDetail",
+    "OutcomeDetailMessage": "outMessg",
+    "EventDetailData": "evDetData",
+    "LinkingAgentIdentifier": "linkingAgentIdentifier",
+}
+"""The elements of an event have the labels of these terms, which are their names in a unit's JSON."""

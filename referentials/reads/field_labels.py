@@ -1,7 +1,8 @@
 """The label of a problem's field, with the names that the ontology gives to a unit's fields."""
 
-from models.ontology import OntologyTerm, label_of
+from models.ontology import OntologyTerm
 from models.storage.store import Store
+from models.values.term_labels import label_of
 from models.vocabulary import Row
 from referentials.collections.ontology import ONTOLOGY
 from referentials.languages.labels import field_label

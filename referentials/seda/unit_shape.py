@@ -78,6 +78,8 @@ _content = _twisted(
 
 CONTENT: Mapping[str, Part] = {**(_content.members or {}), **dict.fromkeys(BY_LANGUAGE, Part(members={}))}
 EVENT: Mapping[str, Part] = CONTENT["Event"].members or {}
+EVENT_NAMES = {part.element: name for name, part in EVENT.items()}
+"""What JSON and the ontology call each element of an event."""
 
 _CATEGORIES = {name: part.members or {} for name, part in (part_of("management").members or {}).items()}
 _RULE, _INHERITANCE = (part_of(name).members or {} for name in ("rule", "inheritance"))

@@ -18,6 +18,7 @@ from referentials.seda.unit_shape import (
     CLASSIFICATION_FIELDS,
     CONTENT,
     EVENT,
+    EVENT_NAMES,
     EXTERNAL,
     HOLD_FIELDS,
     Part,
@@ -28,7 +29,6 @@ _DEEPEST_EXTERNAL = 25
 """Each makes two levels of JSON, a list and an object, and the unit must stay within the limit on those."""
 _LOST = Message("the unit has no room for this value, so it would be lost")
 _MISPLACED = Message("here it declares no profile; it goes first in the ArchiveUnit, before Management and Content")
-_EVENT_NAMES = {part.element: name for name, part in EVENT.items()}
 _MANIFEST_IDS = frozenset(("ArchiveUnitRefId", "DataObjectReferenceId", "DataObjectGroupReferenceId", "SignedObjectId"))
 
 
@@ -64,7 +64,7 @@ class Conversion:
         found: Row = {}
         for child in element:
             name = local_name(child)
-            if members is EVENT and not (name := _EVENT_NAMES.get(name, "")):
+            if members is EVENT and not (name := EVENT_NAMES.get(name, "")):
                 continue
             if top:
                 if name in BY_LANGUAGE or name.startswith("_") or name == PROFILE:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from models.archive_unit import MANAGEMENT
-from models.ontology import TermOrigin, label_of
+from models.ontology import TermOrigin
+from models.values.term_labels import label_of
 from models.vocabulary import Row
 from referentials.reads.terms import terms_of
 from referentials.rights.caller import Caller

@@ -54,5 +54,5 @@ def raw_terms_in(text):
     """The names of elements, fields and values that stand without their label. One in brackets follows its label."""
     words = set(NAME_IN_CODE.findall(re.sub(r"\([^()]*\)", "", text)))
     return sorted(
-        word for word in words if (element_label(word, "fr") or label(word, "fr")) != word or code_label(word, "fr")
+        word for word in words if {element_label(word, "fr"), label(word, "fr")} != {word} or code_label(word, "fr")
     )

@@ -3,6 +3,7 @@
 import functools
 import json
 import re
+import sys
 
 import pytest
 from graphql import build_schema, find_breaking_changes
@@ -10,7 +11,7 @@ from graphql import build_schema, find_breaking_changes
 from tests.harness.api import EXAMPLES, ROOT, notice
 from tests.harness.command_line import call
 from tests.harness.manifests import data_object, manifest, zipped
-from tests.harness.processes import Server, free_port, run
+from tests.harness.processes import Server, free_port, run, succeed
 from tests.harness.workbooks import workbook
 
 
@@ -215,3 +216,8 @@ def test_a_table_becomes_a_profile_and_a_contract_becomes_a_kit(command, tmp_pat
         True,
     )
     assert "is not an empty folder" in command("kit", "IC-000001", "-o", "kit", "--tenant", 0).stderr
+
+
+def test_a_command_that_only_talks_to_a_server_does_not_wait_for_the_servers_imports():
+    imported = succeed(sys.executable, "-c", "import sys, masterdata.cli; print(*sys.modules)").split()
+    assert {"beanie", "pymongo", "strawberry"}.isdisjoint(imported) and "masterdata.client" in imported

@@ -20,6 +20,8 @@ from models.values.message import (
 )
 from referentials.languages import CATALOGUES, preferred, translate
 from referentials.languages.labels import label
+from referentials.languages.manifest_labels import LABELLED_AS
+from referentials.seda.unit_shape import EVENT_NAMES
 from tests.harness.api import EXAMPLES, faults, notice
 from tests.harness.manifests import manifest
 from tests.harness.processes import run
@@ -67,6 +69,7 @@ def test_a_translation_has_the_values_of_its_template_and_labels_that_exist():
         (plural("{count:,} unit", "{count:,} units", count=0), "0 unité"),
         (plural("{count:,} unit", "{count:,} units", count=1_200), "1\u202f200 unités"),
         (element_name("DescriptionLevel"), "Niveau de description (DescriptionLevel)"),
+        (element_name("EventDateTime"), "Date de l’événement (EventDateTime)"),
         (
             joined(map(element_name, ["Content", "Description", "Tags"])),
             "Description de l’unité (Content), Description, Tags",
@@ -163,6 +166,10 @@ async def test_the_faults_of_transfers_leave_no_english(archive):  # noqa: F811
                 each["message"] for each in result["errors"] + result["warnings"] if not is_french(each["message"])
             ]
     assert english == []
+
+
+def test_each_element_of_an_event_has_the_label_of_its_term():
+    assert LABELLED_AS == EVENT_NAMES
 
 
 def test_the_command_line_follows_the_locale(demo_server):
