@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import MANAGEMENT, ArchiveUnit
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.storage.store import batches
@@ -19,7 +19,7 @@ from referentials.rights.record_kinds import UNITS
 from referentials.runtime.jobs import in_thread, in_thread_if_large, stoppable
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.shapes.free_json import is_too_deep
-from referentials.units.unit_edits import UPDATE, patched, stage_metadata
+from referentials.units.unit_edits import UPDATE, patched, stage_metadata, with_management_named
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
@@ -38,7 +38,7 @@ async def selected(write: Write, ranks: dict[str, int]) -> list[Row]:
 async def update_each(caller: Caller, identifiers: Sequence[str], patch: Any, *, dry_run: bool = False) -> Row:
     """The same merge patch for all of them, or for none."""
     await require_writing(caller, management=False)
-    report = Report(UPDATE.event)
+    patch, report = with_management_named(patch), Report(UPDATE.event)
     if len(identifiers) > limits.RECORDS:
         report.refuse(too_many(Message("units")))
     elif await in_thread_if_large(_size_of, patch) * len(identifiers) > limits.FILE_BYTES:
@@ -54,7 +54,7 @@ async def update_each(caller: Caller, identifiers: Sequence[str], patch: Any, *,
         for unit in stoppable(sorted(units, key=lambda unit: ranks[unit["Identifier"]])):
             at = Place(ranks[unit["Identifier"]], about=About.stored_unit(unit))
             if (metadata := patched(unit, patch, report, at)) is not None:
-                changes.append((at, unit, metadata))
+                changes.append((at, unit, _without_emptied_blocks(metadata, patch)))
         return changes
 
     async def step(write: Write) -> Row:
@@ -62,6 +62,17 @@ async def update_each(caller: Caller, identifiers: Sequence[str], patch: Any, *,
         return await consequences(write)
 
     return await perform(caller, UPDATE, step, dry_run=dry_run, report=report, rehearse=True)
+
+
+def _without_emptied_blocks(merged: Row, patch: Row) -> Row:
+    """Drop each block that the patch's nulls left empty, or made: a unit that lacked it would gain an empty one."""
+    kept = dict(merged)
+    for name, inner_patch in patch.items():
+        if isinstance(inner_patch, dict) and inner_patch and isinstance(kept.get(name), dict):
+            kept[name] = _without_emptied_blocks(kept[name], inner_patch)
+            if not kept[name] and name != MANAGEMENT:  # Every unit has that one, even empty.
+                del kept[name]
+    return kept
 
 
 def _size_of(patch: Any) -> int:

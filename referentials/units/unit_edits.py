@@ -212,10 +212,16 @@ async def update(
     return await perform(caller, intent, step, dry_run=dry_run, rehearse=True)
 
 
+def with_management_named(patch: Any) -> Any:
+    """A patch may call the block of rules `_mgt`, as Vitam stores it."""
+    if isinstance(patch, dict) and "_mgt" in patch and MANAGEMENT not in patch:
+        return {MANAGEMENT if name == "_mgt" else name: value for name, value in patch.items()}
+    return patch
+
+
 def patched(unit: Row, patch: Any, report: Report, at: Place) -> Row | None:
     """A unit's metadata after a merge patch, without end dates. None, and an error, if it cannot be read."""
-    if isinstance(patch, dict) and "_mgt" in patch and MANAGEMENT not in patch:
-        patch = {MANAGEMENT if name == "_mgt" else name: value for name, value in patch.items()}
+    patch = with_management_named(patch)
     merged = patch if is_too_deep(patch) else merge_patch(without_end_dates(unit["Metadata"]), patch)
     return read_metadata(merged, report, at)
 

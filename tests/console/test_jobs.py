@@ -326,6 +326,21 @@ async def test_many_units_get_a_field_and_a_rule_and_lose_another_field(french, 
     assert await metadata() == before
 
 
+async def test_many_units_lose_a_nested_field_and_keep_the_rest_of_its_block(french, api):
+    page, _ = french
+    own = await archive_with(api, placed("a", Coverage={"Spatial": ["Lyon"], "Temporal": ["1920"]}), placed("b"))
+    await page.goto(f"units?flat=1&tenant={own.tenant}")
+    for key in "ab":
+        await page.get_by_label(f"Sélectionner : Titre {key}").check()
+    await press(page, "Modifier un champ")
+    await pick(dialog(page), "Ajouter un champ", "Couverture › Couverture géographique", "géographique")
+    await press(page, "Voir ce qui changerait")
+    await press(dialog(page), "Enregistrer")
+    await expect(page.get_by_text("1 fiche modifiée.")).to_be_visible()
+    units = (await own.get("archiveUnits", "nodes { metadata }"))["nodes"]
+    assert [each["metadata"].get("Coverage") for each in units] == [{"Temporal": ["1920"]}, None]
+
+
 async def test_the_register_gives_an_agencys_volumes_between_two_dates(french, api):
     page, look = french
     await go(page, "Registre des fonds")

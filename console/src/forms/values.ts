@@ -40,10 +40,18 @@ function pruned(value: unknown, isRule = false): unknown {
   return Array.isArray(value) ? kept.map(([, one]) => one) : Object.fromEntries(kept);
 }
 
-/** Fields for several units, as a JSON merge patch. One that is left blank is removed, but never all their rules. */
-export function settingOf(metadata: Row): Row {
-  const removed = Object.keys(metadata).filter((name) => metadata[name] !== undefined && name !== "#management");
-  return { ...Object.fromEntries(removed.map((name) => [name, null])), ...(pruned(metadata) as Row) };
+/** Fields for several units, as a JSON merge patch. One that is left blank is removed, but never their rules. */
+export function settingOf({ "#management": rules, ...fields }: Row): Row {
+  return { ...withBlanksRemoved(fields), ...(pruned({ "#management": rules }) as Row) };
+}
+
+/** A blank field becomes null, and its block keeps the others. A patch can only replace or remove a list whole. */
+function withBlanksRemoved(block: Row): Row {
+  const given = Object.entries(block).filter(([, one]) => one !== undefined);
+  const isBlock = (one: unknown): one is Row => typeof one === "object" && one !== null && !Array.isArray(one);
+  return Object.fromEntries(
+    given.map(([name, one]) => [name, isBlock(one) ? withBlanksRemoved(one) : (pruned(one) ?? null)]),
+  );
 }
 
 /** Only what differs, as a JSON merge patch. With `depth` 1, a block that differs is given whole. */

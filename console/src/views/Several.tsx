@@ -170,7 +170,7 @@ function UnitFields({ onChange }: FormProps) {
     <>
       <Text size="sm" c="dimmed">
         {t(
-          "Each value replaces the one that these units have, and so do the rules of a category. A field that you add and leave blank is removed from them.",
+          "Each value replaces the one that these units have, and so do the rules of a category. A field that you add and leave blank is removed from them. A block that may be repeated, such as the agents, is replaced or removed whole.",
         )}
       </Text>
       <MetadataInputs value={metadata} faults={[]} onChange={set} />

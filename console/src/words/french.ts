@@ -537,8 +537,8 @@ export const FRENCH = {
     "Un tenant est un espace séparé des archives, avec ses propres contrats, référentiels et unités.",
   "The profile has changed since “{name}” was tried. Try it again.":
     "Le profil a changé depuis l’essai de « {name} ». Essayez de nouveau.",
-  "Each value replaces the one that these units have, and so do the rules of a category. A field that you add and leave blank is removed from them.":
-    "Chaque valeur remplace celle de ces unités, de même que les règles d’une catégorie. Un champ ajouté puis laissé vide leur est retiré.",
+  "Each value replaces the one that these units have, and so do the rules of a category. A field that you add and leave blank is removed from them. A block that may be repeated, such as the agents, is replaced or removed whole.":
+    "Chaque valeur remplace celle de ces unités, de même que les règles d’une catégorie. Un champ ajouté puis laissé vide leur est retiré. Un bloc répétable, comme les agents, est remplacé ou retiré en entier.",
   "Those that a unit declares are inherited by all the units that it holds.":
     "Celles que déclare une unité s’appliquent à toutes les unités qu’elle contient.",
 };

@@ -42,6 +42,18 @@ async def test_several_units_change_with_one_preview_and_one_undo(api):
     assert await values(api, "Tag") == [["ancien"], None, None]
 
 
+async def test_removing_a_nested_field_keeps_its_neighbours_and_leaves_no_empty_block(api):
+    accepted(await api.update_unit("a", {"Coverage": {"Spatial": ["Lyon"], "Temporal": ["1920"]}}))
+    accepted(await api.update_unit("b", {"Coverage": {"Spatial": ["Nice"]}}))
+    assert accepted(await change(api, "abc", {"Coverage": {"Spatial": None}}))["changeCount"] == 2
+    assert await values(api, "Coverage") == [{"Temporal": ["1920"]}, None, None]
+
+
+@pytest.mark.parametrize("name", ["#management", "_mgt"])
+async def test_removing_rules_that_units_lack_changes_none_of_them(api, name):
+    assert accepted(await change(api, "abc", {name: {"AccessRule": {"Rules": None}}}))["changeCount"] == 0
+
+
 async def test_an_undo_is_undone_in_turn_and_never_over_a_later_change(api):
     async def revert(done):
         return await api.mutate("revertOperation", id=done["operationId"])
