@@ -14,7 +14,7 @@ from masterdata.processes.mongod import embedded_mongod
 from models.storage.database import Database
 from referentials.backup.chain import Chain, quietly
 from referentials.backup.restore import restore
-from tests.harness.inside import database_named, served, with_spare_tenants
+from tests.harness.inside import database_named, served, with_shortcuts
 from tests.harness.packages import install, repository_in, wheel_of
 from tests.harness.processes import MASTERDATA, Server
 from tests.harness.snapshots import Snapshot
@@ -50,7 +50,7 @@ async def site(mongo_url, tmp_path_factory):
     """A server that tests share, with the demo data on tenant 0."""
     async with served(database_named(mongo_url, "shared"), tmp_path_factory.mktemp("backup")) as site:
         await load_demo(site.base)
-        yield with_spare_tenants(site)
+        yield with_shortcuts(site)
         await site.assert_sound()
 
 

@@ -5,9 +5,9 @@ import base64
 import contextlib
 import itertools
 import json
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import httpx
 import websockets
@@ -67,8 +67,8 @@ class Api:
     key: str | None = ADMIN_KEY
     contract: str | None = None
     more: dict = field(default_factory=dict)
-    spare_tenant: Callable | None = field(default=None, repr=False)
-    """Gives the number of a tenant that was made beforehand, on a server that many tests share."""
+    shortcuts: Any = field(default=None, repr=False)
+    """On the server that many tests share: quicker ways to a new tenant and to many keys. See `inside.Shortcuts`."""
 
     def on(self, tenant):
         return replace(self, tenant=tenant)
@@ -150,8 +150,8 @@ class Api:
         accepted(await self.admin.mutate("configureTenant", id=self.tenant, settings=settings))
 
     async def new_tenant(self):
-        if self.spare_tenant:
-            return self.on(await self.spare_tenant())
+        if self.shortcuts:
+            return self.on(await self.shortcuts.new_tenant())
         other = self.on(new_number())
         await other.configure()
         return other
@@ -172,8 +172,12 @@ class Api:
             contexts.append(named | {"Status": "ACTIVE", "SecurityProfile": name} | control)
         await self.admin.load("SECURITY_PROFILES", profiles)
         await self.admin.load("CONTEXTS", contexts)
-        issued = [await self.admin.mutate("issueApiKey", "secret", context=each["Identifier"]) for each in contexts]
-        return [replace(self, key=accepted(result)["secret"]) for result in issued]
+        return [replace(self, key=key) for key in await self._new_keys([each["Identifier"] for each in contexts])]
+
+    async def _new_keys(self, contexts):
+        if self.shortcuts and len(contexts) > 1:
+            return await self.shortcuts.new_keys(contexts)
+        return [accepted(await self.admin.mutate("issueApiKey", "secret", context=each))["secret"] for each in contexts]
 
     async def context(self):
         return (await self.on(None).get("viewer", "contextIdentifier"))["contextIdentifier"]

@@ -13,7 +13,7 @@ from masterdata.processes.serving import UVICORN, listen
 from masterdata.settings import Settings
 from models.tenant import Tenant
 from models.vocabulary import ADMIN_TENANT
-from referentials.administration import tenants
+from referentials.administration import api_keys, tenants
 from referentials.administration.opening import admit_admin_key
 from referentials.backup.chain import Chain, quietly
 from referentials.backup.verify import verify
@@ -77,23 +77,42 @@ class Site:
         assert (findings.faults, findings.uncopied_refusals) == ([], 0)
 
 
-def with_spare_tenants(site):
-    """Make its new tenants some at a time. Such a write locks all the others, so it slows as hundreds pile up."""
-    spare = []
+class Shortcuts:
+    """Makes in one write what the API makes one by one. Each such write slows as hundreds of tenants pile up."""
 
-    async def spare_tenant():
-        if not spare:
+    def __init__(self, base):
+        self._base, self._spare_tenants = base, []
+
+    async def new_tenant(self):
+        """Its number. Tenants are made twenty at a time."""
+        if not self._spare_tenants:
             numbers = [new_number() for _ in range(20)]
 
             async def step(write):
                 for number in numbers:
                     write.create(Tenant, tenants.new_tenant(number))
 
-            assert (await perform(await server_caller(site.base, ADMIN_TENANT), tenants.CONFIGURE, step))["Ok"]
-            spare.extend(numbers)
-        return spare.pop(0)
+            await self._perform(tenants.CONFIGURE, step)
+            self._spare_tenants.extend(numbers)
+        return self._spare_tenants.pop(0)
 
-    return replace(site, api=replace(site.api, spare_tenant=spare_tenant))
+    async def new_keys(self, contexts):
+        """The secret of a new key, for each of these contexts."""
+        secrets = [api_keys.new_secret() for _ in contexts]
+
+        async def step(write):
+            for secret, context in zip(secrets, contexts, strict=True):
+                api_keys.stage_key(write, secret, context, None)
+
+        await self._perform(api_keys.ISSUE, step)
+        return secrets
+
+    async def _perform(self, intent, step):
+        assert (await perform(await server_caller(self._base, ADMIN_TENANT), intent, step))["Ok"]
+
+
+def with_shortcuts(site):
+    return replace(site, api=replace(site.api, shortcuts=Shortcuts(site.base)))
 
 
 class _Server(uvicorn.Server):
