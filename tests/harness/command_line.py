@@ -13,11 +13,12 @@ import pytest
 from masterdata.cli import main
 
 
-def call(*arguments, cwd=".", **environment):
+def call(*arguments, cwd=".", stdin="", **environment):
     """Its exit status and its output, as `processes.run` gives them."""
     command = ["masterdata", *map(str, arguments)]
     streams = {
-        name: io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for name in ("stdin", "stdout", "stderr")
+        name: io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", write_through=True)
+        for name, text in {"stdin": stdin, "stdout": "", "stderr": ""}.items()
     }
     with pytest.MonkeyPatch.context() as patch, contextlib.chdir(cwd):
         patch.setattr(sys, "argv", command)

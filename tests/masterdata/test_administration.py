@@ -64,7 +64,7 @@ def test_a_terminal_is_asked_before_an_import_deletes_and_a_script_is_not(demo_s
 
 def test_a_key_is_issued_used_listed_and_revoked(demo_server):
     secret = call("key", "issue", "CT-000001", "--label", "essai").stdout.strip()
-    viewer = json.loads(piped("{ viewer { actor { id } } }", "query", "-", "--key", secret).stdout)["viewer"]
+    viewer = json.loads(call("query", "-", "--key", secret, stdin="{ viewer { actor { id } } }").stdout)["viewer"]
     assert call("key", "revoke", viewer["actor"]["id"]).returncode == 0
     assert re.search(rf"{viewer['actor']['id']} +CT-000001 +essai .* x\n", call("key", "list").stdout)
     assert call("query", "{ __typename }", "--key", secret).returncode == 2
@@ -84,5 +84,5 @@ def test_the_staff_table_of_an_archivist_gives_a_schema(demo_server):
     rows = "".join(
         f"{label};{'Obligatoire' if rank < 4 else 'Facultatif'}\n" for rank, label in enumerate(labels.split(","))
     )
-    schema = json.loads(piped(f"Champ;Obligatoire\n{rows}", "draft-schema", "-").stdout)
+    schema = json.loads(call("draft-schema", "-", stdin=f"Champ;Obligatoire\n{rows}").stdout)
     assert (schema["required"], len(schema["properties"])) == (["Agent", "Matricule"], 7)

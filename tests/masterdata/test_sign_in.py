@@ -15,7 +15,7 @@ from masterdata.settings import Settings
 from masterdata.sign_in import provider as discovery
 from masterdata.sign_in import tokens
 from tests.harness.api import Name, accepted, notice
-from tests.harness.inside import database_named, served
+from tests.harness.inside import served
 from tests.harness.provider import AUDIENCE, SECRET, Provider
 
 VIEWER, ACTOR = "{ viewer { contextIdentifier } }", "actor { kind id name }"
@@ -29,10 +29,10 @@ def provider():
 
 
 @pytest.fixture(scope="module")
-async def site(mongo_url, provider, tmp_path_factory):
+async def site(emptied, provider, tmp_path_factory):
     settings = {"issuer": provider.issuer, "audience": AUDIENCE, "roles_claim": "access.app.web.roles"}
     settings = {f"oidc_{name}": value for name, value in settings.items()}
-    url, folder = database_named(mongo_url, "people"), tmp_path_factory.mktemp("people")
+    url, folder = await emptied("other"), tmp_path_factory.mktemp("people")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(discovery, "COOL_DOWN_SECONDS", 0)
         patch.setattr(tokens, "KEPT_SECONDS", 1)

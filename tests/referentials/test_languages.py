@@ -23,6 +23,7 @@ from referentials.languages.labels import label
 from referentials.languages.manifest_labels import LABELLED_AS
 from referentials.seda.unit_shape import EVENT_NAMES
 from tests.harness.api import EXAMPLES, faults, notice
+from tests.harness.command_line import call
 from tests.harness.manifests import manifest
 from tests.harness.processes import run
 from tests.project import catalogue
@@ -175,11 +176,11 @@ def test_each_element_of_an_event_has_the_label_of_its_term():
 def test_the_command_line_follows_the_locale(demo_server):
     french = {"LANGUAGE": "", "LC_ALL": "", "LC_MESSAGES": "", "LANG": "fr_FR.UTF-8"}
     faulty, good = (
-        run("check", EXAMPLES / "transfers" / name, "--tenant", 0, **french) for name in ("faulty.xml", "good.xml")
+        call("check", EXAMPLES / "transfers" / name, "--tenant", 0, **french) for name in ("faulty.xml", "good.xml")
     )
     assert (faulty.returncode, is_french(faulty.stdout), is_french(good.stdout)) == (1, True, True), faulty.stdout
     assert faulty.stdout.endswith("Le versement serait refusé\u00a0: 5 erreurs.\n")
-    assert "Indiquez le tenant avec --tenant" in run("export", "agencies", **french).stderr
+    assert "Indiquez le tenant avec --tenant" in call("export", "agencies", **french).stderr
     assert "Affiche le schéma GraphQL." in run("--help", **french).stdout
 
 
@@ -195,13 +196,13 @@ async def problems(api, call, **variables):
 async def test_advice_that_names_the_api_is_a_remedy_and_no_part_of_the_statement(api, language):
     await api.load("AGENCIES", "Identifier,Name\nA,a\nB,b\nC,c")
     await api.load("ACCESS_CONTRACTS", notice("AC", OriginatingAgencies=["A"]))
-    for call, remedies in {
+    for mutation, remedies in {
         'createIngestContracts(inputs: [{name: "a"}])': ["RELAX_STRICT"],
         'importFile(collection: AGENCIES, file: {text: "Identifier,Name\\nC,c"})': ["KEEP_ABSENT"] * 2,
         'updateAccessContract(identifier: "AC", patch: {rootUnits: ["u"]})': ["ALLOW_UNITS_ELSEWHERE"],
         'deleteAgency(identifier: "A")': [None],
     }.items():
-        result = await problems(api.sending(Accept_Language=language), call)
+        result = await problems(api.sending(Accept_Language=language), mutation)
         told = result["errors"] + result["warnings"]
         assert [each["remedy"] for each in told] == remedies
         assert [each["statement"] for each in told if NAMES_OF_THE_API.search(each["statement"])] == []

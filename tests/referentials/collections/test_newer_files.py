@@ -1,11 +1,13 @@
 """The files of Vitam-UI and of Vitam 8, updates by import, and the labels of terms."""
 
+import json
+
 import pytest
 
 from models.values.term_labels import LABELS
 from referentials.seda.terms import built_in_terms
 from tests.harness.api import accepted, faults, notice
-from tests.harness.configurations import RNG
+from tests.harness.configurations import RNG, apply
 from tests.harness.inside import served
 
 UI = """Identifier;Name*;Description;Status;ArchiveProfiles;ComputedInheritedRulesAtIngest;SignedDocument;SigningRole
@@ -30,9 +32,8 @@ CONTRACTS = {
 
 @pytest.fixture
 async def api(api):
-    await api.load("PROFILES", [notice(name, Format="RNG") for name in "PQ"])
-    for name in "PQ":
-        accepted(await api.attach(name, RNG))
+    profiles = json.dumps([notice(name, Format="RNG") for name in "PQ"])
+    accepted(await apply(api, {"profiles.json": profiles, "profiles/P.rng": RNG, "profiles/Q.rng": RNG}))
     return api
 
 

@@ -66,8 +66,13 @@ fragment links on ArchiveUnit {
 }"""
 
 
+@pytest.fixture(scope="module")
+async def node_ids(archive):
+    return {each["id"]: each["nodeId"] for each in (await archive.get("archiveUnits", "nodes { id nodeId }"))["nodes"]}
+
+
 @pytest.mark.parametrize("name", CONTRACTS)
-async def test_every_way_to_a_unit_shows_the_same_ones(archive, name):
+async def test_every_way_to_a_unit_shows_the_same_ones(archive, node_ids, name):
     api, shown, date = archive.through(name), CONTRACTS[name][1], now()
     assert set(await ids_of(api)) == set(await ids_of(api, search="titre", orderBy=Name("NAME"))) == shown
     assert set(await ids_of(api, "disposalAnalysis", status=list(map(Name, ["KEEP", "DESTROY"])))) == shown
@@ -84,7 +89,7 @@ async def test_every_way_to_a_unit_shows_the_same_ones(archive, name):
 
     async def try_each_lookup(unit):
         key, is_shown = unit["id"], unit["id"] in shown
-        node_id = (await archive.get("archiveUnit", "nodeId", id=key))["nodeId"]
+        node_id = node_ids[key]
         below = [{"id": each["id"]} for each in UNITS if key in each["parentIds"] and each["id"] in shown]
         links = {
             "parents": [{"id": each} for each in unit["parentIds"] if each in shown],

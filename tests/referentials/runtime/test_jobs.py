@@ -152,7 +152,8 @@ def test_a_caller_gets_half_of_the_room_and_of_the_places():
 
 
 async def test_past_the_bound_a_large_request_is_told_when_to_come_back(api, site):
-    other, large = await api.new_caller(full_access=True), "Identifier,Name\nA,a" + "\n" * 2 * MB
+    blank_lines = (" " * 1_023 + "\n") * (2 * MB // 1_024)
+    other, large = await api.new_caller(full_access=True), f"Identifier,Name\nA,a\n{blank_lines}"
     query = "mutation($file: FileInput!) { importFile(collection: AGENCIES, file: $file, dryRun: true) { ok } }"
     async with asyncio.TaskGroup() as group:
         may_end = asyncio.Event()
