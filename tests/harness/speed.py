@@ -8,18 +8,14 @@ from pathlib import Path
 
 import pytest
 import uvloop
-from xdist.scheduler import LoadFileScheduling
 
 from masterdata.processes.garbage import collect_rarely
 
 MEMORY = Path("/dev/shm")
 NEEDED_BYTES = 4 * 2**30
 SLOW_FOLDERS = {Path(__file__).parent.parent / name for name in ("clients", "console")}
-# These go to one worker, so that only one starts the fixture `demo_server`.
-USING_DEMO_SERVER = {"test_administration.py", "test_command_line.py", "test_languages.py", "test_tutorial.py"}
 # These run first. Begun last, one would keep a core busy while the others have nothing left to do.
 LONGEST_FILES = {
-    *USING_DEMO_SERVER,
     "test_access.py",
     "test_checkpoints.py",
     "test_every_collection.py",
@@ -58,18 +54,6 @@ def _memory_can_hold_them():
         return False
     may_hold_programs = not os.statvfs(MEMORY).f_flag & os.ST_NOEXEC
     return may_hold_programs and shutil.disk_usage(MEMORY).free > NEEDED_BYTES
-
-
-class _ByFile(LoadFileScheduling):
-    """A worker takes a whole file at a time, and those that use `demo_server` as if they were one."""
-
-    def _split_scope(self, nodeid):
-        file = super()._split_scope(nodeid)
-        return "demo_server" if Path(file).name in USING_DEMO_SERVER else file
-
-
-def pytest_xdist_make_scheduler(config, log):
-    return _ByFile(config, log) if config.option.dist == "loadfile" else None
 
 
 @pytest.hookimpl(trylast=True)
