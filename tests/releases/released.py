@@ -11,6 +11,7 @@ from tests.harness.api import ROOT
 RELEASES = [
     "cd81c36",  # Stored format 1
     "01fb208",  # Stored format 2
+    "e738203",  # Stored format 3
 ]
 
 
