@@ -20,6 +20,7 @@ from referentials.runtime.jobs import in_thread, stoppable
 from referentials.seda.management_rules import without_end_dates
 from referentials.shapes.shape import shape_of
 from referentials.units.description import describe, unit_term_types
+from referentials.units.tree import kinds_out_of_order
 from referentials.writes.staging import Allowances, differs
 
 CARRIED_OVER_FILE = "carried_over.json"
@@ -30,7 +31,7 @@ class _CarriedOver(Block):
     """Named by a contract or as a parent, and not in the configuration."""
     absent_formats: list[Key] = []
     units_as_stored: list[Key] = []
-    """Their metadata would be refused, or changed, by the checks of a new unit."""
+    """The checks of a new unit would refuse their place, or refuse or change their metadata."""
     lenient: bool = False
     """Some record repeats a name or lacks a description, which a strict tenant refuses."""
 
@@ -61,11 +62,12 @@ async def _cited(store: Store, target: Resource) -> set[str]:
 
 
 def _unlike_new_units(units: list[Row], term_types: dict[str, str]) -> list[str]:
-    unlike = []
+    unlike, kinds = [], {row["Identifier"]: row["Kind"] for row in units}
     for row in stoppable(units):
         metadata = without_end_dates(row["Metadata"])
         as_new = describe(metadata, term_types)
-        if as_new.errors or differs(as_new.metadata, metadata):
+        is_misplaced = any(kinds_out_of_order(row["Kind"], kinds[key]) for key in row["ParentIds"] if key in kinds)
+        if is_misplaced or as_new.errors or differs(as_new.metadata, metadata):
             unlike.append(row["Identifier"])
     return unlike
 

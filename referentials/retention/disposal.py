@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
-from models.archive_unit import UnitKind
 from models.values.message import Message, plural, quoted, together
 from models.vocabulary import Row
 from referentials.retention.inheritance import (
@@ -18,9 +17,13 @@ from referentials.retention.inheritance import (
     Rule,
     active_holds,
     in_force,
+    is_holding,
 )
 
 _MOST_NAMED = 10
+
+NEVER = "never"
+"""Stands for a day that never comes. It sorts after every real one."""
 
 
 class DisposalStatus(StrEnum):
@@ -48,16 +51,39 @@ class Positions(NamedTuple):
     """Those for which it is due, but which also say to keep it."""
 
 
-def _positions(appraisal: Category, day: str) -> Positions:
-    """It is due for an agency that says Destroy, has a rule, and whose rules have all ended by that day."""
-    found = Positions([], [], [])
+class Say(NamedTuple):
+    """What one agency says of a unit's fate."""
+
+    due_on: str
+    also_keeps: bool
+
+
+def deciding_appraisal(rules: InForce) -> Category:
+    """The appraisal rules and final actions that count in a disposal: all but those of a holding tree."""
+    appraisal = rules.get(APPRAISAL, NO_RULES)
+    return Category(
+        tuple(each for each in appraisal.rules if not each.is_of_holding_tree),
+        tuple(each for each in appraisal.properties if not each.is_of_holding_tree),
+    )
+
+
+def say_of_each_agency(appraisal: Category) -> dict[str | None, Say]:
+    """It is due for an agency that says Destroy and has a rule, once all that agency's rules have ended."""
+    found = {}
     for agency in dict.fromkeys(
         [each.agency for each in appraisal.rules] + [each.agency for each in appraisal.properties]
     ):
         actions = [each.value for each in appraisal.properties if each.agency == agency and each.name == FINAL_ACTION]
-        ends = [each.end for each in appraisal.rules if each.agency == agency]
-        if DESTROY in actions and ends and all(end is not None and end <= day for end in ends):
-            (found.inconsistent if KEEP in actions else found.destroyable).append(agency)
+        ends = [each.end or NEVER for each in appraisal.rules if each.agency == agency]
+        found[agency] = Say(max(ends) if ends and DESTROY in actions else NEVER, also_keeps=KEEP in actions)
+    return found
+
+
+def _positions(appraisal: Category, day: str) -> Positions:
+    found = Positions([], [], [])
+    for agency, say in say_of_each_agency(appraisal).items():
+        if say.due_on <= day:
+            (found.inconsistent if say.also_keeps else found.destroyable).append(agency)
         else:
             found.non_destroyable.append(agency)
     return found
@@ -68,9 +94,9 @@ class Disposal:
         """`of_parents` is what is in force for each of the unit's parents."""
         self._unit, self._of_parents, self._day = unit, of_parents, day
         self.rules = in_force(unit, list(of_parents.values()))
-        self.appraisal = self.rules.get(APPRAISAL, NO_RULES)
+        self.appraisal = deciding_appraisal(self.rules)
         self.holds = active_holds(self.rules, day)
-        self._is_holding = unit["Kind"] == UnitKind.HOLDING_UNIT
+        self._is_holding = is_holding(unit)
         self.agencies = _positions(NO_RULES if self._is_holding else self.appraisal, day)
 
     @property

@@ -7,7 +7,7 @@ follows the number of links. A unit that changes nothing shares its parent's res
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from models.archive_unit import MANAGEMENT
+from models.archive_unit import MANAGEMENT, UnitKind
 from models.vocabulary import Row, RuleType
 
 APPRAISAL, HOLD = RuleType.AppraisalRule.value, RuleType.HoldRule.value
@@ -28,7 +28,9 @@ class Rule(NamedTuple):
     prevents_rearrangement: bool | None
     declared_by: str
     agency: str | None
-    """That of the unit which declares it."""
+    """That of the unit which declares it. A node of a holding tree has none."""
+    is_of_holding_tree: bool = False
+    """Such an entry is inherited like any other, but has no say in a disposal."""
 
 
 class Property(NamedTuple):
@@ -38,6 +40,7 @@ class Property(NamedTuple):
     value: str | bool | float
     declared_by: str
     agency: str | None
+    is_of_holding_tree: bool = False
 
 
 class Category(NamedTuple):
@@ -60,7 +63,7 @@ NO_RULES = Category()
 
 
 def in_force(unit: Row, of_parents: Sequence[InForce]) -> InForce:
-    """`unit` needs only its `Identifier`, its agency and its `#management`."""
+    """`unit` needs only its `Identifier`, its kind, its agency and its `#management`."""
     found = of_parents[0] if len(of_parents) == 1 else _merged(of_parents)
     management = unit.get("Metadata", {}).get(MANAGEMENT)
     for name, block in management.items() if isinstance(management, dict) else ():
@@ -83,7 +86,7 @@ def _merged(of_parents: Sequence[InForce]) -> InForce:
 
 def _with_own(inherited: Category, block: Row, unit: Row) -> Category:
     """An own rule replaces the inherited ones of its id, and an own property those of its name."""
-    origin = unit["Identifier"], unit.get("OriginatingAgency")
+    origin = unit["Identifier"], _agency_of(unit), is_holding(unit)
     rules = tuple(
         Rule(each["Rule"], _day(each.get("StartDate")), _day(each.get("EndDate")), _prevents(each), *origin)
         for each in block.get("Rules") or ()
@@ -98,6 +101,15 @@ def _with_own(inherited: Category, block: Row, unit: Row) -> Category:
         rules + tuple(rule for rule in inherited.rules if rule.rule_id not in stopped),
         properties + tuple(each for each in inherited.properties if each.name not in own),
     )
+
+
+def is_holding(unit: Row) -> bool:
+    return unit.get("Kind") == UnitKind.HOLDING_UNIT
+
+
+def _agency_of(unit: Row) -> str | None:
+    """A holding tree describes the archive itself, so it speaks for no agency, whichever it was given."""
+    return None if is_holding(unit) else unit.get("OriginatingAgency")
 
 
 def _day(value: object) -> str | None:
@@ -115,7 +127,7 @@ def _prevents(rule: Row) -> bool | None:
 
 def _with_implicit_keep(found: InForce, unit: Row) -> InForce:
     """A unit whose own agency has given it no final action is kept, whatever the other agencies say."""
-    agency, appraisal = unit.get("OriginatingAgency"), found.get(APPRAISAL, NO_RULES)
+    agency, appraisal = _agency_of(unit), found.get(APPRAISAL, NO_RULES)
     if agency is None:
         return found
     for each in appraisal.properties:

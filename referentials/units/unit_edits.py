@@ -26,7 +26,7 @@ from referentials.shapes.values import is_absent, read_key
 from referentials.units.checker import UnitChecker
 from referentials.units.description import Description, describe, unit_term_types
 from referentials.units.given_metadata import read_metadata
-from referentials.units.tree import NewUnit, described, parents_first, stage_units
+from referentials.units.tree import NewUnit, described, kinds_out_of_order, parents_first, stage_units
 from referentials.validation.references import warn_of_absence
 from referentials.writes.staging import Intent, Write, differs
 from referentials.writes.transaction import perform
@@ -90,6 +90,7 @@ async def stage_new(
     checker = checker or await _checker_for(write, [unit.metadata for unit in units])
     async for unit, description in sharing_the_loop(zip(units, descriptions, strict=True)):
         description.tell(write.report, unit.at, checker.faults(unit.metadata))
+    await _check_kinds(write, units, stored)
     ordered, looping = parents_first(units)
     for unit in looping:
         write.report.error(
@@ -171,6 +172,17 @@ async def _check_links(write: Write, units: Sequence[NewUnit], contract: Row | N
                 "originatingAgency",
             )
     return stored
+
+
+async def _check_kinds(write: Write, units: Sequence[NewUnit], stored_parents: dict[str, Row]) -> None:
+    """As in a move, no unit goes under one of a lower kind. A configuration may bring one that was stored so."""
+    kinds = {unit.identifier: unit.fields["Kind"] for unit in units}
+    kinds |= {key: row["Kind"] for key, row in stored_parents.items()}
+    async for unit in sharing_the_loop(units):
+        tell = write.report.warn if unit.identifier in write.allowances.units_as_stored else write.report.error
+        for key in unit.parents:
+            if key in kinds and (disorder := kinds_out_of_order(unit.fields["Kind"], kinds[key])):
+                tell(Reason.NOT_ALLOWED, disorder, unit.at, "parentIds")
 
 
 def merge_patch(target: Any, patch: Any) -> Any:

@@ -82,7 +82,7 @@ class Allowances:
     absent: Mapping[Resource, Container[str]] = field(default_factory=dict)
     """The records that may be named although they do not exist."""
     units_as_stored: Container[str] = ()
-    """The units whose description is taken as it is, faults included."""
+    """The units whose description and place are taken as they are, faults included."""
     is_lenient: bool = False
     """As if the tenant were not strict."""
     takes_inactive_profiles: bool = False

@@ -1,5 +1,6 @@
 """A configuration that is applied makes the tenant the same, or says what it left."""
 
+import functools
 import json
 
 import pytest
@@ -85,10 +86,19 @@ def stored_earlier(**metadata):
     return prepare
 
 
-async def naming_transferred_units(api, _):
-    accepted(await api.create_units({"id": "transferred", "metadata": {}}))
-    await filing_unit(api, parentIds=["transferred"])
-    await api.load("ACCESS_CONTRACTS", notice("AC", EveryOriginatingAgency=True, ExcludedRootUnits=["transferred"]))
+async def stored_under(parent_kind, kind, api, store):
+    """As earlier releases allowed, whatever the two kinds."""
+    accepted(await api.create_units({"id": "above", "kind": "FILING_UNIT", "metadata": {}}))
+    await filing_unit(api, parentIds=["above"])
+    kinds = {"above": parent_kind, "plan": kind}
+    await store.replace(
+        ArchiveUnit, [row | {"Kind": kinds[row["Identifier"]]} for row in await store.find(ArchiveUnit)]
+    )
+
+
+async def naming_transferred_units(api, store):
+    await stored_under("INGEST", "FILING_UNIT", api, store)
+    await api.load("ACCESS_CONTRACTS", notice("AC", EveryOriginatingAgency=True, ExcludedRootUnits=["above"]))
 
 
 async def format_that_left_pronom(api, store):
@@ -108,6 +118,7 @@ CARRIED_OVER = {
     "an untyped date": stored_earlier(StartDate="2020/01/31", EndDate="hier"),
     "an escape": stored_earlier(Title="a\x1b"),
     "transferred units": naming_transferred_units,
+    "a holding node under a plan": functools.partial(stored_under, "FILING_UNIT", "HOLDING_UNIT"),
     "a format": format_that_left_pronom,
     "a lenient tenant": lenient_tenant,
 }

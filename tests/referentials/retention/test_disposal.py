@@ -158,3 +158,37 @@ async def test_a_tenant_that_lists_levels_of_classification_takes_no_other(site)
     assert [faults(each, "code", "line") for each in results] == [
         [("CHECK_CLASSIFICATION_LEVEL.KO", line)] for line in (None, None, 4)
     ]
+
+
+@pytest.mark.parametrize("agency", ["A", "B", None])
+async def test_a_holding_tree_neither_condemns_nor_keeps_what_lies_under_it(site, agency):
+    def node(key, rules=None):
+        return placed(key, agency=agency, kind="HOLDING_UNIT", rules=rules)
+
+    expected = {"bare": "KEEP", "no-agency": "KEEP", "action-only": "KEEP", "plain": "DESTROY", "keeping": "DESTROY"}
+    api = await archive_with(
+        site.api,
+        *(node("says-destroy", DUE), node("says-nothing"), node("says-keep", citing("APP-LONG", final="Keep"))),
+        placed("series", rules=DUE),
+        placed("bare", "says-destroy"),
+        placed("no-agency", "says-destroy", agency=None),
+        placed("action-only", "says-destroy", rules={"AppraisalRule": {"FinalAction": "Destroy"}}),
+        placed("plain", "series", "says-nothing"),
+        placed("keeping", "series", "says-keep"),
+    )
+    found = await api.get("archiveUnits", "nodes { id disposal { status } }", filter={"id": {"oneOf": list(expected)}})
+    assert {each["id"]: each["disposal"]["status"] for each in found["nodes"]} == expected
+    gone = accepted(await api.mutate("eliminateArchiveUnits", "changes { identifier }", ids=list(expected)))
+    assert {each["identifier"] for each in gone["changes"]} == {"plain", "keeping"}
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        [placed("node", "due", kind="HOLDING_UNIT")],
+        [placed("plan", "due", kind="FILING_UNIT")],
+        [placed("node", "plan", kind="HOLDING_UNIT"), placed("plan", kind="FILING_UNIT")],
+    ],
+)
+async def test_no_unit_is_created_under_one_of_a_lower_kind(archive, units):
+    assert faults(await archive.create_units(*units), "reason", "index", "field") == [("NOT_ALLOWED", 0, "parentIds")]

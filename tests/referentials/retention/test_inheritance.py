@@ -79,8 +79,11 @@ async def test_the_computation_agrees_with_a_naive_one_on_random_graphs():
             found = known.rules_of(unit)
             for name in ("AppraisalRule", "HoldRule", "AccessRule"):
                 rules, properties = found.get(name, ((), ()))
-                computed = [(each.rule_id, each.end, each.declared_by, each.agency) for each in rules], properties
-                assert [sorted(map(tuple, each), key=str) for each in computed] == [
+                computed = (
+                    [(each.rule_id, each.end, each.declared_by, each.agency) for each in rules],
+                    [(each.name, each.value, each.declared_by, each.agency) for each in properties],
+                )
+                assert [sorted(each, key=str) for each in computed] == [
                     sorted(each, key=str) for each in naive(units, key, name)
                 ]
             statuses.add(status := Disposal(unit, known.of_parents(unit), "2010-01-01").status)
