@@ -63,3 +63,8 @@ def order_after(position: int) -> str:
 def orders_of(position: int) -> dict[str, str]:
     """The bounds on `Order` of the changes of the write at `position`."""
     return {"$gte": change_order(position, 0), "$lte": order_after(position)}
+
+
+def write_of(order: str) -> str:
+    """What the orders of one write's changes begin with. It sorts before them, and after those of earlier writes."""
+    return order[:16]

@@ -1,6 +1,6 @@
 """Filters and searches as MongoDB queries. A caller's text is only ever compared, never run as a pattern."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 
 from models.base_document import KEYS, Listed, Stored
@@ -74,6 +74,29 @@ def all_of(*conditions: Row | None) -> Row:
     if len(kept) > 1:
         return {"$and": kept}
     return kept[0] if kept else {}
+
+
+def values_asked_of(field: str, criteria: Mapping[str, Criterion]) -> Iterator[str]:
+    """The texts that a field is asked to equal, in any branch."""
+    for name, criterion in criteria.items():
+        if isinstance(criterion, AnyOf | Not):
+            for branch in criterion.branches if isinstance(criterion, AnyOf) else [criterion.branch]:
+                yield from values_asked_of(field, branch)
+        elif name == field and isinstance(criterion, str):
+            yield criterion
+
+
+def never_equal(field: str, values: Container[object], criteria: Mapping[str, Criterion]) -> dict[str, Criterion]:
+    """The same criteria, as if no row had any of these values in that field."""
+
+    def rewritten(name: str, criterion: Criterion) -> Criterion:
+        if isinstance(criterion, AnyOf):
+            return AnyOf([never_equal(field, values, branch) for branch in criterion.branches])
+        if isinstance(criterion, Not):
+            return Not(never_equal(field, values, criterion.branch))
+        return Text(one_of=[]) if name == field and criterion in values else criterion
+
+    return {name: rewritten(name, criterion) for name, criterion in criteria.items()}
 
 
 def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Row:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 
 from models.application_context import CONTRACTS, contract_key
-from models.archive_unit import DECLARED_PROFILE, ArchiveUnit
+from models.archive_unit import ANCESTORS, DECLARED_PROFILE, ArchiveUnit
 from models.base_document import Listed
 from models.change import Change
 from models.storage import criteria, past
@@ -140,14 +140,26 @@ async def condition(caller: Caller, resource: Resource, wanted: Criteria, search
             "LIMIT_EXCEEDED",
         )
     document, store = resource.document, caller.view.store
+    within = await visible(caller, resource)
+    if within and resource is UNITS:
+        wanted = await _without_hidden_ancestors(store, wanted, within)
     of_lists = {field: each for field, each in wanted.items() if isinstance(each, Every) and len(each.items) > 1}
     others = {field: each for field, each in wanted.items() if field not in of_lists}
-    conditions = [await in_thread_if_large(criteria.query, document, others), await visible(caller, resource)]
+    conditions = [await in_thread_if_large(criteria.query, document, others), within]
     for field, every in of_lists.items():
         conditions.append(await passing_each(store, document, field, [{"$eq": item} for item in every.items]))
     if search and search.strip():
         conditions.append(await matching(store, document, search))
     return all_of(*conditions)
+
+
+async def _without_hidden_ancestors(store: Store, wanted: Criteria, within: Row) -> Criteria:
+    """Nothing lies below a unit that the caller is not shown, as nothing lies below one that does not exist."""
+    named = set(criteria.values_asked_of(ANCESTORS, wanted))
+    if not named:
+        return wanted
+    shown = await store.parts(ArchiveUnit, all_of({"Identifier": {"$in": list(named)}}, within), ["Identifier"])
+    return criteria.never_equal(ANCESTORS, named - {unit["Identifier"] for unit in shown}, wanted)
 
 
 async def page_where(store: Store, window: Window, where: Row) -> Page:

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit, UnitKind, at_or_below
-from models.storage import past
 from models.storage.criteria import all_of
 from models.storage.sieve import Sift, sifting
 from models.storage.store import Store
 from models.values.clock import today
 from models.vocabulary import Row
+from referentials.retention.deleted_units import DeletedUnits
 from referentials.retention.inheritance import InForce, has_expired
 from referentials.retention.lineage import PLACE, Lineage, outlines
 from referentials.retention.sifting import Scan, under_ended_rule
@@ -148,18 +148,21 @@ class _OfShownUnits:
         return {}
 
     def start(self, store: Store) -> Sift:
-        scan = Scan(Lineage.as_last_known(store))
+        of_stored, deleted = Scan(Lineage.today(store)), DeletedUnits(store)
 
         def is_shown(unit: Row) -> bool:
-            return opens_unit(self.contract, unit, scan.lineage.rules_of(unit))
+            return opens_unit(self.contract, unit, of_stored.lineage.rules_of(unit))
 
         async def sift(rows: list[Row]) -> list[Row]:
             # By `_id`, since an identifier may have been given to another unit since.
             keys = {_id_of(row): row["Identifier"] for row in rows if _is_of_a_unit(row)}
-            latest = {unit["_id"]: unit for unit in await outlines(store, set(keys.values()))}
-            deleted = {key for own_id, key in keys.items() if own_id not in latest}
-            latest = {unit["_id"]: unit for unit in await past.last_states(store, ArchiveUnit, deleted)} | latest
-            shown = {unit["_id"] for unit in await scan.keep(is_shown, list(latest.values()))}
+            stored = await outlines(store, set(keys.values()))
+            shown = {unit["_id"] for unit in await of_stored.keep(is_shown, stored)}
+            for unit in stored:
+                keys.pop(unit["_id"], None)
+            async for unit, readings in deleted.with_their_rules(keys):
+                if all(opens_unit(self.contract, unit, rules) for rules in readings):
+                    shown.add(unit["_id"])
             return [row for row in rows if not _is_of_a_unit(row) or _id_of(row) in shown]
 
         return sift
