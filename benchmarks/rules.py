@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from benchmarks.bench import detail, fresh_server, meanwhile, p99, report, timed
+from benchmarks.bench import detail, fresh_server, meanwhile, megabytes, p99, report, timed
 from tests.harness.api import ADMIN_KEY, notice
 from tests.harness.rules import CLOSED, DUE, HELD, OPEN, RULES, placed
 
@@ -10,6 +10,8 @@ CREATE = "mutation($units: [ArchiveUnitInput!]!) { createArchiveUnits(inputs: $u
 UPDATE = "mutation($id: ID!, $patch: JSON!) { updateArchiveUnit(id: $id, patch: $patch) { ok errors { message } } }"
 MOVE = "mutation($id: ID!, $to: [ID!]!) { moveArchiveUnit(id: $id, parentIds: $to) { ok errors { message } } }"
 ELIMINATE = "mutation($ids: [ID!]!) { eliminateArchiveUnits(ids: $ids) { ok changeCount errors { message } } }"
+IMPORT = """mutation($file: FileInput!) {
+    importUnitTable(file: $file, kind: INGEST, parentId: "n998") { ok errors { reason } } }"""
 IN_FORCE = "inheritedRules { category maxEndDate rules { ruleId startDate endDate } properties { name value } }"
 AT_ONCE = 10_000
 
@@ -68,6 +70,7 @@ def run():
         holds(bench)
         diamonds(bench)
         moves_and_eliminations(bench)
+    under_many_ancestors()
 
 
 def list_of_what_is_due(bench, count):
@@ -109,14 +112,28 @@ def filtered_pages(bench):
 
 
 def holds(bench):
-    def hold(key):
-        seconds = timed(lambda: bench.ask(UPDATE, id=key, patch={"#management": HELD}))
-        bench.ask(UPDATE, id=key, patch={"#management": {"HoldRule": None}})
-        return seconds
+    def put_and_lift(key):
+        patches = ({"#management": each} for each in (HELD, {"HoldRule": None}))
+        return [timed(lambda patch=patch: bench.ask(UPDATE, id=key, patch=patch)) for patch in patches]
 
-    root, leaf = map(median, zip(*((hold("root"), hold("p050002")) for _ in range(15)), strict=True))
+    rounds = [(*put_and_lift("root"), *put_and_lift("p050002")) for _ in range(9)]
+    root, lifted, leaf, _ = map(median, zip(*rounds, strict=True))
     figure = f"{root / leaf:.2f} × ({root * 1000:.0f} ms against {leaf * 1000:.0f} ms)"
     report("A hold put on the root of 100,000 units", figure, "2 × its time on a leaf, at most", root <= 2 * leaf)
+    report("Lifting it, with the count of the units that it frees", f"{lifted:.1f} s", "under 10 s", lifted < 10)
+
+
+def under_many_ancestors():
+    """10,000 units, each of which would list 999 others."""
+    with fresh_server() as bench:
+        bench.load("AGENCIES", b"Identifier,Name\nA,Un")
+        bench.ask(CREATE, units=[placed(f"n{rank}", *[f"n{rank - 1}"][:rank]) for rank in range(999)])
+        table, answers = b"Title" + b"\na" * 10_000, []
+        with meanwhile(lambda: megabytes(bench.server.process.pid), 0.05) as memory:
+            seconds = timed(lambda: answers.append(bench.ask(IMPORT, file=table, may_be_refused=True)))
+        assert answers[0]["errors"] == [{"reason": "LIMIT_EXCEEDED"}]
+        figure = f"refused in {seconds:.1f} s; {max(memory):.0f} MB"
+        report("A table of 20 KB under 999 ancestors", figure, "refused within 5 s", seconds < 5)
 
 
 def diamonds(bench):

@@ -19,6 +19,8 @@ OUTLINE_ENTRIES = 10_000
 OUTLINE_DEPTH = 60
 """Each level of an outline takes up to three of the XML of its grammar."""
 ANCESTORS = 1_000
+ANCESTORS_IN_A_WRITE = 2_000_000
+"""Of all the units that it stores, added together: 100,000 units that each have 20 above them."""
 PROBLEMS = 1_000
 TRANSFER_PROBLEMS = 250_000
 """Errors, and as many warnings, that the reply and the report of a transfer count and list."""

@@ -1,6 +1,7 @@
 """A store that shows what a write has staged so far, for a write whose later checks depend on its earlier changes."""
 
-from collections.abc import AsyncIterator, Collection, Iterable
+import contextlib
+from collections.abc import AsyncGenerator, Collection, Iterable
 from typing import Any
 
 from models.base_document import KEYS, Stored
@@ -46,8 +47,14 @@ class Overlay(Store):
 
     async def stream(
         self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
-    ) -> AsyncIterator[Row]:
-        for row in await self.find(document, where, sort=sort):
+    ) -> AsyncGenerator[Row, None]:
+        """The stored rows that match, then the staged ones, as for `find`."""
+        staged = self._staged.get(document.stored_name(), {})
+        async with contextlib.aclosing(super().stream(document, where, sort)) as stored:
+            async for row in stored:
+                if row["_id"] not in staged:
+                    yield row
+        for row in _matching(document, filter(None, staged.values()), where or {}) if staged else ():
             yield row
 
     async def parts(self, document: type[Stored], where: Row, fields: Collection[str]) -> list[Row]:

@@ -166,7 +166,7 @@ class Store:
 
     async def stream(
         self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
-    ) -> AsyncIterator[Row]:
+    ) -> AsyncGenerator[Row, None]:
         """The rows that match, with no more than a batch of them in memory."""
         async with contextlib.aclosing(self.in_batches(document, where, sort)) as found:
             async for batch in found:

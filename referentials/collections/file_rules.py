@@ -12,6 +12,7 @@ from referentials.problems import PLAIN, Event
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import with_end_dates
 from referentials.shapes.shape import report_missing
+from referentials.writes.size import units_to_write
 from referentials.writes.staging import Reach
 
 _LONGEST = {RuleMeasurement.YEAR: 999, RuleMeasurement.MONTH: 11_988, RuleMeasurement.DAY: 359_640}
@@ -57,7 +58,7 @@ def _check_duration(batch: Batch, draft: Draft) -> None:
 
 
 async def _recompute_units(batch: Batch, rules: dict[str, Row]) -> None:
-    units = await batch.write.store.find(ArchiveUnit, {CITED_RULES: {"$in": list(rules)}}, limit=limits.RECORDS + 1)
+    units = await units_to_write(batch.write.store, {CITED_RULES: {"$in": list(rules)}})
     if len(units) > limits.RECORDS:
         message = Message(
             "this would change the end dates of more than {limit:,} units; create a new rule instead",

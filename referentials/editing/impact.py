@@ -29,9 +29,9 @@ from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import end_dates
 from referentials.validation.control_schema import InvalidSchema, compiled
 from referentials.validation.schema_advice import advice_on
+from referentials.writes.results import EXAMPLES, impact
 from referentials.writes.staging import Write
 
-_EXAMPLES = 10
 _ACTIVE = {"Status": Status.ACTIVE.value}
 _CITED_IN = {Profile.stored_name(): "ArchiveProfiles", ManagementContract.stored_name(): "ManagementContractId"}
 _LISTED_IN = {IngestContract.stored_name(): "IngestContracts", AccessContract.stored_name(): "AccessContracts"}
@@ -45,17 +45,6 @@ async def consequences(write: Write) -> Row:
         return {}
     assessor = _Assessor(write, await _unit_filter(write))
     return {"Impact": await assessor.impacts()} | await assessor.plan()
-
-
-def impact(resource: Resource, count: int, examples: Sequence[str], message: Message) -> Row:
-    """One item of a receipt's `Impact`."""
-    return {
-        "RecordType": resource.document.stored_name(),
-        "Count": count,
-        "Examples": examples[:_EXAMPLES],
-        "Message": message,
-        "Text": message.as_row(),
-    }
 
 
 async def _unit_filter(write: Write) -> Callable[[Row], bool] | None:
@@ -208,7 +197,7 @@ class _Assessor:
                 where = all_of({DECLARED_PROFILE: key}, await visible(self._caller, UNITS))
                 count, some = (
                     await store.count(ArchiveUnit, where),
-                    await store.find(ArchiveUnit, where, limit=_EXAMPLES),
+                    await store.find(ArchiveUnit, where, limit=EXAMPLES),
                 )
                 message = Message(
                     "each {noun} that depends on {subject}: {count:,}", noun=UNITS.noun, subject=subject, count=count

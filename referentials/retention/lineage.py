@@ -40,13 +40,17 @@ class Lineage:
     @classmethod
     def today(cls, store: Store, staged: Mapping[str, Row] | None = None) -> "Lineage":
         """With `staged`, as if those rows were stored."""
-        own = staged or {}
+        stored = cls(lambda keys: outlines(store, keys))
+        return stored.with_staged(staged) if staged else stored
+
+    def with_staged(self, staged: Mapping[str, Row]) -> "Lineage":
+        """Another lineage, as if these rows were stored. What it needs besides, it reads through this one."""
 
         async def read(keys: list[str]) -> list[Row]:
-            stored = await outlines(store, (key for key in keys if key not in own))
-            return stored + [own[key] for key in keys if key in own]
+            await self.load_keys([key for key in keys if key not in staged])
+            return [row for key in keys if (row := staged.get(key) or self.rows[key])]
 
-        return cls(read)
+        return Lineage(read)
 
     @classmethod
     def as_of(cls, store: Store, date: str) -> "Lineage":
@@ -74,6 +78,12 @@ class Lineage:
             found |= dict.fromkeys(wanted) | {row["Identifier"]: row for row in rows}
             keys = {key for row in rows for key in keys_above(row)}
         self.rows.update(found | {key: self.rows[key] for key in found.keys() & self.rows.keys()})
+
+    def row_of(self, key: str) -> Row:
+        """An ancestor that is known to be stored, such as the declarer of a rule."""
+        row = self.rows[key]
+        assert row is not None
+        return row
 
     def of_parents(self, unit: Row) -> dict[str, InForce]:
         """Raises KeyError if the unit was not loaded, as do the methods below."""

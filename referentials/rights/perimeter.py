@@ -119,6 +119,13 @@ async def contract_for_adding(caller: Caller, *, management: bool) -> Row | None
     return await access_contract(caller)
 
 
+async def contract_for_loosening(caller: Caller) -> Row | None:
+    """The contract that must show the units whose rules loosen. Only a controlled context has to name one."""
+    if not caller.credentials.access_contract and not caller.context["EnableControl"]:
+        return None
+    return await access_contract(caller)
+
+
 def opens_agency(contract: Row, agency: str | None) -> bool:
     return bool(contract["EveryOriginatingAgency"] or agency in contract["OriginatingAgencies"])
 

@@ -11,7 +11,6 @@ from models.vocabulary import Row, Status
 from referentials import limits
 from referentials.collections.access_contracts import ACCESS_CONTRACTS
 from referentials.collections.file_rules import FILE_RULES
-from referentials.editing.impact import impact
 from referentials.problems import NOWHERE, About, Event, Place, too_many
 from referentials.register.following import UnitChange, agencies_among, count_attachments
 from referentials.register.ledger import Register
@@ -25,6 +24,8 @@ from referentials.rights.unit_sight import opens_unit, unit_test
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.units.tree import ancestors_under, kinds_out_of_order, too_many_above
 from referentials.units.unit_edits import UPDATE, addressed
+from referentials.writes.results import impact
+from referentials.writes.size import units_to_write
 from referentials.writes.staging import Reach, Write
 from referentials.writes.transaction import perform
 
@@ -85,7 +86,7 @@ async def _check(write: Write, unit: Row, parents: list[str], lineage: Lineage, 
 
 async def _stage(write: Write, unit: Row, wanted: Row, lineage: Lineage) -> Row | None:
     """Stage the unit, the ancestors of those below it, and the register. Return the unit's new row."""
-    below = await write.store.find(ArchiveUnit, {ANCESTORS: unit["Identifier"]}, limit=limits.RECORDS + 1)
+    below = await units_to_write(write.store, {ANCESTORS: unit["Identifier"]})
     if len(below) > limits.RECORDS:
         write.report.refuse(too_many(Message("units")))
         return None

@@ -18,6 +18,7 @@ from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import without_end_dates
 from referentials.units.checker import CHECK, add_faults, trial
 from referentials.units.unit_edits import UPDATE, stage_metadata
+from referentials.writes.size import units_to_write
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
@@ -61,7 +62,7 @@ async def change_profile(caller: Caller, old: str, new: str, *, dry_run: bool = 
         for argument, name in {"from": old, "to": new}.items():
             if (name or argument == "from") and not await write.store.get(ArchiveUnitProfile, name):
                 _unknown(write.report, name, argument)
-        rows = await write.store.find(ArchiveUnit, where, limit=limits.RECORDS + 1) if write.report.ok else []
+        rows = await units_to_write(write.store, where) if write.report.ok else []
         if len(rows) > limits.RECORDS:
             write.report.refuse(too_many(Message("units")))
             return {}

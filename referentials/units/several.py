@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from models.archive_unit import MANAGEMENT, ArchiveUnit
+from models.archive_unit import MANAGEMENT
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.storage.store import batches
@@ -20,15 +20,16 @@ from referentials.runtime.jobs import in_thread, in_thread_if_large, stoppable
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.shapes.free_json import is_too_deep
 from referentials.units.unit_edits import UPDATE, patched, stage_metadata, with_management_named
+from referentials.writes.size import units_to_write
 from referentials.writes.staging import Write
 from referentials.writes.transaction import perform
 
 
 async def selected(write: Write, ranks: dict[str, int]) -> list[Row]:
     """The units of those ids. One that the caller is not shown is an error, like one that does not exist."""
-    within, units = await visible(write.caller, UNITS), []
-    for batch in batches(sorted(ranks)):
-        units += await write.store.find(ArchiveUnit, all_of({"Identifier": {"$in": batch}}, within))
+    within = await visible(write.caller, UNITS)
+    in_batches = (all_of({"Identifier": {"$in": batch}}, within) for batch in batches(sorted(ranks)))
+    units = await units_to_write(write.store, *in_batches)
     async for key in sharing_the_loop(ranks.keys() - {unit["Identifier"] for unit in units}):
         message = Message("there is no archive unit {key}", key=quoted(key))
         write.report.error(Reason.NOT_FOUND, message, Place(ranks[key]), "ids")

@@ -24,6 +24,7 @@ from referentials.rights.caller import Caller
 from referentials.writes.guard import apply_guard
 from referentials.writes.journal_entry import journal_entry
 from referentials.writes.repeats import keep_receipt, require_first_time
+from referentials.writes.size import TooManyAncestors
 from referentials.writes.staging import Intent, Step, Write
 
 _COMMIT_RETRY_SECONDS = 12
@@ -64,13 +65,21 @@ class WriteRequest:
         self.has_lock: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         """Done once an attempt has held the lock. Cancelled if the caller was told that the write is not made."""
 
-    async def run_step(self, session: AsyncClientSession, date: str) -> tuple[Write, Row]:
-        """Let the step check and stage its changes, then hold those to the caller's rights. Nothing is stored yet."""
+    async def run_step(self, session: AsyncClientSession, date: str, *, is_guarded: bool = True) -> tuple[Write, Row]:
+        """Let the step check and stage its changes, then hold those to the caller's rights. Nothing is stored yet.
+
+        Only a rehearsal, of which the caller is told nothing, goes without the guard.
+        """
         store = self.caller.base.database.store(self.tenant, session)
         settings = await store.get(Tenant, str(self.tenant)) or {}
         write = Write(self.id, date, self.caller, store, settings, self.input_report.copy(), Commit(self.scope))
-        results = await self._step(write) or {}
-        await apply_guard(write, self.intent.subject)
+        try:
+            results = await self._step(write) or {}
+        except TooManyAncestors as fault:
+            write.report.refuse(fault)
+            results = {}
+        if is_guarded and (impacts := await apply_guard(write, self.intent.subject)):
+            results = results | {"Impact": [*results.get("Impact", ()), *impacts]}
         return write, results
 
     def journal_entry(self, report: Report, outcome: Outcome, date: str) -> Row:

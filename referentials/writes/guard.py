@@ -1,7 +1,8 @@
 """The guard of the write path, for archive units and the register.
 
 It runs after every step, in dry runs too, so no write has to remember it. It holds each staged change to the caller's
-permissions and access contract, and withholds each problem that is about a unit which the caller is not shown.
+permissions and access contract, and so too what those changes loosen below them (`effects.py`). It withholds each
+problem that is about a unit which the caller is not shown.
 A write that must go further says so with `Write.reaching`, and `_EXCEPTIONS` says how far each `Reach` goes.
 """
 
@@ -13,10 +14,12 @@ from models.archive_unit import HELD_OBJECTS, MANAGEMENT, PROFILE, ArchiveUnit
 from models.operation import Reason
 from models.values.message import Message, quoted
 from models.vocabulary import Row
+from referentials.problems import Denied
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import (
     access_contract,
     contract_for_adding,
+    contract_for_loosening,
     opens_agency,
     require_writing,
     shown_units,
@@ -25,6 +28,8 @@ from referentials.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECL
 from referentials.rights.unit_sight import unit_test
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.seda.management_rules import without_end_dates
+from referentials.writes.effects import effects_of
+from referentials.writes.loosened import refuse_beyond_the_contract, refuse_for_lack_of_a_contract, warn_of_loosening
 from referentials.writes.staging import GuardedChange, Reach, Write, differs
 
 _PLACE_OF_A_UNIT = ("Kind", "ParentIds", "OriginatingAgency")
@@ -48,13 +53,34 @@ _NEED_OF_COUNTER = {
 }
 
 
-async def apply_guard(write: Write, addressed_unit: str | None) -> None:
-    """Raise Denied for a right that the caller lacks; report an error for a record outside their access contract."""
-    caller = write.caller
-    if caller.full_access and not caller.credentials.access_contract:
-        return
-    await _check_changes(write)
-    await _withhold_units(write, addressed_unit)
+async def apply_guard(write: Write, addressed_unit: str | None) -> list[Row]:
+    """Raise Denied for a right that the caller lacks; report an error for a record outside their access contract.
+
+    Return what the receipt's `Impact` gains.
+    """
+    is_limited = not write.caller.full_access or bool(write.caller.credentials.access_contract)
+    if is_limited:
+        await _check_changes(write)
+    impacts = await _check_effects(write) if write.report.ok else []
+    if is_limited:
+        await _withhold_units(write, addressed_unit)
+    return impacts
+
+
+async def _check_effects(write: Write) -> list[Row]:
+    """No `Reach` covers a loosening."""
+    if not any(change.document is ArchiveUnit for change in write.guarded_changes):
+        return []
+    try:
+        contract, lacks_contract = await contract_for_loosening(write.caller), False
+    except Denied:  # That matters only if something loosens.
+        contract, lacks_contract = None, True
+    effects = await effects_of(write, contract)
+    if contract and effects.go_beyond_the_contract:
+        refuse_beyond_the_contract(write, effects, contract)
+    elif lacks_contract and effects.loosened:
+        refuse_for_lack_of_a_contract(write)
+    return warn_of_loosening(write, effects) if write.report.ok else []
 
 
 async def _withhold_units(write: Write, addressed_unit: str | None) -> None:

@@ -24,6 +24,7 @@ from referentials.problems import NOWHERE, Event, Place, Report
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT
 from referentials.rights.record_kinds import Resource
+from referentials.writes.size import AncestorCount
 
 Taken = Callable[[range], Awaitable[Container[int]]]
 """Says which of these numbers are in use."""
@@ -112,6 +113,8 @@ class Write:
     guarded_changes: list[GuardedChange] = field(default_factory=list)
     reach: Reach | None = None
     allowances: Allowances = Allowances()
+    _ancestors: AncestorCount = field(default_factory=AncestorCount)
+    """Those of the units that are staged."""
 
     @property
     def stored(self) -> Store:
@@ -160,6 +163,7 @@ class Write:
         derived = dict.fromkeys((ANCESTORS, ATTACHED_TO))
         assert before | derived == after | derived, "any other change goes through the guard"
         if before != after:
+            self._ancestors.add(after)
             self.commit.supporting.append({"Collection": ArchiveUnit.stored_name(), "Record": after})
 
     def _note_for_guard(self, document: type[Stored], before: Row | None, after: Row | None, at: Place) -> None:
@@ -175,6 +179,8 @@ class Write:
         if self._staged and (earlier := self._staged.get((document.stored_name(), row["_id"]))):
             assert old_values is not None, "a record that is staged is not deleted"
             return _amend(earlier, row, old_values)
+        if document is ArchiveUnit:
+            self._ancestors.add(row)
         change = {"Collection": document.stored_name(), "Kind": kind.value, "Record": row}
         self.commit.changes.append(change if old_values is None else change | {"Before": old_values})
         return row

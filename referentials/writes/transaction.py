@@ -72,11 +72,11 @@ async def perform(
         return first.receipt
 
 
-async def _dry_run(request: WriteRequest) -> tuple[Write, Row]:
+async def _dry_run(request: WriteRequest, *, is_guarded: bool = True) -> tuple[Write, Row]:
     """Run the step on a snapshot, which shows what a write would have met. It takes no lock, and stores nothing."""
     async with request.caller.base.database.client.start_session() as session:
         await session.start_transaction(ReadConcern("snapshot"))
-        return await request.run_step(session, now())
+        return await request.run_step(session, now(), is_guarded=is_guarded)
 
 
 async def _receipt_of_dry_run(request: WriteRequest) -> Row:
@@ -88,7 +88,7 @@ async def _receipt_of_dry_run(request: WriteRequest) -> Row:
 
 async def _rights_shut_out_by(request: WriteRequest) -> list[Row]:
     """Rehearse the write, and return the keys and contexts that it will revoke or deactivate."""
-    write, _ = await within_time_limit(_dry_run(request))
+    write, _ = await within_time_limit(_dry_run(request, is_guarded=False))
     if not write.report.ok:
         return []
     updated = (change["Record"] for change in write.commit.changes if change["Kind"] == ChangeKind.UPDATED)

@@ -7,6 +7,7 @@ import pytest
 from referentials.retention import lineage
 from referentials.retention.disposal import Disposal
 from referentials.retention.lineage import Lineage
+from referentials.retention.loosening import Comparison
 from tests.harness.api import accepted
 from tests.harness.rules import CLOSED, HELD, LONG_AGO, OPEN, RECENTLY, archive_with, citing, placed
 
@@ -89,6 +90,24 @@ async def test_the_computation_agrees_with_a_naive_one_on_random_graphs():
             statuses.add(status := Disposal(unit, known.of_parents(unit), "2010-01-01").status)
             assert status == naive_status(units, key, "2010-01-01")
     assert statuses == {"KEEP", "DESTROY", "CONFLICT"}
+
+
+async def test_nothing_loosens_below_a_unit_that_is_said_to_hand_down_no_loosening():
+    chance, today, filtered, stops = random.Random(11), "2005-01-01", ["AccessRule", "HoldRule"], 0
+    for _ in range(3_000):
+        units, donor = random_graph(chance), chance.choice(list(random_graph(chance).values()))
+        key = chance.choice(list(units))
+        management = units[key]["Metadata"]["#management"] | donor["Metadata"]["#management"]
+        changed = units | {key: units[key] | {"Metadata": {"#management": management}}}
+        before, after = await lineage_of(units), await lineage_of(changed)
+        compared = {
+            each: Comparison(before.rules_of(units[each]), after.rules_of(changed[each]), today) for each in units
+        }
+        if changed != units and not compared[key].may_loosen_below(filtered):
+            stops += 1
+            for each in compared.values():
+                assert not [*each.of_holds(), *each.shed_holds(), *each.of_disposal(), *each.of_access(filtered)]
+    assert stops > 100
 
 
 @pytest.mark.parametrize(("levels", "width"), [(40, 2), (1_000, 1)])

@@ -39,6 +39,7 @@ async def test_a_dry_run_tells_the_rules_and_the_contracts_that_change(archive):
         (["mid"], "its disposal goes from KEEP to DESTROY"),
         (["CLOSED"], "access contracts that start showing it: 1"),
         (["OPEN", "ROOM"], "access contracts that stop showing it: 2"),
+        (["mid", "leaf"], '2 archive units are due for elimination sooner than they were (rule "APP")'),
     ]
     assert await ids_of(archive, filter={"ancestorId": "closed"}) == []
 

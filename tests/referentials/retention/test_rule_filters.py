@@ -186,13 +186,14 @@ async def test_a_write_stays_among_the_units_that_are_open_before_and_after(arch
     assert await of_creating(placed("new", "closed", rules=OPEN)) == ["UNKNOWN_REFERENCE"]
 
 
-async def test_a_dry_run_that_shortens_a_rule_tells_nothing_of_what_it_closes(archive):
+async def test_a_dry_run_that_changes_a_rule_tells_nothing_of_what_it_closes(archive):
     plan = "impact { count examples } changes { identifier }"
     shorter = RULES.replace("privée,50", "privée,1")
-    result = accepted(await archive.through("ROOM").try_import("FILE_RULES", shorter, dry=True, selection=plan))
-    assert "closed" not in json.dumps([result["impact"], result["changes"]]) and "reopened" in json.dumps(
-        result["impact"]
-    )
+    result = await archive.through("ROOM").try_import("FILE_RULES", shorter, dry=True, selection=plan)
+    assert faults(result, "code") == ["STP_IMPORT_RULES.OPENED_SOONER.KO"] and "closed" not in json.dumps(result)
+    longer = RULES.replace("privée,50", "privée,51")
+    result = accepted(await archive.through("ROOM").try_import("FILE_RULES", longer, dry=True, selection=plan))
+    assert "closed" not in json.dumps(result) and "reopened" in json.dumps(result["impact"])
 
 
 @pytest.mark.parametrize(
@@ -210,3 +211,47 @@ async def test_filters_that_contradict_each_other_are_told_and_read_narrowly_if_
     await store.replace(AccessContract, [await store.get(AccessContract, "OLD") | terms])
     accepted(await api.mutate("updateAccessContract", identifier="OLD", patch={"description": "Encore"}))
     assert set(await ids_of(api.through("OLD"))) == shown
+
+
+async def erasing(api, key):
+    accepted(await api.mutate("eraseArchiveUnit", id=key))
+
+
+AFTER_THE_DELETION = {
+    "the file is erased": lambda api: erasing(api, "file"),
+    "the item is erased": lambda api: erasing(api, "item"),
+    "another unit takes the file's id": lambda api: api.create_units(placed("file", rules=OPEN)),
+    "the series is opened": lambda api: api.update_unit("series", {"#management": OPEN}),
+    "the series is moved into the open": lambda api: api.mutate("moveArchiveUnit", id="series", parentIds=["open"]),
+}
+
+
+@pytest.mark.parametrize("closed_by", ["item", "file", "series", "plan"])
+async def test_a_unit_that_was_hidden_when_deleted_stays_hidden_whatever_happens_above(site, closed_by):
+    for case, happen in AFTER_THE_DELETION.items():
+        line = {"plan": "open", "series": "plan", "file": "series", "item": "file"}
+        units = [placed(key, parent, rules=CLOSED if key == closed_by else {}) for key, parent in line.items()]
+        api = await archive_with(
+            site.api, placed("open", rules=OPEN), *units, placed("shown", "open"), contracts={"ROOM": READING_ROOM}
+        )
+        reader, date = api.through("ROOM"), now()
+        for key in ("item", "file", "shown"):
+            accepted(await api.mutate("deleteArchiveUnit", id=key))
+        await happen(api)
+        in_feed = {each["identifier"] for each in (await reader.feed())[0]}
+        for key, is_shown in (("item", False), ("shown", True)):
+            found = [await reader.get("archiveUnit", "id", id=key, **when) for when in ({"version": 0}, {"asOf": date})]
+            assert [*map(bool, found), key in in_feed] == [is_shown] * 3, (case, key)
+
+
+@pytest.mark.parametrize("contract", ["ROOM", "OWN"])
+async def test_a_filter_by_a_hidden_ancestor_answers_as_one_by_an_ancestor_that_does_not_exist(archive, contract):
+    api = archive.through(contract)
+    assert await ids_of(api, filter={"ancestorId": "open"}) == ["open-below", "reopened"]
+    for wrapped in (lambda one: one, lambda one: {"not": one}, lambda one: {"or": [{"not": {"not": one}}]}):
+        hidden, absent = (wrapped({"ancestorId": key}) for key in ("plan", "nobody"))
+        assert await ids_of(api, filter=hidden) == await ids_of(api, filter=absent)
+        any_status = {"status": [Name("KEEP"), Name("DESTROY")]}
+        assert await ids_of(api, "disposalAnalysis", filter=hidden, **any_status) == await ids_of(api, filter=absent)
+        exports = [(await api.export("archive_units", filter=json.dumps(each))).content for each in (hidden, absent)]
+        assert exports[0] == exports[1]

@@ -16,6 +16,7 @@ from referentials.rights.permissions import PERMISSIONS
 from referentials.writes import attempt
 from referentials.writes.staging import Intent, Reach
 from referentials.writes.transaction import perform
+from tests.harness import rules
 from tests.harness.api import PLURALS, PROBLEM, RESULT, Api, Name, accepted, as_file, faults, literal, notice
 from tests.harness.configurations import PLAN, RNG, apply
 from tests.harness.manifests import manifest, stored_unit, unit, zipped
@@ -214,11 +215,12 @@ def touched(monkeypatch):
     guard, seen = attempt.apply_guard, []
 
     async def watching(write, addressed_unit):
-        await guard(write, addressed_unit)
+        impacts = await guard(write, addressed_unit)
         guarded = {
             document.stored_name() for document in (ArchiveUnit, AccessionRegisterDetail, AccessionRegisterSummary)
         }
         seen.extend(each for each in write.commit.changes if write.report.ok and each["Collection"] in guarded)
+        return impacts
 
     monkeypatch.setattr(attempt, "apply_guard", watching)
     return seen
@@ -305,3 +307,87 @@ async def test_a_new_write_that_checks_nothing_is_held_all_the_same(site, archiv
     assert (await careless(archive.keys["every permission"]))["Code"] == "CARELESS.NOT_ALLOWED.KO"
     with pytest.raises(Denied, match="does not grant"):
         await careless(archive.keys["reader"])
+
+
+# The same mutations, aimed at a plan that the key is shown, in order to reach the hidden file that lies below it.
+BACKDATED = {"_mgt": rules.OPEN}
+SHORTER = rules.RULES.replace("privée,50", "privée,1")
+
+
+def plan_with(management):
+    unit = rules.placed("plan", kind="FILING_UNIT", rules=management)
+    record = {"Identifier": "plan", "Kind": "FILING_UNIT", "OriginatingAgency": "A", "Metadata": unit["metadata"]}
+    return {"units.json": json.dumps([record])}
+
+
+LOOSENING = {
+    "importFile": lambda _: [{"collection": Name("FILE_RULES"), "file": as_file(SHORTER)}],
+    "updateFileRule": lambda _: [{"ruleId": "ACC", "patch": {"ruleDuration": "1"}}],
+    "updateFileRules": lambda _: [{"identifiers": ["ACC"], "patch": {"ruleDuration": "1"}}],
+    "createArchiveUnits": lambda _: [
+        {"inputs": [{"id": "absent", "originatingAgency": "A", "metadata": {"_mgt": rules.OPEN}}]}
+    ],
+    "updateArchiveUnit": lambda _: [
+        {"id": "plan", "patch": each} for each in (BACKDATED, {"_mgt": {"HoldRule": None}})
+    ],
+    "updateArchiveUnits": lambda _: [{"ids": ["plan"], "patch": BACKDATED}],
+    "moveArchiveUnit": lambda _: [{"id": "series", "parentIds": []}],
+    "applyConfiguration": lambda _: [
+        {"file": as_file(zipped(files))} for files in (plan_with(rules.OPEN), {"file_rules.csv": SHORTER})
+    ],
+    "revertOperation": lambda operations: [{"id": each} for each in operations],
+}
+NEVER_LOOSENING = {
+    *("deleteArchiveUnit", "eliminateArchiveUnits", "eraseArchiveUnit"),  # They leave no unit below.
+    *("importUnitTable", "registerTransfer"),  # Their units get new ids, so no stored unit lies below.
+    "changeUnitProfile",
+}
+OF_UNITS_OR_RULES = {
+    name
+    for name in ON_THE_TENANT
+    if any(word in name for word in ("Unit", "Transfer", "importFile", "Configuration", "revert"))
+    if "ArchiveUnitProfile" not in name
+} | {"updateFileRule", "updateFileRules"}
+
+
+@pytest.fixture(scope="module")
+async def above_a_hidden_file(site):
+    """The tenant, a key of the agency A, and two operations that tightened: the hold, and a longer rule."""
+    units = (
+        rules.placed("plan", kind="FILING_UNIT", rules=rules.CLOSED),
+        rules.placed("series", "plan"),
+        *(rules.placed(key, "series", agency="B", Title=TITLE) for key in (HIDDEN, f"{HIDDEN}-orphan")),
+    )
+    contracts = {
+        "A": {"OriginatingAgencies": ["A"], "WritingPermission": True},
+        "ROOM": {"EveryOriginatingAgency": True, "RuleCategoryToFilter": ["AccessRule"]},
+    }
+    api = await rules.archive_with(site.api, *units, contracts=contracts)
+    store = site.base.database.store(api.tenant)
+    orphan = await store.get(ArchiveUnit, f"{HIDDEN}-orphan")
+    await store.replace(ArchiveUnit, [orphan | {"ParentIds": ["absent"], "_us": ["absent"]}])
+    tightened = [
+        await api.update_unit("plan", {"#management": rules.HELD}),
+        await api.mutate("updateFileRule", ruleId="ACC", patch={"ruleDuration": "60"}),
+    ]
+    assert [faults(each, "code", kind="warnings") for each in tightened] == [[], ["STP_IMPORT_RULES.IN_USE.WARNING"]]
+    yield api, (await api.new_caller(*PERMISSIONS)).through("A"), [each["operationId"] for each in tightened]
+    await store.replace(ArchiveUnit, [orphan])
+
+
+def test_every_mutation_of_units_or_rules_is_tried_for_what_it_loosens():
+    assert LOOSENING.keys() | NEVER_LOOSENING == OF_UNITS_OR_RULES
+
+
+@pytest.mark.parametrize("name", LOOSENING)
+async def test_what_a_write_loosens_below_is_refused_if_hidden_and_else_told(above_a_hidden_file, name):
+    api, key, operations = above_a_hidden_file
+    for arguments in LOOSENING[name](operations):
+        query = mutation(name, arguments, dryRun=True)
+        told = accepted(await api.ask(query))
+        ways = {code.split(".")[1] for code in faults(told, "code", kind="warnings")} & {"HOLD_LIFTED", "OPENED_SOONER"}
+        assert ways and HIDDEN in str(told["impact"])
+        for limited in (key, api.through("A")):
+            refused = await limited.ask(query)
+            assert {code.split(".")[1] for code in faults(refused, "code")} == ways
+            assert HIDDEN not in str(refused) and TITLE not in str(refused)
