@@ -83,7 +83,10 @@ class TransferResult(AnyResult):
     error_count: int = computed(_error_count, "How many errors there are, past the first 1,000 too; up to 250,000.")
     warning_count: int = computed(_warning_count, "The same for warnings.")
     reply: str | None = computed(
-        _reply, "SEDA's ArchiveTransferReply, in the manifest's version; null if the file is no manifest at all."
+        _reply,
+        "SEDA's ArchiveTransferReply, in the manifest's version; null if the file is no manifest at all. After a check "
+        "or a dry run, its ReplyCode starts with `Test `. No file is kept here, yet a Vitam that receives the reply to "
+        "an accepted registration purges its own units and objects: send it only once the files are safe elsewhere.",
     )
     report: str | None = computed(_report, "A report to send to its producer, in the language of `Accept-Language`.")
 

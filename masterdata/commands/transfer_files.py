@@ -12,7 +12,19 @@ from masterdata.commands.terminal import say
 from models.values.message import Message, system_cause
 
 ReplyFile = Annotated[
-    Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Save SEDA's ArchiveTransferReply there.")
+    Path | None,
+    typer.Option(
+        metavar="FILE", dir_okay=False, help="Save SEDA's ArchiveTransferReply there. Its code starts with Test."
+    ),
+]
+RegistrationReplyFile = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        dir_okay=False,
+        help="Save SEDA's ArchiveTransferReply there. No file of the transfer is kept here, yet a Vitam that receives "
+        "this reply purges its own units and objects.",
+    ),
 ]
 ReportFiles = Annotated[
     list[Path] | None,

@@ -19,7 +19,7 @@ from masterdata.commands.options import (
 )
 from masterdata.commands.outcomes import conclude, problems_of, some_of
 from masterdata.commands.terminal import answers_language, counted, reading, say, waiting
-from masterdata.commands.transfer_files import REPLY, ReplyFile, ReportFiles, WantedFiles
+from masterdata.commands.transfer_files import REPLY, RegistrationReplyFile, ReplyFile, ReportFiles, WantedFiles
 from models.values.message import Message, joined
 
 commands = typer.Typer()
@@ -138,7 +138,7 @@ def register(
     url: Url = None,
     key: Key = None,
     data: Data = None,
-    reply: ReplyFile = None,
+    reply: RegistrationReplyFile = None,
     reports: ReportFiles = None,
     language: Language = None,
 ) -> None:
@@ -150,6 +150,13 @@ def register(
             "registerTransfer", path, client, kind, manifest_digest, wanted, "dryRun: true" if dry_run else ""
         )
     wanted.save(result, quietly=as_json)
+    if reply and result["ok"] and not dry_run:
+        caution = Message(
+            "No file of the transfer is kept here. A Vitam that receives {file} purges its own units and objects: "
+            "send it only once the files are safe elsewhere.",
+            file=reply,
+        )
+        say(caution, "yellow", aside=True)
     if result["ok"] and not (as_json or dry_run):
         say(Message("At its head: {ids}", ids=some_of(result["rootUnitIds"])))
     conclude(

@@ -120,7 +120,7 @@ async def test_a_refusal_is_saved_as_the_server_writes_it(page, api):
     name, report = await saved(page, "Report to send (HTML)")
     assert (name, b"The transfer is refused" in report) == ("versement-report.html", True)
     name, reply = await saved(page, "SEDA reply (XML)")
-    assert (name, b"<ReplyCode>KO</ReplyCode>" in reply) == ("versement-reply.xml", True)
+    assert (name, b"<ReplyCode>Test KO</ReplyCode>" in reply) == ("versement-reply.xml", True)
 
 
 UNREADABLE = {
@@ -149,8 +149,11 @@ async def test_past_the_upload_limit_the_manifest_goes_alone_and_the_register_sh
     await page.goto("transfer")
     await page.locator("input[type=file]").set_input_files(tmp_path / "large.zip")
     await expect(page.get_by_text("its manifest was sent alone")).to_be_visible()
+    caution = page.get_by_text("purges its own units and objects")
+    await expect(caution).to_have_count(0)
     await press(page, "Register it")
     await expect(page.get_by_text("The transfer is registered.")).to_be_visible()
+    await expect(caution).to_be_visible()
     assert (await saved(page, "SEDA reply (XML)"))[1].count(b"<SystemId>") == 2
     await follow(page, "See its entry in the register")
     await expect(card(page, "Archive units").get_by_role("link")).to_have_count(2)

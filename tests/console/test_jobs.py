@@ -229,7 +229,7 @@ async def test_a_package_sent_to_import_leads_to_a_report_that_is_saved_and_prin
     await expect(heading(page)).to_have_text("Contrôler un versement")
     await look("refusal", ".excerpt")
     assert "refusé".encode() in (await saved(page, "Rapport à envoyer (HTML)"))[1]
-    assert b"<ReplyCode>KO</ReplyCode>" in (await saved(page, "Réponse SEDA (XML)"))[1]
+    assert b"<ReplyCode>Test KO</ReplyCode>" in (await saved(page, "Réponse SEDA (XML)"))[1]
 
     await page.emulate_media(media="print")
     await page.set_viewport_size({"width": 700, "height": 1000})

@@ -105,10 +105,16 @@ def test_register_stores_a_filing_plan_once_and_names_its_head(command, tmp_path
     for name in ("agencies.csv", "ingest_contracts.json"):
         assert command("import", name.partition(".")[0], name, "--tenant", 6).returncode == 0
     dry, real, again = (
-        command("register", "plan.xml", "--kind", "filing", "--tenant", 6, *more) for more in (["--dry-run"], [], [])
+        command("register", "plan.xml", "--kind", "filing", "--tenant", 6, "--reply", *more)
+        for more in (["dry.xml", "--dry-run"], ["real.xml"], ["again.xml"])
     )
-    assert dry.stdout.startswith("Dry run, nothing stored: 1 unit")
-    assert re.match(r"At its head: \w{36}\nRegistered: 1 unit", real.stdout)
+    codes = [
+        re.search("<ReplyCode>(.*)<", (tmp_path / f"{name}.xml").read_text())[1] for name in ("dry", "real", "again")
+    ]
+    assert codes == ["Test OK", "OK", "KO"]
+    assert ["purges its own units" in each.stderr for each in (dry, real, again)] == [False, True, False]
+    assert dry.stdout.startswith("Saved: dry.xml\nDry run, nothing stored: 1 unit")
+    assert re.match(r"Saved: real.xml\nAt its head: \w{36}\nRegistered: 1 unit", real.stdout)
     assert (again.returncode, "is already registered" in again.stdout) == (1, True)
 
 

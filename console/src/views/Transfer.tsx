@@ -226,6 +226,13 @@ export function Transfer() {
             ]}
           />
           <TransferFiles key={report.operationId} name={file?.name ?? ""} load={report.files} />
+          {write.done && (
+            <Notice tone="warning">
+              {t(
+                "No file of the transfer is kept here. A Vitam that receives the SEDA reply purges its own units and objects: send it only once the files are safe elsewhere.",
+              )}
+            </Notice>
+          )}
           {unlisted > 0 && (
             <Notice tone="info">
               {t("{count} more problem is only in the report.|{count} more problems are only in the report.", {

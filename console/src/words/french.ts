@@ -204,6 +204,8 @@ export const FRENCH = {
   "Report to send (HTML)": "Rapport à envoyer (HTML)",
   "Table (CSV)": "Tableau (CSV)",
   "SEDA reply (XML)": "Réponse SEDA (XML)",
+  "No file of the transfer is kept here. A Vitam that receives the SEDA reply purges its own units and objects: send it only once the files are safe elsewhere.":
+    "Aucun fichier du versement n’est conservé ici. Un Vitam qui reçoit la réponse SEDA purge ses propres unités et objets : ne l’envoyez qu’une fois les fichiers en sûreté ailleurs.",
   "There is no manifest to reply to in this file.": "Ce fichier ne contient pas de bordereau auquel répondre.",
   "{count} more problem is only in the report.|{count} more problems are only in the report.":
     "{count} autre problème ne figure que dans le rapport.|{count} autres problèmes ne figurent que dans le rapport.",

@@ -21,6 +21,11 @@ UNIT_IDS = "UnitIds"
 _UNKNOWN = "Unknown"
 """For an identifier that SEDA requires of a reply, and that the manifest lacks."""
 
+_NO_FILE_IS_KEPT = Message(
+    "Only the description is kept here, and no file. A Vitam that receives this reply purges its own units and "
+    "objects: the files must be safe elsewhere first."
+)
+
 Part = tuple[str, Any] | tuple[str, Any, dict[str, str]]
 """An element's name, then its text or the parts inside it, then any attributes."""
 
@@ -52,6 +57,8 @@ def _write(xml: Any, parts: Iterator[Part], namespace: str, depth: int) -> None:
 def _parts(account: Account, tenant: int) -> Iterator[Part]:
     header, date = {name: text.strip() for name, text in account.header.items()}, f"{account.date}Z"
     yield "Comment", account.say(account.verdict)
+    if account.is_registered:
+        yield "Comment", account.say(_NO_FILE_IS_KEPT)
     if account.is_cut:
         yield "Comment", account.say(only_the_first())
     yield "Date", date
@@ -61,7 +68,7 @@ def _parts(account: Account, tenant: int) -> Iterator[Part]:
     yield "CodeListVersions", ""
     if account.is_registered:
         yield "DataObjectPackage", [("DescriptiveMetadata", _units(account)), ("ManagementMetadata", "")]
-    yield "ReplyCode", "KO" if account.errors else "WARNING" if account.warnings else "OK"
+    yield "ReplyCode", _reply_code(account)
     if problems := [*account.errors, *account.warnings]:
         yield "Operation", (("Event", _event(account, each, date)) for each in stoppable(problems))
     yield "MessageRequestIdentifier", header.get("MessageIdentifier") or _UNKNOWN
@@ -69,6 +76,13 @@ def _parts(account: Account, tenant: int) -> Iterator[Part]:
         yield "GrantDate", date
     for agency in ("ArchivalAgency", "TransferringAgency"):
         yield agency, [("Identifier", header.get(agency) or _UNKNOWN)]
+
+
+def _reply_code(account: Account) -> str:
+    """A Vitam purges its own copy on `OK` or `WARNING`. So a check or a dry run has the code of Vitam's trial runs."""
+    code = "KO" if account.errors else "WARNING" if account.warnings else "OK"
+    is_trial = account.operation_id is None  # A registration is journaled, even if it is refused.
+    return f"Test {code}" if is_trial else code
 
 
 def only_the_first() -> Message:

@@ -13,7 +13,7 @@ from referentials.problems import Event, Place
 from referentials.seda.standard import NAMESPACE, VERSIONS
 from referentials.transfers.report import documents
 from referentials.transfers.report.examination import TransferReport
-from tests.harness.api import accepted, faults, notice
+from tests.harness.api import Name, accepted, faults, notice
 from tests.harness.manifests import data_object, group, manifest, stored_unit, tag, tags, unit, zipped
 
 FILES = "errorCount warningCount reply page: report table: report(format: CSV)"
@@ -65,7 +65,7 @@ async def test_a_refusal_has_an_event_for_each_problem_in_the_manifests_version(
     assert reply.xpath("//Outcome/text()") == ["KO", "KO", "WARNING"]
     assert json.loads(reply.xpath("//EventDetailData/text()")[1]).items() >= {"unit": "u", "title": "Budget"}.items()
     assert reply.xpath("ReplyCode/text() | MessageRequestIdentifier/text() | */Identifier/text()") == [
-        *("KO", "M1", "archives", "sender")
+        *("Test KO", "M1", "archives", "sender")
     ]
     assert not reply.xpath("GrantDate | DataObjectPackage")
 
@@ -74,7 +74,7 @@ async def test_only_a_registration_gives_the_ids_of_its_new_units(archive):
     [parent] = accepted(await archive.transfer("registerTransfer", manifest(), "rootUnitIds"))["rootUnitIds"]
     content = manifest(stored_unit("s", parent, unit("a", unit("b", title="B"), title="A")))
     dry = reply_in(accepted(await archive.transfer("registerTransfer", content, FILES, dryRun=True)))
-    assert (dry.findtext("ReplyCode"), dry.xpath("//SystemId | GrantDate")) == ("WARNING", [])
+    assert (dry.findtext("ReplyCode"), dry.xpath("//SystemId | GrantDate")) == ("Test WARNING", [])
 
     sender = archive.sending(Idempotency_Key=f"reply {archive.tenant}")
     first, again = [await sender.transfer("registerTransfer", content, f"operationId {FILES}") for _ in range(2)]
@@ -94,6 +94,22 @@ async def test_a_refused_registration_that_is_sent_again_has_the_same_files(arch
     assert (first, first["units"], first["errorCount"]) == (again, 1, 1)
 
 
+@pytest.mark.parametrize(
+    ("code", "kind", "agency"), [("OK", "FILING_UNIT", "AG"), ("WARNING", "INGEST", "AG"), ("KO", "INGEST", "NO")]
+)
+async def test_only_a_real_registration_has_a_code_on_which_vitam_purges(archive, code, kind, agency):
+    content, sender = manifest(agency=agency), archive.sending(Idempotency_Key=f"{code} {archive.tenant}")
+    answers = [
+        await archive.transfer("checkTransfer", content, "reply", kind=Name(kind)),
+        await archive.transfer("registerTransfer", content, "reply", kind=Name(kind), dryRun=True),
+        *[await sender.transfer("registerTransfer", content, "reply", kind=Name(kind)) for _ in range(2)],
+    ]
+    replies = [reply_in(each) for each in answers]
+    assert [each.findtext("ReplyCode") for each in replies] == [f"Test {code}", f"Test {code}", code, code]
+    cautions = [bool(each.xpath("Comment[contains(., 'no file') and contains(., 'purges')]")) for each in replies]
+    assert cautions == [False, False, code != "KO", code != "KO"]
+
+
 EMPTY = f'<ArchiveTransfer xmlns="{NAMESPACE}2.3"><MessageIdentifier> </MessageIdentifier></ArchiveTransfer>'
 DAMAGED = {
     "no identifiers": (EMPTY, "2.3", "Unknown"),
@@ -108,7 +124,7 @@ async def test_a_damaged_manifest_gets_a_reply_too(archive, content, version, id
     result = await archive.transfer("checkTransfer", content, FILES)
     reply = reply_in(result)
     assert f'xmlns="{NAMESPACE}{version}"' in result["reply"]
-    assert (reply.findtext("ReplyCode"), reply.findtext("MessageRequestIdentifier")) == ("KO", identifier)
+    assert (reply.findtext("ReplyCode"), reply.findtext("MessageRequestIdentifier")) == ("Test KO", identifier)
     assert all(reply.findtext(f"{name}/Identifier") for name in ("ArchivalAgency", "TransferringAgency"))
 
 
