@@ -50,7 +50,7 @@ def _later(start: date, count: int, measurement: str) -> date:
     return start + relativedelta(**step)
 
 
-def _day(value: object) -> date | None:
+def day_of(value: object) -> date | None:
     if isinstance(value, str) and _DAY.fullmatch(value):
         try:
             return date.fromisoformat(value[:10])
@@ -83,6 +83,14 @@ def cited_rules(metadata: Row) -> list[str]:
             if isinstance(key, str):
                 cited[key] = None
     return list(cited)
+
+
+def rule_fields(metadata: Row) -> Iterator[tuple[str, int | None, str, Any]]:
+    """The category, the rank of the rule in it, the name and the value. A category's own fields have no rank."""
+    for category, block in _categories(metadata):
+        for rank, holder in ((None, block), *enumerate(_items(block))):
+            if isinstance(holder, dict):
+                yield from ((category, rank, name, value) for name, value in holder.items())
 
 
 def rule_faults(metadata: Row, rules: Mapping[str, Row]) -> Iterator[Fault]:
@@ -163,7 +171,7 @@ def _misplaced(
 
 def _date_faults(item: Row, rule: Row, path: str) -> Iterator[Fault]:
     days = {
-        name: _day(item[name])
+        name: day_of(item[name])
         for name in ("StartDate", "HoldEndDate", "HoldReassessingDate")
         if item.get(name) is not None
     }
@@ -206,8 +214,8 @@ def _undated(item: Row) -> Row:
 
 
 def _dated(item: Row, rule: Row) -> Row:
-    start = _day(item.get("StartDate"))
-    end = start and end_date(rule, start) if "RuleDuration" in rule else _day(item.get("HoldEndDate"))
+    start = day_of(item.get("StartDate"))
+    end = start and end_date(rule, start) if "RuleDuration" in rule else day_of(item.get("HoldEndDate"))
     return _undated(item) | ({"EndDate": end.isoformat()} if end else {})
 
 

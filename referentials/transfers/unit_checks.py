@@ -12,6 +12,7 @@ from models.values.message import Message, element_name, quoted
 from models.vocabulary import Row
 from referentials.problems import Place, Report
 from referentials.runtime.jobs import stoppable
+from referentials.seda.doubtful_dates import deaths_before_births
 from referentials.seda.management_rules import Fault, level_faults, rule_faults
 from referentials.seda.term_values import UNTYPED
 from referentials.seda.unit_schema import schema_faults
@@ -77,6 +78,9 @@ def check_units(manifest: Manifest, units: Sequence[ManifestUnit], checker: Unit
     _report_conversion(manifest.conversion, None, report)
     for unit in stoppable(units):
         _report_conversion(unit.conversion, unit.name, report)
+        for fault in deaths_before_births(unit.metadata):
+            line = unit.conversion.lines[fault.path.partition(".")[0]]
+            report.warn(fault.reason, fault.message, Place(line=line, unit=unit.name), fault.path)
         if faults := schema_faults(unit.metadata):
             _report(unit, itertools.filterfalse(_is_of_a_rule, faults), manifest.conversion, report)
     for unit in stoppable(units):

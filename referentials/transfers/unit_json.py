@@ -11,6 +11,7 @@ from models.values.sharing import shared
 from models.vocabulary import Row
 from referentials.files.xml import XML_NAMESPACE, Element, line_of, local_name
 from referentials.problems import Malformed
+from referentials.seda.doubtful_dates import early_rule_date
 from referentials.seda.management_rules import CATEGORIES
 from referentials.seda.term_values import typed_text
 from referentials.seda.unit_shape import (
@@ -114,14 +115,14 @@ class Conversion:
         for child in element:
             name = local_name(child)
             if name in CATEGORIES:
-                self._category(child, found.setdefault(name, {}))
+                self._category(name, child, found.setdefault(name, {}))
             elif name == "NeedAuthorization" and (value := self._leaf(name, child)) is not None:
                 found[name] = value
             elif name == PROFILE:
                 self.remarks.append((Reason.IGNORED_INPUT, name, line_of(child), _MISPLACED))
         return found
 
-    def _category(self, element: Element, block: Row) -> None:
+    def _category(self, category: str, element: Element, block: Row) -> None:
         for child in element:
             name = local_name(child)
             value = self._leaf(name, child)
@@ -133,14 +134,19 @@ class Conversion:
                 self.lines.setdefault(shared(f"rule {value}"), line_of(child))
             if name == "ClassificationLevel":
                 self.lines[f"rule {name}"] = line_of(child)
+            rank = None
             if name == "StartDate" or name in HOLD_FIELDS:
                 block.setdefault("Rules", [{}])[-1][name] = value
+                rank = len(block["Rules"]) - 1
             elif name == "RefNonRuleId":
                 block.setdefault("Inheritance", {"PreventRulesId": []})["PreventRulesId"].append(value)
             elif name == "PreventInheritance":
                 block.setdefault("Inheritance", {"PreventRulesId": []})[name] = value
             elif name == "FinalAction" or name in CLASSIFICATION_FIELDS:
                 block[name] = value
+            # Told here, where its line is known, and once for ManagementMetadata however many units take its rules.
+            if fault := early_rule_date(category, rank, name, value):
+                self.remarks.append((fault.reason, fault.path, line_of(child), fault.message))
 
 
 def inherit(management: Row, transfer: Row) -> None:

@@ -12,6 +12,7 @@ from models.storage.view import View
 from models.values.message import Message, message_of
 from models.vocabulary import Row
 from referentials.problems import Place, Report
+from referentials.seda.doubtful_dates import doubtful_dates
 from referentials.seda.management_rules import INVALID_UNIT, Fault
 from referentials.seda.term_values import typed_json
 from referentials.seda.unit_schema import MARKUP, NEEDED, misplaced_profiles, schema_faults
@@ -86,6 +87,7 @@ def describe(metadata: Row, term_types: Mapping[str, str], before: Row | None = 
         is_tolerated = fault.message == NEEDED if old is None else _kind(fault) in old
         is_tolerated |= MARKUP in fault.message.parts()  # Only an ingest looks for it.
         (description.warnings if is_tolerated else description.errors).append(fault)
+    description.warnings += doubtful_dates(typed)
     remarks = [(path, Message("as in Vitam, the time is kept and its zone is dropped")) for path in zoned]
     remarks += [
         (path, Message("here it declares no profile; write {profile} at the top of the metadata", profile=PROFILE))

@@ -6,6 +6,7 @@ from models.vocabulary import Status
 from referentials.declaration import Batch, Draft
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.shapes.shape import FAULTY, report_missing
+from referentials.validation.periods import check_periods
 
 _DATE_OF = {Status.ACTIVE: "ActivationDate", Status.INACTIVE: "DeactivationDate"}
 
@@ -29,7 +30,7 @@ async def check_required(batch: Batch) -> None:
             row.setdefault("CreationDate", draft.before["CreationDate"] if draft.before else batch.write.date)
         if "Status" in row and not draft.is_as_it_was:
             _stamp_status(draft, batch.write.date)
-            _check_period(batch, draft)
+        check_periods(batch, draft)
         for name in required:
             if name not in row and draft.given.get(name) is not FAULTY:
                 report_missing(batch.report, draft.at, name)
@@ -43,17 +44,3 @@ def _stamp_status(draft: Draft, date: str) -> None:
     became = status != (draft.before["Status"] if draft.before else Status.INACTIVE)
     if became and draft.given.get(_DATE_OF[status]) is None:
         draft.row[_DATE_OF[status]] = date
-
-
-def _check_period(batch: Batch, draft: Draft) -> None:
-    """A record that was deactivated, then activated again, rightly has its dates in that order."""
-    start, end = map(draft.row.get, _DATE_OF.values())
-    if not (start and end and end < start):
-        return
-    typed = [name for name in _DATE_OF.values() if isinstance(draft.given.get(name), str) and draft.changes(name)]
-    is_reactivated = draft.row["Status"] == Status.ACTIVE and not draft.changes("DeactivationDate")
-    if typed and not is_reactivated:
-        message = Message(
-            "the DeactivationDate, {end}, is before the ActivationDate, {start}", end=end[:10], start=start[:10]
-        )
-        batch.report.warn(Reason.INVALID_VALUE, message, draft.at, typed[-1])
