@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import json
 import time
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Hashable
 from typing import Any
 
 from graphql import GraphQLError
@@ -19,11 +19,12 @@ from strawberry.types.execution import ExecutionResult, PreExecutionError
 from graph.engine.errors import explain, in_language
 from graph.engine.pipeline import BadRequest, Engine
 from masterdata.monitoring import logs, metrics
-from masterdata.routes.exchange import caller_of, headers_of, language_in
+from masterdata.routes.exchange import caller_of, credentials_in, headers_of, language_in
 from masterdata.routes.graphql_http import parameters
 from masterdata.sign_in import tokens
+from models.storage.shared_reads import SharedReads
 from models.values.message import Message
-from referentials.rights.caller import Caller, Unauthenticated
+from referentials.rights.caller import Caller, Person, Unauthenticated
 from referentials.runtime.admission import Job
 
 _MOST_OPERATIONS = 20
@@ -44,12 +45,26 @@ async def _caller(connection: dict[str, Any]) -> Caller:
     return await caller_of(connection["request"].scope, _headers(connection))
 
 
+async def _person_of_each(alike: Hashable, connections: list[dict[str, Any]]) -> list[Person | None]:
+    return [(await _caller(connections[0])).credentials.person] * len(connections)
+
+
+_PEOPLE = SharedReads(_person_of_each)
+
+
+async def _person(connection: dict[str, Any]) -> Person | None:
+    """Who signed in, or None for a key. Sockets with the same token share the check, which may ask the provider."""
+    given = credentials_in(_headers(connection))
+    alike = connection["request"].scope["state"]["base"], given.key_digest, given.tenant, given.context
+    return await _PEOPLE.ask(alike, connection)
+
+
 async def _close_with_its_token(connection: dict[str, Any]) -> None:
     """When the token expires or is withdrawn. While the provider is down, its last verdict stands until the expiry."""
     expiry = float("inf")
     while time.time() < expiry:
         try:
-            if not (person := (await _caller(connection)).credentials.person):
+            if not (person := await _person(connection)):
                 return
             expiry = person.expiry
         except Unauthenticated:

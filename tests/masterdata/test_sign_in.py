@@ -1,6 +1,7 @@
 """People, by the access tokens of an OpenID Connect provider."""
 
 import asyncio
+import contextlib
 import json
 import logging
 import time
@@ -273,6 +274,24 @@ async def test_a_websocket_ends_when_its_token_does(site, provider, person, end)
         with pytest.raises(websockets.ConnectionClosed) as closed:
             await asyncio.wait_for(socket.recv(), 30)
     assert closed.value.rcvd.code == 4403
+
+
+async def test_sockets_with_the_same_token_share_their_questions_to_the_provider(site, provider):
+    provider.opaque["AT-shared"] = provider.claims("archiviste")
+    api = replace(site.api, key="AT-shared")
+    assert await api.codes(VIEWER) == set()
+    async with contextlib.AsyncExitStack() as stack:
+        sockets = [await stack.enter_async_context(api.socket()) for _ in range(20)]
+        for socket in sockets:
+            await socket.send(json.dumps({"type": "connection_init", "payload": api.headers}))
+        for socket in sockets:
+            assert json.loads(await socket.recv())["type"] == "connection_ack"
+        del provider.opaque["AT-shared"]
+        provider.asked.clear()
+        await asyncio.wait_for(asyncio.gather(*(socket.wait_closed() for socket in sockets)), 30)
+    assert {socket.close_code for socket in sockets} == {4403}
+    # A verdict stands for one second here, so a socket that is late may ask again.
+    assert 1 <= len(provider.asked) <= 3
 
 
 async def test_vitams_export_leaves_the_roles_out_and_still_imports(site):
