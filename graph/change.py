@@ -1,5 +1,6 @@
 """Changes: a record's history, and the feed."""
 
+import contextlib
 from collections.abc import AsyncGenerator
 from typing import Annotated, Any
 
@@ -110,9 +111,10 @@ async def _follow(
     collections: Collections = None,
     after: Annotated[str | None, about("Resume after this cursor; by default, start now.")] = None,
 ) -> AsyncGenerator[Any, None]:
-    async for caller, change in history.follow(info.context.caller, collections, after):
-        info.context.renew(caller)
-        yield {"Cursor": history.COMMIT_ORDER.cursor(change), "Node": change}
+    async with contextlib.aclosing(history.follow(info.context.caller, collections, after)) as changes:
+        async for caller, change in changes:
+            info.context.renew(caller)
+            yield {"Cursor": history.COMMIT_ORDER.cursor(change), "Node": change}
 
 
 @strawberry.type(description="Live data, over graphql-transport-ws.")

@@ -34,3 +34,5 @@ JOB_MEGABYTES = 1_600
 JOB_SECONDS = 120
 THREAD_WAIT_SECONDS = 3
 TURN_SECONDS = 300
+SUBSCRIPTIONS = 2_500
+"""That one key or one person has open in one worker."""

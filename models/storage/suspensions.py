@@ -29,6 +29,8 @@ class Suspensions:
     def __init__(self, collection: AsyncCollection[Row]) -> None:
         self._collection = collection.with_options(read_concern=ReadConcern("local"), write_concern=WriteConcern(1))
         self._suspended: set[tuple[str, int]] = set()
+        self.generation = 0
+        """Goes up whenever what is suspended changes, which no revision tells."""
 
     def holds(self, row: Row) -> bool:
         """Whether this version of a key or a context is suspended. The next version says itself if it is in force."""
@@ -37,7 +39,10 @@ class Suspensions:
     async def refresh(self) -> None:
         """Read the unexpired announcements again, which include those of other processes."""
         announcements = await self._collection.find({"$expr": {"$gt": [f"${_UNTIL}", "$$NOW"]}}).to_list()
-        self._suspended = {(record_id, version) for each in announcements for record_id, version in each[_VERSIONS]}
+        suspended = {(record_id, version) for each in announcements for record_id, version in each[_VERSIONS]}
+        if suspended != self._suspended:
+            self._suspended = suspended
+            self.generation += 1
 
     @contextlib.asynccontextmanager
     async def announcing(self, successors: Sequence[Row], seconds: float) -> AsyncIterator[None]:

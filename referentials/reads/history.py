@@ -1,8 +1,6 @@
 """Changes: those of a record, those of an operation, and the feed of them all."""
 
-import asyncio
-import time
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncGenerator, Sequence
 
 from models.base_document import Listed
 from models.change import Change, ChangeKind, order_after, orders_of
@@ -12,15 +10,16 @@ from models.storage.sieve import Split
 from models.vocabulary import Collection, Row
 from referentials.catalogue import REFERENTIALS, VERSIONED
 from referentials.reads.lookups import Page, page_where, pages_by_key
-from referentials.rights.caller import Caller, authenticate
+from referentials.reads.subscribers import checked_again, sleep_until
+from referentials.rights.caller import Caller
 from referentials.rights.perimeter import may_browse, visible
 from referentials.rights.record_kinds import Resource
+from referentials.runtime.listeners import Watch
 from referentials.writes.staging import differs
 
 COMMIT_ORDER = Ordering(Change)
 NEWEST_FIRST = Ordering(Change, descending=True)
 
-_POLL_SECONDS = 0.1
 _READ_AHEAD = 100
 
 
@@ -100,42 +99,57 @@ async def latest_cursor(caller: Caller) -> str:
 
 async def follow(
     caller: Caller, collections: Sequence[Collection] | None, after: str | None
-) -> AsyncIterator[tuple[Caller, Row]]:
+) -> AsyncGenerator[tuple[Caller, Row], None]:
     """Each change after the cursor, or from now on, with the caller's rights as they are when it is sent.
 
-    Changes are read as the subscriber takes them, so a slow one holds one page in memory, however far behind.
+    Changes are read as the subscriber takes them, so a slow one holds one page in memory, however far behind. One that
+    has them all sleeps until its tenant's watch has news.
     """
-    reached = order_after(await caller.view.settled()) if after is None else COMMIT_ORDER.values(after)[0]
-    while True:
-        open_changes = await _open_to(caller, collections)
-        settled = order_after(await caller.view.settled())
-        changes: list[Row] = []
-        if reached < settled:
-            where = all_of({"Order": {"$gt": reached, "$lte": settled}}, open_changes)
-            changes = await caller.view.store.find(Change, where, sort=[("Order", 1)], limit=_READ_AHEAD)
-        for change in changes:
-            current = await _again(caller)
-            has_moved_on = current.view.positions != caller.view.positions
-            if has_moved_on and not await _is_still_open(current, collections, open_changes, change):
-                break
-            yield current, change
-            reached = change["Order"]
-        else:
-            if len(changes) < _READ_AHEAD:
-                reached = max(reached, settled)
-                # To the next tick of the clock, so that idle subscribers share one read of the revision.
-                await asyncio.sleep(_POLL_SECONDS - time.monotonic() % _POLL_SECONDS)
-        caller = await _again(caller)
+    with caller.base.listeners.listening(caller.owner, caller.view) as watch:
+        reached = order_after(await caller.view.settled()) if after is None else COMMIT_ORDER.values(after)[0]
+        while True:
+            news = watch.next_news
+            caller = await checked_again(caller)
+            open_changes = await _open_to(caller, collections)
+            settled = order_after(caller.view.position)
+            changes = await _page_between(reached, settled, open_changes, caller, watch)
+            for change in changes:
+                current = await checked_again(caller)
+                has_moved_on = current.view.positions != caller.view.positions
+                if has_moved_on and not await _is_still_open(current, collections, open_changes, change, watch):
+                    break
+                yield current, change
+                reached = change["Order"]
+            else:
+                if len(changes) < _READ_AHEAD:
+                    reached, changes = max(reached, settled), []  # A sleeper holds no page.
+                    await sleep_until(news, caller)
 
 
-async def _is_still_open(caller: Caller, collections: Sequence[Collection] | None, was_open: Row, change: Row) -> bool:
+async def _page_between(reached: str, settled: str, open_changes: Row, caller: Caller, watch: Watch) -> list[Row]:
+    """The next changes that meet a condition. Subscribers with the same condition and cursor share the read."""
+    if reached >= settled:
+        return []
+    where = all_of({"Order": {"$gt": reached, "$lte": settled}}, open_changes)
+
+    async def read() -> list[Row]:
+        return await caller.view.store.find(Change, where, sort=[("Order", 1)], limit=_READ_AHEAD)
+
+    # The text of a condition tells all of it: that of a sieve holds its whole access contract.
+    return await watch.read_once(caller.view, repr(where), read)
+
+
+async def _is_still_open(
+    caller: Caller, collections: Sequence[Collection] | None, was_open: Row, change: Row, watch: Watch
+) -> bool:
     """Since a change was read ahead, the caller's rights may have changed, or the rules of its unit."""
     if await _open_to(caller, collections) != was_open:
         return False
-    return bool(await Split.of(was_open).start(caller.view.store)([change]))
+    split = Split.of(was_open)
+    if not split.sieves:
+        return True
 
+    async def passes() -> bool:
+        return bool(await split.start(caller.view.store)([change]))
 
-async def _again(caller: Caller) -> Caller:
-    current = await authenticate(caller.base, caller.credentials)
-    current.require_tenant()
-    return current
+    return await watch.read_once(caller.view, (repr(split.sieves), change["Order"]), passes)

@@ -12,10 +12,11 @@ from models.vocabulary import Row
 from referentials.backup.folder import BackupFolder
 from referentials.backup.keeper import Keeper
 from referentials.runtime.admission import Jobs
+from referentials.runtime.listeners import Listeners
 
 
 class Base:
-    """The MasterData base as one process holds it: database, backup folder, record cache and jobs."""
+    """The MasterData base as one process holds it: database, backup folder, record cache, jobs and subscribers."""
 
     def __init__(self, database: Database, backups: BackupFolder, storage_strategies: Sequence[str]) -> None:
         self.database = database
@@ -25,6 +26,7 @@ class Base:
         # to other writes, so the cache could no longer tell which of its rows are stale.
         self.keeper = Keeper(database, backups, on_ahead=self._cache.clear)
         self.jobs = Jobs()
+        self.listeners = Listeners(self.view)
         self.storage_strategies = storage_strategies
         self.on_operation: Callable[[Row], object] = lambda operation: None
         """Called with each journal entry that this process writes."""
