@@ -105,20 +105,22 @@ async def follow(
     Changes are read as the subscriber takes them, so a slow one holds one page in memory, however far behind. One that
     has them all sleeps until its tenant's watch has news.
     """
-    with caller.base.listeners.listening(caller.owner, caller.view) as watch:
+    with caller.base.listeners.listening(caller.owner, caller.view) as (share, watch):
         reached = order_after(await caller.view.settled()) if after is None else COMMIT_ORDER.values(after)[0]
         while True:
-            news = watch.next_news
-            caller = await checked_again(caller)
+            async with share.turn():
+                news = watch.next_news
+                caller = await checked_again(caller)
             open_changes = await _open_to(caller, collections)
             settled = order_after(caller.view.position)
             changes = await _page_between(reached, settled, open_changes, caller, watch)
             for change in changes:
-                current = await checked_again(caller)
-                has_moved_on = current.view.positions != caller.view.positions
-                if has_moved_on and not await _is_still_open(current, collections, open_changes, change, watch):
-                    break
-                yield current, change
+                async with share.turn():
+                    current = await checked_again(caller)
+                    has_moved_on = current.view.positions != caller.view.positions
+                    if has_moved_on and not await _is_still_open(current, collections, open_changes, change, watch):
+                        break
+                    yield current, change
                 reached = change["Order"]
             else:
                 if len(changes) < _READ_AHEAD:

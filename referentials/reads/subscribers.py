@@ -8,11 +8,8 @@ from models.api_key import SECRET_DIGEST, ApiKey
 from models.storage.errors import is_outage
 from models.storage.shared_reads import SharedReads
 from referentials.rights.caller import Caller, authenticate
-from referentials.runtime.listeners import News
+from referentials.runtime.listeners import AT_A_TIME, News
 from referentials.runtime.process_state import Base
-
-_AT_A_TIME = 25
-"""How many subscribers go on together. Sending each a change holds the event loop for some milliseconds in all."""
 
 _Verdict = Caller | BaseException
 
@@ -20,9 +17,9 @@ _Verdict = Caller | BaseException
 async def checked_again(caller: Caller) -> Caller:
     """The caller with its rights and its view as they are now. Raises what a new request would.
 
-    Subscribers pass here a few at a time, so that other requests are served while one change wakes thousands.
+    The subscribers of all keys pass here a few at a time, so that other requests are served while thousands wake.
     """
-    verdict = await _OF_ONE_OWNER.ask((caller.base, caller.owner), caller)
+    verdict = await _CHECKS.ask(caller.base, caller)
     if isinstance(verdict, BaseException):
         raise verdict
     verdict.require_tenant()
@@ -38,14 +35,7 @@ async def _authenticate_each(base: Base, callers: list[Caller]) -> list[_Verdict
     return verdicts
 
 
-async def _join_the_others(base_and_owner: tuple[Base, str], callers: list[Caller]) -> list[_Verdict]:
-    base, _ = base_and_owner
-    return await asyncio.gather(*(_OF_ALL_OWNERS.ask(base, each) for each in callers))
-
-
-# Two queues, so that a key with one subscription does not wait behind all those of a key that has thousands.
-_OF_ONE_OWNER = SharedReads(_join_the_others, largest=_AT_A_TIME)
-_OF_ALL_OWNERS = SharedReads(_authenticate_each, largest=_AT_A_TIME)
+_CHECKS = SharedReads(_authenticate_each, largest=AT_A_TIME)
 
 
 async def sleep_until(news: News, caller: Caller) -> None:

@@ -3,8 +3,7 @@
 import asyncio
 import contextlib
 import contextvars
-from collections import Counter
-from collections.abc import Awaitable, Callable, Hashable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Hashable, Iterator
 from typing import Any, Generic, TypeVar
 
 from cachetools import TTLCache
@@ -18,6 +17,9 @@ from referentials.problems import Denied
 T = TypeVar("T")
 OpenView = Callable[[int | None], Awaitable[View]]
 
+AT_A_TIME = 25
+"""How many subscribers go on together. Sending each a change holds the event loop for some milliseconds in all."""
+_LONGEST_TURN_SECONDS = 0.1
 _POLL_SECONDS = 0.1
 _KEPT_READS = 1_000
 _KEPT_READ_SECONDS = 2
@@ -121,18 +123,49 @@ class Watch:
         self._polling.cancel()
 
 
+class Share:
+    """The subscriptions of one key or person: how many are open, and how many may be at work at once."""
+
+    def __init__(self) -> None:
+        self.listeners = 0
+        self._turns = asyncio.Semaphore(AT_A_TIME)
+
+    @contextlib.asynccontextmanager
+    async def turn(self) -> AsyncIterator[None]:
+        """Wait until few of the others are at work, or thousands would queue for MongoDB ahead of every request.
+
+        A block that lasts goes on, but no longer holds the others back: its socket may never take what it sends.
+        """
+        await self._turns.acquire()
+        has_ended = False
+
+        def end() -> None:
+            nonlocal has_ended
+            if not has_ended:
+                has_ended = True
+                self._turns.release()
+
+        timer = asyncio.get_running_loop().call_later(_LONGEST_TURN_SECONDS, end)
+        try:
+            yield
+        finally:
+            timer.cancel()
+            end()
+
+
 class Listeners:
     """Counts each caller's open subscriptions, and keeps a watch on a tenant for as long as anyone listens to it."""
 
     def __init__(self, open_view: OpenView) -> None:
         self._open_view = open_view
-        self._counts: Counter[Hashable] = Counter()
+        self._shares: dict[Hashable, Share] = {}
         self._watches: dict[int | None, Watch] = {}
 
     @contextlib.contextmanager
-    def listening(self, owner: Hashable, view: View) -> Iterator[Watch]:
-        """Count one subscription of `owner` during the block, or raise Denied. Gives the watch on the view's tenant."""
-        if self._counts[owner] >= limits.SUBSCRIPTIONS:
+    def listening(self, owner: Hashable, view: View) -> Iterator[tuple[Share, Watch]]:
+        """Count one subscription of `owner` during the block, or raise Denied. The watch is on the view's tenant."""
+        share = self._shares.setdefault(owner, Share())
+        if share.listeners >= limits.SUBSCRIPTIONS:
             message = Message(
                 "A key or a person has {limit:,} subscriptions open at most. End one before you start another.",
                 limit=limits.SUBSCRIPTIONS,
@@ -141,14 +174,14 @@ class Listeners:
         if view.tenant not in self._watches:
             self._watches[view.tenant] = Watch(view, self._open_view)
         watch = self._watches[view.tenant]
-        self._counts[owner] += 1
+        share.listeners += 1
         watch.listeners += 1
         try:
-            yield watch
+            yield share, watch
         finally:
-            self._counts[owner] -= 1
-            if not self._counts[owner]:
-                del self._counts[owner]
+            share.listeners -= 1
+            if not share.listeners:
+                del self._shares[owner]
             watch.listeners -= 1
             if not watch.listeners:
                 self._watches.pop(view.tenant).stop()

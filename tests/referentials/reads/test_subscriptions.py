@@ -13,6 +13,7 @@ from pymongo.errors import AutoReconnect
 from models.storage.revision import Revisions
 from models.storage.store import Store
 from referentials import limits
+from referentials.runtime import listeners
 from tests.harness.api import Name, accepted
 from tests.harness.inside import COMMANDS
 from tests.harness.rules import CLOSED, OPEN, archive_with, placed
@@ -264,7 +265,8 @@ async def test_a_subscription_that_cannot_start_takes_no_place(api, monkeypatch)
         assert await subscriber.identifiers() == ["A"]
 
 
-async def test_a_subscriber_who_leaves_in_the_middle_of_a_page_frees_its_place(site, api):
+async def test_a_stalled_subscriber_holds_back_no_other_and_frees_its_place_when_it_leaves(site, api, monkeypatch):
+    monkeypatch.setattr(listeners, "AT_A_TIME", 1)
     cursor = await api.ask("{ latestCursor }")
     rows = "".join(f"{rank},{rank},{'x' * 20_000}\n" for rank in range(60))
     await api.load("AGENCIES", f"Identifier,Name,Description\n{rows}")
@@ -276,6 +278,9 @@ async def test_a_subscriber_who_leaves_in_the_middle_of_a_page_frees_its_place(s
         await subscriber.start(cursor, LIVE.replace("identifier", f"identifier fields {{ {heavy} }}"))
         assert await subscriber.identifiers() == ["0"]
         await asyncio.sleep(0.2)  # For the socket to fill.
+        async with subscribed(api) as other:
+            await add_agency(api, "A")
+            assert await other.identifiers() == ["A"]
         await subscriber.send("complete", id="1")
         await until(lambda: not listening(site, api))
         subscriber.connection.transport.abort()
