@@ -10,7 +10,7 @@ from graph.ingest_contract import IngestContract
 from graph.parts import roots
 from graph.parts.arguments import After, First, about
 from graph.parts.connection import Connection, connection
-from graph.parts.fields import Fields, computed, given, stored
+from graph.parts.fields import COSTLY_WEIGHT, Fields, computed, given, stored
 from graph.parts.filters import DateFilter, as_criteria, filter_input
 from graph.parts.guard import permission, query
 from graph.parts.identity import node_id_of
@@ -70,7 +70,9 @@ class RegisterEvent:
 
 async def _events(root: Row, info: Info, first: First = None, after: After = None) -> Any:
     window = Window(Ordering(documents.AccessionRegisterEvent, "CreationDate"), first, after)
-    return connection(await lookups.events_of(info.context.caller, root, window))
+    context = info.context
+    page = await context.read_once((_events, window), root, lambda: lookups.events_of(context.caller, root, window))
+    return connection(page)
 
 
 @strawberry.type(description="An entry of the register: one accession, or one symbolic attachment.")
@@ -93,7 +95,7 @@ class AccessionRegisterDetail(_Totals):
     legal_status: str | None = _detail.stored("LegalStatus")
     ob_id_in: str | None = _detail.stored("obIdIn")
     comment: list[str] = _detail.stored("Comment")
-    events: Connection[RegisterEvent] = computed(_events, "Its movements, oldest first.")
+    events: Connection[RegisterEvent] = computed(_events, "Its movements, oldest first.", weight=COSTLY_WEIGHT)
     summary: LazyRegisterSummary | None = link("OriginatingAgency", REGISTER_SUMMARIES, "The totals of its agency.")
     archive_units: Connection[LazyArchiveUnit] = cited_by(
         documents.AccessionRegisterDetail, UNITS, REGISTER_ENTRY, "Its units, if they are stored here."

@@ -37,10 +37,10 @@ class FieldChange:
 
 
 def fields_field() -> Any:
-    def resolve(root: Row) -> Any:
-        return history.changed_fields(root)
+    def resolve(root: Row, info: Info) -> Any:
+        return info.context.once(history.changed_fields, root, lambda: history.changed_fields(root))
 
-    return computed(resolve, "Each field that changed, before and after.")
+    return computed(resolve, "Each field that changed, before and after.", weight=2)
 
 
 def name_field() -> Any:

@@ -11,7 +11,7 @@ from graph.management_contract import ManagementContract
 from graph.parts import roots
 from graph.parts.arguments import about
 from graph.parts.connection import Connection
-from graph.parts.fields import Fields, computed, given, stored
+from graph.parts.fields import FILE_WEIGHT, Fields, computed, given, stored
 from graph.parts.filters import filter_input
 from graph.parts.identity import node_id_of
 from graph.parts.lazy import LazyArchiveUnit, LazyContext, LazyRegisterDetail
@@ -63,8 +63,11 @@ async def _sample_manifest(
     profile: Annotated[str | None, about("One of its archive profiles; by default the first, if it lists any.")] = None,
     originating_agency: Annotated[str | None, about("The agency to name, if the profile allows it.")] = None,
 ) -> Any:
-    caller = info.context.caller
-    return (await info.context.in_turn(lambda: sample_manifest(caller, root, profile, originating_agency))).as_row()
+    caller, kind = info.context.caller, (_sample_manifest, profile, originating_agency)
+    sample = await info.context.once_in_turn(
+        kind, root, lambda: sample_manifest(caller, root, profile, originating_agency)
+    )
+    return sample.as_row()
 
 
 @strawberry.type(description="An ingest contract: the terms under which archives are transferred.")
@@ -95,6 +98,7 @@ class IngestContract(Notice):
         _sample_manifest,
         "A manifest for a producer to start from, and its verdict. Needs `ingests:create`, or the right to read "
         "agencies, rules and unit profiles; and for a profile, `profiles:id:read:binary`.",
+        weight=FILE_WEIGHT,
     )
     contexts: Connection[LazyContext] = listed_by_contexts("IngestContracts")
     accession_register_details: Connection[LazyRegisterDetail] = cited_by(

@@ -8,7 +8,7 @@ from graph.engine.request_context import Info
 from graph.parts import roots
 from graph.parts.arguments import After, First, about
 from graph.parts.connection import Connection, connection
-from graph.parts.fields import Fields, computed, given, stored
+from graph.parts.fields import COSTLY_WEIGHT, Fields, computed, given, stored
 from graph.parts.filters import DateFilter, filter_input
 from graph.parts.guard import permission, query
 from graph.parts.identity import Node, node_id_of
@@ -59,17 +59,21 @@ def collection_field() -> Any:
 
 def _problems(kind: str, description: str) -> Any:
     async def resolve(root: Row, info: Info) -> Any:
-        return await journal.shown_problems(info.context.caller, root, kind)
+        return await info.context.read_once(
+            resolve, root, lambda: journal.shown_problems(info.context.caller, root, kind)
+        )
 
     return computed(resolve, description)
 
 
 async def _changes(root: Row, info: Info, first: First = None, after: After = None) -> Any:
-    return connection(await history.of_operation(info.context.caller, root, Window(history.COMMIT_ORDER, first, after)))
+    caller, window = info.context.caller, Window(history.COMMIT_ORDER, first, after)
+    page = await info.context.read_once((_changes, window), root, lambda: history.of_operation(caller, root, window))
+    return connection(page)
 
 
 async def _summary(root: Row, info: Info) -> Any:
-    return await journal_words.summary_of(info.context.caller, root)
+    return await info.context.read_once(_summary, root, lambda: journal_words.summary_of(info.context.caller, root))
 
 
 @strawberry.type(description="An entry of the journal: one write, accepted or refused.")
@@ -82,13 +86,15 @@ class Operation(OperationEvent, Node):
     context_identifier: str = _operation.stored("Context")
     actor: Actor | None = _operation.stored("Actor")
     request_id: str | None = _operation.stored("RequestId")
-    summary: str = computed(_summary, "Its first records and what was done to them, or why it was refused, in words.")
+    summary: str = computed(
+        _summary, "Its first records and what was done to them, or why it was refused, in words.", weight=COSTLY_WEIGHT
+    )
     events: list[OperationEvent] = _operation.stored("Events")
     errors: list[Problem] = _problems("Errors", "Why the write was refused: the first problems, about 4 KB.")
     warnings: list[Problem] = _problems("Warnings", "What deserves a look: the first 1,000 warnings; fewer if refused.")
     backup: Backup | None = _operation.stored("Backup")
     changes: Connection[Annotated["Change", strawberry.lazy("graph.change")]] = computed(
-        _changes, "What it changed, among the records that you may list."
+        _changes, "What it changed, among the records that you may list.", weight=COSTLY_WEIGHT
     )
 
 

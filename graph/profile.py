@@ -9,7 +9,7 @@ from graph.engine.request_context import Info
 from graph.parts import roots
 from graph.parts.arguments import DryRun, ExpectedVersion, FileInput, about
 from graph.parts.connection import Connection
-from graph.parts.fields import Fields, as_row, computed, given
+from graph.parts.fields import FILE_WEIGHT, Fields, as_row, computed, given
 from graph.parts.filters import filter_input
 from graph.parts.guard import mutation, permission
 from graph.parts.identity import node_id_of
@@ -38,15 +38,15 @@ from referentials.rights.record_kinds import REGISTER_DETAILS
 _profile, _file = Fields(documents.Profile), Fields(documents.ProfileFile)
 
 
-def _text(root: Row) -> Any:
-    return profile_files.text_of(root)
+def _text(root: Row, info: Info) -> Any:
+    return info.context.once(_text, root, lambda: profile_files.text_of(root))
 
 
 @strawberry.type(description="The XSD or RELAX NG file of an archive profile.")
 class ProfileFile:
     size: int = _file.stored("Size")
     sha512: str = _file.stored("Digest")
-    text: str = computed(_text, "The file as text.")
+    text: str = computed(_text, "The file as text.", weight=FILE_WEIGHT)
     base64: str = _file.stored("Content")
 
 
@@ -63,7 +63,7 @@ async def _attached(root: Row, info: Info) -> Any:
 async def _outline(root: Row, info: Info) -> Any:
     if (file := await _attached(root, info)) is None:
         return None
-    return await info.context.in_turn(lambda: drafting.outline_of(info.context.caller, file))
+    return await info.context.once_in_turn(_outline, root, lambda: drafting.outline_of(info.context.caller, file))
 
 
 @strawberry.type(description="An archive profile: the grammar that a transfer's manifest must follow.")
@@ -72,7 +72,9 @@ class Profile(Notice):
     seda_version: str | None = _profile.stored("SedaVersion")
     path: str | None = _profile.stored("Path")
     file: ProfileFile | None = computed(_attached, f"The attached file. Needs `{profile_files.READ_PERMISSION}`.")
-    outline: Outline | None = computed(_outline, f"That file as a tree. Needs `{profile_files.READ_PERMISSION}`.")
+    outline: Outline | None = computed(
+        _outline, f"That file as a tree. Needs `{profile_files.READ_PERMISSION}`.", weight=FILE_WEIGHT
+    )
     ingest_contracts: Connection[LazyIngestContract] = cited_by(
         documents.Profile, INGEST_CONTRACTS, "ArchiveProfiles", "The ingest contracts that list it."
     )

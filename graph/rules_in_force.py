@@ -8,10 +8,11 @@ import strawberry
 from graph.engine.request_context import Info, RequestContext
 from graph.file_rule import FileRule
 from graph.parts.arguments import about
-from graph.parts.fields import computed, stored
+from graph.parts.fields import COSTLY_WEIGHT, computed, stored
 from graph.parts.lazy import LazyArchiveUnit
 from graph.parts.links import link, linked
 from graph.parts.scalars import JSON, Date
+from models.archive_unit import ANCESTORS
 from models.storage.past import AS_OF
 from models.values.clock import today
 from models.vocabulary import TENANT, Row, RuleType
@@ -19,12 +20,13 @@ from referentials.collections.file_rules import FILE_RULES
 from referentials.languages import translate
 from referentials.retention import disposal as analysis
 from referentials.retention.disposal import DisposalReasonKind, DisposalStatus
-from referentials.retention.inheritance import Category, Property, Rule
+from referentials.retention.inheritance import Category, InForce, Property, Rule
 from referentials.retention.lineage import Lineage, keys_above
 from referentials.rights.record_kinds import UNITS
 
 _DECLARER = "The unit that declares it; null if you are not shown that one."
 _AGENCY = "The agency of that unit."
+_FEW_ANCESTORS = 10
 _CATEGORIES = [category.value for category in RuleType]
 
 
@@ -79,6 +81,27 @@ async def _lineage(unit: Row, context: RequestContext) -> Lineage:
         return [None] * len(wanted)
 
     await context.load(lineage, keys_above(unit), fetch)
+    await context.pace.wait()  # All the units of the page go on from here at the same moment.
+    return lineage
+
+
+async def _lineage_with_rules(unit: Row, context: RequestContext) -> Lineage:
+    """Once it has worked out the rules of this unit's ancestors too.
+
+    Left to itself it would do a thousand of them in one call. Asked from the top down, it does one at a time.
+    """
+    lineage = await _lineage(unit, context)
+
+    async def work_out(wanted: list[tuple[str, ...]]) -> list[None]:
+        ancestors = [row for key in set().union(*wanted) if (row := lineage.rows[key])]
+        ancestors.sort(key=lambda row: len(row.get(ANCESTORS, ())))
+        async for ancestor in context.pace.through(ancestors):
+            lineage.of_parents(ancestor)
+        return [None] * len(wanted)
+
+    if len(unit.get(ANCESTORS, ())) > _FEW_ANCESTORS:
+        await context.load((lineage, "rules"), keys_above(unit), work_out)
+        await context.pace.wait()
     return lineage
 
 
@@ -105,24 +128,20 @@ def _as_row(name: str, category: Category, unit: Row) -> Row:
     }
 
 
-def _known_rules(unit: Row, context: RequestContext) -> list[Row]:
-    """Raises LookupError until the unit's ancestors are read."""
-    rules = context.lineage(unit.get(AS_OF)).rules_of(unit)
-    context.count_links(sum(len(each.rules) + len(each.properties) for each in rules.values()))
+def _as_rows(rules: InForce, unit: Row) -> list[Row]:
     return [_as_row(name, rules[name], unit) for name in _CATEGORIES if any(rules.get(name, ()))]
 
 
 async def _inherited_rules(root: Row, info: Info) -> Any:
-    await _lineage(root, info.context)
-    return _known_rules(root, info.context)
+    context = info.context
+    lineage = await _lineage_with_rules(root, context)
+    rules = context.once(Lineage.rules_of, root, lambda: lineage.rules_of(root))
+    context.count_links(sum(len(each.rules) + len(each.properties) for each in rules.values()))
+    return context.once(_inherited_rules, root, lambda: _as_rows(rules, root))
 
 
-async def _disposal(
-    root: Row, info: Info, date: Annotated[Date | None, about("By default today, or the day of `asOf`.")] = None
-) -> Any:
-    day = date.isoformat() if date else root.get(AS_OF, today())[:10]
-    found = analysis.Disposal(root, (await _lineage(root, info.context)).of_parents(root), day)
-    language = info.context.caller.credentials.language
+def _verdict(unit: Row, lineage: Lineage, day: str, language: str) -> Row:
+    found = analysis.Disposal(unit, lineage.of_parents(unit), day)
     return {
         "Status": found.status.value,
         "Destroyable": sorted(filter(None, found.agencies.destroyable)),
@@ -131,19 +150,30 @@ async def _disposal(
     }
 
 
+async def _disposal(
+    root: Row, info: Info, date: Annotated[Date | None, about("By default today, or the day of `asOf`.")] = None
+) -> Any:
+    day = date.isoformat() if date else root.get(AS_OF, today())[:10]
+    lineage, language = await _lineage_with_rules(root, info.context), info.context.caller.credentials.language
+    return info.context.once((_disposal, day), root, lambda: _verdict(root, lineage, day, language))
+
+
 async def _path(root: Row, info: Info) -> Any:
-    keys = [row["Identifier"] for row in (await _lineage(root, info.context)).path_to(root)]
+    lineage = await _lineage(root, info.context)
+    keys = info.context.once(_path, root, lambda: [row["Identifier"] for row in lineage.path_to(root)])
     return await linked(info.context, UNITS, root[TENANT], keys, root.get(AS_OF))
 
 
 def inherited_rules_field() -> Any:
     description = "The rules that apply to it, its own too: one item for each category that has anything."
-    return computed(_inherited_rules, description, _known_rules)
+    return computed(_inherited_rules, description, weight=COSTLY_WEIGHT)
 
 
 def disposal_field() -> Any:
-    return computed(_disposal, "Whether it may be destroyed.")
+    return computed(_disposal, "Whether it may be destroyed.", weight=COSTLY_WEIGHT)
 
 
 def path_field() -> Any:
-    return computed(_path, "The units from a root down to its first parent, as far as you are shown them.")
+    return computed(
+        _path, "The units from a root down to its first parent, as far as you are shown them.", weight=COSTLY_WEIGHT
+    )

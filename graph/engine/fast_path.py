@@ -14,7 +14,6 @@ from typing import Any
 from graphql import (
     GraphQLAbstractType,
     GraphQLBoolean,
-    GraphQLField,
     GraphQLID,
     GraphQLInt,
     GraphQLList,
@@ -35,13 +34,12 @@ from graphql.execution import Executor
 from graphql.execution.collect_fields import FieldDetailsList, collect_fields
 from graphql.execution.get_variable_signature import GraphQLVariableSignature
 from graphql.pyutils import Path, gather_with_cancel
-from strawberry.schema.schema_converter import GraphQLCoreConverter
 
 from graph.engine import readers
 from graph.engine.direct_arguments import arguments_reader
 from graph.engine.readers import Reader, Step
 from graph.engine.request_context import RequestContext
-from graph.parts.fields import AWAITED, DIRECTLY, FROM_MEMORY, IS_FINAL, KEY
+from graph.parts.fields import AWAITED, DIRECTLY, FROM_MEMORY, IS_FINAL, KEY, metadata_of
 from models.vocabulary import Row
 
 Variables = dict[str, Any]
@@ -130,7 +128,7 @@ class FastExecutor(Executor[Any]):
         field = root.fields.get(node.name.value)
         if field is None:  # Introspection.
             return None
-        resolve = _metadata(field).get(DIRECTLY)
+        resolve = metadata_of(field).get(DIRECTLY)
         if resolve is None:
             return None
         awaited: dict[str, Awaited] = {}
@@ -161,7 +159,7 @@ class FastExecutor(Executor[Any]):
         for name, subfield in self.collect_subfields(page_type.of_type, details).grouped_field_set.items():
             if step := self._planned(page_type.of_type, subfield, self._compile_field):
                 steps[name] = step
-            elif resolve := _metadata(page_type.of_type.fields[subfield[0].node.name.value]).get(AWAITED):
+            elif resolve := metadata_of(page_type.of_type.fields[subfield[0].node.name.value]).get(AWAITED):
                 steps[name], awaited[name] = Step(None, None, readers.Constant(None)), resolve
             else:
                 return None
@@ -195,7 +193,7 @@ class FastExecutor(Executor[Any]):
         field = parent.fields.get(name)
         if field is None:  # Introspection.
             return None
-        metadata = _metadata(field)
+        metadata = metadata_of(field)
         if KEY not in metadata and FROM_MEMORY not in metadata:
             return None
         read = self._compile_value(field.type, details)
@@ -285,8 +283,3 @@ def _default_of(variable: GraphQLVariableSignature) -> object:
     if variable.default is None or variable.default.literal is None:
         return None
     return value_from_ast_untyped(variable.default.literal)
-
-
-def _metadata(field: GraphQLField) -> Mapping[str, Any]:
-    """The metadata that a field was declared with in Strawberry. graphql-core's own fields have none."""
-    return getattr(field.extensions.get(GraphQLCoreConverter.DEFINITION_BACKREF), "metadata", {})

@@ -1,6 +1,6 @@
 """How large a query may be. docs/operations.md lists these for users."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -25,6 +25,7 @@ from graphql import (
     is_list_type,
 )
 
+from graph.parts.fields import WEIGHT, metadata_of
 from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE
 from models.values.message import Message
 
@@ -37,6 +38,13 @@ COST = 500_000
 LINKED_RECORDS = 1_000_000
 BRANCHES = 500
 FILTER_DEPTH = 10
+
+COSTLY = 5_000
+"""A query that costs more is answered all the same, but makes its reads one after the other."""
+ROWS_AT_ONCE = 5_000
+"""How many rows one read may bring for the pages under several records."""
+VALUES_AT_ONCE = 40_000
+"""How many values the fast path may read in one go, since it cannot pause."""
 
 _LEAF_COST = 0.1
 _ASSUMED_LIST = 5
@@ -52,7 +60,8 @@ def exceeded(message: Message) -> GraphQLError:
 class Cost:
     """The cost of a field that selects subfields, as a formula, since page sizes may come in variables.
 
-    An object costs 1 and a plain field 0.1, as many times as the pages and lists above may hold them.
+    An object costs 1 and a plain field 0.1, as many times as the pages and lists above may hold them. A computed field
+    adds its weight.
     """
 
     leaves: int
@@ -63,6 +72,8 @@ class Cost:
     """If the field takes `first`: the `first` and `last` that it is given, as numbers or as the names of variables."""
     repeats: int | None = 1
     """How many objects it gives. None for as many as the page holds: `nodes`, `edges`, and a list with `first`."""
+    weights: int = 0
+    """The sum of the weights of the fields that it selects."""
 
     def total(self, variables: Mapping[str, Any], page: int = 1) -> float:
         """The cost with these variables. `page` is the size of the nearest page above this field."""
@@ -72,20 +83,30 @@ class Cost:
             # A size that is out of range is not refused here, because its field does that in clearer words.
             page = min(max(asked, 0), LARGEST_PAGE)
         repeats = page if self.repeats is None else self.repeats
-        of_one_object = 1 + self.leaves * _LEAF_COST + sum(child.total(variables, page) for child in self.children)
-        return repeats * of_one_object
+        below = sum(child.total(variables, page) for child in self.children)
+        return repeats * (1 + self.leaves * _LEAF_COST + self.weights + below)
 
-    def check(self, variables: Mapping[str, Any]) -> None:
-        """Raise GraphQLError if the cost with these variables is over the limit."""
+    def at_most(self) -> float:
+        """The cost if every variable asks for the largest page."""
+        return self.total(dict.fromkeys(self._variables(), LARGEST_PAGE))
+
+    def _variables(self) -> Iterator[str]:
+        yield from (size for size in self.page_sizes or () if isinstance(size, str))
+        for child in self.children:
+            yield from child._variables()
+
+    def check(self, variables: Mapping[str, Any]) -> float:
+        """The cost with these variables. Raises GraphQLError if it is over the limit."""
         if (total := self.total(variables)) > COST:
             raise exceeded(
                 Message(
-                    "The query costs {total:,.0f}, over the limit of {cost:,}: page sizes multiply along a path. "
-                    "Ask for smaller pages.",
+                    "The query costs {total:,.0f}, over the limit of {cost:,}: page sizes multiply along a path, "
+                    "and computed fields weigh more than stored ones. Ask for smaller pages, or fewer such fields.",
                     total=total,
                     cost=COST,
                 )
             )
+        return total
 
 
 class _Selected(NamedTuple):
@@ -93,6 +114,7 @@ class _Selected(NamedTuple):
 
     leaves: int
     children: tuple[Cost, ...]
+    weights: int
 
 
 class Survey:
@@ -106,20 +128,20 @@ class Survey:
         self._fragments = {
             each.name.value: each for each in document.definitions if isinstance(each, FragmentDefinitionNode)
         }
-        self._fields = self._aliases = 0
+        self._fields = self.aliases = 0
 
     def cost(self, operation: OperationDefinitionNode) -> Cost:
         """The operation's cost. Raises GraphQLError if it is too deep, or has too many fields or aliases."""
         root = self._schema.get_root_type(operation.operation)
         assert root is not None, "validation refuses an operation that the schema lacks"
         selected = self._measure(root, operation.selection_set, depth=1)
-        return Cost(selected.leaves, selected.children)
+        return Cost(selected.leaves, selected.children, weights=selected.weights)
 
     def _measure(self, parent: GraphQLCompositeType, selections: SelectionSetNode, depth: int) -> _Selected:
         """Count the plain fields of a selection set, and work out the cost of the others."""
         if depth > DEPTH:
             raise exceeded(Message("The query is nested more than {depth} deep.", depth=DEPTH))
-        leaves = 0
+        leaves = weights = 0
         children: list[Cost] = []
         waiting = [(parent, node) for node in selections.selections]
         while waiting:
@@ -127,11 +149,16 @@ class Survey:
             self._count(node)
             if isinstance(node, FragmentSpreadNode | InlineFragmentNode):
                 waiting += self._unfolded(holder, node)
-            elif isinstance(node, FieldNode) and (cost := self._cost_of_field(holder, node, depth)):
+                continue
+            assert isinstance(node, FieldNode)
+            field = self._schema.get_field(holder, node.name.value)
+            assert field is not None, "validation refuses a field that its type lacks"
+            weights += metadata_of(field).get(WEIGHT, 0)
+            if cost := self._cost_of_field(holder, field, node, depth):
                 children.append(cost)
             else:
                 leaves += 1
-        return _Selected(leaves, tuple(children))
+        return _Selected(leaves, tuple(children), weights)
 
     def _unfolded(
         self, holder: GraphQLCompositeType, node: FragmentSpreadNode | InlineFragmentNode
@@ -144,30 +171,29 @@ class Survey:
             holder = narrowed
         return [(holder, selection) for selection in fragment.selection_set.selections]
 
-    def _cost_of_field(self, holder: GraphQLCompositeType, node: FieldNode, depth: int) -> Cost | None:
+    def _cost_of_field(
+        self, holder: GraphQLCompositeType, field: GraphQLField, node: FieldNode, depth: int
+    ) -> Cost | None:
         """The cost of a field that selects subfields. None for a plain field."""
         if not node.selection_set:
-            return None
-        field = self._schema.get_field(holder, node.name.value)
-        if field is None:
             return None
         field_type = get_named_type(field.type)
         assert is_composite_type(field_type), "validation refuses subfields on any other type"
         below = self._measure(field_type, node.selection_set, depth + 1)
-        return Cost(below.leaves, below.children, _page_sizes(field, node), _repeats(holder.name, field))
+        return Cost(below.leaves, below.children, _page_sizes(field, node), _repeats(holder.name, field), below.weights)
 
     def _count(self, node: SelectionNode) -> None:
         """Count one selection towards the limits on fields and aliases. A fragment counts as a field too."""
         self._fields += 1
         if isinstance(node, FieldNode) and node.alias is not None:
-            self._aliases += 1
+            self.aliases += 1
         if self._fields > FIELDS:
             raise exceeded(
                 Message(
                     "The query selects more than {fields:,} fields, once its fragments are unfolded.", fields=FIELDS
                 )
             )
-        if self._aliases > ALIASES:
+        if self.aliases > ALIASES:
             raise exceeded(
                 Message("The query has more than {aliases} aliases, once its fragments are unfolded.", aliases=ALIASES)
             )

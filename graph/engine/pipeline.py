@@ -6,6 +6,7 @@ execute it, with one request's variables and caller.
 
 import asyncio
 import contextlib
+import functools
 import inspect
 from collections.abc import AsyncGenerator, AsyncIterable
 from dataclasses import dataclass, field
@@ -30,7 +31,8 @@ from strawberry.schema.validation_rules.one_of import OneOfInputValidationRule
 from graph.engine import large_variables, limits
 from graph.engine.errors import in_language, presented
 from graph.engine.fast_path import FastExecutor, Plans, RootReader, Variables
-from graph.engine.request_context import RequestContext
+from graph.engine.paced_executor import PacedExecutor
+from graph.engine.request_context import RequestContext, TooLongToRead
 from graph.parts.scalars import WRITING
 from graph.schema import build_schema
 from models.values.message import Message, verbatim
@@ -38,6 +40,7 @@ from referentials.limits import JSON_DEPTH
 from referentials.rights.caller import Caller
 from referentials.runtime.admission import is_large
 from referentials.runtime.jobs import in_thread_if_large
+from referentials.runtime.pacing import Pace
 from referentials.shapes.free_json import is_too_deep
 
 _RULES = (*specified_rules, OneOfInputValidationRule)
@@ -48,6 +51,9 @@ _CHARACTERS_FOR_AN_ENTRY = 200
 """Added to the length of each cached query, so that the cache cannot hold a huge number of tiny ones."""
 _PLANS_FOR_A_QUERY = 4
 _LONGEST_LOGGED_NAME = 64
+_COST_OF_A_SHORT_ANSWER = 1_000
+_ALIASES_OF_A_SHORT_ANSWER = 10
+"""An alias costs little, but may repeat a value of some megabytes."""
 
 _Switches = frozenset[tuple[str, bool]]
 """The name and value of each Boolean variable. Those alone can change what a query selects, by @skip and @include."""
@@ -70,6 +76,8 @@ class Prepared:
     cost: limits.Cost
     size: int
     """What it counts for in the cache, in characters."""
+    may_be_long: bool = False
+    """Whether its answer may be too long to be written as JSON in one call."""
     plans: LRUCache[_Switches, Plans] = field(default_factory=lambda: LRUCache(_PLANS_FOR_A_QUERY))
     is_compiled: bool = False
     """Whether the fast path has tried to make `reader`, which it does when a query first runs."""
@@ -91,7 +99,7 @@ class Prepared:
 class Engine:
     """Runs requests against the schema. Tests give it graphql-core's own executor, to compare the fast path with."""
 
-    def __init__(self, executor_class: type[Executor[Any]] = FastExecutor) -> None:
+    def __init__(self, executor_class: type[Executor[Any]] = PacedExecutor) -> None:
         self.schema = build_schema()._schema
         self._executor_class = executor_class
         self._prepared: LRUCache[tuple[str, str | None], Prepared] = LRUCache(
@@ -112,14 +120,17 @@ class Engine:
         try:
             document = _parsed(text)
             operation = self._valid_operation(document, operation_name)
-            cost = limits.Survey(self.schema, document).cost(operation)
+            survey = limits.Survey(self.schema, document)
+            cost = survey.cost(operation)
         except GraphQLError as error:
             raise BadRequest(error) from None
         except RecursionError:
             raise BadRequest(
                 limits.exceeded(Message("The query is nested more than {depth} deep.", depth=limits.DEPTH))
             ) from None
-        return Prepared(document, operation, operation_name, cost, size=len(text) + _CHARACTERS_FOR_AN_ENTRY)
+        size = len(text) + _CHARACTERS_FOR_AN_ENTRY
+        may_be_long = cost.at_most() > _COST_OF_A_SHORT_ANSWER or survey.aliases > _ALIASES_OF_A_SHORT_ANSWER
+        return Prepared(document, operation, operation_name, cost, size, may_be_long)
 
     def _valid_operation(self, document: DocumentNode, operation_name: str | None) -> OperationDefinitionNode:
         """Validate the whole document, and give the operation to run."""
@@ -142,18 +153,18 @@ class Engine:
                 pass  # A link that is not in memory, or a fault. The executor loads the one, and words the other.
         # Large variables are slow to convert, so that is not done for a caller who would be refused anyway.
         if is_large() and (refusal := large_variables.refusal(self.schema, prepared.operation, caller)):
-            return _presented(refusal, caller)
+            return await _presented(refusal, caller)
         try:
             executor = await in_thread_if_large(self._executor, prepared, variables, caller)
         except BadRequest:
             # A missing permission is told before faulty variables, so that small and large requests get one answer.
             if refusal := large_variables.refusal(self.schema, prepared.operation, caller):
-                return _presented(refusal, caller)
+                return await _presented(refusal, caller)
             raise
         result: Any = executor.execute_operation()
         if inspect.isawaitable(result):
             result = await result
-        return _presented(result, caller)
+        return await _presented(result, caller)
 
     async def stream(
         self, prepared: Prepared, variables: Variables | None, caller: Caller
@@ -169,7 +180,7 @@ class Engine:
         events = await _subscribe(executor)
         async with contextlib.aclosing(map_source_to_response_event(executor, events)) as results:
             async for result in results:
-                yield _presented(result, caller)
+                yield await _presented(result, caller)
 
     def _executor(self, prepared: Prepared, variables: Variables | None, caller: Caller) -> Executor[Any]:
         """The executor of one request, whose variables and cost have been checked. Raises BadRequest."""
@@ -190,7 +201,7 @@ class Engine:
         if isinstance(executor, list):  # The errors of the variables, in place of an executor.
             raise BadRequest(*executor)
         try:
-            prepared.cost.check(executor.variable_values.coerced)
+            executor.context_value.is_costly = prepared.cost.check(executor.variable_values.coerced) > limits.COSTLY
         except GraphQLError as error:
             raise BadRequest(error) from None
         if isinstance(executor, FastExecutor):
@@ -203,10 +214,22 @@ def _set_up_fast_path(executor: FastExecutor, prepared: Prepared) -> None:
     variables = executor.variable_values.coerced
     switches = frozenset((name, value) for name, value in variables.items() if isinstance(value, bool))
     executor.plans = prepared.plans.setdefault(switches, {})
-    if prepared.kind is OperationType.QUERY and not prepared.is_compiled:
+    is_serial = _is_serial(prepared.cost, executor.context_value.is_costly)
+    if prepared.kind is OperationType.QUERY and not prepared.is_compiled and not is_serial:
         with contextlib.suppress(GraphQLError, RecursionError):  # The executor will meet the same error, and report it.
-            prepared.reader = executor.whole_query(prepared.cost.check)
+            prepared.reader = executor.whole_query(functools.partial(_check_for_reader, prepared.cost))
             prepared.is_compiled = True
+
+
+def _is_serial(cost: limits.Cost, is_costly: bool) -> bool:
+    """Whether a query has root fields that must run one after the other, which only the executor does."""
+    return is_costly and len(cost.children) > 1
+
+
+def _check_for_reader(cost: limits.Cost, variables: Variables) -> None:
+    """Raise if these variables make a query too costly to be answered without an executor."""
+    if _is_serial(cost, cost.check(variables) > limits.COSTLY):
+        raise TooLongToRead
 
 
 async def _subscribe(executor: Executor[Any]) -> AsyncIterable[Any]:
@@ -236,9 +259,11 @@ def _parsed(text: str) -> DocumentNode:
         raise
 
 
-def _presented(result: ExecutionResult, caller: Caller) -> ExecutionResult:
+async def _presented(result: ExecutionResult, caller: Caller) -> ExecutionResult:
     """A result whose errors are as the caller gets them, in the caller's language."""
     if not result.errors:
         return result
-    errors = [presented(error, caller.credentials.request_id) for error in result.errors]
-    return ExecutionResult(result.data, in_language(errors, caller.credentials.language))
+    errors = []
+    async for error in Pace().through(result.errors):  # A field may fail in every row.
+        errors += in_language([presented(error, caller.credentials.request_id)], caller.credentials.language)
+    return ExecutionResult(result.data, errors)

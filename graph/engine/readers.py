@@ -1,7 +1,8 @@
 """The closures that the fast path is made of. Each reads one part of an answer from a value in memory.
 
 A reader holds no data and no right: those come with each call. It reports no error either. When it meets anything out
-of the ordinary it raises whatever Python raises there, and the stock executor does that field again.
+of the ordinary it raises whatever Python raises there, and the stock executor does that field again. A reader
+cannot pause, so it also gives up before too long a list, which the executor then takes item by item.
 
 These run for every field of every row, so one more call inside a reader shows in the benchmarks.
 """
@@ -17,6 +18,9 @@ from models.vocabulary import Row
 
 Reader = Callable[[Any, RequestContext], Any]
 """From a value and the request's context to a part of the answer."""
+
+_VALUES_FOR_A_ROW = 2
+"""Making a row of the answer takes about as long as reading this many values."""
 
 
 class Step(NamedTuple):
@@ -89,6 +93,9 @@ def list_reader(read_item: Reader) -> Reader:
     """A reader of a list, item by item."""
 
     def read_list(values: list[object], context: RequestContext) -> list[object]:
+        context.values_left -= len(values)
+        if context.values_left < 0:
+            context.give_up_reading()
         # `list.__iter__` raises for anything but a list, where a plain loop would go through a text or a dict.
         return [read_item(value, context) for value in list.__iter__(values)]
 
@@ -106,8 +113,12 @@ def rows_reader(steps: Mapping[str, Step]) -> Reader:
             members.append((name, step.key, step.read.names))
         elif not isinstance(step.read, Constant):
             fields.append((name, *step))
+    values_in_a_row = len(steps) + _VALUES_FOR_A_ROW
 
     def read_rows(rows: list[Row], context: RequestContext) -> list[Row]:
+        context.values_left -= len(rows) * values_in_a_row
+        if context.values_left < 0:
+            context.give_up_reading()
         answers = []
         for row in list.__iter__(rows):  # It raises for anything but a list.
             answer: Row = blank.copy()

@@ -2,7 +2,8 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, NoReturn, TypeVar, cast
 
 import strawberry
 from strawberry.dataloader import DataLoader
@@ -14,21 +15,54 @@ from models.vocabulary import Row
 from referentials.problems import Denied
 from referentials.retention.lineage import Lineage
 from referentials.rights.caller import Caller
+from referentials.runtime.pacing import Pace
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
 
+class TooLongToRead(Exception):
+    """The fast path would hold the event loop for too long. The executor, which can pause, is to take over."""
+
+
+@dataclass(slots=True)
+class _AwaitedResult:
+    """The result of async work, for all the fields that ask for it. If one is cancelled, the next does the work."""
+
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+    is_known: bool = False
+    value: Any = None
+
+
 class RequestContext:
     """The `info.context` of every resolver: the caller, what has been loaded, and the counts that limits bound."""
 
-    __slots__ = ("_branches", "_lineages", "_linked", "_loaders", "_turn", "arguments", "caller", "readable")
+    __slots__ = (
+        "_branches",
+        "_lineages",
+        "_linked",
+        "_linked_before_reading",
+        "_loaders",
+        "_pace",
+        "_results",
+        "_turn",
+        "arguments",
+        "caller",
+        "is_costly",
+        "readable",
+        "values_left",
+    )
 
     def __init__(self, caller: Caller) -> None:
         self.arguments: dict[str | int, dict[str, Any]] = {}
         """In a large request, the arguments that a thread has converted, by the root field's name in the answer."""
         self._branches = 0
         self._turn: asyncio.Lock | None = None
+        self._pace: Pace | None = None
+        self.is_costly = False
+        """Whether the query's cost is over `limits.COSTLY`."""
+        self.values_left = limits.VALUES_AT_ONCE
+        """How many more values the fast path may read in this go."""
         self.renew(caller)
 
     def renew(self, caller: Caller) -> None:
@@ -36,21 +70,66 @@ class RequestContext:
         self.caller = caller
         self._loaders: dict[Hashable, DataLoader[Any, Any]] = {}
         self._lineages: dict[str | None, Lineage] = {}
-        self._linked = 0
+        self._results: dict[Hashable, list[tuple[Row, Any]]] = {}
+        self._linked = self._linked_before_reading = 0
         self.readable: dict[type[Stored], Mapping[str, Row]] = {}
         """For each collection that the caller was already found to be allowed to read, its rows in memory."""
 
-    def load(self, kind: Hashable, key: K, fetch: Callable[[list[K]], Awaitable[Sequence[T]]]) -> Awaitable[T]:
+    @property
+    def pace(self) -> Pace:
+        """The request's share of the event loop. Made when first needed, which a small query never does."""
+        if self._pace is None:
+            self._pace = Pace()
+        return self._pace
+
+    def once(self, kind: Hashable, row: Row, work: Callable[[], T]) -> T:
+        """What `work` makes of a row, worked out the first time only. `kind` names the field and its arguments.
+
+        Rows are compared whole, since a record may come in several states: a version, as of a date, in a dry run.
+        """
+        states = self._results.setdefault((kind, row.get("_id", id(row))), [])
+        for state, known in states:
+            if state is row or state == row:
+                return cast(T, known)
+        states.append((row, result := work()))
+        return result
+
+    async def once_in_turn(self, kind: Hashable, row: Row, work: Callable[[], Awaitable[T]]) -> T:
+        """As `once`, for work that needs a process. The records of a list ask for it in turn, and not all at once."""
+        return await self._once_awaited(kind, row, lambda: self.in_turn(work))
+
+    async def read_once(self, kind: Hashable, row: Row, read: Callable[[], Awaitable[T]]) -> T:
+        """As `once`, for a field that asks MongoDB for each row."""
+        return await self._once_awaited(kind, row, lambda: self._read(read))
+
+    async def _once_awaited(self, kind: Hashable, row: Row, work: Callable[[], Awaitable[T]]) -> T:
+        result = self.once(kind, row, _AwaitedResult)
+        async with result.lock:
+            if not result.is_known:
+                result.value, result.is_known = await work(), True
+        return cast(T, result.value)
+
+    def load(
+        self, kind: Hashable, key: K, fetch: Callable[[list[K]], Awaitable[Sequence[T]]], rows_for_a_key: int = 1
+    ) -> Awaitable[T]:
         """Load the value of one key. All the keys asked for one `kind` at the same moment go to one call of `fetch`.
 
         `fetch` gives one value for each key, in the same order. Only the first `fetch` given for a kind is used.
+        Keys that may bring more than `limits.ROWS_AT_ONCE` rows are shared among several calls.
         """
         if kind not in self._loaders:
-            self._loaders[kind] = DataLoader(fetch)
+            self._loaders[kind] = DataLoader(
+                lambda keys: self._read(lambda: fetch(keys)),
+                max_batch_size=limits.ROWS_AT_ONCE // max(rows_for_a_key, 1),
+            )
         return self._loaders[kind].load(key)
 
+    def _read(self, read: Callable[[], Awaitable[T]]) -> Awaitable[T]:
+        """The reads of a costly query take turns. Answers that arrive together would be decoded without a pause."""
+        return self.in_turn(read) if self.is_costly else read()
+
     async def in_turn(self, work: Callable[[], Awaitable[T]]) -> T:
-        """For a field that needs a process. The records of a list then ask for in turn, and not all at once."""
+        """Do `work` once the request's earlier such work has ended. It must not itself `load`, or wait for a turn."""
         self._turn = self._turn or asyncio.Lock()
         async with self._turn:
             return await work()
@@ -61,6 +140,15 @@ class RequestContext:
             store = self.caller.view.store
             self._lineages[as_of] = Lineage.today(store) if as_of is None else Lineage.as_of(store, as_of)
         return self._lineages[as_of]
+
+    def begin_reading(self) -> None:
+        """Allow the fast path one more go."""
+        self.values_left, self._linked_before_reading = limits.VALUES_AT_ONCE, self._linked
+
+    def give_up_reading(self) -> NoReturn:
+        """End a go of the fast path that is too long. The links that it counted will be counted again."""
+        self._linked = self._linked_before_reading
+        raise TooLongToRead
 
     def count_links(self, count: int) -> None:
         """Count links that are about to be followed, and raise Denied past the limit.

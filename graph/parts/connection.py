@@ -4,7 +4,7 @@ from typing import Any, Generic, TypeVar
 
 import strawberry
 
-from graph.parts.fields import AWAITED, computed, stored
+from graph.parts.fields import AWAITED, RESOLVER_WEIGHT, WEIGHT, computed, stored
 from models.vocabulary import Row
 from referentials.reads.lookups import Page
 
@@ -40,7 +40,9 @@ class Connection(Generic[T]):
     edges: list[Edge[T]] = computed(_edges, "The items, each with its cursor.", lambda root, context: _edges(root))
     page_info: PageInfo = stored("PageInfo", "How to go on.")
     total_count: int = strawberry.field(
-        resolver=_total_count, description="How many items the whole list holds.", metadata={AWAITED: _total_count}
+        resolver=_total_count,
+        description="How many items the whole list holds.",
+        metadata={AWAITED: _total_count, WEIGHT: RESOLVER_WEIGHT},
     )
 
 

@@ -1,12 +1,14 @@
 """Fields that stand for a key of a row, in outputs and in inputs."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import Enum
 from typing import Any
 
 import strawberry
+from graphql import GraphQLField
 from pydantic import BaseModel
+from strawberry.schema.schema_converter import GraphQLCoreConverter
 from strawberry.types.base import get_object_definition, has_object_definition
 from strawberry.types.field import StrawberryField
 
@@ -22,6 +24,20 @@ AWAITED = "awaited"
 """In the metadata of a field of a page: an async function of its row, whose result goes into the answer as it is."""
 DIRECTLY = "directly"
 """In a root field's metadata: its guard and its resolver as one function, which is `Guard.directly`."""
+WEIGHT = "weight"
+"""In a field's metadata: what working it out once adds to the cost of a query, in which an object counts 1."""
+
+RESOLVER_WEIGHT = 1
+"""The weight of a field whose resolver always runs, unless it declares another."""
+COSTLY_WEIGHT = 5
+"""For a field that goes through a unit's ancestors, or asks MongoDB for each record."""
+FILE_WEIGHT = 100
+"""For a field that reads or writes a whole file."""
+
+
+def metadata_of(field: GraphQLField) -> Mapping[str, Any]:
+    """The metadata that a field was declared with in Strawberry. graphql-core's own fields have none."""
+    return getattr(field.extensions.get(GraphQLCoreConverter.DEFINITION_BACKREF), "metadata", {})
 
 
 class _RowField(StrawberryField):
@@ -47,8 +63,10 @@ def computed(
     from_memory: Callable[[Row, Any], Any] | None = None,
     *,
     is_final: bool = False,
+    weight: int = RESOLVER_WEIGHT,
 ) -> Any:
-    metadata = {FROM_MEMORY: from_memory, IS_FINAL: is_final} if from_memory else {}
+    """A field with a resolver. One that can be read `from_memory` weighs no more than a stored field."""
+    metadata = {FROM_MEMORY: from_memory, IS_FINAL: is_final} if from_memory else {WEIGHT: weight}
     return strawberry.field(resolver=resolver, description=description, metadata=metadata)
 
 

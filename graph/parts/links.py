@@ -39,13 +39,19 @@ async def linked(
     caller.require_read(target)
     tenant = _reach(caller, target, owner)
     context.count_links(len(keys))
+    await context.pace.wait()
 
     async def fetch(wanted: list[str]) -> list[Row | None]:
         found = await lookups.by_key(caller, target, wanted, tenant, as_of)
         return [found.get(each) for each in wanted]
 
     loading = [context.load((target, tenant, as_of), each, fetch) for each in keys]
-    return [row for row in await asyncio.gather(*loading) if row]
+    try:
+        # Not `gather`: its callbacks, one for each link of each row, would all run in one turn of the loop.
+        return [row for each in loading if (row := await each)]
+    except Exception:
+        await asyncio.gather(*loading, return_exceptions=True)  # Or asyncio would log each of the other failures.
+        raise
 
 
 def link(key: str, target: Resource, description: str, *, many: bool = False) -> Any:
@@ -91,7 +97,9 @@ def _paged(
         tenant = tenant_of(caller, root)
         kind = (resolve, window, tenant, as_of)
         return connection(
-            await info.context.load(kind, root[key_field], lambda keys: pages(caller, window, keys, tenant, as_of))
+            await info.context.load(
+                kind, root[key_field], lambda keys: pages(caller, window, keys, tenant, as_of), window.size
+            )
         )
 
     return computed(resolve, description)

@@ -2,11 +2,11 @@
 
 import asyncio
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import orjson
-from graphql import OperationType
+from graphql import ExecutionResult, OperationType
 from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException
@@ -22,6 +22,7 @@ from masterdata.monitoring import metrics
 from masterdata.monitoring.observed import LOG_FIELDS
 from masterdata.pages import explorer
 from masterdata.routes.exchange import JSON, RETRY_LATER, Refusal, caller_of, headers_of, json_response, language_in
+from masterdata.routes.long_answers import LongAnswer, json_chunks
 from masterdata.routes.persisted_queries import PersistedQueries
 from models.values.message import Message
 from referentials import limits
@@ -29,6 +30,7 @@ from referentials.problems import Denied
 from referentials.rights.caller import Caller, Repeat, digest_of
 from referentials.runtime.admission import Job
 from referentials.runtime.jobs import in_process, in_thread, in_thread_if_large
+from referentials.runtime.pacing import Pace
 
 _GRAPHQL_RESPONSE = "application/graphql-response+json"
 _MOST_UPLOADS = 20
@@ -111,7 +113,7 @@ class GraphQLEndpoint:
             # With application/json, a request that is well formed gets 200 whatever is wrong with its query.
             errors = [error.formatted for error in in_language(refusal.errors, language_in(headers))]
             is_fault = media_type != JSON and errors[0]["extensions"]["code"] != "PERSISTED_QUERY_NOT_FOUND"
-            response = _counted({"errors": errors}, 400 if is_fault else 200, media_type)
+            response = _counted(json_response({"errors": errors}, 400 if is_fault else 200, media_type), errors)
         except ClientDisconnect:
             response = Response(status_code=499)
         except Exception as fault:
@@ -131,7 +133,18 @@ class GraphQLEndpoint:
             raise Denied(Message("Send mutations with POST."), "METHOD_NOT_ALLOWED")
         if prepared.kind is OperationType.MUTATION and (key := headers.get("idempotency-key")) is not None:
             caller.credentials.repeat = await in_thread_if_large(_repeat, caller, key, [text, name, variables])
-        return _counted((await self._engine.run(prepared, variables, caller)).formatted, 200, media_type)
+        result = await self._engine.run(prepared, variables, caller)
+        if prepared.may_be_long:
+            return await _long_answer(result, media_type)
+        content = result.formatted
+        return _counted(json_response(content, 200, media_type), content.get("errors", ()))
+
+
+async def _long_answer(result: ExecutionResult, media_type: str) -> Response:
+    content: dict[str, Any] = {"data": result.data}
+    if result.errors:
+        content["errors"] = [error.formatted async for error in Pace().through(result.errors)]
+    return _counted(LongAnswer(await json_chunks(content), 200, media_type), content.get("errors", ()))
 
 
 def _repeat(caller: Caller, key: str, asked: list[Any]) -> Repeat:
@@ -148,9 +161,8 @@ def _repeat(caller: Caller, key: str, asked: list[Any]) -> Repeat:
     return Repeat(digest_of(f"{caller.owner}\0{key}"), hashlib.sha256(request).hexdigest())
 
 
-def _counted(content: Any, status: int, media_type: str) -> Response:
-    response = json_response(content, status, media_type)
-    for code in {error["extensions"]["code"] for error in content.get("errors", ())}:
+def _counted(response: Response, errors: Iterable[Any]) -> Response:
+    for code in {error["extensions"]["code"] for error in errors}:
         metrics.ERRORS.labels(code).inc()
         if code == "BUSY":
             response.headers.update(RETRY_LATER)
