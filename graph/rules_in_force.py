@@ -90,18 +90,18 @@ async def _lineage_with_rules(unit: Row, context: RequestContext) -> Lineage:
 
     Left to itself it would do a thousand of them in one call. Asked from the top down, it does one at a time.
     """
-    lineage = await _lineage(unit, context)
+    lineage, pace = await _lineage(unit, context), context.pace
 
     async def work_out(wanted: list[tuple[str, ...]]) -> list[None]:
         ancestors = [row for key in set().union(*wanted) if (row := lineage.rows[key])]
         ancestors.sort(key=lambda row: len(row.get(ANCESTORS, ())))
-        async for ancestor in context.pace.through(ancestors):
+        async for ancestor in pace.through(ancestors):
             lineage.of_parents(ancestor)
         return [None] * len(wanted)
 
     if len(unit.get(ANCESTORS, ())) > _FEW_ANCESTORS:
         await context.load((lineage, "rules"), keys_above(unit), work_out)
-        await context.pace.wait()
+        await pace.wait()
     return lineage
 
 

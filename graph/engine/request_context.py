@@ -1,6 +1,7 @@
 """What the resolvers of one request share."""
 
 import asyncio
+import contextlib
 from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn, TypeVar, cast
@@ -19,6 +20,7 @@ from referentials.runtime.pacing import Pace
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
+_Turn = contextlib.AbstractAsyncContextManager[None]
 
 
 class TooLongToRead(Exception):
@@ -95,12 +97,17 @@ class RequestContext:
         return result
 
     async def once_in_turn(self, kind: Hashable, row: Row, work: Callable[[], Awaitable[T]]) -> T:
-        """As `once`, for work that needs a process. The records of a list ask for it in turn, and not all at once."""
+        """As `once`, for work that goes `in_turn`."""
         return await self._once_awaited(kind, row, lambda: self.in_turn(work))
 
     async def read_once(self, kind: Hashable, row: Row, read: Callable[[], Awaitable[T]]) -> T:
         """As `once`, for a field that asks MongoDB for each row."""
-        return await self._once_awaited(kind, row, lambda: self._read(read))
+
+        async def read_in_turn() -> T:
+            async with self._turn_to_read():
+                return await read()
+
+        return await self._once_awaited(kind, row, read_in_turn)
 
     async def _once_awaited(self, kind: Hashable, row: Row, work: Callable[[], Awaitable[T]]) -> T:
         result = self.once(kind, row, _AwaitedResult)
@@ -118,20 +125,29 @@ class RequestContext:
         Keys that may bring more than `limits.ROWS_AT_ONCE` rows are shared among several calls.
         """
         if kind not in self._loaders:
-            self._loaders[kind] = DataLoader(
-                lambda keys: self._read(lambda: fetch(keys)),
-                max_batch_size=limits.ROWS_AT_ONCE // max(rows_for_a_key, 1),
-            )
+            # The loader does not refer to this context: the two would keep each other's rows until a collection.
+            turn = self._turn_to_read()
+
+            async def fetch_in_turn(keys: list[K]) -> Sequence[T]:
+                async with turn:
+                    return await fetch(keys)
+
+            most_keys = limits.ROWS_AT_ONCE // max(rows_for_a_key, 1)
+            self._loaders[kind] = DataLoader(fetch_in_turn, max_batch_size=most_keys)
         return self._loaders[kind].load(key)
 
-    def _read(self, read: Callable[[], Awaitable[T]]) -> Awaitable[T]:
+    def _turn_to_read(self) -> _Turn:
         """The reads of a costly query take turns. Answers that arrive together would be decoded without a pause."""
-        return self.in_turn(read) if self.is_costly else read()
+        return self._own_turn() if self.is_costly else contextlib.nullcontext()
+
+    def _own_turn(self) -> _Turn:
+        """Work that holds it must not wait for it again, as it would by calling `load`."""
+        self._turn = self._turn or asyncio.Lock()
+        return self._turn
 
     async def in_turn(self, work: Callable[[], Awaitable[T]]) -> T:
-        """Do `work` once the request's earlier such work has ended. It must not itself `load`, or wait for a turn."""
-        self._turn = self._turn or asyncio.Lock()
-        async with self._turn:
+        """For a field that needs a process. The records of a list then ask for it in turn, and not all at once."""
+        async with self._own_turn():
             return await work()
 
     def lineage(self, as_of: str | None) -> Lineage:
