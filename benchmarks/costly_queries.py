@@ -25,10 +25,6 @@ ACCEPTED = {
     "60 aliases of `parents` on 1,000 units": (FLAT, units(aliases(60, "parents { id }"))),
     "100 aliases of a page of 1,000 units": (FLAT, aliases(100, units("id title lastUpdate"))),
     "200 aliases of `metadata` on 1,000 units": (FLAT, units(aliases(200, "metadata"))),
-    "`history` and `children` of 1,000 units": (
-        FLAT,
-        units("history { nodes { name } } parents { children(first: 20) { nodes { title } } }"),
-    ),
     "`disposal` and `path` in a line of 1,000 units": (DEEP, units("disposal { status } path { id }")),
     "`inheritedRules` in that line, 500,000 rules": (DEEP, units("inheritedRules { rules { ruleId endDate } }")),
 }

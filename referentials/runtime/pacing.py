@@ -1,6 +1,7 @@
 """Long loops that stay on the event loop without holding up other requests."""
 
 import asyncio
+import math
 import time
 from collections.abc import AsyncIterator, Iterable
 from typing import TypeVar
@@ -9,7 +10,10 @@ T = TypeVar("T")
 
 _ITEMS_BETWEEN_PAUSES = 256
 _FIRST_SLICE_SECONDS = 0.04
-"""Longer than the next ones, so that ordinary work never pauses, and what it loads together stays together."""
+"""Longer than the next ones, so that ordinary work never pauses, and what it loads together stays together.
+
+It is processor time, so that a busy machine does not make such work pause either.
+"""
 _SLICE_SECONDS = 0.008
 """Another request needs several turns of the loop, and may wait this long for each."""
 _WOKEN_AT_ONCE = 128
@@ -30,7 +34,7 @@ class Pace:
     """
 
     def __init__(self) -> None:
-        self._seconds = _FIRST_SLICE_SECONDS
+        self._seconds, self._clock = _FIRST_SLICE_SECONDS, time.thread_time
         self._deadline: float | None = None
         """When the slice of this turn ends. None until the work asks for one."""
         self._waiting: list[asyncio.Future[None]] = []
@@ -38,15 +42,16 @@ class Pace:
     def is_spent(self) -> bool:
         """Whether the work has had its time in this turn. The first call of a turn starts the slice."""
         if self._deadline is not None:
-            return time.perf_counter() > self._deadline
-        self._deadline = time.perf_counter() + self._seconds
+            return self._clock() > self._deadline
+        self._deadline = self._clock() + self._seconds
         asyncio.get_running_loop().call_soon(self._end_slice)
         return False
 
     async def wait(self) -> None:
         """Return at once if the slice has time left, or else in a later turn whose slice has."""
         while self.is_spent():
-            self._seconds = _SLICE_SECONDS
+            # The clock may change here, so this turn's deadline is set to one that has passed on both.
+            self._seconds, self._clock, self._deadline = _SLICE_SECONDS, time.perf_counter, -math.inf
             self._waiting.append(woken := asyncio.get_running_loop().create_future())
             await woken
 

@@ -59,8 +59,8 @@ async def tree(site):
 @pytest.fixture
 def quick_clock(monkeypatch):
     """A millisecond passes at each look at the clock, so pauses fall at the same places on any machine."""
-    ticks = itertools.count()
-    monkeypatch.setattr(pacing, "time", SimpleNamespace(perf_counter=lambda: next(ticks) / 1_000))
+    clock = (tick / 1_000 for tick in itertools.count()).__next__
+    monkeypatch.setattr(pacing, "time", SimpleNamespace(perf_counter=clock, thread_time=clock))
 
 
 def spy(monkeypatch, owner, name, note):
@@ -176,7 +176,7 @@ async def test_the_loop_gets_turns_while_the_fast_path_reads_a_long_answer(site,
         page("id path { id parentIds } disposal { status } inheritedRules { rules { declaredBy { id } } }"),
         aliases(3, page("parents { children(first: 2) { totalCount edges { cursor } } }", 200)),
         page("history { nodes { fields { field after } operation { summary } } }", 110),
-        page("id", 1_001) + " __schema { types { name fields { name } } }",
+        page("children(first: 1001) { totalCount }", 1),
         "__schema { types { name fields { name } } }",
     ],
     ids=["inherited", "several roots", "history", "a refusal", "introspection"],
