@@ -4,6 +4,7 @@ graphql-core runs all that is ready without a pause. Here a field, an object or 
 slice of time waits for a later slice, as if its resolver were slow.
 """
 
+import asyncio
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -57,6 +58,26 @@ class PacedExecutor(FastExecutor):
         if result and type(result) in (dict, list):
             return self._paced(super().complete_value, *arguments)
         return super().complete_value(*arguments)
+
+    async def complete_awaitable_value(
+        self,
+        return_type: GraphQLOutputType,
+        field_details_list: FieldDetailsList,
+        info: GraphQLResolveInfo[Any],
+        path: Path,
+        result: Any,
+        position_context: Any,
+    ) -> Any:
+        """An async resolver starts here. One slice makes many more of them than one slice can run."""
+        try:
+            await self.context_value.pace.wait()
+        except asyncio.CancelledError:
+            if asyncio.iscoroutine(result):
+                result.close()  # Or Python would warn that it was never awaited.
+            raise
+        return await super().complete_awaitable_value(
+            return_type, field_details_list, info, path, result, position_context
+        )
 
     def complete_iterable_value(
         self,

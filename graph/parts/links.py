@@ -39,7 +39,6 @@ async def linked(
     caller.require_read(target)
     tenant = _reach(caller, target, owner)
     context.count_links(len(keys))
-    await context.pace.wait()
 
     async def fetch(wanted: list[str]) -> list[Row | None]:
         found = await lookups.by_key(caller, target, wanted, tenant, as_of)
