@@ -5,6 +5,7 @@ import sys
 
 from benchmarks import (
     console,
+    costly_queries,
     crowding,
     growth,
     imports,
@@ -14,6 +15,7 @@ from benchmarks import (
     reads,
     restores,
     rules,
+    subscriptions,
     transfers,
     units,
 )
@@ -28,6 +30,8 @@ PARTS = {
     "rules": rules,
     "profiles": profiles,
     "crowding": crowding,
+    "costly_queries": costly_queries,
+    "subscriptions": subscriptions,
     "restores": restores,
     "console": console,
     "million": million,

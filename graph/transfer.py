@@ -7,7 +7,7 @@ import strawberry
 from graph.accession_register import AccessionRegisterDetail
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about, typed
-from graph.parts.fields import Fields, as_row, computed, given, required, stored
+from graph.parts.fields import FILE_WEIGHT, Fields, as_row, computed, given, required, stored
 from graph.parts.guard import mutation, permission, query
 from graph.parts.result import AnyResult, Result, on_success
 from graph.parts.scalars import DateTime, Long
@@ -54,13 +54,15 @@ ManifestDigest = Annotated[DigestInput | None, about("The manifest's own digest,
 
 async def _reply(root: Row, info: Info) -> Any:
     caller = info.context.caller
-    return await in_thread(report_files.reply, root, caller.credentials.language, caller.tenant)
+    arguments = root, caller.credentials.language, caller.tenant
+    return await info.context.once_in_turn(_reply, root, lambda: in_thread(report_files.reply, *arguments))
 
 
 async def _report(
     root: Row, info: Info, format: Annotated[ReportFormat, about("Its form.")] = ReportFormat.HTML
 ) -> Any:
-    return await in_thread(report_files.report, root, info.context.caller.credentials.language, format)
+    arguments = root, info.context.caller.credentials.language, format
+    return await info.context.once_in_turn((_report, format), root, lambda: in_thread(report_files.report, *arguments))
 
 
 def _error_count(root: Row) -> Any:
@@ -87,8 +89,11 @@ class TransferResult(AnyResult):
         "SEDA's ArchiveTransferReply, in the manifest's version; null if the file is no manifest at all. After a check "
         "or a dry run, its ReplyCode starts with `Test `. No file is kept here, yet a Vitam that receives the reply to "
         "an accepted registration purges its own units and objects: send it only once the files are safe elsewhere.",
+        weight=FILE_WEIGHT,
     )
-    report: str | None = computed(_report, "A report to send to its producer, in the language of `Accept-Language`.")
+    report: str | None = computed(
+        _report, "A report to send to its producer, in the language of `Accept-Language`.", weight=FILE_WEIGHT
+    )
 
 
 @strawberry.input(description="How much comes in or goes out.")
