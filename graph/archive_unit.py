@@ -36,7 +36,7 @@ from referentials.collections.agencies import AGENCIES
 from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
 from referentials.collections.file_rules import FILE_RULES
 from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.reads import lookups
+from referentials.reads import unit_lists
 from referentials.retention.disposal import NOT_KEPT, DisposalStatus
 from referentials.rights.record_kinds import (
     FULL_ACCESS,
@@ -152,12 +152,12 @@ async def _disposal_analysis(
     window, day = Window(Ordering(documents.ArchiveUnit), first, after), date.isoformat() if date else today()
     wanted = await in_thread_if_large(as_criteria, filter, info.context)
     statuses = NOT_KEPT if status is None else status
-    return connection(await lookups.disposal_page(info.context.caller, window, wanted, statuses, day))
+    return connection(await unit_lists.disposal_page(info.context.caller, window, wanted, statuses, day))
 
 
 async def _top_units(info: Info, first: First = None, after: After = None) -> Any:
     window = Window(Ordering.of(documents.ArchiveUnit, Order.NAME), first, after)
-    return connection(await lookups.top_page(info.context.caller, window))
+    return connection(await unit_lists.top_page(info.context.caller, window))
 
 
 @strawberry.type

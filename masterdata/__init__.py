@@ -1,3 +1,3 @@
 """The program: command line, settings, routes, embedded MongoDB and explorer."""
 
-import masterdata_old_paths  # noqa: F401
+import masterdata_old_paths  # noqa: F401 (see compat/)

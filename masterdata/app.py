@@ -33,9 +33,9 @@ from models.values.message import Message
 from referentials.administration.opening import open_base
 from referentials.administration.upkeep import start_upkeep, stop_upkeep
 from referentials.rights.record_kinds import FULL_ACCESS
-from referentials.runtime.process_state import Base
+from referentials.runtime.process_state import OpenedBase
 
-Opener = Callable[[Database, Path, Sequence[str]], Awaitable[Base]]
+Opener = Callable[[Database, Path, Sequence[str]], Awaitable[OpenedBase]]
 
 _THREADS = 32
 

@@ -6,6 +6,10 @@ from models.base_document import Notice, notice_indexes
 from models.values.guid import GuidType
 from models.vocabulary import Key, RuleType, Status, Usage
 
+# The keys of a contract's rule filters.
+FOR_ALL, FOR_OTHERS = "RuleCategoryToFilter", "RuleCategoryToFilterForTheOtherOriginatingAgencies"
+SPARES_PLANS, SKIPS_PLANS_RULES = "DoNotFilterFilingSchemes", "SkipFilingSchemeRuleCategoryFilter"
+
 
 class AccessContract(Notice):
     in_every_row = ("Status", "WritingPermission")

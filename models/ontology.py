@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from pydantic import Field
 
+from masterdata_old_paths import keep_old_names
 from models.base_document import Listed, list_indexes
 from models.values.guid import GuidType
 from models.values.term_labels import LABELS
@@ -58,3 +59,6 @@ class OntologyTerm(Listed):
     def index_keys(cls, row: Row) -> Row:
         keys, labels = super().index_keys(row), LABELS.get(row["Identifier"])
         return keys | {"words": search_words(" ".join((*keys["words"], *labels.every)))} if labels else keys
+
+
+keep_old_names(__name__)

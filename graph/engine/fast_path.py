@@ -35,6 +35,7 @@ from graphql.execution.collect_fields import FieldDetailsList, collect_fields
 from graphql.execution.get_variable_signature import GraphQLVariableSignature
 from graphql.pyutils import Path, gather_with_cancel
 
+from masterdata_old_paths import keep_old_names
 from graph.engine import readers
 from graph.engine.direct_arguments import arguments_reader
 from graph.engine.readers import Reader, Step
@@ -283,3 +284,6 @@ def _default_of(variable: GraphQLVariableSignature) -> object:
     if variable.default is None or variable.default.literal is None:
         return None
     return value_from_ast_untyped(variable.default.literal)
+
+
+keep_old_names(__name__)

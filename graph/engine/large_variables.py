@@ -14,6 +14,7 @@ from strawberry.schema.schema_converter import GraphQLCoreConverter
 from strawberry.types.arguments import convert_arguments
 from strawberry.types.field import StrawberryField
 
+from masterdata_old_paths import keep_old_names
 from graph.parts.guard import Guard
 from graph.schema import build_schema
 from referentials.problems import Denied
@@ -91,3 +92,6 @@ def converting_in_thread(
         return await result if inspect.isawaitable(result) else result
 
     return convert_then_resolve()
+
+
+keep_old_names(__name__)

@@ -28,6 +28,7 @@ from graphql.execution import Executor, create_source_event_stream, map_source_t
 from strawberry.execution import optimized_is_awaitable
 from strawberry.schema.validation_rules.one_of import OneOfInputValidationRule
 
+from masterdata_old_paths import keep_old_names
 from graph.engine import large_variables, limits
 from graph.engine.errors import in_language, presented
 from graph.engine.fast_path import FastExecutor, Plans, RootReader, Variables
@@ -267,3 +268,6 @@ async def _presented(result: ExecutionResult, caller: Caller) -> ExecutionResult
     async for error in Pace().through(result.errors):  # A field may fail in every row.
         errors += in_language([presented(error, caller.credentials.request_id)], caller.credentials.language)
     return ExecutionResult(result.data, errors)
+
+
+keep_old_names(__name__)

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
+from masterdata_old_paths import keep_old_names
 from graph.engine.request_context import Info, RequestContext
 from graph.parts.arguments import After, First
 from graph.parts.connection import connection
@@ -148,3 +149,6 @@ def history_of(resource: Resource) -> Any:
         tenant_of,
         lambda caller, window, keys, tenant, as_of: history.histories(caller, resource, window, keys, tenant),
     )
+
+
+keep_old_names(__name__)

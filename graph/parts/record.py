@@ -4,6 +4,7 @@ from typing import Any
 
 import strawberry
 
+from masterdata_old_paths import keep_old_names
 from graph.change import Change
 from graph.parts.arguments import After, First
 from graph.parts.connection import Connection
@@ -102,3 +103,6 @@ class ActivatedFilter(NamedFilter):
 
 
 PATCH = "An omitted field stays, null clears it, and a list or a block is replaced whole."
+
+
+keep_old_names(__name__)

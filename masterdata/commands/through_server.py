@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 
 import typer
 
+from masterdata_old_paths import keep_old_names
 from masterdata.client import PROBLEM, RESULT, Client, Failure
 from masterdata.commands import unit_tables
 from masterdata.commands.options import (
@@ -274,3 +275,6 @@ def draft_schema(
     if output or not as_json:
         with destination_of(output) as destination:
             destination.write(f"{result['controlSchema']}\n".encode())
+
+
+keep_old_names(__name__)

@@ -15,7 +15,7 @@ from referentials.editing import edits, profile_files
 from referentials.register import counted
 from referentials.register.ledger import Amounts
 from referentials.rights.caller import server_caller
-from referentials.runtime.process_state import Base
+from referentials.runtime.process_state import OpenedBase
 from referentials.transfers.transfer import register_transfer
 from referentials.units import unit_edits as units
 
@@ -39,7 +39,7 @@ def _require(receipt: Row) -> None:
         raise Unusable(Message("The demo data was refused: {message}.", message=receipt["Errors"][0]["Message"]))
 
 
-async def load_demo(base: Base) -> None:
+async def load_demo(base: OpenedBase) -> None:
     folder = demo_folder()
     archivist, administrator = [await server_caller(base, each, ADMIN_CONTEXT) for each in (DEMO_TENANT, ADMIN_TENANT)]
 

@@ -22,14 +22,14 @@ from masterdata.settings import Settings
 from models.storage.database import Database
 from models.storage.errors import is_outage
 from referentials.administration.opening import open_base
-from referentials.runtime.process_state import Base
+from referentials.runtime.process_state import OpenedBase
 
 _GRACE_SECONDS = 2
 
 log = logging.getLogger("masterdata.serve")
 
 
-async def _open_patiently(database: Database, folder: Path, storage_strategies: Sequence[str]) -> Base:
+async def _open_patiently(database: Database, folder: Path, storage_strategies: Sequence[str]) -> OpenedBase:
     """A worker that starts during an outage waits for its end: uvicorn would stop the whole server if it failed."""
     stopping = _stop_signalled()
     while True:

@@ -17,6 +17,7 @@ from pymongo.errors import (
 from pymongo.read_concern import ReadConcern
 from pymongo.write_concern import WriteConcern
 
+from masterdata_old_paths import keep_old_names
 from models.access_contract import AccessContract
 from models.accession_register import AccessionRegisterDetail, AccessionRegisterEvent, AccessionRegisterSummary
 from models.agency import Agency
@@ -276,3 +277,6 @@ class Database:
             abandoned = [entry["lsid"] for entry in activity if entry["appName"] not in connected]
             if abandoned:
                 await self.client.admin.command("killSessions", abandoned)
+
+
+keep_old_names(__name__)

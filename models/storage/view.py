@@ -9,6 +9,7 @@ Every request runs this code, so it passes plain tuples, which cost less to buil
 import contextlib
 from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping, Sequence
 
+from masterdata_old_paths import keep_old_names
 from models.base_document import Listed, Stored
 from models.change import ALTERED, Change, order_after
 from models.storage.database import Database
@@ -261,3 +262,6 @@ _ROW_READS = SharedReads(_read_rows)
 _PAGE_READS = SharedReads(_read_page_keys)
 # These cost MongoDB about as much as their answers cost us. With two small reads at once, it works while we do.
 _SUMMARY_READS = SharedReads(_read_summaries, largest=8, at_once=2)
+
+
+keep_old_names(__name__)

@@ -25,8 +25,9 @@ from referentials.collections.security_profiles import ADMIN_SECURITY_PROFILE, S
 from referentials.declaration import Referential
 from referentials.problems import Event
 from referentials.rights.caller import SERVER_CONTEXT, digest_of, server_caller
-from referentials.runtime.process_state import Base
+from referentials.runtime.process_state import OpenedBase
 from referentials.seda.terms import built_in_terms
+from referentials.writes.for_the_core import UNIT_PROTECTION
 from referentials.writes.staging import Intent, Write
 from referentials.writes.transaction import NothingToDo, Step, perform
 
@@ -54,8 +55,8 @@ async def pair(database: Database, folder: Path) -> BackupFolder:
     return backups
 
 
-async def open_base(database: Database, folder: Path, storage_strategies: Sequence[str]) -> Base:
-    base = Base(database, await pair(database, folder), storage_strategies)
+async def open_base(database: Database, folder: Path, storage_strategies: Sequence[str]) -> OpenedBase:
+    base = OpenedBase(database, await pair(database, folder), storage_strategies, UNIT_PROTECTION)
     await database.end_abandoned_transactions()
     await _write_built_ins(base)
     await base.keeper.tend()
@@ -63,7 +64,7 @@ async def open_base(database: Database, folder: Path, storage_strategies: Sequen
     return base
 
 
-async def correct_clock(base: Base) -> None:
+async def correct_clock(base: OpenedBase) -> None:
     """After a write dated in the future, make an empty one. It dates what came before it, for `asOf`."""
 
     async def is_misdated(session: AsyncClientSession | None) -> bool:
@@ -77,7 +78,7 @@ async def correct_clock(base: Base) -> None:
         await _perform(base, dataclasses.replace(tenants.CONFIGURE, event=Event("CORRECT_CLOCK")), step)
 
 
-async def _write_built_ins(base: Base) -> None:
+async def _write_built_ins(base: OpenedBase) -> None:
     await _ensure(base, tenants.CONFIGURE, lambda date: [tenants.new_tenant(number) for number in _FIRST_TENANTS])
     profile = {
         "Identifier": ADMIN_SECURITY_PROFILE,
@@ -95,7 +96,7 @@ def _import_of(referential: Referential) -> Intent:
     return referential.intent(referential.import_event)
 
 
-async def _ensure(base: Base, intent: Intent, rows: Callable[[str], list[Row]]) -> None:
+async def _ensure(base: OpenedBase, intent: Intent, rows: Callable[[str], list[Row]]) -> None:
     """Write these rows into a collection that is still empty. Several servers may try at once."""
 
     async def step(write: Write) -> None:
@@ -108,7 +109,7 @@ async def _ensure(base: Base, intent: Intent, rows: Callable[[str], list[Row]]) 
         await _perform(base, intent, step)
 
 
-async def _perform(base: Base, intent: Intent, step: Step) -> None:
+async def _perform(base: OpenedBase, intent: Intent, step: Step) -> None:
     with contextlib.suppress(NothingToDo):
         receipt = await perform(await server_caller(base, ADMIN_TENANT), intent, step)
         if not receipt["Ok"]:
@@ -117,11 +118,11 @@ async def _perform(base: Base, intent: Intent, step: Step) -> None:
             )
 
 
-async def has_keys(base: Base) -> bool:
+async def has_keys(base: OpenedBase) -> bool:
     return await base.database.store(None).first(ApiKey) is not None
 
 
-async def admit_admin_key(base: Base, secret: str) -> bool:
+async def admit_admin_key(base: OpenedBase, secret: str) -> bool:
     """Make this a key of the admin context unless it is known already. Return whether it works."""
     where = {SECRET_DIGEST: digest_of(secret)}
 
@@ -136,7 +137,7 @@ async def admit_admin_key(base: Base, secret: str) -> bool:
     return known is None or await base.database.store(None).first(ApiKey, where | working_at(now())) is not None
 
 
-async def is_unused(base: Base) -> bool:
+async def is_unused(base: OpenedBase) -> bool:
     """Whether nothing but the first start has ever stored anything."""
     written = {"Context": {"$ne": SERVER_CONTEXT}, "Position": {"$exists": True}}
     return await base.database.store(EVERY_TENANT).first(Operation, written) is None

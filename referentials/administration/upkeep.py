@@ -6,14 +6,14 @@ from collections.abc import Awaitable, Callable
 
 from models.storage.errors import is_outage
 from referentials.administration.opening import correct_clock
-from referentials.runtime.process_state import Base
+from referentials.runtime.process_state import OpenedBase
 
 _ROUND_SECONDS = 1
 
 log = logging.getLogger("masterdata.backup")
 
 
-def start_upkeep(base: Base) -> list[asyncio.Task[None]]:
+def start_upkeep(base: OpenedBase) -> list[asyncio.Task[None]]:
     """Each chore has a task of its own, since one may take minutes."""
     chores = (base.database.suspensions.refresh, base.keeper.tend, lambda: correct_clock(base))
     return [asyncio.create_task(_repeat(base, chore), name="upkeep") for chore in chores]
@@ -25,7 +25,7 @@ async def stop_upkeep(chores: list[asyncio.Task[None]]) -> None:
         await asyncio.wait(running, timeout=0.1)
 
 
-async def _repeat(base: Base, chore: Callable[[], Awaitable[None]]) -> None:
+async def _repeat(base: OpenedBase, chore: Callable[[], Awaitable[None]]) -> None:
     while True:
         await asyncio.sleep(_ROUND_SECONDS)
         try:

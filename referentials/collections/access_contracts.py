@@ -1,6 +1,6 @@
 """Access contracts."""
 
-from models.access_contract import AccessContract
+from models.access_contract import FOR_ALL, FOR_OTHERS, SKIPS_PLANS_RULES, SPARES_PLANS, AccessContract
 from models.archive_unit import ANCESTORS, ArchiveUnit
 from models.operation import Reason
 from models.values.message import Message
@@ -10,7 +10,6 @@ from referentials.declaration import BAD_DATES, CONTRACT_UPDATES, Batch, Referen
 from referentials.files.contract_tables import read_contract_records
 from referentials.problems import PLAIN, Codes, Event
 from referentials.rights.record_kinds import UNITS
-from referentials.rights.unit_sight import FOR_ALL, FOR_OTHERS, SKIPS_PLANS_RULES, SPARES_PLANS
 from referentials.runtime.pacing import sharing_the_loop
 
 

@@ -3,7 +3,7 @@
 import asyncio
 import functools
 from collections import Counter
-from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 
@@ -15,15 +15,13 @@ from models.storage import criteria, past
 from models.storage.criteria import Criterion, Every, all_of
 from models.storage.paging import Window
 from models.storage.search import matching, passing_each
-from models.storage.sieve import Sift, Split, sifting
+from models.storage.sieve import Sift, Split
 from models.storage.store import Store
 from models.values.defaults import defaults_of
 from models.values.message import Message
 from models.vocabulary import TENANT, Row
 from referentials import limits
 from referentials.problems import Denied
-from referentials.retention.disposal import DisposalStatus
-from referentials.retention.sifting import WithDisposal
 from referentials.rights.caller import Caller
 from referentials.rights.perimeter import UNDER_CONTRACT, visible
 from referentials.rights.record_kinds import UNITS, Resource
@@ -92,45 +90,6 @@ async def page(
     counting = asyncio.ensure_future(view.count(resource.document, where))
     rows, _ = await asyncio.gather(reading, counting)
     return Page.of(window, rows, lambda: counting)
-
-
-async def disposal_page(
-    caller: Caller, window: Window, wanted: Criteria, statuses: Iterable[DisposalStatus], day: str
-) -> Page:
-    """The units that have one of these statuses on that day."""
-    where = all_of(await condition(caller, UNITS, wanted, None), sifting(WithDisposal(frozenset(statuses), day)))
-    return await page_where(caller.view.store, window, where)
-
-
-@dataclass(frozen=True)
-class _WithoutShownParent:
-    """A sieve for the units that head the tree as a caller sees it."""
-
-    shown: Row
-    fields = ("ParentIds",)
-
-    async def narrowing(self, store: Store) -> Row:
-        return {}
-
-    def start(self, store: Store) -> Sift:
-        is_shown: dict[str, bool] = {}
-
-        async def sift(rows: list[Row]) -> list[Row]:
-            new = list({key for row in rows for key in row["ParentIds"]} - is_shown.keys())
-            found = await store.find(UNITS.document, all_of({"Identifier": {"$in": new}}, self.shown)) if new else []
-            is_shown.update(dict.fromkeys(new, False) | {row["Identifier"]: True for row in found})
-            return [row for row in rows if not any(is_shown[key] for key in row["ParentIds"])]
-
-        return sift
-
-
-async def top_page(caller: Caller, window: Window) -> Page:
-    """The units that the caller is shown, and none of whose parents they are. Under a contract, that takes a scan."""
-    shown = await visible(caller, UNITS)
-    roots = await condition(caller, UNITS, {"IsRoot": criteria.Empty("ParentIds", True)}, None)
-    return await page_where(
-        caller.view.store, window, all_of(shown, sifting(_WithoutShownParent(shown))) if shown else roots
-    )
 
 
 async def condition(caller: Caller, resource: Resource, wanted: Criteria, search: str | None) -> Row:

@@ -9,7 +9,7 @@ from models.storage.errors import is_outage
 from models.storage.shared_reads import SharedReads
 from referentials.rights.caller import Caller, authenticate
 from referentials.runtime.listeners import AT_A_TIME, News
-from referentials.runtime.process_state import Base
+from referentials.runtime.process_state import OpenedBase
 
 _Verdict = Caller | BaseException
 
@@ -26,7 +26,7 @@ async def checked_again(caller: Caller) -> Caller:
     return verdict
 
 
-async def _authenticate_each(base: Base, callers: list[Caller]) -> list[_Verdict]:
+async def _authenticate_each(base: OpenedBase, callers: list[Caller]) -> list[_Verdict]:
     """A refusal is its caller's alone. An outage is raised, which fails those who are still queued too."""
     verdicts = await asyncio.gather(*(authenticate(base, each.credentials) for each in callers), return_exceptions=True)
     for verdict in verdicts:

@@ -19,7 +19,7 @@ from referentials.languages import ENGLISH
 from referentials.problems import Denied
 from referentials.rights.permissions import PERMISSIONS, granted_by
 from referentials.rights.record_kinds import FULL_ACCESS, Resource
-from referentials.runtime.process_state import Base
+from referentials.runtime.process_state import OpenedBase
 
 SERVER_CONTEXT = "masterdata"
 """The author, in the journal, of what the server writes at its first start."""
@@ -81,7 +81,7 @@ def digest_of(secret: str) -> str:
 
 @dataclass(slots=True)
 class Caller:
-    base: Base
+    base: OpenedBase
     view: View
     credentials: Credentials
     context: Row
@@ -189,7 +189,7 @@ def _actor(kind: ActorKind, identifier: str, name: str | None = None) -> Row:
     return {"Kind": kind.value, "Id": identifier, "Name": name} if name else {"Kind": kind.value, "Id": identifier}
 
 
-async def authenticate(base: Base, credentials: Credentials) -> Caller:
+async def authenticate(base: OpenedBase, credentials: Credentials) -> Caller:
     if credentials.key_digest is None:
         raise Unauthenticated(Message("Send a key, as `Authorization: Bearer <key>`."))
     view = await base.view(_tenant_number(credentials.tenant))
@@ -220,7 +220,7 @@ async def authenticate(base: Base, credentials: Credentials) -> Caller:
     return Caller(base, view, credentials, context, granted, actor)
 
 
-async def _key(base: Base, view: View, digest: str) -> Row:
+async def _key(base: OpenedBase, view: View, digest: str) -> Row:
     key = await view.get(ApiKey, digest, SECRET_DIGEST)
     if key is None or ApiKey.shuts_out(key) or base.database.suspensions.holds(key):
         raise (Unauthenticated if key else UnknownKey)(Message("This key is unknown, or was revoked."))
@@ -243,7 +243,7 @@ async def _contexts_by_role(store: Store) -> Row:
     return by_role
 
 
-async def server_caller(base: Base, tenant: int, context: str = SERVER_CONTEXT) -> Caller:
+async def server_caller(base: OpenedBase, tenant: int, context: str = SERVER_CONTEXT) -> Caller:
     """For the server's own writes. It needs no key, and the tenant need not exist yet."""
     view = await base.view(tenant)
     view.tenant = tenant

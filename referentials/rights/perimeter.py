@@ -18,7 +18,6 @@ from referentials.rights.record_kinds import (
     UNITS,
     Resource,
 )
-from referentials.rights.unit_sight import condition_on_past_states, condition_on_units, unit_test
 
 UNDER_CONTRACT = (UNITS, REGISTER_DETAILS, REGISTER_SUMMARIES)
 _WRITES = {MAY_INGEST, MAY_UPDATE_UNITS, MAY_ELIMINATE, MAY_RECLASSIFY}
@@ -81,7 +80,9 @@ async def visible(
             Message("Your access contract does not apply on tenant {tenant}. Ask that tenant directly.", tenant=tenant)
         )
     if resource is UNITS:
-        return condition_on_past_states(contract, prefix) if prefix or in_the_past else condition_on_units(contract)
+        if prefix or in_the_past:
+            return caller.base.protection.condition_on_past_states(contract, prefix)
+        return caller.base.protection.condition_on_units(contract)
     if contract["EveryOriginatingAgency"]:
         return {}
     return {f"{prefix}OriginatingAgency": {"$in": contract["OriginatingAgencies"]}}
@@ -138,7 +139,7 @@ async def shown_units(
         contract = await access_contract(caller)
     except Denied:
         return None
-    return await unit_test(contract, store or caller.view.store, among)
+    return await caller.base.protection.unit_test(contract, store or caller.view.store, among)
 
 
 async def may_see_register_of(caller: Caller, agency: str) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
+from models.access_contract import FOR_ALL, FOR_OTHERS, SKIPS_PLANS_RULES, SPARES_PLANS
 from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit, UnitKind, at_or_below
 from models.storage.criteria import all_of
 from models.storage.sieve import Sift, sifting
@@ -18,9 +19,6 @@ from referentials.retention.deleted_units import DeletedUnits
 from referentials.retention.inheritance import InForce, has_expired
 from referentials.retention.lineage import PLACE, Lineage, outlines
 from referentials.retention.sifting import Scan, under_ended_rule
-
-FOR_ALL, FOR_OTHERS = "RuleCategoryToFilter", "RuleCategoryToFilterForTheOtherOriginatingAgencies"
-SPARES_PLANS, SKIPS_PLANS_RULES = "DoNotFilterFilingSchemes", "SkipFilingSchemeRuleCategoryFilter"
 
 
 def filtered_categories(contract: Row) -> list[str]:

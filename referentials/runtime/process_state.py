@@ -13,14 +13,18 @@ from referentials.backup.folder import BackupFolder
 from referentials.backup.keeper import Keeper
 from referentials.runtime.admission import Jobs
 from referentials.runtime.listeners import Listeners
+from referentials.runtime.unit_protection import UnitProtection
 
 
-class Base:
+class OpenedBase:
     """The MasterData base as one process holds it: database, backup folder, record cache, jobs and subscribers."""
 
-    def __init__(self, database: Database, backups: BackupFolder, storage_strategies: Sequence[str]) -> None:
+    def __init__(
+        self, database: Database, backups: BackupFolder, storage_strategies: Sequence[str], protection: UnitProtection
+    ) -> None:
         self.database = database
         self.backups = backups
+        self.protection = protection
         self._cache = RecordCache()
         # A backup folder that is ahead means that the database went back in time. It will then give the same positions
         # to other writes, so the cache could no longer tell which of its rows are stale.

@@ -21,7 +21,6 @@ from referentials.backup.commit_file import encode
 from referentials.backup.folder import StagedFile, file_name
 from referentials.problems import Denied, Report
 from referentials.rights.caller import Caller
-from referentials.writes.guard import apply_guard
 from referentials.writes.journal_entry import journal_entry
 from referentials.writes.repeats import keep_receipt, require_first_time
 from referentials.writes.size import TooManyAncestors
@@ -78,7 +77,7 @@ class WriteRequest:
         except TooManyAncestors as fault:
             write.report.refuse(fault)
             results = {}
-        if is_guarded and (impacts := await apply_guard(write, self.intent.subject)):
+        if is_guarded and (impacts := await self.caller.base.protection.guard(write, self.intent.subject)):
             results = results | {"Impact": [*results.get("Impact", ()), *impacts]}
         return write, results
 

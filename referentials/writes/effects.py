@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import orjson
 
-from models.access_contract import AccessContract
+from models.access_contract import FOR_ALL, FOR_OTHERS, AccessContract
 from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit
 from models.storage.store import batches
 from models.vocabulary import Row
 from referentials.retention.inheritance import is_holding
 from referentials.retention.lineage import PLACE, Lineage
 from referentials.retention.loosening import Comparison, Loosening
-from referentials.rights.unit_sight import FOR_ALL, FOR_OTHERS, filtered_categories, opens_unit
+from referentials.rights.unit_sight import filtered_categories, opens_unit
 from referentials.runtime.pacing import sharing_the_loop
 from referentials.writes.results import EXAMPLES
 from referentials.writes.staging import Write

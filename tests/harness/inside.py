@@ -18,7 +18,7 @@ from referentials.administration.opening import admit_admin_key
 from referentials.backup.chain import Chain, quietly
 from referentials.backup.verify import verify
 from referentials.rights.caller import server_caller
-from referentials.runtime.process_state import Base
+from referentials.runtime.process_state import OpenedBase
 from referentials.writes.transaction import perform
 from tests.harness.api import ADMIN_KEY, Api, new_number
 from tests.harness.transport import QuickPosts
@@ -61,7 +61,7 @@ def database_named(url, name):
 @dataclass
 class Site:
     api: Api
-    base: Base
+    base: OpenedBase
 
     @property
     def folder(self):

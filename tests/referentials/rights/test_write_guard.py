@@ -1,7 +1,7 @@
 """Every mutation, against a key that may only read and against keys whose access contract hides a unit."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pytest
 
@@ -13,7 +13,6 @@ from models.operation import Operation
 from referentials.problems import Denied, Event
 from referentials.rights.caller import Credentials, authenticate, digest_of
 from referentials.rights.permissions import PERMISSIONS
-from referentials.writes import attempt
 from referentials.writes.staging import Intent, Reach
 from referentials.writes.transaction import perform
 from tests.harness import rules
@@ -209,10 +208,10 @@ async def test_a_key_that_may_only_read_is_turned_down_and_leaves_no_trace(site,
 
 
 @pytest.fixture
-def touched(monkeypatch):
+def touched(site, monkeypatch):
     """The changes of units and of the register that each accepted write stages, in dry runs too."""
 
-    guard, seen = attempt.apply_guard, []
+    guard, seen = site.base.protection.guard, []
 
     async def watching(write, addressed_unit):
         impacts = await guard(write, addressed_unit)
@@ -222,7 +221,7 @@ def touched(monkeypatch):
         seen.extend(each for each in write.commit.changes if write.report.ok and each["Collection"] in guarded)
         return impacts
 
-    monkeypatch.setattr(attempt, "apply_guard", watching)
+    monkeypatch.setattr(site.base, "protection", replace(site.base.protection, guard=watching))
     return seen
 
 
