@@ -82,7 +82,7 @@ $(BIN)/pip: | $(BIN)/python
 	@touch $@
 
 # Installing builds the console, so it is done again when a newer one is checked out.
-.venv/console: $(shell find console -name node_modules -prune -o -name generated -prune -o -type f -print 2>/dev/null) $(wildcard referentials/languages/labels.json) | .venv/base
+.venv/console: $(shell find console -name node_modules -prune -o -name generated -prune -o -type f -print 2>/dev/null) $(wildcard archive/core/languages/labels.json) | .venv/base
 	$(if $(shell find $^ -newer .venv/base),$(PIP) --no-deps -e .)
 	@touch $@
 

@@ -16,7 +16,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 _PAGES = "masterdata/pages"
-_READ_BY_THE_CONSOLE = ("schema.graphql", "referentials/languages/labels.json")
+_READ_BY_THE_CONSOLE = ("schema.graphql", "archive/core/languages/labels.json")
 
 
 def _integrity(content: bytes) -> str:

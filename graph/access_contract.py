@@ -2,6 +2,9 @@
 
 import strawberry
 
+from archive.core.rights.record_kinds import UNITS
+from archive.referentials.collections.access_contracts import ACCESS_CONTRACTS
+from archive.referentials.collections.agencies import AGENCIES
 from graph.agency import Agency
 from graph.change_set import ChangeSetResult
 from graph.parts import roots
@@ -15,9 +18,6 @@ from graph.parts.record import PATCH, ActivatedFilter, History, Notice, NoticeIn
 from graph.parts.result import Result
 from models import access_contract as documents
 from models.vocabulary import RuleType, Status, Usage
-from referentials.collections.access_contracts import ACCESS_CONTRACTS
-from referentials.collections.agencies import AGENCIES
-from referentials.rights.record_kinds import UNITS
 
 _contract = Fields(documents.AccessContract)
 _SHOWN = "Those units, as far as your own access contract shows them."

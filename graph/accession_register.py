@@ -4,6 +4,13 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
+from archive.core.runtime.jobs import in_thread_if_large
+from archive.holdings.register.volumes import Measure, VolumeGrouping, volumes
+from archive.referentials.collections.agencies import AGENCIES
+from archive.referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from archive.referentials.collections.profiles import PROFILES
+from archive.referentials.reads import lookups
 from graph.agency import Agency
 from graph.engine.request_context import Info
 from graph.ingest_contract import IngestContract
@@ -24,13 +31,6 @@ from models.accession_register import Movement, RegisterStatus
 from models.archive_unit import REGISTER_ENTRY
 from models.storage.paging import Ordering, Window
 from models.vocabulary import Row
-from referentials.collections.agencies import AGENCIES
-from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.collections.profiles import PROFILES
-from referentials.reads import lookups
-from referentials.register.volumes import Measure, VolumeGrouping, volumes
-from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
-from referentials.runtime.jobs import in_thread_if_large
 
 _counts, _event = Fields(documents.RegisterCounts), Fields(documents.AccessionRegisterEvent)
 _detail, _summary = Fields(documents.AccessionRegisterDetail), Fields(documents.AccessionRegisterSummary)

@@ -2,6 +2,9 @@
 
 import strawberry
 
+from archive.core.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
+from archive.referentials.collections.access_contracts import ACCESS_CONTRACTS
+from archive.referentials.collections.agencies import AGENCIES
 from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
@@ -14,9 +17,6 @@ from graph.parts.record import PATCH, History, Named, NamedFilter, NamedPatch
 from graph.parts.result import Result
 from graph.parts.scalars import DateTime
 from models import agency as documents
-from referentials.collections.access_contracts import ACCESS_CONTRACTS
-from referentials.collections.agencies import AGENCIES
-from referentials.rights.record_kinds import REGISTER_DETAILS, REGISTER_SUMMARIES, UNITS
 
 _agency = Fields(documents.Agency)
 

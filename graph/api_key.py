@@ -4,6 +4,9 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.administration import api_keys
+from archive.core.rights.record_kinds import API_KEYS, FULL_ACCESS
+from archive.referentials.collections.contexts import CONTEXTS
 from graph.application_context import Context
 from graph.engine.request_context import Info
 from graph.parts import roots
@@ -22,9 +25,6 @@ from graph.parts.result import AnyResult, on_success
 from graph.parts.scalars import DateTime
 from models import api_key as documents
 from models.storage.paging import Ordering
-from referentials.administration import api_keys
-from referentials.collections.contexts import CONTEXTS
-from referentials.rights.record_kinds import API_KEYS, FULL_ACCESS
 
 _key = Fields(documents.ApiKey)
 _ADMINISTRATOR = on_admin_tenant(FULL_ACCESS)

@@ -4,6 +4,11 @@ from typing import Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import API_KEYS
+from archive.referentials.collections.access_contracts import ACCESS_CONTRACTS
+from archive.referentials.collections.contexts import CONTEXTS
+from archive.referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from archive.referentials.collections.security_profiles import SECURITY_PROFILES
 from graph.access_contract import AccessContract
 from graph.change_set import ChangeSetResult
 from graph.ingest_contract import IngestContract
@@ -20,11 +25,6 @@ from graph.security_profile import SecurityProfile
 from models import application_context as documents
 from models.storage.past import AS_OF
 from models.vocabulary import TENANT, Row
-from referentials.collections.access_contracts import ACCESS_CONTRACTS
-from referentials.collections.contexts import CONTEXTS
-from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.collections.security_profiles import SECURITY_PROFILES
-from referentials.rights.record_kinds import API_KEYS
 
 _context, _permission = Fields(documents.Context), Fields(documents.ContextPermission)
 _REACHABLE = "Those contracts. Your own context must be allowed on that tenant."

@@ -4,6 +4,24 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import (
+    FULL_ACCESS,
+    MAY_ELIMINATE,
+    MAY_INGEST,
+    MAY_RECLASSIFY,
+    REGISTER_DETAILS,
+    UNITS,
+)
+from archive.core.runtime.jobs import in_thread_if_large
+from archive.holdings.lists import unit_lists
+from archive.holdings.retention.disposal import NOT_KEPT, DisposalStatus
+from archive.holdings.unit_tables import table_import
+from archive.holdings.units import deleting, erasure, moving, profile_moves, several, unit_edits
+from archive.referentials.collections.access_contracts import ACCESS_CONTRACTS
+from archive.referentials.collections.agencies import AGENCIES
+from archive.referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from archive.referentials.collections.file_rules import FILE_RULES
+from archive.referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from graph.agency import Agency
 from graph.archive_unit_profile import ArchiveUnitProfile
 from graph.change_set import ChangeSetResult
@@ -31,23 +49,6 @@ from models.storage.criteria import Empty
 from models.storage.paging import Order, Ordering, Window
 from models.values.clock import today
 from models.vocabulary import Row
-from referentials.collections.access_contracts import ACCESS_CONTRACTS
-from referentials.collections.agencies import AGENCIES
-from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
-from referentials.collections.file_rules import FILE_RULES
-from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.reads import unit_lists
-from referentials.retention.disposal import NOT_KEPT, DisposalStatus
-from referentials.rights.record_kinds import (
-    FULL_ACCESS,
-    MAY_ELIMINATE,
-    MAY_INGEST,
-    MAY_RECLASSIFY,
-    REGISTER_DETAILS,
-    UNITS,
-)
-from referentials.runtime.jobs import in_thread_if_large
-from referentials.units import deleting, erasure, moving, profile_moves, several, table_import, unit_edits
 
 _unit = Fields(documents.ArchiveUnit)
 UnitId = Annotated[strawberry.ID, about("Names the archive unit.")]

@@ -4,6 +4,10 @@ from typing import Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import UNITS
+from archive.referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from archive.referentials.collections.ontology import ONTOLOGY
+from archive.referentials.reads import lookups
 from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.ontology import OntologyTerm
@@ -20,10 +24,6 @@ from models import archive_unit_profile as documents
 from models.archive_unit import DECLARED_PROFILE
 from models.storage.past import AS_OF
 from models.vocabulary import TENANT, Row
-from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
-from referentials.collections.ontology import ONTOLOGY
-from referentials.reads import lookups
-from referentials.rights.record_kinds import UNITS
 
 _profile = Fields(documents.ArchiveUnitProfile)
 

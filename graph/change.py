@@ -6,6 +6,9 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import TENANTS
+from archive.referentials.catalogue import VERSIONED
+from archive.referentials.reads import history, journal
 from graph.engine.request_context import Info
 from graph.operation import Actor, Operation, collection_field
 from graph.parts.arguments import After, First, about
@@ -19,9 +22,6 @@ from models import change as documents
 from models.change import ChangeKind
 from models.storage.paging import Window
 from models.vocabulary import ADMIN_TENANT, PLATFORM, TENANT, VERSION, Collection, Row
-from referentials.catalogue import VERSIONED
-from referentials.reads import history, journal
-from referentials.rights.record_kinds import TENANTS
 
 _change = Fields(documents.Change)
 

@@ -5,18 +5,18 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.administration.change_sets.configuration import apply_configuration
+from archive.administration.change_sets.parts import OF_A_TENANT, write_permissions
+from archive.administration.change_sets.reverting import revert
+from archive.core.problems import Denied
+from archive.core.rights.caller import Caller
+from archive.core.rights.record_kinds import MAY_UPDATE_UNITS, OPERATIONS
+from archive.referentials.catalogue import REFERENTIALS
 from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about
 from graph.parts.guard import Need, mutation
 from models.values.message import Message
-from referentials.catalogue import REFERENTIALS
-from referentials.change_sets.configuration import apply_configuration
-from referentials.change_sets.parts import OF_A_TENANT, write_permissions
-from referentials.change_sets.reverting import revert
-from referentials.problems import Denied
-from referentials.rights.caller import Caller
-from referentials.rights.record_kinds import MAY_UPDATE_UNITS, OPERATIONS
 
 
 def _may_write_some(caller: Caller, arguments: Mapping[str, Any]) -> None:

@@ -4,6 +4,13 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import UNITS
+from archive.core.runtime.jobs import in_thread_if_large
+from archive.holdings.units import checker, profile_moves
+from archive.profiles.unit_profiles import drafting, offered_fields
+from archive.profiles.unit_profiles.schema_trial import check_manifest_units
+from archive.referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from archive.referentials.collections.ontology import ONTOLOGY
 from graph.engine.request_context import Info
 from graph.parts.arguments import FileInput, about
 from graph.parts.fields import as_row, given, required, stored
@@ -11,12 +18,6 @@ from graph.parts.guard import permission, query
 from graph.parts.problem import Problem
 from graph.parts.scalars import JSON
 from models.ontology import TermType
-from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
-from referentials.collections.ontology import ONTOLOGY
-from referentials.rights.record_kinds import UNITS
-from referentials.runtime.jobs import in_thread_if_large
-from referentials.transfers.schema_trial import check_manifest_units
-from referentials.units import checker, drafting, offered_fields, profile_moves
 
 
 @strawberry.type(description="Whether a unit, or a manifest, would be accepted.")

@@ -2,6 +2,8 @@
 
 import strawberry
 
+from archive.referentials.collections.file_formats import FILE_FORMATS
+from archive.referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
@@ -14,8 +16,6 @@ from graph.parts.record import History, Record
 from graph.parts.result import Result
 from graph.parts.scalars import DateTime
 from models import file_format as documents
-from referentials.collections.file_formats import FILE_FORMATS
-from referentials.collections.ingest_contracts import INGEST_CONTRACTS
 
 _format = Fields(documents.FileFormat)
 _PRIORITY = "HasPriorityOverFileFormatID"

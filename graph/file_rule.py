@@ -4,6 +4,10 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.problems import Denied
+from archive.core.rights.record_kinds import UNITS
+from archive.formats.seda.management_rules import end_date
+from archive.referentials.collections.file_rules import FILE_RULES
 from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.arguments import about
@@ -27,10 +31,6 @@ from models.archive_unit import CITED_RULES
 from models.file_rule import RuleMeasurement
 from models.values.message import message_of
 from models.vocabulary import Row, RuleType
-from referentials.collections.file_rules import FILE_RULES
-from referentials.problems import Denied
-from referentials.rights.record_kinds import UNITS
-from referentials.seda.management_rules import end_date
 
 _rule = Fields(documents.FileRule)
 

@@ -5,6 +5,12 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.administration.change_sets.recognizing import FileKind, recognize
+from archive.core.problems import Denied
+from archive.core.rights.caller import Caller
+from archive.core.runtime.jobs import in_thread
+from archive.referentials.catalogue import REFERENTIALS
+from archive.referentials.editing import edits
 from graph.change_set import PlannedChange, change_count, planned_changes
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about
@@ -13,12 +19,6 @@ from graph.parts.guard import ANY_KEY, Need, mutation, query
 from graph.parts.result import AnyResult, on_success
 from models.values.message import Message
 from models.vocabulary import Collection
-from referentials.catalogue import REFERENTIALS
-from referentials.change_sets.recognizing import FileKind, recognize
-from referentials.editing import edits
-from referentials.problems import Denied
-from referentials.rights.caller import Caller
-from referentials.runtime.jobs import in_thread
 
 
 @strawberry.type(description="The answer to an import. A dry run gives the identifiers that a real run would.")

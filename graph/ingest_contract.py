@@ -4,6 +4,12 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import REGISTER_DETAILS, UNITS
+from archive.profiles.samples.sampling import sample_manifest
+from archive.referentials.collections.file_formats import FILE_FORMATS
+from archive.referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from archive.referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
+from archive.referentials.collections.profiles import PROFILES
 from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.file_format import FileFormat
@@ -23,12 +29,6 @@ from graph.profile import Profile
 from models import ingest_contract as documents
 from models.ingest_contract import ParentLinkPolicy, SignedDocumentPolicy
 from models.vocabulary import Row, Usage
-from referentials.archive_profiles.sample.sampling import sample_manifest
-from referentials.collections.file_formats import FILE_FORMATS
-from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
-from referentials.collections.profiles import PROFILES
-from referentials.rights.record_kinds import REGISTER_DETAILS, UNITS
 
 _contract, _signature = Fields(documents.IngestContract), Fields(documents.SignaturePolicy)
 

@@ -2,6 +2,8 @@
 
 import strawberry
 
+from archive.referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from archive.referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
 from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
@@ -15,8 +17,6 @@ from graph.parts.result import Result
 from models import management_contract as documents
 from models.management_contract import IntermediaryVersion, PersistentIdentifierType
 from models.vocabulary import Usage
-from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.collections.management_contracts import MANAGEMENT_CONTRACTS
 
 _contract, _storage = Fields(documents.ManagementContract), Fields(documents.Storage)
 _retention, _usage = Fields(documents.VersionRetentionPolicy), Fields(documents.UsageVersions)

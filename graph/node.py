@@ -5,6 +5,11 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import API_KEYS, OPERATIONS, TENANTS
+from archive.formats.shapes.dates import read_timestamp
+from archive.referentials.catalogue import VERSIONED
+from archive.referentials.reads import journal, lookups
+from archive.referentials.reads.searching import search
 from graph.engine.request_context import Info
 from graph.operation import collection_field
 from graph.parts.arguments import First, about
@@ -13,11 +18,6 @@ from graph.parts.guard import Need, query
 from graph.parts.identity import Identity, Node, as_node, not_a_node_id
 from graph.parts.roots import to_read
 from models.vocabulary import Collection, Row
-from referentials.catalogue import VERSIONED
-from referentials.reads import journal, lookups
-from referentials.reads.searching import search
-from referentials.rights.record_kinds import API_KEYS, OPERATIONS, TENANTS
-from referentials.shapes.dates import read_timestamp
 
 _NODES = {each.document.__name__: each for each in (*VERSIONED.values(), OPERATIONS) if each is not TENANTS}
 _STATE = re.compile(r"|v([0-9]{1,9})|@(.+)|(~.+)")

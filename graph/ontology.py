@@ -4,6 +4,8 @@ from typing import Any
 
 import strawberry
 
+from archive.referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
+from archive.referentials.collections.ontology import ONTOLOGY
 from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
@@ -19,8 +21,6 @@ from models import ontology as documents
 from models.ontology import TermOrigin, TermType
 from models.values.term_labels import label_of
 from models.vocabulary import Row
-from referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
-from referentials.collections.ontology import ONTOLOGY
 
 _term = Fields(documents.OntologyTerm)
 

@@ -4,6 +4,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import OPERATIONS
+from archive.referentials.catalogue import REFERENTIALS, collection_of
+from archive.referentials.reads import history, journal, journal_words
 from graph.engine.request_context import Info
 from graph.parts import roots
 from graph.parts.arguments import After, First, about
@@ -18,9 +21,6 @@ from models import operation as documents
 from models.operation import ActorKind, Outcome
 from models.storage.paging import Ordering, Window
 from models.vocabulary import TENANT, Collection, Row
-from referentials.catalogue import REFERENTIALS, collection_of
-from referentials.reads import history, journal, journal_words
-from referentials.rights.record_kinds import OPERATIONS
 
 if TYPE_CHECKING:
     from graph.change import Change

@@ -4,6 +4,12 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.rights.record_kinds import REGISTER_DETAILS
+from archive.profiles.drafts import drafting
+from archive.profiles.samples.sampling import contradictions
+from archive.referentials.collections.ingest_contracts import INGEST_CONTRACTS
+from archive.referentials.collections.profiles import PROFILES
+from archive.referentials.editing import profile_files
 from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.parts import roots
@@ -28,12 +34,6 @@ from graph.profile_outline import Outline
 from models import profile as documents
 from models.profile import ProfileFormat
 from models.vocabulary import TENANT, Row
-from referentials.archive_profiles import drafting
-from referentials.archive_profiles.sample.sampling import contradictions
-from referentials.collections.ingest_contracts import INGEST_CONTRACTS
-from referentials.collections.profiles import PROFILES
-from referentials.editing import profile_files
-from referentials.rights.record_kinds import REGISTER_DETAILS
 
 _profile, _file = Fields(documents.Profile), Fields(documents.ProfileFile)
 

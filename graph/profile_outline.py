@@ -4,6 +4,13 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.languages import translate
+from archive.core.runtime.jobs import in_thread_if_large
+from archive.formats.seda.standard import VERSIONS
+from archive.profiles.drafts import drafting
+from archive.profiles.outlines.options import options_at
+from archive.referentials.collections.ontology import ONTOLOGY
+from archive.referentials.reads.terms import terms_of
 from graph.control_schema import Verdict
 from graph.engine.request_context import Info
 from graph.parts.arguments import FileInput, about
@@ -11,13 +18,6 @@ from graph.parts.fields import as_row, computed, given, required, stored
 from graph.parts.guard import permission, query
 from graph.parts.problem import Problem
 from models.vocabulary import Row
-from referentials.archive_profiles import drafting
-from referentials.archive_profiles.options import options_at
-from referentials.collections.ontology import ONTOLOGY
-from referentials.languages import translate
-from referentials.reads.terms import terms_of
-from referentials.runtime.jobs import in_thread_if_large
-from referentials.seda.standard import VERSIONS
 
 _DEPTH = "0 for ArchiveTransfer. An entry lies in the last one before it that is less deep."
 _NAME = "An element, or an attribute after an @; `*` and `@*` stand for any other."

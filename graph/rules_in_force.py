@@ -5,6 +5,13 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.languages import translate
+from archive.core.rights.record_kinds import UNITS
+from archive.holdings.retention import disposal as analysis
+from archive.holdings.retention.disposal import DisposalReasonKind, DisposalStatus
+from archive.holdings.retention.inheritance import Category, InForce, Property, Rule
+from archive.holdings.retention.lineage import Lineage, keys_above
+from archive.referentials.collections.file_rules import FILE_RULES
 from graph.engine.request_context import Info, RequestContext
 from graph.file_rule import FileRule
 from graph.parts.arguments import about
@@ -16,13 +23,6 @@ from models.archive_unit import ANCESTORS
 from models.storage.past import AS_OF
 from models.values.clock import today
 from models.vocabulary import TENANT, Row, RuleType
-from referentials.collections.file_rules import FILE_RULES
-from referentials.languages import translate
-from referentials.retention import disposal as analysis
-from referentials.retention.disposal import DisposalReasonKind, DisposalStatus
-from referentials.retention.inheritance import Category, InForce, Property, Rule
-from referentials.retention.lineage import Lineage, keys_above
-from referentials.rights.record_kinds import UNITS
 
 _DECLARER = "The unit that declares it; null if you are not shown that one."
 _AGENCY = "The agency of that unit."

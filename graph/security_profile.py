@@ -2,6 +2,8 @@
 
 import strawberry
 
+from archive.referentials.collections.contexts import CONTEXTS
+from archive.referentials.collections.security_profiles import SECURITY_PROFILES
 from graph.change_set import ChangeSetResult
 from graph.parts import roots
 from graph.parts.connection import Connection
@@ -13,8 +15,6 @@ from graph.parts.links import cited_by, history_of
 from graph.parts.record import PATCH, History, Named, NamedFilter, NamedInput, NamedPatch
 from graph.parts.result import Result
 from models import security_profile as documents
-from referentials.collections.contexts import CONTEXTS
-from referentials.collections.security_profiles import SECURITY_PROFILES
 
 _profile = Fields(documents.SecurityProfile)
 

@@ -4,14 +4,14 @@ from typing import Any
 
 import strawberry
 
+from archive.core import limits
+from archive.core.rights.permissions import PERMISSIONS
+from archive.core.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECLASSIFY, MAY_UPDATE_UNITS, OPERATIONS
+from archive.referentials.catalogue import REFERENTIALS, VERSIONED
+from archive.referentials.editing.profile_files import ATTACH_PERMISSION, READ_PERMISSION
 from graph.parts.fields import stored
 from graph.parts.guard import ANY_KEY, query
 from graph.parts.scalars import Long
-from referentials import limits
-from referentials.catalogue import REFERENTIALS, VERSIONED
-from referentials.editing.profile_files import ATTACH_PERMISSION, READ_PERMISSION
-from referentials.rights.permissions import PERMISSIONS
-from referentials.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECLASSIFY, MAY_UPDATE_UNITS, OPERATIONS
 
 _USED = {
     *(name for each in (*VERSIONED.values(), OPERATIONS) for name in (each.list_permission, each.read_permission)),

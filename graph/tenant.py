@@ -4,6 +4,10 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.administration import tenants
+from archive.core.rights.caller import contexts_of
+from archive.core.rights.perimeter import may_write, usable_contracts
+from archive.core.rights.record_kinds import FULL_ACCESS, TENANTS
 from graph.engine.request_context import Info
 from graph.operation import Actor
 from graph.parts.arguments import about
@@ -18,10 +22,6 @@ from models import tenant as documents
 from models import vitam_sequence
 from models.tenant import IdentifierMode
 from models.vocabulary import ADMIN_TENANT, TENANT, VERSION, Collection, Row
-from referentials.administration import tenants
-from referentials.rights.caller import contexts_of
-from referentials.rights.perimeter import may_write, usable_contracts
-from referentials.rights.record_kinds import FULL_ACCESS, TENANTS
 
 _tenant, _sequence = Fields(documents.Tenant), Fields(vitam_sequence.VitamSequence)
 

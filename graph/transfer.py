@@ -4,6 +4,16 @@ from typing import Annotated, Any
 
 import strawberry
 
+from archive.core.problems import Denied
+from archive.core.runtime.jobs import in_thread, in_thread_if_large
+from archive.holdings.register import counted
+from archive.holdings.register.ledger import Amounts
+from archive.holdings.transfers import transfer
+from archive.holdings.transfers.intake import Sending
+from archive.holdings.transfers.package import PackageFile
+from archive.holdings.transfers.report import documents as report_files
+from archive.holdings.transfers.report.documents import ReportFormat
+from archive.holdings.transfers.report.examination import count_of
 from graph.accession_register import AccessionRegisterDetail
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about, typed
@@ -16,16 +26,6 @@ from models.accession_register import Movement
 from models.archive_unit import UnitKind
 from models.values.message import Message
 from models.vocabulary import Row
-from referentials.problems import Denied
-from referentials.register import counted
-from referentials.register.ledger import Amounts
-from referentials.runtime.jobs import in_thread, in_thread_if_large
-from referentials.transfers import transfer
-from referentials.transfers.intake import Sending
-from referentials.transfers.package import PackageFile
-from referentials.transfers.report import documents as report_files
-from referentials.transfers.report.documents import ReportFormat
-from referentials.transfers.report.examination import count_of
 
 _detail = Fields(documents.AccessionRegisterDetail)
 Manifest = Annotated[

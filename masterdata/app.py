@@ -15,6 +15,10 @@ from starlette.responses import Response
 from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from archive.administration.opening import open_base
+from archive.administration.upkeep import start_upkeep, stop_upkeep
+from archive.core.rights.record_kinds import FULL_ACCESS
+from archive.core.runtime.process_state import OpenedBase
 from graph.engine.pipeline import Engine
 from masterdata.monitoring import metrics
 from masterdata.monitoring.observed import Observed
@@ -30,10 +34,6 @@ from masterdata.sign_in.tokens import Tokens
 from models.storage.database import Database
 from models.storage.errors import is_outage
 from models.values.message import Message
-from referentials.administration.opening import open_base
-from referentials.administration.upkeep import start_upkeep, stop_upkeep
-from referentials.rights.record_kinds import FULL_ACCESS
-from referentials.runtime.process_state import OpenedBase
 
 Opener = Callable[[Database, Path, Sequence[str]], Awaitable[OpenedBase]]
 

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 
 import typer
 
+from archive.core.languages import spoken
 from masterdata.client import Failure
 from masterdata.commands import asking, changing, on_database, profiles, through_server, transfers
 from masterdata.commands.terminal import say
 from masterdata.processes.garbage import collect_rarely
 from models.values.message import Message, message_of, verbatim
-from referentials.languages import spoken
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 from pydantic import Field, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from archive.core import limits
 from masterdata.processes.local_server import DEFAULT_DATA
 from models.values.message import Message
-from referentials import limits
 
 PREFIX = "MASTERDATA_"
 _SHORTEST_KEY = 16

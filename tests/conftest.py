@@ -9,11 +9,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 from pymongo import AsyncMongoClient
 
+from archive.core.backup.chain import Chain, quietly
+from archive.core.backup.restore import restore
 from masterdata.processes.demo import load_demo
 from masterdata.processes.mongod import embedded_mongod
 from models.storage.database import Database
-from referentials.backup.chain import Chain, quietly
-from referentials.backup.restore import restore
 from tests.harness.inside import database_named, served, with_shortcuts
 from tests.harness.packages import install, repository_in, wheel_of
 from tests.harness.processes import MASTERDATA, Server

@@ -7,45 +7,45 @@ from typing import Any
 
 
 def _manifest_in(source: Any) -> Any:
-    return resolve_name("referentials.transfers.package:read_package")(source).manifest
+    return resolve_name("archive.holdings.transfers.package:read_package")(source).manifest
 
 
 def _is_misdeclared(content: bytes) -> Any:
-    return resolve_name("referentials.files.xml:XmlFile").of(content).is_misdeclared
+    return resolve_name("archive.formats.files.xml:XmlFile").of(content).is_misdeclared
 
 
 def _event_fields() -> dict[str, str]:
-    parts = resolve_name("referentials.seda.unit_shape:EVENT")
+    parts = resolve_name("archive.formats.seda.unit_shape:EVENT")
     return {part.element: name for name, part in parts.items() if part.members is None}
 
 
 def _place_of_slip(slip: object) -> object:
-    return resolve_name("referentials.seda.findings:place_of_slip")(slip)
+    return resolve_name("archive.formats.seda.findings:place_of_slip")(slip)
 
 
 def _base() -> type:
     """Its constructor did not take the protection of units."""
 
     def construct(self: Any, database: object, backups: object, storage_strategies: object) -> None:
-        protection = resolve_name("referentials.protection.for_the_core:UNIT_PROTECTION")
+        protection = resolve_name("archive.holdings.protection.for_the_core:UNIT_PROTECTION")
         opened_base.__init__(self, database, backups, storage_strategies, protection)
 
-    opened_base = resolve_name("referentials.runtime.process_state:OpenedBase")
+    opened_base = resolve_name("archive.core.runtime.process_state:OpenedBase")
     return type("Base", (opened_base,), {"__init__": construct})
 
 
 RETIRED: dict[str, Callable[[], object]] = {
     "models.storage.view:Entry": lambda: tuple[int, dict[str, Any], int],
-    "referentials.files.xml:is_misdeclared": lambda: _is_misdeclared,
-    "referentials.runtime.process_state:Base": functools.cache(_base),
-    "referentials.seda.terms:EVENT_FIELDS": _event_fields,
-    "referentials.transfers.package:manifest_in": lambda: _manifest_in,
+    "archive.formats.files.xml:is_misdeclared": lambda: _is_misdeclared,
+    "archive.core.runtime.process_state:Base": functools.cache(_base),
+    "archive.formats.seda.terms:EVENT_FIELDS": _event_fields,
+    "archive.holdings.transfers.package:manifest_in": lambda: _manifest_in,
 }
 """By `module:name`, with the module's path of today: a function that gives the name's value."""
 
 RETIRED_PROPERTIES: dict[str, Callable[[Any], object]] = {
-    "referentials.relax_ng.slips:Slip.place": _place_of_slip,
-    "referentials.transfers.structure:Group.size": lambda group: group.size_given({}),
+    "archive.formats.relax_ng.slips:Slip.place": _place_of_slip,
+    "archive.holdings.transfers.structure:Group.size": lambda group: group.size_given({}),
     "graph.engine.pipeline:Prepared.readers": lambda prepared: [prepared.reader] if prepared.is_compiled else [],
 }
 """The same for `module:Class.property`, each with its getter."""

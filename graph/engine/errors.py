@@ -4,11 +4,11 @@ import logging
 
 from graphql import GraphQLError
 
+from archive.core.languages import translate
+from archive.core.problems import Denied
 from models.storage.errors import is_disk_full, is_outage, is_oversized, without_records
 from models.storage.paging import BadPage
 from models.values.message import Message, message_of
-from referentials.languages import translate
-from referentials.problems import Denied
 
 _LONGEST_MESSAGE = 2_000
 

@@ -35,12 +35,12 @@ from graphql.execution.collect_fields import FieldDetailsList, collect_fields
 from graphql.execution.get_variable_signature import GraphQLVariableSignature
 from graphql.pyutils import Path, gather_with_cancel
 
-from masterdata_old_paths import keep_old_names
 from graph.engine import readers
 from graph.engine.direct_arguments import arguments_reader
 from graph.engine.readers import Reader, Step
 from graph.engine.request_context import RequestContext
 from graph.parts.fields import AWAITED, DIRECTLY, FROM_MEMORY, IS_FINAL, KEY, metadata_of
+from masterdata_old_paths import keep_old_names
 from models.vocabulary import Row
 
 Variables = dict[str, Any]

@@ -14,12 +14,12 @@ from strawberry.schema.schema_converter import GraphQLCoreConverter
 from strawberry.types.arguments import convert_arguments
 from strawberry.types.field import StrawberryField
 
-from masterdata_old_paths import keep_old_names
+from archive.core.problems import Denied
+from archive.core.rights.caller import Caller
+from archive.core.runtime.jobs import in_thread, stoppable
 from graph.parts.guard import Guard
 from graph.schema import build_schema
-from referentials.problems import Denied
-from referentials.rights.caller import Caller
-from referentials.runtime.jobs import in_thread, stoppable
+from masterdata_old_paths import keep_old_names
 
 
 def refusal(schema: GraphQLSchema, operation: OperationDefinitionNode, caller: Caller) -> ExecutionResult | None:

@@ -7,15 +7,15 @@ from graphql import GraphQLError, GraphQLInputObjectType, Undefined, coerce_inpu
 from strawberry.schema.schema_converter import GraphQLCoreConverter
 from strawberry.types.arguments import convert_argument
 
+from archive.core.problems import Denied
+from archive.core.rights.caller import Caller
+from archive.core.rights.record_kinds import Resource
+from archive.formats.shapes.free_json import is_too_deep
 from graph.engine.request_context import RequestContext
 from graph.parts.filters import as_criteria
 from graph.schema import build_schema
 from models.storage.criteria import Criterion
 from models.values.message import Message
-from referentials.problems import Denied
-from referentials.rights.caller import Caller
-from referentials.rights.record_kinds import Resource
-from referentials.shapes.free_json import is_too_deep
 
 
 def read_filter(caller: Caller, resource: Resource, text: str) -> dict[str, Criterion]:

@@ -28,7 +28,12 @@ from graphql.execution import Executor, create_source_event_stream, map_source_t
 from strawberry.execution import optimized_is_awaitable
 from strawberry.schema.validation_rules.one_of import OneOfInputValidationRule
 
-from masterdata_old_paths import keep_old_names
+from archive.core.limits import JSON_DEPTH
+from archive.core.rights.caller import Caller
+from archive.core.runtime.admission import is_large
+from archive.core.runtime.jobs import in_thread_if_large
+from archive.core.runtime.pacing import Pace
+from archive.formats.shapes.free_json import is_too_deep
 from graph.engine import large_variables, limits
 from graph.engine.errors import in_language, presented
 from graph.engine.fast_path import FastExecutor, Plans, RootReader, Variables
@@ -36,13 +41,8 @@ from graph.engine.paced_executor import PacedExecutor
 from graph.engine.request_context import RequestContext, TooLongToRead
 from graph.parts.scalars import WRITING
 from graph.schema import build_schema
+from masterdata_old_paths import keep_old_names
 from models.values.message import Message, verbatim
-from referentials.limits import JSON_DEPTH
-from referentials.rights.caller import Caller
-from referentials.runtime.admission import is_large
-from referentials.runtime.jobs import in_thread_if_large
-from referentials.runtime.pacing import Pace
-from referentials.shapes.free_json import is_too_deep
 
 _RULES = (*specified_rules, OneOfInputValidationRule)
 _MOST_VALIDATION_ERRORS = 20

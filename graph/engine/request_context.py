@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, NoReturn, TypeVar, cast
 import strawberry
 from strawberry.dataloader import DataLoader
 
+from archive.core.problems import Denied
+from archive.core.rights.caller import Caller
+from archive.core.runtime.pacing import Pace
+from archive.holdings.retention.lineage import Lineage
 from graph.engine import limits
 from models.base_document import Stored
 from models.values.message import Message
 from models.vocabulary import Row
-from referentials.problems import Denied
-from referentials.retention.lineage import Lineage
-from referentials.rights.caller import Caller
-from referentials.runtime.pacing import Pace
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)

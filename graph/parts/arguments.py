@@ -6,11 +6,11 @@ from typing import Annotated, Any, TypeVar
 
 import strawberry
 
+from archive.core.problems import Malformed
+from archive.core.runtime.admission import count_file_bytes
 from graph.parts.scalars import DateTime, Upload
 from models.storage.paging import DEFAULT_PAGE, LARGEST_PAGE, Order
 from models.values.message import Message
-from referentials.problems import Malformed
-from referentials.runtime.admission import count_file_bytes
 
 F = TypeVar("F", bound=Callable[..., Any])
 

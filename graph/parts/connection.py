@@ -4,9 +4,9 @@ from typing import Any, Generic, TypeVar
 
 import strawberry
 
+from archive.referentials.reads.lookups import Page
 from graph.parts.fields import AWAITED, RESOLVER_WEIGHT, WEIGHT, computed, stored
 from models.vocabulary import Row
-from referentials.reads.lookups import Page
 
 T = TypeVar("T")
 

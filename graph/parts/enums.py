@@ -2,6 +2,10 @@
 
 import strawberry
 
+from archive.administration.change_sets.recognizing import FileKind
+from archive.holdings.register.volumes import Measure, VolumeGrouping
+from archive.holdings.retention.disposal import DisposalReasonKind, DisposalStatus
+from archive.holdings.transfers.report.documents import ReportFormat
 from models.accession_register import Movement, RegisterStatus
 from models.archive_unit import UnitKind
 from models.change import ChangeKind
@@ -15,10 +19,6 @@ from models.storage.paging import Order
 from models.tenant import IdentifierMode
 from models.values.message import Remedy
 from models.vocabulary import Collection, RuleType, Status, Usage
-from referentials.change_sets.recognizing import FileKind
-from referentials.register.volumes import Measure, VolumeGrouping
-from referentials.retention.disposal import DisposalReasonKind, DisposalStatus
-from referentials.transfers.report.documents import ReportFormat
 
 for _enum, _description in {
     ActorKind: "What kind of caller acted.",

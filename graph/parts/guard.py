@@ -11,12 +11,12 @@ from strawberry.types.field import StrawberryField
 from strawberry.utils.await_maybe import await_maybe
 from strawberry.utils.str_converters import to_camel_case
 
+from archive.core.rights.caller import Caller
+from archive.core.rights.record_kinds import FULL_ACCESS
+from archive.core.runtime.jobs import in_thread_if_large
 from graph.engine.request_context import DirectInfo
 from graph.parts.fields import DIRECTLY
 from graph.parts.paths import has_problems, with_paths
-from referentials.rights.caller import Caller
-from referentials.rights.record_kinds import FULL_ACCESS
-from referentials.runtime.jobs import in_thread_if_large
 
 
 @dataclass(frozen=True)

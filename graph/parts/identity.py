@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import strawberry
 
+from archive.core.problems import Denied
+from archive.core.rights.record_kinds import Resource
+from archive.core.writes.transaction import DRY_RUN
 from graph.parts.fields import RowType, computed, stored
 from models.base_document import Stored
 from models.storage.past import AS_OF, AT_VERSION
 from models.values.message import Message, quoted
 from models.vocabulary import TENANT, VERSION, Row
-from referentials.problems import Denied
-from referentials.rights.record_kinds import Resource
-from referentials.writes.transaction import DRY_RUN
 
 _URL_SAFE = bytes.maketrans(b"+/", b"-_")
 _ABOUT = "Unique across types and tenants. A past version, a read `asOf` and a dry run's record each have their own."

@@ -4,23 +4,23 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
-from masterdata_old_paths import keep_old_names
+from archive.core.problems import Denied
+from archive.core.rights.caller import Caller
+from archive.core.rights.perimeter import UNDER_CONTRACT
+from archive.core.rights.record_kinds import Resource
+from archive.referentials.collections.contexts import CONTEXTS
+from archive.referentials.reads import history, lookups
+from archive.referentials.reads.lookups import Page
 from graph.engine.request_context import Info, RequestContext
 from graph.parts.arguments import After, First
 from graph.parts.connection import connection
 from graph.parts.fields import computed
+from masterdata_old_paths import keep_old_names
 from models.base_document import Stored
 from models.storage.paging import Ordering, Window
 from models.storage.past import AS_OF
 from models.values.message import Message
 from models.vocabulary import TENANT, Row
-from referentials.collections.contexts import CONTEXTS
-from referentials.problems import Denied
-from referentials.reads import history, lookups
-from referentials.reads.lookups import Page
-from referentials.rights.caller import Caller
-from referentials.rights.perimeter import UNDER_CONTRACT
-from referentials.rights.record_kinds import Resource
 
 
 def _reach(caller: Caller, target: Resource, tenant: int) -> int | None:

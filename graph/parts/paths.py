@@ -6,13 +6,13 @@ from typing import Any
 from strawberry.types.base import has_object_definition
 from strawberry.utils.str_converters import to_camel_case
 
+from archive.formats.shapes.values import trimmed
 from graph.parts.fields import KEY
 from models.accession_register import TOTALS
 from models.archive_unit import MANAGEMENT
 from models.operation import Reason
 from models.values.message import Message, quoted
 from models.vocabulary import Row
-from referentials.shapes.values import trimmed
 
 _CONTENTS = (
     "inputs",

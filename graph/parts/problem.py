@@ -4,14 +4,14 @@ from typing import Any
 
 import strawberry
 
+from archive.core.languages import split_message, statement_of
+from archive.referentials.reads.field_labels import label_of_field
 from graph.engine.request_context import Info
 from graph.parts.fields import Fields, computed, stored
 from models import operation as documents
 from models.operation import Reason
 from models.values.message import Remedy
 from models.vocabulary import Row
-from referentials.languages import split_message, statement_of
-from referentials.reads.field_labels import label_of_field
 
 _problem = Fields(documents.Problem)
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import strawberry
 
-from masterdata_old_paths import keep_old_names
 from graph.change import Change
 from graph.parts.arguments import After, First
 from graph.parts.connection import Connection
@@ -12,6 +11,7 @@ from graph.parts.fields import Fields, computed, given
 from graph.parts.filters import DateFilter, StringFilter
 from graph.parts.identity import Node
 from graph.parts.scalars import DateTime
+from masterdata_old_paths import keep_old_names
 from models import base_document as documents
 from models.vocabulary import TENANT, VERSION, Status
 

@@ -4,14 +4,14 @@ from typing import Any, Generic, TypeVar
 
 import strawberry
 
+from archive.core.languages import translate
+from archive.core.rights.record_kinds import OPERATIONS
 from graph.engine.request_context import Info
 from graph.operation import Operation
 from graph.parts.fields import RowType, computed, stored
 from graph.parts.problem import Problem
 from models.values.message import Message
 from models.vocabulary import Row
-from referentials.languages import translate
-from referentials.rights.record_kinds import OPERATIONS
 
 T = TypeVar("T")
 

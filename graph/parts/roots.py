@@ -2,6 +2,11 @@
 
 from typing import Annotated, Any
 
+from archive.core.rights.record_kinds import Resource
+from archive.core.runtime.jobs import in_thread_if_large
+from archive.referentials.declaration import Referential
+from archive.referentials.editing import edits
+from archive.referentials.reads import lookups
 from graph.engine.request_context import Info, is_known_to_ask_total
 from graph.parts.arguments import (
     After,
@@ -22,11 +27,6 @@ from graph.parts.fields import as_row
 from graph.parts.filters import as_criteria
 from graph.parts.guard import Need, mutation, on_admin_tenant, permission, query
 from models.storage.paging import Order, Ordering, Window
-from referentials.declaration import Referential
-from referentials.editing import edits
-from referentials.reads import lookups
-from referentials.rights.record_kinds import Resource
-from referentials.runtime.jobs import in_thread_if_large
 
 
 def to_read(resource: Resource, name: str) -> Need:

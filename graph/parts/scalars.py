@@ -8,8 +8,8 @@ from typing import Any, NewType
 import strawberry
 from strawberry.types.scalar import ScalarDefinition
 
+from archive.formats.shapes.dates import read_timestamp
 from models.values.message import Message, quoted
-from referentials.shapes.dates import read_timestamp
 
 DateTime = NewType("DateTime", str)
 Date = NewType("Date", date)

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 import orjson
 import typer
 
+from archive.core.languages import terminal_language
 from masterdata.client import PROBLEM, RESULT, Client, Failure
 from masterdata.commands.options import AccessContract, AsJson, Data, Key, Tenant, Url, content_of
 from masterdata.commands.outcomes import conclude
 from masterdata.commands.terminal import answers_language, say, show_json, show_problems, show_table
 from models.values.message import NOTHING_MORE, Message, verbatim
 from models.vocabulary import ADMIN_TENANT
-from referentials.languages import terminal_language
 
 commands = typer.Typer()
 keys = typer.Typer(no_args_is_help=True, help="The keys by which applications prove their context.")

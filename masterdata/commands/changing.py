@@ -8,13 +8,13 @@ from typing import Annotated, Any
 
 import typer
 
+from archive.core import limits
+from archive.core.languages import terminal_language
 from masterdata.client import PROBLEM, RESULT, Client, Failure
 from masterdata.commands.options import AccessContract, AsJson, Data, DryRun, KeepAbsent, Key, Tenant, Url, Yes
 from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, show_plan
 from masterdata.commands.terminal import answers_language, counted, say, waiting
 from models.values.message import Message
-from referentials import limits
-from referentials.languages import terminal_language
 
 commands = typer.Typer()
 configuration = typer.Typer(no_args_is_help=True, help="A tenant's configuration, as a folder of files.")

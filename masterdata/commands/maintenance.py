@@ -8,20 +8,20 @@ from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import TypeVar
 
+from archive.administration.opening import pair
+from archive.core.backup.chain import Chain, Progress
+from archive.core.backup.checkpoint import Checkpoint
+from archive.core.backup.checkpointing import alone_in, make_checkpoint, prune
+from archive.core.backup.folder import read_identity
+from archive.core.backup.restore import require_whole, restore
+from archive.core.backup.until import read_until
+from archive.core.backup.verify import Findings, verify
+from archive.formats.shapes.dates import read_timestamp
 from masterdata.processes import local_server
 from masterdata.processes.serving import database_url
 from masterdata.settings import Settings
 from models.storage.database import Database, Unusable
 from models.values.message import Message
-from referentials.administration.opening import pair
-from referentials.backup.chain import Chain, Progress
-from referentials.backup.checkpoint import Checkpoint
-from referentials.backup.checkpointing import alone_in, make_checkpoint, prune
-from referentials.backup.folder import read_identity
-from referentials.backup.restore import require_whole, restore
-from referentials.backup.until import read_until
-from referentials.backup.verify import Findings, verify
-from referentials.shapes.dates import read_timestamp
 
 T = TypeVar("T")
 

@@ -10,9 +10,9 @@ from typing import IO, Annotated
 
 import typer
 
+from archive.core import limits
 from masterdata.client import Failure
 from models.values.message import Message
-from referentials import limits
 
 _SERVER = Message("The server")
 File = Annotated[Path, typer.Argument(exists=True, dir_okay=False, allow_dash=True, metavar="FILE")]

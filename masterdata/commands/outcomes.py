@@ -7,10 +7,10 @@ from typing import Any
 import orjson
 import typer
 
+from archive.core import limits
+from archive.core.languages import ENGLISH, split_message, spoken
 from masterdata.commands.terminal import counted, say, show_json, show_problems, show_table
 from models.values.message import NOTHING_MORE, Message
-from referentials import limits
-from referentials.languages import ENGLISH, split_message, spoken
 
 PLAN = "changeCount changes { kind collection identifier fields { field before after } } impact { message examples }"
 _SHOWN = 20

@@ -36,9 +36,9 @@ _TRY = f"""query Try($grammar: FileInput!, $manifest: FileInput!) {{
 
 def _manifest_in(file: Path) -> bytes | None:
     """None for a table. A package is read here, so that only its manifest travels."""
-    from referentials.files.zipped import ends_of
-    from referentials.problems import Malformed
-    from referentials.transfers.package import is_package, read_package
+    from archive.core.problems import Malformed
+    from archive.formats.files.zipped import ends_of
+    from archive.holdings.transfers.package import is_package, read_package
 
     with file.open("rb") as source:
         start, end = ends_of(source)

@@ -23,8 +23,8 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
+from archive.core.languages import ENGLISH, place_of, spoken, terminal_language
 from models.values.message import NOTHING_MORE, Message, plural, verbatim
-from referentials.languages import ENGLISH, place_of, spoken, terminal_language
 
 _PLACES = {"file": Message("File"), "line": Message("Line"), "unit": Message("Unit"), "field": Message("Field")}
 _ERROR, _WARNING = Message("error"), Message("warning")

@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 
 import typer
 
-from masterdata_old_paths import keep_old_names
+from archive.core.languages import place_of, terminal_language
 from masterdata.client import PROBLEM, RESULT, Client, Failure
 from masterdata.commands import unit_tables
 from masterdata.commands.options import (
@@ -28,9 +28,9 @@ from masterdata.commands.options import (
 )
 from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, problems_of, show_plan, some_of
 from masterdata.commands.terminal import answers_language, say, show_json, show_problems, waiting
+from masterdata_old_paths import keep_old_names
 from models.values.message import Message, joined, quoted
 from models.vocabulary import Collection
-from referentials.languages import place_of, terminal_language
 
 commands = typer.Typer()
 
@@ -246,9 +246,9 @@ def draft_schema(
     data: Data = None,
 ) -> None:
     """Write a control schema from a CSV or .xlsx with the columns Path, Required, Repeatable, Values, Pattern."""
-    from referentials.files.field_list import read_field_list
-    from referentials.problems import Report
-    from referentials.units.drafting import DRAFT
+    from archive.core.problems import Report
+    from archive.formats.files.field_list import read_field_list
+    from archive.profiles.unit_profiles.drafting import DRAFT
 
     report = Report(DRAFT)
     fields = read_field_list(content_of(file), report)

@@ -41,9 +41,9 @@ def _send_transfer(
     field: str, file: Path, client: Client, kind: str, digest: str | None, wanted: WantedFiles, more: str = ""
 ) -> dict[str, Any]:
     """A package is read here, and its manifest travels with an inventory."""
-    from referentials.files.zipped import ends_of
-    from referentials.problems import Malformed
-    from referentials.transfers.package import is_package, read_package
+    from archive.core.problems import Malformed
+    from archive.formats.files.zipped import ends_of
+    from archive.holdings.transfers.package import is_package, read_package
 
     algorithm, _, value = (digest or "").partition(":")
     variables: dict[str, Any] = {
@@ -75,9 +75,9 @@ def _send_transfer(
 
 def _refused_here(fault: Any, wanted: WantedFiles, language: str) -> dict[str, Any]:
     """The answer for a package that cannot be read, as the server would give it."""
-    from referentials.problems import Event
-    from referentials.transfers.report import documents
-    from referentials.transfers.report.examination import TransferReport
+    from archive.core.problems import Event
+    from archive.holdings.transfers.report import documents
+    from archive.holdings.transfers.report.examination import TransferReport
 
     (report := TransferReport(Event("CHECK_TRANSFER"))).refuse(fault)
     files = {

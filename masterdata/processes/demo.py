@@ -4,20 +4,20 @@ from pathlib import Path
 
 import orjson
 
+from archive.administration import tenants
+from archive.core.rights.caller import server_caller
+from archive.core.runtime.process_state import OpenedBase
+from archive.holdings.register import counted
+from archive.holdings.register.ledger import Amounts
+from archive.holdings.transfers.transfer import register_transfer
+from archive.holdings.units import unit_edits as units
+from archive.referentials.catalogue import REFERENTIALS
+from archive.referentials.collections.contexts import ADMIN_CONTEXT
+from archive.referentials.editing import edits, profile_files
 from models.accession_register import Movement
 from models.storage.database import Unusable
 from models.values.message import Message
 from models.vocabulary import ADMIN_TENANT, Collection, Row
-from referentials.administration import tenants
-from referentials.catalogue import REFERENTIALS
-from referentials.collections.contexts import ADMIN_CONTEXT
-from referentials.editing import edits, profile_files
-from referentials.register import counted
-from referentials.register.ledger import Amounts
-from referentials.rights.caller import server_caller
-from referentials.runtime.process_state import OpenedBase
-from referentials.transfers.transfer import register_transfer
-from referentials.units import unit_edits as units
 
 DEMO_TENANT = 0
 _GRAMMARS = {

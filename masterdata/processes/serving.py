@@ -16,6 +16,9 @@ from urllib.parse import quote
 import uvicorn
 from uvicorn.supervisors import Multiprocess
 
+from archive.administration.api_keys import new_secret
+from archive.administration.opening import admit_admin_key, has_keys, is_unused, open_base
+from archive.core.languages import spoken
 from masterdata.monitoring import logs, metrics
 from masterdata.processes import local_server
 from masterdata.processes.demo import load_demo
@@ -25,9 +28,6 @@ from masterdata.processes.one_write import OneWrite
 from masterdata.settings import Settings
 from models.storage.database import Database, Unusable
 from models.values.message import Message, system_cause
-from referentials.administration.api_keys import new_secret
-from referentials.administration.opening import admit_admin_key, has_keys, is_unused, open_base
-from referentials.languages import spoken
 
 UVICORN: dict[str, Any] = {
     "log_config": None,

@@ -15,14 +15,14 @@ from typing import Any
 
 from starlette.types import ASGIApp
 
+from archive.administration.opening import open_base
+from archive.core.runtime.process_state import OpenedBase
 from masterdata.app import create_app
 from masterdata.monitoring import logs
 from masterdata.processes.garbage import collect_rarely
 from masterdata.settings import Settings
 from models.storage.database import Database
 from models.storage.errors import is_outage
-from referentials.administration.opening import open_base
-from referentials.runtime.process_state import OpenedBase
 
 _GRACE_SECONDS = 2
 

@@ -10,15 +10,15 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
+from archive.administration.api_keys import KEY_PREFIX
+from archive.core import limits
+from archive.core.languages import preferred, translate
+from archive.core.rights.caller import Caller, Credentials, UnknownKey, authenticate, digest_of
+from archive.core.runtime.admission import RETRY_SECONDS
 from graph.engine.errors import explain
 from masterdata.monitoring import logs, metrics
 from masterdata.monitoring.observed import LOG_FIELDS
 from masterdata.sign_in.tokens import Tokens
-from referentials import limits
-from referentials.administration.api_keys import KEY_PREFIX
-from referentials.languages import preferred, translate
-from referentials.rights.caller import Caller, Credentials, UnknownKey, authenticate, digest_of
-from referentials.runtime.admission import RETRY_SECONDS
 
 JSON = "application/json"
 RETRY_LATER = {"Retry-After": str(RETRY_SECONDS)}

@@ -8,25 +8,25 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
+from archive.administration.change_sets.configuration_files import export_configuration
+from archive.administration.exports.exporting import DUE, EXPORTS, JOURNAL, Export, due_export, export, journal_export
+from archive.core.problems import Denied
+from archive.core.rights.caller import Caller
+from archive.core.rights.record_kinds import UNITS
+from archive.core.runtime.admission import Busy, Job
+from archive.formats.shapes.dates import read_timestamp
+from archive.formats.shapes.values import choice_reader
+from archive.holdings.retention.disposal import NOT_KEPT, DisposalStatus
+from archive.holdings.unit_tables.table_labels import of_units
+from archive.profiles.kits.kit import export_kit
+from archive.referentials.declaration import Referential
+from archive.referentials.reads.table_labels import of_a_referential, of_the_register
 from graph.engine.outside_filters import read_filter
 from masterdata.routes.exchange import Refusal, caller_of, headers_of
 from models.base_document import Listed
 from models.storage.criteria import AnyOf, Criterion, Period
 from models.values.clock import today
 from models.values.message import Message, quoted
-from referentials.archive_profiles.kit import export_kit
-from referentials.change_sets.configuration_files import export_configuration
-from referentials.declaration import Referential
-from referentials.problems import Denied
-from referentials.reads.exporting import DUE, EXPORTS, JOURNAL, Export, due_export, export, journal_export
-from referentials.reads.table_labels import of_a_referential, of_the_register
-from referentials.retention.disposal import NOT_KEPT, DisposalStatus
-from referentials.rights.caller import Caller
-from referentials.rights.record_kinds import UNITS
-from referentials.runtime.admission import Busy, Job
-from referentials.shapes.dates import read_timestamp
-from referentials.shapes.values import choice_reader
-from referentials.units.table_labels import of_units
 
 _MOST_AT_ONCE = 12
 _CHUNK_BYTES = 2**16

@@ -16,6 +16,12 @@ from starlette.types import Message as AsgiMessage
 from starlette.types import Receive, Scope, Send
 from strawberry.file_uploads.utils import replace_placeholders_with_files
 
+from archive.core import limits
+from archive.core.problems import Denied
+from archive.core.rights.caller import Caller, Repeat, digest_of
+from archive.core.runtime.admission import Job
+from archive.core.runtime.jobs import in_process, in_thread, in_thread_if_large
+from archive.core.runtime.pacing import Pace
 from graph.engine.errors import in_language
 from graph.engine.pipeline import BadRequest, Engine
 from masterdata.monitoring import metrics
@@ -25,12 +31,6 @@ from masterdata.routes.exchange import JSON, RETRY_LATER, Refusal, caller_of, he
 from masterdata.routes.long_answers import LongAnswer, json_chunks
 from masterdata.routes.persisted_queries import PersistedQueries
 from models.values.message import Message
-from referentials import limits
-from referentials.problems import Denied
-from referentials.rights.caller import Caller, Repeat, digest_of
-from referentials.runtime.admission import Job
-from referentials.runtime.jobs import in_process, in_thread, in_thread_if_large
-from referentials.runtime.pacing import Pace
 
 _GRAPHQL_RESPONSE = "application/graphql-response+json"
 _MOST_UPLOADS = 20

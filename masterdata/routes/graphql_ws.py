@@ -16,6 +16,8 @@ from strawberry.subscriptions import GRAPHQL_TRANSPORT_WS_PROTOCOL
 from strawberry.subscriptions.protocols.graphql_transport_ws.handlers import BaseGraphQLTransportWSHandler
 from strawberry.types.execution import ExecutionResult, PreExecutionError
 
+from archive.core.rights.caller import Caller, Person, Unauthenticated
+from archive.core.runtime.admission import Job
 from graph.engine.errors import explain, in_language
 from graph.engine.pipeline import BadRequest, Engine
 from masterdata.monitoring import logs, metrics
@@ -24,8 +26,6 @@ from masterdata.routes.graphql_http import parameters
 from masterdata.sign_in import tokens
 from models.storage.shared_reads import SharedReads
 from models.values.message import Message
-from referentials.rights.caller import Caller, Person, Unauthenticated
-from referentials.runtime.admission import Job
 
 _MOST_OPERATIONS = 20
 _WATCHER = "masterdata.watcher"

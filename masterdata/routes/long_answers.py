@@ -7,7 +7,7 @@ import orjson
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from referentials.runtime.pacing import Pace
+from archive.core.runtime.pacing import Pace
 
 _CHUNK_BYTES = 2**20
 _MOST_ITEMS_AT_ONCE = 32

@@ -6,9 +6,9 @@ from typing import Any
 from cachetools import LRUCache
 from graphql import GraphQLError
 
+from archive.core.problems import Denied
 from graph.engine.pipeline import BadRequest
 from models.values.message import Message
-from referentials.problems import Denied
 
 KEPT_CHARACTERS = 4_000_000
 _LONGEST_KEPT = 100_000

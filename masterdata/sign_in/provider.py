@@ -14,10 +14,10 @@ import httpx
 import jwt
 import orjson
 
+from archive.core.problems import Denied
 from masterdata.settings import Settings, is_loopback, is_safe_url
 from models.values.message import Message
 from models.vocabulary import Row
-from referentials.problems import Denied
 
 T = TypeVar("T")
 

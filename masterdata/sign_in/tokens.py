@@ -9,12 +9,12 @@ from typing import Any
 import jwt
 from cachetools import TTLCache
 
+from archive.core import limits
+from archive.core.rights.caller import EXPIRED, Person, Unauthenticated
 from masterdata.sign_in.kinds import is_marked_as_access_token, is_marked_as_another_kind
 from masterdata.sign_in.provider import Provider, texts
 from models.values.message import Message, message_of, printable
 from models.vocabulary import Row
-from referentials import limits
-from referentials.rights.caller import EXPIRED, Person, Unauthenticated
 
 KEPT_SECONDS = 30.0
 """How long a verdict on a token stands. So a token that the provider withdraws may work that much longer."""

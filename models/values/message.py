@@ -2,7 +2,7 @@
 
     Message("there is no agency {key}", key=quoted(key))
 
-The template is English, in the syntax of `str.format`, and is the key of its translations (`referentials.languages`).
+The template is English, in the syntax of `str.format`, and is the key of its translations (`archive.core.languages`).
 A value is a text, a number or another message. A message is also a `str`, its English text, which is what logs show.
 Joining it with `+` or in an f-string gives that text alone, so compose messages as values, or with `joined`.
 """

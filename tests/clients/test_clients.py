@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.archive.core.rights.test_access import MUTATIONS, QUERIES, WITH_FILE
 from tests.clients.conftest import execute
 from tests.harness.api import ADMIN_KEY, EXAMPLES, ROOT, accepted
 from tests.harness.processes import Server, run
-from tests.referentials.rights.test_access import MUTATIONS, QUERIES, WITH_FILE
 
 pytestmark = pytest.mark.slow
 

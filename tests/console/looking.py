@@ -10,7 +10,7 @@ from pathlib import Path
 from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
-from referentials.languages.labels import code_label, element_label, label
+from archive.core.languages.labels import code_label, element_label, label
 
 PICTURES = os.environ.get("CONSOLE_SCREENSHOTS")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["referentials", "models"]):
+with atheris.instrument_imports(include=["archive", "models"]):
     from tests.fuzzing.targets import TARGETS
 
 

@@ -11,39 +11,39 @@ from pathlib import Path
 import bson
 import orjson
 
+from archive.administration.change_sets.configuration_files import unzipped
+from archive.administration.change_sets.plan_units import read_plan_units
+from archive.administration.change_sets.recognizing import recognize
+from archive.core.backup.checkpoint import Checkpoint
+from archive.core.backup.lists import signed_line
+from archive.core.languages import preferred, translate
+from archive.core.problems import NOWHERE, Denied, Event, Malformed, Report
+from archive.formats.files.field_list import read_field_list
+from archive.formats.files.json_text import parse_json
+from archive.formats.seda.conformity import conformity
+from archive.formats.seda.grammar import check_grammar, grammar_faults
+from archive.formats.seda.management_rules import rule_faults, with_end_dates
+from archive.formats.seda.terms import built_in_terms
+from archive.formats.shapes.dates import read_timestamp
+from archive.holdings.transfers.file_checks import check_files, check_layout, check_uris
+from archive.holdings.transfers.manifest import read_manifest
+from archive.holdings.transfers.object_checks import check_objects
+from archive.holdings.transfers.package import read_package
+from archive.holdings.transfers.structure import link_up
+from archive.holdings.transfers.unit_checks import check_units
+from archive.holdings.unit_tables.table_reading import read_unit_table
+from archive.holdings.units.checker import UnitChecker, violations
+from archive.holdings.units.description import describe
+from archive.holdings.units.given_metadata import read_metadata
+from archive.profiles.drafts.drafting import Sources, drafted, outlined
+from archive.referentials.catalogue import REFERENTIALS
+from archive.referentials.validation.control_schema import InvalidSchema, compiled
+from archive.referentials.validation.schema_advice import advice_on
+from archive.referentials.validation.schema_fields import leaves
 from graph.parts.identity import Identity
 from models.agency import Agency
 from models.storage.database import Unusable
 from models.storage.paging import BadPage, Order, Ordering
-from referentials.archive_profiles.drafting import Sources, drafted, outlined
-from referentials.backup.checkpoint import Checkpoint
-from referentials.backup.lists import signed_line
-from referentials.catalogue import REFERENTIALS
-from referentials.change_sets.configuration_files import unzipped
-from referentials.change_sets.plan_units import read_plan_units
-from referentials.change_sets.recognizing import recognize
-from referentials.files.field_list import read_field_list
-from referentials.files.json_text import parse_json
-from referentials.languages import preferred, translate
-from referentials.problems import NOWHERE, Denied, Event, Malformed, Report
-from referentials.seda.conformity import conformity
-from referentials.seda.grammar import check_grammar, grammar_faults
-from referentials.seda.management_rules import rule_faults, with_end_dates
-from referentials.seda.terms import built_in_terms
-from referentials.shapes.dates import read_timestamp
-from referentials.transfers.file_checks import check_files, check_layout, check_uris
-from referentials.transfers.manifest import read_manifest
-from referentials.transfers.object_checks import check_objects
-from referentials.transfers.package import read_package
-from referentials.transfers.structure import link_up
-from referentials.transfers.unit_checks import check_units
-from referentials.units.checker import UnitChecker, violations
-from referentials.units.description import describe
-from referentials.units.given_metadata import read_metadata
-from referentials.units.table_reading import read_unit_table
-from referentials.validation.control_schema import InvalidSchema, compiled
-from referentials.validation.schema_advice import advice_on
-from referentials.validation.schema_fields import leaves
 from tests.harness.api import EXAMPLES
 from tests.harness.archives import DEFLATE64, written_by_hand
 from tests.harness.manifests import link, manifest, stored_unit, tag, tags, tarred, unit, zipped

@@ -11,15 +11,15 @@ from graphql.execution import Executor
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from archive.core.rights.caller import Credentials, authenticate, digest_of
+from archive.core.runtime import pacing
+from archive.holdings.retention import disposal
+from archive.holdings.retention.lineage import Lineage
+from archive.referentials.reads import journal_words
 from graph.engine import limits
 from graph.engine.pipeline import Engine
 from graph.engine.request_context import RequestContext
 from masterdata.routes import long_answers
-from referentials.reads import journal_words
-from referentials.retention import disposal
-from referentials.retention.lineage import Lineage
-from referentials.rights.caller import Credentials, authenticate, digest_of
-from referentials.runtime import pacing
 from tests.harness.api import accepted
 from tests.harness.seeded import cases
 

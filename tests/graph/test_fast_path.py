@@ -9,9 +9,9 @@ from graphql.execution import Executor
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from archive.core.rights.caller import Credentials, authenticate, digest_of
 from graph.engine.pipeline import BadRequest, Engine
 from models.storage.record_cache import RecordCache
-from referentials.rights.caller import Credentials, authenticate, digest_of
 from tests.harness.seeded import cases
 
 FAST, STOCK = Engine(), Engine(Executor)

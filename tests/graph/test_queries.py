@@ -67,7 +67,7 @@ async def test_a_page_that_cannot_be_served_gets_a_clear_error(demo, arguments):
 
 async def test_the_number_of_database_queries_does_not_grow_with_the_page(api, monkeypatch):
     # A query that has to pause loads its links slice by slice. Whether this one does must not depend on the machine.
-    monkeypatch.setattr("referentials.runtime.pacing._FIRST_SLICE_SECONDS", 60)
+    monkeypatch.setattr("archive.core.runtime.pacing._FIRST_SLICE_SECONDS", 60)
 
     async def queries(size):
         tenant = await api.new_tenant()

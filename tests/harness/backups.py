@@ -1,9 +1,9 @@
 """What the tests of the backup folder do to a site."""
 
+from archive.core.backup.chain import quietly
+from archive.core.backup.checkpointing import alone_in, make_checkpoint, prune
 from models.storage.database import DOCUMENTS
 from models.storage.store import EVERY_TENANT
-from referentials.backup.chain import quietly
-from referentials.backup.checkpointing import alone_in, make_checkpoint, prune
 from tests.harness.api import notice
 
 

@@ -8,18 +8,18 @@ import httpx
 import uvicorn
 from pymongo import monitoring
 
+from archive.administration import api_keys, tenants
+from archive.administration.opening import admit_admin_key
+from archive.core.backup.chain import Chain, quietly
+from archive.core.backup.verify import verify
+from archive.core.rights.caller import server_caller
+from archive.core.runtime.process_state import OpenedBase
+from archive.core.writes.transaction import perform
 from masterdata.app import create_app
 from masterdata.processes.serving import UVICORN, listen
 from masterdata.settings import Settings
 from models.tenant import Tenant
 from models.vocabulary import ADMIN_TENANT
-from referentials.administration import api_keys, tenants
-from referentials.administration.opening import admit_admin_key
-from referentials.backup.chain import Chain, quietly
-from referentials.backup.verify import verify
-from referentials.rights.caller import server_caller
-from referentials.runtime.process_state import OpenedBase
-from referentials.writes.transaction import perform
 from tests.harness.api import ADMIN_KEY, Api, new_number
 from tests.harness.transport import QuickPosts
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from referentials.files.xml import end_line_of, parse_xml
-from referentials.seda.conformity import PREFIXES
-from referentials.seda.notation import contents
-from referentials.seda.standard import NAMESPACE, VALUES
+from archive.formats.files.xml import end_line_of, parse_xml
+from archive.formats.seda.conformity import PREFIXES
+from archive.formats.seda.notation import contents
+from archive.formats.seda.standard import NAMESPACE, VALUES
 
 SAMPLES = {
     "language": "fr",

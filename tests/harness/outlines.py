@@ -4,10 +4,10 @@ import copy
 
 from lxml import etree
 
-from referentials.archive_profiles.drafting import Sources, drafted
-from referentials.seda.slots import model_of
-from referentials.seda.standard import NAMESPACE
-from referentials.seda.terms import built_in_terms
+from archive.formats.seda.slots import model_of
+from archive.formats.seda.standard import NAMESPACE
+from archive.formats.seda.terms import built_in_terms
+from archive.profiles.drafts.drafting import Sources, drafted
 from tests.harness.manifests import tag
 
 ENTRY = "depth name required repeatable values pattern comment"

@@ -5,9 +5,9 @@ import re
 import pytest
 from starlette.routing import WebSocketRoute
 
+from archive.administration.exports.exporting import EXPORTS
 from masterdata import app
 from masterdata.pages import console
-from referentials.reads.exporting import EXPORTS
 from tests.harness.inside import served
 
 NOT_STORED = ["no-store"]

@@ -5,7 +5,7 @@ import json
 import pytest
 from graphql import get_introspection_query
 
-from referentials import limits
+from archive.core import limits
 from tests.harness.api import faults, notice
 from tests.harness.inside import database_named, served
 

@@ -5,15 +5,15 @@ import contextlib
 import pytest
 from pymongo import IndexModel
 
+from archive.administration.opening import open_base
+from archive.core.backup.chain import Chain, quietly
+from archive.core.backup.restore import restore
+from archive.referentials.editing import edits
 from models.agency import Agency
 from models.base_document import index
 from models.ingest_contract import IngestContract
 from models.storage.acceptance import UnfitRow
 from models.storage.database import Database, Unusable
-from referentials.administration.opening import open_base
-from referentials.backup.chain import Chain, quietly
-from referentials.backup.restore import restore
-from referentials.editing import edits
 from tests.harness.api import accepted, notice
 from tests.harness.inside import database_named, served
 

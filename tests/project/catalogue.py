@@ -9,11 +9,11 @@ import typer
 from babel.messages import extract, pofile
 from babel.messages.catalog import Catalog
 
+from archive.core.languages import CATALOGUES
 from masterdata.cli import app, help_texts
-from referentials.languages import CATALOGUES
 from tests.harness.api import ROOT
 
-PACKAGES = ("masterdata", "graph", "referentials", "models")
+PACKAGES = ("masterdata", "graph", "archive", "models")
 MAKERS = {"Message": None, "plural": (1, 2), "Failure": None}
 """The calls whose first arguments are templates."""
 

@@ -13,7 +13,7 @@ from tests.harness.processes import succeed
 
 @pytest.mark.slow
 def test_the_module_runs_beside_files_that_have_our_packages_names(tmp_path):
-    for name in ("models", "graph", "referentials"):
+    for name in ("models", "graph", "archive", "compat", "referentials"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('mine')")
     assert "type Query" in succeed(sys.executable, "-m", "masterdata", "schema", cwd=tmp_path)
     succeed(sys.executable, "-c", "from masterdata.client import Client", cwd=tmp_path)

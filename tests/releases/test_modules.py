@@ -9,8 +9,6 @@ import warnings
 
 import pytest
 
-from referentials.runtime import jobs
-from referentials.transfers import package, structure
 from tests.harness.manifests import zipped
 from tests.releases.released import RELEASES, files_of
 
@@ -81,8 +79,48 @@ def test_an_old_path_gives_the_same_module_and_warns_its_importer():
     assert "<string>:1: DeprecationWarning: models.store has moved to models.storage.store" in result.stderr
 
 
+def test_a_program_that_knows_only_the_old_package_gets_todays_modules_and_loads_none_twice():
+    program = """
+import sys
+import referentials.writes.guard
+from referentials import limits
+from referentials.languages import translate
+from referentials.units import drafting
+import archive.core.limits, archive.holdings.protection.guard
+assert (referentials.writes.guard, limits) == (archive.holdings.protection.guard, archive.core.limits)
+assert translate.__module__ == "archive.core.languages"
+assert drafting.__name__ == "archive.profiles.unit_profiles.drafting"
+assert all(each.__name__.startswith("archive") for each in sys.modules.values() if "/archive/" in str(each))
+"""
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
+def test_the_product_itself_takes_no_old_path():
+    program = """
+import importlib, pkgutil, masterdata_old_paths.finder
+masterdata_old_paths.finder.MODULES.clear(), masterdata_old_paths.finder.PACKAGES.clear()
+for name in ("masterdata", "graph", "archive", "models"):
+    for found in pkgutil.walk_packages(importlib.import_module(name).__path__, f"{name}."):
+        found.name.endswith("__main__") or importlib.import_module(found.name)
+"""
+    result = subprocess.run([sys.executable, "-W", "error", "-c", program], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
+async def test_a_base_that_is_built_as_in_a_release_still_protects_units(site):
+    with pytest.warns(DeprecationWarning):
+        from referentials.runtime.process_state import Base
+    assert Base(site.base.database, site.base.backups, []).protection is site.base.protection
+
+
 def test_a_name_that_was_changed_or_retired_still_works_and_warns():
-    with pytest.warns(DeprecationWarning, match="jobs:apart has moved to referentials.runtime.jobs:in_thread"):
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        jobs, package, structure = (
+            importlib.import_module(f"referentials.{name}")
+            for name in ("runtime.jobs", "transfers.package", "transfers.structure")
+        )
+    with pytest.warns(DeprecationWarning, match="jobs:apart has moved to archive.core.runtime.jobs:in_thread"):
         assert jobs.apart is jobs.in_thread
     with pytest.warns(DeprecationWarning, match="manifest_in is no longer used"):
         assert package.manifest_in(zipped({"manifest.xml": "<a/>"})) == b"<a/>"

@@ -1,0 +1,1 @@
+"""Any collection as a file."""

@@ -1,0 +1,1 @@
+"""What every subject builds on: problems, languages, jobs, backups, rights and the write path."""

@@ -1,0 +1,244 @@
+"""A write in progress: what its checks can read, and what it will store if they find no error."""
+
+from collections.abc import Awaitable, Callable, Container, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+import bson
+import orjson
+
+from archive.core import limits
+from archive.core.problems import NOWHERE, Event, Place, Report
+from archive.core.rights.caller import Caller
+from archive.core.rights.perimeter import UNDER_CONTRACT
+from archive.core.rights.record_kinds import Resource
+from archive.core.writes.size import AncestorCount
+from models.archive_unit import ANCESTORS, ATTACHED_TO, ArchiveUnit
+from models.base_document import Stored
+from models.change import ChangeKind
+from models.operation import Reason
+from models.storage.commit import Commit
+from models.storage.overlay import Overlay
+from models.storage.store import Store
+from models.values.guid import new_guid
+from models.values.message import Message, quoted
+from models.vitam_sequence import VitamSequence
+from models.vocabulary import TENANT, VERSION, Row
+
+Taken = Callable[[range], Awaitable[Container[int]]]
+"""Says which of these numbers are in use."""
+_GUARDED = frozenset(resource.document for resource in UNDER_CONTRACT)
+
+
+class Reach(Enum):
+    """The writes that may change units or the register beyond their caller's access contract."""
+
+    END_DATES_OF_A_RULE = auto()
+    """A rule's new duration moves its end date in every unit that cites it."""
+    TRANSFER_UNDER_ITS_CONTRACT = auto()
+    """A transfer is held to its ingest contract instead."""
+    REGISTER_OF_A_DELETED_UNIT = auto()
+    """A unit's objects leave the register with it, whichever agency's transfer brought them."""
+    REGISTER_OF_A_MOVED_UNIT = auto()
+    """A unit counts as attached for the agencies above it, wherever it is moved."""
+
+
+class GuardedChange(NamedTuple):
+    """A staged change of a unit or of the register, as `guard.py` checks it."""
+
+    document: type[Stored]
+    before: Row | None
+    after: Row | None
+    at: Place
+    report: Report
+    reach: Reach | None
+
+
+@dataclass(frozen=True)
+class Intent:
+    """What kind of write this is, which tells its lock, its journal entry and its backup file."""
+
+    document: type[Stored]
+    """What it writes. That says whether it locks a tenant or the platform."""
+    event: Event
+    backup_event: str
+    """Vitam's name for the step that writes the backup file."""
+    counter: str
+    """Its backup files are numbered by the sequence `BACKUP_<counter>`."""
+    subject: str | None = None
+    """The id of the unit that the caller addressed, if any."""
+    name: str | None = None
+    """What the journal calls the records of a write that spans collections."""
+
+    @property
+    def record_type(self) -> str:
+        return self.name or self.document.stored_name()
+
+
+@dataclass(frozen=True)
+class Allowances:
+    """What a write may store, with a warning, that is refused otherwise. Only a configuration has any."""
+
+    absent: Mapping[Resource, Container[str]] = field(default_factory=dict)
+    """The records that may be named although they do not exist."""
+    units_as_stored: Container[str] = ()
+    """The units whose description and place are taken as they are, faults included."""
+    is_lenient: bool = False
+    """As if the tenant were not strict."""
+    takes_inactive_profiles: bool = False
+    """A unit may declare a profile that is not ACTIVE. It must still follow it."""
+
+    def may_be_absent(self, resource: Resource, key: str) -> bool:
+        return key in self.absent.get(resource, ())
+
+
+@dataclass
+class Write:
+    """What a step works with: it reads `store`, tells `report` of problems, and stages with the methods below."""
+
+    id: str
+    """That of its operation in the journal."""
+    date: str
+    caller: Caller
+    store: Store
+    """Reads inside the transaction. Nothing that it sees can change before the commit."""
+    settings: Row
+    """The tenant's."""
+    report: Report
+    commit: Commit
+    """All that is staged. It is stored if the report has no error when the step ends."""
+    _staged: dict[tuple[str, str], Row] = field(default_factory=dict)
+    """The changes that earlier parts of this write staged, by collection and `_id`."""
+    guarded_changes: list[GuardedChange] = field(default_factory=list)
+    reach: Reach | None = None
+    allowances: Allowances = Allowances()
+    _ancestors: AncestorCount = field(default_factory=AncestorCount)
+    """Those of the units that are staged."""
+
+    @property
+    def stored(self) -> Store:
+        """`store`, without anything that this write has staged."""
+        return self.store.of(self.store.tenant)
+
+    def reaching(self, reach: Reach) -> "Write":
+        """The same write, for staging changes that the caller's access contract need not show."""
+        return replace(self, reach=reach)
+
+    def see_staged(self) -> None:
+        """From now on `store` shows what was staged up to here, and such a record may be updated again."""
+        self.store = Overlay(self.store, self.commit)
+        self._staged = {(each["Collection"], each["Record"]["_id"]): each for each in self.commit.changes}
+
+    def create(self, document: type[Stored], values: Row, at: Place = NOWHERE) -> Row:
+        """Stage a new record, and return its row."""
+        tenant = self.store.owner(document)
+        row = {"_id": values.get("_id") or new_guid(document.guid_type, tenant), TENANT: tenant, VERSION: 0, **values}
+        row[document.date_field] = self.date
+        self._note_for_guard(document, None, row, at)
+        return self._stage(document, ChangeKind.CREATED, row, at)
+
+    def update(self, document: type[Stored], before: Row, after: Row, at: Place = NOWHERE) -> Row:
+        """Stage a record's next version, and return its row. If nothing differs, stage none and return `before`."""
+        old_values = {key: before.get(key) for key in (*after, *before) if differs(before.get(key), after.get(key))}
+        if not old_values:
+            return before
+        self._note_for_guard(document, before, after, at)
+        row = after | {VERSION: before[VERSION] + 1, document.date_field: self.date}
+        return self._stage(document, ChangeKind.UPDATED, row, at, old_values)
+
+    def delete(self, document: type[Stored], row: Row) -> None:
+        """Stage a record's deletion. Its history stays."""
+        self._note_for_guard(document, row, None, NOWHERE)
+        self._stage(document, ChangeKind.DELETED, row, NOWHERE)
+
+    def keep(self, document: type[Stored], values: Row) -> None:
+        """Stage a row that has no history of its own, such as a sequence. It replaces any that has its `_id`."""
+        assert document not in _GUARDED, "units and the register go through the guard"
+        row = {"_id": new_guid(), TENANT: self.store.owner(document), VERSION: 0, **values}
+        self.commit.supporting.append({"Collection": document.stored_name(), "Record": row})
+
+    def follow_ancestor(self, before: Row, after: Row) -> None:
+        """Stage what a unit derives from one above it that has moved. That makes no new version of the unit."""
+        derived = dict.fromkeys((ANCESTORS, ATTACHED_TO))
+        assert before | derived == after | derived, "any other change goes through the guard"
+        if before != after:
+            self._ancestors.add(after)
+            self.commit.supporting.append({"Collection": ArchiveUnit.stored_name(), "Record": after})
+
+    def _note_for_guard(self, document: type[Stored], before: Row | None, after: Row | None, at: Place) -> None:
+        if document in _GUARDED:
+            self.guarded_changes.append(GuardedChange(document, before, after, at, self.report, self.reach))
+
+    def _stage(
+        self, document: type[Stored], kind: ChangeKind, row: Row, at: Place, old_values: Row | None = None
+    ) -> Row:
+        if _is_too_large(row):
+            message = Message("a record holds {megabytes} MB at most", megabytes=limits.RECORD_BYTES // 2**20)
+            self.report.error(Reason.LIMIT_EXCEEDED, message, at)
+        if self._staged and (earlier := self._staged.get((document.stored_name(), row["_id"]))):
+            assert old_values is not None, "a record that is staged is not deleted"
+            return _amend(earlier, row, old_values)
+        if document is ArchiveUnit:
+            self._ancestors.add(row)
+        change = {"Collection": document.stored_name(), "Kind": kind.value, "Record": row}
+        self.commit.changes.append(change if old_values is None else change | {"Before": old_values})
+        return row
+
+    async def take_numbers(self, name: str, count: int = 1, *, skipping: Taken | None = None) -> list[int]:
+        """The next numbers of a sequence, but for those that `skipping` says are taken. Once a write for each name."""
+        sequence = await self.store.get(VitamSequence, name) or {"Name": name, "Counter": 0, VERSION: -1}
+        numbers: list[int] = []
+        last_tried, batch_size = sequence["Counter"], count
+        while len(numbers) < count:
+            candidates = range(last_tried + 1, last_tried + 1 + batch_size)
+            taken = await skipping(candidates) if skipping else ()
+            numbers += [number for number in candidates if number not in taken]
+            # Ever larger batches, so that a long run of taken numbers costs few queries.
+            last_tried, batch_size = candidates[-1], min(2 * batch_size + 16, limits.RECORDS)
+        del numbers[count:]
+        self.keep(VitamSequence, sequence | {"Counter": numbers[-1], VERSION: sequence[VERSION] + 1})
+        return numbers
+
+    def expect(self, row: Row | None, noun: Message, key: str, version: int | None) -> Row | None:
+        """The record that an update addresses, if it exists and is at the expected version. Else, an error."""
+        if row is None:
+            self.report.error(Reason.NOT_FOUND, Message("there is no {noun} {key}", noun=noun, key=quoted(key)))
+        elif version is not None and version != row[VERSION]:
+            message = Message(
+                "{noun} {key} is not at version {version}; read it again, then repeat your change",
+                noun=noun,
+                key=quoted(key),
+                version=version,
+            )
+            self.report.error(Reason.VERSION_CONFLICT, message)
+            return None
+        return row
+
+
+Step = Callable[[Write], Awaitable[Row | None]]
+"""Checks and stages a write, and returns what to add to its receipt. It may be run again, so it changes no input."""
+
+
+def _is_too_large(row: Row) -> bool:
+    """JSON is the quicker measure, and BSON is never ten times larger, so most rows are not encoded twice."""
+    return len(orjson.dumps(row)) > limits.RECORD_BYTES // 10 and len(bson.encode(row)) > limits.RECORD_BYTES
+
+
+def _amend(change: Row, row: Row, old_values: Row) -> Row:
+    """Fold a second update of a record into its staged change, so that one write makes one version."""
+    change["Record"] = amended = row | {VERSION: change["Record"][VERSION]}
+    if "Before" in change:
+        change["Before"] = old_values | change["Before"]
+    return amended
+
+
+def differs(before: object, after: object) -> bool:
+    """Whether two JSON values differ. Python's `!=` would take true for 1."""
+    if before != after or isinstance(before, bool) != isinstance(after, bool):
+        return True
+    if isinstance(before, dict) and isinstance(after, dict):
+        return any(differs(value, after[key]) for key, value in before.items())
+    if isinstance(before, list) and isinstance(after, list):
+        return any(map(differs, before, after))
+    return False

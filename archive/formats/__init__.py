@@ -1,0 +1,1 @@
+"""Values and files as people and programs write them: tables, JSON, XML, RELAX NG and SEDA. No database."""

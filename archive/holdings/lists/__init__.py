@@ -1,0 +1,1 @@
+"""Lists of units that take their rules or their place to make."""

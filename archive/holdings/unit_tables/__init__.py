@@ -1,0 +1,1 @@
+"""Units as the rows of a spreadsheet, read and written."""

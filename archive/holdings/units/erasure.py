@@ -1,0 +1,85 @@
+"""Erasing what history and the journal still say of a deleted unit."""
+
+import dataclasses
+
+from archive.core import limits
+from archive.core.problems import Event, without_values
+from archive.core.rights.caller import Caller
+from archive.core.rights.perimeter import require_writing, visible
+from archive.core.rights.record_kinds import UNITS
+from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.staging import Write
+from archive.core.writes.transaction import perform
+from archive.holdings.units.earlier_messages import EarlierMessages
+from archive.holdings.units.unit_edits import UPDATE
+from models.archive_unit import CITED_RULES, DECLARED_PROFILE, ArchiveUnit
+from models.change import Change
+from models.operation import Operation, Reason
+from models.storage.criteria import all_of
+from models.values.message import Message, quoted
+from models.vocabulary import VERSION, Row
+
+_ERASE = dataclasses.replace(UPDATE, event=Event("ERASE_ARCHIVE_UNIT"))
+_FROM_METADATA = ("Metadata", DECLARED_PROFILE, CITED_RULES)
+_KINDS = ("Errors", "Warnings")
+
+
+async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Row:
+    await require_writing(caller, management=True)
+
+    async def step(write: Write) -> Row | None:
+        where = {"Identifier": identifier, "Collection": ArchiveUnit.stored_name()}
+        history = await write.store.find(Change, where, sort=[("Order", 1)])
+        last = {"_id": history[-1]["_id"]} if history else where
+        if not await write.store.first(Change, all_of(last, await visible(caller, UNITS, prefix="Record."))):
+            write.report.error(
+                Reason.NOT_FOUND, Message("there never was an archive unit {identifier}", identifier=quoted(identifier))
+            )
+            return None
+        if await write.store.get(ArchiveUnit, identifier):
+            write.report.error(
+                Reason.IN_USE, Message("unit {identifier} still exists; delete it first", identifier=quoted(identifier))
+            )
+            return None
+        write.commit.forgets_answers = True
+        if history[-1]["Erased"]:
+            write.report.warn(
+                Reason.IGNORED_INPUT, Message("unit {identifier} was already erased", identifier=quoted(identifier))
+            )
+            return None
+        # Whole rows, so that a restore which passes through the earlier files ends with the same.
+        async for change in sharing_the_loop(history):
+            write.keep(Change, _emptied(change))
+        await _erase_messages(write, identifier, history)
+        write.delete(ArchiveUnit, _emptied(history[-1])["Record"] | {VERSION: history[-1][VERSION]})
+        write.commit.changes[-1]["Erased"] = True
+        changes = [change | {"Identifier": identifier} for change in write.commit.changes]
+        return {"Changes": changes[: limits.PROBLEMS], "ChangeCount": len(changes)}
+
+    intent = dataclasses.replace(_ERASE, subject=identifier[: limits.IDENTIFIER_LENGTH])
+    return await perform(caller, intent, step, dry_run=dry_run)
+
+
+def _emptied(change: Row) -> Row:
+    def without(row: Row) -> Row:
+        return {name: value for name, value in row.items() if name not in _FROM_METADATA}
+
+    before = {"Before": without(change["Before"])} if "Before" in change else {}
+    return change | before | {"Record": without(change["Record"]) | {"Metadata": {}, CITED_RULES: []}, "Erased": True}
+
+
+async def _erase_messages(write: Write, identifier: str, history: list[Row]) -> None:
+    """Take the unit's values out of the problems that are about it."""
+    earlier = EarlierMessages(identifier, history)
+    is_about_it = {"$elemMatch": {"$or": [{"About": identifier}, {"Text": {"$exists": False}}]}}
+    async for operation in write.store.stream(Operation, {"$or": [{kind: is_about_it} for kind in _KINDS]}):
+        erased: Row = {kind: [] for kind in _KINDS}
+        for kind in _KINDS:
+            async for problem in sharing_the_loop(operation[kind]):
+                if "Text" not in problem:
+                    problem = earlier.erased(problem, operation)
+                elif problem.get("About") == identifier:
+                    problem = without_values(problem)
+                erased[kind].append(problem)
+        if operation | erased != operation:
+            write.keep(Operation, operation | erased)

@@ -1,0 +1,1 @@
+"""What a producer is handed, to make transfers under one ingest contract."""

@@ -1,0 +1,1 @@
+"""An archive profile as a tree that people can read and edit."""

@@ -1,0 +1,1 @@
+"""Drafting the control schema of an archive unit profile, and trying it."""

@@ -1,1 +1,0 @@
-"""Opening a base, and managing its tenants and keys."""
