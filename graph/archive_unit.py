@@ -16,7 +16,7 @@ from archive.core.runtime.jobs import in_thread_if_large
 from archive.holdings.lists import unit_lists
 from archive.holdings.retention.disposal import NOT_KEPT, DisposalStatus
 from archive.holdings.unit_tables import table_import
-from archive.holdings.units import deleting, erasure, moving, profile_moves, several, unit_edits
+from archive.holdings.units import bulk_updates, deleting, erasure, moving, profile_moves, unit_edits
 from archive.referentials.collections.access_contracts import ACCESS_CONTRACTS
 from archive.referentials.collections.agencies import AGENCIES
 from archive.referentials.collections.archive_unit_profiles import ARCHIVE_UNIT_PROFILES
@@ -196,7 +196,7 @@ async def _update_each(
     patch: Annotated[JSON, about("A JSON merge patch (RFC 7386) of the metadata, the same for each.")],
     dry_run: DryRun = False,
 ) -> Any:
-    return await several.update_each(info.context.caller, ids, patch, dry_run=dry_run)
+    return await bulk_updates.update_each(info.context.caller, ids, patch, dry_run=dry_run)
 
 
 async def _delete(info: Info, id: UnitId, expected_version: ExpectedVersion = None, dry_run: DryRun = False) -> Any:

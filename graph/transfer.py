@@ -9,7 +9,7 @@ from archive.core.runtime.jobs import in_thread, in_thread_if_large
 from archive.holdings.register import counted
 from archive.holdings.register.ledger import Amounts
 from archive.holdings.transfers import transfer
-from archive.holdings.transfers.intake import Sending
+from archive.holdings.transfers.intake import TransferOptions
 from archive.holdings.transfers.package import PackageFile
 from archive.holdings.transfers.report import documents as report_files
 from archive.holdings.transfers.report.documents import ReportFormat
@@ -131,14 +131,16 @@ class RemovalInput(_Movement):
     opi: strawberry.ID = required("Opi", "The `operationId` of the accession or attachment that it takes from.")
 
 
-def _sending(kind: UnitKind, files: list[PackageFileInput] | None, digest: DigestInput | None) -> Sending:
+def _sending(kind: UnitKind, files: list[PackageFileInput] | None, digest: DigestInput | None) -> TransferOptions:
     if any((each.size or 0) < 0 for each in files or ()):
         raise Denied(Message("The size of a file is 0 or more."), "BAD_USER_INPUT")
     inventory = [
         PackageFile(each.path, each.size, {one.algorithm: one.value.lower() for one in each.digests or ()}, each.format)
         for each in files or ()
     ]
-    return Sending(kind, None if files is None else inventory, (digest.algorithm, digest.value) if digest else None)
+    return TransferOptions(
+        kind, None if files is None else inventory, (digest.algorithm, digest.value) if digest else None
+    )
 
 
 async def _check(

@@ -14,8 +14,8 @@ from archive.core.backup.recovery import settle_pending
 from archive.core.problems import Event
 from archive.core.rights.caller import SERVER_CONTEXT, digest_of, server_caller
 from archive.core.runtime.process_state import OpenedBase
-from archive.core.writes.staging import Intent, Write
-from archive.core.writes.transaction import NothingToDo, Step, perform
+from archive.core.writes.staging import Intent, Write, WriteStep
+from archive.core.writes.transaction import NothingToDo, perform
 from archive.formats.seda.terms import built_in_terms
 from archive.holdings.protection.for_the_core import UNIT_PROTECTION
 from archive.referentials.collections.contexts import ADMIN_CONTEXT, ADMIN_RIGHTS, CONTEXTS
@@ -109,7 +109,7 @@ async def _ensure(base: OpenedBase, intent: Intent, rows: Callable[[str], list[R
         await _perform(base, intent, step)
 
 
-async def _perform(base: OpenedBase, intent: Intent, step: Step) -> None:
+async def _perform(base: OpenedBase, intent: Intent, step: WriteStep) -> None:
     with contextlib.suppress(NothingToDo):
         receipt = await perform(await server_caller(base, ADMIN_TENANT), intent, step)
         if not receipt["Ok"]:

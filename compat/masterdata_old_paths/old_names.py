@@ -29,10 +29,11 @@ def keep_old_names(module_name: str) -> None:
         raise AttributeError(f"module {module_name!r} has no attribute {name!r}")
 
     vars(module)["__getattr__"] = old_name
-    for old in RETIRED_PROPERTIES:
-        if old.startswith(f"{module_name}:"):
-            owner, name = old.partition(":")[2].split(".")
-            setattr(getattr(module, owner), name, _retired_property(old))
+    for old in RETIRED_PROPERTIES:  # Of any class that is loaded by now, since this module may have imported it.
+        home, _, path = old.partition(":")
+        class_name, name = path.split(".")
+        if owner := getattr(sys.modules.get(home), class_name, None):
+            setattr(owner, name, _retired_property(old))
 
 
 def _retired_property(old: str) -> property:

@@ -37,7 +37,7 @@ from graphql.pyutils import Path, gather_with_cancel
 
 from graph.engine import readers
 from graph.engine.direct_arguments import arguments_reader
-from graph.engine.readers import Reader, Step
+from graph.engine.readers import FieldReader, Reader
 from graph.engine.request_context import RequestContext
 from graph.parts.fields import AWAITED, DIRECTLY, FROM_MEMORY, IS_FINAL, KEY, metadata_of
 from masterdata_old_paths import keep_old_names
@@ -47,7 +47,7 @@ Variables = dict[str, Any]
 RootReader = Callable[[Variables, RequestContext], Awaitable[Any]]
 """From the variables and the request's context to the answer of a query, or of one of its root fields."""
 Awaited = Callable[[Row], Awaitable[Any]]
-Plans = dict[tuple[object, ...], Step | None]
+Plans = dict[tuple[object, ...], FieldReader | None]
 """The steps compiled so far, and None for what cannot be compiled.
 
 They hold for one document, and for one set of values of its @skip and @include.
@@ -156,12 +156,12 @@ class FastExecutor(Executor[Any]):
         """
         if not (isinstance(page_type, GraphQLNonNull) and isinstance(page_type.of_type, GraphQLObjectType)):
             return None
-        steps: dict[str, Step] = {}
+        steps: dict[str, FieldReader] = {}
         for name, subfield in self.collect_subfields(page_type.of_type, details).grouped_field_set.items():
             if step := self._planned(page_type.of_type, subfield, self._compile_field):
                 steps[name] = step
             elif resolve := metadata_of(page_type.of_type.fields[subfield[0].node.name.value]).get(AWAITED):
-                steps[name], awaited[name] = Step(None, None, readers.Constant(None)), resolve
+                steps[name], awaited[name] = FieldReader(None, None, readers.Constant(None)), resolve
             else:
                 return None
         return readers.row_reader(readers.rows_reader(steps))
@@ -170,8 +170,8 @@ class FastExecutor(Executor[Any]):
         self,
         graphql_type: GraphQLType,
         details: FieldDetailsList,
-        compile_step: Callable[[Any, FieldDetailsList], Step | None],
-    ) -> Step | None:
+        compile_step: Callable[[Any, FieldDetailsList], FieldReader | None],
+    ) -> FieldReader | None:
         """What `compile_step` gives for a type and some nodes. It is called the first time only.
 
         Nodes are told apart by identity, which is safe because the plans are kept with their document.
@@ -181,16 +181,16 @@ class FastExecutor(Executor[Any]):
             self.plans[key] = compile_step(graphql_type, details)
         return self.plans[key]
 
-    def _compile_result(self, result_type: GraphQLType, details: FieldDetailsList) -> Step | None:
+    def _compile_result(self, result_type: GraphQLType, details: FieldDetailsList) -> FieldReader | None:
         """The step that reads all that a resolver returned."""
         read = self._compile_value(result_type, details)
-        return None if read is None else Step(key=None, as_stored=None, read=read)
+        return None if read is None else FieldReader(key=None, as_stored=None, read=read)
 
-    def _compile_field(self, parent: GraphQLObjectType, details: FieldDetailsList) -> Step | None:
+    def _compile_field(self, parent: GraphQLObjectType, details: FieldDetailsList) -> FieldReader | None:
         """The step that reads one field of a row, if the field is stored in the row or can be found in memory."""
         name = details[0].node.name.value
         if name == "__typename":
-            return Step(key=None, as_stored=None, read=readers.Constant(parent.name))
+            return FieldReader(key=None, as_stored=None, read=readers.Constant(parent.name))
         field = parent.fields.get(name)
         if field is None:  # Introspection.
             return None
@@ -201,10 +201,10 @@ class FastExecutor(Executor[Any]):
         if read is None:
             return None
         if KEY in metadata:
-            return Step(key=metadata[KEY], as_stored=_AS_STORED.get(get_nullable_type(field.type)), read=read)
+            return FieldReader(key=metadata[KEY], as_stored=_AS_STORED.get(get_nullable_type(field.type)), read=read)
         if metadata.get(IS_FINAL):
-            return Step(key=None, as_stored=None, read=metadata[FROM_MEMORY])
-        return Step(key=None, as_stored=None, read=readers.link_reader(metadata[FROM_MEMORY], read))
+            return FieldReader(key=None, as_stored=None, read=metadata[FROM_MEMORY])
+        return FieldReader(key=None, as_stored=None, read=readers.link_reader(metadata[FROM_MEMORY], read))
 
     def _compile_value(self, value_type: GraphQLType, details: FieldDetailsList) -> Reader | None:
         """A reader of a value of any type, nullable or not."""
@@ -241,7 +241,7 @@ class FastExecutor(Executor[Any]):
 
     def _compile_rows(self, object_type: GraphQLObjectType, details: FieldDetailsList) -> Reader | None:
         """A reader of a list of rows, if every selected field compiles."""
-        steps: dict[str, Step] = {}
+        steps: dict[str, FieldReader] = {}
         for name, subfield in self.collect_subfields(object_type, details).grouped_field_set.items():
             step = self._planned(object_type, subfield, self._compile_field)
             if step is None:

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from graphql import GraphQLEnumType, GraphQLLeafType, Undefined
 
 from graph.engine.request_context import RequestContext
+from masterdata_old_paths import keep_old_names
 from models.vocabulary import Row
 
 Reader = Callable[[Any, RequestContext], Any]
@@ -23,7 +24,7 @@ _VALUES_FOR_A_ROW = 2
 """Making a row of the answer takes about as long as reading this many values."""
 
 
-class Step(NamedTuple):
+class FieldReader(NamedTuple):
     """How to read one field from a row."""
 
     key: str | None
@@ -102,7 +103,7 @@ def list_reader(read_item: Reader) -> Reader:
     return read_list
 
 
-def rows_reader(steps: Mapping[str, Step]) -> Reader:
+def rows_reader(steps: Mapping[str, FieldReader]) -> Reader:
     """A reader of a list of rows, from the step of each name in the answer. Looping here spares a call for each row."""
     # Each answer starts as a copy of this, which has its names in order, and its constants.
     blank = {name: step.read.answer if isinstance(step.read, Constant) else None for name, step in steps.items()}
@@ -149,3 +150,6 @@ def abstract_reader(by_type_name: Mapping[str, Reader]) -> Reader:
         return by_type_name[row["__typename"]](row, context)
 
     return read_abstract
+
+
+keep_old_names(__name__)

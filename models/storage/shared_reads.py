@@ -4,15 +4,17 @@ import asyncio
 from collections.abc import Awaitable, Callable, Hashable
 from typing import Generic, TypeVar
 
+from masterdata_old_paths import keep_old_names
+
 Kind = TypeVar("Kind", bound=Hashable)
 """What callers must have in common to share a read, such as a collection and a tenant."""
-Wish = TypeVar("Wish")
+ReadWish = TypeVar("ReadWish")
 """What one caller wants from the read, such as some keys."""
 Found = TypeVar("Found")
 """What one caller gets."""
 
 
-class SharedReads(Generic[Kind, Wish, Found]):
+class SharedReads(Generic[Kind, ReadWish, Found]):
     """Gathers the wishes of concurrent callers into batches, and makes one read for each batch.
 
     For each kind, `at_once` reads run at a time, and those who ask meanwhile wait for the next. A caller never joins a
@@ -21,7 +23,7 @@ class SharedReads(Generic[Kind, Wish, Found]):
 
     def __init__(
         self,
-        read: Callable[[Kind, list[Wish]], Awaitable[list[Found]]],
+        read: Callable[[Kind, list[ReadWish]], Awaitable[list[Found]]],
         *,
         largest: int = 100,
         at_once: int = 1,
@@ -34,10 +36,10 @@ class SharedReads(Generic[Kind, Wish, Found]):
         """
         self._read, self._largest, self._at_once = read, largest, at_once
         self._gathering_turns = gathering_turns
-        self._waiting: dict[Kind, list[tuple[asyncio.Future[Found], Wish]]] = {}
+        self._waiting: dict[Kind, list[tuple[asyncio.Future[Found], ReadWish]]] = {}
         self._readers: dict[Kind, set[asyncio.Task[None]]] = {}
 
-    def ask(self, kind: Kind, wish: Wish) -> "asyncio.Future[Found]":
+    def ask(self, kind: Kind, wish: ReadWish) -> "asyncio.Future[Found]":
         """Add a wish to the next read of its kind, and give the future of its result."""
         future: asyncio.Future[Found] = asyncio.get_running_loop().create_future()
         self._waiting.setdefault(kind, []).append((future, wish))
@@ -70,3 +72,6 @@ class SharedReads(Generic[Kind, Wish, Found]):
             self._readers[kind].discard(asyncio.current_task())
             if not self._readers[kind]:
                 del self._readers[kind]
+
+
+keep_old_names(__name__)

@@ -16,7 +16,7 @@ from archive.core.rights.caller import Caller
 from archive.core.writes.journal_entry import journal_entry
 from archive.core.writes.repeats import keep_receipt, require_first_time
 from archive.core.writes.size import TooManyAncestors
-from archive.core.writes.staging import Intent, Step, Write
+from archive.core.writes.staging import Intent, Write, WriteStep
 from models.operation import Outcome, Reason
 from models.storage.commit import Commit
 from models.storage.revision import next_position
@@ -52,7 +52,7 @@ class Ending(NamedTuple):
 class WriteRequest:
     """What stays the same from one attempt at a write to the next."""
 
-    def __init__(self, caller: Caller, intent: Intent, step: Step, input_report: Report) -> None:
+    def __init__(self, caller: Caller, intent: Intent, step: WriteStep, input_report: Report) -> None:
         self.caller, self.intent, self._step, self.input_report = caller, intent, step, input_report
         self.tenant = caller.tenant
         self.scope = PLATFORM if intent.document.scope == "platform" else self.tenant

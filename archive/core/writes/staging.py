@@ -31,8 +31,8 @@ Taken = Callable[[range], Awaitable[Container[int]]]
 _GUARDED = frozenset(resource.document for resource in UNDER_CONTRACT)
 
 
-class Reach(Enum):
-    """The writes that may change units or the register beyond their caller's access contract."""
+class BeyondContract(Enum):
+    """The kinds of write that may change units or the register beyond their caller's access contract."""
 
     END_DATES_OF_A_RULE = auto()
     """A rule's new duration moves its end date in every unit that cites it."""
@@ -52,7 +52,7 @@ class GuardedChange(NamedTuple):
     after: Row | None
     at: Place
     report: Report
-    reach: Reach | None
+    reach: BeyondContract | None
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class Write:
     _staged: dict[tuple[str, str], Row] = field(default_factory=dict)
     """The changes that earlier parts of this write staged, by collection and `_id`."""
     guarded_changes: list[GuardedChange] = field(default_factory=list)
-    reach: Reach | None = None
+    reach: BeyondContract | None = None
     allowances: Allowances = Allowances()
     _ancestors: AncestorCount = field(default_factory=AncestorCount)
     """Those of the units that are staged."""
@@ -121,7 +121,7 @@ class Write:
         """`store`, without anything that this write has staged."""
         return self.store.of(self.store.tenant)
 
-    def reaching(self, reach: Reach) -> "Write":
+    def reaching(self, reach: BeyondContract) -> "Write":
         """The same write, for staging changes that the caller's access contract need not show."""
         return replace(self, reach=reach)
 
@@ -216,7 +216,7 @@ class Write:
         return row
 
 
-Step = Callable[[Write], Awaitable[Row | None]]
+WriteStep = Callable[[Write], Awaitable[Row | None]]
 """Checks and stages a write, and returns what to add to its receipt. It may be run again, so it changes no input."""
 
 

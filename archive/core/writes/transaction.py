@@ -18,8 +18,7 @@ from archive.core.runtime.jobs import within_time_limit
 from archive.core.runtime.pacing import sharing_the_loop
 from archive.core.writes.attempt import Attempt, Ending, NotOurTurn, WriteRequest
 from archive.core.writes.repeats import AlreadyAnswered, keep_receipt, require_first_time
-from archive.core.writes.staging import Intent, Write
-from archive.core.writes.staging import Step as Step
+from archive.core.writes.staging import Intent, Write, WriteStep
 from archive.core.writes.turns import Waiting
 from models.change import ChangeKind
 from models.operation import Operation, Outcome, Reason
@@ -46,7 +45,7 @@ class NothingToDo(Exception):
 async def perform(
     caller: Caller,
     intent: Intent,
-    step: Step,
+    step: WriteStep,
     *,
     dry_run: bool = False,
     report: Report | None = None,

@@ -3,7 +3,7 @@
 It runs after every step, in dry runs too, so no write has to remember it. It holds each staged change to the caller's
 permissions and access contract, and so too what those changes loosen below them (`effects.py`). It withholds each
 problem that is about a unit which the caller is not shown.
-A write that must go further says so with `Write.reaching`, and `_EXCEPTIONS` says how far each `Reach` goes.
+A write that must go further says so with `Write.reaching`, and `_EXCEPTIONS` says how far each `BeyondContract` goes.
 """
 
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from archive.core.rights.perimeter import (
 )
 from archive.core.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECLASSIFY, MAY_UPDATE_UNITS, UNITS
 from archive.core.runtime.pacing import sharing_the_loop
-from archive.core.writes.staging import GuardedChange, Reach, Write, differs
+from archive.core.writes.staging import BeyondContract, GuardedChange, Write, differs
 from archive.formats.seda.management_rules import without_end_dates
 from archive.holdings.protection.effects import effects_of
 from archive.holdings.protection.loosened import (
@@ -72,7 +72,7 @@ async def apply_guard(write: Write, addressed_unit: str | None) -> list[Row]:
 
 
 async def _check_effects(write: Write) -> list[Row]:
-    """No `Reach` covers a loosening."""
+    """No `BeyondContract` covers a loosening."""
     if not any(change.document is ArchiveUnit for change in write.guarded_changes):
         return []
     try:
@@ -186,7 +186,7 @@ def _refuse(write: Write, change: GuardedChange, contract: Row) -> None:
 
 
 class _Exception(NamedTuple):
-    """How far a `Reach` goes. A change that it does not cover is checked like any other."""
+    """How far a `BeyondContract` goes. A change that it does not cover is checked like any other."""
 
     covers: Callable[[GuardedChange], bool]
     permission: str | None = None
@@ -217,8 +217,12 @@ def _moves_only(change: GuardedChange, *counters: str) -> bool:
 
 
 _EXCEPTIONS = {
-    Reach.END_DATES_OF_A_RULE: _Exception(_moves_only_end_dates),
-    Reach.TRANSFER_UNDER_ITS_CONTRACT: _Exception(_brings_archives, MAY_INGEST),
-    Reach.REGISTER_OF_A_DELETED_UNIT: _Exception(lambda each: _moves_only(each, "deleted", "detached"), MAY_ELIMINATE),
-    Reach.REGISTER_OF_A_MOVED_UNIT: _Exception(lambda each: _moves_only(each, "attached", "detached"), MAY_RECLASSIFY),
+    BeyondContract.END_DATES_OF_A_RULE: _Exception(_moves_only_end_dates),
+    BeyondContract.TRANSFER_UNDER_ITS_CONTRACT: _Exception(_brings_archives, MAY_INGEST),
+    BeyondContract.REGISTER_OF_A_DELETED_UNIT: _Exception(
+        lambda each: _moves_only(each, "deleted", "detached"), MAY_ELIMINATE
+    ),
+    BeyondContract.REGISTER_OF_A_MOVED_UNIT: _Exception(
+        lambda each: _moves_only(each, "attached", "detached"), MAY_RECLASSIFY
+    ),
 }

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from archive.core.runtime.pacing import sharing_the_loop
-from archive.core.writes.staging import Reach, Write
+from archive.core.writes.staging import BeyondContract, Write
 from archive.holdings.register.ledger import Amounts, Register
 from models.accession_register import FOLLOWS, TOTALS, AccessionRegisterDetail, Movement
 from models.archive_unit import ATTACHED_TO, HELD_GROUP, HELD_OBJECTS, REGISTER_ENTRY, ArchiveUnit, UnitKind
@@ -40,7 +40,7 @@ async def record_deletion(write: Write, unit: Row) -> None:
 
 async def record_deletions(write: Write, units: list[Row]) -> None:
     """Transferred units leave the register, and with them the objects that no other unit holds."""
-    register = Register(write.reaching(Reach.REGISTER_OF_A_DELETED_UNIT))
+    register = Register(write.reaching(BeyondContract.REGISTER_OF_A_DELETED_UNIT))
     leaving: defaultdict[str, Amounts] = defaultdict(Amounts)
     groups: dict[str, Row] = {}
     async for unit in sharing_the_loop(units):

@@ -17,7 +17,7 @@ from archive.holdings.transfers.file_checks import check_layout, check_manifest_
 from archive.holdings.transfers.header_checks import profile_faults
 from archive.holdings.transfers.manifest import Manifest, ManifestUnit, read_manifest, salvaged_header
 from archive.holdings.transfers.package import PackageFile, is_package, read_package
-from archive.holdings.transfers.report.examination import Examination, Step
+from archive.holdings.transfers.report.examination import CheckPart, Examination
 from archive.holdings.transfers.structure import Structure, link_up
 from archive.holdings.units.description import remembered_term_types
 from archive.referentials.reads.terms import terms_of
@@ -34,7 +34,7 @@ _LIKELY_PROFILE = re.compile(rb"<(?:\w+:)?ArchivalProfile\b[^<>]*>([^<]+)<")
 
 
 @dataclass(frozen=True)
-class Sending:
+class TransferOptions:
     """What comes with a manifest."""
 
     kind: UnitKind = UnitKind.INGEST
@@ -66,7 +66,7 @@ class Transfer:
 
 
 async def read_transfer(
-    caller: Caller, file: Callable[[], bytes], sending: Sending, report: Report, seen: Examination | None = None
+    caller: Caller, file: Callable[[], bytes], sending: TransferOptions, report: Report, seen: Examination | None = None
 ) -> Transfer | None:
     """None if it cannot be read to its end. `seen` learns what it could, even then."""
     seen = seen or Examination()
@@ -95,7 +95,9 @@ async def read_transfer(
         return None
 
 
-async def _unpacked(content: bytes, sending: Sending, report: Report) -> tuple[bytes, Sequence[PackageFile] | None]:
+async def _unpacked(
+    content: bytes, sending: TransferOptions, report: Report
+) -> tuple[bytes, Sequence[PackageFile] | None]:
     files = sending.files
     if is_package(content[:512], content[-512:]):
         if files is not None:
@@ -145,8 +147,8 @@ async def _check_grammars(caller: Caller, report: Report, seen: Examination) -> 
         await beside
     finally:
         beside.cancel()
-    seen.note(Step.SEDA)
-    seen.note(Step.PUBLISHED_SEDA, found.has_used_standard)
+    seen.note(CheckPart.SEDA)
+    seen.note(CheckPart.PUBLISHED_SEDA, found.has_used_standard)
     if profile := await store.get(Profile, found.profile.strip()):
         await profile_faults(store, profile, content)  # The request remembers them for the header's checks.
 

@@ -7,16 +7,16 @@ from archive.core.problems import Codes, Event, Place, Report
 from archive.core.rights.caller import Caller
 from archive.core.rights.record_kinds import MAY_INGEST
 from archive.core.runtime.jobs import in_thread
-from archive.core.writes.staging import Reach, Write
+from archive.core.writes.staging import BeyondContract, Write
 from archive.core.writes.transaction import perform
 from archive.holdings.register.ledger import LARGEST_LONG, Amounts, intent
 from archive.holdings.transfers.file_checks import check_files, check_uris
 from archive.holdings.transfers.format_words import FormatWords
 from archive.holdings.transfers.header_checks import HeaderChecks
-from archive.holdings.transfers.intake import Sending, Transfer, read_transfer
+from archive.holdings.transfers.intake import Transfer, TransferOptions, read_transfer
 from archive.holdings.transfers.manifest import NOT_SEDA, Manifest, ManifestUnit
 from archive.holdings.transfers.object_checks import check_object_values, check_objects
-from archive.holdings.transfers.report.examination import MANIFEST, Examination, Step, TransferReport
+from archive.holdings.transfers.report.examination import MANIFEST, CheckPart, Examination, TransferReport
 from archive.holdings.transfers.report.reply import UNIT_IDS
 from archive.holdings.transfers.storing import Findings, stage_transfer
 from archive.holdings.transfers.structure import CHECK_MANIFEST
@@ -38,24 +38,24 @@ _CHECK = Event("CHECK_TRANSFER", _UNREADABLE)
 _REGISTER = intent(Event("REGISTER_TRANSFER", _UNREADABLE))
 
 
-async def check_transfer(caller: Caller, file: Callable[[], bytes], sending: Sending | None = None) -> Row:
+async def check_transfer(caller: Caller, file: Callable[[], bytes], sending: TransferOptions | None = None) -> Row:
     """Make every check of a registration, and store nothing."""
     report, store = TransferReport(_CHECK), caller.view.store
     seen = report.examination
-    if transfer := await read_transfer(caller, file, sending or Sending(), report, seen):
+    if transfer := await read_transfer(caller, file, sending or TransferOptions(), report, seen):
         await _check(caller, store, transfer, await _checker_of(transfer, store), report, seen)
         await _tell_if_sent_before(store, transfer.manifest, report, is_error=False)
     return await in_thread(report.verdict) | {MANIFEST: seen.manifest}
 
 
 async def register_transfer(
-    caller: Caller, file: Callable[[], bytes], sending: Sending | None = None, *, dry_run: bool = False
+    caller: Caller, file: Callable[[], bytes], sending: TransferOptions | None = None, *, dry_run: bool = False
 ) -> Row:
     """Check a transfer, then store its units and its entry in the register."""
     report = TransferReport(_REGISTER.event)
     seen = report.examination
     # Reading and validating are slow, so they are done before the lock is taken.
-    transfer = await read_transfer(caller, file, sending or Sending(), report, seen)
+    transfer = await read_transfer(caller, file, sending or TransferOptions(), report, seen)
     checker = await _checker_of(transfer, caller.view.store) if transfer else None
 
     async def step(write: Write) -> Row | None:
@@ -65,7 +65,7 @@ async def register_transfer(
         findings = await _check(caller, write.store, transfer, await checker.refreshed(write.store), write.report, seen)
         if not write.report.ok:
             return None
-        staged = await stage_transfer(write.reaching(Reach.TRANSFER_UNDER_ITS_CONTRACT), transfer, findings)
+        staged = await stage_transfer(write.reaching(BeyondContract.TRANSFER_UNDER_ITS_CONTRACT), transfer, findings)
         return staged | {UNIT_IDS: {unit.name: unit.identifier for unit in transfer.new_units}}
 
     receipt = await perform(caller, _REGISTER, step, dry_run=dry_run, report=report)
@@ -131,7 +131,7 @@ async def _check(
         check_object_values(manifest, groups, report)
         check_units(manifest, transfer.new_units, checker, report)
         report.identify_units(functools.cache(manifest.about))
-        seen.note(Step.CLASSIFICATION, bool(checker.levels))
+        seen.note(CheckPart.CLASSIFICATION, bool(checker.levels))
         _note_steps(seen, transfer, has_contract=contract is not None, has_profile=header_checks.has_used_profile)
         return _amounts_of(transfer, added)
 
@@ -141,15 +141,17 @@ async def _check(
 
 def _note_steps(seen: Examination, transfer: Transfer, *, has_contract: bool, has_profile: bool) -> None:
     """Those that `_check` made."""
-    for step in (Step.HEADER, Step.OBJECTS, Step.UNITS):
+    for step in (CheckPart.HEADER, CheckPart.OBJECTS, CheckPart.UNITS):
         seen.note(step)
-    seen.note(Step.CONTRACT_TERMS, has_contract)
-    seen.note(Step.ARCHIVE_PROFILE, has_profile)
+    seen.note(CheckPart.CONTRACT_TERMS, has_contract)
+    seen.note(CheckPart.ARCHIVE_PROFILE, has_profile)
     if (files := transfer.files) is not None:
         found = [(each, files[each.uri.value]) for each in transfer.manifest.objects if each.uri.value in files]
-        seen.note(Step.PACKAGE)
-        seen.note(Step.DIGESTS, all(each.algorithm in file.digests and file.size is not None for each, file in found))
-        seen.note(Step.FORMATS, all(file.format for _, file in found))
+        seen.note(CheckPart.PACKAGE)
+        seen.note(
+            CheckPart.DIGESTS, all(each.algorithm in file.digests and file.size is not None for each, file in found)
+        )
+        seen.note(CheckPart.FORMATS, all(file.format for _, file in found))
 
 
 def _groups_added_to_stored(transfer: Transfer, stored_units: dict[ManifestUnit, Row]) -> set[str]:

@@ -15,7 +15,7 @@ from archive.core.writes.transaction import perform
 from archive.holdings.register.following import record_deletion, record_deletions
 from archive.holdings.retention.disposal import Disposal, DisposalStatus, under_holds
 from archive.holdings.retention.lineage import Lineage
-from archive.holdings.units.several import selected
+from archive.holdings.units.bulk_updates import selected
 from archive.holdings.units.unit_edits import UPDATE, addressed
 from archive.referentials.catalogue import uses_of
 from archive.referentials.editing.impact import consequences

@@ -11,7 +11,7 @@ from archive.core.rights.record_kinds import UNITS
 from archive.core.runtime.pacing import sharing_the_loop
 from archive.core.writes.results import impact
 from archive.core.writes.size import units_to_write
-from archive.core.writes.staging import Reach, Write
+from archive.core.writes.staging import BeyondContract, Write
 from archive.core.writes.transaction import perform
 from archive.holdings.protection.unit_sight import opens_unit, unit_test
 from archive.holdings.register.following import UnitChange, agencies_among, count_attachments
@@ -102,7 +102,7 @@ async def _stage(write: Write, unit: Row, wanted: Row, lineage: Lineage) -> Row 
         changes.append((stored, new))
         if stored is not unit:
             write.follow_ancestor(stored, new)
-    register = Register(write.reaching(Reach.REGISTER_OF_A_MOVED_UNIT))
+    register = Register(write.reaching(BeyondContract.REGISTER_OF_A_MOVED_UNIT))
     await count_attachments(register, changes)
     await register.close()
     return write.update(ArchiveUnit, unit, rows[unit["Identifier"]])

@@ -30,7 +30,7 @@ _PARENTS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Wish:
+class ChildWish:
     name: str
     """As in an outline."""
     tag: str
@@ -46,7 +46,7 @@ class Wish:
 
 class Pick(NamedTuple):
     leaf: Named
-    wish: Wish | None = None
+    wish: ChildWish | None = None
 
     @property
     def name(self) -> str:
@@ -119,7 +119,7 @@ class Chooser:
             self._weights[pattern] = min(weights) if pattern.kind is Kind.CHOICE else own + sum(weights)
         return self._weights[pattern]
 
-    def choose(self, content: Pattern, wishes: Iterable[Wish]) -> list[Pick]:
+    def choose(self, content: Pattern, wishes: Iterable[ChildWish]) -> list[Pick]:
         """In the grammar's order. A wish adds nothing if what is required meets it."""
         wanted, least = list(wishes), self._pick(content, [])
         for pick in least:
@@ -127,7 +127,7 @@ class Chooser:
                 wanted.remove(met)
         return self._pick(content, wanted, {pick.leaf for pick in least if pick.leaf.tags}) if wanted else least
 
-    def _pick(self, pattern: Pattern, wanted: list[Wish], anyway: set[Named] | None = None) -> list[Pick]:
+    def _pick(self, pattern: Pattern, wanted: list[ChildWish], anyway: set[Named] | None = None) -> list[Pick]:
         """Takes the wishes that it meets out of `wanted`. Those left are not for the leaves that are there `anyway`."""
         anyway = set() if anyway is None else anyway
         if isinstance(pattern, Named):
@@ -144,7 +144,7 @@ class Chooser:
             picks += self._pick(pattern.parts[0], wanted, anyway)
         return picks
 
-    def _meets(self, pattern: Pattern, wanted: list[Wish], anyway: set[Named]) -> int:
+    def _meets(self, pattern: Pattern, wanted: list[ChildWish], anyway: set[Named]) -> int:
         """How many wishes it would."""
         if not any(wish.is_met_by(leaf) for wish in wanted for leaf in self._named_in(pattern)):
             return 0
@@ -152,7 +152,7 @@ class Chooser:
         self._pick(pattern, left, set(anyway))
         return len(wanted) - len(left)
 
-    def _best(self, choice: Pattern, wanted: list[Wish], anyway: set[Named]) -> Pattern:
+    def _best(self, choice: Pattern, wanted: list[ChildWish], anyway: set[Named]) -> Pattern:
         if choice not in self._alternatives:
             self._alternatives[choice] = [part for part in as_written(choice) if self.weight(part) < math.inf]
         return min(self._alternatives[choice], key=lambda part: (-self._meets(part, wanted, anyway), self.weight(part)))

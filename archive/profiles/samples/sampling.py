@@ -9,7 +9,7 @@ from archive.core.runtime.jobs import in_process
 from archive.formats.files.xml import parse_xml, xml_document
 from archive.formats.seda.conformity import NOT_SEDA
 from archive.formats.seda.grammar import format_of, patterns_of
-from archive.holdings.transfers.intake import Sending
+from archive.holdings.transfers.intake import TransferOptions
 from archive.holdings.transfers.transfer import check_transfer
 from archive.profiles.drafts.drafting import content_of
 from archive.profiles.outlines.reading import Reading, read_outline
@@ -124,7 +124,7 @@ async def _checked_sample(
 
 async def _check(caller: Caller, sample: Sample, meant: dict[str, str | None], is_draft: bool) -> Checked:
     text = sample.text.encode()
-    verdict = await check_transfer(caller, lambda: text, Sending(skips_archive_profile=is_draft))
+    verdict = await check_transfer(caller, lambda: text, TransferOptions(skips_archive_profile=is_draft))
     errors = [each for each in verdict["Errors"] if not (is_draft and _is_not_the_profiles_fault(each, sample))]
     report = Report(SAMPLE)
     for name, identifier in meant.items():

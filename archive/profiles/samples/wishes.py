@@ -8,7 +8,7 @@ from archive.formats.relax_ng.patterns import Element
 from archive.formats.seda.conformity import PREFIXES
 from archive.formats.seda.slots import Model
 from archive.profiles.outlines.outline import UNIT
-from archive.profiles.samples.choosing import Chooser, Pick, Wish
+from archive.profiles.samples.choosing import ChildWish, Chooser, Pick
 from archive.profiles.samples.demands import Demands
 from archive.profiles.samples.facts import Facts
 
@@ -45,7 +45,7 @@ class Target(NamedTuple):
 
 
 @dataclass
-class Wishes:
+class ChildWishes:
     chooser: Chooser
     facts: Facts
     extent: Extent
@@ -74,16 +74,16 @@ class Wishes:
             return self.chooser.choose(element.content, [*wishes, *map(self._wish, needed)])
         return picks
 
-    def _wish(self, name: str) -> Wish:
-        return Wish(name, self.tag(name))
+    def _wish(self, name: str) -> ChildWish:
+        return ChildWish(name, self.tag(name))
 
-    def _unit_with(self, name: str) -> Wish:
+    def _unit_with(self, name: str) -> ChildWish:
         """A unit that may hold that element, at any depth. Never one that is being written, which would not end."""
 
         def suits(unit: Element) -> bool:
             return (unit not in self.path or not unit.tags) and self.chooser.leads_to(unit, name)
 
-        return Wish(UNIT, self.tag(UNIT), suits)
+        return ChildWish(UNIT, self.tag(UNIT), suits)
 
     def _least(self, element: Element) -> list[Pick]:
         return self.chooser.choose(element.content, ())
@@ -91,7 +91,7 @@ class Wishes:
     def _may_cite(self, element: str) -> bool:
         return self.chooser.leads_to(self.path[0], element)
 
-    def _particular(self, element: Element, content: str, demands: Demands) -> Iterator[Wish]:
+    def _particular(self, element: Element, content: str, demands: Demands) -> Iterator[ChildWish]:
         match content:
             case "shared" if self.facts.profile:
                 yield self._wish("ArchivalProfile")
@@ -112,28 +112,30 @@ class Wishes:
             case "unit":
                 yield from self._of_a_unit(element, demands)
 
-    def _one_object(self, package: Element) -> Iterator[Wish]:
+    def _one_object(self, package: Element) -> Iterator[ChildWish]:
         if not any(each.name.endswith(("DataObject", GROUP)) for each in self._least(package)):
             group = self._wish(GROUP)
             has_groups = any(map(group.is_met_by, self.chooser.children_of(package)))
             yield group if has_groups and self._may_cite(TO_GROUP) else self._wish(FILE)
 
-    def _every_kind(self, holder: Element) -> list[Wish]:
+    def _every_kind(self, holder: Element) -> list[ChildWish]:
         if not self.extent.every_kind_of_unit:
             return []
         kinds = (each for each in self.chooser.children_of(holder, UNIT) if each not in self.path)
         return [
-            Wish(UNIT, self.tag(UNIT), {kind}.__contains__) for kind in kinds if self.chooser.leads_to(kind, _CONTENT)
+            ChildWish(UNIT, self.tag(UNIT), {kind}.__contains__)
+            for kind in kinds
+            if self.chooser.leads_to(kind, _CONTENT)
         ]
 
-    def _top_units(self, holder: Element) -> list[Wish]:
+    def _top_units(self, holder: Element) -> list[ChildWish]:
         if self.facts.needs_parent:
             return [self._unit_with(_ATTACHMENT)]
         if kinds := self._every_kind(holder):
             return kinds
         return [self._unit_with(REFERENCE) for _ in self.uncited] or [self._unit_with(_CONTENT)]
 
-    def _of_a_unit(self, unit: Element, demands: Demands) -> Iterator[Wish]:
+    def _of_a_unit(self, unit: Element, demands: Demands) -> Iterator[ChildWish]:
         if demands.nodes:
             yield self._wish("ArchiveUnitProfile")
         if self._stands_for_a_stored_unit(unit):

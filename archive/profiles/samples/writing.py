@@ -33,9 +33,9 @@ from archive.profiles.samples.wishes import (
     REFERENCE,
     TO_GROUP,
     TO_OBJECT,
+    ChildWishes,
     Extent,
     Target,
-    Wishes,
 )
 from archive.referentials.validation.control_schema import InvalidSchema, compiled
 from models.operation import Reason
@@ -94,7 +94,7 @@ class _Writer:
         self._holds_units = False
         """Whether the last unit that was begun does."""
         self._files: dict[str, bytes] = {}
-        self._wishes = Wishes(chooser, facts, extent, self._namespace)
+        self._wishes = ChildWishes(chooser, facts, extent, self._namespace)
         self._links: list[Node] = []
 
     def sample(self) -> Sample:

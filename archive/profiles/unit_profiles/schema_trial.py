@@ -5,7 +5,7 @@ from collections.abc import Callable
 from archive.core.problems import About, Place, Report
 from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import in_thread
-from archive.holdings.transfers.intake import Sending, read_transfer
+from archive.holdings.transfers.intake import TransferOptions, read_transfer
 from archive.holdings.units.checker import CHECK, add_faults, trial
 from models.vocabulary import Row
 
@@ -14,7 +14,7 @@ async def check_manifest_units(caller: Caller, file: Callable[[], bytes], draft:
     """Every new unit is tried, whichever profile it declares. What else is wrong with the transfer is not told."""
     report, reading = Report(CHECK), Report(CHECK)
     add_faults(report, Place(), (each for each in (await trial(draft, [{}]))[0] if each.path == "controlSchema"))
-    transfer = await read_transfer(caller, file, Sending(), reading) if report.ok else None
+    transfer = await read_transfer(caller, file, TransferOptions(), reading) if report.ok else None
     if transfer is None:
         return {"Checked": 0, "Failing": 0, "Errors": report.errors or reading.errors}
     found = await trial(draft, [unit.metadata for unit in transfer.new_units], remember=False)

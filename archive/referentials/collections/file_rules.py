@@ -4,7 +4,7 @@ from archive.core import limits
 from archive.core.problems import PLAIN, Event
 from archive.core.runtime.pacing import sharing_the_loop
 from archive.core.writes.size import units_to_write
-from archive.core.writes.staging import Reach
+from archive.core.writes.staging import BeyondContract
 from archive.formats.files.table_records import read_table_records
 from archive.formats.seda.management_rules import with_end_dates
 from archive.formats.shapes.shape import report_missing
@@ -66,7 +66,7 @@ async def _recompute_units(batch: Batch, rules: dict[str, Row]) -> None:
         )
         batch.report.error(Reason.LIMIT_EXCEEDED, message)
         return
-    write = batch.write.reaching(Reach.END_DATES_OF_A_RULE)
+    write = batch.write.reaching(BeyondContract.END_DATES_OF_A_RULE)
     async for unit in sharing_the_loop(units):
         write.update(ArchiveUnit, unit, unit | {"Metadata": with_end_dates(unit["Metadata"], rules)})
 

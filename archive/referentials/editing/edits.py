@@ -10,8 +10,8 @@ from archive.core.problems import NOWHERE, Malformed, Place, Report, ranks_of, t
 from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import in_thread, in_thread_if_large, stoppable
 from archive.core.runtime.pacing import sharing_the_loop
-from archive.core.writes.staging import Write
-from archive.core.writes.transaction import Step, perform
+from archive.core.writes.staging import Write, WriteStep
+from archive.core.writes.transaction import perform
 from archive.formats.shapes.shape import RawRecord
 from archive.referentials.catalogue import REFERENTIALS, uses_of
 from archive.referentials.declaration import DATES, Batch, Draft, Referential
@@ -141,7 +141,7 @@ def refuse_removal(report: Report, referential: Referential, key: str) -> None:
     )
 
 
-async def _perform(caller: Caller, referential: Referential, step: Step, report: Report, dry_run: bool) -> Row:
+async def _perform(caller: Caller, referential: Referential, step: WriteStep, report: Report, dry_run: bool) -> Row:
     async def assessed(write: Write) -> Row:
         return (await step(write) or {}) | await consequences(write)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from archive.core.languages import place_of, translate
 from archive.core.languages.labels import beside_its_label, field_label
 from archive.core.runtime.jobs import stoppable
-from archive.holdings.transfers.report.examination import EXAMINATION, MANIFEST, Step
+from archive.holdings.transfers.report.examination import EXAMINATION, MANIFEST, CheckPart
 from models.values.message import LONGEST_TEXT, Message, printable
 from models.vocabulary import Row
 
@@ -52,7 +52,7 @@ class Account:
         self.manifest: bytes = answer.get(MANIFEST, b"")
         self.version: str | None = examination["Version"]
         self.header: dict[str, str] = examination["Header"]
-        self.steps = set(map(Step, examination["Steps"]))
+        self.steps = set(map(CheckPart, examination["Steps"]))
         self.is_cut: bool = examination["IsCut"]
         operation = answer.get("Operation") or {}
         self.operation_id: str | None = operation.get("_id")

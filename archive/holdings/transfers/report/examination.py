@@ -16,7 +16,7 @@ MANIFEST = "Manifest"
 """The key of the answer that holds the manifest's bytes, to quote its lines. A receipt never keeps them."""
 
 
-class Step(StrEnum):
+class CheckPart(StrEnum):
     """The parts of a check that its report lists, as made or not made."""
 
     PACKAGE = auto()
@@ -40,12 +40,12 @@ class Examination:
     version: str | None = None
     """That of SEDA, as the manifest names it. None if the file is no manifest."""
     header: dict[str, str] = field(default_factory=dict)
-    steps: set[Step] = field(default_factory=set)
+    steps: set[CheckPart] = field(default_factory=set)
     amounts: Amounts = field(default_factory=Amounts)
     has_files: bool = False
     date: str = field(default_factory=now)
 
-    def note(self, step: Step, is_made: bool = True) -> None:
+    def note(self, step: CheckPart, is_made: bool = True) -> None:
         self.steps = self.steps | {step} if is_made else self.steps - {step}
 
 

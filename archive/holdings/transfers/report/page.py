@@ -9,7 +9,7 @@ from archive.core.problems import Malformed
 from archive.formats.files.xml import XmlFile
 from archive.holdings.transfers.report import checklist
 from archive.holdings.transfers.report.account import Account, Kind, Occurrence, without_ranks
-from archive.holdings.transfers.report.examination import Step
+from archive.holdings.transfers.report.examination import CheckPart
 from archive.holdings.transfers.report.printable import PrintablePage
 from archive.holdings.transfers.report.reply import only_the_first
 from archive.holdings.transfers.report.table import severity
@@ -65,7 +65,7 @@ class _Page(PrintablePage):
         facts: list[tuple[Message, str]] = [
             *((name, account.header.get(key, "").strip()[:_LONGEST_FACT]) for key, name in _HEADER.items()),
             (Message("Version of SEDA"), (account.version or "")[:_LONGEST_FACT]),
-            (Message("Content"), self._figures() if Step.UNITS in account.steps else ""),
+            (Message("Content"), self._figures() if CheckPart.UNITS in account.steps else ""),
             (Message("Date"), f"{account.date[:10]} {account.date[11:16]} UTC"),
             (Message("Operation"), account.operation_id or ""),
         ]

@@ -8,7 +8,7 @@ import pytest
 from archive.core.problems import Denied, Event
 from archive.core.rights.caller import Credentials, authenticate, digest_of
 from archive.core.rights.permissions import PERMISSIONS
-from archive.core.writes.staging import Intent, Reach
+from archive.core.writes.staging import BeyondContract, Intent
 from archive.core.writes.transaction import perform
 from graph.schema import build_schema
 from models.accession_register import AccessionRegisterDetail, AccessionRegisterSummary
@@ -287,7 +287,7 @@ CARELESS = {
         f"more than {reach.name}": lambda write, row, _, reach=reach: write.reaching(reach).update(
             ArchiveUnit, row, retitling(row)
         )
-        for reach in Reach
+        for reach in BeyondContract
     },
 }
 
