@@ -72,6 +72,7 @@ class ArchiveUnit(Listed):
     sequence = "UNIT"
     guid_type = GuidType.UNIT
     may_be_sifted = True
+    is_stored_by_the_driver = True
 
     # Apart from `_id`, since two tenants may each bring the same id from another system.
     identifier: Key = Field(description="A GUID, or the id that the unit has in another system.")

@@ -1,16 +1,20 @@
 """What all documents have in common.
 
 A document class is the one declaration of its collection: names, types, defaults, descriptions and
-indexes. Readers and GraphQL types take these from it, and the store holds each row against it.
+indexes. Readers and GraphQL types take these from it, and the store writes each record as one.
 A `frozen` field belongs to the server.
 """
 
+import contextlib
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from typing import Any, ClassVar, Literal
 
 from beanie import Document
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic.alias_generators import to_pascal
 from pymongo import IndexModel
+from pymongo.asynchronous.collection import AsyncCollection
 
 from models.values.guid import GuidType
 from models.values.words import search_words, sort_key
@@ -20,6 +24,20 @@ KEYS = "_keys"
 """Holds what exists only to be indexed. It is derived from the rest, so reads and backups leave it out."""
 
 _NAMING = ConfigDict(alias_generator=to_pascal, extra="forbid", defer_build=True)
+_collections_in_use: ContextVar[Mapping[str, AsyncCollection[Row]] | None] = ContextVar("collections", default=None)
+
+
+@contextlib.contextmanager
+def bound_to(collections: Mapping[str, AsyncCollection[Row]]) -> Iterator[None]:
+    """During the block, documents are stored in these collections, which are by name.
+
+    Beanie itself binds each class to the database that was opened last, and a process may have several open.
+    """
+    token = _collections_in_use.set(collections)
+    try:
+        yield
+    finally:
+        _collections_in_use.reset(token)
 
 
 def index(*fields: str, **options: Any) -> IndexModel:
@@ -65,6 +83,8 @@ class Stored(Document):
     """Platform data on which no tenant's write depends, so that it is written without waiting for them."""
     may_be_sifted: ClassVar[bool] = False
     """Whether a condition on it may hold a sieve (`storage/sieve.py`). Other queries are spared the search for one."""
+    is_stored_by_the_driver: ClassVar[bool] = False
+    """For rows that come by the hundred thousand, which would take Beanie too long."""
     sequence: ClassVar[str] = ""
     """Names the sequence that numbers its backup files, and begins the identifiers that it generates."""
     key_field: ClassVar[str] = "Identifier"
@@ -76,6 +96,7 @@ class Stored(Document):
     id: str = Field(alias="_id", frozen=True, description="The GUID, 36 characters.")  # type: ignore[assignment]
     tenant: int = Field(alias=TENANT, frozen=True, description="The owner; the admin tenant for platform data.")
     version: int = Field(alias=VERSION, frozen=True, description="0 at creation, then one more for each change.")
+    derived_keys: dict[str, Any] | None = Field(None, alias=KEYS, frozen=True, description="What `index_keys` gives.")
 
     class Settings:
         name: ClassVar[str]
@@ -84,6 +105,12 @@ class Stored(Document):
     @classmethod
     def stored_name(cls) -> str:
         return cls.Settings.name
+
+    @classmethod
+    def get_pymongo_collection(cls) -> AsyncCollection[Row]:
+        """Beanie asks this for every operation."""
+        collections = _collections_in_use.get()
+        return super().get_pymongo_collection() if collections is None else collections[cls.stored_name()]
 
     @classmethod
     def shuts_out(cls, row: Row) -> bool:

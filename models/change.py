@@ -28,6 +28,7 @@ class Change(Stored):
     scope = "both"
     key_field = "Order"
     may_be_sifted = True
+    is_stored_by_the_driver = True
 
     order: str = Field(description="Sorts a tenant's changes and the platform's as they were committed.")
     kind: ChangeKind = Field(description="What happened to the record.")

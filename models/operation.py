@@ -81,6 +81,7 @@ class Operation(Stored, Step):
     key_field = "_id"
     date_field = "Date"
     guid_type = GuidType.OPERATION
+    is_stored_by_the_driver = True
 
     collection: str = Field(description="The kind of record that was written, such as `IngestContract`.")
     context: Key = Field(description="The context of the caller.")

@@ -13,8 +13,9 @@ from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.asynchronous.collection import AsyncCollection
 from pymongo.asynchronous.cursor import AsyncCursor
 
-from models.base_document import KEYS, Stored
+from models.base_document import KEYS, Stored, bound_to
 from models.storage.acceptance import require_fit
+from models.storage.beanie_writes import as_document, replace_all
 from models.storage.pipelining import send_all
 from models.storage.sieve import Split
 from models.values.defaults import defaults_of
@@ -37,6 +38,8 @@ _BATCH = 1_000
 _LONG_SCAN = 2 * _BATCH
 _VALUES_IN_A_QUERY = 5_000
 _WITHOUT_KEYS = {KEYS: 0}
+_BY_ID = "_id_"
+"""As a hint, it spares MongoDB a choice among all the indexes that start with the tenant."""
 
 
 class Summary(NamedTuple):
@@ -324,34 +327,41 @@ class Store:
     async def insert_each(self, groups: Iterable[tuple[type[Stored], Iterable[Row]]]) -> None:
         """Store the new rows of several documents, in one flow: a group is encoded while MongoDB stores the last."""
 
-        async def send(batch: list[tuple[type[Stored], RawBSONDocument]]) -> None:
+        async def send(batch: list[tuple[type[Stored], Any]]) -> None:
             for document, pairs in itertools.groupby(batch, key=itemgetter(0)):
-                collection: AsyncCollection[Any] = self._collection(document)
-                await collection.insert_many([encoded for _, encoded in pairs], session=self.session)
+                target: Any = self._collection(document) if document.is_stored_by_the_driver else document
+                await target.insert_many([ready for _, ready in pairs], session=self.session)
 
-        encoded_rows = ((document, self._encoded(document, row)) for document, rows in groups for row in rows)
-        await send_all(encoded_rows, send)
+        with bound_to(self._collections):
+            await send_all(((document, self._ready(document, row)) for document, rows in groups for row in rows), send)
 
     async def replace(self, document: type[Stored], rows: Sequence[Row], *, or_insert: bool = False) -> None:
         """Store each row over the one that has its `_id`. With `or_insert`, a row that has none is added."""
-        # The hint spares MongoDB, for each row, a choice among all the indexes that start with the tenant.
-        requests: Iterable[ReplaceOne[Any]] = (
-            ReplaceOne({"_id": row["_id"], TENANT: row[TENANT]}, self._encoded(document, row), or_insert, hint="_id_")
-            for row in rows
-        )
-        collection: AsyncCollection[Any] = self._collection(document)
-        await send_all(requests, lambda batch: collection.bulk_write(batch, session=self.session))
+        options: Row = {"upsert": or_insert, "hint": _BY_ID}
+
+        async def send(batch: list[tuple[Row, Any]]) -> None:
+            if document.is_stored_by_the_driver:
+                requests = [ReplaceOne(where, ready, **options) for where, ready in batch]
+                await self._collection(document).bulk_write(requests, session=self.session)
+            else:
+                await replace_all(batch, self.session, **options)
+
+        replacements = (({"_id": row["_id"], TENANT: row[TENANT]}, self._ready(document, row)) for row in rows)
+        with bound_to(self._collections):
+            await send_all(replacements, send)
 
     async def delete(self, document: type[Stored], rows: Sequence[Row]) -> None:
-        """Delete the stored rows that have the `_id` of these."""
-        for batch in batches(rows):
-            where = self._scoped(document, {"_id": {"$in": [row["_id"] for row in batch]}})
-            await self._collection(document).delete_many(where, session=self.session, hint="_id_")
+        """Delete the stored rows that have the `_id` of these. No document is built, so Beanie serves for all."""
+        with bound_to(self._collections):
+            for batch in batches(rows):
+                where = self._scoped(document, {"_id": {"$in": [row["_id"] for row in batch]}})
+                await document.find_many(where).delete(session=self.session, hint=_BY_ID)
 
-    def _encoded(self, document: type[Stored], row: Row) -> RawBSONDocument:
-        """A row as it is sent to MongoDB: checked against its tenant and its document, and with its index keys."""
+    def _ready(self, document: type[Stored], row: Row) -> Stored | RawBSONDocument:
+        """A row as Beanie or the driver takes it: checked against its tenant and its document, with its index keys."""
         is_platform_row = document.scope == "both" and row[TENANT] == PLATFORM
         assert is_platform_row or row[TENANT] == self.owner(document), "a store writes for its own tenant only"
         require_fit(document, row)
-        keys = document.index_keys(defaults_of(document).fill(row))
-        return RawBSONDocument(bson.encode(row if keys is None else {**row, KEYS: keys}))
+        if (keys := document.index_keys(defaults_of(document).fill(row))) is not None:
+            row = row | {KEYS: keys}
+        return RawBSONDocument(bson.encode(row)) if document.is_stored_by_the_driver else as_document(document, row)

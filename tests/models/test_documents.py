@@ -2,18 +2,21 @@
 
 import contextlib
 
+import bson
 import pytest
+from beanie.odm.utils.encoder import Encoder
 from pymongo import IndexModel
 
 from archive.administration.opening import open_base
 from archive.core.backup.chain import Chain, quietly
 from archive.core.backup.restore import restore
+from archive.referentials.catalogue import REFERENTIALS
 from archive.referentials.editing import edits
 from models.agency import Agency
-from models.base_document import index
+from models.base_document import KEYS, Stored, index
 from models.ingest_contract import IngestContract
 from models.storage.acceptance import UnfitRow
-from models.storage.database import Database, Unusable
+from models.storage.database import DOCUMENTS, Database, Unusable
 from tests.harness.api import accepted, notice
 from tests.harness.inside import database_named, served
 
@@ -40,6 +43,51 @@ async def test_a_row_that_its_document_refuses_is_never_stored(api, site, fault)
             await write(IngestContract, [unfit])
         assert "secret" not in str(refusal.value)
     assert await store.find(IngestContract) == [row]
+
+
+@pytest.mark.with_demo
+async def test_each_referential_is_written_by_beanie_and_keeps_exactly_its_shape(alone, monkeypatch):
+    encode, encoded = Encoder.encode, []
+
+    def watching(encoder, value):
+        if isinstance(value, Stored):
+            encoded.append(type(value))
+        return encode(encoder, value)
+
+    monkeypatch.setattr(Encoder, "encode", watching)
+    store = alone.base.database.store(0)
+    for document in DOCUMENTS.values():
+        collection = alone.mongo[document.stored_name()]
+        stored = await collection.find({"_tenant": store.owner(document)}).sort("_id").limit(40).to_list()
+        rows = [{name: value for name, value in row.items() if name != KEYS} for row in stored]
+        encoded.clear()
+        await store.replace(document, rows)
+        await store.delete(document, rows)
+        assert await collection.count_documents({"_id": {"$in": [row["_id"] for row in rows]}}) == 0
+        await store.insert(document, rows)
+        again = await collection.find({"_id": {"$in": [row["_id"] for row in rows]}}).sort("_id").to_list()
+        assert list(map(bson.encode, again)) == list(map(bson.encode, stored))
+        if any(each.document is document for each in REFERENTIALS.values()):
+            assert rows and encoded == [document] * 2 * len(rows)
+    await alone.assert_sound()  # The backup holds the rows as they were staged, without Beanie.
+
+
+async def test_beanie_writes_to_the_stores_own_database_tenant_and_transaction(site, alone):
+    api = await site.api.new_tenant()  # `alone` was opened later, so it is the one that Beanie remembers.
+    await api.load("AGENCIES", "Identifier,Name\nA,Un")
+    database = site.base.database
+    [row] = await database.store(api.tenant).find(Agency)
+    assert await alone.mongo["Agencies"].find_one() is None
+    await database.store(0).delete(Agency, [row])
+    async with database.client.start_session() as session:
+        await session.start_transaction()
+        store = database.store(api.tenant, session)
+        await store.replace(Agency, [row | {"Name": "Autre"}])
+        await store.insert(Agency, [row | {"_id": "b", "Identifier": "B"}])
+        assert [each["Name"] for each in await store.find(Agency, sort=[("Identifier", 1)])] == ["Autre", "Un"]
+        await store.delete(Agency, [row])
+        await session.abort_transaction()
+    assert await database.store(api.tenant).find(Agency) == [row]
 
 
 @contextlib.contextmanager
