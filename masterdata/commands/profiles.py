@@ -111,13 +111,17 @@ def draft_profile(
     draft = client.ask(_DRAFT, variables)["draftArchiveProfile"]
     for problem in (each for each in draft["errors"] + draft["warnings"] if each["file"]):
         _name_file(problem, list(samples)[int(problem["file"].rpartition(".")[2])])
-    for file in trials or () if draft["grammar"] else ():
-        given = {"grammar": {"text": draft["grammar"]}, "manifest": _as_input(_manifest_in(file) or content_of(file))}
-        for problem in (errors := client.ask(_TRY, given)["tryArchiveProfile"]["errors"]):
-            _name_file(problem, file)
-        draft["errors"] += errors
-        if not (errors or as_json):
-            say(Message("{file} follows the draft.", file=file.name), "green", aside=True)
+    if trials and draft["grammar"]:
+        for file in trials:
+            given = {
+                "grammar": {"text": draft["grammar"]},
+                "manifest": _as_input(_manifest_in(file) or content_of(file)),
+            }
+            for problem in (errors := client.ask(_TRY, given)["tryArchiveProfile"]["errors"]):
+                _name_file(problem, file)
+            draft["errors"] += errors
+            if not (errors or as_json):
+                say(Message("{file} follows the draft.", file=file.name), "green", aside=True)
     if as_json:
         show_json({"ok": not draft["errors"]} | draft)
     else:

@@ -54,8 +54,9 @@ class Overlay(Store):
             async for row in stored:
                 if row["_id"] not in staged:
                     yield row
-        for row in _matching(document, filter(None, staged.values()), where or {}) if staged else ():
-            yield row
+        if staged:
+            for row in _matching(document, filter(None, staged.values()), where or {}):
+                yield row
 
     async def parts(self, document: type[Stored], where: Row, fields: Collection[str]) -> list[Row]:
         """Rows are whole."""

@@ -231,11 +231,12 @@ async def _tell_collections_left(write: Write, wanted: _Configuration) -> None:
     ]
     if wanted.units is None and may_browse(caller, UNITS):
         lacking += [UNITS_FILE] if await store.first(ArchiveUnit, PLANS | await visible(caller, UNITS)) else []
-    for name in lacking if write.report.ok else ():
-        tell_left(
-            write.report,
-            Message("there is no {name}, so the records that it would hold stay as they are", name=quoted(name)),
-        )
+    if write.report.ok:
+        for name in lacking:
+            tell_left(
+                write.report,
+                Message("there is no {name}, so the records that it would hold stay as they are", name=quoted(name)),
+            )
 
 
 async def _tell_units_left(write: Write, units: list[PlanUnit]) -> None:

@@ -95,8 +95,9 @@ async def _files(caller: Caller, store: Store) -> dict[str, bytes]:
 
 def _names_in(value: Any) -> Iterator[str]:
     yield from value if isinstance(value, dict) else ()
-    for each in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-        yield from _names_in(each)
+    if isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _names_in(each)
 
 
 def _zipped(files: dict[str, bytes]) -> bytes:

@@ -78,8 +78,9 @@ def _compare(backups: BackupFolder, written: dict[str, int], standing: Standing)
     checkpoint = standing.checkpoint = next(
         (Checkpoint.read(path, backups.database_id) for path in summaries_in(backups.path)), None
     )
-    for series, last in checkpoint.summary["Covers"].items() if checkpoint else ():
-        standing.last[series] = max(last["Number"], standing.last.get(series, 0))
+    if checkpoint:
+        for series, last in checkpoint.summary["Covers"].items():
+            standing.last[series] = max(last["Number"], standing.last.get(series, 0))
     whole = names & listed | {name.rsplit(".", 2)[0] for name in names if name.endswith(PENDING)}
     missing = (
         name

@@ -1,4 +1,4 @@
-"""Admission: how many large requests a process holds at once, and how many threads each caller gets.
+"""Admission: how many heavy requests a process holds at once, and how many threads each caller gets.
 
 Each request is a `Job`, which counts the bytes that it is sent and those that it reads. Past `limits.HEAVY_BYTES` it is
 heavy, and goes on only if the process has memory left for it. `jobs.py` runs the slow work of a job.

@@ -117,11 +117,12 @@ def _lines(sheet: Any, formulas: Any, width: int) -> Iterator[Line]:
     twins, widest = _rows(formulas, width) if formulas else None, 0
     for number, row in enumerate(_rows(sheet, width), 1):
         cells = [_text(cell) for cell in row]
-        for rank, twin in enumerate(next(twins) if twins else ()):
-            if twin.data_type == "f" and row[rank].value is None and row[rank].data_type == "n":
-                cells[rank] = Unreadable(
-                    Message("the formula has no saved result; open the workbook and save it again")
-                )
+        if twins:
+            for rank, twin in enumerate(next(twins)):
+                if twin.data_type == "f" and row[rank].value is None and row[rank].data_type == "n":
+                    cells[rank] = Unreadable(
+                        Message("the formula has no saved result; open the workbook and save it again")
+                    )
         if any(cells):
             widest = max(widest, len(cells))  # A workbook leaves out the empty cells that end a row.
             yield number, cells + [""] * (widest - len(cells))

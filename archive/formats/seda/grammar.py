@@ -189,6 +189,6 @@ def _xsd_fault(said: str) -> Message:
 def _node_at(root: Element, path: str | None) -> Element:
     with contextlib.suppress(etree.XPathError):
         prefixes = {prefix: namespace for prefix, namespace in root.nsmap.items() if prefix}
-        for node in root.xpath(f"{path}/ancestor-or-self::*[1]", namespaces=prefixes) if path else ():
-            return node  # type: ignore[no-any-return]
+        if path and (nodes := root.xpath(f"{path}/ancestor-or-self::*[1]", namespaces=prefixes)):
+            return nodes[0]  # type: ignore[no-any-return]
     return root

@@ -115,15 +115,16 @@ def rule_faults(metadata: Row, rules: Mapping[str, Row]) -> Iterator[Fault]:
 
 def level_faults(metadata: Row, levels: Sequence[str]) -> Iterator[Fault]:
     """A unit's own level of classification must be one of `levels`, if there are any. It need not have one."""
-    for category, block in _categories(metadata) if levels else ():
-        if (level := block.get("ClassificationLevel")) is not None and level not in levels:
-            message = Message(
-                "{level} is not a level of classification of this tenant, which has {levels}",
-                level=quoted(level),
-                levels=public(together(map(quoted, levels[:20]))),
-            )
-            path = f"{MANAGEMENT}.{category}.ClassificationLevel"
-            yield Fault(Reason.INVALID_VALUE, "CHECK_CLASSIFICATION_LEVEL.KO", message, path)
+    if levels:
+        for category, block in _categories(metadata):
+            if (level := block.get("ClassificationLevel")) is not None and level not in levels:
+                message = Message(
+                    "{level} is not a level of classification of this tenant, which has {levels}",
+                    level=quoted(level),
+                    levels=public(together(map(quoted, levels[:20]))),
+                )
+                path = f"{MANAGEMENT}.{category}.ClassificationLevel"
+                yield Fault(Reason.INVALID_VALUE, "CHECK_CLASSIFICATION_LEVEL.KO", message, path)
 
 
 def _misshapen(metadata: Row) -> Iterator[Fault]:

@@ -129,8 +129,10 @@ def _needs_of(change: GuardedChange) -> list[_Need]:
         is_managed = any(after["Metadata"].get(name) for name in (PROFILE, MANAGEMENT))
         return [_Need(MAY_INGEST, is_addition=True, is_management=is_managed)]
     if any(before.get(name) != after.get(name) for name in _PLACE_OF_A_UNIT):
-        is_described_anew = differs(before["Metadata"], after["Metadata"])
-        return [_Need(MAY_RECLASSIFY, is_management=True), *[_need_to_update(before, after)] * is_described_anew]
+        needs = [_Need(MAY_RECLASSIFY, is_management=True)]
+        if differs(before["Metadata"], after["Metadata"]):
+            needs.append(_need_to_update(before, after))
+        return needs
     return [_need_to_update(before, after)]
 
 

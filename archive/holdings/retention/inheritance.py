@@ -66,9 +66,10 @@ def in_force(unit: Row, of_parents: Sequence[InForce]) -> InForce:
     """`unit` needs only its `Identifier`, its kind, its agency and its `#management`."""
     found = of_parents[0] if len(of_parents) == 1 else _merged(of_parents)
     management = unit.get("Metadata", {}).get(MANAGEMENT)
-    for name, block in management.items() if isinstance(management, dict) else ():
-        if name in _CATEGORIES and isinstance(block, dict):
-            found = {**found, name: _with_own(found.get(name, NO_RULES), block, unit)}
+    if isinstance(management, dict):
+        for name, block in management.items():
+            if name in _CATEGORIES and isinstance(block, dict):
+                found = {**found, name: _with_own(found.get(name, NO_RULES), block, unit)}
     return _with_implicit_keep(found, unit)
 
 

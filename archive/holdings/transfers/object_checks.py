@@ -135,18 +135,19 @@ def _check_versions(group: Group, report: Report, *, is_new: bool) -> None:
                 report.error(
                     Reason.IDENTIFIER_DUPLICATION, message, at, "DataObjectVersion", CHECK_MANIFEST.failure(PLAIN)
                 )
-    for master in (Usage.BinaryMaster, Usage.PhysicalMaster) if is_new else ():
-        if (master, 1) not in firsts and (
-            later := next((each for key, each in firsts.items() if key[0] == master), None)
-        ):
-            at, code = group.place(later.version.line), CHECK_MANIFEST.failure("EXPECTED_MANDATORY_VERSION_1")
-            report.error(
-                Reason.NOT_CONFORMING,
-                Message("a new group starts with a {master}_1", master=master),
-                at,
-                "DataObjectVersion",
-                code,
-            )
+    if is_new:
+        for master in (Usage.BinaryMaster, Usage.PhysicalMaster):
+            if (master, 1) not in firsts and (
+                later := next((each for key, each in firsts.items() if key[0] == master), None)
+            ):
+                at, code = group.place(later.version.line), CHECK_MANIFEST.failure("EXPECTED_MANDATORY_VERSION_1")
+                report.error(
+                    Reason.NOT_CONFORMING,
+                    Message("a new group starts with a {master}_1", master=master),
+                    at,
+                    "DataObjectVersion",
+                    code,
+                )
 
 
 def _check_added_usages(group: Group, contract: Row, report: Report) -> None:

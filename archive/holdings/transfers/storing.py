@@ -93,11 +93,12 @@ async def _note_attachments(write: Write, parents_first: list[NewUnit], stored_p
     lineage = await Lineage.today(write.store).load(stored_parents.values())
     rows = lineage.rows | stored_parents
     above = {key: agencies_among((key, *row[ANCESTORS]), rows) for key, row in stored_parents.items()}
-    async for unit in sharing_the_loop(parents_first if any(above.values()) else ()):
-        agencies = {agency for key in unit.parents for agency in above.get(key, ())}
-        above[unit.identifier] = agencies - {unit.fields["OriginatingAgency"]}
-        if above[unit.identifier]:
-            unit.fields[ATTACHED_TO] = sorted(above[unit.identifier])
+    if any(above.values()):
+        async for unit in sharing_the_loop(parents_first):
+            agencies = {agency for key in unit.parents for agency in above.get(key, ())}
+            above[unit.identifier] = agencies - {unit.fields["OriginatingAgency"]}
+            if above[unit.identifier]:
+                unit.fields[ATTACHED_TO] = sorted(above[unit.identifier])
 
 
 async def _objects_by_unit(transfer: Transfer, findings: Findings, entry_id: str | None) -> dict[NewUnit, Row]:

@@ -75,16 +75,17 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
         if not unit.parents and not unit.stored_as:
             inherit(unit.metadata[MANAGEMENT], manifest.management)
     # A reference that is at fault was probably meant for the orphan.
-    for name, group in groups.items() if is_sound else ():
-        if not group.units:
-            how = "DataObjectGroupReferenceId" if name in declared else "DataObjectReferenceId"
-            at = group.place(group.objects[0].line)
-            report.error(
-                Reason.NOT_CONFORMING,
-                Message("no unit refers to {name} with a {how}", name=quoted(name), how=element_name(how)),
-                at,
-                code=_ORPHAN,
-            )
+    if is_sound:
+        for name, group in groups.items():
+            if not group.units:
+                how = "DataObjectGroupReferenceId" if name in declared else "DataObjectReferenceId"
+                at = group.place(group.objects[0].line)
+                report.error(
+                    Reason.NOT_CONFORMING,
+                    Message("no unit refers to {name} with a {how}", name=quoted(name), how=element_name(how)),
+                    at,
+                    code=_ORPHAN,
+                )
     return Structure(groups, ordered)
 
 

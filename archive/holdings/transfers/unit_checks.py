@@ -85,8 +85,9 @@ def check_units(manifest: Manifest, units: Sequence[ManifestUnit], checker: Unit
             _report(unit, itertools.filterfalse(_is_of_a_rule, faults), manifest.conversion, report)
     for unit in stoppable(units):
         _report(unit, checker.profile_faults(unit.metadata), manifest.conversion, report)
-    for unit in stoppable(units if checker.levels else ()):
-        _report(unit, level_faults(unit.metadata, checker.levels), manifest.conversion, report)
+    if checker.levels:
+        for unit in stoppable(units):
+            _report(unit, level_faults(unit.metadata, checker.levels), manifest.conversion, report)
     for unit in stoppable(units):
         _report(unit, rule_faults(unit.metadata, checker.rules), manifest.conversion, report)
 

@@ -152,7 +152,8 @@ def _in_a_language(steps: list[_Step]) -> Column | None:
     (name, rank), *rest = steps
     if [step.name.lower() for step in rest] not in ([], [ATTRIBUTES]):
         return None
-    return Column((name.capitalize(), rank or 0, *[ATTRIBUTES] * len(rest)), Part())
+    text = name.capitalize(), rank or 0
+    return Column((*text, ATTRIBUTES) if rest else text, Part())
 
 
 def _member(part: Part, name: str) -> str | None:

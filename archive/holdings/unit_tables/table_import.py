@@ -52,8 +52,9 @@ async def import_table(caller: Caller, file: Callable[[], bytes], to: Destinatio
     if not to.parent_id:
         await _refuse_an_export(caller, by_own_id, report)
     roots = [unit for unit in units if not unit.parents]
-    for root in roots if to.parent_id else ():
-        root.parents.append(str(to.parent_id))
+    if to.parent_id:
+        for root in roots:
+            root.parents.append(to.parent_id)
     units, descriptions = await unit_edits.typed(store, units)
     contract = await contract_for_adding(caller, management=unit_edits.is_managed(units))
     checker = await UnitChecker.load(store, [unit.metadata for unit in units])  # Before the lock.

@@ -257,7 +257,8 @@ async def stage_metadata(write: Write, changes: Sequence[tuple[Place, Row, Row]]
     async for at, _, new in sharing_the_loop(changing):
         new.tell(write.report, at, checker.faults(new.metadata))
     rows = []
-    async for at, unit, new in sharing_the_loop(changing if write.report.ok else ()):
-        kept = {name: value for name, value in unit.items() if name != DECLARED_PROFILE}
-        rows.append(write.update(ArchiveUnit, unit, kept | described(new.metadata, checker.rules), at))
+    if write.report.ok:
+        async for at, unit, new in sharing_the_loop(changing):
+            kept = {name: value for name, value in unit.items() if name != DECLARED_PROFILE}
+            rows.append(write.update(ArchiveUnit, unit, kept | described(new.metadata, checker.rules), at))
     return rows

@@ -171,9 +171,9 @@ def _child(parent: Entry, name: str, at: Place, repeats: bool) -> Entry:
 def _add_lacking(parent: Entry, usual: Entry) -> None:
     if (own := parent.child(usual.name)) is None:
         parent.children.append(usual)
-    for child in usual.children if own else ():
-        assert own is not None
-        _add_lacking(own, child)
+    if own:
+        for child in usual.children:
+            _add_lacking(own, child)
 
 
 def _require_what_holds_the_required(root: Entry) -> None:

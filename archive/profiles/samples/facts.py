@@ -67,7 +67,8 @@ def listed_in(schema: str) -> Iterator[str]:
             yield from (
                 (each for each in node["enum"] if isinstance(each, str)) if isinstance(node.get("enum"), list) else ()
             )
-        waiting += node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+        if isinstance(node, dict | list):
+            waiting += node.values() if isinstance(node, dict) else node
 
 
 async def facts_of(

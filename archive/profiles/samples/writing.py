@@ -176,8 +176,9 @@ class _Writer:
                 ),
             )
         )
-        for pick in in_order if in_order != picks else ():
-            state = self._patterns.derive(state, frozenset([pick.leaf]))
+        if in_order != picks:
+            for pick in in_order:
+                state = self._patterns.derive(state, frozenset([pick.leaf]))
         return in_order if state.nullable else picks
 
     def _note(self, node: Node) -> None:
@@ -238,6 +239,7 @@ def _target_of(node: Node) -> Target | None:
 def _aim_links(root: Node, links: list[Node]) -> None:
     """Each at a unit that it does not lie in, if there is one."""
     units = [each for each in root.iter(f"{{*}}{UNIT}") if each.find("{*}Content") is not None]
-    for link in links if units else ():
-        above = set(link.iterancestors())
-        link.text = next((each for each in reversed(units) if each not in above), units[0]).get("id")
+    if units:
+        for link in links:
+            above = set(link.iterancestors())
+            link.text = next((each for each in reversed(units) if each not in above), units[0]).get("id")

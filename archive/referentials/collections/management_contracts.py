@@ -22,13 +22,14 @@ def unknown_strategies(contract: Row, known: Sequence[str]) -> dict[str, str]:
 async def _check(batch: Batch) -> None:
     known = batch.write.caller.base.storage_strategies
     async for draft in sharing_the_loop(batch.drafts):
-        for name, strategy in unknown_strategies(draft.row, known).items() if draft.changes("Storage") else ():
-            message = Message(
-                "{strategy} is not one of the server's storage strategies: {known}",
-                strategy=quoted(strategy),
-                known=", ".join(known),
-            )
-            batch.report.error(Reason.UNKNOWN_REFERENCE, message, draft.at, f"Storage.{name}")
+        if draft.changes("Storage"):
+            for name, strategy in unknown_strategies(draft.row, known).items():
+                message = Message(
+                    "{strategy} is not one of the server's storage strategies: {known}",
+                    strategy=quoted(strategy),
+                    known=", ".join(known),
+                )
+                batch.report.error(Reason.UNKNOWN_REFERENCE, message, draft.at, f"Storage.{name}")
         _check_retention(batch, draft)
         for rank, policy in enumerate(draft.row["PersistentIdentifierPolicy"]):
             if not re.fullmatch("[0-9]{5,9}", authority := policy["PersistentIdentifierAuthority"]):

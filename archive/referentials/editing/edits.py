@@ -187,13 +187,13 @@ async def _new_records(write: Write, referential: Referential, entries: list[Ent
     batch = Batch(
         write, referential, [_draft(referential, at, given, None) async for at, given in sharing_the_loop(entries)]
     )
-    if not referential.whole_list:
-        # An export holds the built-in records, and every database has them already: as they are, they pass.
-        for draft in [draft for draft in batch.drafts if referential.is_built_in(draft.row)][:1]:
-            stored = await write.store.get(referential.document, draft.row["Identifier"])
-            compared = draft.row.keys() - DATES - (set(referential.not_exported) - draft.given.keys())
-            if stored and all(stored.get(name) == draft.row[name] for name in compared):
-                draft.before, draft.row = stored, stored.copy()
+    # An export holds the built-in records, and every database has them already: as they are, they pass.
+    built_in = next((draft for draft in batch.drafts if referential.is_built_in(draft.row)), None)
+    if built_in and not referential.whole_list:
+        stored = await write.store.get(referential.document, built_in.row["Identifier"])
+        compared = built_in.row.keys() - DATES - (set(referential.not_exported) - built_in.given.keys())
+        if stored and all(stored.get(name) == built_in.row[name] for name in compared):
+            built_in.before, built_in.row = stored, stored.copy()
     return batch
 
 

@@ -102,12 +102,16 @@ class _Assessor:
             self._impacts.append(impact(resource, count, examples, message))
 
     async def _end_dates(self, changes: list[Row]) -> None:
+        if self._shows_unit is None:
+            return
         moved, due, today = [], [], self._write.date[:10]
-        async for change in sharing_the_loop(changes if self._shows_unit else ()):
-            if "Metadata" in change.get("Before", ()) and self._shows_unit and self._shows_unit(change["Record"]):
+        async for change in sharing_the_loop(changes):
+            if "Metadata" in change.get("Before", ()) and self._shows_unit(change["Record"]):
                 old, new = (dict(end_dates(side["Metadata"])) for side in (change["Before"], change["Record"]))
-                moved += [_key(change)] * (old != new)
-                due += [_key(change)] * any(end <= today < old.get(rule, "9999") for rule, end in new.items())
+                if old != new:
+                    moved.append(_key(change))
+                if any(end <= today < old.get(rule, "9999") for rule, end in new.items()):
+                    due.append(_key(change))
         self._add(
             UNITS, len(moved), moved, Message("archive units that get another end date: {count:,}", count=len(moved))
         )

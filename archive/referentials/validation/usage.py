@@ -43,7 +43,7 @@ async def users_of(
     store = write.store.of(EVERY_TENANT) if document.scope == "platform" else write.store
     wanted = set(keys)
     found: dict[tuple[str, Message], Use] = {}  # One user may name a record in two fields, and is told once.
-    for use in uses if wanted else ():
+    for use in uses:
         user = use.user.document
         where: Row = working_at(write.date) if user is ApiKey else {}
         may_cite = write.caller.may_list(use.user) and use.user not in UNDER_CONTRACT
