@@ -19,9 +19,10 @@ from graph.parts.identity import Node, as_node
 from graph.parts.links import linked
 from graph.parts.scalars import JSON, DateTime
 from models import change as documents
-from models.change import ChangeKind
+from models.change import ChangeKind, ChangeRow
+from models.operation import OperationRow
 from models.storage.paging import Window
-from models.vocabulary import ADMIN_TENANT, PLATFORM, TENANT, VERSION, Collection, Row
+from models.vocabulary import ADMIN_TENANT, PLATFORM, TENANT, VERSION, Collection
 
 _change = Fields(documents.Change)
 
@@ -37,30 +38,30 @@ class FieldChange:
 
 
 def fields_field() -> Any:
-    def resolve(root: Row, info: Info) -> Any:
+    def resolve(root: ChangeRow, info: Info) -> Any:
         return info.context.once(history.changed_fields, root, lambda: history.changed_fields(root))
 
     return computed(resolve, "Each field that changed, before and after.", weight=2)
 
 
 def name_field() -> Any:
-    def resolve(root: Row) -> Any:
+    def resolve(root: ChangeRow) -> Any:
         return history.name_in(root)
 
     return computed(resolve, "The record's name or title at that time; empty if it has none.")
 
 
-async def _operation(root: Row, info: Info) -> Any:
+async def _operation(root: ChangeRow, info: Info) -> Any:
     tenant = ADMIN_TENANT if root[TENANT] == PLATFORM else root[TENANT]
 
-    async def fetch(keys: list[str]) -> list[Row]:
+    async def fetch(keys: list[str]) -> list[OperationRow]:
         found = await journal.operations_by_id(info.context.caller, tenant, keys)
         return [found[key] for key in keys]
 
     return await info.context.load((Operation, tenant), root["Operation"], fetch)
 
 
-async def _record(root: Row, info: Info) -> Any:
+async def _record(root: ChangeRow, info: Info) -> Any:
     resource = VERSIONED[root["Collection"]]
     if resource is TENANTS:
         return None

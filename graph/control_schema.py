@@ -14,7 +14,7 @@ from archive.referentials.collections.ontology import ONTOLOGY
 from graph.engine.request_context import Info
 from graph.parts.arguments import FileInput, about
 from graph.parts.fields import as_row, given, required, stored
-from graph.parts.guard import permission, query
+from graph.parts.guard import checking, permission, query
 from graph.parts.problem import Problem
 from graph.parts.scalars import JSON
 from models.ontology import TermType
@@ -111,18 +111,18 @@ class ControlSchemaQueries:
     unit_fields: list[UnitField] = query(
         permission(ONTOLOGY.list_permission, platform=True), "Your EXTERNAL terms, then SEDA's fields in its order."
     )(_unit_fields)
-    check_archive_units: list[Verdict] = query(
+    check_archive_units: list[Verdict] = checking(
         permission(ARCHIVE_UNIT_PROFILES.read_permission),
         "The verdict that creating each unit would get. Nothing is stored.",
     )(_check)
-    check_stored_units: StoredUnitsCheck = query(
+    check_stored_units: StoredUnitsCheck = checking(
         permission(UNITS.list_permission), "Try a draft schema on the units of a profile. Nothing is stored."
     )(_check_stored)
-    check_manifest_units: StoredUnitsCheck = query(
+    check_manifest_units: StoredUnitsCheck = checking(
         permission(ARCHIVE_UNIT_PROFILES.read_permission),
         "Try a draft schema on every unit of a manifest. Nothing is stored.",
     )(_check_manifest)
-    draft_control_schema: SchemaDraft = query(
+    draft_control_schema: SchemaDraft = checking(
         permission(ONTOLOGY.list_permission, platform=True),
         "Write the control schema of a unit profile. Nothing is stored.",
     )(_draft)

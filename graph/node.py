@@ -17,7 +17,7 @@ from graph.parts.fields import computed, stored
 from graph.parts.guard import Need, query
 from graph.parts.identity import Identity, Node, as_node, not_a_node_id
 from graph.parts.roots import to_read
-from models.vocabulary import Collection, Row
+from models.vocabulary import AnyRow, Collection, Row
 
 _NODES = {each.document.__name__: each for each in (*VERSIONED.values(), OPERATIONS) if each is not TENANTS}
 _STATE = re.compile(r"|v([0-9]{1,9})|@(.+)|(~.+)")
@@ -41,6 +41,7 @@ async def _node(info: Info, node_id: Annotated[strawberry.ID, about("The `nodeId
         caller.require_admin_tenant()
     if state[3] or identity.tenant != str(caller.view.store.owner(resource.document)):
         return None
+    row: AnyRow | None
     if resource is OPERATIONS:
         row = (await journal.operations_by_id(caller, caller.tenant, [identity.key])).get(identity.key)
     else:

@@ -18,7 +18,7 @@ from graph.parts.identity import Node, node_id_of
 from graph.parts.problem import Problem
 from graph.parts.scalars import DateTime
 from models import operation as documents
-from models.operation import ActorKind, Outcome
+from models.operation import ActorKind, OperationRow, Outcome, ProblemKind
 from models.storage.paging import Ordering, Window
 from models.vocabulary import TENANT, Collection, Row
 
@@ -57,8 +57,8 @@ def collection_field() -> Any:
     return computed(resolve, "The referential concerned; null for units, the register, keys and tenants.")
 
 
-def _problems(kind: str, description: str) -> Any:
-    async def resolve(root: Row, info: Info) -> Any:
+def _problems(kind: ProblemKind, description: str) -> Any:
+    async def resolve(root: OperationRow, info: Info) -> Any:
         return await info.context.read_once(
             resolve, root, lambda: journal.shown_problems(info.context.caller, root, kind)
         )
@@ -66,13 +66,13 @@ def _problems(kind: str, description: str) -> Any:
     return computed(resolve, description)
 
 
-async def _changes(root: Row, info: Info, first: First = None, after: After = None) -> Any:
+async def _changes(root: OperationRow, info: Info, first: First = None, after: After = None) -> Any:
     caller, window = info.context.caller, Window(history.COMMIT_ORDER, first, after)
     page = await info.context.read_once((_changes, window), root, lambda: history.of_operation(caller, root, window))
     return connection(page)
 
 
-async def _summary(root: Row, info: Info) -> Any:
+async def _summary(root: OperationRow, info: Info) -> Any:
     return await info.context.read_once(_summary, root, lambda: journal_words.summary_of(info.context.caller, root))
 
 

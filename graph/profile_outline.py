@@ -15,7 +15,7 @@ from graph.control_schema import Verdict
 from graph.engine.request_context import Info
 from graph.parts.arguments import FileInput, about
 from graph.parts.fields import as_row, computed, given, required, stored
-from graph.parts.guard import permission, query
+from graph.parts.guard import checking, permission, query
 from graph.parts.problem import Problem
 from models.vocabulary import Row
 
@@ -125,14 +125,14 @@ async def _try(
 
 @strawberry.type
 class ProfileOutlineQueries:
-    draft_archive_profile: GrammarDraft = query(
+    draft_archive_profile: GrammarDraft = checking(
         permission(ONTOLOGY.list_permission, platform=True),
         "Write the grammar of an archive profile. Nothing is stored.",
     )(_draft)
     outline_options: list[OutlineOption] = query(
         permission(ONTOLOGY.list_permission, platform=True), "What SEDA and the ontology allow below an entry."
     )(_options)
-    try_archive_profile: Verdict = query(
+    try_archive_profile: Verdict = checking(
         permission(ONTOLOGY.list_permission, platform=True),
         "Hold a manifest against a grammar alone, which need not be saved.",
     )(_try)

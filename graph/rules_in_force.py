@@ -19,7 +19,7 @@ from graph.parts.fields import COSTLY_WEIGHT, computed, stored
 from graph.parts.lazy import LazyArchiveUnit
 from graph.parts.links import link, linked
 from graph.parts.scalars import JSON, Date
-from models.archive_unit import ANCESTORS
+from models.archive_unit import ANCESTORS, UnitRow
 from models.storage.past import AS_OF
 from models.values.clock import today
 from models.vocabulary import TENANT, Row, RuleType
@@ -72,7 +72,7 @@ class Disposal:
     reasons: list[DisposalReason] = stored("Reasons", "What stands in the way, for a CONFLICT.")
 
 
-async def _lineage(unit: Row, context: RequestContext) -> Lineage:
+async def _lineage(unit: UnitRow, context: RequestContext) -> Lineage:
     """Once it knows this unit's ancestors. Those of all the units of a page come in one query."""
     lineage = context.lineage(unit.get(AS_OF))
 
@@ -85,7 +85,7 @@ async def _lineage(unit: Row, context: RequestContext) -> Lineage:
     return lineage
 
 
-async def _lineage_with_rules(unit: Row, context: RequestContext) -> Lineage:
+async def _lineage_with_rules(unit: UnitRow, context: RequestContext) -> Lineage:
     """Once it has worked out the rules of this unit's ancestors too.
 
     Left to itself it would do a thousand of them in one call. Asked from the top down, it does one at a time.
@@ -109,8 +109,8 @@ def _date(day: str | None) -> datetime.date | None:
     return datetime.date.fromisoformat(day) if day else None
 
 
-def _as_row(name: str, category: Category, unit: Row) -> Row:
-    for_links = {key: unit[key] for key in (TENANT, AS_OF) if key in unit}
+def _as_row(name: str, category: Category, unit: UnitRow) -> Row:
+    for_links = {key: value for key, value in unit.items() if key in (TENANT, AS_OF)}
 
     def origin(entry: Rule | Property) -> Row:
         return {"DeclaredBy": entry.declared_by, "OriginatingAgency": entry.agency, **for_links}
@@ -128,11 +128,11 @@ def _as_row(name: str, category: Category, unit: Row) -> Row:
     }
 
 
-def _as_rows(rules: InForce, unit: Row) -> list[Row]:
+def _as_rows(rules: InForce, unit: UnitRow) -> list[Row]:
     return [_as_row(name, rules[name], unit) for name in _CATEGORIES if any(rules.get(name, ()))]
 
 
-async def _inherited_rules(root: Row, info: Info) -> Any:
+async def _inherited_rules(root: UnitRow, info: Info) -> Any:
     context = info.context
     lineage = await _lineage_with_rules(root, context)
     rules = context.once(Lineage.rules_of, root, lambda: lineage.rules_of(root))
@@ -140,7 +140,7 @@ async def _inherited_rules(root: Row, info: Info) -> Any:
     return context.once(_inherited_rules, root, lambda: _as_rows(rules, root))
 
 
-def _verdict(unit: Row, lineage: Lineage, day: str, language: str) -> Row:
+def _verdict(unit: UnitRow, lineage: Lineage, day: str, language: str) -> Row:
     found = analysis.Disposal(unit, lineage.of_parents(unit), day)
     return {
         "Status": found.status.value,
@@ -151,14 +151,14 @@ def _verdict(unit: Row, lineage: Lineage, day: str, language: str) -> Row:
 
 
 async def _disposal(
-    root: Row, info: Info, date: Annotated[Date | None, about("By default today, or the day of `asOf`.")] = None
+    root: UnitRow, info: Info, date: Annotated[Date | None, about("By default today, or the day of `asOf`.")] = None
 ) -> Any:
     day = date.isoformat() if date else root.get(AS_OF, today())[:10]
     lineage, language = await _lineage_with_rules(root, info.context), info.context.caller.credentials.language
     return info.context.once((_disposal, day), root, lambda: _verdict(root, lineage, day, language))
 
 
-async def _path(root: Row, info: Info) -> Any:
+async def _path(root: UnitRow, info: Info) -> Any:
     lineage = await _lineage(root, info.context)
     keys = info.context.once(_path, root, lambda: [row["Identifier"] for row in lineage.path_to(root)])
     return await linked(info.context, UNITS, root[TENANT], keys, root.get(AS_OF))

@@ -13,19 +13,18 @@ from archive.holdings.transfers.intake import TransferOptions
 from archive.holdings.transfers.package import PackageFile
 from archive.holdings.transfers.report import documents as report_files
 from archive.holdings.transfers.report.documents import ReportFormat
-from archive.holdings.transfers.report.examination import count_of
+from archive.holdings.transfers.report.examination import TransferAnswer, count_of
 from graph.accession_register import AccessionRegisterDetail
 from graph.engine.request_context import Info
 from graph.parts.arguments import DryRun, FileInput, about, typed
 from graph.parts.fields import FILE_WEIGHT, Fields, as_row, computed, given, required, stored
-from graph.parts.guard import mutation, permission, query
+from graph.parts.guard import checking, mutation, permission
 from graph.parts.result import AnyResult, Result, on_success
 from graph.parts.scalars import DateTime, Long
 from models import accession_register as documents
 from models.accession_register import Movement
 from models.archive_unit import UnitKind
 from models.values.message import Message
-from models.vocabulary import Row
 
 _detail = Fields(documents.AccessionRegisterDetail)
 Manifest = Annotated[
@@ -52,24 +51,24 @@ Files = Annotated[list[PackageFileInput] | None, about("The inventory of a packa
 ManifestDigest = Annotated[DigestInput | None, about("The manifest's own digest, to be checked.")]
 
 
-async def _reply(root: Row, info: Info) -> Any:
+async def _reply(root: TransferAnswer, info: Info) -> Any:
     caller = info.context.caller
     arguments = root, caller.credentials.language, caller.tenant
     return await info.context.once_in_turn(_reply, root, lambda: in_thread(report_files.reply, *arguments))
 
 
 async def _report(
-    root: Row, info: Info, format: Annotated[ReportFormat, about("Its form.")] = ReportFormat.HTML
+    root: TransferAnswer, info: Info, format: Annotated[ReportFormat, about("Its form.")] = ReportFormat.HTML
 ) -> Any:
     arguments = root, info.context.caller.credentials.language, format
     return await info.context.once_in_turn((_report, format), root, lambda: in_thread(report_files.report, *arguments))
 
 
-def _error_count(root: Row) -> Any:
+def _error_count(root: TransferAnswer) -> Any:
     return count_of(root, "Errors")
 
 
-def _warning_count(root: Row) -> Any:
+def _warning_count(root: TransferAnswer) -> Any:
     return count_of(root, "Warnings")
 
 
@@ -178,7 +177,7 @@ def _recording(movement: Movement, input_type: Any, description: str) -> Any:
 
 @strawberry.type
 class TransferQueries:
-    check_transfer: TransferResult = query(
+    check_transfer: TransferResult = checking(
         permission(transfer.PERMISSION), "Every fault of a transfer at once. Nothing is stored."
     )(_check)
 

@@ -1,17 +1,39 @@
 """Access contracts."""
 
+from typing import Final, NotRequired
+
 from pydantic import Field
 
 from models.base_document import Notice, notice_indexes
 from models.values.guid import GuidType
-from models.vocabulary import Key, RuleType, Status, Usage
+from models.vocabulary import Key, RuleType, Status, StoredRow, Usage
 
 # The keys of a contract's rule filters.
-FOR_ALL, FOR_OTHERS = "RuleCategoryToFilter", "RuleCategoryToFilterForTheOtherOriginatingAgencies"
-SPARES_PLANS, SKIPS_PLANS_RULES = "DoNotFilterFilingSchemes", "SkipFilingSchemeRuleCategoryFilter"
+FOR_ALL: Final = "RuleCategoryToFilter"
+FOR_OTHERS: Final = "RuleCategoryToFilterForTheOtherOriginatingAgencies"
+SPARES_PLANS: Final = "DoNotFilterFilingSchemes"
+SKIPS_PLANS_RULES: Final = "SkipFilingSchemeRuleCategoryFilter"
+
+
+class AccessContractRow(StoredRow):
+    """The keys that rights depend on."""
+
+    Identifier: str
+    Status: str
+    EveryOriginatingAgency: bool
+    OriginatingAgencies: list[str]
+    RootUnits: list[str]
+    ExcludedRootUnits: list[str]
+    WritingPermission: bool
+    WritingRestrictedDesc: bool
+    RuleCategoryToFilter: list[str]
+    RuleCategoryToFilterForTheOtherOriginatingAgencies: NotRequired[list[str]]
+    DoNotFilterFilingSchemes: NotRequired[bool]
+    SkipFilingSchemeRuleCategoryFilter: NotRequired[bool]
 
 
 class AccessContract(Notice):
+    row_type = AccessContractRow  # type: ignore[assignment]
     in_every_row = ("Status", "WritingPermission")
     sequence = "AC"
     guid_type = GuidType.CONTRACT

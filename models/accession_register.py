@@ -1,6 +1,7 @@
 """The accession register: an entry for each accession, its events, and a summary for each agency."""
 
 from enum import StrEnum
+from typing import Final
 
 from pydantic import Field
 
@@ -11,7 +12,7 @@ from models.vocabulary import Key, Timestamp
 TOTALS = ("TotalUnits", "TotalObjectGroups", "TotalObjects", "ObjectSize")
 COUNTERS = ("ingested", "deleted", "remained", "attached", "detached", "symbolicRemained")
 
-MANIFEST_DIGEST = "_message"
+MANIFEST_DIGEST: Final = "_message"
 """The key of the digest of a registered manifest, by which one that is sent again is known."""
 SENT_AS = "_sent"
 """The key of the digest of a manifest's sender and MessageIdentifier."""

@@ -1,14 +1,26 @@
 """The keys by which callers prove their context."""
 
+from typing import Final, NotRequired
+
 from pydantic import Field
 
 from models.base_document import Stored, index, link_index
-from models.vocabulary import Key, Row, Timestamp
+from models.vocabulary import AnyRow, Key, Query, StoredRow, Timestamp
 
-SECRET_DIGEST = "_digest"
+SECRET_DIGEST: Final = "_digest"
+
+
+class ApiKeyRow(StoredRow):
+    Identifier: str
+    _digest: str
+    Context: str
+    Label: NotRequired[str]
+    ExpiresAt: NotRequired[str]
+    Revoked: bool
 
 
 class ApiKey(Stored):
+    row_type = ApiKeyRow  # type: ignore[assignment]
     sequence = "KEY"
     scope = "platform"
     is_rights = True
@@ -27,10 +39,10 @@ class ApiKey(Stored):
         indexes = [index("Identifier", unique=True), index(SECRET_DIGEST, unique=True), link_index("Context")]
 
     @classmethod
-    def shuts_out(cls, row: Row) -> bool:
+    def shuts_out(cls, row: AnyRow) -> bool:
         return bool(row["Revoked"])
 
 
-def working_at(date: str) -> Row:
+def working_at(date: str) -> Query:
     """The condition that a key is neither revoked nor expired."""
     return {"Revoked": False, "ExpiresAt": {"$not": {"$lte": date}}}

@@ -1,10 +1,12 @@
 """Application contexts."""
 
+from typing import Literal, NotRequired, TypedDict
+
 from pydantic import AliasChoices, Field
 
 from models.base_document import KEYS, Activated, Block, list_indexes
 from models.values.guid import GuidType
-from models.vocabulary import Key, Row, Status
+from models.vocabulary import AnyRow, Key, Row, Status
 
 CONTRACTS = f"{KEYS}.contracts"
 
@@ -23,7 +25,28 @@ class ContextPermission(Block):
     ingest_contracts: list[Key] = Field([], description="The ingest contracts that it may use there.")
 
 
+ContractKind = Literal["AccessContracts", "IngestContracts"]
+
+
+class PermissionRow(TypedDict):
+    tenant: int
+    AccessContracts: list[str]
+    IngestContracts: list[str]
+
+
+class ContextRow(TypedDict):
+    """The keys that rights depend on. The server's own context is not stored, and has only those that are required."""
+
+    Identifier: str
+    EnableControl: bool
+    Permissions: list[PermissionRow]
+    Status: NotRequired[str]
+    SecurityProfile: NotRequired[str]
+    SignInRoles: NotRequired[list[str]]
+
+
 class Context(Activated):
+    row_type = ContextRow  # type: ignore[assignment]
     sequence = "CT"
     scope = "platform"
     is_rights = True
@@ -39,7 +62,7 @@ class Context(Activated):
         indexes = list_indexes(links=("SecurityProfile", "SignInRoles", CONTRACTS))
 
     @classmethod
-    def shuts_out(cls, row: Row) -> bool:
+    def shuts_out(cls, row: AnyRow) -> bool:
         return bool(row["Status"] != Status.ACTIVE)
 
     @classmethod

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from enum import StrEnum
-from typing import Any
+from typing import Any, Final, NotRequired, TypedDict
 
 from pydantic import Field
 
@@ -11,21 +11,21 @@ from models.accession_register import MANIFEST_DIGEST
 from models.base_document import KEYS, Block, Listed, index, link_index, list_indexes
 from models.values.guid import GuidType
 from models.values.words import search_words, sort_key
-from models.vocabulary import Key, Row, Timestamp
+from models.vocabulary import AnyRow, Key, Query, Row, StoredRow, Timestamp
 
-MANAGEMENT = "#management"
-PROFILE = "ArchiveUnitProfile"
+MANAGEMENT: Final = "#management"
+PROFILE: Final = "ArchiveUnitProfile"
 VALUES = f"{KEYS}.values"
 
 # The keys of a unit's row that the server derives. `ArchiveUnit` describes each.
-ANCESTORS = "_us"
-DECLARED_PROFILE = "_profile"
-CITED_RULES = "_rules"
-REGISTER_ENTRY = "_detail"
-HELD_OBJECTS = "_held"
-ATTACHED_TO = "_attached"
+ANCESTORS: Final = "_us"
+DECLARED_PROFILE: Final = "_profile"
+CITED_RULES: Final = "_rules"
+REGISTER_ENTRY: Final = "_detail"
+HELD_OBJECTS: Final = "_held"
+ATTACHED_TO: Final = "_attached"
 HELD_GROUP = f"{HELD_OBJECTS}.Group"
-_ROOTS: Row = {"ParentIds": {"$eq": []}}
+_ROOTS: Query = {"ParentIds": {"$eq": []}}
 
 
 def value_key(path: str, text: str) -> int:
@@ -47,7 +47,7 @@ def _value_keys(value: Any, path: str, keys: list[int]) -> list[int]:
     return keys
 
 
-def at_or_below(roots: list[str], prefix: str = "") -> list[Row]:
+def at_or_below(roots: list[str], prefix: str = "") -> list[Query]:
     """The alternatives, one of which each of these units and of their descendants matches."""
     return [{prefix + field: {"$in": roots}} for field in ("Identifier", ANCESTORS)]
 
@@ -68,7 +68,37 @@ class HeldObjects(Block):
     object_size: int
 
 
+Metadata = dict[str, Any]
+"""A unit's description and rules, as Vitam's JSON."""
+
+
+class HeldRow(TypedDict):
+    Group: str
+    Detail: str
+    ObjectGroups: int
+    Objects: int
+    ObjectSize: int
+
+
+class UnitRow(StoredRow):
+    Identifier: str
+    Kind: str
+    ParentIds: list[str]
+    _us: list[str]
+    OriginatingAgency: NotRequired[str]
+    Metadata: Metadata
+    _profile: NotRequired[str]
+    _rules: list[str]
+    _detail: NotRequired[str]
+    _held: list[HeldRow]
+    _attached: NotRequired[list[str]]
+    _message: NotRequired[str]
+    CreationDate: str
+    LastUpdate: str
+
+
 class ArchiveUnit(Listed):
+    row_type = UnitRow  # type: ignore[assignment]
     sequence = "UNIT"
     guid_type = GuidType.UNIT
     may_be_sifted = True
@@ -113,7 +143,7 @@ class ArchiveUnit(Listed):
         ]
 
     @classmethod
-    def name_of(cls, row: Row) -> str:
+    def name_of(cls, row: AnyRow) -> str:
         title = row["Metadata"].get("Title") or row["Metadata"].get("Title_")
         if isinstance(title, dict | list):
             title = next(iter(title.values() if isinstance(title, dict) else title), None)

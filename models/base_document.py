@@ -8,7 +8,7 @@ A `frozen` field belongs to the server.
 import contextlib
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Protocol, TypeVar
 
 from beanie import Document
 from pydantic import BaseModel, ConfigDict, Field
@@ -18,7 +18,7 @@ from pymongo.asynchronous.collection import AsyncCollection
 
 from models.values.guid import GuidType
 from models.values.words import search_words, sort_key
-from models.vocabulary import TENANT, VERSION, Key, Row, Status, Timestamp
+from models.vocabulary import TENANT, VERSION, AnyRow, Key, Row, Status, Timestamp
 
 KEYS = "_keys"
 """Holds what exists only to be indexed. It is derived from the rest, so reads and backups leave it out."""
@@ -75,9 +75,28 @@ class Block(BaseModel):
     model_config = _NAMING
 
 
+_R_co = TypeVar("_R_co", covariant=True)
+
+
+class DocumentOf(Protocol[_R_co]):
+    """A document class, with the type of its rows. So mypy knows that `get(ArchiveUnit, ...)` gives a `UnitRow`."""
+
+    @property
+    def row_type(self) -> type[_R_co]: ...
+    @property
+    def scope(self) -> str: ...
+    @property
+    def key_field(self) -> str: ...
+    @property
+    def may_be_sifted(self) -> bool: ...
+    def stored_name(self) -> str: ...
+
+
 class Stored(Document):
     model_config = _NAMING
 
+    row_type: ClassVar[type[Row]] = Row
+    """A document whose keys other code reads by name gives a TypedDict of those keys."""
     scope: ClassVar[Literal["tenant", "platform", "both"]] = "tenant"
     is_rights: ClassVar[bool] = False
     """Platform data on which no tenant's write depends, so that it is written without waiting for them."""
@@ -113,7 +132,7 @@ class Stored(Document):
         return super().get_pymongo_collection() if collections is None else collections[cls.stored_name()]
 
     @classmethod
-    def shuts_out(cls, row: Row) -> bool:
+    def shuts_out(cls, row: AnyRow) -> bool:
         """Whether this version of a key or a context lets nobody in."""
         return False
 
@@ -129,7 +148,7 @@ class Listed(Stored):
     description_field: ClassVar[str] = "Description"
 
     @classmethod
-    def name_of(cls, row: Row) -> str:
+    def name_of(cls, row: AnyRow) -> str:
         return str(row.get(cls.name_field, ""))
 
     @classmethod

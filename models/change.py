@@ -1,13 +1,13 @@
 """History: every version of every record, in commit order."""
 
 from enum import StrEnum
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from pydantic import Field
 
 from models.base_document import Stored, index
-from models.operation import Actor
-from models.vocabulary import Key, Timestamp
+from models.operation import Actor, ActorRow
+from models.vocabulary import Key, Row, StoredRow, Timestamp
 
 
 class ChangeKind(StrEnum):
@@ -22,9 +22,34 @@ _NOT_OF_A_UNIT = {"Collection": {"$lt": "Unit"}}
 """Every other collection's name sorts before this. The creations of units are most of history, and need no index."""
 
 
+class SupportingRow(TypedDict):
+    """A row that a write stores without making a version of it."""
+
+    Collection: str
+    Record: Row
+
+
+class StagedChange(SupportingRow):
+    """A change as a write stages it, and as its backup file holds it."""
+
+    Kind: str
+    Before: NotRequired[Row]
+    Erased: NotRequired[bool]
+
+
+class ChangeRow(StoredRow, StagedChange):
+    Order: str
+    Identifier: str
+    Date: str
+    Operation: str
+    Context: str
+    Actor: NotRequired[ActorRow]
+
+
 class Change(Stored):
     """Its `_tenant` is PLATFORM for a platform record, and its `_v` is the version that it made."""
 
+    row_type = ChangeRow  # type: ignore[assignment]
     scope = "both"
     key_field = "Order"
     may_be_sifted = True

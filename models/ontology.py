@@ -9,7 +9,7 @@ from models.base_document import Listed, list_indexes
 from models.values.guid import GuidType
 from models.values.term_labels import LABELS
 from models.values.words import search_words
-from models.vocabulary import Key, Row, Timestamp
+from models.vocabulary import AnyRow, Key, Row, Timestamp
 
 
 class TermType(StrEnum):
@@ -52,7 +52,7 @@ class OntologyTerm(Listed):
         indexes = list_indexes()
 
     @classmethod
-    def name_of(cls, row: Row) -> str:
+    def name_of(cls, row: AnyRow) -> str:
         return str(row.get("ShortName") or row["Identifier"])
 
     @classmethod

@@ -1,13 +1,13 @@
 """The journal: one entry for each write, accepted or refused."""
 
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal, NotRequired, TypedDict
 
 from pydantic import Field
 
 from models.base_document import Block, Stored, index, link_index
 from models.values.guid import GuidType
-from models.vocabulary import Key, Timestamp
+from models.vocabulary import Key, StoredRow, Timestamp
 
 CONFIGURATION = "Configuration"
 """Stands for the collection of an operation that spans several."""
@@ -77,7 +77,66 @@ class BackupFile(Block):
     digest: str = Field(description="The SHA-512 of the file, in hexadecimal.")
 
 
+class ActorRow(TypedDict):
+    Kind: str
+    Id: str
+    Name: NotRequired[str]
+
+
+class ProblemPlace(TypedDict, total=False):
+    Index: int
+    Line: int
+    Field: str
+    Unit: str
+    File: str
+
+
+class ProblemRow(ProblemPlace):
+    """A problem, in an answer or in the journal."""
+
+    Reason: str
+    Code: str
+    Message: str
+    Text: NotRequired[dict[str, Any]]
+    About: NotRequired[str]
+    UnitTitle: NotRequired[str]
+    IsNew: NotRequired[bool]
+    """It is about a unit that is not stored yet. The journal settles that, and does not keep this."""
+    Path: NotRequired[list[str] | None]
+    """Its place in the arguments. The journal does not keep this either."""
+
+
+ProblemKind = Literal["Errors", "Warnings"]
+PROBLEM_KINDS: tuple[ProblemKind, ...] = ("Errors", "Warnings")
+
+
+class StepRow(TypedDict):
+    Type: str
+    Outcome: str
+    Code: str
+    Date: str
+
+
+class BackupRow(TypedDict):
+    FileName: str
+    Digest: str
+
+
+class OperationRow(StoredRow, StepRow):
+    Collection: str
+    Context: str
+    Actor: NotRequired[ActorRow]
+    RequestId: NotRequired[str]
+    Subject: NotRequired[str]
+    Events: list[StepRow]
+    Errors: list[ProblemRow]
+    Warnings: list[ProblemRow]
+    Position: NotRequired[int]
+    Backup: NotRequired[BackupRow]
+
+
 class Operation(Stored, Step):
+    row_type = OperationRow  # type: ignore[assignment]
     key_field = "_id"
     date_field = "Date"
     guid_type = GuidType.OPERATION

@@ -4,9 +4,18 @@ from pydantic import Field
 
 from models.base_document import Named, list_indexes
 from models.values.guid import GuidType
+from models.vocabulary import StoredRow
+
+
+class SecurityProfileRow(StoredRow):
+    """The keys that rights depend on."""
+
+    FullAccess: bool
+    Permissions: list[str]
 
 
 class SecurityProfile(Named):
+    row_type = SecurityProfileRow  # type: ignore[assignment]
     sequence = "SEC_PROFILE"
     scope = "platform"
     is_rights = True

@@ -1,10 +1,37 @@
 """Enumerations and kinds of text that several collections share."""
 
+from collections.abc import Mapping
 from enum import StrEnum
-from typing import Any, NewType
+from typing import Any, Final, NewType, NotRequired, TypedDict, TypeVar
 
 Row = dict[str, Any]
-"""A document as MongoDB holds it, under the specification's field names. Absent values have no key."""
+"""A record of any collection, under the specification's field names. Absent values have no key.
+
+Where code knows the collection, it uses that one's own type, such as `UnitRow`, whose keys mypy checks.
+"""
+
+AnyRow = Mapping[str, Any]
+"""A `Row`, or a row of its own type, that is only read."""
+
+R = TypeVar("R", bound=AnyRow)
+"""The type of some collection's rows."""
+
+Query = Mapping[str, object]
+"""A MongoDB condition."""
+
+Stage = Mapping[str, object]
+"""A stage of a MongoDB aggregation."""
+
+
+class StoredRow(TypedDict):
+    """The keys that every row has."""
+
+    _id: str
+    _tenant: int
+    _v: int
+    _asOf: NotRequired[str]
+    """On a row that was read as of a date. It is never stored."""
+
 
 Key = NewType("Key", str)
 """An identifier: any printable text on one line."""
@@ -12,7 +39,8 @@ Key = NewType("Key", str)
 Timestamp = NewType("Timestamp", str)
 """A zoneless UTC instant, `2017-04-10T11:30:33.798`. These sort as text."""
 
-TENANT, VERSION = "_tenant", "_v"
+TENANT: Final = "_tenant"
+VERSION: Final = "_v"
 """The keys under which every row holds its owner, and how many times it has changed."""
 
 ADMIN_TENANT = 1

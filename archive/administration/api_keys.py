@@ -4,16 +4,17 @@ import secrets
 
 from archive.core.problems import Event
 from archive.core.rights.caller import Caller, digest_of
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Intent, Write
 from archive.core.writes.transaction import perform
 from archive.formats.shapes.dates import checked_timestamp
 from archive.formats.shapes.values import read_key
-from models.api_key import SECRET_DIGEST, ApiKey
+from models.api_key import SECRET_DIGEST, ApiKey, ApiKeyRow
 from models.application_context import Context
 from models.operation import Reason
 from models.values.guid import new_guid
 from models.values.message import Message, Remedy, advising, message_of, quoted
-from models.vocabulary import Row, Status
+from models.vocabulary import Status
 
 KEY_PREFIX = "mdk_"
 ISSUE = Intent(ApiKey, Event("ISSUE_API_KEY"), "BACKUP_API_KEY", ApiKey.sequence)
@@ -25,17 +26,17 @@ def new_secret() -> str:
     return f"{KEY_PREFIX}{secrets.token_urlsafe(32)}"
 
 
-def stage_key(write: Write, secret: str, context: str, label: str | None, expires_at: str | None = None) -> Row:
+def stage_key(write: Write, secret: str, context: str, label: str | None, expires_at: str | None = None) -> ApiKeyRow:
     guid = new_guid()
     key = {"_id": guid, "Identifier": guid, SECRET_DIGEST: digest_of(secret), "Context": context, "Revoked": False}
     optional = {name: value for name, value in (("Label", label), ("ExpiresAt", expires_at)) if value}
     return write.create(ApiKey, key | optional | {"CreationDate": write.date})
 
 
-async def issue(caller: Caller, context: str, label: str | None, expires_at: str | None) -> Row:
+async def issue(caller: Caller, context: str, label: str | None, expires_at: str | None) -> Receipt:
     secret = new_secret()
 
-    async def step(write: Write) -> Row:
+    async def step(write: Write) -> Results:
         holder = await write.store.get(Context, context)
         if holder is None:
             write.report.error(
@@ -62,8 +63,8 @@ async def issue(caller: Caller, context: str, label: str | None, expires_at: str
     return await perform(caller, ISSUE, step)
 
 
-async def revoke(caller: Caller, identifier: str) -> Row:
-    async def step(write: Write) -> Row | None:
+async def revoke(caller: Caller, identifier: str) -> Receipt:
+    async def step(write: Write) -> Results | None:
         key = await write.store.get(ApiKey, identifier)
         if key is None:
             # Not quoted: someone may have sent the secret by mistake, and this goes to the journal.

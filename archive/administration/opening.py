@@ -24,6 +24,7 @@ from archive.referentials.collections.security_profiles import ADMIN_SECURITY_PR
 from archive.referentials.declaration import Referential
 from models.api_key import SECRET_DIGEST, ApiKey, working_at
 from models.operation import Operation
+from models.storage.criteria import all_of
 from models.storage.database import Database, Unusable
 from models.storage.store import EVERY_TENANT
 from models.values.clock import latest_plausible, now
@@ -134,7 +135,7 @@ async def admit_admin_key(base: OpenedBase, secret: str) -> bool:
     known = await base.database.store(None).first(ApiKey, where)
     if known is None:
         await _perform(base, api_keys.ISSUE, step)
-    return known is None or await base.database.store(None).first(ApiKey, where | working_at(now())) is not None
+    return known is None or await base.database.store(None).first(ApiKey, all_of(where, working_at(now()))) is not None
 
 
 async def is_unused(base: OpenedBase) -> bool:

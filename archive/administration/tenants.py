@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from archive.core.problems import Event, Report
 from archive.core.rights.caller import Caller
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Intent, Write
 from archive.core.writes.transaction import perform
 from archive.formats.shapes.values import is_absent, read_key
@@ -12,7 +13,7 @@ from models.operation import Reason
 from models.tenant import LAST_TENANT, IdentifierMode, Tenant
 from models.values.defaults import defaults_of
 from models.values.message import Message, message_of
-from models.vitam_sequence import VitamSequence
+from models.vitam_sequence import SequenceRow, VitamSequence
 from models.vocabulary import Collection, Row
 
 CONFIGURE = Intent(Tenant, Event("CONFIGURE_TENANT"), "BACKUP_TENANT", Tenant.sequence)
@@ -24,8 +25,8 @@ def new_tenant(number: int) -> Row:
 
 async def configure(
     caller: Caller, number: int, switches: Mapping[str, bool | list[str]], modes: Mapping[Collection, IdentifierMode]
-) -> Row:
-    async def step(write: Write) -> Row | None:
+) -> Receipt:
+    async def step(write: Write) -> Results | None:
         if not 0 <= number <= LAST_TENANT:
             write.report.error(
                 Reason.INVALID_VALUE,
@@ -71,5 +72,5 @@ async def own(caller: Caller) -> Row | None:
     return None if number is None else await caller.view.get(Tenant, str(number))
 
 
-async def sequences(caller: Caller) -> list[Row]:
+async def sequences(caller: Caller) -> list[SequenceRow]:
     return await caller.view.store.find(VitamSequence, sort=[("Name", 1)])

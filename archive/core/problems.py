@@ -7,14 +7,13 @@ import itertools
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypedDict, cast
 
 from archive.core import limits
 from archive.core.languages import place_of
-from models.archive_unit import ArchiveUnit
-from models.operation import Reason
+from models.archive_unit import ArchiveUnit, UnitRow
+from models.operation import ProblemPlace, ProblemRow, Reason
 from models.values.message import LONGEST_TEXT, NOTHING_MORE, Message, message_of, printable, quoted, verbatim
-from models.vocabulary import Row
 
 PLAIN = ""
 """Stands for `<event>.KO`, where Vitam gives no more precise code."""
@@ -60,11 +59,11 @@ class About(NamedTuple):
     identifier: str = ""
     """For a new unit, the id that it will have if the write succeeds. Empty if it will have none."""
     title: str = ""
-    stored: Row | None = None
+    stored: UnitRow | None = None
     """Its row, if it is stored already."""
 
     @classmethod
-    def stored_unit(cls, row: Row) -> "About":
+    def stored_unit(cls, row: UnitRow) -> "About":
         return cls(row["Identifier"], ArchiveUnit.name_of(row), row)
 
     @classmethod
@@ -83,6 +82,8 @@ class Place:
     source: tuple[str, int, int] | None = None
     """A JSON file's text and the record's span in it, to find the line of a field if need be."""
     about: About | None = None
+    argument: str | None = None
+    """The name of the caller's list of ids, if `index` is a rank in it. A problem with the id itself gets that path."""
 
     def line_of(self, field_name: str | None) -> int | None:
         if self.source is None or self.line is None or not field_name:
@@ -129,16 +130,31 @@ def too_many(what: Message = _RECORDS) -> Malformed:
     return Malformed(message, reason=Reason.LIMIT_EXCEEDED)
 
 
-def problem_row(reason: str, code: str, message: Message, place: Row | None = None) -> Row:
+def problem_row(reason: str, code: str, message: Message, place: ProblemPlace | None = None) -> ProblemRow:
     """A problem as answers and the journal hold it: with its message as a value, and in English."""
     text = printable(place_of(place or {}) + message, LONGEST_TEXT)
-    return {"Reason": str(reason), "Code": code, "Message": text, "Text": message.as_row(), **(place or {})}
+    return cast(
+        ProblemRow, {"Reason": str(reason), "Code": code, "Message": text, "Text": message.as_row(), **(place or {})}
+    )
 
 
-def without_values(problem: Row) -> Row:
+def without_values(problem: ProblemRow) -> ProblemRow:
     """The same problem, in the same place, without anything that it quoted of a unit."""
-    place: Row = {name: problem[name] for name in ("Index", "Line", "Field", "Unit", "File") if name in problem}
+    place = _place_among({name: problem.get(name) for name in ProblemPlace.__annotations__})
     return problem_row(problem["Reason"], problem["Code"], Message.from_row(problem["Text"]).without_values(), place)
+
+
+def _place_among(parts: Mapping[str, object]) -> ProblemPlace:
+    return cast(ProblemPlace, {name: part for name, part in parts.items() if part is not None})
+
+
+class Verdict(TypedDict):
+    """How a write or a check ended."""
+
+    Ok: bool
+    Code: str
+    Errors: list[ProblemRow]
+    Warnings: list[ProblemRow]
 
 
 class _Problem(NamedTuple):
@@ -150,6 +166,7 @@ class _Problem(NamedTuple):
     field: str | None
     unit: str | None
     file: str | None
+    argument: str | None
     about: About | None
 
     @property
@@ -157,11 +174,11 @@ class _Problem(NamedTuple):
         """That of its unit."""
         return printable(self.about.title, _LONGEST_NAME) if self.about else ""
 
-    def as_row(self) -> Row:
-        """`IsNew` marks one about a unit that is not stored yet. The journal settles that, and does not keep it."""
+    def as_row(self) -> ProblemRow:
         parts = {"Index": self.rank, "Line": self.line, "Field": self.field, "Unit": self.unit, "File": self.file}
-        place: Row = {name: part for name, part in parts.items() if part is not None}
-        row = problem_row(self.reason, self.code, self.message, place)
+        row = problem_row(self.reason, self.code, self.message, _place_among(parts))
+        if self.argument and self.field in (None, self.argument):
+            row["Path"] = [self.argument, str(self.rank)]
         if (about := self.about or (About() if self.unit else None)) is None:
             return row
         row["About"] = about.identifier
@@ -211,7 +228,7 @@ class _Problems:
     def rewrite(self, change: Callable[[_Problem], _Problem]) -> None:
         self._kept = {each[:-1]: each for each in map(change, self.in_order())}
 
-    def first_rows(self) -> list[Row]:
+    def first_rows(self) -> list[ProblemRow]:
         return [problem.as_row() for problem in itertools.islice(self.in_order(), limits.PROBLEMS)]
 
 
@@ -260,11 +277,11 @@ class Report:
         return not self._errors
 
     @property
-    def errors(self) -> list[Row]:
+    def errors(self) -> list[ProblemRow]:
         return self._errors.first_rows()
 
     @property
-    def warnings(self) -> list[Row]:
+    def warnings(self) -> list[ProblemRow]:
         return self._warnings.first_rows()
 
     @property
@@ -303,7 +320,9 @@ class Report:
         field = field and printable(field, _LONGEST_NAME)
         unit = at.unit and printable(at.unit, _LONGEST_NAME)
         line = at.line_of(field)
-        problems.add(_Problem(reason, code, verbatim(message), at.index, line, field, unit, self._file, at.about))
+        problems.add(
+            _Problem(reason, code, verbatim(message), at.index, line, field, unit, self._file, at.argument, at.about)
+        )
 
     def identify_units(self, about: Callable[[str], About | None]) -> None:
         """Say what the problems of a manifest are about, given the id of the element that each lies in."""
@@ -315,12 +334,12 @@ class Report:
         for problems in (self._errors, self._warnings):
             problems.rewrite(lambda each: each._replace(about=each.about or About()))
 
-    def stored_units(self) -> list[Row]:
+    def stored_units(self) -> list[UnitRow]:
         """Those that its problems are about."""
         problems = (*self._errors.in_order(), *self._warnings.in_order())
         return [each.about.stored for each in problems if each.about and each.about.stored]
 
-    def withhold_units(self, is_shown: Callable[[Row], bool]) -> None:
+    def withhold_units(self, is_shown: Callable[[UnitRow], bool]) -> None:
         """Replace the problems that are about other stored units by one for each code, which names none of them."""
 
         def as_shown(problem: _Problem) -> _Problem:
@@ -330,5 +349,5 @@ class Report:
         for problems in (self._errors, self._warnings):
             problems.rewrite(as_shown)
 
-    def verdict(self) -> Row:
+    def verdict(self) -> Verdict:
         return {"Ok": self.ok, "Code": self.code, "Errors": self.errors, "Warnings": self.warnings}

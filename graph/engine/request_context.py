@@ -16,7 +16,7 @@ from archive.holdings.retention.lineage import Lineage
 from graph.engine import limits
 from models.base_document import Stored
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import AnyRow, Row
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -72,7 +72,7 @@ class RequestContext:
         self.caller = caller
         self._loaders: dict[Hashable, DataLoader[Any, Any]] = {}
         self._lineages: dict[str | None, Lineage] = {}
-        self._results: dict[Hashable, list[tuple[Row, Any]]] = {}
+        self._results: dict[Hashable, list[tuple[AnyRow, Any]]] = {}
         self._linked = self._linked_before_reading = 0
         self.readable: dict[type[Stored], Mapping[str, Row]] = {}
         """For each collection that the caller was already found to be allowed to read, its rows in memory."""
@@ -84,7 +84,7 @@ class RequestContext:
             self._pace = Pace()
         return self._pace
 
-    def once(self, kind: Hashable, row: Row, work: Callable[[], T]) -> T:
+    def once(self, kind: Hashable, row: AnyRow, work: Callable[[], T]) -> T:
         """What `work` makes of a row, worked out the first time only. `kind` names the field and its arguments.
 
         Rows are compared whole, since a record may come in several states: a version, as of a date, in a dry run.
@@ -96,11 +96,11 @@ class RequestContext:
         states.append((row, result := work()))
         return result
 
-    async def once_in_turn(self, kind: Hashable, row: Row, work: Callable[[], Awaitable[T]]) -> T:
+    async def once_in_turn(self, kind: Hashable, row: AnyRow, work: Callable[[], Awaitable[T]]) -> T:
         """As `once`, for work that goes `in_turn`."""
         return await self._once_awaited(kind, row, lambda: self.in_turn(work))
 
-    async def read_once(self, kind: Hashable, row: Row, read: Callable[[], Awaitable[T]]) -> T:
+    async def read_once(self, kind: Hashable, row: AnyRow, read: Callable[[], Awaitable[T]]) -> T:
         """As `once`, for a field that asks MongoDB for each row."""
 
         async def read_in_turn() -> T:
@@ -109,7 +109,7 @@ class RequestContext:
 
         return await self._once_awaited(kind, row, read_in_turn)
 
-    async def _once_awaited(self, kind: Hashable, row: Row, work: Callable[[], Awaitable[T]]) -> T:
+    async def _once_awaited(self, kind: Hashable, row: AnyRow, work: Callable[[], Awaitable[T]]) -> T:
         result = self.once(kind, row, _AwaitedResult)
         async with result.lock:
             if not result.is_known:

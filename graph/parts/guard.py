@@ -46,8 +46,9 @@ ANY_KEY = Need("a valid key or token, and no permission", lambda caller, argumen
 
 
 class Guard(FieldExtension):
-    def __init__(self, need: Need, *, writes: bool = False) -> None:
-        self.need, self.writes = need, writes
+    def __init__(self, need: Need, *, writes: bool = False, checks: bool = False) -> None:
+        """A field that writes, or that checks its arguments, answers with a `Verdict` or a list of them."""
+        self.need, self.writes, self._gives_verdict = need, writes, writes or checks
 
     def apply(self, field: StrawberryField) -> None:
         self._names = {
@@ -74,7 +75,7 @@ class Guard(FieldExtension):
         result: Any = await await_maybe(next_(source, info, **kwargs))  # A subscription gives its stream at once.
         if self.writes and result["Ok"]:
             context.renew(await context.caller.refreshed())
-        if has_problems(result):
+        if self._gives_verdict and has_problems(result):
             given = {self._names[name]: value for name, value in kwargs.items()}
             # Nothing may refuse the answer to a write that was made.
             return with_paths(result, given) if self.writes else await in_thread_if_large(with_paths, result, given)
@@ -86,6 +87,11 @@ def query(need: Need, description: str, *, is_plain: bool = False) -> Any:
     guard = Guard(need)
     metadata = {DIRECTLY: guard.directly} if is_plain else {}
     return strawberry.field(description=f"{description} Needs {need.text}.", extensions=[guard], metadata=metadata)
+
+
+def checking(need: Need, description: str) -> Any:
+    """A query that judges its arguments, so that its problems have a path in them."""
+    return strawberry.field(description=f"{description} Needs {need.text}.", extensions=[Guard(need, checks=True)])
 
 
 def mutation(need: Need, description: str) -> Any:

@@ -13,7 +13,7 @@ from graph.parts.fields import RowType, computed, stored
 from models.base_document import Stored
 from models.storage.past import AS_OF, AT_VERSION
 from models.values.message import Message, quoted
-from models.vocabulary import TENANT, VERSION, Row
+from models.vocabulary import TENANT, VERSION, AnyRow, Row
 
 _URL_SAFE = bytes.maketrans(b"+/", b"-_")
 _ABOUT = "Unique across types and tenants. A past version, a read `asOf` and a dry run's record each have their own."
@@ -66,6 +66,6 @@ def node_id_of(resource: Resource) -> Any:
     return computed(resolve, _ABOUT, node_id, is_final=True)
 
 
-def as_node(document: type[Stored], row: Row | None) -> Row | None:
+def as_node(document: type[Stored], row: AnyRow | None) -> Row | None:
     """For a field whose type is the interface. Each type has the name of its document."""
-    return row and row | {"__typename": document.__name__}
+    return {**row, "__typename": document.__name__} if row else None

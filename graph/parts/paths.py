@@ -1,4 +1,8 @@
-"""Where each problem lies in a field's arguments. Checks name fields as import files do; this reads that back."""
+"""Where each problem lies in a field's arguments.
+
+A check that knows the argument gives the path itself. The others name a field as import files do, which is
+looked for in the arguments.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -6,13 +10,13 @@ from typing import Any
 from strawberry.types.base import has_object_definition
 from strawberry.utils.str_converters import to_camel_case
 
+from archive.core.problems import Verdict
 from archive.formats.shapes.values import trimmed
 from graph.parts.fields import KEY
 from models.accession_register import TOTALS
 from models.archive_unit import MANAGEMENT
-from models.operation import Reason
+from models.operation import PROBLEM_KINDS, ProblemRow, Reason
 from models.values.message import Message, quoted
-from models.vocabulary import Row
 
 _CONTENTS = (
     "inputs",
@@ -31,26 +35,28 @@ _COUNTS = dict(zip(TOTALS, ("Counts.units", "Counts.objectGroups", "Counts.objec
 _ADDRESSES = ("identifier", "id", "ruleId", "puid")
 
 
-def has_problems(result: Any) -> bool:
-    """For the answer to a write or a check, or a list of such. An entry of the journal is not one."""
+def has_problems(result: Verdict | list[Verdict]) -> bool:
+    """For the answer to a write or a check, or a list of such."""
     if isinstance(result, list):
         return any(map(has_problems, result))
-    return isinstance(result, dict) and bool(result.get("Errors") or result.get("Warnings")) and "_id" not in result
+    return any(result.get(kind) for kind in PROBLEM_KINDS)
 
 
-def with_paths(result: Any, arguments: Mapping[str, Any]) -> Any:
+def with_paths(result: Verdict | list[Verdict], arguments: Mapping[str, Any]) -> Verdict | list[Verdict]:
     """`arguments` are by their GraphQL names."""
     if isinstance(result, list):
-        return [with_paths(each, arguments) for each in result]
-    if not has_problems(result):
-        return result
-    return result | {
-        kind: [each | {"Path": _path(each, arguments)} for each in result.get(kind, ())]
-        for kind in ("Errors", "Warnings")
-    }
+        return [_with_paths(each, arguments) for each in result]
+    return _with_paths(result, arguments)
 
 
-def _path(problem: Row, arguments: Mapping[str, Any]) -> list[str] | None:
+def _with_paths(verdict: Verdict, arguments: Mapping[str, Any]) -> Verdict:
+    placed = verdict.copy()
+    for kind in PROBLEM_KINDS:
+        placed[kind] = [each | {"Path": each.get("Path") or _path(each, arguments)} for each in verdict.get(kind, ())]
+    return placed
+
+
+def _path(problem: ProblemRow, arguments: Mapping[str, Any]) -> list[str] | None:
     field = str(problem.get("Field", ""))
     if field in arguments and "Index" not in problem:
         return [field]
@@ -58,8 +64,6 @@ def _path(problem: Row, arguments: Mapping[str, Any]) -> list[str] | None:
         return ["expectedVersion"]
     if (file := str(problem.get("File", ""))).startswith("samples.") and "sedaVersion" in arguments:
         return file.split(".")
-    if "identifiers" in arguments and not field and "Index" in problem:
-        return ["identifiers", str(problem["Index"])]
     content = next((name for name in _CONTENTS if arguments.get(name)), None)
     address = next((name for name in _ADDRESSES if name in arguments), None)
     if address and (content is None or (problem["Reason"] == Reason.NOT_FOUND and not field)):
@@ -72,7 +76,7 @@ def _path(problem: Row, arguments: Mapping[str, Any]) -> list[str] | None:
     return [content, *_followed(arguments[content], steps, _parts_of(problem))]
 
 
-def _parts_of(problem: Row) -> set[Message]:
+def _parts_of(problem: ProblemRow) -> set[Message]:
     """Among them are the values that its message quotes."""
     return set(Message.from_row(problem["Text"]).parts()) if "Text" in problem else set()
 

@@ -9,31 +9,30 @@ from archive.referentials.reads.field_labels import label_of_field
 from graph.engine.request_context import Info
 from graph.parts.fields import Fields, computed, stored
 from models import operation as documents
-from models.operation import Reason
+from models.operation import ProblemRow, Reason
 from models.values.message import Remedy
-from models.vocabulary import Row
 
 _problem = Fields(documents.Problem)
 
 
-def _message(root: Row, info: Info) -> Any:
+def _message(root: ProblemRow, info: Info) -> Any:
     return "".join(split_message(root, info.context.caller.credentials.language))
 
 
-def _cause(root: Row, info: Info) -> Any:
+def _cause(root: ProblemRow, info: Info) -> Any:
     return split_message(root, info.context.caller.credentials.language)[1]
 
 
-def _statement(root: Row, info: Info) -> Any:
+def _statement(root: ProblemRow, info: Info) -> Any:
     return statement_of(root, info.context.caller.credentials.language)
 
 
-def _remedy(root: Row) -> Any:
+def _remedy(root: ProblemRow) -> Any:
     name = root.get("Text", {}).get("Remedy")
     return name and Remedy(name)
 
 
-async def _field_label(root: Row, info: Info) -> Any:
+async def _field_label(root: ProblemRow, info: Info) -> Any:
     return await label_of_field(info.context.caller, root) if "Field" in root else None
 
 

@@ -6,6 +6,7 @@ import strawberry
 
 from archive.core.languages import translate
 from archive.core.rights.record_kinds import OPERATIONS
+from archive.core.writes.results import Receipt
 from graph.engine.request_context import Info
 from graph.operation import Operation
 from graph.parts.fields import RowType, computed, stored
@@ -16,12 +17,13 @@ from models.vocabulary import Row
 T = TypeVar("T")
 
 
-def _operation(root: Row, info: Info) -> Any:
+def _operation(root: Receipt, info: Info) -> Any:
     return root.get("Operation") if info.context.caller.may_read(OPERATIONS) else None
 
 
-def _operation_id(root: Row) -> Any:
-    return (root.get("Operation") or {}).get("_id")
+def _operation_id(root: Receipt) -> Any:
+    operation = root.get("Operation")
+    return operation and operation["_id"]
 
 
 def _message(root: Row, info: Info) -> Any:

@@ -1,10 +1,11 @@
 """The commands that check and register a transfer."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 import typer
 
+from archive.holdings.transfers.report.examination import TransferAnswer
 from masterdata.client import PROBLEM, RESULT, Client
 from masterdata.commands.options import (
     AsJson,
@@ -81,7 +82,9 @@ def _refused_here(fault: Any, wanted: WantedFiles, language: str) -> dict[str, A
 
     (report := TransferReport(Event("CHECK_TRANSFER"))).refuse(fault)
     files = {
-        form: None if form == REPLY else documents.report(report.verdict(), language, documents.ReportFormat(form))
+        form: None
+        if form == REPLY
+        else documents.report(cast(TransferAnswer, report.verdict()), language, documents.ReportFormat(form))
         for form in wanted.forms
     }
     verdict = {"ok": False, "code": report.code, "filesChecked": False, "errorCount": 1, "warningCount": 0}

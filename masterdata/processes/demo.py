@@ -5,6 +5,7 @@ from pathlib import Path
 import orjson
 
 from archive.administration import tenants
+from archive.core.problems import Verdict
 from archive.core.rights.caller import server_caller
 from archive.core.runtime.process_state import OpenedBase
 from archive.holdings.register import counted
@@ -17,7 +18,7 @@ from archive.referentials.editing import edits, profile_files
 from models.accession_register import Movement
 from models.storage.database import Unusable
 from models.values.message import Message
-from models.vocabulary import ADMIN_TENANT, Collection, Row
+from models.vocabulary import ADMIN_TENANT, Collection
 
 DEMO_TENANT = 0
 _GRAMMARS = {
@@ -34,7 +35,7 @@ def demo_folder() -> Path:
     return packaged if packaged.is_dir() else Path(__file__).parents[2] / "examples" / "demo"
 
 
-def _require(receipt: Row) -> None:
+def _require(receipt: Verdict) -> None:
     if not receipt["Ok"]:
         raise Unusable(Message("The demo data was refused: {message}.", message=receipt["Errors"][0]["Message"]))
 

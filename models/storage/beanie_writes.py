@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from pymongo.asynchronous.client_session import AsyncClientSession
 
 from models.base_document import Stored
-from models.vocabulary import Row
+from models.vocabulary import Query, Row
 
 
 def as_document(document: type[Stored], row: Row) -> Stored:
@@ -45,7 +45,7 @@ _attributes_by_key: Callable[[type[BaseModel]], dict[str, str]] = functools.cach
 
 
 async def replace_all(
-    replacements: Sequence[tuple[Row, Stored]], session: AsyncClientSession | None, **options: Any
+    replacements: Sequence[tuple[Query, Stored]], session: AsyncClientSession | None, **options: Any
 ) -> None:
     """Store each document over the row that meets its condition, in one round trip. `options` are the driver's."""
     async with BulkWriter(session=session) as writer:

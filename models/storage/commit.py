@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import cast
 
 from pymongo.asynchronous.client_session import AsyncClientSession
 
 from models.base_document import Stored
-from models.change import Change, ChangeKind, change_order
-from models.operation import Operation
+from models.change import Change, ChangeKind, ChangeRow, StagedChange, SupportingRow, change_order
+from models.operation import Operation, OperationRow
 from models.storage.database import DOCUMENTS, Database
 from models.storage.store import Store
 from models.tenant import Tenant
@@ -23,34 +24,44 @@ class Commit:
 
     scope: int
     """The tenant whose data it changes, or PLATFORM."""
-    operation: Row = field(default_factory=dict)
-    """Its journal entry."""
-    changes: list[Row] = field(default_factory=list)
-    """Each has `Collection`, `Kind`, `Record` and, for an update, `Before`. A record occurs once at most."""
-    supporting: list[Row] = field(default_factory=list)
-    """Rows that make no version, each as `Collection` and `Record`: sequences, profile files, register events, erased
+    operation: OperationRow = field(default_factory=lambda: cast(OperationRow, {}))
+    """Its journal entry. It is empty until the write has passed its checks."""
+    changes: list[StagedChange] = field(default_factory=list)
+    """A record occurs once at most."""
+    supporting: list[SupportingRow] = field(default_factory=list)
+    """Rows that make no version: sequences, profile files, register events, erased
     rows, and the units below one that is moved."""
     forgets_answers: bool = False
     """Whether to drop the answers kept for the tenant's `Idempotency-Key`s. An erasure does: any may quote its unit."""
 
-    def history(self) -> Iterator[Row]:
+    def history(self) -> Iterator[ChangeRow]:
         """The row of the `Change` collection for each change, in order."""
         operation = self.operation
-        shared = {TENANT: self.scope, "Date": operation["Date"], "Operation": operation["_id"]}
-        shared |= {name: operation[name] for name in ("Context", "Actor") if name in operation}
         for rank, change in enumerate(self.changes):
             order = change_order(operation["Position"], rank)
             record = change["Record"]
             # A deletion holds the record's last state, but counts as one more version of it.
             is_deletion = change["Kind"] == ChangeKind.DELETED
-            yield {
+            row: ChangeRow = {
                 "_id": f"{self.scope}:{order}",
                 VERSION: record[VERSION] + 1 if is_deletion else record[VERSION],
                 "Order": order,
                 "Identifier": record[DOCUMENTS[change["Collection"]].key_field],
-                **shared,
-                **change,
+                TENANT: self.scope,
+                "Date": operation["Date"],
+                "Operation": operation["_id"],
+                "Context": operation["Context"],
+                "Collection": change["Collection"],
+                "Kind": change["Kind"],
+                "Record": record,
             }
+            if "Before" in change:
+                row["Before"] = change["Before"]
+            if "Erased" in change:
+                row["Erased"] = change["Erased"]
+            if "Actor" in operation:
+                row["Actor"] = operation["Actor"]
+            yield row
 
     async def store_records(self, database: Database, session: AsyncClientSession | None) -> None:
         """Store the changed records, their history and the supporting rows, and give each new tenant a revision."""

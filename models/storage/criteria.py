@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from models.base_document import KEYS, Listed, Stored
 from models.values.defaults import defaults_of
 from models.values.words import sort_key, sort_prefix
-from models.vocabulary import Row
+from models.vocabulary import Query
 
-NOTHING: Row = {"_id": {"$in": []}}
+NOTHING: Query = {"_id": {"$in": []}}
 """The condition that no row meets."""
 _LAST_CHARACTER = "\U0010ffff"
 
@@ -68,7 +68,7 @@ Criterion = Text | Period | Every | Empty | AnyOf | Not | str | int | bool
 """What is asked of a field. A plain value asks for equality."""
 
 
-def all_of(*conditions: Row | None) -> Row:
+def all_of(*conditions: Query | None) -> Query:
     """The condition that a row meets if it meets all of these. Empty ones are left out."""
     kept = [condition for condition in conditions if condition]
     if len(kept) > 1:
@@ -99,12 +99,12 @@ def never_equal(field: str, values: Container[object], criteria: Mapping[str, Cr
     return {name: rewritten(name, criterion) for name, criterion in criteria.items()}
 
 
-def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Row:
+def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Query:
     """The MongoDB condition for criteria, which are keyed by field and must all be met.
 
     A row that was stored before its document had a field matches as the field's default would.
     """
-    conditions: list[Row] = []
+    conditions: list[Query] = []
     defaults = defaults_of(document)
     for field, criterion in criteria.items():
         on_field = _conditions(document, field, criterion)
@@ -115,7 +115,7 @@ def query(document: type[Stored], criteria: Mapping[str, Criterion]) -> Row:
     return all_of(*conditions)
 
 
-def _conditions(document: type[Stored], field: str, criterion: Criterion) -> list[Row]:
+def _conditions(document: type[Stored], field: str, criterion: Criterion) -> list[Query]:
     """The MongoDB conditions that together mean one criterion."""
     match criterion:
         case Text():
@@ -149,13 +149,13 @@ def _is_met_by(criterion: Criterion, default: object) -> bool:
     return is_equal and is_listed and default.startswith(criterion.starts_with or "")
 
 
-def starting(prefix: str) -> Row:
+def starting(prefix: str) -> Query:
     """The test for texts that begin with `prefix`. It is a range, which an index serves, and not a pattern."""
     return {"$gte": prefix, "$lte": prefix + _LAST_CHARACTER}
 
 
-def _text_conditions(field: str, text: Text) -> list[Row]:
-    tests: list[Row] = []
+def _text_conditions(field: str, text: Text) -> list[Query]:
+    tests: list[Query] = []
     if text.eq is not None:
         tests.append({"$eq": text.eq})
     if text.one_of is not None:

@@ -4,11 +4,11 @@ import contextlib
 from collections.abc import AsyncGenerator, Collection, Iterable
 from typing import Any
 
-from models.base_document import KEYS, Stored
-from models.change import ChangeKind
+from models.base_document import KEYS, DocumentOf, Stored
+from models.change import ChangeKind, SupportingRow
 from models.storage.commit import Commit
 from models.storage.store import Sort, Store
-from models.vocabulary import Row
+from models.vocabulary import AnyRow, Query, R, Row
 
 
 class Overlay(Store):
@@ -20,21 +20,25 @@ class Overlay(Store):
 
     def __init__(self, below: Store, commit: Commit) -> None:
         vars(self).update(vars(below))  # The same collections, tenant and session.
-        self._staged: dict[str, dict[str, Row | None]] = {}
+        self._staged: dict[str, dict[str, Any]] = {}
         """By collection, then by `_id`: the staged row, or None if it is staged for deletion."""
-        for item in (*commit.changes, *commit.supporting):
-            row = None if item.get("Kind") == ChangeKind.DELETED else item["Record"]
-            self._staged.setdefault(item["Collection"], {})[item["Record"]["_id"]] = row
+        for change in commit.changes:
+            self._note(change, None if change["Kind"] == ChangeKind.DELETED else change["Record"])
+        for item in commit.supporting:
+            self._note(item, item["Record"])
+
+    def _note(self, item: SupportingRow, row: Row | None) -> None:
+        self._staged.setdefault(item["Collection"], {})[item["Record"]["_id"]] = row
 
     async def find(
         self,
-        document: type[Stored],
-        where: Row | None = None,
+        document: DocumentOf[R],
+        where: Query | None = None,
         *,
         sort: Sort | None = None,
         limit: int = 0,
         only: str = "",
-    ) -> list[Row]:
+    ) -> list[R]:
         """The stored rows that match, then the staged ones, whatever `sort` asks. Rows are whole, despite `only`."""
         staged = self._staged.get(document.stored_name())
         if not staged:
@@ -46,8 +50,8 @@ class Overlay(Store):
         return rows[:limit] if limit else rows
 
     async def stream(
-        self, document: type[Stored], where: Row | None = None, sort: Sort | None = None
-    ) -> AsyncGenerator[Row, None]:
+        self, document: DocumentOf[R], where: Query | None = None, sort: Sort | None = None
+    ) -> AsyncGenerator[R, None]:
         """The stored rows that match, then the staged ones, as for `find`."""
         staged = self._staged.get(document.stored_name(), {})
         async with contextlib.aclosing(super().stream(document, where, sort)) as stored:
@@ -58,12 +62,12 @@ class Overlay(Store):
             for row in _matching(document, filter(None, staged.values()), where or {}):
                 yield row
 
-    async def parts(self, document: type[Stored], where: Row, fields: Collection[str]) -> list[Row]:
+    async def parts(self, document: DocumentOf[R], where: Query, fields: Collection[str]) -> list[R]:
         """Rows are whole."""
         return await self.find(document, where)
 
     async def present(
-        self, document: type[Stored], field: str, values: Iterable[str], where: Row | None = None
+        self, document: type[Stored], field: str, values: Iterable[str], where: Query | None = None
     ) -> set[str]:
         if document.stored_name() not in self._staged:
             return await super().present(document, field, values, where)
@@ -74,7 +78,7 @@ class Overlay(Store):
         return wanted & {value for row in rows for value in _values_at(document, row, field)}
 
 
-def _matching(document: type[Stored], rows: Iterable[Row], where: Row) -> list[Row]:
+def _matching(document: DocumentOf[Any], rows: Iterable[R], where: Query) -> list[R]:
     """The rows that meet every condition. As in MongoDB, a list meets a condition if any of its items does."""
     accepted = {field: _accepted_values(condition) for field, condition in where.items()}
     return [
@@ -89,7 +93,7 @@ def _accepted_values(condition: object) -> set[object]:
     return set(condition["$in"]) if isinstance(condition, dict) else {condition}
 
 
-def _values_at(document: type[Stored], row: Row, field: str) -> list[Any]:
+def _values_at(document: Any, row: AnyRow, field: str) -> list[Any]:
     """The items of a row's field, or its one value. A staged row has no index keys yet, so those are worked out."""
     if field.startswith(f"{KEYS}."):
         index_keys = document.index_keys(row) or {}

@@ -12,7 +12,7 @@ from models.storage.criteria import all_of
 from models.storage.store import Sort
 from models.values.message import Message
 from models.values.words import sort_key
-from models.vocabulary import Row
+from models.vocabulary import AnyRow, Query, Row, Stage
 
 DEFAULT_PAGE = 50
 LARGEST_PAGE = 1_000
@@ -60,12 +60,12 @@ class Ordering:
         direction = "-" if self.descending else "+"
         return f"{self.document.stored_name()}{direction}{self.field or ''}"
 
-    def cursor(self, row: Row) -> str:
+    def cursor(self, row: AnyRow) -> str:
         """The cursor of a row: a JSON list of the label and the row's sort values, in base64 without padding."""
         values = [self._label, *(self._sort_value(row, field) for field in self.fields)]
         return base64.urlsafe_b64encode(orjson.dumps(values)).rstrip(b"=").decode()
 
-    def _sort_value(self, row: Row, field: str) -> str:
+    def _sort_value(self, row: AnyRow, field: str) -> str:
         if field == _NAME and issubclass(self.document, Listed):
             return sort_key(self.document.name_of(row))
         return str(row[field])
@@ -86,7 +86,7 @@ class Ordering:
             raise BadPage(Message("The cursor is not one that this list gave in this order. Start again without it."))
         return decoded[1:]
 
-    def beyond(self, cursor: str, *, backwards: bool) -> list[Row]:
+    def beyond(self, cursor: str, *, backwards: bool) -> list[Query]:
         """The conditions on rows after a cursor or, `backwards`, before it. Such a row meets one of them."""
         towards_lower_values = backwards != self.descending
         operator = "$lt" if towards_lower_values else "$gt"
@@ -142,7 +142,7 @@ class Window:
         direction = -1 if towards_lower_values else 1
         return [(field, direction) for field in self.ordering.fields]
 
-    def narrow(self, where: Row) -> Row:
+    def narrow(self, where: Query) -> Query:
         """The condition on rows that meet `where` and lie between the cursors.
 
         Alternatives make one `$or` at the top, with `where` in each branch, so that each is one scan of an index.
@@ -152,7 +152,7 @@ class Window:
         branches = [all_of(where, start, end) for start in starts for end in ends]
         return branches[0] if len(branches) == 1 else {"$or": branches}
 
-    def stages(self) -> list[Row]:
+    def stages(self) -> list[Stage]:
         """The last stages of an aggregation, which select the rows that `cut` takes."""
         return [{"$match": self.narrow({})}, {"$sort": dict(self.sort)}, {"$limit": self.size + 1}, {"$unset": KEYS}]
 

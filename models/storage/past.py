@@ -1,19 +1,19 @@
 """Records as they were, read from their history."""
 
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Any, Final, NamedTuple, cast
 
-from models.base_document import Stored
+from models.base_document import DocumentOf, Stored
 from models.change import ALTERED, Change, ChangeKind, order_after
-from models.operation import Operation
+from models.operation import Operation, OperationRow
 from models.storage.criteria import all_of
 from models.storage.database import PLATFORM_COLLECTIONS
 from models.storage.store import JOINED_ROW, Store
 from models.values.clock import latest_plausible
 from models.values.defaults import defaults_of
-from models.vocabulary import ADMIN_TENANT, VERSION, Row
+from models.vocabulary import ADMIN_TENANT, VERSION, Query, R, Row, Stage
 
-AS_OF = "_asOf"
+AS_OF: Final = "_asOf"
 """Marks a row read as of a date, so that its links are read as of that date too. It is never stored."""
 AT_VERSION = "_atVersion"
 """Marks a row that was asked for by its version. It is never stored either."""
@@ -23,7 +23,7 @@ _NOT_A_DELETION = {"Kind": {"$ne": ChangeKind.DELETED}}
 _HIGHEST_POSITION = 2**63 - 1
 
 
-async def at_version(store: Store, document: type[Stored], key: str, version: int, within: Row) -> Row | None:
+async def at_version(store: Store, document: type[Stored], key: str, version: int, within: Query) -> Row | None:
     """A record as it was at one of its versions, if that change also matches `within`.
 
     If the identifier was deleted and used again, this is the latest record that reached the version.
@@ -35,7 +35,7 @@ async def at_version(store: Store, document: type[Stored], key: str, version: in
     return defaults_of(document).fill(change["Record"]) | {AT_VERSION: True}
 
 
-async def order_at(store: Store, document: type[Stored], date: str) -> str:
+async def order_at(store: Store, document: DocumentOf[Any], date: str) -> str:
     """The `Order` that history had reached at a date: just after the write with the latest date up to then.
 
     History is cut by position and not by date, because positions give the true order. So a write that a wrong clock
@@ -50,10 +50,10 @@ async def order_at(store: Store, document: type[Stored], date: str) -> str:
     return order_after(last["Position"])
 
 
-async def _latest_writes(store: Store, document: type[Stored], dates: Row) -> list[Row]:
+async def _latest_writes(store: Store, document: DocumentOf[Any], dates: Query) -> list[OperationRow]:
     """The journal entry of the platform's latest write within `dates` and, for a tenant's document, of the tenant's."""
 
-    async def latest_in(journal: Store, collections: Row) -> Row | None:
+    async def latest_in(journal: Store, collections: Query) -> OperationRow | None:
         # An operation that stored nothing, such as a refused one, has no position.
         where = {"Date": dates, "Position": {"$exists": True}, "Collection": collections}
         return await journal.first(Operation, where, [("Date", -1)])
@@ -64,34 +64,34 @@ async def _latest_writes(store: Store, document: type[Stored], dates: Row) -> li
     return [operation for operation in found if operation]
 
 
-def _history_store(store: Store, document: type[Stored]) -> Store:
+def _history_store(store: Store, document: DocumentOf[Any]) -> Store:
     """The store through which the changes of a document are read."""
     return store.of(None) if document.scope == "platform" else store
 
 
-def _changes_to_records(date: str) -> list[Row]:
+def _changes_to_records(date: str) -> list[Stage]:
     """Stages that turn each change into the record that it left, marked AS_OF. A deletion leaves none."""
     return [{"$match": _NOT_A_DELETION}, {"$replaceWith": "$Record"}, {"$set": {AS_OF: {"$literal": date}}}]
 
 
-async def select(store: Store, document: type[Stored], date: str, stages: list[Row], changes: Row) -> list[Row]:
+async def select(store: Store, document: DocumentOf[R], date: str, stages: list[Stage], changes: Query) -> list[R]:
     """Run `stages` over the records that existed at `date`, among those whose history matches `changes`."""
     order = await order_at(store, document, date)
     where = {**changes, "Collection": document.stored_name(), "Order": {"$lte": order}}
     first_of_each = {"$group": {"_id": "$Identifier", "Kind": {"$first": "$Kind"}, "Record": {"$first": "$Record"}}}
-    pipeline: list[Row] = [_NEWEST_FIRST, first_of_each, *_changes_to_records(date), *stages]
+    pipeline: list[Stage] = [_NEWEST_FIRST, first_of_each, *_changes_to_records(date), *stages]
     rows = await _history_store(store, document).aggregate(Change, where, pipeline)
-    return list(map(defaults_of(document).fill, rows))
+    return cast(list[R], list(map(defaults_of(document).fill, rows)))
 
 
-async def last_states(store: Store, document: type[Stored], keys: Collection[str]) -> list[Row]:
+async def last_states(store: Store, document: DocumentOf[R], keys: Collection[str]) -> list[R]:
     """The last state of each record that ever had one of these keys, deleted or not. The most recent comes last."""
     if not keys:
         return []
     where = {"Identifier": {"$in": list(keys)}, "Collection": document.stored_name()}
     last_of_each = {"$group": {"_id": "$Record._id", "Order": {"$first": "$Order"}, "Record": {"$first": "$Record"}}}
-    stages: list[Row] = [_NEWEST_FIRST, last_of_each, {"$sort": {"Order": 1}}, {"$replaceWith": "$Record"}]
-    return await _history_store(store, document).aggregate(Change, where, stages)
+    stages: list[Stage] = [_NEWEST_FIRST, last_of_each, {"$sort": {"Order": 1}}, {"$replaceWith": "$Record"}]
+    return cast(list[R], await _history_store(store, document).aggregate(Change, where, stages))
 
 
 class Citing(NamedTuple):
@@ -104,7 +104,7 @@ class Citing(NamedTuple):
 
 
 async def citing(
-    store: Store, document: type[Stored], date: str, field: str, keys: Sequence[str], where: Row, stages: list[Row]
+    store: Store, document: type[Stored], date: str, field: str, keys: Sequence[str], where: Query, stages: list[Stage]
 ) -> Citing:
     """For each key, the records that named it in `field` at `date`, and matched `where`.
 
@@ -143,7 +143,7 @@ async def _relinked_since(
     return [group["_id"] for group in groups]
 
 
-def _steady_candidates(document: type[Stored], relinked: list[str], where: Row) -> Row:
+def _steady_candidates(document: type[Stored], relinked: list[str], where: Query) -> Query:
     """The condition on today's records that leaves out the relinked ones.
 
     A key never changes, so what `where` asks of it is added, and spares a look into history for those that fail it.
@@ -154,7 +154,7 @@ def _steady_candidates(document: type[Stored], relinked: list[str], where: Row) 
     return all_of(not_relinked, asked_of_key)
 
 
-def _todays_records_as_of(history: Store, document: type[Stored], order: str, date: str) -> list[Row]:
+def _todays_records_as_of(history: Store, document: type[Stored], order: str, date: str) -> list[Stage]:
     """Stages that sort today's records by key, and turn each into what it was at `order`. Newer ones are dropped."""
     up_to_then = {"Collection": document.stored_name(), "Order": {"$lte": order}}
     return [

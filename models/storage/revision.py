@@ -18,30 +18,51 @@ Freshness. A revision stamps each collection with the position of its last write
 
 import asyncio
 import contextlib
+from typing import Any, Final, TypedDict
 
 import pymongo
 from pymongo.asynchronous.client_session import AsyncClientSession
 from pymongo.asynchronous.collection import AsyncCollection
 from pymongo.errors import PyMongoError, ServerSelectionTimeoutError
 
+from models.operation import BackupRow, OperationRow
 from models.storage.shared_reads import SharedReads
-from models.vocabulary import PLATFORM, Row, Timestamp
+from models.vocabulary import PLATFORM, Query, Timestamp
 
-# The keys of a revision's row. Its `_id` is its scope.
-POSITION, DATE, BACKUP = "Position", "Date", "Backup"
-"""Those of the last write, copied from its journal entry, which has them under the same keys."""
-STAMPS = "Stamps"
-"""By the name of a collection, the position of the last write to it."""
+POSITION: Final = "Position"
+DATE: Final = "Date"
+BACKUP: Final = "Backup"
+STAMPS: Final = "Stamps"
+PLATFORM_REVISION: Final = "Platform"
+READ_TIMES: Final = "Times"
+
+# The keys that only serve the lock.
 _TURN = "Turn"
 """A counter that nothing reads. A write adds one to it, because changing the row is what locks it."""
 _RESERVED = "Reserved"
 """On the platform's revision: the time until which no tenant may begin a write."""
 
-# The keys that `Revisions.current` adds. They are never stored.
-PLATFORM_REVISION = "Platform"
-"""The platform's revision, from the same read."""
-READ_TIMES = "Times"
-"""The database's clock at that read, as `store.Times`."""
+
+class RevisionRow(TypedDict):
+    """The position, the date and the backup file of a scope's last write are copied from its journal entry."""
+
+    _id: int
+    """Its scope."""
+    Position: int
+    Date: Timestamp
+    Backup: BackupRow | None
+    Stamps: dict[str, int]
+    """By the name of a collection, the position of the last write to it."""
+
+
+class CurrentRevision(RevisionRow):
+    """With the keys that `Revisions.current` adds. They are never stored."""
+
+    Platform: RevisionRow
+    """The platform's revision, from the same read."""
+    Times: tuple[Any, Any]
+    """The database's clock at that read, as `store.Times`."""
+
 
 FIRST_RESERVATION_SECONDS, LONGEST_RESERVATION_SECONDS = 0.25, 1.0
 
@@ -62,9 +83,9 @@ _IS_RESERVED = {
 }
 
 
-def next_position(revision: Row, scope: int) -> int:
+def next_position(revision: RevisionRow, scope: int) -> int:
     """The position of a write to `scope` that comes right after this revision's last write."""
-    position: int = revision[POSITION]
+    position = revision[POSITION]
     if scope == PLATFORM:
         return before_next_platform_write(position) + 1
     return position + 1
@@ -75,7 +96,7 @@ def before_next_platform_write(position: int) -> int:
     return position | _TENANT_MASK
 
 
-def _held_by(scope: int, *, beside_tenants: bool) -> Row:
+def _held_by(scope: int, *, beside_tenants: bool) -> Query:
     """The condition that selects the revisions which a write holds."""
     holds_every_revision = scope == PLATFORM and not beside_tenants
     return {} if holds_every_revision else {"_id": scope}
@@ -84,17 +105,19 @@ def _held_by(scope: int, *, beside_tenants: bool) -> Row:
 class Revisions:
     """The collection of revisions."""
 
-    def __init__(self, collection: AsyncCollection[Row]) -> None:
+    def __init__(self, collection: AsyncCollection[Any]) -> None:
         self._collection = collection
         self._client = collection.database.client
-        self._reads: SharedReads[int, None, Row | None] = SharedReads(self._read, gathering_turns=_GATHERING_TURNS)
+        self._reads: SharedReads[int, None, CurrentRevision | None] = SharedReads(
+            self._read, gathering_turns=_GATHERING_TURNS
+        )
 
     async def begin(self) -> None:
         """Create the platform's revision, if the database is new."""
         first = {POSITION: 0, DATE: "1970-01-01T00:00:00.000", BACKUP: None, STAMPS: {}}
         await self._collection.update_one({"_id": PLATFORM}, {"$setOnInsert": first}, upsert=True)
 
-    async def all(self, session: AsyncClientSession | None = None) -> list[Row]:
+    async def all(self, session: AsyncClientSession | None = None) -> list[RevisionRow]:
         """Every revision, the platform's first, without the keys that only serve the lock."""
         return await self._collection.find({}, {_TURN: 0, _RESERVED: 0}, session=session).sort("_id").to_list()
 
@@ -102,12 +125,12 @@ class Revisions:
         """Whether the last write of some scope has a later date than this."""
         return await self._collection.find_one({DATE: {"$gt": date}}, {"_id": 1}, session=session) is not None
 
-    async def put_back(self, revisions: list[Row]) -> None:
+    async def put_back(self, revisions: list[RevisionRow]) -> None:
         """Store revisions as `all` gave them, for a restore."""
         for revision in revisions:
             await self._collection.replace_one({"_id": revision["_id"]}, revision, upsert=True)
 
-    async def lock(self, scope: int, session: AsyncClientSession, *, beside_tenants: bool = False) -> list[Row]:
+    async def lock(self, scope: int, session: AsyncClientSession, *, beside_tenants: bool = False) -> list[RevisionRow]:
         """Take a write's lock, until the session's transaction ends. Return the revisions that the write comes after.
 
         The write must try again if the list is empty, which a reservation causes, or if MongoDB raises a transient
@@ -116,7 +139,7 @@ class Revisions:
         held = _held_by(scope, beside_tenants=beside_tenants)
         if beside_tenants:
             # The commit of another write of rights may have lifted the reservation that this one made.
-            held[_RESERVED] = {"$ne": None}
+            held = {**held, _RESERVED: {"$ne": None}}
         locked = await self._collection.update_many(held, {"$inc": {_TURN: 1}}, session=session)
         if scope != PLATFORM:
             return await self._own_and_platform_unless_reserved(scope, session)
@@ -125,7 +148,7 @@ class Revisions:
         # Without their stamps, which no write reads, and which are most of what there is to send for each tenant.
         return await self._collection.find({}, [POSITION, DATE, BACKUP], session=session).sort("_id").to_list()
 
-    async def _own_and_platform_unless_reserved(self, tenant: int, session: AsyncClientSession) -> list[Row]:
+    async def _own_and_platform_unless_reserved(self, tenant: int, session: AsyncClientSession) -> list[RevisionRow]:
         """A tenant's revision and the platform's, or neither while the platform's is reserved."""
         is_own_or_free = {"$or": [{"$eq": ["$_id", tenant]}, {"$not": _IS_RESERVED}]}
         where = {"_id": {"$in": [tenant, PLATFORM]}, "$expr": is_own_or_free}
@@ -144,7 +167,7 @@ class Revisions:
     async def advance(
         self,
         scope: int,
-        operation: Row,
+        operation: OperationRow,
         written: set[str],
         session: AsyncClientSession | None,
         *,
@@ -154,7 +177,7 @@ class Revisions:
 
         This also lifts their reservation.
         """
-        last_write = {key: operation[key] for key in (POSITION, DATE, BACKUP)}
+        last_write = {POSITION: operation[POSITION], DATE: operation[DATE], BACKUP: operation[BACKUP]}
         stamps = {f"{STAMPS}.{name}": operation[POSITION] for name in written}
         held = _held_by(scope, beside_tenants=beside_tenants)
         await self._collection.update_many(held, {"$set": {**last_write, _RESERVED: None, **stamps}}, session=session)
@@ -181,11 +204,11 @@ class Revisions:
         assert platform is not None
         await self._collection.insert_many([platform | {"_id": tenant} for tenant in tenants], session=session)
 
-    def current(self, scope: int) -> "asyncio.Future[Row | None]":
+    def current(self, scope: int) -> "asyncio.Future[CurrentRevision | None]":
         """A scope's revision as of now, with PLATFORM_REVISION and READ_TIMES. None if there is no such tenant."""
         return self._reads.ask(scope, None)
 
-    async def _read(self, scope: int, askers: list[None]) -> list[Row | None]:
+    async def _read(self, scope: int, askers: list[None]) -> list[CurrentRevision | None]:
         """Read what `current` gives, once for all the requests that are asking.
 
         Every request waits for this, so it is a bare command, which costs a quarter less than a cursor. The driver does

@@ -6,7 +6,7 @@ from models.base_document import KEYS, Stored
 from models.storage.criteria import NOTHING, all_of, starting
 from models.storage.store import Store
 from models.values.words import search_words
-from models.vocabulary import Row
+from models.vocabulary import Query
 
 _WORDS = f"{KEYS}.words"
 _COMMON_COUNT = 300
@@ -14,14 +14,14 @@ _COMMON_COUNT = 300
 _MOST_COUNTED = 8
 
 
-async def matching(store: Store, document: type[Stored], text: str) -> Row:
+async def matching(store: Store, document: type[Stored], text: str) -> Query:
     """The condition on records that have, for each word of `text`, a word that begins with it."""
     longest_first = sorted(search_words(text), key=len, reverse=True)
-    tests = [{"$elemMatch": starting(word)} for word in longest_first]
+    tests: list[Query] = [{"$elemMatch": starting(word)} for word in longest_first]
     return await passing_each(store, document, _WORDS, tests) if tests else NOTHING
 
 
-async def passing_each(store: Store, document: type[Stored], field: str, tests: list[Row]) -> Row:
+async def passing_each(store: Store, document: type[Stored], field: str, tests: list[Query]) -> Query:
     """The condition on records whose list in `field` passes each of some tests.
 
     MongoDB scans the field's index for one of them, and guesses poorly which. So only the test that the fewest pass is

@@ -14,7 +14,7 @@ from pymongo.read_concern import ReadConcern
 from pymongo.write_concern import WriteConcern
 
 from models.values.guid import new_guid
-from models.vocabulary import VERSION, Row
+from models.vocabulary import VERSION, AnyRow, Row
 
 # The keys of an announcement's row.
 _VERSIONS = "Versions"
@@ -32,7 +32,7 @@ class Suspensions:
         self.generation = 0
         """Goes up whenever what is suspended changes, which no revision tells."""
 
-    def holds(self, row: Row) -> bool:
+    def holds(self, row: AnyRow) -> bool:
         """Whether this version of a key or a context is suspended. The next version says itself if it is in force."""
         return (row["_id"], row[VERSION]) in self._suspended
 

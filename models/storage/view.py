@@ -8,17 +8,18 @@ Every request runs this code, so it passes plain tuples, which cost less to buil
 
 import contextlib
 from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
 
 from masterdata_old_paths import keep_old_names
-from models.base_document import Listed, Stored
+from models.base_document import DocumentOf, Listed, Stored
 from models.change import ALTERED, Change, order_after
 from models.storage.database import Database
 from models.storage.paging import Window
 from models.storage.record_cache import BY_KEY, Place, RecordCache
-from models.storage.revision import PLATFORM_REVISION, POSITION, READ_TIMES, STAMPS
+from models.storage.revision import PLATFORM_REVISION, POSITION, READ_TIMES, STAMPS, CurrentRevision
 from models.storage.shared_reads import SharedReads
 from models.storage.store import Selection, Store, Summary
-from models.vocabulary import PLATFORM, VERSION, Row
+from models.vocabulary import PLATFORM, VERSION, Query, R, Row
 
 _DERIVED = "$derived"
 """Stands for the field in the place of the shelf where `View.derived` keeps its values."""
@@ -38,13 +39,13 @@ class View:
 
     __slots__ = ("_cache", "_platform", "_revision", "database", "position", "tenant")
 
-    def __init__(self, database: Database, cache: RecordCache, revision: Row) -> None:
+    def __init__(self, database: Database, cache: RecordCache, revision: CurrentRevision) -> None:
         self.database = database
         self._cache = cache
         self.tenant: int | None = None if revision["_id"] == PLATFORM else revision["_id"]
         self.position: int = revision[POSITION]
         self._revision = revision
-        self._platform: Row = revision.get(PLATFORM_REVISION, revision)
+        self._platform = revision[PLATFORM_REVISION]
 
     @classmethod
     async def open(cls, database: Database, cache: RecordCache, tenant: int | None) -> "View":
@@ -60,7 +61,7 @@ class View:
     @property
     def store(self) -> Store:
         """The tenant's store, for what memory cannot answer. Its reads are never older than this view."""
-        return self.database.store(self.tenant, after=self._revision.get(READ_TIMES))
+        return self.database.store(self.tenant, after=self._revision[READ_TIMES])
 
     @property
     def positions(self) -> tuple[int, int]:
@@ -101,12 +102,14 @@ class View:
         """The rows of `keys`, from memory. Raises LookupError if one is not there, though it may well exist."""
         return list(map(self.in_memory(document, field).__getitem__, keys))
 
-    async def get(self, document: type[Stored], key: str, field: str = BY_KEY) -> Row | None:
+    async def get(self, document: DocumentOf[R], key: str, field: str = BY_KEY) -> R | None:
         """One row, from memory or else from MongoDB, by the document's key or by another unique `field`."""
+        untyped: Any = document  # Memory holds the rows of every collection alike.
         try:
-            return self.in_memory(document, field)[key]
+            row: Any = self.in_memory(untyped, field)[key]
         except LookupError:
-            return (await self._fetch(document, [key], field)).get(key)
+            row = (await self._fetch(untyped, [key], field)).get(key)
+        return row  # type: ignore[no-any-return]
 
     async def derived(self, document: type[Stored], name: str, make: Callable[[Store], Awaitable[Row]]) -> Row:
         """What `make` works out from a whole collection. It is kept under `name` until the collection is written to."""
@@ -145,7 +148,7 @@ class View:
         # A record was deleted since its key was read. The page is read again, or being short it would seem the last.
         return await self.store.find(document, where, sort=sort, limit=limit)
 
-    async def selected(self, window: Window, where: Row) -> list[Row]:
+    async def selected(self, window: Window, where: Query) -> list[Row]:
         """The same for any condition and any order, of a collection whose rows never change without a new version.
 
         MongoDB names the rows, each with its id and its version. Memory serves them only if it has those very versions,
@@ -164,7 +167,7 @@ class View:
             return rows
         return await self.store.find(document, where, sort=sort, limit=limit)
 
-    async def count(self, document: type[Stored], where: Row) -> int:
+    async def count(self, document: type[Stored], where: Query) -> int:
         """How many rows meet a condition."""
         return int((await self._summary(document, Summary.of_count(where))).get("count", 0))
 

@@ -9,7 +9,7 @@ import orjson
 from pydantic import BaseModel
 from pydantic_core import to_json
 
-from models.vocabulary import Row
+from models.vocabulary import R
 
 
 def _blocks_in(annotation: Any) -> Iterator[type[BaseModel]]:
@@ -40,16 +40,17 @@ class Defaults:
         """A value of its own each time."""
         return orjson.loads(self._json[name])
 
-    def fill(self, row: Row) -> Row:
+    def fill(self, row: R) -> R:
         """The row with all its defaults. It is not changed, and is itself returned in the usual case."""
+        filled: Any = row
         if not self._json.keys() <= row.keys():
-            row = row | {name: self[name] for name in self._json if name not in row}
+            filled = filled | {name: self[name] for name in self._json if name not in row}
         for name, inner in self._blocks.items():
-            if isinstance(value := row.get(name), list):
-                row = row | {name: [inner.fill(item) for item in value]}
+            if isinstance(value := filled.get(name), list):
+                filled = filled | {name: [inner.fill(item) for item in value]}
             elif isinstance(value, dict):
-                row = row | {name: inner.fill(value)}
-        return row
+                filled = filled | {name: inner.fill(value)}
+        return filled  # type: ignore[no-any-return]
 
 
-defaults_of: Callable[[type[BaseModel]], Defaults] = functools.cache(Defaults)
+defaults_of: Callable[[Any], Defaults] = functools.cache(Defaults)

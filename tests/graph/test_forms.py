@@ -145,3 +145,22 @@ async def test_the_viewer_learns_whether_their_access_contract_lets_them_write(a
     callers = (api, api.through("W"), api.through("R"), api.through("none"), await api.new_caller("units:read"))
     said = [(await each.get("viewer", "writingPermission"))["writingPermission"] for each in callers]
     assert said == [True, True, False, False, False]
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "path"),
+    [
+        ("updateArchiveUnits", {"ids": ["u", "nobody"], "patch": {"Title": "a"}}, ["ids", "1"]),
+        ("updateArchiveUnits", {"ids": ["u"], "patch": {"StartDate": "hier"}}, ["patch", "StartDate"]),
+        ("eliminateArchiveUnits", {"ids": ["u", "u", "nobody"]}, ["ids", "2"]),
+        ("eliminateArchiveUnits", {"ids": ["u"]}, ["ids", "0"]),
+        ("updateAgencies", {"identifiers": ["A", "nobody"], "patch": {"description": "a"}}, ["identifiers", "1"]),
+    ],
+)
+async def test_a_problem_with_one_of_a_list_of_ids_has_that_ones_path(api, name, arguments, path):
+    await api.load("AGENCIES", "Identifier,Name\nA,Un")
+    await api.create_units({"id": "u", "metadata": {"Title": "u", "DescriptionLevel": "File"}})
+    paths = "errors { path } warnings { path }"
+    result = await api.mutate(name, f"{paths} operation {{ {paths} }}", **arguments)
+    assert [each["path"] for each in result["errors"] + result["warnings"]] == [path]
+    assert result["operation"]["errors"] + result["operation"]["warnings"] == [{"path": None}]

@@ -17,11 +17,11 @@ from archive.formats.shapes.shape import shape_of
 from archive.holdings.units.description import describe, unit_term_types
 from archive.holdings.units.tree import kinds_out_of_order
 from archive.referentials.collections.file_formats import FILE_FORMATS
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import UnitRow
 from models.base_document import Block
 from models.file_format import FileFormat
 from models.storage.store import Store
-from models.vocabulary import Key, Row
+from models.vocabulary import Key, Stage
 
 CARRIED_OVER_FILE = "carried_over.json"
 
@@ -36,13 +36,13 @@ class _CarriedOver(Block):
     """Some record repeats a name or lacks a description, which a strict tenant refuses."""
 
 
-async def carried_over_file(store: Store, units: list[Row]) -> bytes | None:
+async def carried_over_file(store: Store, units: list[UnitRow]) -> bytes | None:
     """For a configuration with these units; None if it has nothing of the kind."""
     cited_units = await _cited(store, UNITS) | {key for row in units for key in row["ParentIds"]}
     cited_formats = await _cited(store, FILE_FORMATS)
     term_types = await unit_term_types(store)
     found = {
-        "AbsentUnits": sorted(cited_units - {row[ArchiveUnit.key_field] for row in units}),
+        "AbsentUnits": sorted(cited_units - {row["Identifier"] for row in units}),
         "AbsentFormats": sorted(cited_formats - await store.present(FileFormat, "PUID", cited_formats)),
         "UnitsAsStored": await in_thread(_unlike_new_units, units, term_types),
         "Lenient": await _needs_lenience(store),
@@ -56,12 +56,12 @@ async def _cited(store: Store, target: Resource) -> set[str]:
     cited: set[str] = set()
     for referential in OF_A_TENANT:
         for field in (each.field for each in referential.references if each.target is target):
-            each_value: list[Row] = [{"$unwind": f"${field}"}, {"$group": {"_id": f"${field}"}}]
+            each_value: list[Stage] = [{"$unwind": f"${field}"}, {"$group": {"_id": f"${field}"}}]
             cited.update(row["_id"] for row in await store.aggregate(referential.document, {}, each_value))
     return cited
 
 
-def _unlike_new_units(units: list[Row], term_types: dict[str, str]) -> list[str]:
+def _unlike_new_units(units: list[UnitRow], term_types: dict[str, str]) -> list[str]:
     unlike, kinds = [], {row["Identifier"]: row["Kind"] for row in units}
     for row in stoppable(units):
         metadata = without_end_dates(row["Metadata"])
@@ -73,7 +73,7 @@ def _unlike_new_units(units: list[Row], term_types: dict[str, str]) -> list[str]
 
 
 async def _needs_lenience(store: Store) -> bool:
-    twins: list[Row] = [
+    twins: list[Stage] = [
         {"$group": {"_id": "$Name", "count": {"$sum": 1}}},
         {"$match": {"count": {"$gt": 1}}},
         {"$limit": 1},

@@ -28,6 +28,7 @@ from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import may_browse, visible
 from archive.core.rights.record_kinds import UNITS
 from archive.core.runtime.jobs import in_thread
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Allowances, Intent, Write
 from archive.core.writes.transaction import perform
 from archive.formats.files.text import BLANK
@@ -44,6 +45,7 @@ from models.file_format import FileFormat
 from models.ontology import OntologyTerm
 from models.operation import CONFIGURATION, Reason
 from models.profile import Profile, ProfileFile
+from models.storage.criteria import all_of
 from models.tenant import IdentifierMode
 from models.values.message import Message, Remedy, advising, quoted
 from models.vitam_sequence import VitamSequence
@@ -67,13 +69,13 @@ class _Configuration:
 
 async def apply_configuration(
     caller: Caller, file: Callable[[], bytes], *, keep_absent: bool = False, dry_run: bool = False
-) -> Row:
+) -> Receipt:
     report = Report(APPLY.event)
     wanted = await in_thread(_read, file, caller.tenant, report)
     for resource in (*(wanted.records.keys() - {ONTOLOGY}), *([] if wanted.units is None else [UNITS])):
         caller.require(resource.list_permission)
 
-    async def step(write: Write) -> Row:
+    async def step(write: Write) -> Results:
         write.settings, write.allowances = write.settings | _SUPPLIED, wanted.allowances
         await _check_platform(write, wanted)
         batches = await _stage_records(write, wanted, BEFORE_UNITS, keep_absent)
@@ -230,7 +232,7 @@ async def _tell_collections_left(write: Write, wanted: _Configuration) -> None:
         and await store.first(referential.document)
     ]
     if wanted.units is None and may_browse(caller, UNITS):
-        lacking += [UNITS_FILE] if await store.first(ArchiveUnit, PLANS | await visible(caller, UNITS)) else []
+        lacking += [UNITS_FILE] if await store.first(ArchiveUnit, all_of(PLANS, await visible(caller, UNITS))) else []
     if write.report.ok:
         for name in lacking:
             tell_left(
@@ -241,7 +243,7 @@ async def _tell_collections_left(write: Write, wanted: _Configuration) -> None:
 
 async def _tell_units_left(write: Write, units: list[PlanUnit]) -> None:
     given, store = {each.unit.identifier for each in units}, write.store.of(write.store.tenant)
-    async for row in store.stream(ArchiveUnit, PLANS | await visible(write.caller, UNITS)):
+    async for row in store.stream(ArchiveUnit, all_of(PLANS, await visible(write.caller, UNITS))):
         if row["Identifier"] not in given:
             tell_left(
                 write.report,

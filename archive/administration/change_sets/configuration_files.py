@@ -34,7 +34,7 @@ from models.profile import ProfileFile
 from models.storage.criteria import all_of
 from models.storage.store import Store
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import AnyRow, Query, Row
 
 UNITS_FILE, TERMS_FILE = "units.json", "platform/ontology.json"
 PLANS = {"Kind": {"$in": [UnitKind.FILING_UNIT.value, UnitKind.HOLDING_UNIT.value]}}
@@ -57,7 +57,7 @@ def grammar_of(profile: Row) -> str:
     return f"profiles/{name}.{profile['Format'].lower()}"
 
 
-def unit_as_written(row: Row) -> Row:
+def unit_as_written(row: AnyRow) -> Row:
     kept = {name: row[name] for name in ("Identifier", "Kind", "ParentIds", "OriginatingAgency") if name in row}
     return kept | {"Metadata": without_end_dates(row["Metadata"])}
 
@@ -72,7 +72,7 @@ async def export_configuration(caller: Caller) -> bytes:
 
 
 async def _files(caller: Caller, store: Store) -> dict[str, bytes]:
-    async def content(referential: Referential, where: Row) -> bytes:
+    async def content(referential: Referential, where: Query) -> bytes:
         export = EXPORTS[referential.collection.lower()].without(DATES)
         return b"".join([chunk async for chunk in written(store, export, where)])
 

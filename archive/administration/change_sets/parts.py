@@ -10,10 +10,10 @@ from archive.core.writes.staging import Write
 from archive.referentials.catalogue import REFERENTIALS, VERSIONED
 from archive.referentials.declaration import Referential
 from archive.referentials.editing.profile_files import ATTACH_PERMISSION
-from models.change import ChangeKind
+from models.change import ChangeKind, StagedChange
 from models.operation import Reason
 from models.values.message import Message
-from models.vocabulary import Collection, Row
+from models.vocabulary import Collection
 
 BEFORE_UNITS = [
     REFERENTIALS[Collection(name)]
@@ -44,7 +44,7 @@ def write_permissions(referentials: Iterable[Referential]) -> list[str]:
     return sorted(names)
 
 
-def require_permissions(caller: Caller, changes: Sequence[Row]) -> None:
+def require_permissions(caller: Caller, changes: Sequence[StagedChange]) -> None:
     """Those that the same changes of referentials would need, one by one."""
     needed: set[str] = set()
     for change in changes:

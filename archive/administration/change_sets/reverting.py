@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from typing import cast
 
 from archive.administration.change_sets.configuration import APPLY
 from archive.administration.change_sets.parts import (
@@ -18,6 +19,7 @@ from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import require_writing
 from archive.core.rights.record_kinds import UNITS, Resource
 from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Allowances, Write, differs
 from archive.core.writes.transaction import perform
 from archive.formats.seda.management_rules import without_end_dates
@@ -28,9 +30,9 @@ from archive.referentials.editing import edits
 from archive.referentials.editing.edits import refuse_removal
 from archive.referentials.editing.impact import consequences
 from archive.referentials.validation.usage import users_of
-from models.archive_unit import ArchiveUnit
-from models.change import Change, ChangeKind, orders_of
-from models.operation import CONFIGURATION, Operation, Reason
+from models.archive_unit import ArchiveUnit, UnitRow
+from models.change import Change, ChangeKind, ChangeRow, orders_of
+from models.operation import CONFIGURATION, Operation, OperationRow, Reason
 from models.values.defaults import defaults_of
 from models.values.message import Message, Remedy, advising, quoted
 from models.vocabulary import VERSION, Row, Status
@@ -40,14 +42,14 @@ _OF_METADATA = (UPDATE.event.name, _REVERT.name)
 """The operations on units that change nothing but their metadata."""
 
 
-async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> Row:
-    operation = await caller.view.store.get(Operation, identifier) or {}
-    own = VERSIONED.get(operation.get("Collection", ""))
-    is_whole = operation.get("Collection") == CONFIGURATION
+async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> Receipt:
+    operation = await caller.view.store.get(Operation, identifier)
+    collection = operation["Collection"] if operation else ""
+    own, is_whole = VERSIONED.get(collection), collection == CONFIGURATION
     if isinstance(own, Referential) or is_whole:
         # A revert that finds nothing to change is still a write: it is journaled, and has a backup file.
         caller.require(*write_permissions([own] if isinstance(own, Referential) else OF_A_TENANT))
-    is_of_metadata = own is UNITS and operation["Type"] in _OF_METADATA
+    is_of_metadata = own is UNITS and operation is not None and operation["Type"] in _OF_METADATA
     if is_of_metadata:
         caller.require(UPDATE_PERMISSION)
         await require_writing(caller, management=False)
@@ -56,7 +58,7 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
     else:
         intent = dataclasses.replace(UPDATE if is_of_metadata else APPLY, event=_REVERT)
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         if not operation:
             message = Message("the journal of this tenant has no operation {identifier}", identifier=quoted(identifier))
             write.report.error(Reason.NOT_FOUND, message, field="id")
@@ -80,9 +82,9 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
     return await perform(caller, intent, step, dry_run=dry_run, rehearse=True)
 
 
-async def _stage(write: Write, operation: Row, alone: list[Referential] | None) -> None:
+async def _stage(write: Write, operation: OperationRow, alone: list[Referential] | None) -> None:
     span = orders_of(operation["Position"])
-    changes: dict[Resource, list[Row]] = {}
+    changes: dict[Resource, list[ChangeRow]] = {}
     async for change in write.store.stream(Change, {"Order": span, "Operation": operation["_id"]}):
         changes.setdefault(VERSIONED[change["Collection"]], []).append(change)
     for resource in (each for each in changes if each is not UNITS):
@@ -97,13 +99,13 @@ async def _stage(write: Write, operation: Row, alone: list[Referential] | None) 
             await edits.save(Batch(part, batch.referential, removed=removed))
 
 
-def _earlier(change: Row) -> Row:
+def _earlier(change: ChangeRow) -> Row:
     document = VERSIONED[change["Collection"]].document
     row = {name: value for name, value in (change["Record"] | change.get("Before", {})).items() if value is not None}
     return defaults_of(document).fill(row)
 
 
-def _has_changed(change: Row, current: Row | None) -> bool:
+def _has_changed(change: ChangeRow, current: Row | None) -> bool:
     """One that was changed and then changed back has not, so that operations can be undone one after another."""
     if change["Kind"] == ChangeKind.DELETED or current is None:
         return bool(change["Kind"] == ChangeKind.DELETED) != (current is None)
@@ -120,7 +122,9 @@ def _conflict(write: Write, resource: Resource, key: str, at: Place = NOWHERE) -
     )
 
 
-async def _restore(write: Write, referentials: list[Referential], changes: dict[Resource, list[Row]]) -> list[Batch]:
+async def _restore(
+    write: Write, referentials: list[Referential], changes: dict[Resource, list[ChangeRow]]
+) -> list[Batch]:
     batches = []
     for referential in (each for each in referentials if each in changes):
         with part_of(write, _REVERT) as part:
@@ -138,7 +142,7 @@ async def _restore(write: Write, referentials: list[Referential], changes: dict[
     return batches
 
 
-def _undo(batch: Batch, change: Row, current: Row | None) -> None:
+def _undo(batch: Batch, change: ChangeRow, current: Row | None) -> None:
     referential, subject = batch.referential, batch.referential.named(change["Identifier"])
     if current is None:
         batch.drafts.append(
@@ -156,14 +160,14 @@ def _undo(batch: Batch, change: Row, current: Row | None) -> None:
         tell_left(batch.report, Message("{subject} can never be deleted, so it is left INACTIVE", subject=subject))
 
 
-async def _restore_units(write: Write, changes: Sequence[Row]) -> None:
+async def _restore_units(write: Write, changes: Sequence[ChangeRow]) -> None:
     with part_of(write, UPDATE.event) as part:
         stored = await part.store.by_key(ArchiveUnit, [each["Identifier"] for each in changes])
         wanted = []
         async for change in sharing_the_loop(changes):
             key = change["Identifier"]
             old, new = (without_end_dates(row["Metadata"]) for row in (_earlier(change), change["Record"]))
-            at = Place(about=About.stored_unit(stored.get(key) or change["Record"]))
+            at = Place(about=About.stored_unit(stored.get(key) or cast(UnitRow, change["Record"])))
             if change["Kind"] == ChangeKind.CREATED:
                 message = advising(
                     Message("{record} stays", record=UNITS.named(key)),

@@ -27,7 +27,7 @@ from archive.referentials.reads.lookups import Criteria, condition
 from archive.referentials.reads.table_labels import Labeller, Table, with_labels
 from models.accession_register import COUNTERS, TOTALS
 from models.storage.store import Store
-from models.vocabulary import Row
+from models.vocabulary import Query, Row
 
 _ROWS_AT_ONCE = 250
 _FIGURES = [f"{total}.{counter}" for total in TOTALS for counter in COUNTERS]
@@ -43,7 +43,7 @@ class Export:
     order: tuple[str, ...] = ()
     """What to sort by before the key."""
     is_workbook: bool = False
-    table: Callable[[Store, Row], Table] | None = None
+    table: Callable[[Store, Query], Table] | None = None
     """For one that has no fixed `fields`, and no JSON form: what makes its rows, header first."""
     separator: str = ","
     start: bytes = b""
@@ -134,7 +134,7 @@ async def export(caller: Caller, what: Export, wanted: Criteria, search: str | N
     return content()
 
 
-async def written(store: Store, what: Export, where: Row) -> AsyncIterator[bytes]:
+async def written(store: Store, what: Export, where: Query) -> AsyncIterator[bytes]:
     if not what.is_csv:
         async for chunk in _as_json(_batches(store, what, where), what.fields):
             yield chunk
@@ -149,7 +149,7 @@ async def written(store: Store, what: Export, where: Row) -> AsyncIterator[bytes
         yield await in_thread(write_csv_lines, batch, what.separator)
 
 
-async def _table_of_fields(store: Store, what: Export, where: Row) -> Table:
+async def _table_of_fields(store: Store, what: Export, where: Query) -> Table:
     fields = what.without(await _unused(store, what.resource, where)).fields
     titles, cells = (contract_titles(fields), contract_cells) if what.is_of_contracts else (fields, _cells)
     yield [titles]
@@ -157,7 +157,7 @@ async def _table_of_fields(store: Store, what: Export, where: Row) -> Table:
         yield [list(cells(row, fields)) for row in batch]
 
 
-async def _unused(store: Store, resource: Resource, where: Row) -> list[str]:
+async def _unused(store: Store, resource: Resource, where: Query) -> list[str]:
     if not isinstance(resource, Referential) or not resource.newer_fields:
         return []
     is_used = {name: {"$max": {"$ne": [{"$ifNull": [f"${name}", []]}, []]}} for name in resource.newer_fields}
@@ -165,7 +165,7 @@ async def _unused(store: Store, resource: Resource, where: Row) -> list[str]:
     return [name for name in resource.newer_fields if not (found and found[0][name])]
 
 
-async def _batches(store: Store, what: Export, where: Row) -> AsyncIterator[list[Row]]:
+async def _batches(store: Store, what: Export, where: Query) -> AsyncIterator[list[Row]]:
     document, batch = what.resource.document, []
     async for row in store.stream(document, where, [(name, 1) for name in (*what.order, document.key_field)]):
         batch.append(row)

@@ -4,11 +4,13 @@ import hashlib
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import cast
 
 from archive.core.backup.checkpoint import Checkpoint, DamagedCheckpoint, summaries_in
 from archive.core.backup.commit_file import decode, decode_heading
 from archive.core.backup.folder import IDENTITY, PENDING, pending_parts, read_identity
 from archive.core.backup.lists import CHECKSUMS, REFUSALS, Lists
+from models.operation import BackupRow
 from models.storage.commit import Commit
 from models.storage.database import Unusable
 from models.values.message import Message, message_of
@@ -25,7 +27,7 @@ def quietly(stage: Message, done: int, total: int) -> None:
 @dataclass(frozen=True)
 class Link:
     path: Path
-    backup: Row
+    backup: BackupRow
     heading: Row
 
     @property
@@ -84,7 +86,7 @@ class Chain:
         # Listed first: a file is named only after its checksum is, so a running server causes no false alarm.
         named = {each.name for each in path.glob("*.json") if not chain.is_covered(each.name)}
         lists = Lists(path, chain.faults)
-        chain.follow(list(lists.entries(CHECKSUMS)), progress)
+        chain.follow(cast(list[BackupRow], list(lists.entries(CHECKSUMS))), progress)
         unlisted = named - {name for name, _ in chain._seen}
         chain.faults += [
             Message("{name} is in no list of {checksums}/, so it cannot be checked", name=name, checksums=CHECKSUMS)
@@ -124,7 +126,7 @@ class Chain:
         pending = (path for path in self.path.glob(f"*{PENDING}") if not self.is_covered(pending_parts(path)[0]))
         return sorted(path.name for path in pending if path not in used)
 
-    def follow(self, backups: Iterable[Row], progress: Progress) -> None:
+    def follow(self, backups: Iterable[BackupRow], progress: Progress) -> None:
         """Check these files, and all that they name as previous."""
         waiting = [backup for backup in backups if not self.is_covered(backup["FileName"])]
         total = len(self._seen) + len(waiting)
@@ -138,7 +140,7 @@ class Chain:
                 waiting += link.heading["Previous"]
             progress(Message("Checking files"), len(self._seen), max(total, len(self._seen)))
 
-    def _open(self, backup: Row) -> Link | None:
+    def _open(self, backup: BackupRow) -> Link | None:
         name = backup["FileName"]
         found = False
         for path in self._candidates(name):

@@ -6,6 +6,7 @@ import hashlib
 import os
 from collections.abc import AsyncGenerator, Iterator
 from pathlib import Path
+from typing import cast
 
 import filelock
 import orjson
@@ -16,7 +17,7 @@ from archive.core.backup.commit_file import heading_of
 from archive.core.backup.folder import PENDING, BackupFolder, series_of, sync_folder, write_whole
 from archive.core.backup.lists import CHECKSUMS, signed_line
 from archive.core.backup.long_snapshot import long_snapshot
-from models.operation import Operation
+from models.operation import Operation, OperationRow
 from models.storage.database import DOCUMENTS, FORMAT, Database, Unusable
 from models.storage.revision import POSITION
 from models.storage.store import EVERY_TENANT
@@ -84,7 +85,7 @@ async def _chunks(database: Database, summary: Row, progress: Progress) -> Async
                 chunk += orjson.dumps([name, row], option=orjson.OPT_APPEND_NEWLINE)
                 summary["Documents"] += 1
                 if document is Operation and "Backup" in row:
-                    _cover(summary["Covers"], row)
+                    _cover(summary["Covers"], cast(OperationRow, row))
                 if len(chunk) > _CHUNK_BYTES:
                     yield bytes(chunk)
                     chunk.clear()
@@ -93,7 +94,7 @@ async def _chunks(database: Database, summary: Row, progress: Progress) -> Async
     progress(Message("Copying"), summary["Documents"], summary["Documents"])
 
 
-def _cover(covers: Row, operation: Row) -> None:
+def _cover(covers: Row, operation: OperationRow) -> None:
     found = series_of(operation["Backup"]["FileName"])
     assert found is not None
     if found[1] > covers.get(found[0], {}).get("Number", 0):

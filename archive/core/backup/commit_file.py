@@ -5,6 +5,7 @@ from pathlib import Path
 
 import orjson
 
+from models.operation import BackupRow
 from models.storage.commit import Commit
 from models.storage.database import FORMAT, check_format
 from models.storage.store import batches
@@ -12,7 +13,7 @@ from models.values.message import Message
 from models.vocabulary import Row
 
 
-def encode(commit: Commit, database_id: str, previous: list[Row]) -> Iterator[bytes]:
+def encode(commit: Commit, database_id: str, previous: list[BackupRow]) -> Iterator[bytes]:
     """`previous` names, with their digests, the files of the writes that this one came directly after."""
     heading = {"Format": FORMAT, "Database": database_id, "Scope": commit.scope, "Previous": previous}
     yield orjson.dumps(heading | {"Operation": commit.operation})[:-1]
@@ -36,7 +37,7 @@ def heading_of(path: Path) -> Row:
         return decode_heading(file.readline(), path.name)
 
 
-def decode(content: bytes, backup: Row) -> Commit:
+def decode(content: bytes, backup: BackupRow) -> Commit:
     """`backup` is the file's own name and digest, which it cannot hold."""
     found = orjson.loads(content)
     return Commit(found["Scope"], found["Operation"] | {"Backup": backup}, found["Changes"], found["Supporting"])

@@ -21,6 +21,7 @@ import filelock
 import orjson
 
 from archive.core.backup.lists import CHECKSUMS, REFUSALS, lines_of, read_line, signed_line, twin_of
+from models.operation import OperationRow
 from models.storage.database import FORMAT, Unusable, check_format
 from models.values.guid import new_guid
 from models.values.message import Message, system_cause
@@ -159,7 +160,7 @@ class BackupFolder:
         with contextlib.suppress(OSError):
             staged.path.unlink()
 
-    def note_refusal(self, operation: Row) -> None:
+    def note_refusal(self, operation: OperationRow) -> None:
         """Copy the journal entry of a write that stored nothing. If the folder is out of order, try again later."""
         self._unsaved_refusals.append(signed_line(operation))
         self._save_refusals()

@@ -9,7 +9,7 @@ from pathlib import Path
 import orjson
 
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import AnyRow, Row
 
 CHECKSUMS = "checksums"
 REFUSALS = "refusals"
@@ -17,7 +17,7 @@ REFUSALS = "refusals"
 _CHECKSUM = re.compile(rb"([0-9a-f]{128})  (\d+_\w+_\d+\.json)")
 
 
-def signed_line(content: Row) -> bytes:
+def signed_line(content: AnyRow) -> bytes:
     line = orjson.dumps(content)
     return b"%b %b\n" % (hashlib.sha512(line).hexdigest().encode(), line)
 

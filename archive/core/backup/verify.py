@@ -15,7 +15,7 @@ from models.storage.revision import BACKUP
 from models.storage.store import EVERY_TENANT, Store
 from models.values.defaults import defaults_of
 from models.values.message import Message
-from models.vocabulary import TENANT, Row
+from models.vocabulary import TENANT, AnyRow, Row
 
 _JOURNAL = Operation.stored_name()
 
@@ -32,7 +32,7 @@ class Findings:
     """Journal entries of refused writes that the folder lacks. They changed no record, so this is no fault."""
 
 
-def _fingerprint(collection: str, row: Row) -> bytes:
+def _fingerprint(collection: str, row: AnyRow) -> bytes:
     row = defaults_of(DOCUMENTS[collection]).fill(row)
     return hashlib.blake2b(orjson.dumps(row, default=str, option=orjson.OPT_SORT_KEYS), digest_size=16).digest()
 
@@ -53,7 +53,9 @@ def _inventory_before_the_writes(chain: Chain, progress: Progress) -> Inventory:
 def _replay(links: Sequence[Link], inventory: Inventory, progress: Progress) -> None:
     for done, link in enumerate(links, 1):
         commit, source = link.commit(), link.backup["FileName"]
-        written = [(item["Collection"], item["Record"]) for item in (*commit.changes, *commit.supporting)]
+        written: list[tuple[str, AnyRow]] = [
+            (item["Collection"], item["Record"]) for item in (*commit.changes, *commit.supporting)
+        ]
         written += [(Change.stored_name(), row) for row in commit.history()]
         for name, row in (*written, (_JOURNAL, commit.operation)):
             inventory[name][row["_id"]] = (_fingerprint(name, row), source)

@@ -10,23 +10,23 @@ from archive.core.problems import Denied
 from archive.core.rights.permissions import PERMISSIONS, granted_by
 from archive.core.rights.record_kinds import FULL_ACCESS, Resource
 from archive.core.runtime.process_state import OpenedBase
-from models.api_key import SECRET_DIGEST, ApiKey
-from models.application_context import Context
-from models.operation import ActorKind
+from models.api_key import SECRET_DIGEST, ApiKey, ApiKeyRow
+from models.application_context import Context, ContextRow, ContractKind, PermissionRow
+from models.operation import ActorKind, ActorRow
 from models.security_profile import SecurityProfile
 from models.storage.store import Store
 from models.storage.view import View
 from models.tenant import LAST_TENANT
 from models.values.clock import now
 from models.values.message import Message, either, quoted
-from models.vocabulary import ADMIN_TENANT, Row, Status
+from models.vocabulary import ADMIN_TENANT, Status
 
 SERVER_CONTEXT = "masterdata"
 """The author, in the journal, of what the server writes at its first start."""
 
 EXPIRED = Message("This token has expired. Sign in again.")
 
-_UNCHOSEN: Row = {"Identifier": "", "EnableControl": True, "Permissions": []}
+_UNCHOSEN: ContextRow = {"Identifier": "", "EnableControl": True, "Permissions": []}
 """Stands for the context of a person who has several and named none. It opens nothing but `viewer`."""
 _EVERYTHING = PERMISSIONS | {FULL_ACCESS}
 
@@ -84,9 +84,9 @@ class Caller:
     base: OpenedBase
     view: View
     credentials: Credentials
-    context: Row
+    context: ContextRow
     granted: frozenset[str]
-    actor: Row = field(default_factory=lambda: _actor(ActorKind.SERVER, SERVER_CONTEXT))
+    actor: ActorRow = field(default_factory=lambda: _actor(ActorKind.SERVER, SERVER_CONTEXT))
 
     @property
     def owner(self) -> str:
@@ -122,15 +122,17 @@ class Caller:
             )
             raise Denied(message, "CONTEXT_REQUIRED")
 
-    def rights_on(self, tenant: int) -> Row | None:
+    def rights_on(self, tenant: int) -> PermissionRow | None:
         return next((entry for entry in self.context["Permissions"] if entry["tenant"] == tenant), None)
 
     def may_use(self, tenant: int) -> bool:
         return not self.context["EnableControl"] or self.rights_on(tenant) is not None
 
-    def may_use_contract(self, kind: str, identifier: str) -> bool:
-        """`kind` is AccessContracts or IngestContracts."""
-        return not self.context["EnableControl"] or identifier in (self.rights_on(self.tenant) or {}).get(kind, ())
+    def may_use_contract(self, kind: ContractKind, identifier: str) -> bool:
+        if not self.context["EnableControl"]:
+            return True
+        rights = self.rights_on(self.tenant)
+        return rights is not None and identifier in rights[kind]
 
     def may_list(self, resource: Resource) -> bool:
         if resource.list_permission == FULL_ACCESS and not self.may_use(ADMIN_TENANT):
@@ -185,7 +187,7 @@ def _tenant_number(text: str | None) -> int | None:
     return None
 
 
-def _actor(kind: ActorKind, identifier: str, name: str | None = None) -> Row:
+def _actor(kind: ActorKind, identifier: str, name: str | None = None) -> ActorRow:
     return {"Kind": kind.value, "Id": identifier, "Name": name} if name else {"Kind": kind.value, "Id": identifier}
 
 
@@ -220,7 +222,7 @@ async def authenticate(base: OpenedBase, credentials: Credentials) -> Caller:
     return Caller(base, view, credentials, context, granted, actor)
 
 
-async def _key(base: OpenedBase, view: View, digest: str) -> Row:
+async def _key(base: OpenedBase, view: View, digest: str) -> ApiKeyRow:
     key = await view.get(ApiKey, digest, SECRET_DIGEST)
     if key is None or ApiKey.shuts_out(key) or base.database.suspensions.holds(key):
         raise (Unauthenticated if key else UnknownKey)(Message("This key is unknown, or was revoked."))
@@ -235,8 +237,8 @@ async def contexts_of(view: View, person: Person) -> list[str]:
     return sorted({identifier for role in person.roles for identifier in by_role.get(role, ())})
 
 
-async def _contexts_by_role(store: Store) -> Row:
-    by_role: Row = {}
+async def _contexts_by_role(store: Store) -> dict[str, list[str]]:
+    by_role: dict[str, list[str]] = {}
     for context in await store.find(Context, {"SignInRoles": {"$gte": ""}, "Status": Status.ACTIVE.value}):
         for role in context["SignInRoles"]:
             by_role.setdefault(role, []).append(context["Identifier"])
@@ -247,5 +249,5 @@ async def server_caller(base: OpenedBase, tenant: int, context: str = SERVER_CON
     """For the server's own writes. It needs no key, and the tenant need not exist yet."""
     view = await base.view(tenant)
     view.tenant = tenant
-    rights = {"Identifier": context, "EnableControl": False, "Permissions": []}
+    rights: ContextRow = {"Identifier": context, "EnableControl": False, "Permissions": []}
     return Caller(base, view, Credentials(None, str(tenant)), rights, _EVERYTHING)

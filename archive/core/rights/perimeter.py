@@ -14,16 +14,17 @@ from archive.core.rights.record_kinds import (
     UNITS,
     Resource,
 )
-from models.access_contract import AccessContract
+from models.access_contract import AccessContract, AccessContractRow
+from models.archive_unit import UnitRow
 from models.storage.store import Store
 from models.values.message import Message, quoted
-from models.vocabulary import Row, Status
+from models.vocabulary import Query, Status
 
 UNDER_CONTRACT = (UNITS, REGISTER_DETAILS, REGISTER_SUMMARIES)
 _WRITES = {MAY_INGEST, MAY_UPDATE_UNITS, MAY_ELIMINATE, MAY_RECLASSIFY}
 
 
-async def access_contract(caller: Caller) -> Row | None:
+async def access_contract(caller: Caller) -> AccessContractRow | None:
     """The contract in `X-Access-Contract-Id`. None, which opens everything, for full access without one."""
     identifier = caller.credentials.access_contract
     caller.require_tenant()
@@ -57,15 +58,16 @@ async def usable_contracts(caller: Caller) -> list[str]:
     served = {each.list_permission for each in UNDER_CONTRACT} | {each.read_permission for each in UNDER_CONTRACT}
     if caller.named_tenant() is None or caller.granted.isdisjoint(served | _WRITES):
         return []
-    where: Row = {"Status": Status.ACTIVE.value}
+    where: Query = {"Status": Status.ACTIVE.value}
     if caller.context["EnableControl"]:
-        where["Identifier"] = {"$in": (caller.rights_on(caller.tenant) or {})["AccessContracts"]}
+        rights = caller.rights_on(caller.tenant)
+        where = {**where, "Identifier": {"$in": rights["AccessContracts"] if rights else []}}
     return [row["Identifier"] for row in await caller.view.store.find(AccessContract, where, sort=[("Identifier", 1)])]
 
 
 async def visible(
     caller: Caller, resource: Resource, tenant: int | None = None, prefix: str = "", *, in_the_past: bool = False
-) -> Row:
+) -> Query:
     """The condition that the records open to this caller meet. For units it may hold a sieve (`storage/sieve.py`).
 
     `prefix` is their place in a change. `in_the_past` is for records as of a date.
@@ -112,7 +114,7 @@ async def may_write(caller: Caller) -> bool:
     return True
 
 
-async def contract_for_adding(caller: Caller, *, management: bool) -> Row | None:
+async def contract_for_adding(caller: Caller, *, management: bool) -> AccessContractRow | None:
     """The contract that new units or counts must fall under. Only a controlled context has to name one."""
     if not caller.credentials.access_contract and not caller.context["EnableControl"]:
         return None
@@ -120,20 +122,20 @@ async def contract_for_adding(caller: Caller, *, management: bool) -> Row | None
     return await access_contract(caller)
 
 
-async def contract_for_loosening(caller: Caller) -> Row | None:
+async def contract_for_loosening(caller: Caller) -> AccessContractRow | None:
     """The contract that must show the units whose rules loosen. Only a controlled context has to name one."""
     if not caller.credentials.access_contract and not caller.context["EnableControl"]:
         return None
     return await access_contract(caller)
 
 
-def opens_agency(contract: Row, agency: str | None) -> bool:
+def opens_agency(contract: AccessContractRow, agency: str | None) -> bool:
     return bool(contract["EveryOriginatingAgency"] or agency in contract["OriginatingAgencies"])
 
 
 async def shown_units(
-    caller: Caller, among: Iterable[Row] = (), store: Store | None = None
-) -> Callable[[Row], bool] | None:
+    caller: Caller, among: Iterable[UnitRow] = (), store: Store | None = None
+) -> Callable[[UnitRow], bool] | None:
     """A test of whether the caller's access contract shows each unit `among` these. None without a usable contract."""
     try:
         contract = await access_contract(caller)

@@ -10,10 +10,10 @@ from archive.core.backup.keeper import Keeper
 from archive.core.runtime.admission import Jobs
 from archive.core.runtime.listeners import Listeners
 from archive.core.runtime.unit_protection import UnitProtection
+from models.operation import OperationRow
 from models.storage.database import Database
 from models.storage.record_cache import RecordCache
 from models.storage.view import View
-from models.vocabulary import Row
 
 
 class OpenedBase:
@@ -32,7 +32,7 @@ class OpenedBase:
         self.jobs = Jobs()
         self.listeners = Listeners(self.view)
         self.storage_strategies = storage_strategies
-        self.on_operation: Callable[[Row], object] = lambda operation: None
+        self.on_operation: Callable[[OperationRow], object] = lambda operation: None
         """Called with each journal entry that this process writes."""
         self.last_outage = 0.0
         """When a write last found the database out of reach, by the monotonic clock."""

@@ -15,16 +15,17 @@ from archive.core.problems import Denied, Report
 from archive.core.rights.caller import Caller
 from archive.core.writes.journal_entry import journal_entry
 from archive.core.writes.repeats import keep_receipt, require_first_time
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.size import TooManyAncestors
 from archive.core.writes.staging import Intent, Write, WriteStep
-from models.operation import Outcome, Reason
+from models.operation import OperationRow, Outcome, Reason
 from models.storage.commit import Commit
-from models.storage.revision import next_position
+from models.storage.revision import RevisionRow, next_position
 from models.tenant import Tenant
 from models.values.clock import latest_plausible, now, now_after
 from models.values.guid import GuidType, new_guid
 from models.values.message import Message, system_cause
-from models.vocabulary import PLATFORM, Row, Timestamp
+from models.vocabulary import PLATFORM, Timestamp
 
 _COMMIT_RETRY_SECONDS = 12
 """How long a commit whose result is unknown is sent again: enough for a replica set to elect a primary."""
@@ -40,13 +41,14 @@ class Ending(NamedTuple):
     """How a write ended."""
 
     report: Report
-    operation: Row | None
+    operation: OperationRow | None
     """Its journal entry. None for a dry run, and for a refusal until it is journaled."""
-    results: Row
+    results: Results
     """What its step returned."""
 
-    def receipt(self) -> Row:
-        return (self.results if self.report.ok else {}) | self.report.verdict() | {"Operation": self.operation}
+    def receipt(self) -> Receipt:
+        results: Results = self.results if self.report.ok else {}
+        return {**results, **self.report.verdict(), "Operation": self.operation}
 
 
 class WriteRequest:
@@ -64,7 +66,9 @@ class WriteRequest:
         self.has_lock: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         """Done once an attempt has held the lock. Cancelled if the caller was told that the write is not made."""
 
-    async def run_step(self, session: AsyncClientSession, date: str, *, is_guarded: bool = True) -> tuple[Write, Row]:
+    async def run_step(
+        self, session: AsyncClientSession, date: str, *, is_guarded: bool = True
+    ) -> tuple[Write, Results]:
         """Let the step check and stage its changes, then hold those to the caller's rights. Nothing is stored yet.
 
         Only a rehearsal, of which the caller is told nothing, goes without the guard.
@@ -73,7 +77,7 @@ class WriteRequest:
         settings = await store.get(Tenant, str(self.tenant)) or {}
         write = Write(self.id, date, self.caller, store, settings, self.input_report.copy(), Commit(self.scope))
         try:
-            results = await self._step(write) or {}
+            results: Results = await self._step(write) or {}
         except TooManyAncestors as fault:
             write.report.refuse(fault)
             results = {}
@@ -81,7 +85,7 @@ class WriteRequest:
             results = results | {"Impact": [*results.get("Impact", ()), *impacts]}
         return write, results
 
-    def journal_entry(self, report: Report, outcome: Outcome, date: str) -> Row:
+    def journal_entry(self, report: Report, outcome: Outcome, date: str) -> OperationRow:
         return journal_entry(self.caller, self.intent, self.id, report, outcome, date)
 
 
@@ -112,7 +116,7 @@ class Attempt:
         await self._seal(backup)
         return ending
 
-    async def _lock(self, session: AsyncClientSession) -> list[Row]:
+    async def _lock(self, session: AsyncClientSession) -> list[RevisionRow]:
         """Take the lock, and return the revisions of the writes that this one comes after."""
         request = self._request
         revisions = await self._database.revisions.lock(request.scope, session, beside_tenants=request.is_of_rights)
@@ -124,7 +128,7 @@ class Attempt:
             request.has_lock.set_result(None)
         return revisions
 
-    async def _number(self, write: Write, revisions: list[Row]) -> str:
+    async def _number(self, write: Write, revisions: list[RevisionRow]) -> str:
         """Give the write its journal entry and its position in commit order. Return the name of its backup file."""
         request, intent = self._request, self._request.intent
         [number] = await write.take_numbers(f"BACKUP_{intent.counter}")
@@ -134,7 +138,7 @@ class Attempt:
         return file_name(f"{request.tenant}_{intent.record_type}", number)
 
     async def _store_and_back_up(
-        self, write: Write, name: str, revisions: list[Row], session: AsyncClientSession
+        self, write: Write, name: str, revisions: list[RevisionRow], session: AsyncClientSession
     ) -> StagedFile | None:
         """Send the records to MongoDB while a thread writes the backup file. If that fails, report it and give None."""
         previous_files = {each["Backup"]["FileName"]: each["Backup"] for each in revisions if each["Backup"]}
@@ -159,7 +163,7 @@ class Attempt:
         return backup
 
     async def _store_journal_entry(
-        self, commit: Commit, backup: StagedFile, receipt: Row, session: AsyncClientSession
+        self, commit: Commit, backup: StagedFile, receipt: Receipt, session: AsyncClientSession
     ) -> None:
         """It comes after the backup file, whose digest it holds. The receipt of an `Idempotency-Key` goes with it."""
         try:
@@ -205,7 +209,7 @@ class Attempt:
             raise Denied(message, "OUTCOME_UNKNOWN") from error
 
 
-def _date_after(revisions: list[Row], began: Timestamp) -> Timestamp:
+def _date_after(revisions: list[RevisionRow], began: Timestamp) -> Timestamp:
     """The date of a write that began then: later than the writes before it, even if the servers' clocks differ."""
     if (last := max(revision["Date"] for revision in revisions)) > latest_plausible():
         log.warning("an earlier write is dated %sZ: a clock was wrong, or this one is; dates go on from now", last)

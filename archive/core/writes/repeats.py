@@ -6,15 +6,18 @@ tries at once can make it twice.
 
 import asyncio
 import zlib
+from typing import cast
 
 import orjson
 from pymongo.asynchronous.client_session import AsyncClientSession
 
 from archive.core.problems import Denied, problem_row
 from archive.core.rights.caller import Caller
-from models.operation import Reason
+from archive.core.writes.results import Receipt
+from models.operation import OperationRow, Reason
+from models.storage.receipts import KeptReceipt
 from models.values.message import Message
-from models.vocabulary import TENANT, Row
+from models.vocabulary import TENANT
 
 _LARGEST_BYTES = 8 * 2**20
 _ROWS_AT_ONCE = 1_000
@@ -26,7 +29,7 @@ _NO_SECRET = Message(
 class AlreadyAnswered(Exception):
     """Ends a write that was made before, with the receipt that it got then."""
 
-    def __init__(self, receipt: Row) -> None:
+    def __init__(self, receipt: Receipt) -> None:
         self.receipt = receipt
 
 
@@ -49,12 +52,13 @@ async def require_first_time(caller: Caller, session: AsyncClientSession | None 
         raise AlreadyAnswered(await asyncio.to_thread(_unpacked, kept["Content"]))
 
 
-async def keep_receipt(caller: Caller, receipt: Row, session: AsyncClientSession | None = None) -> None:
+async def keep_receipt(caller: Caller, receipt: Receipt, session: AsyncClientSession | None = None) -> None:
     """If the request has an `Idempotency-Key`, store its receipt; or only the fact, if the receipt is too large."""
     if (repeat := caller.credentials.repeat) is None:
         return
     operation = receipt["Operation"]
-    kept = {
+    assert operation is not None, "a write that was made or refused has its journal entry"
+    kept: KeptReceipt = {
         "Key": repeat.key,
         "Field": repeat.field,
         "Request": repeat.request,
@@ -62,28 +66,28 @@ async def keep_receipt(caller: Caller, receipt: Row, session: AsyncClientSession
         "Tenant": operation[TENANT],
         "Collection": operation["Collection"],
     }
-    content = await asyncio.to_thread(_packed, _without_secret(receipt))
+    content = await asyncio.to_thread(_packed, _without_secret(receipt, operation))
     if len(content) < _LARGEST_BYTES:
         kept["Content"] = content
     await caller.base.database.receipts.keep(kept, session)
 
 
-def _without_secret(receipt: Row) -> Row:
+def _without_secret(receipt: Receipt, operation: OperationRow) -> Receipt:
     """The secret of a new key is never stored. A warning takes its place."""
     if "Secret" not in receipt:
         return receipt
-    code = f"{receipt['Operation']['Type']}.{Reason.IGNORED_INPUT}.WARNING"
+    code = f"{operation['Type']}.{Reason.IGNORED_INPUT}.WARNING"
     warning = problem_row(Reason.IGNORED_INPUT, code, _NO_SECRET)
-    return receipt | {"Secret": None, "Warnings": [*receipt["Warnings"], warning]}
+    return {**receipt, "Secret": None, "Warnings": [*receipt["Warnings"], warning]}
 
 
-def _packed(receipt: Row) -> bytes:
+def _packed(receipt: Receipt) -> bytes:
     """The receipt as compressed lines of JSON. Records go a few to a line: a call of orjson holds every thread up."""
     records = receipt.get("Records", [])
     parts = (records[start : start + _ROWS_AT_ONCE] for start in range(0, len(records), _ROWS_AT_ONCE))
     return zlib.compress(b"\n".join(map(orjson.dumps, (receipt | {"Records": []}, *parts))), 1)
 
 
-def _unpacked(content: bytes) -> Row:
+def _unpacked(content: bytes) -> Receipt:
     receipt, *parts = map(orjson.loads, zlib.decompress(content).split(b"\n"))
-    return dict(receipt, Records=[row for part in parts for row in part])
+    return cast(Receipt, {**receipt, "Records": [row for part in parts for row in part]})

@@ -1,17 +1,52 @@
-"""The parts of a write's receipt."""
+"""What a write answers."""
 
 from collections.abc import Sequence
+from typing import Any, TypedDict
 
+from archive.core.problems import Verdict
 from archive.core.rights.record_kinds import Resource
+from models.operation import OperationRow
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import AnyRow
 
 EXAMPLES = 10
 """How many records an impact names."""
 
 
-def impact(resource: Resource, count: int, examples: Sequence[str], message: Message) -> Row:
-    """One item of a receipt's `Impact`."""
+class ImpactRow(TypedDict):
+    """What a write does to some records that it does not name."""
+
+    RecordType: str
+    Count: int
+    Examples: Sequence[str]
+    Message: Message
+    Text: dict[str, Any]
+
+
+class Results(TypedDict, total=False):
+    """What a step has to say of its write. The caller gets it only if the write is accepted."""
+
+    Records: Sequence[AnyRow]
+    Created: list[str]
+    Updated: list[str]
+    Unchanged: list[str]
+    Deleted: list[str]
+    Impact: list[ImpactRow]
+    Changes: list[AnyRow]
+    ChangeCount: int
+    Secret: str | None
+    """That of a new key."""
+    RootUnitIds: list[str]
+    UnitIds: dict[str, str]
+    """For a transfer, the id of each new unit, by its id in the manifest."""
+
+
+class Receipt(Verdict, Results):
+    Operation: OperationRow | None
+    """Its journal entry. None for a dry run."""
+
+
+def impact(resource: Resource, count: int, examples: Sequence[str], message: Message) -> ImpactRow:
     return {
         "RecordType": resource.document.stored_name(),
         "Count": count,

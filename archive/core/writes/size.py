@@ -4,11 +4,11 @@ import contextlib
 
 from archive.core import limits
 from archive.core.problems import Malformed
-from models.archive_unit import ANCESTORS, ArchiveUnit
+from models.archive_unit import ANCESTORS, ArchiveUnit, UnitRow
 from models.operation import Reason
 from models.storage.store import Store
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import Query
 
 
 class TooManyAncestors(Malformed):
@@ -29,18 +29,18 @@ class AncestorCount:
     def __init__(self) -> None:
         self._count = 0
 
-    def add(self, unit: Row) -> None:
+    def add(self, unit: UnitRow) -> None:
         self._count += len(unit[ANCESTORS])
         if self._count > limits.ANCESTORS_IN_A_WRITE:
             raise TooManyAncestors
 
 
-async def units_to_write(store: Store, *conditions: Row) -> list[Row]:
+async def units_to_write(store: Store, *conditions: Query) -> list[UnitRow]:
     """The stored units that meet each condition in turn, up to one more than `limits.RECORDS`.
 
     They are counted as they come, so that a write which is too large is refused before it fills the memory.
     """
-    units: list[Row] = []
+    units: list[UnitRow] = []
     ancestors = AncestorCount()
     for where in conditions:
         async with contextlib.aclosing(store.stream(ArchiveUnit, where)) as found:

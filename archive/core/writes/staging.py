@@ -1,9 +1,9 @@
 """A write in progress: what its checks can read, and what it will store if they find no error."""
 
-from collections.abc import Awaitable, Callable, Container, Mapping
+from collections.abc import Awaitable, Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import bson
 import orjson
@@ -13,10 +13,11 @@ from archive.core.problems import NOWHERE, Event, Place, Report
 from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import UNDER_CONTRACT
 from archive.core.rights.record_kinds import Resource
+from archive.core.writes.results import Results
 from archive.core.writes.size import AncestorCount
-from models.archive_unit import ANCESTORS, ATTACHED_TO, ArchiveUnit
-from models.base_document import Stored
-from models.change import ChangeKind
+from models.archive_unit import ANCESTORS, ATTACHED_TO, ArchiveUnit, UnitRow
+from models.base_document import DocumentOf, Stored
+from models.change import ChangeKind, StagedChange
 from models.operation import Reason
 from models.storage.commit import Commit
 from models.storage.overlay import Overlay
@@ -24,7 +25,7 @@ from models.storage.store import Store
 from models.values.guid import new_guid
 from models.values.message import Message, quoted
 from models.vitam_sequence import VitamSequence
-from models.vocabulary import TENANT, VERSION, Row
+from models.vocabulary import TENANT, VERSION, AnyRow, R, Row
 
 Taken = Callable[[range], Awaitable[Container[int]]]
 """Says which of these numbers are in use."""
@@ -53,6 +54,20 @@ class GuardedChange(NamedTuple):
     at: Place
     report: Report
     reach: BeyondContract | None
+
+    @property
+    def of_unit(self) -> "UnitChange | None":
+        """None for a change of the register."""
+        if self.document is not ArchiveUnit:
+            return None
+        return UnitChange(cast(UnitRow | None, self.before), cast(UnitRow | None, self.after))
+
+
+class UnitChange(NamedTuple):
+    """A unit before a write and after it."""
+
+    before: UnitRow | None
+    after: UnitRow | None
 
 
 @dataclass(frozen=True)
@@ -108,7 +123,7 @@ class Write:
     report: Report
     commit: Commit
     """All that is staged. It is stored if the report has no error when the step ends."""
-    _staged: dict[tuple[str, str], Row] = field(default_factory=dict)
+    _staged: dict[tuple[str, str], StagedChange] = field(default_factory=dict)
     """The changes that earlier parts of this write staged, by collection and `_id`."""
     guarded_changes: list[GuardedChange] = field(default_factory=list)
     reach: BeyondContract | None = None
@@ -130,41 +145,47 @@ class Write:
         self.store = Overlay(self.store, self.commit)
         self._staged = {(each["Collection"], each["Record"]["_id"]): each for each in self.commit.changes}
 
-    def create(self, document: type[Stored], values: Row, at: Place = NOWHERE) -> Row:
-        """Stage a new record, and return its row."""
-        tenant = self.store.owner(document)
-        row = {"_id": values.get("_id") or new_guid(document.guid_type, tenant), TENANT: tenant, VERSION: 0, **values}
-        row[document.date_field] = self.date
-        self._note_for_guard(document, None, row, at)
-        return self._stage(document, ChangeKind.CREATED, row, at)
+    def unit_changes(self) -> Iterator[UnitChange]:
+        """Those of `guarded_changes` that are of units."""
+        return (of_unit for change in self.guarded_changes if (of_unit := change.of_unit))
 
-    def update(self, document: type[Stored], before: Row, after: Row, at: Place = NOWHERE) -> Row:
+    def create(self, document: DocumentOf[R], values: AnyRow, at: Place = NOWHERE) -> R:
+        """Stage a new record, and return its row."""
+        stored = _class_of(document)
+        tenant = self.store.owner(stored)
+        row = {"_id": values.get("_id") or new_guid(stored.guid_type, tenant), TENANT: tenant, VERSION: 0, **values}
+        row[stored.date_field] = self.date
+        self._note_for_guard(stored, None, row, at)
+        return cast(R, self._stage(stored, ChangeKind.CREATED, row, at))
+
+    def update(self, document: DocumentOf[R], before: R, after: R, at: Place = NOWHERE) -> R:
         """Stage a record's next version, and return its row. If nothing differs, stage none and return `before`."""
         old_values = {key: before.get(key) for key in (*after, *before) if differs(before.get(key), after.get(key))}
         if not old_values:
             return before
-        self._note_for_guard(document, before, after, at)
-        row = after | {VERSION: before[VERSION] + 1, document.date_field: self.date}
-        return self._stage(document, ChangeKind.UPDATED, row, at, old_values)
+        stored = _class_of(document)
+        self._note_for_guard(stored, cast(Row, before), cast(Row, after), at)
+        row = {**after, VERSION: before[VERSION] + 1, stored.date_field: self.date}
+        return cast(R, self._stage(stored, ChangeKind.UPDATED, row, at, old_values))
 
-    def delete(self, document: type[Stored], row: Row) -> None:
+    def delete(self, document: DocumentOf[R], row: R) -> None:
         """Stage a record's deletion. Its history stays."""
-        self._note_for_guard(document, row, None, NOWHERE)
-        self._stage(document, ChangeKind.DELETED, row, NOWHERE)
+        self._note_for_guard(_class_of(document), cast(Row, row), None, NOWHERE)
+        self._stage(_class_of(document), ChangeKind.DELETED, cast(Row, row), NOWHERE)
 
-    def keep(self, document: type[Stored], values: Row) -> None:
+    def keep(self, document: DocumentOf[R], values: R) -> None:
         """Stage a row that has no history of its own, such as a sequence. It replaces any that has its `_id`."""
-        assert document not in _GUARDED, "units and the register go through the guard"
+        assert _class_of(document) not in _GUARDED, "units and the register go through the guard"
         row = {"_id": new_guid(), TENANT: self.store.owner(document), VERSION: 0, **values}
         self.commit.supporting.append({"Collection": document.stored_name(), "Record": row})
 
-    def follow_ancestor(self, before: Row, after: Row) -> None:
+    def follow_ancestor(self, before: UnitRow, after: UnitRow) -> None:
         """Stage what a unit derives from one above it that has moved. That makes no new version of the unit."""
         derived = dict.fromkeys((ANCESTORS, ATTACHED_TO))
-        assert before | derived == after | derived, "any other change goes through the guard"
+        assert {**before, **derived} == {**after, **derived}, "any other change goes through the guard"
         if before != after:
             self._ancestors.add(after)
-            self.commit.supporting.append({"Collection": ArchiveUnit.stored_name(), "Record": after})
+            self.commit.supporting.append({"Collection": ArchiveUnit.stored_name(), "Record": dict(after)})
 
     def _note_for_guard(self, document: type[Stored], before: Row | None, after: Row | None, at: Place) -> None:
         if document in _GUARDED:
@@ -180,8 +201,8 @@ class Write:
             assert old_values is not None, "a record that is staged is not deleted"
             return _amend(earlier, row, old_values)
         if document is ArchiveUnit:
-            self._ancestors.add(row)
-        change = {"Collection": document.stored_name(), "Kind": kind.value, "Record": row}
+            self._ancestors.add(cast(UnitRow, row))
+        change: StagedChange = {"Collection": document.stored_name(), "Kind": kind.value, "Record": row}
         self.commit.changes.append(change if old_values is None else change | {"Before": old_values})
         return row
 
@@ -200,7 +221,7 @@ class Write:
         self.keep(VitamSequence, sequence | {"Counter": numbers[-1], VERSION: sequence[VERSION] + 1})
         return numbers
 
-    def expect(self, row: Row | None, noun: Message, key: str, version: int | None) -> Row | None:
+    def expect(self, row: R | None, noun: Message, key: str, version: int | None) -> R | None:
         """The record that an update addresses, if it exists and is at the expected version. Else, an error."""
         if row is None:
             self.report.error(Reason.NOT_FOUND, Message("there is no {noun} {key}", noun=noun, key=quoted(key)))
@@ -216,8 +237,13 @@ class Write:
         return row
 
 
-WriteStep = Callable[[Write], Awaitable[Row | None]]
+WriteStep = Callable[[Write], Awaitable[Results | None]]
 """Checks and stages a write, and returns what to add to its receipt. It may be run again, so it changes no input."""
+
+
+def _class_of(document: DocumentOf[Any]) -> type[Stored]:
+    """Staging is the same for every collection, whatever the type of its rows."""
+    return cast(type[Stored], document)
 
 
 def _is_too_large(row: Row) -> bool:
@@ -225,7 +251,7 @@ def _is_too_large(row: Row) -> bool:
     return len(orjson.dumps(row)) > limits.RECORD_BYTES // 10 and len(bson.encode(row)) > limits.RECORD_BYTES
 
 
-def _amend(change: Row, row: Row, old_values: Row) -> Row:
+def _amend(change: StagedChange, row: Row, old_values: Row) -> Row:
     """Fold a second update of a record into its staged change, so that one write makes one version."""
     change["Record"] = amended = row | {VERSION: change["Record"][VERSION]}
     if "Before" in change:

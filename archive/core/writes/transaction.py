@@ -18,10 +18,11 @@ from archive.core.runtime.jobs import within_time_limit
 from archive.core.runtime.pacing import sharing_the_loop
 from archive.core.writes.attempt import Attempt, Ending, NotOurTurn, WriteRequest
 from archive.core.writes.repeats import AlreadyAnswered, keep_receipt, require_first_time
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Intent, Write, WriteStep
 from archive.core.writes.turns import Waiting
 from models.change import ChangeKind
-from models.operation import Operation, Outcome, Reason
+from models.operation import Operation, OperationRow, Outcome, Reason
 from models.storage.database import DURABLE, Unusable
 from models.storage.errors import exceeds_cache, is_conflict, is_outage
 from models.values.clock import now
@@ -50,11 +51,11 @@ async def perform(
     dry_run: bool = False,
     report: Report | None = None,
     rehearse: bool = False,
-) -> Row:
+) -> Receipt:
     """Run `step` while no other write of its tenant runs, store what it staged, and return the receipt.
 
-    The receipt has `Ok`, `Code`, `Errors`, `Warnings` and `Operation`, and on success what the step returned.
-    `report` holds the problems that were found while reading the input.
+    On success, the receipt holds what the step returned. `report` holds the problems that were found while reading the
+    input.
 
     With `rehearse`, a dry run comes first. That does the step's `in_process` work before the lock is taken, and lets a
     key or a context that the write shuts out stop working at once.
@@ -71,17 +72,17 @@ async def perform(
         return first.receipt
 
 
-async def _dry_run(request: WriteRequest, *, is_guarded: bool = True) -> tuple[Write, Row]:
+async def _dry_run(request: WriteRequest, *, is_guarded: bool = True) -> tuple[Write, Results]:
     """Run the step on a snapshot, which shows what a write would have met. It takes no lock, and stores nothing."""
     async with request.caller.base.database.client.start_session() as session:
         await session.start_transaction(ReadConcern("snapshot"))
         return await request.run_step(session, now(), is_guarded=is_guarded)
 
 
-async def _receipt_of_dry_run(request: WriteRequest) -> Row:
+async def _receipt_of_dry_run(request: WriteRequest) -> Receipt:
     write, results = await within_time_limit(_dry_run(request))
     if write.report.ok and "Records" in results:
-        results["Records"] = [row | {DRY_RUN: request.id} async for row in sharing_the_loop(results["Records"])]
+        results["Records"] = [{**row, DRY_RUN: request.id} async for row in sharing_the_loop(results["Records"])]
     return Ending(write.report, None, results).receipt()
 
 
@@ -94,7 +95,7 @@ async def _rights_shut_out_by(request: WriteRequest) -> list[Row]:
     return [row for row in updated if request.intent.document.shuts_out(row)]
 
 
-async def _in_its_turn(request: WriteRequest) -> Row:
+async def _in_its_turn(request: WriteRequest) -> Receipt:
     """Make the write. A time-out or a caller who leaves cancels it, but only until it holds the lock."""
     writing = asyncio.ensure_future(_write_and_journal(request))
     seconds = request.caller.base.jobs.turn_seconds
@@ -102,7 +103,7 @@ async def _in_its_turn(request: WriteRequest) -> Row:
         "Other writes kept this one waiting for {seconds:g} seconds, so it was not made. Send it again.",
         seconds=seconds,
     )
-    locked_or_ended: list[asyncio.Future[None] | asyncio.Future[Row]] = [writing, request.has_lock]
+    locked_or_ended: list[asyncio.Future[None] | asyncio.Future[Receipt]] = [writing, request.has_lock]
     try:
         waiting = asyncio.wait(locked_or_ended, return_when=asyncio.FIRST_COMPLETED)
         await within_time_limit(waiting, (seconds, Denied(message, "UNAVAILABLE")))
@@ -117,7 +118,7 @@ async def _in_its_turn(request: WriteRequest) -> Row:
     return await asyncio.shield(writing)
 
 
-async def _write_and_journal(request: WriteRequest) -> Row:
+async def _write_and_journal(request: WriteRequest) -> Receipt:
     """Return the receipt. Whether the write is stored, refused or crashes, the journal gets an entry if it can."""
     base, queued_at = request.caller.base, time.monotonic()
     try:
@@ -217,7 +218,7 @@ async def _note_refusal(request: WriteRequest, refusal: Ending) -> Ending:
     return journaled
 
 
-async def _journal_failure(request: WriteRequest, report: Report, outcome: Outcome) -> Row:
+async def _journal_failure(request: WriteRequest, report: Report, outcome: Outcome) -> OperationRow:
     """Store the entry of a write that stored nothing else, and copy it to the backup folder."""
     base, operation = request.caller.base, request.journal_entry(report, outcome, now())
     await base.database.store(request.tenant).insert(Operation, [operation])

@@ -5,13 +5,12 @@ from typing import Any
 
 from archive.formats.seda.management_rules import Fault, day_of, rule_fields
 from archive.formats.seda.unit_shape import CONTENT, Part
-from models.archive_unit import MANAGEMENT
+from models.archive_unit import MANAGEMENT, Metadata
 from models.operation import Reason
 from models.values.message import Message
-from models.vocabulary import Row
 
 
-def doubtful_dates(metadata: Row) -> Iterator[Fault]:
+def doubtful_dates(metadata: Metadata) -> Iterator[Fault]:
     for category, rank, name, value in rule_fields(metadata):
         if fault := early_rule_date(category, rank, name, value):
             yield fault
@@ -55,7 +54,7 @@ _NAMING_PEOPLE = frozenset(name for name, part in CONTENT.items() if _names_peop
 """Such as `Writer` and `Signature`. Most units have none, and are not searched."""
 
 
-def deaths_before_births(metadata: Row) -> Iterator[Fault]:
+def deaths_before_births(metadata: Metadata) -> Iterator[Fault]:
     for name in sorted(_NAMING_PEOPLE.intersection(metadata)):
         yield from _deaths_before_births(metadata[name], name)
 

@@ -10,7 +10,7 @@ from typing import Any
 from dateutil.relativedelta import relativedelta
 
 from archive.core.problems import suggestion
-from models.archive_unit import MANAGEMENT
+from models.archive_unit import MANAGEMENT, Metadata
 from models.file_rule import UNLIMITED
 from models.operation import Reason
 from models.values.message import Message, public, quoted, together
@@ -59,7 +59,7 @@ def day_of(value: object) -> date | None:
     return None
 
 
-def _categories(metadata: Row) -> list[tuple[str, Row]]:
+def _categories(metadata: Metadata) -> list[tuple[str, Row]]:
     management = metadata.get(MANAGEMENT)
     blocks = management.items() if isinstance(management, dict) else ()
     return [(name, block) for name, block in blocks if name in CATEGORIES and isinstance(block, dict)]
@@ -76,7 +76,7 @@ def _blocked(block: Row) -> list[Any]:
     return blocked if isinstance(blocked, list) else []
 
 
-def cited_rules(metadata: Row) -> list[str]:
+def cited_rules(metadata: Metadata) -> list[str]:
     cited: dict[str, None] = {}
     for _, block in _categories(metadata):
         for key in [item.get("Rule") for item in _items(block) if isinstance(item, dict)] + _blocked(block):
@@ -85,7 +85,7 @@ def cited_rules(metadata: Row) -> list[str]:
     return list(cited)
 
 
-def rule_fields(metadata: Row) -> Iterator[tuple[str, int | None, str, Any]]:
+def rule_fields(metadata: Metadata) -> Iterator[tuple[str, int | None, str, Any]]:
     """The category, the rank of the rule in it, the name and the value. A category's own fields have no rank."""
     for category, block in _categories(metadata):
         for rank, holder in ((None, block), *enumerate(_items(block))):
@@ -93,7 +93,7 @@ def rule_fields(metadata: Row) -> Iterator[tuple[str, int | None, str, Any]]:
                 yield from ((category, rank, name, value) for name, value in holder.items())
 
 
-def rule_faults(metadata: Row, rules: Mapping[str, Row]) -> Iterator[Fault]:
+def rule_faults(metadata: Metadata, rules: Mapping[str, Row]) -> Iterator[Fault]:
     yield from _misshapen(metadata)
     for category, block in _categories(metadata):
         path = f"{MANAGEMENT}.{category}"
@@ -113,7 +113,7 @@ def rule_faults(metadata: Row, rules: Mapping[str, Row]) -> Iterator[Fault]:
             yield from _date_faults(item, rules.get(key, {}), where)
 
 
-def level_faults(metadata: Row, levels: Sequence[str]) -> Iterator[Fault]:
+def level_faults(metadata: Metadata, levels: Sequence[str]) -> Iterator[Fault]:
     """A unit's own level of classification must be one of `levels`, if there are any. It need not have one."""
     if levels:
         for category, block in _categories(metadata):
@@ -127,7 +127,7 @@ def level_faults(metadata: Row, levels: Sequence[str]) -> Iterator[Fault]:
                 yield Fault(Reason.INVALID_VALUE, "CHECK_CLASSIFICATION_LEVEL.KO", message, path)
 
 
-def _misshapen(metadata: Row) -> Iterator[Fault]:
+def _misshapen(metadata: Metadata) -> Iterator[Fault]:
     management = metadata.get(MANAGEMENT, {})
     parts: list[tuple[str, Any, type]] = [("", management, dict)]
     if isinstance(management, dict):
@@ -194,18 +194,18 @@ def _date_faults(item: Row, rule: Row, path: str) -> Iterator[Fault]:
         yield Fault(Reason.INVALID_VALUE, f"{_STEP}.CONSISTENCY.KO", message, f"{path}.HoldEndDate", item["Rule"])
 
 
-def with_end_dates(metadata: Row, rules: Mapping[str, Row]) -> Row:
+def with_end_dates(metadata: Metadata, rules: Mapping[str, Row]) -> Row:
     """A copy of sound metadata in which each of `rules` has its EndDate. Other rules keep theirs."""
     return _rewritten(metadata, lambda item: _dated(item, rules[item["Rule"]]) if item["Rule"] in rules else item)
 
 
-def end_dates(metadata: Row) -> Iterator[tuple[tuple[str, int], str]]:
+def end_dates(metadata: Metadata) -> Iterator[tuple[tuple[str, int], str]]:
     """Each under its category and its rank there."""
     for category, block in _categories(metadata):
         yield from (((category, rank), item["EndDate"]) for rank, item in enumerate(_items(block)) if "EndDate" in item)
 
 
-def without_end_dates(metadata: Row) -> Row:
+def without_end_dates(metadata: Metadata) -> Row:
     """As a profile sees a unit: end dates are computed after the check."""
     return _rewritten(metadata, _undated)
 
@@ -220,7 +220,7 @@ def _dated(item: Row, rule: Row) -> Row:
     return _undated(item) | ({"EndDate": end.isoformat()} if end else {})
 
 
-def _rewritten(metadata: Row, rewrite: Callable[[Row], Row]) -> Row:
+def _rewritten(metadata: Metadata, rewrite: Callable[[Row], Row]) -> Row:
     blocks = {
         name: block | {"Rules": [rewrite(item) if isinstance(item, dict) else item for item in items]}
         for name, block in _categories(metadata)

@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import Any
 
 from archive.formats.seda.management_rules import Fault
+from models.archive_unit import Metadata
 from models.ontology import TermType
 from models.operation import Reason
 from models.values.message import Message, message_of, quoted
@@ -69,7 +70,7 @@ def typed_text(name: str, text: str, term_type: str | None, *, top: bool = False
         raise ValueError(Message("{text} is not {kind}", text=quoted(text), kind=typing[1])) from None
 
 
-def typed_json(metadata: Row, term_types: Mapping[str, str]) -> tuple[Row, list[Fault], list[str]]:
+def typed_json(metadata: Metadata, term_types: Mapping[str, str]) -> tuple[Row, list[Fault], list[str]]:
     """A caller's JSON, typed; its values that cannot be; and the paths of the times whose zone was dropped."""
     faults: list[Fault] = []
     zoned: list[str] = []

@@ -8,7 +8,7 @@ from archive.core.problems import suggestion
 from archive.formats.seda.management_rules import INVALID_UNIT, Fault
 from archive.formats.seda.term_values import UNTYPED
 from archive.formats.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
-from models.archive_unit import MANAGEMENT, PROFILE
+from models.archive_unit import MANAGEMENT, PROFILE, Metadata
 from models.ontology import TermType
 from models.operation import Reason
 from models.values.message import Message, all_allowed, quoted
@@ -27,7 +27,7 @@ _NEVER_EMPTY = re.compile(r"(Title|Description)(_\..*)?|\w+ArchiveUnitIdentifier
 _PERSONAL_NAMES = ("FirstName", "BirthName", "FullName", "GivenName")
 
 
-def schema_faults(metadata: Row) -> list[Fault]:
+def schema_faults(metadata: Metadata) -> list[Fault]:
     """For metadata that has been typed."""
     found: list[Fault] = []
     _check(metadata, UNIT, "", found)
@@ -157,7 +157,7 @@ def _check_object(block: Row, part: Part, path: str, found: list[Fault]) -> None
             )
 
 
-def misplaced_profiles(metadata: Row) -> Iterator[str]:
+def misplaced_profiles(metadata: Metadata) -> Iterator[str]:
     """The paths where a profile seems to be declared, to no effect."""
     for name, value in metadata.items():
         if name != PROFILE and name.lower().replace("_", "").lstrip("#") in (PROFILE.lower(), "archivalunitprofile"):

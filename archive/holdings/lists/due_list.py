@@ -10,10 +10,11 @@ from archive.holdings.protection.unit_sight import opens_unit
 from archive.holdings.retention.disposal import Disposal, DisposalStatus
 from archive.holdings.retention.lineage import PLACE, Lineage
 from archive.holdings.retention.sifting import Scan
-from models.archive_unit import HELD_OBJECTS, MANAGEMENT, ArchiveUnit
+from models.access_contract import AccessContractRow
+from models.archive_unit import HELD_OBJECTS, MANAGEMENT, ArchiveUnit, UnitRow
 from models.storage.store import Store
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import Query
 
 _FIELDS = (*PLACE, HELD_OBJECTS, "Metadata.Title", "Metadata.Title_", f"Metadata.{MANAGEMENT}")
 _TITLES = (
@@ -33,23 +34,23 @@ _TITLES = (
 class DueList:
     day: str
     statuses: Collection[DisposalStatus]
-    contract: Row | None
+    contract: AccessContractRow | None
     """The caller's access contract. The titles of the units that it hides are left out of each place."""
     language: str
 
-    async def rows(self, store: Store, where: Row) -> AsyncIterator[Sequence[Sequence[object]]]:
+    async def rows(self, store: Store, where: Query) -> AsyncIterator[Sequence[Sequence[object]]]:
         """Its header, then a batch at a time, in the order of ids."""
         scan = Scan(lineage := Lineage.today(store))
 
         @functools.cache
         def place_under(parent: str) -> str:
-            path = lineage.path_to({"ParentIds": [parent]})
+            path = lineage.path_through(parent)
             shown = (row for row in path if not self.contract or opens_unit(self.contract, row, lineage.rules_of(row)))
             return " › ".join(map(_title, shown))
 
         statuses_of_heirs: dict[object, DisposalStatus] = {}
 
-        def is_listed(unit: Row) -> bool:
+        def is_listed(unit: UnitRow) -> bool:
             """Most units declare no rule, and so fare as their like under the same parents: one is judged for all."""
             if unit.get("Metadata", {}).get(MANAGEMENT):
                 return Disposal(unit, lineage.of_parents(unit), self.day).status in self.statuses
@@ -58,7 +59,7 @@ class DueList:
                 statuses_of_heirs[likeness] = Disposal(unit, lineage.of_parents(unit), self.day).status
             return statuses_of_heirs[likeness] in self.statuses
 
-        def row(unit: Row) -> list[object] | None:
+        def row(unit: UnitRow) -> list[object] | None:
             if not is_listed(unit):
                 return None
             disposal = Disposal(unit, lineage.of_parents(unit), self.day)
@@ -68,7 +69,7 @@ class DueList:
         async for units in store.in_batches(ArchiveUnit, where, [("Identifier", 1)], _FIELDS):
             yield list(filter(None, await scan.each(row, units)))
 
-    def _cells(self, unit: Row, disposal: Disposal, place: str) -> list[object]:
+    def _cells(self, unit: UnitRow, disposal: Disposal, place: str) -> list[object]:
         rules, status = disposal.appraisal.rules, disposal.status
         held = {each["Group"]: each for each in unit.get(HELD_OBJECTS, ())}.values()
         return [
@@ -84,5 +85,5 @@ class DueList:
         ]
 
 
-def _title(unit: Row) -> str:
+def _title(unit: UnitRow) -> str:
     return ArchiveUnit.name_of(unit) or str(unit["Identifier"])

@@ -14,7 +14,7 @@ from models.storage.criteria import all_of
 from models.storage.paging import Window
 from models.storage.sieve import Sift, sifting
 from models.storage.store import Store
-from models.vocabulary import Row
+from models.vocabulary import Query, Row
 
 
 async def disposal_page(
@@ -29,10 +29,10 @@ async def disposal_page(
 class _WithoutShownParent:
     """A sieve for the units that head the tree as a caller sees it."""
 
-    shown: Row
+    shown: Query
     fields = ("ParentIds",)
 
-    async def narrowing(self, store: Store) -> Row:
+    async def narrowing(self, store: Store) -> Query:
         return {}
 
     def start(self, store: Store) -> Sift:

@@ -19,10 +19,9 @@ from archive.holdings.protection.unit_sight import filtered_categories, opens_un
 from archive.holdings.retention.inheritance import is_holding
 from archive.holdings.retention.lineage import PLACE, Lineage
 from archive.holdings.retention.loosening import Comparison, Loosening
-from models.access_contract import FOR_ALL, FOR_OTHERS, AccessContract
-from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit
+from models.access_contract import FOR_ALL, FOR_OTHERS, AccessContract, AccessContractRow
+from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit, UnitRow
 from models.storage.store import batches
-from models.vocabulary import Row
 
 
 @dataclass
@@ -47,8 +46,8 @@ class Effects:
 
 
 class _Change(NamedTuple):
-    before: Row
-    after: Row
+    before: UnitRow
+    after: UnitRow
 
 
 class _Verdict(NamedTuple):
@@ -58,7 +57,7 @@ class _Verdict(NamedTuple):
     shed_holds_of_hidden_units: frozenset[str]
 
 
-async def effects_of(write: Write, contract: Row | None) -> Effects:
+async def effects_of(write: Write, contract: AccessContractRow | None) -> Effects:
     """`contract` is the caller's access contract, if they are held to one."""
     changes = await _changes_of_rules_or_place(write)
     adopting = await _new_parents_of_stored_units(write)
@@ -70,38 +69,34 @@ async def effects_of(write: Write, contract: Row | None) -> Effects:
 async def _changes_of_rules_or_place(write: Write) -> list[_Change]:
     """From each unit's stored row to its last staged one. No unit is deleted while one lies below it."""
     by_id: dict[str, _Change] = {}
-    async for change in sharing_the_loop(write.guarded_changes):
-        if change.document is ArchiveUnit and change.before and change.after:
+    async for change in sharing_the_loop(write.unit_changes()):
+        if change.before and change.after:
             earlier = by_id.get(change.before["_id"])
             by_id[change.before["_id"]] = _Change(earlier.before if earlier else change.before, change.after)
     return [each async for each in sharing_the_loop(by_id.values()) if _likeness(each.before) != _likeness(each.after)]
 
 
-async def _new_parents_of_stored_units(write: Write) -> list[Row]:
+async def _new_parents_of_stored_units(write: Write) -> list[UnitRow]:
     """A stored unit may name a parent that does not exist, and a new unit may then be given that id."""
     with_given_id = {
         unit["Identifier"]: unit
-        async for change in sharing_the_loop(write.guarded_changes)
-        if change.document is ArchiveUnit and not change.before and (unit := change.after)
+        async for change in sharing_the_loop(write.unit_changes())
+        if not change.before and (unit := change.after)
         if unit["Identifier"] != unit.get("_id") and not unit["ParentIds"]
     }
     return [with_given_id[key] for key in await write.stored.present(ArchiveUnit, "ParentIds", with_given_id)]
 
 
-def _likeness(unit: Row) -> tuple[object, ...]:
+def _likeness(unit: UnitRow) -> tuple[object, ...]:
     """All that the rules in force on a unit depend on, but for what its parents hand down."""
     management = unit.get("Metadata", {}).get(MANAGEMENT)
     return unit["Kind"], unit.get("OriginatingAgency"), *unit["ParentIds"], orjson.dumps(management or None)
 
 
 class _Search:
-    def __init__(self, write: Write, contract: Row | None) -> None:
+    def __init__(self, write: Write, contract: AccessContractRow | None) -> None:
         self._store, self._today, self._contract = write.stored, write.date[:10], contract
-        staged = {
-            change.after["Identifier"]: change.after
-            for change in write.guarded_changes
-            if change.document is ArchiveUnit and change.after
-        }
+        staged = {change.after["Identifier"]: change.after for change in write.unit_changes() if change.after}
         self._before = Lineage.today(self._store)
         self._after = self._before.with_staged(staged)
         self._filtered: set[str] = set()
@@ -111,7 +106,7 @@ class _Search:
         """The `_id` of each unit that was, since one may lie below several that change."""
         self._effects = Effects()
 
-    async def run(self, changes: list[_Change], new_parents: list[Row]) -> Effects:
+    async def run(self, changes: list[_Change], new_parents: list[UnitRow]) -> Effects:
         await self._load(unit for change in changes for unit in change)
         compared = [(change, self._comparison(*change)) async for change in sharing_the_loop(changes)]
         if new_parents or any(comparison.categories_not_tightened() for _, comparison in compared):
@@ -126,7 +121,7 @@ class _Search:
         await self._follow_down(to_follow)
         return self._effects
 
-    async def _follow_down(self, heads: list[Row]) -> None:
+    async def _follow_down(self, heads: list[UnitRow]) -> None:
         keys = {head["Identifier"] for head in heads}
         topmost = sorted(head["Identifier"] for head in heads if keys.isdisjoint(head[ANCESTORS]))
         fields = (*PLACE, ANCESTORS, f"Metadata.{MANAGEMENT}")
@@ -138,7 +133,7 @@ class _Search:
                         return
                     await self._judge_unchanged([unit for unit in units if unit["_id"] not in self._judged])
 
-    async def _judge_unchanged(self, units: list[Row]) -> None:
+    async def _judge_unchanged(self, units: list[UnitRow]) -> None:
         await self._load(units)
         verdicts: dict[tuple[object, ...], _Verdict] = {}
         async for unit in sharing_the_loop(units):
@@ -147,7 +142,7 @@ class _Search:
                 verdicts[likeness] = self._verdict(unit, self._comparison(unit, unit), is_moved=is_moved)
             self._note(unit, verdicts[likeness])
 
-    async def _load(self, units: Iterable[Row]) -> None:
+    async def _load(self, units: Iterable[UnitRow]) -> None:
         listed = list(units)
         await self._before.load(listed)
         await self._after.load(listed)
@@ -158,10 +153,10 @@ class _Search:
         contracts = await self._store.find(AccessContract, with_a_filter)
         return {name for contract in contracts for name in filtered_categories(contract)}
 
-    def _comparison(self, before: Row, after: Row) -> Comparison:
+    def _comparison(self, before: UnitRow, after: UnitRow) -> Comparison:
         return Comparison(self._before.rules_of(before), self._after.rules_of(after), self._today)
 
-    def _verdict(self, unit: Row, comparison: Comparison, *, is_moved: bool = False) -> _Verdict:
+    def _verdict(self, unit: UnitRow, comparison: Comparison, *, is_moved: bool = False) -> _Verdict:
         loosenings = set(comparison.of_holds())
         if is_moved:
             loosenings.update(comparison.of_being_moved())
@@ -171,7 +166,7 @@ class _Search:
         of_hidden = (hold.rule_id for hold in inherited if self._is_hidden(self._before.row_of(hold.declared_by)))
         return _Verdict(frozenset(loosenings), frozenset(of_hidden))
 
-    def _note(self, unit: Row, verdict: _Verdict) -> None:
+    def _note(self, unit: UnitRow, verdict: _Verdict) -> None:
         self._judged.add(unit["_id"])
         self._effects.shed_holds_of_hidden_units |= verdict.shed_holds_of_hidden_units
         if verdict.loosenings and self._is_hidden(unit):
@@ -183,6 +178,6 @@ class _Search:
             if len(affected.examples) < EXAMPLES:
                 affected.examples.append(unit["Identifier"])
 
-    def _is_hidden(self, unit: Row) -> bool:
+    def _is_hidden(self, unit: UnitRow) -> bool:
         """As it is stored: what the write would open was hidden all the same."""
         return self._contract is not None and not opens_unit(self._contract, unit, self._before.rules_of(unit))

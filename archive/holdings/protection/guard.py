@@ -21,6 +21,7 @@ from archive.core.rights.perimeter import (
 )
 from archive.core.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECLASSIFY, MAY_UPDATE_UNITS, UNITS
 from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.results import ImpactRow
 from archive.core.writes.staging import BeyondContract, GuardedChange, Write, differs
 from archive.formats.seda.management_rules import without_end_dates
 from archive.holdings.protection.effects import effects_of
@@ -30,13 +31,12 @@ from archive.holdings.protection.loosened import (
     warn_of_loosening,
 )
 from archive.holdings.protection.unit_sight import unit_test
+from models.access_contract import AccessContractRow
 from models.accession_register import TOTALS
-from models.archive_unit import HELD_OBJECTS, MANAGEMENT, PROFILE, ArchiveUnit
+from models.archive_unit import HELD_OBJECTS, MANAGEMENT, PROFILE, ArchiveUnit, UnitRow
 from models.operation import Reason
 from models.values.message import Message, quoted
 from models.vocabulary import Row
-
-_PLACE_OF_A_UNIT = ("Kind", "ParentIds", "OriginatingAgency")
 
 
 class _Need(NamedTuple):
@@ -57,7 +57,7 @@ _NEED_OF_COUNTER = {
 }
 
 
-async def apply_guard(write: Write, addressed_unit: str | None) -> list[Row]:
+async def apply_guard(write: Write, addressed_unit: str | None) -> list[ImpactRow]:
     """Raise Denied for a right that the caller lacks; report an error for a record outside their access contract.
 
     Return what the receipt's `Impact` gains.
@@ -71,9 +71,9 @@ async def apply_guard(write: Write, addressed_unit: str | None) -> list[Row]:
     return impacts
 
 
-async def _check_effects(write: Write) -> list[Row]:
+async def _check_effects(write: Write) -> list[ImpactRow]:
     """No `BeyondContract` covers a loosening."""
-    if not any(change.document is ArchiveUnit for change in write.guarded_changes):
+    if not any(write.unit_changes()):
         return []
     try:
         contract, lacks_contract = await contract_for_loosening(write.caller), False
@@ -92,7 +92,7 @@ async def _withhold_units(write: Write, addressed_unit: str | None) -> None:
     caller = write.caller
     is_shown = await shown_units(caller, write.report.stored_units(), write.stored)
 
-    def may_be_told_of(unit: Row) -> bool:
+    def may_be_told_of(unit: UnitRow) -> bool:
         is_addressed = unit["Identifier"] == addressed_unit
         is_permitted = caller.may_read(UNITS) if is_addressed else caller.may_list(UNITS)
         return is_permitted and is_shown is not None and is_shown(unit)
@@ -101,7 +101,7 @@ async def _withhold_units(write: Write, addressed_unit: str | None) -> None:
 
 
 async def _check_changes(write: Write) -> None:
-    contracts: dict[_Need, Row | None] = {}
+    contracts: dict[_Need, AccessContractRow | None] = {}
     is_within: Callable[[GuardedChange], bool] | None = None
     async for change in sharing_the_loop(write.guarded_changes):
         if change.reach and (exception := _EXCEPTIONS[change.reach]).covers(change):
@@ -119,16 +119,17 @@ async def _check_changes(write: Write) -> None:
 
 
 def _needs_of(change: GuardedChange) -> list[_Need]:
-    before, after = change.before, change.after
-    if after is None:
+    if change.after is None:
         return [_Need(MAY_ELIMINATE, is_management=True)]
-    if change.document is not ArchiveUnit:
+    if change.of_unit is None:
         # A change that moves no counter corrects an entry, which takes as much as a removal.
         return [_NEED_OF_COUNTER[counter] for counter in _moved_counters(change) or ["deleted"]]
+    before, after = change.of_unit
+    assert after is not None
     if before is None:
         is_managed = any(after["Metadata"].get(name) for name in (PROFILE, MANAGEMENT))
         return [_Need(MAY_INGEST, is_addition=True, is_management=is_managed)]
-    if any(before.get(name) != after.get(name) for name in _PLACE_OF_A_UNIT):
+    if _place_of(before) != _place_of(after):
         needs = [_Need(MAY_RECLASSIFY, is_management=True)]
         if differs(before["Metadata"], after["Metadata"]):
             needs.append(_need_to_update(before, after))
@@ -136,7 +137,11 @@ def _needs_of(change: GuardedChange) -> list[_Need]:
     return [_need_to_update(before, after)]
 
 
-def _need_to_update(before: Row, after: Row) -> _Need:
+def _place_of(unit: UnitRow) -> tuple[str, list[str], str | None]:
+    return unit["Kind"], unit["ParentIds"], unit.get("OriginatingAgency")
+
+
+def _need_to_update(before: UnitRow, after: UnitRow) -> _Need:
     old, new = before["Metadata"], after["Metadata"]
     is_management = any(differs(old.get(name), new.get(name)) for name in (PROFILE, MANAGEMENT))
     return _Need(MAY_UPDATE_UNITS, is_management=is_management)
@@ -149,7 +154,7 @@ def _moved_counters(change: GuardedChange) -> list[str]:
     return [name for name in _NEED_OF_COUNTER if figures(change.before, name) != figures(change.after, name)]
 
 
-async def _contract_for(caller: Caller, need: _Need) -> Row | None:
+async def _contract_for(caller: Caller, need: _Need) -> AccessContractRow | None:
     """The access contract that such a change must lie within, or None if there is none. Raises Denied."""
     caller.require(need.permission)
     if need.is_addition:
@@ -158,23 +163,23 @@ async def _contract_for(caller: Caller, need: _Need) -> Row | None:
     return await access_contract(caller)
 
 
-async def _test_of_changes(write: Write, contract: Row) -> Callable[[GuardedChange], bool]:
+async def _test_of_changes(write: Write, contract: AccessContractRow) -> Callable[[GuardedChange], bool]:
     """Whether the contract shows a record both before and after, so that nothing is moved into sight or out of it."""
-    of_units = [each for each in write.guarded_changes if each.document is ArchiveUnit]
+    of_units = list(write.unit_changes())
     staged = {each.after["Identifier"]: each.after for each in of_units if each.after}
     was_shown = await unit_test(contract, write.stored, (each.before for each in of_units if each.before))
     is_shown = await unit_test(contract, write.stored, (each.after for each in of_units if each.after), staged)
 
     def is_within(change: GuardedChange) -> bool:
-        before, after = change.before, change.after
-        if change.document is ArchiveUnit:
+        if change.of_unit:
+            before, after = change.of_unit
             return (before is None or was_shown(before)) and (after is None or is_shown(after))
-        return all(opens_agency(contract, row["OriginatingAgency"]) for row in (before, after) if row)
+        return all(opens_agency(contract, row["OriginatingAgency"]) for row in (change.before, change.after) if row)
 
     return is_within
 
 
-def _refuse(write: Write, change: GuardedChange, contract: Row) -> None:
+def _refuse(write: Write, change: GuardedChange, contract: AccessContractRow) -> None:
     name = contract["Identifier"]
     if change.document is ArchiveUnit and change.before is None:
         # The caller described this unit, so its place in their input tells them nothing new.

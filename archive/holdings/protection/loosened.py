@@ -3,18 +3,18 @@
 from archive.core import limits
 from archive.core.rights.perimeter import may_browse
 from archive.core.rights.record_kinds import UNITS
-from archive.core.writes.results import impact
+from archive.core.writes.results import ImpactRow, impact
 from archive.core.writes.staging import Write
 from archive.holdings.protection.effects import Effects
 from archive.holdings.retention.loosening import Loosening, Way
+from models.access_contract import AccessContractRow
 from models.operation import Reason
 from models.values.message import Message, plural, quoted, together
-from models.vocabulary import Row
 
 _MOST_NAMED = 10
 
 
-def refuse_beyond_the_contract(write: Write, effects: Effects, contract: Row) -> None:
+def refuse_beyond_the_contract(write: Write, effects: Effects, contract: AccessContractRow) -> None:
     """It says what would happen to hidden units, but neither which they are, how many, nor by which of their rules."""
     name = quoted(contract["Identifier"])
     for way in _in_order(effects.of_hidden_units):
@@ -40,7 +40,7 @@ def refuse_for_lack_of_a_contract(write: Write) -> None:
     write.report.error(Reason.NOT_ALLOWED, message)
 
 
-def warn_of_loosening(write: Write, effects: Effects) -> list[Row]:
+def warn_of_loosening(write: Write, effects: Effects) -> list[ImpactRow]:
     """Return the same as items of the receipt's `Impact`, with examples, if the caller may list units."""
     impacts = []
     for loosening in sorted(effects.loosened, key=lambda each: (each.way.value, each.rule_id))[: limits.PROBLEMS]:

@@ -12,20 +12,20 @@ from archive.holdings.retention.deleted_units import DeletedUnits
 from archive.holdings.retention.inheritance import InForce, has_expired
 from archive.holdings.retention.lineage import PLACE, Lineage, outlines
 from archive.holdings.retention.sifting import Scan, under_ended_rule
-from models.access_contract import FOR_ALL, FOR_OTHERS, SKIPS_PLANS_RULES, SPARES_PLANS
-from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit, UnitKind, at_or_below
+from models.access_contract import FOR_ALL, FOR_OTHERS, SKIPS_PLANS_RULES, SPARES_PLANS, AccessContractRow
+from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit, UnitKind, UnitRow, at_or_below
 from models.storage.criteria import all_of
 from models.storage.sieve import Sift, sifting
 from models.storage.store import Store
 from models.values.clock import today
-from models.vocabulary import Row
+from models.vocabulary import Query, Row
 
 
-def filtered_categories(contract: Row) -> list[str]:
+def filtered_categories(contract: AccessContractRow) -> list[str]:
     return [*contract[FOR_ALL], *(contract.get(FOR_OTHERS) or ())]
 
 
-def opens_unit(contract: Row, unit: Row, rules: InForce | None = None) -> bool:
+def opens_unit(contract: AccessContractRow, unit: UnitRow, rules: InForce | None = None) -> bool:
     """`rules` are those in force on the unit. Without them, a rule filter hides it; `unit_test` reads them."""
     line = {unit["Identifier"], *unit[ANCESTORS]}
     is_inside = not contract["RootUnits"] or not line.isdisjoint(contract["RootUnits"])
@@ -33,7 +33,7 @@ def opens_unit(contract: Row, unit: Row, rules: InForce | None = None) -> bool:
     return is_inside and not is_excluded and _passes_filters(contract, unit, rules or {}, today())
 
 
-def _passes_filters(contract: Row, unit: Row, rules: InForce, day: str) -> bool:
+def _passes_filters(contract: AccessContractRow, unit: UnitRow, rules: InForce, day: str) -> bool:
     """Each filter that is set must hold. For a stored contract whose filters conflict, that is the narrower reading."""
 
     def has_all_expired(categories: list[str]) -> bool:
@@ -49,7 +49,7 @@ def _passes_filters(contract: Row, unit: Row, rules: InForce, day: str) -> bool:
     return (is_named or has_all_expired(contract[FOR_OTHERS])) if contract.get(FOR_OTHERS) else is_listed
 
 
-def _kinds_without_rules(contract: Row) -> list[str]:
+def _kinds_without_rules(contract: AccessContractRow) -> list[str]:
     """Those whose rules count as expired."""
     skips_plans = contract.get(SKIPS_PLANS_RULES)
     if skips_plans is None:
@@ -58,8 +58,11 @@ def _kinds_without_rules(contract: Row) -> list[str]:
 
 
 async def unit_test(
-    contract: Row | None, store: Store, units: Iterable[Row], staged: Mapping[str, Row] | None = None
-) -> Callable[[Row], bool]:
+    contract: AccessContractRow | None,
+    store: Store,
+    units: Iterable[UnitRow],
+    staged: Mapping[str, UnitRow] | None = None,
+) -> Callable[[UnitRow], bool]:
     """A test of whether the contract, if any, shows each of `units`. With `staged`, as if those rows were stored."""
     if contract is None:
         return lambda unit: True
@@ -69,7 +72,7 @@ async def unit_test(
     return lambda unit: opens_unit(contract, unit, lineage.rules_of(unit))
 
 
-def condition_on_units(contract: Row) -> Row:
+def condition_on_units(contract: AccessContractRow) -> Query:
     conditions = [_on_agency(contract, "")]
     for operator, roots in (("$or", contract["RootUnits"]), ("$nor", contract["ExcludedRootUnits"])):
         if roots:
@@ -79,7 +82,7 @@ def condition_on_units(contract: Row) -> Row:
     return all_of(*conditions)
 
 
-def condition_on_past_states(contract: Row, prefix: str) -> Row:
+def condition_on_past_states(contract: AccessContractRow, prefix: str) -> Query:
     """A unit's earlier versions are shown if the unit is: as it stands today or, if deleted, as it last stood.
 
     Otherwise history would still open a unit that has since been closed, or moved out of sight.
@@ -88,18 +91,18 @@ def condition_on_past_states(contract: Row, prefix: str) -> Row:
     return all_of(_on_agency(contract, prefix), sifting(_OfShownUnits(contract)) if can_change else None)
 
 
-def _on_agency(contract: Row, prefix: str) -> Row:
+def _on_agency(contract: AccessContractRow, prefix: str) -> Query:
     return {} if contract["EveryOriginatingAgency"] or contract.get(FOR_OTHERS) else _is_named(contract, prefix)
 
 
-def _is_named(contract: Row, prefix: str) -> Row:
+def _is_named(contract: AccessContractRow, prefix: str) -> Query:
     is_named = {f"{prefix}OriginatingAgency": {"$in": contract["OriginatingAgencies"]}}
     if contract.get(SPARES_PLANS):
         return {"$and": [{"$or": [is_named, {f"{prefix}Kind": UnitKind.FILING_UNIT}]}]}
     return is_named
 
 
-def _without_running_rule(contract: Row) -> Row:
+def _without_running_rule(contract: AccessContractRow) -> Query:
     """Spares the sieve the units that a rule of their own closes."""
     is_running = {"$elemMatch": {"EndDate": {"$not": {"$lt": today()}}}}
     closed = [{f"Metadata.{MANAGEMENT}.{name}.Rules": is_running} for name in contract[FOR_ALL]]
@@ -110,14 +113,14 @@ def _without_running_rule(contract: Row) -> Row:
 class _PassingFilters:
     """A sieve for stored units."""
 
-    contract: Row
+    contract: AccessContractRow
     day: str
 
     @property
     def fields(self) -> list[str]:
         return [*PLACE, *(f"Metadata.{MANAGEMENT}.{name}" for name in filtered_categories(self.contract))]
 
-    async def narrowing(self, store: Store) -> Row:
+    async def narrowing(self, store: Store) -> Query:
         contract, conditions = self.contract, []
         without_rules = {"Kind": {"$in": _kinds_without_rules(contract)}}
         for categories, others in ((contract[FOR_ALL], []), (contract.get(FOR_OTHERS), [_is_named(contract, "")])):
@@ -129,7 +132,7 @@ class _PassingFilters:
     def start(self, store: Store) -> Sift:
         scan = Scan(Lineage.today(store))
 
-        def passes(unit: Row) -> bool:
+        def passes(unit: UnitRow) -> bool:
             return _passes_filters(self.contract, unit, scan.lineage.rules_of(unit), self.day)
 
         return lambda units: scan.keep(passes, units)
@@ -139,16 +142,16 @@ class _PassingFilters:
 class _OfShownUnits:
     """A sieve for units as of a date, and for changes. Those of other collections pass."""
 
-    contract: Row
+    contract: AccessContractRow
     fields: ClassVar = ("Collection", "Identifier", "Record._id")
 
-    async def narrowing(self, store: Store) -> Row:
+    async def narrowing(self, store: Store) -> Query:
         return {}
 
     def start(self, store: Store) -> Sift:
         of_stored, deleted = Scan(Lineage.today(store)), DeletedUnits(store)
 
-        def is_shown(unit: Row) -> bool:
+        def is_shown(unit: UnitRow) -> bool:
             return opens_unit(self.contract, unit, of_stored.lineage.rules_of(unit))
 
         async def sift(rows: list[Row]) -> list[Row]:

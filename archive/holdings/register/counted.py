@@ -12,6 +12,7 @@ from archive.core.rights.perimeter import (
     visible,
 )
 from archive.core.rights.record_kinds import MAY_ELIMINATE, MAY_INGEST, MAY_RECLASSIFY, REGISTER_DETAILS
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Write
 from archive.core.writes.transaction import perform
 from archive.formats.shapes.shape import report_missing, shape_of
@@ -19,6 +20,7 @@ from archive.holdings.register.ledger import Amounts, Register, intent
 from archive.referentials.collections.agencies import AGENCIES
 from archive.referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from archive.referentials.collections.profiles import PROFILES
+from models.access_contract import AccessContractRow
 from models.accession_register import (
     FOLLOWS,
     MANIFEST_DIGEST,
@@ -74,7 +76,9 @@ class _Subtraction(_Movement):
     opi: Key
 
 
-async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amounts, *, dry_run: bool = False) -> Row:
+async def record(
+    caller: Caller, movement: Movement, fields: Row, amounts: Amounts, *, dry_run: bool = False
+) -> Receipt:
     """Sending an operation again changes nothing; sending it with other counts is refused."""
     is_addition = movement in (Movement.INGEST, Movement.ATTACHMENT)
     report, shape = Report(_EVENTS[movement]), shape_of(_Addition if is_addition else _Subtraction)
@@ -94,7 +98,7 @@ async def record(caller: Caller, movement: Movement, fields: Row, amounts: Amoun
     if values.get("EndDate", "9") < values.get("StartDate", ""):
         report.error(Reason.INVALID_VALUE, Message("it is before the StartDate"), field="EndDate")
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         if is_addition and values.keys() >= {"OriginatingAgency", "ArchivalAgreement"}:
             await _check_contracts(write, values, contract)
         if not write.report.ok:
@@ -157,7 +161,7 @@ async def _is_replay(write: Write, detail: Row, movement: Movement, operation: s
     return event is not None
 
 
-async def _check_contracts(write: Write, values: Row, access_contract: Row | None) -> None:
+async def _check_contracts(write: Write, values: Row, access_contract: AccessContractRow | None) -> None:
     caller, name = write.caller, "ArchivalAgreement"
     if access_contract and not opens_agency(access_contract, agency := values["OriginatingAgency"]):
         message = Message(

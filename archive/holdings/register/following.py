@@ -9,15 +9,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from archive.core.runtime.pacing import sharing_the_loop
-from archive.core.writes.staging import BeyondContract, Write
+from archive.core.writes.staging import BeyondContract, UnitChange, Write
 from archive.holdings.register.ledger import Amounts, Register
 from models.accession_register import FOLLOWS, TOTALS, AccessionRegisterDetail, Movement
-from models.archive_unit import ATTACHED_TO, HELD_GROUP, HELD_OBJECTS, REGISTER_ENTRY, ArchiveUnit, UnitKind
+from models.archive_unit import (
+    ATTACHED_TO,
+    HELD_GROUP,
+    HELD_OBJECTS,
+    REGISTER_ENTRY,
+    ArchiveUnit,
+    HeldRow,
+    UnitKind,
+    UnitRow,
+)
 from models.storage.store import Store, batches
 from models.vocabulary import Row
-
-UnitChange = tuple[Row | None, Row | None]
-"""A unit before a write and after it."""
 
 _ONE_UNIT = Amounts(units=1)
 _FROM_THE_TRANSFERS_ENTRY = (
@@ -26,7 +32,7 @@ _FROM_THE_TRANSFERS_ENTRY = (
 )
 
 
-def agencies_among(keys: Iterable[str], units: Mapping[str, Row | None]) -> set[str]:
+def agencies_among(keys: Iterable[str], units: Mapping[str, UnitRow | None]) -> set[str]:
     """Those of these units. A holding tree describes the archive itself, so nothing is attached to its agency."""
     rows = filter(None, map(units.get, keys))
     return {
@@ -34,15 +40,15 @@ def agencies_among(keys: Iterable[str], units: Mapping[str, Row | None]) -> set[
     }
 
 
-async def record_deletion(write: Write, unit: Row) -> None:
+async def record_deletion(write: Write, unit: UnitRow) -> None:
     await record_deletions(write, [unit])
 
 
-async def record_deletions(write: Write, units: list[Row]) -> None:
+async def record_deletions(write: Write, units: list[UnitRow]) -> None:
     """Transferred units leave the register, and with them the objects that no other unit holds."""
     register = Register(write.reaching(BeyondContract.REGISTER_OF_A_DELETED_UNIT))
     leaving: defaultdict[str, Amounts] = defaultdict(Amounts)
-    groups: dict[str, Row] = {}
+    groups: dict[str, HeldRow] = {}
     async for unit in sharing_the_loop(units):
         groups |= {held["Group"]: held for held in unit.get(HELD_OBJECTS, ())}
         if REGISTER_ENTRY in unit:
@@ -53,11 +59,11 @@ async def record_deletions(write: Write, units: list[Row]) -> None:
         leaving[held["Detail"]] = leaving[held["Detail"]].plus(Amounts.of_held(held))
     for key, entry in (await register.entries(leaving)).items():
         await register.move(entry, Movement.ELIMINATION, write.id, leaving[key])
-    await count_attachments(register, [(unit, None) for unit in units])
+    await count_attachments(register, [UnitChange(unit, None) for unit in units])
     await register.close()
 
 
-async def _other_holders(store: Store, groups: Iterable[str], but: Iterable[Row]) -> list[Row]:
+async def _other_holders(store: Store, groups: Iterable[str], but: Iterable[UnitRow]) -> list[UnitRow]:
     """The stored units that hold any of these object groups, but for some."""
     left_out, found = {unit["_id"] for unit in but}, []
     for batch in batches(sorted(groups)):
@@ -89,7 +95,7 @@ async def count_attachments(register: Register, changes: Sequence[UnitChange]) -
             await register.move(entry, movement, register.write.id, amounts)
 
 
-async def _attached_by(units: list[Row], others: list[Row]) -> dict[tuple[str, str, str], Amounts]:
+async def _attached_by(units: list[UnitRow], others: list[UnitRow]) -> dict[tuple[str, str, str], Amounts]:
     """By agency, transfer's entry, and the id of a unit or of a group. Of the `others`, only their groups count."""
     found = {}
     async for unit in sharing_the_loop((*units, *others)):

@@ -16,6 +16,7 @@ from models.accession_register import (
     Movement,
     RegisterStatus,
 )
+from models.archive_unit import HeldRow
 from models.base_document import Stored
 from models.operation import Reason
 from models.values.guid import GuidType, new_guid
@@ -50,7 +51,7 @@ class Amounts(NamedTuple):
         return Amounts(*map(operator.add, self, other))
 
     @classmethod
-    def of_held(cls, held: Row) -> "Amounts":
+    def of_held(cls, held: HeldRow) -> "Amounts":
         """Those of one item of a unit's `HeldObjects`."""
         return cls(0, held["ObjectGroups"], held["Objects"], held["ObjectSize"])
 

@@ -8,7 +8,7 @@ from archive.holdings.register.ledger import LARGEST_LONG
 from archive.referentials.reads.lookups import Criteria, condition
 from models.accession_register import TOTALS, AccessionRegisterDetail
 from models.storage.paging import Ordering, Window
-from models.vocabulary import Row
+from models.vocabulary import Row, Stage
 
 
 class VolumeGrouping(StrEnum):
@@ -39,7 +39,7 @@ async def volumes(
     caller: Caller, by: VolumeGrouping, wanted: Criteria, largest: Measure | None, first: int | None
 ) -> list[Row]:
     size = Window(Ordering(AccessionRegisterDetail), first).size
-    stages: list[Row] = [
+    stages: list[Stage] = [
         {"$group": {"_id": _KEYS[by], **{name: {"$sum": counter} for name, counter in _SUMS.items()}}},
         {"$sort": ({_TOTAL_OF[largest]: -1} if largest else {}) | {"_id": 1}},
         {"$limit": size + 1},

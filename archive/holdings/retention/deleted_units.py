@@ -7,14 +7,14 @@ rules are read twice: from its ancestors as they were when it was deleted, and a
 import bisect
 from collections.abc import AsyncIterator, Collection, Iterable, Mapping
 from operator import itemgetter
+from typing import cast
 
 from archive.core.runtime.pacing import sharing_the_loop
 from archive.holdings.retention.inheritance import InForce
 from archive.holdings.retention.lineage import PLACE, Lineage, keys_above
-from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit
-from models.change import Change, ChangeKind, write_of
+from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit, UnitRow
+from models.change import Change, ChangeKind, ChangeRow, write_of
 from models.storage.store import Store, batches
-from models.vocabulary import Row
 
 _OF_THE_UNIT = ("_id", *PLACE, ANCESTORS, f"Metadata.{MANAGEMENT}")
 _OF_A_CHANGE = ("Identifier", "Order", "Kind", "Erased", *(f"Record.{name}" for name in _OF_THE_UNIT))
@@ -26,10 +26,10 @@ class DeletedUnits:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._last_known = Lineage.as_last_known(store)
-        self._histories: dict[str, list[Row]] = {}
+        self._histories: dict[str, list[ChangeRow]] = {}
         """The changes of each ancestor's id, oldest first."""
 
-    async def with_their_rules(self, keys: Mapping[str, str]) -> AsyncIterator[tuple[Row, list[InForce]]]:
+    async def with_their_rules(self, keys: Mapping[str, str]) -> AsyncIterator[tuple[UnitRow, list[InForce]]]:
         """Each of these units as it last stood, with each reading of its rules. `keys` gives their ids by `_id`.
 
         What an erased unit declared is not known any more. So it, and any unit below it, is given no rule at all,
@@ -37,12 +37,12 @@ class DeletedUnits:
         """
         found = await self._changes(set(keys.values()), Kind=ChangeKind.DELETED)
         deletions = {each["Record"]["_id"]: each for each in found if each["Record"]["_id"] in keys}.values()
-        units = [each["Record"] for each in deletions]
+        units = list(map(_unit_in, deletions))
         await self._last_known.load(units)
         await self._load_histories({key for unit in units for key in keys_above(unit)})
         by_write: dict[str, Lineage] = {}
         async for deletion in sharing_the_loop(deletions):
-            unit, write = deletion["Record"], write_of(deletion["Order"])
+            unit, write = _unit_in(deletion), write_of(deletion["Order"])
             if deletion.get("Erased") or any(self._is_erased(key, write) for key in keys_above(unit)):
                 yield unit, [{}]
             else:
@@ -50,31 +50,36 @@ class DeletedUnits:
                 yield unit, [then.rules_of(unit), self._last_known.rules_of(unit)]
 
     def _lineage_before(self, write: str) -> Lineage:
-        async def read(keys: list[str]) -> list[Row]:
+        async def read(keys: list[str]) -> list[UnitRow]:
             await self._load_histories(keys)
-            return [change["Record"] for key in keys if (change := self._state_before(key, write))]
+            return [_unit_in(change) for key in keys if (change := self._state_before(key, write))]
 
         return Lineage(read)
 
-    def _state_before(self, key: str, write: str) -> Row | None:
+    def _state_before(self, key: str, write: str) -> ChangeRow | None:
         """The change that made the unit of that id what it was before a write. None if there was no such unit."""
         history = self._histories[key]
         count = bisect.bisect_left(history, write, key=itemgetter("Order"))
         return history[count - 1] if count and history[count - 1]["Kind"] != ChangeKind.DELETED else None
 
     def _is_erased(self, key: str, write: str) -> bool:
-        return bool((self._state_before(key, write) or {}).get("Erased"))
+        change = self._state_before(key, write)
+        return change is not None and change.get("Erased", False)
 
     async def _load_histories(self, keys: Iterable[str]) -> None:
-        found: dict[str, list[Row]] = {key: [] for key in keys if key not in self._histories}
+        found: dict[str, list[ChangeRow]] = {key: [] for key in keys if key not in self._histories}
         for change in await self._changes(found):
             found[change["Identifier"]].append(change)
         self._histories |= found
 
-    async def _changes(self, keys: Collection[str], **more: str) -> list[Row]:
+    async def _changes(self, keys: Collection[str], **more: str) -> list[ChangeRow]:
         """Those of the units that ever had these ids, oldest first."""
-        changes: list[Row] = []
+        changes: list[ChangeRow] = []
         for batch in batches(sorted(keys)):
             where = {"Identifier": {"$in": batch}, "Collection": ArchiveUnit.stored_name(), **more}
             changes += await self._store.parts(Change, where, _OF_A_CHANGE)
         return sorted(changes, key=itemgetter("Order"))
+
+
+def _unit_in(change: ChangeRow) -> UnitRow:
+    return cast(UnitRow, change["Record"])

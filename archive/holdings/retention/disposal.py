@@ -17,8 +17,8 @@ from archive.holdings.retention.inheritance import (
     in_force,
     is_holding,
 )
+from models.archive_unit import UnitRow
 from models.values.message import Message, plural, quoted, together
-from models.vocabulary import Row
 
 _MOST_NAMED = 10
 
@@ -90,7 +90,7 @@ def _positions(appraisal: Category, day: str) -> Positions:
 
 
 class Disposal:
-    def __init__(self, unit: Row, of_parents: Mapping[str, InForce], day: str) -> None:
+    def __init__(self, unit: UnitRow, of_parents: Mapping[str, InForce], day: str) -> None:
         """`of_parents` is what is in force for each of the unit's parents."""
         self._unit, self._of_parents, self._day = unit, of_parents, day
         self.rules = in_force(unit, list(of_parents.values()))

@@ -7,7 +7,7 @@ follows the number of links. A unit that changes nothing shares its parent's res
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from models.archive_unit import MANAGEMENT, UnitKind
+from models.archive_unit import MANAGEMENT, UnitKind, UnitRow
 from models.vocabulary import Row, RuleType
 
 APPRAISAL, HOLD = RuleType.AppraisalRule.value, RuleType.HoldRule.value
@@ -62,7 +62,7 @@ InForce = Mapping[str, Category]
 NO_RULES = Category()
 
 
-def in_force(unit: Row, of_parents: Sequence[InForce]) -> InForce:
+def in_force(unit: UnitRow, of_parents: Sequence[InForce]) -> InForce:
     """`unit` needs only its `Identifier`, its kind, its agency and its `#management`."""
     found = of_parents[0] if len(of_parents) == 1 else _merged(of_parents)
     management = unit.get("Metadata", {}).get(MANAGEMENT)
@@ -85,7 +85,7 @@ def _merged(of_parents: Sequence[InForce]) -> InForce:
     return merged
 
 
-def _with_own(inherited: Category, block: Row, unit: Row) -> Category:
+def _with_own(inherited: Category, block: Row, unit: UnitRow) -> Category:
     """An own rule replaces the inherited ones of its id, and an own property those of its name."""
     origin = unit["Identifier"], _agency_of(unit), is_holding(unit)
     rules = tuple(
@@ -104,11 +104,11 @@ def _with_own(inherited: Category, block: Row, unit: Row) -> Category:
     )
 
 
-def is_holding(unit: Row) -> bool:
+def is_holding(unit: UnitRow) -> bool:
     return unit.get("Kind") == UnitKind.HOLDING_UNIT
 
 
-def _agency_of(unit: Row) -> str | None:
+def _agency_of(unit: UnitRow) -> str | None:
     """A holding tree describes the archive itself, so it speaks for no agency, whichever it was given."""
     return None if is_holding(unit) else unit.get("OriginatingAgency")
 
@@ -126,7 +126,7 @@ def _prevents(rule: Row) -> bool | None:
     return _is_true(rule["PreventRearrangement"]) if "PreventRearrangement" in rule else None
 
 
-def _with_implicit_keep(found: InForce, unit: Row) -> InForce:
+def _with_implicit_keep(found: InForce, unit: UnitRow) -> InForce:
     """A unit whose own agency has given it no final action is kept, whatever the other agencies say."""
     agency, appraisal = _agency_of(unit), found.get(APPRAISAL, NO_RULES)
     if agency is None:

@@ -3,27 +3,26 @@
 from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping
 
 from archive.holdings.retention.inheritance import InForce, in_force
-from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit
+from models.archive_unit import ANCESTORS, MANAGEMENT, ArchiveUnit, UnitRow
 from models.storage import past
 from models.storage.store import Store, batches
-from models.vocabulary import Row
 
 PLACE = ("Identifier", "Kind", "ParentIds", "OriginatingAgency")
 _OF_AN_ANCESTOR = (*PLACE, ANCESTORS, f"Metadata.{MANAGEMENT}", "Metadata.Title", "Metadata.Title_")
 
-Read = Callable[[list[str]], Awaitable[Iterable[Row]]]
+Read = Callable[[list[str]], Awaitable[Iterable[UnitRow]]]
 """Gives those of these units that exist."""
 
 
-async def outlines(store: Store, keys: Iterable[str]) -> list[Row]:
+async def outlines(store: Store, keys: Iterable[str]) -> list[UnitRow]:
     """Of each of these units that exists: its `_id`, its place, its title and its rules."""
-    found: list[Row] = []
+    found: list[UnitRow] = []
     for batch in batches(sorted(keys)):
         found += await store.parts(ArchiveUnit, {"Identifier": {"$in": batch}}, _OF_AN_ANCESTOR)
     return found
 
 
-def keys_above(unit: Row) -> tuple[str, ...]:
+def keys_above(unit: UnitRow) -> tuple[str, ...]:
     """Its list of ancestors only spares queries. Parents are what counts, since a past version's list may be old."""
     return *unit["ParentIds"], *unit.get(ANCESTORS, ())
 
@@ -33,20 +32,20 @@ class Lineage:
 
     def __init__(self, read: Read) -> None:
         self._read = read
-        self.rows: dict[str, Row | None] = {}
+        self.rows: dict[str, UnitRow | None] = {}
         """Every ancestor that was looked for. A parent may be named and not be stored."""
         self._in_force: dict[str, InForce] = {}
 
     @classmethod
-    def today(cls, store: Store, staged: Mapping[str, Row] | None = None) -> "Lineage":
+    def today(cls, store: Store, staged: Mapping[str, UnitRow] | None = None) -> "Lineage":
         """With `staged`, as if those rows were stored."""
         stored = cls(lambda keys: outlines(store, keys))
         return stored.with_staged(staged) if staged else stored
 
-    def with_staged(self, staged: Mapping[str, Row]) -> "Lineage":
+    def with_staged(self, staged: Mapping[str, UnitRow]) -> "Lineage":
         """Another lineage, as if these rows were stored. What it needs besides, it reads through this one."""
 
-        async def read(keys: list[str]) -> list[Row]:
+        async def read(keys: list[str]) -> list[UnitRow]:
             await self.load_keys([key for key in keys if key not in staged])
             return [row for key in keys if (row := staged.get(key) or self.rows[key])]
 
@@ -60,36 +59,36 @@ class Lineage:
     def as_last_known(cls, store: Store) -> "Lineage":
         """As `today`, with a deleted ancestor as it last was."""
 
-        async def read(keys: list[str]) -> list[Row]:
+        async def read(keys: list[str]) -> list[UnitRow]:
             stored = await outlines(store, keys)
             gone = set(keys) - {row["Identifier"] for row in stored}
             return stored + await past.last_states(store, ArchiveUnit, gone)
 
         return cls(read)
 
-    async def load(self, units: Iterable[Row]) -> "Lineage":
+    async def load(self, units: Iterable[UnitRow]) -> "Lineage":
         await self.load_keys({key for unit in units for key in keys_above(unit)})
         return self
 
     async def load_keys(self, keys: Collection[str]) -> None:
-        found: dict[str, Row | None] = {}  # Apart until it is whole, since another task may use this meanwhile.
+        found: dict[str, UnitRow | None] = {}  # Apart until it is whole, since another task may use this meanwhile.
         while wanted := [key for key in keys if key not in self.rows and key not in found]:
             rows = list(await self._read(wanted))
             found |= dict.fromkeys(wanted) | {row["Identifier"]: row for row in rows}
             keys = {key for row in rows for key in keys_above(row)}
         self.rows.update(found | {key: self.rows[key] for key in found.keys() & self.rows.keys()})
 
-    def row_of(self, key: str) -> Row:
+    def row_of(self, key: str) -> UnitRow:
         """An ancestor that is known to be stored, such as the declarer of a rule."""
         row = self.rows[key]
         assert row is not None
         return row
 
-    def of_parents(self, unit: Row) -> dict[str, InForce]:
+    def of_parents(self, unit: UnitRow) -> dict[str, InForce]:
         """Raises KeyError if the unit was not loaded, as do the methods below."""
         return {key: self._of_ancestor(key) for key in unit["ParentIds"]}
 
-    def rules_of(self, unit: Row) -> InForce:
+    def rules_of(self, unit: UnitRow) -> InForce:
         return in_force(unit, [self._of_ancestor(key) for key in unit["ParentIds"]])
 
     def _of_ancestor(self, key: str) -> InForce:
@@ -110,9 +109,15 @@ class Lineage:
                 known[waiting.pop()] = in_force(row, [known.get(each, {}) for each in row["ParentIds"]]) if row else {}
         return known[key]
 
-    def path_to(self, unit: Row) -> list[Row]:
+    def path_to(self, unit: UnitRow) -> list[UnitRow]:
         """From a root down to the unit's first parent, always by first parents."""
-        path: dict[str, Row] = {}
-        while unit["ParentIds"] and (parent := self.rows[unit["ParentIds"][0]]) and parent["Identifier"] not in path:
-            path[parent["Identifier"]] = unit = parent
+        return self.path_through(unit["ParentIds"][0]) if unit["ParentIds"] else []
+
+    def path_through(self, key: str) -> list[UnitRow]:
+        """The same for any unit whose first parent has this id."""
+        path: dict[str, UnitRow] = {}
+        parent = self.rows[key]
+        while parent and parent["Identifier"] not in path:
+            path[parent["Identifier"]] = parent
+            parent = self.rows[parent["ParentIds"][0]] if parent["ParentIds"] else None
         return list(reversed(path.values()))

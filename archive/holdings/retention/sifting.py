@@ -12,12 +12,12 @@ from archive.core.runtime.jobs import in_thread
 from archive.holdings.retention.disposal import Disposal, DisposalStatus
 from archive.holdings.retention.inheritance import APPRAISAL, HOLD
 from archive.holdings.retention.lineage import PLACE, Lineage
-from models.archive_unit import CITED_RULES, MANAGEMENT, ArchiveUnit, UnitKind, at_or_below
+from models.archive_unit import CITED_RULES, MANAGEMENT, ArchiveUnit, UnitKind, UnitRow, at_or_below
 from models.file_rule import FileRule
 from models.storage.sieve import Sift
 from models.storage.store import Store
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import Query
 
 T = TypeVar("T")
 
@@ -33,7 +33,7 @@ class Scan:
         self._seconds = job.jobs.seconds if job else limits.JOB_SECONDS
         self._deadline = time.monotonic() + self._seconds
 
-    async def each(self, work: Callable[[Row], T], units: list[Row]) -> list[T]:
+    async def each(self, work: Callable[[UnitRow], T], units: list[UnitRow]) -> list[T]:
         """What `work` makes of each unit, once `lineage` knows them."""
         if time.monotonic() > self._deadline:
             message = Message(
@@ -46,11 +46,11 @@ class Scan:
             return list(map(work, units))
         return await in_thread(lambda: list(map(work, units)))
 
-    async def keep(self, test: Callable[[Row], bool], units: list[Row]) -> list[Row]:
+    async def keep(self, test: Callable[[UnitRow], bool], units: list[UnitRow]) -> list[UnitRow]:
         return [unit for unit, passes in zip(units, await self.each(test, units), strict=True) if passes]
 
 
-async def under_ended_rule(store: Store, category: str, day: str) -> list[Row] | None:
+async def under_ended_rule(store: Store, category: str, day: str) -> list[Query] | None:
     """The alternatives, one of which a unit meets if a rule of that category that ended by that day can apply to it.
 
     None if too many units declare such a rule for the list of them to be worth a query's while.
@@ -69,7 +69,7 @@ class WithDisposal:
     day: str
     fields: ClassVar = (*PLACE, *(f"Metadata.{MANAGEMENT}.{name}" for name in (APPRAISAL, HOLD)))
 
-    async def narrowing(self, store: Store) -> Row:
+    async def narrowing(self, store: Store) -> Query:
         may_be_due = (
             None if DisposalStatus.KEEP in self.statuses else await under_ended_rule(store, APPRAISAL, self.day)
         )
@@ -78,7 +78,7 @@ class WithDisposal:
     def start(self, store: Store) -> Sift:
         scan = Scan(Lineage.today(store))
 
-        def has_status(unit: Row) -> bool:
+        def has_status(unit: UnitRow) -> bool:
             return Disposal(unit, scan.lineage.of_parents(unit), self.day).status in self.statuses
 
         return lambda units: scan.keep(has_status, units)

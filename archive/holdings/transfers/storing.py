@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.results import Results
 from archive.core.writes.staging import Write
 from archive.holdings.register.following import agencies_among, count_attachments
 from archive.holdings.register.ledger import Amounts, Register
@@ -12,7 +13,16 @@ from archive.holdings.transfers.manifest import Manifest, ManifestUnit
 from archive.holdings.units.checker import UnitChecker
 from archive.holdings.units.tree import NewUnit, stage_units
 from models.accession_register import MANIFEST_DIGEST, SENT_AS, Movement
-from models.archive_unit import ANCESTORS, ATTACHED_TO, HELD_OBJECTS, REGISTER_ENTRY, ArchiveUnit, UnitKind
+from models.archive_unit import (
+    ANCESTORS,
+    ATTACHED_TO,
+    HELD_OBJECTS,
+    REGISTER_ENTRY,
+    ArchiveUnit,
+    HeldRow,
+    UnitKind,
+    UnitRow,
+)
 from models.vocabulary import Row
 
 _COPIED_FROM_THE_HEADER = ("ArchivalAgreement", "ArchivalProfile", "AcquisitionInformation", "LegalStatus")
@@ -23,7 +33,7 @@ class Findings:
     """What the checks of a transfer looked up and counted, which storing it needs again."""
 
     contract: Row | None
-    stored_units: dict[ManifestUnit, Row]
+    stored_units: dict[ManifestUnit, UnitRow]
     """For each unit of the manifest that only stands for a stored one, that one's row."""
     groups_added_to_stored: set[str]
     """The object groups whose objects join those of a stored unit, and so count as no new group."""
@@ -31,7 +41,7 @@ class Findings:
     amounts: Amounts
 
 
-async def stage_transfer(write: Write, transfer: Transfer, findings: Findings) -> Row:
+async def stage_transfer(write: Write, transfer: Transfer, findings: Findings) -> Results:
     """Return what the receipt gains: the register's entry, and the ids of the units at the transfer's head."""
     agency = transfer.manifest.header["OriginatingAgencyIdentifier"].value
     of_every_unit = {"Kind": transfer.kind.value} | ({"OriginatingAgency": agency} if agency else {})
@@ -41,7 +51,7 @@ async def stage_transfer(write: Write, transfer: Transfer, findings: Findings) -
     entry = register.open_entry(_entry_fields(transfer.manifest), Movement.INGEST, write.id)
     await register.move(entry, Movement.INGEST, write.id, findings.amounts)
     roots = await _stage_units(write, transfer, findings, of_every_unit | {REGISTER_ENTRY: entry["_id"]})
-    await count_attachments(register, [(each.before, each.after) for each in write.guarded_changes])
+    await count_attachments(register, list(write.unit_changes()))
     return {"Records": [each for each in await register.close() if not each["Symbolic"]], "RootUnitIds": roots}
 
 
@@ -61,7 +71,7 @@ def _entry_fields(manifest: Manifest) -> Row:
 async def _stage_units(write: Write, transfer: Transfer, findings: Findings, of_every_unit: Row) -> list[str]:
     """Stage the new units, and return the ids of those that lie under no other new one."""
     assert findings.contract is not None
-    objects = await _objects_by_unit(transfer, findings, of_every_unit.get(REGISTER_ENTRY))
+    objects = await _objects_by_unit(transfer, findings, of_every_unit.get(REGISTER_ENTRY, ""))
     stored_ids = {unit.identifier: row["Identifier"] for unit, row in findings.stored_units.items()}
     _point_references_at_stored_units(transfer.manifest, stored_ids)
     _add_objects_to_stored_units(write, findings.stored_units, objects)
@@ -88,7 +98,7 @@ async def _stage_units(write: Write, transfer: Transfer, findings: Findings, of_
     return [unit.identifier for unit in units if outside.issuperset(unit.parents)]
 
 
-async def _note_attachments(write: Write, parents_first: list[NewUnit], stored_parents: dict[str, Row]) -> None:
+async def _note_attachments(write: Write, parents_first: list[NewUnit], stored_parents: dict[str, UnitRow]) -> None:
     """Give each new unit the agencies above it, other than its own."""
     lineage = await Lineage.today(write.store).load(stored_parents.values())
     rows = lineage.rows | stored_parents
@@ -101,11 +111,11 @@ async def _note_attachments(write: Write, parents_first: list[NewUnit], stored_p
                 unit.fields[ATTACHED_TO] = sorted(above[unit.identifier])
 
 
-async def _objects_by_unit(transfer: Transfer, findings: Findings, entry_id: str | None) -> dict[NewUnit, Row]:
+async def _objects_by_unit(transfer: Transfer, findings: Findings, entry_id: str) -> dict[NewUnit, HeldRow]:
     """What each unit that has objects holds, as `HeldObjects` declares it."""
-    by_unit: dict[NewUnit, Row] = {}
+    by_unit: dict[NewUnit, HeldRow] = {}
     async for name, group in sharing_the_loop(transfer.structure.groups.items()):
-        held = {
+        held: HeldRow = {
             "Group": group.guid,
             "Detail": entry_id,
             "ObjectGroups": 0 if name in findings.groups_added_to_stored else 1,
@@ -125,11 +135,11 @@ def _point_references_at_stored_units(manifest: Manifest, stored_ids: dict[str, 
 
 
 def _add_objects_to_stored_units(
-    write: Write, stored_units: dict[ManifestUnit, Row], objects: dict[NewUnit, Row]
+    write: Write, stored_units: dict[ManifestUnit, UnitRow], objects: dict[NewUnit, HeldRow]
 ) -> None:
     """Several units of the manifest may stand for the same stored one, which changes once."""
     rows = {row["Identifier"]: row for row in stored_units.values()}
-    gained: dict[str, list[Row]] = {}
+    gained: dict[str, list[HeldRow]] = {}
     for unit, row in stored_units.items():
         if unit in objects:
             gained.setdefault(row["Identifier"], []).append(objects[unit])

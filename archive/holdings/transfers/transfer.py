@@ -2,11 +2,13 @@
 
 import functools
 from collections.abc import Callable
+from typing import cast
 
 from archive.core.problems import Codes, Event, Place, Report
 from archive.core.rights.caller import Caller
 from archive.core.rights.record_kinds import MAY_INGEST
 from archive.core.runtime.jobs import in_thread
+from archive.core.writes.results import Results
 from archive.core.writes.staging import BeyondContract, Write
 from archive.core.writes.transaction import perform
 from archive.holdings.register.ledger import LARGEST_LONG, Amounts, intent
@@ -16,7 +18,13 @@ from archive.holdings.transfers.header_checks import HeaderChecks
 from archive.holdings.transfers.intake import Transfer, TransferOptions, read_transfer
 from archive.holdings.transfers.manifest import NOT_SEDA, Manifest, ManifestUnit
 from archive.holdings.transfers.object_checks import check_object_values, check_objects
-from archive.holdings.transfers.report.examination import MANIFEST, CheckPart, Examination, TransferReport
+from archive.holdings.transfers.report.examination import (
+    MANIFEST,
+    CheckPart,
+    Examination,
+    TransferAnswer,
+    TransferReport,
+)
 from archive.holdings.transfers.report.reply import UNIT_IDS
 from archive.holdings.transfers.storing import Findings, stage_transfer
 from archive.holdings.transfers.structure import CHECK_MANIFEST
@@ -24,7 +32,7 @@ from archive.holdings.transfers.unit_checks import check_units, find_stored
 from archive.holdings.units.checker import UnitChecker
 from archive.holdings.units.tree import kinds_out_of_order
 from models.accession_register import MANIFEST_DIGEST, SENT_AS, AccessionRegisterDetail
-from models.archive_unit import HELD_OBJECTS, ArchiveUnit, UnitKind
+from models.archive_unit import HELD_OBJECTS, ArchiveUnit, UnitKind, UnitRow
 from models.file_format import FileFormat
 from models.operation import Reason
 from models.storage.store import Store
@@ -38,19 +46,21 @@ _CHECK = Event("CHECK_TRANSFER", _UNREADABLE)
 _REGISTER = intent(Event("REGISTER_TRANSFER", _UNREADABLE))
 
 
-async def check_transfer(caller: Caller, file: Callable[[], bytes], sending: TransferOptions | None = None) -> Row:
+async def check_transfer(
+    caller: Caller, file: Callable[[], bytes], sending: TransferOptions | None = None
+) -> TransferAnswer:
     """Make every check of a registration, and store nothing."""
     report, store = TransferReport(_CHECK), caller.view.store
     seen = report.examination
     if transfer := await read_transfer(caller, file, sending or TransferOptions(), report, seen):
         await _check(caller, store, transfer, await _checker_of(transfer, store), report, seen)
         await _tell_if_sent_before(store, transfer.manifest, report, is_error=False)
-    return await in_thread(report.verdict) | {MANIFEST: seen.manifest}
+    return cast(TransferAnswer, {**await in_thread(report.verdict), MANIFEST: seen.manifest})
 
 
 async def register_transfer(
     caller: Caller, file: Callable[[], bytes], sending: TransferOptions | None = None, *, dry_run: bool = False
-) -> Row:
+) -> TransferAnswer:
     """Check a transfer, then store its units and its entry in the register."""
     report = TransferReport(_REGISTER.event)
     seen = report.examination
@@ -58,7 +68,7 @@ async def register_transfer(
     transfer = await read_transfer(caller, file, sending or TransferOptions(), report, seen)
     checker = await _checker_of(transfer, caller.view.store) if transfer else None
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         if transfer is None or checker is None:
             return None
         await _tell_if_sent_before(write.store, transfer.manifest, write.report, is_error=True)
@@ -70,7 +80,8 @@ async def register_transfer(
 
     receipt = await perform(caller, _REGISTER, step, dry_run=dry_run, report=report)
     # A refusal that an earlier release kept under its Idempotency-Key has no figures.
-    return Amounts().as_row() | {"FilesChecked": seen.has_files} | receipt | {MANIFEST: seen.manifest}
+    no_figures = Amounts().as_row() | {"FilesChecked": seen.has_files}
+    return cast(TransferAnswer, {**no_figures, **receipt, MANIFEST: seen.manifest})
 
 
 async def _checker_of(transfer: Transfer, store: Store) -> UnitChecker:
@@ -154,7 +165,7 @@ def _note_steps(seen: Examination, transfer: Transfer, *, has_contract: bool, ha
         seen.note(CheckPart.FORMATS, all(file.format for _, file in found))
 
 
-def _groups_added_to_stored(transfer: Transfer, stored_units: dict[ManifestUnit, Row]) -> set[str]:
+def _groups_added_to_stored(transfer: Transfer, stored_units: dict[ManifestUnit, UnitRow]) -> set[str]:
     """The names of the groups that go to a stored unit which has objects already."""
     with_objects = {unit for unit, row in stored_units.items() if row[HELD_OBJECTS]}
     if not with_objects:
@@ -183,7 +194,7 @@ def _check_objects_suit_kind(transfer: Transfer, report: Report) -> None:
 
 
 async def _check_parents_suit_kind(
-    store: Store, transfer: Transfer, contract: Row | None, stored_units: dict[ManifestUnit, Row], report: Report
+    store: Store, transfer: Transfer, contract: Row | None, stored_units: dict[ManifestUnit, UnitRow], report: Report
 ) -> None:
     """The stored units that the transfer goes under: those that its manifest names, and that of its contract."""
     kind = transfer.kind

@@ -13,7 +13,7 @@ from archive.holdings.transfers.manifest import Manifest, ManifestUnit
 from archive.holdings.transfers.structure import CHECK_MANIFEST
 from archive.holdings.transfers.unit_json import Conversion
 from archive.holdings.units.checker import UnitChecker
-from models.archive_unit import MANAGEMENT, VALUES, ArchiveUnit, at_or_below, value_key
+from models.archive_unit import MANAGEMENT, VALUES, ArchiveUnit, UnitRow, at_or_below, value_key
 from models.ingest_contract import ParentLinkPolicy
 from models.operation import Reason
 from models.storage.criteria import all_of
@@ -24,7 +24,7 @@ from models.vocabulary import Row
 
 async def find_stored(
     store: Store, manifest: Manifest, contract: Row | None, report: Report
-) -> dict[ManifestUnit, Row]:
+) -> dict[ManifestUnit, UnitRow]:
     """The stored unit that each UpdateOperation denotes, as far as the contract allows attaching to it."""
 
     def refuse(reason: Reason, message: Message, at: Place) -> None:

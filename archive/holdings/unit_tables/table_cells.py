@@ -11,6 +11,7 @@ from archive.formats.shapes.shape import FAULTY
 from archive.formats.shapes.values import is_absent, read_boolean, trimmed
 from archive.holdings.unit_tables.labelled_paths import folded
 from archive.holdings.unit_tables.table_columns import ATTRIBUTES, IN_LANGUAGES, Column, Path
+from models.archive_unit import Metadata
 from models.ontology import TermType
 from models.operation import Reason
 from models.values.message import Message, message_of
@@ -67,7 +68,7 @@ def metadata_of(
             _put(in_languages, (f"{path[0]}_", language[1]) if language else path[:1], text)
         except ValueError as error:
             report.error(Reason.INVALID_VALUE, message_of(error), at, str(path[0]))
-    metadata: Row = _with_lists(in_languages | found)
+    metadata: Metadata = _with_lists(in_languages | found)
     return metadata
 
 

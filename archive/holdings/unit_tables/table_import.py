@@ -9,6 +9,7 @@ from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import contract_for_adding, may_browse, visible
 from archive.core.rights.record_kinds import UNITS
 from archive.core.runtime.jobs import in_thread
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Write
 from archive.core.writes.transaction import perform
 from archive.holdings.protection.unit_sight import unit_test
@@ -19,12 +20,13 @@ from archive.holdings.units.checker import UnitChecker
 from archive.holdings.units.tree import NewUnit, kinds_out_of_order
 from archive.referentials.editing.impact import consequences
 from archive.referentials.reads.terms import terms_of
+from models.access_contract import AccessContractRow
 from models.agency import Agency
 from models.archive_unit import VALUES, ArchiveUnit, UnitKind, value_key
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.values.message import Message, quoted
-from models.vocabulary import Row
+from models.vocabulary import Query
 
 IMPORT = dataclasses.replace(unit_edits.CREATE, event=Event("IMPORT_UNIT_TABLE"))
 _ROOTS_COMPARED, _IDS_COMPARED = 100, 1_000
@@ -38,7 +40,7 @@ class Destination(NamedTuple):
     agency: str | None = None
 
 
-async def import_table(caller: Caller, file: Callable[[], bytes], to: Destination, *, dry_run: bool = False) -> Row:
+async def import_table(caller: Caller, file: Callable[[], bytes], to: Destination, *, dry_run: bool = False) -> Receipt:
     """Every unit is new, and gets a GUID: the table's ids only make its tree."""
     report, store = Report(IMPORT.event), caller.view.store
     terms = [term for term in (await terms_of(caller)).values() if "Unit" in term["Collections"]]
@@ -59,7 +61,7 @@ async def import_table(caller: Caller, file: Callable[[], bytes], to: Destinatio
     contract = await contract_for_adding(caller, management=unit_edits.is_managed(units))
     checker = await UnitChecker.load(store, [unit.metadata for unit in units])  # Before the lock.
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         if not await _is_sound(write, to, contract):
             return None
         await unit_edits.stage_new(write, units, descriptions, contract, await checker.refreshed(write.store))
@@ -85,7 +87,7 @@ async def _refuse_an_export(caller: Caller, by_own_id: Mapping[str, NewUnit], re
             return
 
 
-async def _is_sound(write: Write, to: Destination, contract: Row | None) -> bool:
+async def _is_sound(write: Write, to: Destination, contract: AccessContractRow | None) -> bool:
     """A wrong argument is told once, and not on every line."""
     faults: list[tuple[Reason, Message, str]] = []
     if to.agency and not await write.store.get(Agency, to.agency):
@@ -108,7 +110,7 @@ async def _warn_of_namesakes(write: Write, roots: Sequence[NewUnit], to: Destina
     by_title = {root.metadata["Title"]: root for root in roots if "Title" in root.metadata}
     if not by_title or not may_browse(write.caller, UNITS):
         return
-    alike: Row = {VALUES: {"$in": [value_key("Title", title) for title in by_title]}, "ParentIds": to.parent_id or []}
+    alike: Query = {VALUES: {"$in": [value_key("Title", title) for title in by_title]}, "ParentIds": to.parent_id or []}
     where = all_of(alike, await visible(write.caller, UNITS))
     for title in {
         ArchiveUnit.name_of(row) for row in await write.store.find(ArchiveUnit, where, limit=_ROOTS_COMPARED)

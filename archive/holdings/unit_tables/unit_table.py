@@ -6,10 +6,10 @@ from typing import Any
 from archive.core.problems import Denied
 from archive.core.runtime.jobs import in_thread
 from archive.formats.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
-from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit
+from models.archive_unit import MANAGEMENT, PROFILE, ArchiveUnit, Metadata, UnitRow
 from models.storage.store import Store
 from models.values.message import Message
-from models.vocabulary import Row
+from models.vocabulary import Query, Row
 
 _MOST_COLUMNS = 1_000
 _TITLE = ("Content", "Title")
@@ -18,7 +18,7 @@ _RANKS = {name: rank for rank, name in enumerate(UNIT.members or ())}
 Steps = tuple[str | int, ...]
 
 
-async def unit_table(store: Store, where: Row) -> AsyncIterator[Sequence[Sequence[object]]]:
+async def unit_table(store: Store, where: Query) -> AsyncIterator[Sequence[Sequence[object]]]:
     """Its rows, a batch at a time. Units are read twice, first for the columns, so `store` must be a snapshot."""
     used: set[Steps] = {_TITLE}
     listed: set[str] = set()
@@ -32,7 +32,7 @@ async def unit_table(store: Store, where: Row) -> AsyncIterator[Sequence[Sequenc
             raise Denied(message, "LIMIT_EXCEEDED")
     columns = sorted(used, key=_order)
 
-    def row(unit: Row) -> list[object]:
+    def row(unit: UnitRow) -> list[object]:
         cells = dict(_cells(unit["Metadata"]))
         return [unit["Identifier"], [key for key in unit["ParentIds"] if key in listed], *map(cells.get, columns)]
 
@@ -43,7 +43,7 @@ async def unit_table(store: Store, where: Row) -> AsyncIterator[Sequence[Sequenc
         yield await in_thread(list, map(row, units))
 
 
-def _columns_of(units: list[Row]) -> set[Steps]:
+def _columns_of(units: list[UnitRow]) -> set[Steps]:
     return {steps for unit in units for steps, _ in _cells(unit["Metadata"])}
 
 
@@ -53,7 +53,7 @@ def _order(steps: Steps) -> tuple[int, list[tuple[bool, str | int]]]:
     return rank, [(isinstance(step, str), step) for step in steps]
 
 
-def _cells(metadata: Row) -> Iterator[tuple[Steps, object]]:
+def _cells(metadata: Metadata) -> Iterator[tuple[Steps, object]]:
     for name, value in metadata.items():
         if name == MANAGEMENT:
             yield from _of_management(value)

@@ -11,32 +11,32 @@ from archive.core.rights.perimeter import require_writing, visible
 from archive.core.rights.record_kinds import UNITS
 from archive.core.runtime.jobs import in_thread, in_thread_if_large, stoppable
 from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.size import units_to_write
 from archive.core.writes.staging import Write
 from archive.core.writes.transaction import perform
 from archive.formats.shapes.free_json import is_too_deep
 from archive.holdings.units.unit_edits import UPDATE, patched, stage_metadata, with_management_named
 from archive.referentials.editing.impact import consequences
-from models.archive_unit import MANAGEMENT
+from models.archive_unit import MANAGEMENT, Metadata, UnitRow
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.storage.store import batches
 from models.values.message import Message, quoted
-from models.vocabulary import Row
 
 
-async def selected(write: Write, ranks: dict[str, int]) -> list[Row]:
+async def selected(write: Write, ranks: dict[str, int]) -> list[UnitRow]:
     """The units of those ids. One that the caller is not shown is an error, like one that does not exist."""
     within = await visible(write.caller, UNITS)
     in_batches = (all_of({"Identifier": {"$in": batch}}, within) for batch in batches(sorted(ranks)))
     units = await units_to_write(write.store, *in_batches)
     async for key in sharing_the_loop(ranks.keys() - {unit["Identifier"] for unit in units}):
         message = Message("there is no archive unit {key}", key=quoted(key))
-        write.report.error(Reason.NOT_FOUND, message, Place(ranks[key]), "ids")
+        write.report.error(Reason.NOT_FOUND, message, Place(ranks[key], argument="ids"), "ids")
     return units
 
 
-async def update_each(caller: Caller, identifiers: Sequence[str], patch: Any, *, dry_run: bool = False) -> Row:
+async def update_each(caller: Caller, identifiers: Sequence[str], patch: Any, *, dry_run: bool = False) -> Receipt:
     """The same merge patch for all of them, or for none."""
     await require_writing(caller, management=False)
     patch, report = with_management_named(patch), Report(UPDATE.event)
@@ -50,7 +50,7 @@ async def update_each(caller: Caller, identifiers: Sequence[str], patch: Any, *,
         report.error(Reason.LIMIT_EXCEEDED, message, field="patch")
     ranks = ranks_of(identifiers) if report.ok else {}
 
-    def changes_to(units: list[Row], report: Report) -> list[tuple[Place, Row, Row]]:
+    def changes_to(units: list[UnitRow], report: Report) -> list[tuple[Place, UnitRow, Metadata]]:
         changes = []
         for unit in stoppable(sorted(units, key=lambda unit: ranks[unit["Identifier"]])):
             at = Place(ranks[unit["Identifier"]], about=About.stored_unit(unit))
@@ -58,14 +58,14 @@ async def update_each(caller: Caller, identifiers: Sequence[str], patch: Any, *,
                 changes.append((at, unit, _without_emptied_blocks(metadata, patch)))
         return changes
 
-    async def step(write: Write) -> Row:
+    async def step(write: Write) -> Results:
         await stage_metadata(write, await in_thread(changes_to, await selected(write, ranks), write.report))
         return await consequences(write)
 
     return await perform(caller, UPDATE, step, dry_run=dry_run, report=report, rehearse=True)
 
 
-def _without_emptied_blocks(merged: Row, patch: Row) -> Row:
+def _without_emptied_blocks(merged: Metadata, patch: Metadata) -> Metadata:
     """Drop each block that the patch's nulls left empty, or made: a unit that lacked it would gain an empty one."""
     kept = dict(merged)
     for name, inner_patch in patch.items():

@@ -4,13 +4,13 @@ import asyncio
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypedDict
 
 import jsonschema_rs
 import orjson
 
 from archive.core import limits
-from archive.core.problems import About, Denied, Event, Place, Report
+from archive.core.problems import About, Denied, Event, Place, Report, Verdict
 from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import in_process, in_thread_if_large, stoppable
 from archive.core.runtime.pacing import sharing_the_loop
@@ -20,10 +20,10 @@ from archive.holdings.units.description import describe, remembered_term_types
 from archive.holdings.units.given_metadata import read_metadata
 from archive.holdings.units.schema_errors import explained
 from archive.referentials.validation.control_schema import ControlSchema, InvalidSchema, compiled
-from models.archive_unit import PROFILE
+from models.archive_unit import PROFILE, Metadata
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.file_rule import FileRule
-from models.operation import Reason
+from models.operation import ProblemRow, Reason
 from models.storage.store import Store, batches
 from models.tenant import Tenant
 from models.values.message import Message, public, quoted
@@ -42,7 +42,9 @@ _Worded = dict[tuple[object, ...], list[Fault]]
 """The faults of wrong texts, by place in the schema, place in the unit, and text."""
 
 
-def violations(schema: ControlSchema, metadata: Row, source: Message, worded: _Worded | None = None) -> Iterator[Fault]:
+def violations(
+    schema: ControlSchema, metadata: Metadata, source: Message, worded: _Worded | None = None
+) -> Iterator[Fault]:
     """Give one `worded` for many units: an exporter repeats its mistake, and wording it is most of the time."""
     worded = {} if worded is None else worded
     if schema.is_empty:
@@ -150,7 +152,7 @@ class UnitChecker:
     def _may_be_declared(self, profile: Row) -> bool:
         return self.takes_inactive_profiles or profile["Status"] == Status.ACTIVE
 
-    def profile_faults(self, metadata: Row, profile: str | None = None) -> Iterator[Fault]:
+    def profile_faults(self, metadata: Metadata, profile: str | None = None) -> Iterator[Fault]:
         name = metadata.get(PROFILE) if profile is None else profile
         if name is None:
             return
@@ -176,7 +178,7 @@ class UnitChecker:
         else:
             yield from self.found.get((name, id(metadata)), ())
 
-    def faults(self, metadata: Row, profile: str | None = None) -> Iterator[Fault]:
+    def faults(self, metadata: Metadata, profile: str | None = None) -> Iterator[Fault]:
         return itertools.chain(
             self.profile_faults(metadata, profile),
             rule_faults(metadata, self.rules),
@@ -184,7 +186,7 @@ class UnitChecker:
         )
 
 
-async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, draft: str | None) -> list[Row]:
+async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, draft: str | None) -> list[Verdict]:
     """With a `draft`, the schema alone is tried: the rules that samples cite need not exist yet."""
     if len(units) > limits.RECORDS:
         raise Denied(Message("At most {limit:,} units are checked at once.", limit=limits.RECORDS), "LIMIT_EXCEEDED")
@@ -206,6 +208,14 @@ async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, dr
         async for rank, found in sharing_the_loop(zip(sound, await trial(draft, list(sound.values())), strict=True)):
             add_faults(reports[rank], places[rank], iter(found))
     return [report.verdict() async for report in sharing_the_loop(reports)]
+
+
+class SchemaTrial(TypedDict):
+    """How some units fare against a draft."""
+
+    Checked: int
+    Failing: int
+    Errors: list[ProblemRow]
 
 
 async def trial(draft: str, units: list[Row], *, remember: bool = True) -> list[list[Fault]]:

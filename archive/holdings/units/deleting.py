@@ -10,6 +10,7 @@ from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import require_writing
 from archive.core.rights.record_kinds import UNITS
 from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Write
 from archive.core.writes.transaction import perform
 from archive.holdings.register.following import record_deletion, record_deletions
@@ -20,22 +21,21 @@ from archive.holdings.units.unit_edits import UPDATE, addressed
 from archive.referentials.catalogue import uses_of
 from archive.referentials.editing.impact import consequences
 from archive.referentials.validation.usage import named_by, users_of
-from models.archive_unit import ANCESTORS, ArchiveUnit
+from models.archive_unit import ANCESTORS, ArchiveUnit, UnitRow
 from models.operation import Reason
 from models.storage.store import batches
 from models.values.clock import today
 from models.values.message import Message
-from models.vocabulary import Row
 
 _DELETE = dataclasses.replace(UPDATE, event=Event("DELETE_ARCHIVE_UNIT"))
 _ELIMINATE = dataclasses.replace(UPDATE, event=Event("ELIMINATION_ACTION"))
 
 
-async def delete(caller: Caller, identifier: str, *, version: int | None = None, dry_run: bool = False) -> Row:
+async def delete(caller: Caller, identifier: str, *, version: int | None = None, dry_run: bool = False) -> Receipt:
     """A hold forbids it. Rules that keep the unit only give a warning, so that a mistake can be removed."""
     await require_writing(caller, management=True)
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         unit = await addressed(write, identifier, version)
         if unit is None:
             return None
@@ -59,7 +59,7 @@ async def delete(caller: Caller, identifier: str, *, version: int | None = None,
     return await perform(caller, intent, step, dry_run=dry_run)
 
 
-async def eliminate(caller: Caller, identifiers: Sequence[str], day: str | None, *, dry_run: bool = False) -> Row:
+async def eliminate(caller: Caller, identifiers: Sequence[str], day: str | None, *, dry_run: bool = False) -> Receipt:
     """Delete those of these units that are due on that day, by default today. Each other gets a warning."""
     await require_writing(caller, management=True)
     report = Report(_ELIMINATE.event)
@@ -69,7 +69,7 @@ async def eliminate(caller: Caller, identifiers: Sequence[str], day: str | None,
         message = Message("{day} is in the future, and nothing is eliminated before it is due", day=day)
         report.error(Reason.INVALID_VALUE, message, field="date")
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         ranks = ranks_of(identifiers) if write.report.ok else {}
         units = await selected(write, ranks)
         if not write.report.ok:
@@ -93,7 +93,7 @@ class _Elimination:
     """Of each id in the caller's list."""
     day: str
 
-    async def among(self, units: list[Row]) -> list[Row]:
+    async def among(self, units: list[UnitRow]) -> list[UnitRow]:
         """Those that go, deepest first. A unit has more ancestors than any of its parents, so that is the order."""
         due = await self._due(units)
         children, users = await self._children_of(due), await self._users_of(due)
@@ -109,7 +109,7 @@ class _Elimination:
                 children.subtract(unit["ParentIds"])
         return going
 
-    async def _due(self, units: list[Row]) -> list[Row]:
+    async def _due(self, units: list[UnitRow]) -> list[UnitRow]:
         lineage, due = await Lineage.today(self.write.store).load(units), []
         async for unit in sharing_the_loop(units):
             disposal = Disposal(unit, lineage.of_parents(unit), self.day)
@@ -121,7 +121,7 @@ class _Elimination:
                 due.append(unit)
         return due
 
-    async def _children_of(self, units: list[Row]) -> Counter[str]:
+    async def _children_of(self, units: list[UnitRow]) -> Counter[str]:
         """How many each has, shown or not."""
         counts: Counter[str] = Counter()
         for batch in batches([unit["Identifier"] for unit in units]):
@@ -132,14 +132,16 @@ class _Elimination:
                 counts.update(key for child in found for key in child["ParentIds"] if key in keys)
         return counts
 
-    async def _users_of(self, units: list[Row]) -> dict[str, list[Message]]:
+    async def _users_of(self, units: list[UnitRow]) -> dict[str, list[Message]]:
         """The contracts that name them."""
         uses, found = [use for use in uses_of(UNITS) if use.user is not UNITS], dict[str, list[Message]]()
         for key, _, user in await users_of(self.write, ArchiveUnit, uses, (unit["Identifier"] for unit in units)):
             found.setdefault(key, []).append(user)
         return found
 
-    def _stays(self, unit: Row, middle: str, why: Message, reason: Reason = Reason.NOT_ALLOWED) -> None:
-        at = Place(self.ranks[unit["Identifier"]], unit=unit["Identifier"], about=About.stored_unit(unit))
+    def _stays(self, unit: UnitRow, middle: str, why: Message, reason: Reason = Reason.NOT_ALLOWED) -> None:
+        at = Place(
+            self.ranks[unit["Identifier"]], unit=unit["Identifier"], about=About.stored_unit(unit), argument="ids"
+        )
         code = f"{_ELIMINATE.event.name}.{middle}.WARNING"
         self.write.report.warn(reason, Message("it stays, since {why}", why=why), at, code=code)

@@ -11,7 +11,7 @@ from archive.formats.seda.management_rules import INVALID_UNIT, Fault
 from archive.formats.seda.term_values import typed_json
 from archive.formats.seda.unit_schema import MARKUP, NEEDED, misplaced_profiles, schema_faults
 from archive.formats.shapes.values import refuse_unprintable
-from models.archive_unit import PROFILE
+from models.archive_unit import PROFILE, Metadata
 from models.ontology import OntologyTerm
 from models.operation import Reason
 from models.storage.store import Store
@@ -37,7 +37,7 @@ async def remembered_term_types(view: View, collection: str = "Unit") -> dict[st
 
 @dataclass(slots=True)
 class Description:
-    metadata: Row
+    metadata: Metadata
     errors: list[Fault]
     warnings: list[Fault]
 
@@ -52,7 +52,7 @@ class Description:
                 report.warn(fault.reason, fault.message, at, fault.path)
 
 
-def _faults(metadata: Row, term_types: Mapping[str, str]) -> tuple[Row, list[Fault], list[str]]:
+def _faults(metadata: Metadata, term_types: Mapping[str, str]) -> tuple[Row, list[Fault], list[str]]:
     typed, faults, zoned = typed_json(metadata, term_types)
     blamed = {fault.path for fault in faults}
     faults += [fault for fault in _unprintable_texts(typed, "") if fault.path not in blamed]
@@ -77,7 +77,7 @@ def _kind(fault: Fault) -> tuple[str, Message]:
     return re.sub(r"\.\d+(?=\.|$)", "", fault.path), fault.message
 
 
-def describe(metadata: Row, term_types: Mapping[str, str], before: Row | None = None) -> Description:
+def describe(metadata: Metadata, term_types: Mapping[str, str], before: Row | None = None) -> Description:
     """What a write makes wrong is an error; not what was wrong `before`, nor a new unit's lack of title or level."""
     typed, faults, zoned = _faults(metadata, term_types)
     old = None if before is None else {_kind(fault) for fault in _faults(before, term_types)[1]}

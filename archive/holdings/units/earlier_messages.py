@@ -7,8 +7,9 @@ from typing import Any
 from archive.core.problems import problem_row
 from archive.holdings.units.unit_edits import UPDATE
 from models.archive_unit import PROFILE
+from models.change import ChangeRow
+from models.operation import OperationRow, ProblemRow
 from models.values.message import Message, printable, quoted
-from models.vocabulary import Row
 
 _VOCABULARY = (PROFILE, "DescriptionLevel", "Rule", "PreventRulesId", "FinalAction")
 """Their values are the archive's, and say nothing of one unit."""
@@ -18,21 +19,21 @@ _ERASED = Message("This message was erased with the metadata of an archive unit.
 
 
 class EarlierMessages:
-    def __init__(self, identifier: str, history: list[Row]) -> None:
+    def __init__(self, identifier: str, history: list[ChangeRow]) -> None:
         """`history` holds every change of the unit, in order."""
         self._identifier = identifier
         self._texts = {text for change in history for text in _as_messages_show(change["Record"]["Metadata"])}
         self._own_operations = {change["Operation"] for change in history}
         self._first_date, self._last_date = history[0]["Date"], history[-1]["Date"]
 
-    def erased(self, problem: Row, operation: Row) -> Row:
+    def erased(self, problem: ProblemRow, operation: OperationRow) -> ProblemRow:
         """The problem, or what stands for it if its write addressed the unit, or if it names or quotes the unit."""
         names_it = problem.get("Unit") == self._identifier and "Line" not in problem
         if names_it or self._addressed_it(operation) or any(text in problem["Message"] for text in self._texts):
             return problem_row(problem["Reason"], problem["Code"], _ERASED)
         return problem
 
-    def _addressed_it(self, operation: Row) -> bool:
+    def _addressed_it(self, operation: OperationRow) -> bool:
         if operation["Type"] != UPDATE.event.name:
             return False
         if "Subject" in operation or "Position" in operation:

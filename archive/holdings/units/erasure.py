@@ -1,6 +1,7 @@
 """Erasing what history and the journal still say of a deleted unit."""
 
 import dataclasses
+from typing import cast
 
 from archive.core import limits
 from archive.core.problems import Event, without_values
@@ -8,26 +9,26 @@ from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import require_writing, visible
 from archive.core.rights.record_kinds import UNITS
 from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Write
 from archive.core.writes.transaction import perform
 from archive.holdings.units.earlier_messages import EarlierMessages
 from archive.holdings.units.unit_edits import UPDATE
-from models.archive_unit import CITED_RULES, DECLARED_PROFILE, ArchiveUnit
-from models.change import Change
-from models.operation import Operation, Reason
+from models.archive_unit import CITED_RULES, DECLARED_PROFILE, ArchiveUnit, UnitRow
+from models.change import Change, ChangeRow
+from models.operation import PROBLEM_KINDS, Operation, Reason
 from models.storage.criteria import all_of
 from models.values.message import Message, quoted
-from models.vocabulary import VERSION, Row
+from models.vocabulary import VERSION, AnyRow, Row
 
 _ERASE = dataclasses.replace(UPDATE, event=Event("ERASE_ARCHIVE_UNIT"))
 _FROM_METADATA = ("Metadata", DECLARED_PROFILE, CITED_RULES)
-_KINDS = ("Errors", "Warnings")
 
 
-async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Row:
+async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Receipt:
     await require_writing(caller, management=True)
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         where = {"Identifier": identifier, "Collection": ArchiveUnit.stored_name()}
         history = await write.store.find(Change, where, sort=[("Order", 1)])
         last = {"_id": history[-1]["_id"]} if history else where
@@ -51,35 +52,38 @@ async def erase(caller: Caller, identifier: str, *, dry_run: bool = False) -> Ro
         async for change in sharing_the_loop(history):
             write.keep(Change, _emptied(change))
         await _erase_messages(write, identifier, history)
-        write.delete(ArchiveUnit, _emptied(history[-1])["Record"] | {VERSION: history[-1][VERSION]})
+        write.delete(ArchiveUnit, cast(UnitRow, _emptied(history[-1])["Record"] | {VERSION: history[-1][VERSION]}))
         write.commit.changes[-1]["Erased"] = True
-        changes = [change | {"Identifier": identifier} for change in write.commit.changes]
+        changes: list[AnyRow] = [{**change, "Identifier": identifier} for change in write.commit.changes]
         return {"Changes": changes[: limits.PROBLEMS], "ChangeCount": len(changes)}
 
     intent = dataclasses.replace(_ERASE, subject=identifier[: limits.IDENTIFIER_LENGTH])
     return await perform(caller, intent, step, dry_run=dry_run)
 
 
-def _emptied(change: Row) -> Row:
+def _emptied(change: ChangeRow) -> ChangeRow:
     def without(row: Row) -> Row:
         return {name: value for name, value in row.items() if name not in _FROM_METADATA}
 
-    before = {"Before": without(change["Before"])} if "Before" in change else {}
-    return change | before | {"Record": without(change["Record"]) | {"Metadata": {}, CITED_RULES: []}, "Erased": True}
+    emptied = change | {"Record": without(change["Record"]) | {"Metadata": {}, CITED_RULES: []}, "Erased": True}
+    if "Before" in change:
+        emptied["Before"] = without(change["Before"])
+    return emptied
 
 
-async def _erase_messages(write: Write, identifier: str, history: list[Row]) -> None:
+async def _erase_messages(write: Write, identifier: str, history: list[ChangeRow]) -> None:
     """Take the unit's values out of the problems that are about it."""
     earlier = EarlierMessages(identifier, history)
     is_about_it = {"$elemMatch": {"$or": [{"About": identifier}, {"Text": {"$exists": False}}]}}
-    async for operation in write.store.stream(Operation, {"$or": [{kind: is_about_it} for kind in _KINDS]}):
-        erased: Row = {kind: [] for kind in _KINDS}
-        for kind in _KINDS:
+    async for operation in write.store.stream(Operation, {"$or": [{kind: is_about_it} for kind in PROBLEM_KINDS]}):
+        erased = operation.copy()
+        for kind in PROBLEM_KINDS:
+            erased[kind] = []
             async for problem in sharing_the_loop(operation[kind]):
                 if "Text" not in problem:
                     problem = earlier.erased(problem, operation)
                 elif problem.get("About") == identifier:
                     problem = without_values(problem)
                 erased[kind].append(problem)
-        if operation | erased != operation:
-            write.keep(Operation, operation | erased)
+        if erased != operation:
+            write.keep(Operation, erased)

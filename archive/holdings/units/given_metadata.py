@@ -7,7 +7,7 @@ from archive.core import limits
 from archive.core.problems import Place, Report
 from archive.formats.seda.management_rules import INVALID_UNIT, without_end_dates
 from archive.formats.shapes.free_json import is_too_deep, unstorable
-from models.archive_unit import MANAGEMENT, PROFILE
+from models.archive_unit import MANAGEMENT, PROFILE, Metadata
 from models.operation import Reason
 from models.values.message import Message, quoted
 from models.vocabulary import Row
@@ -15,7 +15,7 @@ from models.vocabulary import Row
 _MOST_FAULTS = 100
 
 
-def as_vitam_sees_it(metadata: Row) -> Row:
+def as_vitam_sees_it(metadata: Metadata) -> Row:
     """`_mgt` is `#management`, which is always there; other names that start with `_` are the system's."""
     seen = {name: value for name, value in metadata.items() if not name.startswith("_")}
     seen.setdefault(MANAGEMENT, metadata.get("_mgt", {}))

@@ -9,12 +9,12 @@ from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import access_contract, require_writing
 from archive.core.rights.record_kinds import UNITS
 from archive.core.runtime.pacing import sharing_the_loop
-from archive.core.writes.results import impact
+from archive.core.writes.results import ImpactRow, Receipt, Results, impact
 from archive.core.writes.size import units_to_write
-from archive.core.writes.staging import BeyondContract, Write
+from archive.core.writes.staging import BeyondContract, UnitChange, Write
 from archive.core.writes.transaction import perform
 from archive.holdings.protection.unit_sight import opens_unit, unit_test
-from archive.holdings.register.following import UnitChange, agencies_among, count_attachments
+from archive.holdings.register.following import agencies_among, count_attachments
 from archive.holdings.register.ledger import Register
 from archive.holdings.retention.disposal import Disposal, under_holds
 from archive.holdings.retention.inheritance import InForce
@@ -24,21 +24,21 @@ from archive.holdings.units.unit_edits import UPDATE, addressed
 from archive.referentials.collections.access_contracts import ACCESS_CONTRACTS
 from archive.referentials.collections.file_rules import FILE_RULES
 from models.access_contract import AccessContract
-from models.archive_unit import ANCESTORS, ATTACHED_TO, REGISTER_ENTRY, ArchiveUnit
+from models.archive_unit import ANCESTORS, ATTACHED_TO, REGISTER_ENTRY, ArchiveUnit, UnitRow
 from models.operation import Reason
 from models.values.message import Message, joined, quoted
-from models.vocabulary import Row, Status
+from models.vocabulary import Status
 
 _MOVE = dataclasses.replace(UPDATE, event=Event("RECLASSIFICATION"))
 _MOST_NAMED = 10
 
 
-async def move(caller: Caller, identifier: str, parent_ids: Sequence[str], *, dry_run: bool = False) -> Row:
+async def move(caller: Caller, identifier: str, parent_ids: Sequence[str], *, dry_run: bool = False) -> Receipt:
     """`parent_ids` replace the unit's parents. With none, it becomes a root."""
     await require_writing(caller, management=True)
     parents = list(dict.fromkeys(parent_ids))
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         unit = await addressed(write, identifier, None)
         if unit is None:
             return None
@@ -61,7 +61,7 @@ async def move(caller: Caller, identifier: str, parent_ids: Sequence[str], *, dr
     return await perform(caller, intent, step, dry_run=dry_run)
 
 
-async def _check(write: Write, unit: Row, parents: list[str], lineage: Lineage, disposal: Disposal) -> None:
+async def _check(write: Write, unit: UnitRow, parents: list[str], lineage: Lineage, disposal: Disposal) -> None:
     """A link is made or cut only to a parent that the caller is shown."""
     report, identifier, old = write.report, unit["Identifier"], unit["ParentIds"]
     stored = {key: row for key in (*old, *parents) if (row := lineage.rows[key])}
@@ -84,7 +84,7 @@ async def _check(write: Write, unit: Row, parents: list[str], lineage: Lineage, 
         report.error(Reason.NOT_ALLOWED, message, at, code=_MOVE.event.failure("BLOCKED_BY_HOLD_RULE"))
 
 
-async def _stage(write: Write, unit: Row, wanted: Row, lineage: Lineage) -> Row | None:
+async def _stage(write: Write, unit: UnitRow, wanted: UnitRow, lineage: Lineage) -> UnitRow | None:
     """Stage the unit, the ancestors of those below it, and the register. Return the unit's new row."""
     below = await units_to_write(write.store, {ANCESTORS: unit["Identifier"]})
     if len(below) > limits.RECORDS:
@@ -99,7 +99,7 @@ async def _stage(write: Write, unit: Row, wanted: Row, lineage: Lineage) -> Row 
         if len(new[ANCESTORS]) > limits.ANCESTORS:
             too_many_above(write.report, NOWHERE)
             return None
-        changes.append((stored, new))
+        changes.append(UnitChange(stored, new))
         if stored is not unit:
             write.follow_ancestor(stored, new)
     register = Register(write.reaching(BeyondContract.REGISTER_OF_A_MOVED_UNIT))
@@ -108,9 +108,10 @@ async def _stage(write: Write, unit: Row, wanted: Row, lineage: Lineage) -> Row 
     return write.update(ArchiveUnit, unit, rows[unit["Identifier"]])
 
 
-def _in_its_new_place(stored: Row, placed: Row, rows: dict[str, Row]) -> Row:
+def _in_its_new_place(stored: UnitRow, placed: UnitRow, rows: dict[str, UnitRow]) -> UnitRow:
     """It is attached to the agencies that it comes under, and stays so for those that are still above it."""
-    new = {name: value for name, value in placed.items() if name != ATTACHED_TO}
+    new = placed.copy()
+    new.pop(ATTACHED_TO, None)
     new[ANCESTORS] = ancestors_under(placed["ParentIds"], rows)
     if REGISTER_ENTRY in stored:
         was_under, is_under = (agencies_among(each[ANCESTORS], rows) for each in (stored, new))
@@ -120,7 +121,7 @@ def _in_its_new_place(stored: Row, placed: Row, rows: dict[str, Row]) -> Row:
     return new
 
 
-def _rules_gained_and_lost(before: InForce, after: InForce) -> Iterator[Row]:
+def _rules_gained_and_lost(before: InForce, after: InForce) -> Iterator[ImpactRow]:
     """A rule that only comes from another declarer, with the same end, is neither."""
     old, new = (
         {(rule.rule_id, rule.end or "") for each in side.values() for rule in each.rules} for side in (before, after)
@@ -142,13 +143,15 @@ def _rules_gained_and_lost(before: InForce, after: InForce) -> Iterator[Row]:
         yield impact(FILE_RULES, len(lost), [key for key, _ in lost], message)
 
 
-def _change_of_status(identifier: str, before: Disposal, after: Disposal) -> Iterator[Row]:
+def _change_of_status(identifier: str, before: Disposal, after: Disposal) -> Iterator[ImpactRow]:
     if before.status != after.status:
         message = Message("its disposal goes from {old} to {new}", old=before.status, new=after.status)
         yield impact(UNITS, 1, [identifier], message)
 
 
-async def _contracts_that_change(write: Write, before: tuple[Row, InForce], after: tuple[Row, InForce]) -> list[Row]:
+async def _contracts_that_change(
+    write: Write, before: tuple[UnitRow, InForce], after: tuple[UnitRow, InForce]
+) -> list[ImpactRow]:
     if not write.caller.may_list(ACCESS_CONTRACTS):
         return []
     contracts = await write.store.find(AccessContract, {"Status": Status.ACTIVE.value})

@@ -8,11 +8,12 @@ from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import require_writing, visible
 from archive.core.rights.record_kinds import UNITS
 from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.size import units_to_write
 from archive.core.writes.staging import Write
 from archive.core.writes.transaction import perform
 from archive.formats.seda.management_rules import without_end_dates
-from archive.holdings.units.checker import CHECK, add_faults, trial
+from archive.holdings.units.checker import CHECK, SchemaTrial, add_faults, trial
 from archive.holdings.units.unit_edits import UPDATE, stage_metadata
 from archive.referentials.editing.impact import consequences
 from models.archive_unit import DECLARED_PROFILE, PROFILE, ArchiveUnit
@@ -20,7 +21,6 @@ from models.archive_unit_profile import ArchiveUnitProfile
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.values.message import Message, quoted
-from models.vocabulary import Row
 
 _CHANGE = dataclasses.replace(UPDATE, event=Event("CHANGE_UNIT_PROFILE"))
 _AT_ONCE = 5_000
@@ -32,7 +32,7 @@ def _unknown(report: Report, profile: str, argument: str) -> None:
     )
 
 
-async def check_stored_units(caller: Caller, profile: str, draft: str) -> Row:
+async def check_stored_units(caller: Caller, profile: str, draft: str) -> SchemaTrial:
     store, report, checked, failing, last = caller.view.store, Report(CHECK), 0, 0, ""
     where = all_of({DECLARED_PROFILE: profile}, await visible(caller, UNITS))
     if not await store.get(ArchiveUnitProfile, profile):
@@ -53,12 +53,12 @@ async def check_stored_units(caller: Caller, profile: str, draft: str) -> Row:
     return {"Checked": checked, "Failing": failing, "Errors": report.errors}
 
 
-async def change_profile(caller: Caller, old: str, new: str, *, dry_run: bool = False) -> Row:
+async def change_profile(caller: Caller, old: str, new: str, *, dry_run: bool = False) -> Receipt:
     """With an empty `new`, the units no longer declare any."""
     await require_writing(caller, management=True)
     where = all_of({DECLARED_PROFILE: old}, await visible(caller, UNITS))
 
-    async def step(write: Write) -> Row:
+    async def step(write: Write) -> Results:
         for argument, name in {"from": old, "to": new}.items():
             if (name or argument == "from") and not await write.store.get(ArchiveUnitProfile, name):
                 _unknown(write.report, name, argument)

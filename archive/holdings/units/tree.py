@@ -8,7 +8,16 @@ from archive.core.problems import Place, Report
 from archive.core.runtime.pacing import sharing_the_loop
 from archive.core.writes.staging import Write
 from archive.formats.seda.management_rules import cited_rules, with_end_dates
-from models.archive_unit import ANCESTORS, CITED_RULES, DECLARED_PROFILE, PROFILE, ArchiveUnit, UnitKind
+from models.archive_unit import (
+    ANCESTORS,
+    CITED_RULES,
+    DECLARED_PROFILE,
+    PROFILE,
+    ArchiveUnit,
+    Metadata,
+    UnitKind,
+    UnitRow,
+)
 from models.operation import Reason
 from models.values.message import Message
 from models.vocabulary import Row
@@ -18,7 +27,7 @@ from models.vocabulary import Row
 class NewUnit:
     identifier: str
     at: Place
-    metadata: Row
+    metadata: Metadata
     parents: list[str] = field(default_factory=list)
     fields: Row = field(default_factory=dict)
     """What else its row holds: `Kind`, `OriginatingAgency`..."""
@@ -57,9 +66,12 @@ def kinds_out_of_order(kind: str, parent_kind: str) -> Message | None:
     )
 
 
-def ancestors_under(parents: Sequence[str], rows: Mapping[str, Row]) -> list[str]:
+def ancestors_under(parents: Sequence[str], rows: Mapping[str, UnitRow]) -> list[str]:
     """Those of a unit that has these parents. A parent that `rows` lacks has none itself."""
-    return list(dict.fromkeys(each for key in parents for each in (*rows.get(key, {}).get(ANCESTORS, ()), key)))
+    above: list[str] = []
+    for key in parents:
+        above += [*rows[key][ANCESTORS], key] if key in rows else [key]
+    return list(dict.fromkeys(above))
 
 
 def too_many_above(report: Report, at: Place) -> None:
@@ -67,15 +79,15 @@ def too_many_above(report: Report, at: Place) -> None:
     report.error(Reason.LIMIT_EXCEEDED, message, at)
 
 
-def described(metadata: Row, rules: Mapping[str, Row]) -> Row:
+def described(metadata: Metadata, rules: Mapping[str, Row]) -> Row:
     """The fields of a unit's row that follow from its metadata."""
     fields = {"Metadata": with_end_dates(metadata, rules), CITED_RULES: cited_rules(metadata)}
     return fields | {DECLARED_PROFILE: metadata[PROFILE]} if PROFILE in metadata else fields
 
 
 async def stage_units(
-    write: Write, ordered: Sequence[NewUnit], stored: Mapping[str, Row], rules: Mapping[str, Row]
-) -> dict[str, Row]:
+    write: Write, ordered: Sequence[NewUnit], stored: Mapping[str, UnitRow], rules: Mapping[str, Row]
+) -> dict[str, UnitRow]:
     """`stored` holds the parents that are not among the new units."""
     rows = dict(stored)
     async for unit in sharing_the_loop(ordered):

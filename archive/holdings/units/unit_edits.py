@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Container, Sequence
-from typing import Any
+from typing import Any, cast
 
 from archive.core import limits
 from archive.core.problems import About, Event, Place, Report, too_many
@@ -11,6 +11,7 @@ from archive.core.rights.perimeter import contract_for_adding, require_writing, 
 from archive.core.rights.record_kinds import MAY_UPDATE_UNITS, UNITS
 from archive.core.runtime.jobs import in_thread, in_thread_if_large, stoppable
 from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Intent, Write, differs
 from archive.core.writes.transaction import perform
 from archive.formats.seda.management_rules import without_end_dates
@@ -22,8 +23,9 @@ from archive.holdings.units.description import Description, describe, unit_term_
 from archive.holdings.units.given_metadata import read_metadata
 from archive.holdings.units.tree import NewUnit, described, kinds_out_of_order, parents_first, stage_units
 from archive.referentials.validation.references import warn_of_absence
+from models.access_contract import AccessContractRow
 from models.agency import Agency
-from models.archive_unit import DECLARED_PROFILE, MANAGEMENT, PROFILE, ArchiveUnit
+from models.archive_unit import DECLARED_PROFILE, MANAGEMENT, PROFILE, ArchiveUnit, Metadata, UnitRow
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.storage.store import Store
@@ -38,7 +40,7 @@ CREATE, UPDATE = (
 UPDATE_PERMISSION = MAY_UPDATE_UNITS
 
 
-async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False) -> Row:
+async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False) -> Receipt:
     """Each input has `Kind`, `ParentIds` and `Metadata`, and perhaps `Identifier` and `OriginatingAgency`."""
     report = Report(CREATE.event)
     if len(inputs) > limits.RECORDS:
@@ -51,7 +53,7 @@ async def create(caller: Caller, inputs: Sequence[Row], *, dry_run: bool = False
     contract = await contract_for_adding(caller, management=is_managed(units))
     checker = await UnitChecker.load(caller.view.store, [unit.metadata for unit in units])  # Before the lock.
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         return await stage_new(write, units, descriptions, contract, await checker.refreshed(write.store))
 
     return await perform(caller, CREATE, step, dry_run=dry_run, report=report)
@@ -82,9 +84,9 @@ async def stage_new(
     write: Write,
     units: Sequence[NewUnit],
     descriptions: Sequence[Description],
-    contract: Row | None,
+    contract: AccessContractRow | None,
     checker: UnitChecker | None = None,
-) -> Row | None:
+) -> Results | None:
     """Check new units, as `typed` gives them, and stage them. `contract` is the one that must show their parents."""
     stored = await _check_links(write, units, contract)
     checker = checker or await _checker_for(write, [unit.metadata for unit in units])
@@ -102,10 +104,10 @@ async def stage_new(
     if not write.report.ok:
         return None
     rows = await stage_units(write, ordered, stored, checker.rules)
-    return {"Records": [rows.get(unit.identifier) for unit in units]}
+    return {"Records": [rows[unit.identifier] for unit in units if unit.identifier in rows]}
 
 
-async def _checker_for(write: Write, units: Sequence[Row]) -> UnitChecker:
+async def _checker_for(write: Write, units: Sequence[Metadata]) -> UnitChecker:
     return await UnitChecker.load(write.store, units, takes_inactive_profiles=write.allowances.takes_inactive_profiles)
 
 
@@ -128,7 +130,9 @@ def read_unit(given: Row, at: Place, tenant: int, report: Report) -> NewUnit:
     )
 
 
-async def _check_links(write: Write, units: Sequence[NewUnit], contract: Row | None) -> dict[str, Row]:
+async def _check_links(
+    write: Write, units: Sequence[NewUnit], contract: AccessContractRow | None
+) -> dict[str, UnitRow]:
     """Return the stored parents. One that the contract does not show is like one that does not exist."""
     identifiers = {unit.identifier for unit in units}
     taken = await write.store.present(ArchiveUnit, "Identifier", identifiers)
@@ -174,7 +178,7 @@ async def _check_links(write: Write, units: Sequence[NewUnit], contract: Row | N
     return stored
 
 
-async def _check_kinds(write: Write, units: Sequence[NewUnit], stored_parents: dict[str, Row]) -> None:
+async def _check_kinds(write: Write, units: Sequence[NewUnit], stored_parents: dict[str, UnitRow]) -> None:
     """As in a move, no unit goes under one of a lower kind. A configuration may bring one that was stored so."""
     kinds = {unit.identifier: unit.fields["Kind"] for unit in units}
     kinds |= {key: row["Kind"] for key, row in stored_parents.items()}
@@ -198,7 +202,7 @@ def merge_patch(target: Any, patch: Any) -> Any:
     return merged
 
 
-async def addressed(write: Write, identifier: str, version: int | None) -> Row | None:
+async def addressed(write: Write, identifier: str, version: int | None) -> UnitRow | None:
     """A unit outside the caller's access contract is not found, like one that does not exist."""
     where = all_of({"Identifier": identifier}, await visible(write.caller, UNITS))
     return write.expect(await write.store.first(ArchiveUnit, where), UNITS.noun, identifier, version)
@@ -206,10 +210,10 @@ async def addressed(write: Write, identifier: str, version: int | None) -> Row |
 
 async def update(
     caller: Caller, identifier: str, patch: Any, *, version: int | None = None, dry_run: bool = False
-) -> Row:
+) -> Receipt:
     await require_writing(caller, management=False)
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         unit = await addressed(write, identifier, version)
         if unit is None:
             return None
@@ -231,18 +235,20 @@ def with_management_named(patch: Any) -> Any:
     return patch
 
 
-def patched(unit: Row, patch: Any, report: Report, at: Place) -> Row | None:
+def patched(unit: UnitRow, patch: Any, report: Report, at: Place) -> Metadata | None:
     """A unit's metadata after a merge patch, without end dates. None, and an error, if it cannot be read."""
     patch = with_management_named(patch)
     merged = patch if is_too_deep(patch) else merge_patch(without_end_dates(unit["Metadata"]), patch)
     return read_metadata(merged, report, at)
 
 
-async def stage_metadata(write: Write, changes: Sequence[tuple[Place, Row, Row]], *, always: bool = False) -> list[Row]:
+async def stage_metadata(
+    write: Write, changes: Sequence[tuple[Place, UnitRow, Metadata]], *, always: bool = False
+) -> list[UnitRow]:
     """Give stored units other metadata, which has no end dates. One that stays as it is is checked only if `always`."""
     term_types = await unit_term_types(write.store)
 
-    def describe_changed() -> list[tuple[Place, Row, Description]]:
+    def describe_changed() -> list[tuple[Place, UnitRow, Description]]:
         found = []
         for at, unit, after in stoppable(changes):
             before = without_end_dates(unit["Metadata"])
@@ -260,5 +266,7 @@ async def stage_metadata(write: Write, changes: Sequence[tuple[Place, Row, Row]]
     if write.report.ok:
         async for at, unit, new in sharing_the_loop(changing):
             kept = {name: value for name, value in unit.items() if name != DECLARED_PROFILE}
-            rows.append(write.update(ArchiveUnit, unit, kept | described(new.metadata, checker.rules), at))
+            rows.append(
+                write.update(ArchiveUnit, unit, cast(UnitRow, kept | described(new.metadata, checker.rules)), at)
+            )
     return rows

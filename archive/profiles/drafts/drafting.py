@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from archive.core import limits
 from archive.core.languages.labels import element_label
-from archive.core.problems import Event, Malformed, Place, Report
+from archive.core.problems import Event, Malformed, Place, Report, Verdict
 from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import in_process, in_thread
 from archive.formats.files.xml import parse_xml
@@ -87,7 +87,7 @@ class Sources:
 
 async def draft_profile(
     caller: Caller, outline: Sequence[Row], table: File | None, samples: Sequence[File], version: str | None
-) -> Row:
+) -> Verdict:
     try:
         sources = await in_thread(
             lambda: Sources(outline, table() if table else None, [each() for each in samples], version)
@@ -98,8 +98,14 @@ async def draft_profile(
     return await in_process(drafted, sources, await terms_of(caller), caller.credentials.language)
 
 
-def drafted(sources: Sources, terms: Terms, language: str) -> Row:
-    """The verdict; and unless it is a refusal, the `Grammar` and its `Entries`."""
+class GrammarDraft(Verdict):
+    Grammar: str
+    SedaVersion: str
+    Entries: list[Row]
+
+
+def drafted(sources: Sources, terms: Terms, language: str) -> Verdict:
+    """Unless it is a refusal, a `GrammarDraft`."""
     report, vocabulary = Report(DRAFT), _vocabulary(terms)
     _check_sources(sources, report)
     manifests = _manifests_of(sources.samples, report) if report.ok else {}
@@ -112,8 +118,10 @@ def drafted(sources: Sources, terms: Terms, language: str) -> Row:
         return report.verdict()
     grammar = grammar_of(root, version)
     _try_on_samples(grammar.encode(), manifests, report, is_overruled=bool(sources.outline or sources.table))
-    made = {"Grammar": grammar, "SedaVersion": version, "Entries": labelled(root, terms, language)}
-    return report.verdict() | (made if report.ok else {})
+    if not report.ok:
+        return report.verdict()
+    entries = labelled(root, terms, language)
+    return GrammarDraft(**report.verdict(), Grammar=grammar, SedaVersion=version, Entries=entries)
 
 
 def _check_sources(sources: Sources, report: Report) -> None:
@@ -202,7 +210,7 @@ def _try_on_samples(grammar: bytes, manifests: dict[int, bytes], report: Report,
         report.absorb(own)
 
 
-async def try_profile(grammar: File, manifest: File) -> Row:
+async def try_profile(grammar: File, manifest: File) -> Verdict:
     """The verdict of that grammar alone, which need not be stored."""
     try:
         return await in_process(_tried, *await in_thread(lambda: (grammar(), manifest())))
@@ -211,7 +219,7 @@ async def try_profile(grammar: File, manifest: File) -> Row:
         return report.verdict()
 
 
-def _tried(grammar: bytes, content: bytes) -> Row:
+def _tried(grammar: bytes, content: bytes) -> Verdict:
     report = Report(TRY)
     try:
         check_grammar(grammar, profile_format := format_of(grammar))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from archive.profiles.outlines.reading import Reading
 from archive.referentials.reads.terms import Terms
+from models.operation import ProblemRow
 from models.vocabulary import Row
 
 
@@ -17,9 +18,9 @@ class ProfileInKit:
     grammar_path: str | None = None
     package_path: str | None = None
     manifest_path: str | None = None
-    errors: list[Row] = field(default_factory=list)
+    errors: list[ProblemRow] = field(default_factory=list)
     """Why there is no package."""
-    warnings: list[Row] = field(default_factory=list)
+    warnings: list[ProblemRow] = field(default_factory=list)
 
 
 @dataclass

@@ -17,7 +17,7 @@ from archive.referentials.collections.file_rules import FILE_RULES
 from archive.referentials.reads.terms import Terms
 from archive.referentials.validation.control_schema import InvalidSchema, compiled
 from models.agency import Agency
-from models.archive_unit import ArchiveUnit
+from models.archive_unit import ArchiveUnit, UnitRow
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.base_document import Stored
 from models.file_format import FileFormat
@@ -25,7 +25,7 @@ from models.file_rule import FileRule
 from models.ingest_contract import ParentLinkPolicy
 from models.storage.criteria import all_of
 from models.tenant import Tenant
-from models.vocabulary import Row, RuleType, Status
+from models.vocabulary import Query, Row, RuleType, Status
 
 _MOST_OFFERED = 100
 """Of each kind of record, besides those that a profile names: enough for one to match a pattern."""
@@ -107,7 +107,7 @@ async def facts_of(
 
 
 async def _offered(
-    caller: Caller, resource: Resource, document: type[Stored], named: list[str], where: Row | None = None
+    caller: Caller, resource: Resource, document: type[Stored], named: list[str], where: Query | None = None
 ) -> dict[str, Row]:
     """By key: the records that are `named`, then some others."""
     store, key = caller.view.store, document.key_field
@@ -118,7 +118,7 @@ async def _offered(
     return {row[key]: row for row in rows}
 
 
-async def shown_units(caller: Caller, keys: list[str] | None) -> list[Row]:
+async def shown_units(caller: Caller, keys: list[str] | None) -> list[UnitRow]:
     """Those of these units that the caller is shown. With None, any one."""
     may_ask = caller.may_list(UNITS) if keys is None else caller.may_read(UNITS)
     try:
@@ -128,11 +128,13 @@ async def shown_units(caller: Caller, keys: list[str] | None) -> list[Row]:
     if shown is None or keys == []:
         return []
     where = all_of({"Identifier": {"$in": keys}} if keys else {}, shown)
-    return await caller.view.store.find(ArchiveUnit, where, sort=[("Identifier", 1)], limit=len(keys or [None]))
+    return await caller.view.store.find(ArchiveUnit, where, sort=[("Identifier", 1)], limit=len(keys) if keys else 1)
 
 
 async def _parent(caller: Caller, contract: Row) -> Row:
     """One that the contract names, or else any that the caller is shown. Only its id, if the caller is not shown it."""
     named = next(iter(contract["CheckParentId"]), None) or contract.get("LinkParentId")
     found = await shown_units(caller, [named] if named else None)
-    return found[0] if found else {"Identifier": named} if named else {}
+    if found:
+        return dict(found[0])
+    return {"Identifier": named} if named else {}

@@ -22,7 +22,7 @@ from archive.referentials.collections.ingest_contracts import INGEST_CONTRACTS
 from archive.referentials.editing.profile_files import READ_PERMISSION
 from archive.referentials.reads.terms import terms_of
 from models.ingest_contract import IngestContract
-from models.operation import Reason
+from models.operation import ProblemRow, Reason
 from models.profile import Profile, ProfileFile
 from models.values.defaults import defaults_of
 from models.values.message import Message, message_of, quoted
@@ -38,8 +38,8 @@ class Checked:
     """A sample, and what the check says of it."""
 
     sample: Sample | None
-    errors: list[Row]
-    warnings: list[Row] = field(default_factory=list)
+    errors: list[ProblemRow]
+    warnings: list[ProblemRow] = field(default_factory=list)
     outline: Reading | None = None
 
     @property
@@ -116,7 +116,7 @@ async def _checked_sample(
         )
         checked.outline = outline
         if checked.ok:
-            fuller = [_with_more(each) for larger in tried[:1] for each in larger.errors]
+            fuller = list(map(_with_more, tried[0].errors)) if tried else []
             return replace(checked, warnings=[*fuller, *checked.warnings])
         tried.append(checked)
     return min(tried, key=lambda each: len(each.errors))
@@ -151,7 +151,7 @@ def renamed(sample: Sample, names: dict[str, str]) -> Sample:
     return sample._replace(text=xml_document(root), names=names)
 
 
-def _is_not_the_profiles_fault(problem: Row, sample: Sample) -> bool:
+def _is_not_the_profiles_fault(problem: ProblemRow, sample: Sample) -> bool:
     """It comes from the state of the contract, or from records that the tenant has yet to be given."""
     name = str(problem.get("Field", "")).rpartition(".")[2]
     is_of_the_contract = name == "ArchivalAgreement" and problem["Reason"] not in (
@@ -162,13 +162,13 @@ def _is_not_the_profiles_fault(problem: Row, sample: Sample) -> bool:
     return is_of_the_contract or is_lacking
 
 
-def _with_more(problem: Row) -> Row:
+def _with_more(problem: ProblemRow) -> ProblemRow:
     message = Message(
         "a fuller sample is refused, so some of what the profile allows cannot be sent: {fault}",
         fault=Message.from_row(problem["Text"]),
     )
     return problem_row(
-        problem["Reason"], problem["Code"], message, {name: problem[name] for name in ("Field",) if name in problem}
+        problem["Reason"], problem["Code"], message, {"Field": problem["Field"]} if "Field" in problem else None
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from archive.core import limits
-from archive.core.problems import NOWHERE, Event, Place, Report, suggestion, too_many
+from archive.core.problems import NOWHERE, Event, Place, Report, Verdict, suggestion, too_many
 from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import in_process
 from archive.formats.seda.unit_shape import BY_LANGUAGE, EXTERNAL, UNIT, Part
@@ -68,15 +68,21 @@ class _Node:
         return self.children.get(name) or _Node(name, path, (self.part.members or {}).get(name, EXTERNAL))
 
 
-async def draft_schema(caller: Caller, fields: Sequence[FieldRule], samples: Sequence[Any], *, closed: bool) -> Row:
+class SchemaDraft(Verdict):
+    ControlSchema: str | None
+
+
+async def draft_schema(
+    caller: Caller, fields: Sequence[FieldRule], samples: Sequence[Any], *, closed: bool
+) -> SchemaDraft:
     return await in_process(_drafted, await terms_of(caller), fields, samples, closed)
 
 
-def _drafted(terms: Terms, fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> Row:
+def _drafted(terms: Terms, fields: Sequence[FieldRule], samples: Sequence[Any], closed: bool) -> SchemaDraft:
     vocabulary = Vocabulary({name: term.get("ShortName") for name, term in terms.items()})
     drafter = _Drafter({name: term["Type"] for name, term in terms.items()}, vocabulary, Report(DRAFT))
     text = drafter.draft(fields, samples, closed)
-    return drafter.report.verdict() | {"ControlSchema": text if drafter.report.ok else None}
+    return SchemaDraft(**drafter.report.verdict(), ControlSchema=text if drafter.report.ok else None)
 
 
 @dataclass

@@ -6,11 +6,10 @@ from archive.core.problems import About, Place, Report
 from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import in_thread
 from archive.holdings.transfers.intake import TransferOptions, read_transfer
-from archive.holdings.units.checker import CHECK, add_faults, trial
-from models.vocabulary import Row
+from archive.holdings.units.checker import CHECK, SchemaTrial, add_faults, trial
 
 
-async def check_manifest_units(caller: Caller, file: Callable[[], bytes], draft: str) -> Row:
+async def check_manifest_units(caller: Caller, file: Callable[[], bytes], draft: str) -> SchemaTrial:
     """Every new unit is tried, whichever profile it declares. What else is wrong with the transfer is not told."""
     report, reading = Report(CHECK), Report(CHECK)
     add_faults(report, Place(), (each for each in (await trial(draft, [{}]))[0] if each.path == "controlSchema"))

@@ -10,6 +10,7 @@ from archive.core.problems import NOWHERE, Malformed, Place, Report, ranks_of, t
 from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import in_thread, in_thread_if_large, stoppable
 from archive.core.runtime.pacing import sharing_the_loop
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Write, WriteStep
 from archive.core.writes.transaction import perform
 from archive.formats.shapes.shape import RawRecord
@@ -37,7 +38,7 @@ async def import_file(
     keep_absent: bool = False,
     update: bool = False,
     dry_run: bool = False,
-) -> Row:
+) -> Receipt:
     """`file` gives the content, or raises Malformed. With `update`, a record that exists is changed, not refused."""
     report = Report(referential.import_event)
     entries = await in_thread(read_entries, referential, file, report)
@@ -49,7 +50,7 @@ async def import_file(
         isinstance(given.get(key_field), str) for _, given in entries
     )
 
-    async def step(write: Write) -> Row:
+    async def step(write: Write) -> Results:
         if referential.whole_list and entries:
             return await save(await matched(write, referential, entries, keep_absent or not every_row_read))
         if update:
@@ -61,13 +62,13 @@ async def import_file(
 
 async def create(
     caller: Caller, referential: Referential, records: Iterable[Mapping[str, Any]], *, dry_run: bool = False
-) -> Row:
+) -> Receipt:
     report = Report(referential.import_event)
     entries = await in_thread_if_large(
         _read, referential, lambda: ((Place(rank), each) for rank, each in enumerate(records)), report
     )
 
-    async def step(write: Write) -> Row:
+    async def step(write: Write) -> Results:
         return await save(await _new_records(write, referential, entries))
 
     return await _perform(caller, referential, step, report, dry_run)
@@ -81,20 +82,22 @@ async def update(
     *,
     version: int | None = None,
     dry_run: bool = False,
-) -> Row:
+) -> Receipt:
     report = Report(referential.update_event)
     given = await in_thread_if_large(referential.shape.read, patch, report, NOWHERE)
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         before = write.expect(await write.store.get(referential.document, key), referential.noun, key, version)
-        return before and await save(Batch(write, referential, [_draft(referential, NOWHERE, given, before)]))
+        if before is None:
+            return None
+        return await save(Batch(write, referential, [_draft(referential, NOWHERE, given, before)]))
 
     return await _perform(caller, referential, step, report, dry_run)
 
 
 async def update_each(
     caller: Caller, referential: Referential, keys: Sequence[str], patch: Mapping[str, Any], *, dry_run: bool = False
-) -> Row:
+) -> Receipt:
     """The same change to several records, in one write. A problem's index is that of its key."""
     report = Report(referential.update_event)
     given = await in_thread_if_large(referential.shape.read, patch, report, NOWHERE)
@@ -102,16 +105,17 @@ async def update_each(
         report.refuse(too_many())
     ranks = ranks_of(keys[: limits.RECORDS])
 
-    async def step(write: Write) -> Row:
+    async def step(write: Write) -> Results:
         stored, batch = await write.store.by_key(referential.document, ranks), Batch(write, referential)
         async for key, rank in sharing_the_loop(sorted(ranks.items(), key=lambda pair: pair[1])):
+            at = Place(rank, argument="identifiers")
             if key in stored:
-                batch.drafts.append(_draft(referential, Place(rank), copy.copy(given), stored[key]))
+                batch.drafts.append(_draft(referential, at, copy.copy(given), stored[key]))
             else:
                 message = Message(
                     "there is no {noun} {identifier}{hint}", noun=referential.noun, identifier=quoted(key), hint=""
                 )
-                write.report.error(Reason.NOT_FOUND, message, Place(rank))
+                write.report.error(Reason.NOT_FOUND, message, at)
         return await save(batch)
 
     return await _perform(caller, referential, step, report, dry_run)
@@ -119,16 +123,17 @@ async def update_each(
 
 async def delete(
     caller: Caller, referential: Referential, key: str, *, version: int | None = None, dry_run: bool = False
-) -> Row:
+) -> Receipt:
     assert referential.delete_event, f"a {referential.noun} is never deleted"
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         row = write.expect(await write.store.get(referential.document, key), referential.noun, key, version)
-        if row and referential.is_built_in(row):
+        if row is None:
+            return None
+        if referential.is_built_in(row):
             refuse_removal(write.report, referential, key)
             return None
-        if row:
-            await save(Batch(write, referential, removed=[row]))
+        await save(Batch(write, referential, removed=[row]))
         return {"Records": [row] if caller.may_read(referential) else []}
 
     return await _perform(caller, referential, step, Report(referential.delete_event), dry_run)
@@ -141,9 +146,10 @@ def refuse_removal(report: Report, referential: Referential, key: str) -> None:
     )
 
 
-async def _perform(caller: Caller, referential: Referential, step: WriteStep, report: Report, dry_run: bool) -> Row:
-    async def assessed(write: Write) -> Row:
-        return (await step(write) or {}) | await consequences(write)
+async def _perform(caller: Caller, referential: Referential, step: WriteStep, report: Report, dry_run: bool) -> Receipt:
+    async def assessed(write: Write) -> Results:
+        results: Results = await step(write) or {}
+        return {**results, **await consequences(write)}
 
     intent, rehearse = referential.intent(report.event), referential.is_rehearsed
     return await perform(caller, intent, assessed, dry_run=dry_run, report=report, rehearse=rehearse)
@@ -221,7 +227,7 @@ async def matched(
     return batch
 
 
-async def save(batch: Batch, *, remove_later: bool = False) -> Row:
+async def save(batch: Batch, *, remove_later: bool = False) -> Results:
     """With `remove_later`, the checks count on the removals, which the caller then saves in a batch of their own."""
     write, referential = batch.write, batch.referential
     document = referential.document
@@ -238,16 +244,17 @@ async def save(batch: Batch, *, remove_later: bool = False) -> Row:
         return {}
 
     may_read = write.caller.may_read(referential)
-    results: Row = {name: [] for name in ("Records", "Created", "Updated", "Unchanged", "Deleted")}
+    records: list[Row] = []
+    results: Results = {"Records": records, "Created": [], "Updated": [], "Unchanged": [], "Deleted": []}
     async for draft in sharing_the_loop(batch.drafts):
         if draft.before is None:
-            row, outcome = write.create(document, draft.row, draft.at), "Created"
+            row, alike = write.create(document, draft.row, draft.at), results["Created"]
         else:
             row = write.update(document, draft.before, draft.row, draft.at)
-            outcome = "Unchanged" if row is draft.before else "Updated"
-        results[outcome].append(row[document.key_field])
+            alike = results["Unchanged"] if row is draft.before else results["Updated"]
+        alike.append(row[document.key_field])
         if may_read or draft.before is None:
-            results["Records"].append(row)
+            records.append(row)
     async for row in sharing_the_loop(batch.removed):
         write.delete(document, row)
     if write.caller.may_list(referential):

@@ -7,7 +7,7 @@ from archive.core.rights.perimeter import may_browse, shown_units, visible
 from archive.core.rights.record_kinds import API_KEYS, UNITS, Resource
 from archive.core.runtime.jobs import in_process
 from archive.core.runtime.pacing import sharing_the_loop
-from archive.core.writes.results import EXAMPLES, impact
+from archive.core.writes.results import EXAMPLES, ImpactRow, Results, impact
 from archive.core.writes.staging import Write
 from archive.formats.seda.management_rules import end_dates
 from archive.referentials.catalogue import VERSIONED
@@ -18,11 +18,11 @@ from archive.referentials.collections.profiles import PROFILES
 from archive.referentials.validation.control_schema import InvalidSchema, compiled
 from archive.referentials.validation.schema_advice import advice_on
 from models.access_contract import AccessContract
-from models.api_key import ApiKey, working_at
+from models.api_key import ApiKey, ApiKeyRow, working_at
 from models.application_context import CONTRACTS, Context, contract_key
 from models.archive_unit import DECLARED_PROFILE, ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
-from models.change import ChangeKind
+from models.change import ChangeKind, StagedChange
 from models.file_rule import FileRule
 from models.ingest_contract import IngestContract
 from models.management_contract import ManagementContract
@@ -30,7 +30,7 @@ from models.operation import Reason
 from models.profile import Profile
 from models.storage.criteria import all_of
 from models.values.message import Message, Remedy, advising, quoted
-from models.vocabulary import Row, Status
+from models.vocabulary import AnyRow, Row, Status
 
 _ACTIVE = {"Status": Status.ACTIVE.value}
 _CITED_IN = {Profile.stored_name(): "ArchiveProfiles", ManagementContract.stored_name(): "ManagementContractId"}
@@ -39,12 +39,12 @@ _LISTED_IN = {IngestContract.stored_name(): "IngestContracts", AccessContract.st
 _GRAVEST_FIRST = (ChangeKind.DELETED, ChangeKind.UPDATED, ChangeKind.CREATED)
 
 
-async def consequences(write: Write) -> Row:
+async def consequences(write: Write) -> Results:
     """What to add to the receipt, once all is staged."""
     if not write.report.ok:
         return {}
     assessor = _Assessor(write, await _unit_filter(write))
-    return {"Impact": await assessor.impacts()} | await assessor.plan()
+    return {"Impact": await assessor.impacts(), **await assessor.plan()}
 
 
 async def _unit_filter(write: Write) -> Callable[[Row], bool] | None:
@@ -54,18 +54,20 @@ async def _unit_filter(write: Write) -> Callable[[Row], bool] | None:
     """
     if not may_browse(write.caller, UNITS):
         return None
-    changes = [each async for each in sharing_the_loop(write.guarded_changes) if each.document is ArchiveUnit]
+    changes = [each async for each in sharing_the_loop(write.unit_changes())]
     stored = {each.before["_id"]: each.before for each in reversed(changes) if each.before}
     is_shown = await shown_units(write.caller, stored.values(), write.stored)
-    return is_shown and (lambda unit: unit["_id"] not in stored or is_shown(stored[unit["_id"]]))
+    if is_shown is None:
+        return None
+    return lambda unit: unit["_id"] not in stored or is_shown(stored[unit["_id"]])
 
 
 class _Assessor:
     def __init__(self, write: Write, shows_unit: Callable[[Row], bool] | None) -> None:
         self._write, self._caller, self._shows_unit = write, write.caller, shows_unit
-        self._impacts: list[Row] = []
+        self._impacts: list[ImpactRow] = []
 
-    async def plan(self) -> Row:
+    async def plan(self) -> Results:
         readable = {name for name, resource in VERSIONED.items() if self._caller.may_list(resource)}
         shown = [
             change
@@ -79,10 +81,10 @@ class _Assessor:
         ]
         if len(shown) > limits.PROBLEMS:  # What is cut off must not be what one would regret.
             shown.sort(key=lambda change: _GRAVEST_FIRST.index(change["Kind"]))
-        first = [each | {"Identifier": _key(each)} for each in shown[: limits.PROBLEMS]]
+        first: list[AnyRow] = [{**each, "Identifier": _key(each)} for each in shown[: limits.PROBLEMS]]
         return {"Changes": first, "ChangeCount": len(shown)}
 
-    async def impacts(self) -> list[Row]:
+    async def impacts(self) -> list[ImpactRow]:
         altered = [
             each async for each in sharing_the_loop(self._write.commit.changes) if each["Kind"] != ChangeKind.CREATED
         ]
@@ -101,7 +103,7 @@ class _Assessor:
         if count and len(self._impacts) < limits.PROBLEMS:
             self._impacts.append(impact(resource, count, examples, message))
 
-    async def _end_dates(self, changes: list[Row]) -> None:
+    async def _end_dates(self, changes: list[StagedChange]) -> None:
         if self._shows_unit is None:
             return
         moved, due, today = [], [], self._write.date[:10]
@@ -168,11 +170,11 @@ class _Assessor:
             )
             self._tell(INGEST_CONTRACTS, contracts, PROFILES.named(key))
 
-    async def _working_keys(self, contexts: list[str]) -> list[Row]:
-        where = {"Context": {"$in": contexts}} | working_at(self._write.date)
+    async def _working_keys(self, contexts: list[str]) -> list[ApiKeyRow]:
+        where = all_of({"Context": {"$in": contexts}}, working_at(self._write.date))
         return await self._write.store.find(ApiKey, where)
 
-    def _tell(self, resource: Resource, rows: list[Row], subject: Message) -> None:
+    def _tell(self, resource: Resource, rows: Sequence[AnyRow], subject: Message) -> None:
         if self._caller.may_list(resource):
             keys = sorted(row["Identifier"] for row in rows)
             self._add(
@@ -209,7 +211,7 @@ class _Assessor:
                 self._add(UNITS, count, [row["Identifier"] for row in some], message)
 
 
-def _key(change: Row) -> str:
+def _key(change: StagedChange) -> str:
     return str(change["Record"][VERSIONED[change["Collection"]].document.key_field])
 
 

@@ -10,6 +10,7 @@ from archive.core import limits
 from archive.core.problems import NOWHERE, Event, Malformed, Report
 from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import in_process, in_thread
+from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Write
 from archive.core.writes.transaction import perform
 from archive.formats.files.xml import xml_text
@@ -42,12 +43,12 @@ async def attach(
     version: int | None = None,
     dry_run: bool = False,
     review: Review | None = None,
-) -> Row:
+) -> Receipt:
     staged = _FileToStage(file, review)
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         profile = write.expect(await write.store.get(Profile, identifier), PROFILES.noun, identifier, version)
-        return profile and await staged.under(write, profile)
+        return await staged.under(write, profile) if profile else None
 
     return await perform(caller, ATTACH, step, dry_run=dry_run, rehearse=True)
 
@@ -61,19 +62,19 @@ async def save_with_file(
     version: int | None = None,
     dry_run: bool = False,
     review: Review | None = None,
-) -> Row:
+) -> Receipt:
     """Create a profile, or change that of this identifier, and attach its file: both, or neither."""
     caller.require(PROFILES.create_permission if identifier is None else PROFILES.update_permission)
     report = Report(PROFILES.import_event if identifier is None else PROFILES.update_event)
     given, staged = PROFILES.shape.read(fields, report, NOWHERE), _FileToStage(file, review)
 
-    async def step(write: Write) -> Row | None:
+    async def step(write: Write) -> Results | None:
         before = None
         if identifier is not None:
             before = write.expect(await write.store.get(Profile, identifier), PROFILES.noun, identifier, version)
         profile = await edits.stage_one(write, PROFILES, dict(given), before) if before or identifier is None else None
-        saved = profile and await staged.under(write, profile)
-        return saved and saved | await consequences(write)
+        saved = await staged.under(write, profile) if profile else None
+        return {**saved, **await consequences(write)} if saved else None
 
     return await perform(caller, PROFILES.intent(report.event), step, dry_run=dry_run, report=report, rehearse=True)
 
@@ -85,7 +86,7 @@ class _FileToStage:
         self._read, self._review = functools.cache(file), review
         self._remarks: list[tuple[str | None, Message]] | None = None
 
-    async def under(self, write: Write, profile: Row) -> Row | None:
+    async def under(self, write: Write, profile: Row) -> Results | None:
         """Attach it to that profile, and give the write's answer."""
         earlier = len(write.report.warnings)
         try:

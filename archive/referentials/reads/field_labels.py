@@ -4,12 +4,13 @@ from archive.core.languages.labels import field_label
 from archive.core.rights.caller import Caller
 from archive.referentials.collections.ontology import ONTOLOGY
 from models.ontology import OntologyTerm
+from models.operation import ProblemRow
 from models.storage.store import Store
 from models.values.term_labels import label_of
 from models.vocabulary import Row
 
 
-async def label_of_field(caller: Caller, problem: Row) -> str:
+async def label_of_field(caller: Caller, problem: ProblemRow) -> str:
     language = caller.credentials.language
 
     async def labels_of_terms(store: Store) -> Row:

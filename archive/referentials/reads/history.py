@@ -11,11 +11,12 @@ from archive.referentials.catalogue import REFERENTIALS, VERSIONED
 from archive.referentials.reads.lookups import Page, page_where, pages_by_key
 from archive.referentials.reads.subscribers import checked_again, sleep_until
 from models.base_document import Listed
-from models.change import Change, ChangeKind, order_after, orders_of
+from models.change import Change, ChangeKind, ChangeRow, order_after, orders_of
+from models.operation import OperationRow
 from models.storage.criteria import NOTHING, all_of
 from models.storage.paging import Ordering, Window
 from models.storage.sieve import Split
-from models.vocabulary import Collection, Row
+from models.vocabulary import Collection, Query, Row
 
 COMMIT_ORDER = Ordering(Change)
 NEWEST_FIRST = Ordering(Change, descending=True)
@@ -23,7 +24,7 @@ NEWEST_FIRST = Ordering(Change, descending=True)
 _READ_AHEAD = 100
 
 
-def changed_fields(change: Row) -> list[Row]:
+def changed_fields(change: ChangeRow) -> list[Row]:
     """`Field`, `Before` and `After` for each. A unit's metadata is compared field by field."""
     record = change["Record"]
     if change["Kind"] == ChangeKind.UPDATED:
@@ -46,7 +47,7 @@ def changed_fields(change: Row) -> list[Row]:
     ]
 
 
-def name_in(change: Row) -> str:
+def name_in(change: ChangeRow) -> str:
     """The name or the title that the record had after the change, or before its deletion. Empty if it has none."""
     document, record = VERSIONED[change["Collection"]].document, change["Record"]
     return document.name_of(record) if issubclass(document, Listed) else str(record.get("Label", ""))
@@ -59,7 +60,7 @@ async def histories(
     return await pages_by_key(caller.view.store.of(tenant), window, "Identifier", keys, where)
 
 
-async def _open_to(caller: Caller, collections: Sequence[Collection] | None = None) -> Row:
+async def _open_to(caller: Caller, collections: Sequence[Collection] | None = None) -> Query:
     """The changes that a caller may see: those of the records that they could list."""
     if collections is not None:
         for collection in collections:
@@ -77,7 +78,7 @@ async def _open_to(caller: Caller, collections: Sequence[Collection] | None = No
     return {"$and": [{"$or": [condition, *parts]}]} if parts else condition
 
 
-async def of_operation(caller: Caller, operation: Row, window: Window) -> Page:
+async def of_operation(caller: Caller, operation: OperationRow, window: Window) -> Page:
     position = operation.get("Position")
     span = NOTHING if position is None else {"Order": orders_of(position)}
     return await page_where(
@@ -99,7 +100,7 @@ async def latest_cursor(caller: Caller) -> str:
 
 async def follow(
     caller: Caller, collections: Sequence[Collection] | None, after: str | None
-) -> AsyncGenerator[tuple[Caller, Row], None]:
+) -> AsyncGenerator[tuple[Caller, ChangeRow], None]:
     """Each change after the cursor, or from now on, with the caller's rights as they are when it is sent.
 
     Changes are read as the subscriber takes them, so a slow one holds one page in memory, however far behind. One that
@@ -128,13 +129,15 @@ async def follow(
                     await sleep_until(news, caller)
 
 
-async def _page_between(reached: str, settled: str, open_changes: Row, caller: Caller, watch: Watch) -> list[Row]:
+async def _page_between(
+    reached: str, settled: str, open_changes: Query, caller: Caller, watch: Watch
+) -> list[ChangeRow]:
     """The next changes that meet a condition. Subscribers with the same condition and cursor share the read."""
     if reached >= settled:
         return []
     where = all_of({"Order": {"$gt": reached, "$lte": settled}}, open_changes)
 
-    async def read() -> list[Row]:
+    async def read() -> list[ChangeRow]:
         return await caller.view.store.find(Change, where, sort=[("Order", 1)], limit=_READ_AHEAD)
 
     # The text of a condition tells all of it: that of a sieve holds its whole access contract.
@@ -142,7 +145,7 @@ async def _page_between(reached: str, settled: str, open_changes: Row, caller: C
 
 
 async def _is_still_open(
-    caller: Caller, collections: Sequence[Collection] | None, was_open: Row, change: Row, watch: Watch
+    caller: Caller, collections: Sequence[Collection] | None, was_open: Query, change: ChangeRow, watch: Watch
 ) -> bool:
     """Since a change was read ahead, the caller's rights may have changed, or the rules of its unit."""
     if await _open_to(caller, collections) != was_open:

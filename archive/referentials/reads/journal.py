@@ -8,21 +8,21 @@ from archive.core.rights.perimeter import UNDER_CONTRACT, shown_units
 from archive.core.rights.record_kinds import OPERATIONS, UNITS
 from archive.referentials.catalogue import VERSIONED, quoted_by
 from models.archive_unit import ArchiveUnit
-from models.operation import Operation
+from models.operation import Operation, OperationRow, ProblemKind, ProblemRow
 from models.values.message import Message
-from models.vocabulary import TENANT, Row
+from models.vocabulary import TENANT
 
 _WITHHELD = Message("The details are withheld: they quote records that your context may not list.")
 
 
-def problems_for(caller: Caller, operation: Row, kind: str) -> list[Row]:
+def problems_for(caller: Caller, operation: OperationRow, kind: ProblemKind) -> list[ProblemRow]:
     """The errors or warnings of an entry. Messages quote records of any kind, so not everyone gets them."""
     if _may_see_details(caller, operation):
         return list(operation[kind])
     return [problem_row(each["Reason"], each["Code"], _WITHHELD) for each in operation[kind]]
 
 
-async def shown_problems(caller: Caller, operation: Row, kind: str) -> list[Row]:
+async def shown_problems(caller: Caller, operation: OperationRow, kind: ProblemKind) -> list[ProblemRow]:
     """As `problems_for`, and without the values of the units that the caller is not shown today."""
     problems = problems_for(caller, operation, kind)
     about = {problem["About"] for problem in problems if "About" in problem}
@@ -35,11 +35,13 @@ async def shown_problems(caller: Caller, operation: Row, kind: str) -> list[Row]
     return [_without_its_unit(each) if each.get("About") in hidden else each for each in problems]
 
 
-def _without_its_unit(problem: Row) -> Row:
-    return without_values({name: value for name, value in problem.items() if name != "Unit"})
+def _without_its_unit(problem: ProblemRow) -> ProblemRow:
+    nameless = problem.copy()
+    nameless.pop("Unit", None)
+    return without_values(nameless)
 
 
-def _may_see_details(caller: Caller, operation: Row) -> bool:
+def _may_see_details(caller: Caller, operation: OperationRow) -> bool:
     if operation["Context"] == caller.context["Identifier"]:
         return True
     resource = VERSIONED.get(operation["Collection"], UNITS)  # A configuration holds units too.
@@ -50,7 +52,7 @@ def _may_see_details(caller: Caller, operation: Row) -> bool:
     return all(caller.may_list(each) for each in quoted_by(resource))
 
 
-async def operations_by_id(caller: Caller, tenant: int, identifiers: Sequence[str]) -> dict[str, Row]:
+async def operations_by_id(caller: Caller, tenant: int, identifiers: Sequence[str]) -> dict[str, OperationRow]:
     caller.require_read(OPERATIONS)
     if not caller.may_use(tenant):
         raise Denied(

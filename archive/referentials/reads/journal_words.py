@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
+from typing import cast
 
 from archive.core.languages import split_message, translate
 from archive.core.languages.labels import event_label, label
@@ -10,12 +11,12 @@ from archive.referentials.catalogue import VERSIONED
 from archive.referentials.reads import history
 from archive.referentials.reads.journal import shown_problems
 from models.accession_register import AccessionRegisterDetail, AccessionRegisterSummary
-from models.change import ChangeKind
-from models.operation import Operation
+from models.change import ChangeKind, ChangeRow
+from models.operation import Operation, OperationRow
 from models.storage.paging import Window
 from models.storage.store import Store
 from models.values.message import Message, joined, quoted
-from models.vocabulary import Row
+from models.vocabulary import Query, Row, Stage
 
 _NAMED_IN_A_LIST, _NAMED_IN_A_TABLE = 3, 200
 """How many of an operation's records a summary names. A cell of Excel holds 32,767 characters."""
@@ -29,13 +30,13 @@ _TITLES = (
 )
 
 
-async def summary_of(caller: Caller, operation: Row, most: int = _NAMED_IN_A_LIST) -> str:
+async def summary_of(caller: Caller, operation: OperationRow, most: int = _NAMED_IN_A_LIST) -> str:
     """Its first records and what became of them, among those that the caller may list; or why it was refused."""
     language = caller.credentials.language
     if errors := await shown_problems(caller, operation, "Errors"):
         return split_message(errors[0], language)[1]
     page = await history.of_operation(caller, operation, Window(history.COMMIT_ORDER, most + _LOOKED_FURTHER))
-    named = sorted(page.rows, key=lambda change: change["Collection"] in _OF_THE_REGISTER)[:most]
+    named = sorted(cast(list[ChangeRow], page.rows), key=lambda change: change["Collection"] in _OF_THE_REGISTER)[:most]
     total = await page.count() if page.info["HasNextPage"] else len(page.rows)
     parts = list(map(_done, named))
     if total > len(named):
@@ -43,7 +44,7 @@ async def summary_of(caller: Caller, operation: Row, most: int = _NAMED_IN_A_LIS
     return translate(joined(parts, "; "), language)
 
 
-def _done(change: Row) -> Message:
+def _done(change: ChangeRow) -> Message:
     noun = VERSIONED[change["Collection"]].noun
     name = quoted(history.name_in(change) or change["Record"].get("OriginatingAgency") or change["Identifier"])
     if change["Kind"] == ChangeKind.CREATED:
@@ -55,7 +56,7 @@ def _done(change: Row) -> Message:
 
 async def actors(caller: Caller) -> list[Row]:
     """Those of the tenant's journal, each under their latest name; the first 1,000."""
-    stages: list[Row] = [
+    stages: list[Stage] = [
         {"$sort": {"Actor.Id": -1, "Date": -1}},
         {"$group": {"_id": "$Actor.Id", "Actor": {"$first": "$Actor"}}},
         {"$sort": {"Actor.Name": 1, "_id": 1}},
@@ -64,20 +65,20 @@ async def actors(caller: Caller) -> list[Row]:
     return [row["Actor"] for row in await caller.view.store.aggregate(Operation, {"Actor.Id": {"$gte": ""}}, stages)]
 
 
-async def journal_table(caller: Caller, store: Store, where: Row) -> AsyncIterator[Sequence[Sequence[object]]]:
+async def journal_table(caller: Caller, store: Store, where: Query) -> AsyncIterator[Sequence[Sequence[object]]]:
     """Its header, then a batch at a time, newest first."""
     language = caller.credentials.language
 
-    async def cells(operation: Row) -> list[object]:
-        actor = operation.get("Actor", {})
+    async def cells(operation: OperationRow) -> list[object]:
+        actor = operation.get("Actor")
         return [
             *(operation["Date"][:19].replace("T", " "), event_label(operation["Type"], language)),
             *(label(operation["Outcome"], language), await summary_of(caller, operation, _NAMED_IN_A_TABLE)),
-            *(actor.get("Name") or actor.get("Id"), operation["Context"], operation["Code"], operation["_id"]),
+            *(actor and (actor.get("Name") or actor["Id"]), operation["Context"], operation["Code"], operation["_id"]),
         ]
 
     yield [[translate(title, language) for title in _TITLES]]
-    waiting: list[Row] = []
+    waiting: list[OperationRow] = []
     async for operation in store.stream(Operation, where, [("Date", -1), ("_id", -1)]):
         waiting.append(operation)
         if len(waiting) == _AT_ONCE:

@@ -25,10 +25,10 @@ from models.storage.sieve import Sift, Split
 from models.storage.store import Store
 from models.values.defaults import defaults_of
 from models.values.message import Message
-from models.vocabulary import TENANT, Row
+from models.vocabulary import TENANT, Query, Row, Stage
 
 Criteria = Mapping[str, Criterion]
-_COUNT: list[Row] = [{"$count": "count"}]
+_COUNT: list[Stage] = [{"$count": "count"}]
 
 
 @dataclass(slots=True)
@@ -92,7 +92,7 @@ async def page(
     return Page.of(window, rows, lambda: counting)
 
 
-async def condition(caller: Caller, resource: Resource, wanted: Criteria, search: str | None) -> Row:
+async def condition(caller: Caller, resource: Resource, wanted: Criteria, search: str | None) -> Query:
     if search and len(search) > limits.SEARCH_LENGTH:
         raise Denied(
             Message("A search holds {limit} characters at most.", limit=limits.SEARCH_LENGTH),
@@ -112,7 +112,7 @@ async def condition(caller: Caller, resource: Resource, wanted: Criteria, search
     return all_of(*conditions)
 
 
-async def _without_hidden_ancestors(store: Store, wanted: Criteria, within: Row) -> Criteria:
+async def _without_hidden_ancestors(store: Store, wanted: Criteria, within: Query) -> Criteria:
     """Nothing lies below a unit that the caller is not shown, as nothing lies below one that does not exist."""
     named = set(criteria.values_asked_of(ANCESTORS, wanted))
     if not named:
@@ -121,13 +121,13 @@ async def _without_hidden_ancestors(store: Store, wanted: Criteria, within: Row)
     return criteria.never_equal(ANCESTORS, named - {unit["Identifier"] for unit in shown}, wanted)
 
 
-async def page_where(store: Store, window: Window, where: Row) -> Page:
+async def page_where(store: Store, window: Window, where: Query) -> Page:
     document = window.ordering.document
     rows = await store.find(document, window.narrow(where), sort=window.sort, limit=window.size + 1)
     return Page.of(window, rows, lambda: store.count(document, where))
 
 
-async def past_page(store: Store, window: Window, where: Row, as_of: str) -> Page:
+async def past_page(store: Store, window: Window, where: Query, as_of: str) -> Page:
     """This reads the collection's whole history, so it is slower than a page of today's records."""
     document = window.ordering.document
 
@@ -138,7 +138,7 @@ async def past_page(store: Store, window: Window, where: Row, as_of: str) -> Pag
     return Page.of(window, await past.select(store, document, as_of, [{"$match": where}, *window.stages()], {}), count)
 
 
-async def pages_by_key(store: Store, window: Window, field: str, keys: Sequence[str], where: Row) -> list[Page]:
+async def pages_by_key(store: Store, window: Window, field: str, keys: Sequence[str], where: Query) -> list[Page]:
     """For each key, a page of the documents that have it in `field`: one query, and one more for all the totals."""
     document = window.ordering.document
     if len(keys) == 1:
@@ -149,7 +149,9 @@ async def pages_by_key(store: Store, window: Window, field: str, keys: Sequence[
     return _pages(window, keys, rows, lambda: store.aggregate_each(document, field, keys, where, _COUNT))
 
 
-async def _sifted_pages_by_key(store: Store, window: Window, field: str, keys: Sequence[str], where: Row) -> list[Page]:
+async def _sifted_pages_by_key(
+    store: Store, window: Window, field: str, keys: Sequence[str], where: Query
+) -> list[Page]:
     """One query still serves most keys. Only a full page that the sieve has thinned is read again by itself."""
     document, split = window.ordering.document, Split.of(where)
     unsifted = await store.aggregate_each(document, field, keys, split.where, window.stages())
@@ -175,13 +177,13 @@ async def _sifted_by_key(sift: Sift, rows: Mapping[str, list[Row]]) -> dict[str,
 
 
 async def past_pages_by_key(
-    store: Store, window: Window, field: str, keys: Sequence[str], where: Row, as_of: str
+    store: Store, window: Window, field: str, keys: Sequence[str], where: Query, as_of: str
 ) -> list[Page]:
     """The same as of a date, for a window that goes forwards in the order of keys."""
     document, split = window.ordering.document, Split.of(where)
-    sift, ahead, size = split.start(store), window.narrow({}) | split.where, window.size + 1
+    sift, ahead, size = split.start(store), {**window.narrow({}), **split.where}, window.size + 1
 
-    async def first_of_each(wanted: Sequence[str], within: Row, stages: list[Row]) -> dict[str, list[Row]]:
+    async def first_of_each(wanted: Sequence[str], within: Query, stages: list[Stage]) -> dict[str, list[Row]]:
         steady, former = await past.citing(store, document, as_of, field, wanted, within, stages)
         return {key: sorted(steady[key] + former[key], key=itemgetter(document.key_field)) for key in wanted}
 

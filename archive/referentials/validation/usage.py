@@ -15,7 +15,7 @@ from models.base_document import Stored
 from models.operation import Reason
 from models.storage.store import EVERY_TENANT
 from models.values.message import Message, Remedy, advising, plural, together
-from models.vocabulary import TENANT, Row
+from models.vocabulary import TENANT, Query, Row
 
 _CITED_BY_NAME = 50
 _UNNAMED: dict[type[Stored], Message] = {
@@ -45,11 +45,11 @@ async def users_of(
     found: dict[tuple[str, Message], Use] = {}  # One user may name a record in two fields, and is told once.
     for use in uses:
         user = use.user.document
-        where: Row = working_at(write.date) if user is ApiKey else {}
+        where: Query = working_at(write.date) if user is ApiKey else {}
         may_cite = write.caller.may_list(use.user) and use.user not in UNDER_CONTRACT
         for key in sorted(await store.present(user, use.field, wanted, where)):
             is_cited = may_cite and len(found) < _CITED_BY_NAME
-            row = await store.first(user, where | {use.field: key}) if is_cited else None
+            row = await store.first(user, {**where, use.field: key}) if is_cited else None
             found.setdefault((key, _user_in_words(write, use.user, row)), use)
     return [(key, use, user) for (key, user), use in found.items()]
 

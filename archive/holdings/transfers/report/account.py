@@ -8,9 +8,8 @@ from typing import NamedTuple
 from archive.core.languages import place_of, translate
 from archive.core.languages.labels import beside_its_label, field_label
 from archive.core.runtime.jobs import stoppable
-from archive.holdings.transfers.report.examination import EXAMINATION, MANIFEST, CheckPart
+from archive.holdings.transfers.report.examination import EXAMINATION, MANIFEST, CheckPart, TransferAnswer
 from models.values.message import LONGEST_TEXT, Message, printable
-from models.vocabulary import Row
 
 _RANK = re.compile(r"\.\d+(?=\.|$)")
 
@@ -45,7 +44,7 @@ class Kind:
 
 
 class Account:
-    def __init__(self, answer: Row, language: str) -> None:
+    def __init__(self, answer: TransferAnswer, language: str) -> None:
         """`answer` is that of `check_transfer` or `register_transfer`."""
         self.answer, self.language = answer, language
         examination = answer[EXAMINATION]
@@ -54,9 +53,9 @@ class Account:
         self.header: dict[str, str] = examination["Header"]
         self.steps = set(map(CheckPart, examination["Steps"]))
         self.is_cut: bool = examination["IsCut"]
-        operation = answer.get("Operation") or {}
-        self.operation_id: str | None = operation.get("_id")
-        self.date: str = operation.get("Date", examination["Date"])
+        operation = answer.get("Operation")
+        self.operation_id: str | None = operation["_id"] if operation else None
+        self.date: str = operation["Date"] if operation else examination["Date"]
         self.is_registered = bool(answer["Ok"] and operation)
         messages = [Message.from_row(row) for row in stoppable(examination["Messages"])]
         self.errors, self.warnings = (

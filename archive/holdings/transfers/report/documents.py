@@ -3,11 +3,10 @@
 from enum import StrEnum
 
 from archive.holdings.transfers.report.account import Account
-from archive.holdings.transfers.report.examination import EXAMINATION
+from archive.holdings.transfers.report.examination import EXAMINATION, TransferAnswer
 from archive.holdings.transfers.report.page import page_of
 from archive.holdings.transfers.report.reply import reply_of
 from archive.holdings.transfers.report.table import table_of
-from models.vocabulary import Row
 
 
 class ReportFormat(StrEnum):
@@ -17,11 +16,11 @@ class ReportFormat(StrEnum):
     CSV = "CSV"
 
 
-def reply(answer: Row, language: str, tenant: int) -> str | None:
+def reply(answer: TransferAnswer, language: str, tenant: int) -> str | None:
     """None if the file was no manifest; or if the answer is a receipt that an earlier release kept, as for `report`."""
     return reply_of(Account(answer, language), tenant) if EXAMINATION in answer else None
 
 
-def report(answer: Row, language: str, form: ReportFormat) -> str | None:
+def report(answer: TransferAnswer, language: str, form: ReportFormat) -> str | None:
     write = page_of if form == ReportFormat.HTML else table_of
     return write(Account(answer, language)) if EXAMINATION in answer else None

@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
+from typing import Any, Final, NotRequired, cast
 
 from archive.core import limits
-from archive.core.problems import Event, Report
+from archive.core.problems import Event, Report, Verdict
+from archive.core.writes.results import Results
 from archive.holdings.register.ledger import Amounts
+from models.operation import OperationRow, ProblemKind
 from models.values.clock import now
 from models.values.message import Message
 from models.vocabulary import Row
 
-EXAMINATION = "Examination"
+EXAMINATION: Final = "Examination"
 """The key of the answer that holds all this."""
-MANIFEST = "Manifest"
+MANIFEST: Final = "Manifest"
 """The key of the answer that holds the manifest's bytes, to quote its lines. A receipt never keeps them."""
 
 
@@ -30,6 +33,23 @@ class CheckPart(StrEnum):
     FORMATS = auto()
     CLASSIFICATION = auto()
     UNITS = auto()
+
+
+class TransferVerdict(Verdict):
+    Units: int
+    ObjectGroups: int
+    Objects: int
+    ObjectSize: int
+    FilesChecked: bool
+    Examination: NotRequired[dict[str, Any]]
+    """A receipt that an earlier release kept has none."""
+
+
+class TransferAnswer(TransferVerdict, Results):
+    """To a check, or to a registration."""
+
+    Operation: NotRequired[OperationRow | None]
+    Manifest: NotRequired[bytes]
 
 
 @dataclass
@@ -59,7 +79,7 @@ class TransferReport(Report):
         self.examination = Examination()
         """Shared with its copies."""
 
-    def verdict(self) -> Row:
+    def verdict(self) -> TransferVerdict:
         seen, messages = self.examination, _Messages()
         errors, warnings = (
             [
@@ -79,7 +99,7 @@ class TransferReport(Report):
             "IsCut": self._errors.is_cut or self._warnings.is_cut,
         }
         figures = seen.amounts.as_row() | {"FilesChecked": seen.has_files}
-        return super().verdict() | figures | {EXAMINATION: examination}
+        return cast(TransferVerdict, {**super().verdict(), **figures, EXAMINATION: examination})
 
 
 class _Messages:
@@ -96,6 +116,6 @@ class _Messages:
         return self._ranks[message]
 
 
-def count_of(answer: Row, problems: str) -> int:
+def count_of(answer: TransferAnswer, problems: ProblemKind) -> int:
     """Of its `Errors` or its `Warnings`. A receipt that an earlier release kept has only the first ones."""
-    return len(answer.get(EXAMINATION, answer)[problems])
+    return len(answer[EXAMINATION][problems] if EXAMINATION in answer else answer[problems])

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Final
 
 import orjson
 from lxml import etree
@@ -15,7 +15,7 @@ from archive.holdings.transfers.report.account import Account, Occurrence
 from models.values.guid import GuidType, new_guid
 from models.values.message import Message
 
-UNIT_IDS = "UnitIds"
+UNIT_IDS: Final = "UnitIds"
 """The key of a registration's answer that gives each new unit's id, by its id in the manifest."""
 
 _UNKNOWN = "Unknown"
