@@ -226,4 +226,4 @@ def test_a_table_becomes_a_profile_and_a_contract_becomes_a_kit(command, tmp_pat
 
 def test_a_command_that_only_talks_to_a_server_does_not_wait_for_the_servers_imports():
     imported = succeed(sys.executable, "-c", "import sys, masterdata.cli; print(*sys.modules)").split()
-    assert {"beanie", "pymongo", "strawberry"}.isdisjoint(imported) and "masterdata.client" in imported
+    assert {"beanie", "jinja2", "pymongo", "strawberry"}.isdisjoint(imported) and "masterdata.client" in imported

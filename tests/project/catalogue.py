@@ -16,6 +16,8 @@ from tests.harness.api import ROOT
 PACKAGES = ("masterdata", "graph", "archive", "models")
 MAKERS = {"Message": None, "plural": (1, 2), "Failure": None}
 """The calls whose first arguments are templates."""
+SOURCES = [("**.py", "python"), ("**.html", "jinja2.ext:babel_extract")]
+OPTIONS = {"**.html": {"silent": "false"}}  # Otherwise a page with a syntax error is taken to have no sentence.
 
 
 def _needs_translation(template):
@@ -26,7 +28,7 @@ def _needs_translation(template):
 def templates():
     found = Catalog()
     for package in PACKAGES:
-        for path, _, template, _, _ in extract.extract_from_dir(ROOT / package, keywords=MAKERS):
+        for path, _, template, _, _ in extract.extract_from_dir(ROOT / package, SOURCES, OPTIONS, keywords=MAKERS):
             if _needs_translation(template if isinstance(template, str) else template[0]):
                 found.add(template, locations=[(f"{package}/{path}", None)])
     for holder, name in help_texts(typer.main.get_command(app)):

@@ -30,5 +30,12 @@ def test_the_wheel_is_built_even_if_npm_gives_nothing(tmp_path):
     wheel = wheel_of(repository_in(tmp_path), npm_config_offline="true", npm_config_cache=str(tmp_path / "empty"))
     with zipfile.ZipFile(wheel) as archive:
         names = archive.namelist()
-    assert {"masterdata/pages/explorer/page.html", "masterdata/pages/console/not_built.html"} <= set(names)
+    assert {
+        "archive/formats/pages/printable.css",
+        "archive/formats/pages/printable.html",
+        "archive/holdings/transfers/report/page.html",
+        "archive/profiles/kits/kit_page.html",
+        "masterdata/pages/console/not_built.html",
+        "masterdata/pages/explorer/page.html",
+    } <= set(names)
     assert [name for name in names if "vendor" in name or "console/static" in name] == []

@@ -1,14 +1,11 @@
-"""The page of a kit: what an ingest contract demands, in plain words."""
+"""The page of a kit: what an ingest contract demands, in plain words. `kit_page.html` lays it out."""
 
-import contextlib
-import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-from lxml.html import HtmlElement
-
-from archive.core.languages import split_message, translate
+from archive.core.languages import split_message
 from archive.core.languages.labels import element_label, label, value_label
-from archive.holdings.transfers.report.printable import PrintablePage
+from archive.formats.pages.rendering import render
 from archive.profiles.kits.kit_contents import Contents, ProfileInKit
 from archive.profiles.outlines.outline import ANY_ELEMENT, UNIT, Entry
 from archive.profiles.unit_profiles.schema_rows import fields_of
@@ -18,7 +15,7 @@ from models.ingest_contract import ParentLinkPolicy
 from models.values.message import Message, either, plural, quoted, together
 from models.vocabulary import Row, Status
 
-_MOST_VALUES, _MOST_NAMED = 50, 12
+_MOST_VALUES, _MOST_NAMED, _MOST_PROBLEMS = 50, 12, 20
 _WANTED_BY_THE_CONTRACT = ("ArchivalAgreement", "ArchivalProfile", "OriginatingAgencyIdentifier")
 """A profile may leave these optional, but no transfer passes without them."""
 _COUNTS = {
@@ -30,65 +27,89 @@ _COUNTS = {
 }
 
 
+@dataclass
+class _SampleSection:
+    profile_name: str
+    package_path: str | None
+    manifest_path: str | None
+    has_errors: bool
+    problems: list[str]
+
+
+@dataclass
+class _TreeRow:
+    depth: int
+    label: str
+    name: str
+    is_unit: bool
+    how_many: Message
+    constraints: list[Message]
+    comment: str | None
+
+
+@dataclass
+class _ProfileSection:
+    """Of an archive profile, or of a unit profile."""
+
+    name: str
+    is_withheld: bool = False
+    description: str = ""
+    path: str | None = None
+    seda_version: str | None = None
+    remarks: Sequence[Message] = ()
+    tree: list[_TreeRow] | None = None
+    """None if its file could not be read."""
+
+
+@dataclass
+class _RuleRow:
+    identifier: str
+    name: str
+    duration: Message
+    category: str
+    description: str
+
+
 def page_of(contents: Contents, language: str) -> str:
     return _Page(contents, language).text()
 
 
-class _Page(PrintablePage):
+class _Page:
     def __init__(self, contents: Contents, language: str) -> None:
-        super().__init__(language, functools.partial(translate, language=language))
-        self._contents, self._contract = contents, contents.contract
+        self._contents, self._contract, self._language = contents, contents.contract, language
 
     def text(self) -> str:
-        contents, contract, make = self._contents, self._contract, self._element
-        parts = [make("p", contract.get("Description", ""), style="lead"), *self._terms(), *self._samples()]
-        parts += [each for profile in contents.profiles if profile.identifier for each in self._profile(profile)]
-        parts += [each for profile in contents.unit_profiles.values() for each in self._unit_profile(profile)]
-        title = Message("Making a transfer: {name}", name=contract["Name"])
-        return self._document(title, contract["Identifier"], *parts, *self._rules())
-
-    def _table(self, style: str, titles: list[Message], rows: list[HtmlElement]) -> HtmlElement:
-        make = self._element
-        head = [make("thead", make("tr", *(make("th", each, scope="col") for each in titles)))] if titles else []
-        return make("table", *head, make("tbody", *rows), style=style)
-
-    def _link(self, path: str) -> HtmlElement:
-        return self._element("a", path, href=path)
+        contents, contract = self._contents, self._contract
+        return render(
+            "archive/profiles/kits/kit_page.html",
+            language=self._language,
+            subject=contract["Identifier"],
+            name=contract["Name"],
+            description=contract.get("Description", ""),
+            is_active=contract["Status"] == Status.ACTIVE,
+            terms=self._terms(),
+            samples=[self._sample(profile) for profile in contents.profiles],
+            profiles=[self._profile(profile) for profile in contents.profiles if profile.identifier],
+            unit_profiles=[self._unit_profile(profile) for profile in contents.unit_profiles.values()],
+            rules=[self._rule(key, rule) for key, rule in sorted(contents.rules.items())],
+        )
 
     # The contract
 
-    def _terms(self) -> Iterator[HtmlElement]:
-        contract, make = self._contract, self._element
-        if contract["Status"] != Status.ACTIVE:
-            yield make(
-                "div",
-                make("strong", Message("This contract is not active: no transfer is accepted under it today.")),
-                style="verdict error",
-            )
-        terms = {
+    def _terms(self) -> dict[Message, Message]:
+        """What it demands, by topic."""
+        return {
             Message("Ingest contract"): Message(
                 "Write {identifier} in the manifest, as its ArchivalAgreement.",
-                identifier=quoted(contract["Identifier"]),
+                identifier=quoted(self._contract["Identifier"]),
             ),
             Message("Archive profile"): self._which_profile(),
             Message("Formats"): self._formats(),
-            Message("Originals"): Message(
-                "Each group of objects has an original: a BinaryMaster, or a physical object."
-            )
-            if contract["MasterMandatory"]
-            else Message("A group of objects need not have an original."),
-            Message("Where the units go"): Message(
-                "They are placed under {unit}.", unit=self._unit(contract["LinkParentId"])
-            )
-            if "LinkParentId" in contract
-            else Message("The contract does not place them under any stored unit."),
+            Message("Originals"): self._originals(),
+            Message("Where the units go"): self._placing(),
             Message("Attaching to stored units"): self._attaching(),
             Message("Adding to stored objects"): self._usages(),
         }
-        yield make("h2", Message("What the contract asks"))
-        yield self._table(
-            "terms", [], [make("tr", make("th", name, scope="row"), make("td", said)) for name, said in terms.items()]
-        )
 
     def _which_profile(self) -> Message:
         if not (listed := self._contract["ArchiveProfiles"]):
@@ -110,6 +131,16 @@ class _Page(PrintablePage):
         if self._contract["FormatUnidentifiedAuthorized"]:
             return Message("Any, even one that cannot be identified.")
         return Message("Any that can be identified.")
+
+    def _originals(self) -> Message:
+        if self._contract["MasterMandatory"]:
+            return Message("Each group of objects has an original: a BinaryMaster, or a physical object.")
+        return Message("A group of objects need not have an original.")
+
+    def _placing(self) -> Message:
+        if "LinkParentId" in self._contract:
+            return Message("They are placed under {unit}.", unit=self._unit(self._contract["LinkParentId"]))
+        return Message("The contract does not place them under any stored unit.")
 
     def _unit(self, key: str) -> Message:
         title = self._contents.titles.get(key)
@@ -136,84 +167,47 @@ class _Page(PrintablePage):
             return Message("Only these may be added to a stored unit: {usages}.", usages=together(named))
         return Message("No object may be added to those of a stored unit.")
 
-    def _samples(self) -> Iterator[HtmlElement]:
-        make = self._element
-        yield make("h2", Message("A sample to start from"))
-        for profile in self._contents.profiles:
-            if len(self._contents.profiles) > 1:
-                yield make("h3", self._name_of(profile))
-            if profile.package_path and profile.manifest_path:
-                passes = Message(
-                    "This package passes the archive’s check. Its values are examples, to be replaced by yours:"
-                )
-                yield make(
-                    "p", passes, " ", self._link(profile.package_path), " (", self._link(profile.manifest_path), ")"
-                )
-            elif profile.errors:
-                yield make(
-                    "p", Message("No sample could be made that passes the check. Ask the archive to look at this:")
-                )
-            else:
-                yield make("p", Message("Whoever made this kit did not have the rights to make a sample."))
-            if problems := [*profile.errors, *profile.warnings][:20]:
-                yield make(
-                    "ul",
-                    *(make("li", "".join(split_message(each, self._language))) for each in problems),
-                    style="about",
-                )
+    def _sample(self, profile: ProfileInKit) -> _SampleSection:
+        problems = [*profile.errors, *profile.warnings][:_MOST_PROBLEMS]
+        return _SampleSection(
+            profile_name=self._name_of(profile),
+            package_path=profile.package_path,
+            manifest_path=profile.manifest_path,
+            has_errors=bool(profile.errors),
+            problems=["".join(split_message(each, self._language)) for each in problems],
+        )
 
     # Profiles
 
     def _name_of(self, profile: ProfileInKit) -> str:
         return f"{profile.notice['Name']} ({profile.identifier})" if profile.notice else profile.identifier or ""
 
-    def _profile(self, profile: ProfileInKit) -> Iterator[HtmlElement]:
-        make = self._element
-        yield make("h2", Message("Archive profile: {name}", name=self._name_of(profile)))
+    def _profile(self, profile: ProfileInKit) -> _ProfileSection:
+        name, outline = self._name_of(profile), profile.outline
         if profile.notice is None:
-            yield make("p", Message("Whoever made this kit did not have the right to read it."))
-            return
-        yield make("p", profile.notice.get("Description", ""), style="lead")
-        if profile.grammar_path:
-            version = f"SEDA {profile.outline.version} · " if profile.outline and profile.outline.version else ""
-            yield make(
-                "p",
-                version,
-                Message("This file has the last word:"),
-                " ",
-                self._link(profile.grammar_path),
-                style="about",
-            )
-        if profile.outline:
-            yield from (make("p", each, style="about") for each in profile.outline.remarks)
-            yield self._tree(profile.outline.root.children)
+            return _ProfileSection(name, is_withheld=True)
+        section = _ProfileSection(name, description=profile.notice.get("Description", ""), path=profile.grammar_path)
+        if outline:
+            section.seda_version, section.remarks = outline.version, outline.remarks
+            section.tree = self._tree(outline.root.children)
+        return section
 
-    def _unit_profile(self, profile: Row) -> Iterator[HtmlElement]:
-        make = self._element
-        yield make("h2", Message("Unit profile: {name}", name=f"{profile['Name']} ({profile['Identifier']})"))
-        yield make("p", profile.get("Description", ""), style="lead")
-        yield make(
-            "p",
-            Message("A unit that names it must also have these fields."),
-            " ",
-            Message("This file has the last word:"),
-            " ",
-            self._link(profile["Path"]),
-            style="about",
-        )
-        with contextlib.suppress(InvalidSchema):
-            yield self._tree(fields_of(profile["ControlSchema"]))
+    def _unit_profile(self, profile: Row) -> _ProfileSection:
+        try:
+            tree = self._tree(fields_of(profile["ControlSchema"]))
+        except InvalidSchema:
+            tree = None
+        name = f"{profile['Name']} ({profile['Identifier']})"
+        return _ProfileSection(name, description=profile.get("Description", ""), path=profile["Path"], tree=tree)
 
-    def _tree(self, entries: list[Entry]) -> HtmlElement:
-        titles = [Message("Element"), Message("How many"), Message("What it holds")]
-        return self._table("tree", titles, [row for entry in entries for row in self._rows(entry, 0)])
+    def _tree(self, entries: list[Entry]) -> list[_TreeRow]:
+        return [row for entry in entries for row in self._rows(entry, 0)]
 
     def _label(self, entry: Entry) -> str:
         return entry.kind or element_label(entry.name, self._language, self._contents.terms)
 
-    def _rows(self, entry: Entry, depth: int) -> Iterator[HtmlElement]:
+    def _rows(self, entry: Entry, depth: int) -> Iterator[_TreeRow]:
         """What is optional and free is only named, in the row of what holds it."""
-        make = self._element
         if entry.is_attribute and not (entry.values or entry.pattern or entry.comment):
             return
         is_folded = not any(
@@ -222,21 +216,14 @@ class _Page(PrintablePage):
             if each is not entry and not each.is_attribute
         )
         named = [each for each in entry.elements if is_folded or (each.name == ANY_ELEMENT)]
-        name = make(
-            "td",
-            make("b", self._label(entry)) if entry.name == UNIT else self._label(entry),
-            " ",
-            make("small", entry.name),
-        )
-        name.set("style", f"--depth: {depth}")
-        holds = [make("p", each) for each in self._constraints(entry, named)]
-        comment = [make("p", entry.comment, style="comment")] if entry.comment else []
-        yield make(
-            "tr",
-            name,
-            make("td", _COUNTS[_is_required(entry), entry.repeatable]),
-            make("td", *holds, *comment),
-            style="unit" * (entry.name == UNIT),
+        yield _TreeRow(
+            depth=depth,
+            label=self._label(entry),
+            name=entry.name,
+            is_unit=entry.name == UNIT,
+            how_many=_COUNTS[_is_required(entry), entry.repeatable],
+            constraints=list(self._constraints(entry, named)),
+            comment=entry.comment,
         )
         for child in entry.children:
             if not any(child is each for each in named):
@@ -245,8 +232,9 @@ class _Page(PrintablePage):
     def _constraints(self, entry: Entry, named: list[Entry]) -> Iterator[Message]:
         if entry.values:
             shown = [self._value(entry.name, each) for each in entry.values[:_MOST_VALUES]]
-            others = len(entry.values) - len(shown)
-            yield either([*shown, *([Message("{count} others", count=others)] if others else [])])
+            if others := len(entry.values) - len(shown):
+                shown.append(Message("{count} others", count=others))
+            yield either(shown)
         if entry.pattern:
             yield Message("Of the form {pattern}", pattern=entry.pattern)
         if entry.is_recursive:
@@ -264,24 +252,14 @@ class _Page(PrintablePage):
         words = rule["RuleValue"] if rule else value_label(name, value, self._language)
         return quoted(value) if words == value else Message("{name} ({label})", name=quoted(value), label=words)
 
-    def _rules(self) -> Iterator[HtmlElement]:
-        make = self._element
-        rows = [
-            make(
-                "tr",
-                make("td", rule["RuleValue"], " ", make("small", key)),
-                make("td", _duration(rule)),
-                make(
-                    "td",
-                    make("p", label(rule["RuleType"], self._language)),
-                    make("p", rule.get("RuleDescription", ""), style="comment"),
-                ),
-            )
-            for key, rule in sorted(self._contents.rules.items())
-        ]
-        if rows:
-            yield make("h2", Message("The rules that these profiles cite"))
-            yield self._table("tree", [Message("Rule"), Message("Duration"), Message("Detail")], rows)
+    def _rule(self, key: str, rule: Row) -> _RuleRow:
+        return _RuleRow(
+            identifier=key,
+            name=rule["RuleValue"],
+            duration=_duration(rule),
+            category=label(rule["RuleType"], self._language),
+            description=rule.get("RuleDescription", ""),
+        )
 
 
 def _is_required(entry: Entry) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 from starlette.requests import Request
 from starlette.responses import FileResponse, HTMLResponse, PlainTextResponse, Response
 
+from archive.formats.pages.rendering import render
 from masterdata.sign_in.tokens import Tokens
 
 _HERE = Path(__file__).parent
@@ -22,7 +23,6 @@ async def page(request: Request) -> Response:
     tokens: Tokens | None = request.state.tokens
     provider = await tokens.provider.origins() if tokens and tokens.provider.public_client else ()
     nonce, is_built = secrets.token_urlsafe(), (BUILT / "index.html").exists()
-    template = (BUILT / "index.html" if is_built else _HERE / "not_built.html").read_text(encoding="utf-8")
     base = "../" * request.path_params["view"].count("/") or "./"
     scripts, origins = "'self'" if is_built else f"'nonce-{nonce}'", " ".join(["'self'", *sorted(provider)])
     headers = {
@@ -30,7 +30,11 @@ async def page(request: Request) -> Response:
         "Referrer-Policy": "no-referrer",
         "Cache-Control": "no-store",
     }
-    return HTMLResponse(string.Template(template).substitute(base=base, nonce=nonce), headers=headers)
+    if is_built:  # The bundler wrote this page, which is served as it is but for these two values.
+        content = string.Template((BUILT / "index.html").read_text(encoding="utf-8")).substitute(base=base, nonce=nonce)
+    else:
+        content = render("masterdata/pages/console/not_built.html", base=base, nonce=nonce)
+    return HTMLResponse(content, headers=headers)
 
 
 def asset(request: Request) -> Response:

@@ -1,22 +1,27 @@
 """The explorer: GraphiQL with example tabs, served from the package."""
 
 import functools
-import html
 import re
-import string
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 from starlette.responses import HTMLResponse, Response
 from starlette.staticfiles import StaticFiles
 
+from archive.formats.pages.rendering import render
 from masterdata.sign_in.tokens import Tokens
 
 _HERE = Path(__file__).parent
 VENDOR = _HERE / "static" / "vendor"
 _CDN = "https://cdn.jsdelivr.net"
+
+
+class _Asset(NamedTuple):
+    url: str
+    integrity: str
+    is_style: bool
 
 
 class _Revalidated(StaticFiles):
@@ -55,19 +60,12 @@ def page(client: object = None, origins: Iterable[str] = ()) -> HTMLResponse:
 def _page(vendor: Path, client: str) -> tuple[str, str]:
     assets = orjson.loads((_HERE / "assets.json").read_bytes())
     is_local = all((vendor / asset["name"]).exists() for asset in assets)
-    tags = []
+    linked = []
     for asset in assets:
         url = f"explorer/vendor/{asset['name']}" if is_local else f"{_CDN}/npm/{asset['package']}/{asset['path']}"
-        checked = f'integrity="{asset["integrity"]}" crossorigin="anonymous"'
-        is_style = asset["name"].endswith(".css")
-        tags.append(
-            f'<link rel="stylesheet" href="{url}" {checked}>'
-            if is_style
-            else f'<script defer src="{url}" {checked}></script>'
-        )
-    template = string.Template((_HERE / "page.html").read_text(encoding="utf-8"))
-    content = template.substitute(
-        assets="\n    ".join(tags), tabs=html.escape(orjson.dumps(tabs()).decode()), client=html.escape(client)
+        linked.append(_Asset(url, asset["integrity"], is_style=asset["name"].endswith(".css")))
+    content = render(
+        "masterdata/pages/explorer/page.html", assets=linked, tabs=orjson.dumps(tabs()).decode(), client=client
     )
     sources = "'self'" if is_local else f"'self' {_CDN}"
     return (

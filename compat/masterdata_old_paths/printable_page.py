@@ -1,10 +1,7 @@
-"""An HTML page that needs no other file, has no script, and prints well.
-
-It is built as a tree, so a user's text can only ever be text.
-"""
+"""The base class of printable pages, for the programs that extend it. The product's own pages are templates."""
 
 from collections.abc import Callable
-from pathlib import Path
+from importlib.resources import files
 
 from lxml import html
 from lxml.html import HtmlElement
@@ -22,7 +19,7 @@ class PrintablePage:
         self._language, self._say = language, say
 
     def _element(self, tag: str, *content: HtmlElement | str, style: str = "", **attributes: str) -> HtmlElement:
-        """A message is translated. `style` is a class of `page.css`."""
+        """A message is translated. `style` is a class of `printable.css`."""
         said = (self._say(each) if isinstance(each, Message) else each for each in content)
         children = [as_xml_text(each) if isinstance(each, str) else each for each in said]
         return E(tag, attributes | ({"class": style} if style else {}), *children)
@@ -35,7 +32,7 @@ class PrintablePage:
             make("meta", name="viewport", content="width=device-width, initial-scale=1"),
             E.meta({"http-equiv": "Content-Security-Policy", "content": _POLICY}),
             make("title", title, f" · {subject}" if subject else ""),
-            make("style", Path(__file__).with_name("page.css").read_text(encoding="utf-8")),
+            make("style", files("archive.formats.pages").joinpath("printable.css").read_text(encoding="utf-8")),
         )
         page = make("html", head, make("body", make("main", make("h1", title), *content)), lang=self._language)
         return html.tostring(page, doctype="<!DOCTYPE html>", encoding="unicode") + "\n"
