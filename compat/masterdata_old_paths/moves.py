@@ -99,6 +99,7 @@ MODULES = {
     "referentials.seda_terms": "archive.formats.seda.terms",
     "referentials.transfers.counted": "archive.holdings.register.counted",
     "referentials.transfers.register": "archive.holdings.register.ledger",
+    "referentials.transfers.report.printable": "masterdata_old_paths.printable_page",
     "referentials.units.rules": "archive.formats.seda.management_rules",
     "referentials.units.saving": "archive.holdings.units.unit_edits",
     "referentials.units.seda_shape": "archive.formats.seda.unit_shape",

@@ -126,3 +126,16 @@ def test_a_name_that_was_changed_or_retired_still_works_and_warns():
         assert package.manifest_in(zipped({"manifest.xml": "<a/>"})) == b"<a/>"
     with pytest.warns(DeprecationWarning, match="Group.size is no longer used"):
         assert structure.Group().size == 0
+
+
+def test_a_printable_page_that_is_built_as_in_a_release_still_has_its_style():
+    with pytest.warns(DeprecationWarning):
+        sys.modules.pop("referentials.transfers.report.printable", None)
+        from referentials.transfers.report.printable import PrintablePage
+
+    class Letter(PrintablePage):
+        def text(self):
+            return self._document("Title", "", self._element("p", "<b>"))
+
+    page = Letter("en", str).text()
+    assert "<p>&lt;b&gt;</p>" in page and "@media print" in page
