@@ -33,6 +33,7 @@ def test_the_wheel_is_built_even_if_npm_gives_nothing(tmp_path):
     assert {
         "archive/formats/pages/printable.css",
         "archive/formats/pages/printable.html",
+        "archive/formats/pages/tables.html",
         "archive/holdings/transfers/report/page.html",
         "archive/profiles/kits/kit_page.html",
         "masterdata/pages/console/not_built.html",
