@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal, cast
 
 import typer
 
-from archive.holdings.transfers.report.examination import TransferAnswer
 from masterdata.client import PROBLEM, RESULT, Client
 from masterdata.commands.options import (
     AsJson,
@@ -78,7 +77,7 @@ def _refused_here(fault: Any, wanted: WantedFiles, language: str) -> dict[str, A
     """The answer for a package that cannot be read, as the server would give it."""
     from archive.core.problems import Event
     from archive.holdings.transfers.report import documents
-    from archive.holdings.transfers.report.examination import TransferReport
+    from archive.holdings.transfers.report.examination import TransferAnswer, TransferReport
 
     (report := TransferReport(Event("CHECK_TRANSFER"))).refuse(fault)
     files = {

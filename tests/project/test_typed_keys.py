@@ -38,7 +38,8 @@ def test_a_row_type_has_only_the_keys_of_its_document(document):
 
 
 @pytest.mark.slow
-def test_a_misspelt_key_fails_the_type_check():
-    found = subprocess.run([sys.executable, "-m", "mypy", "-c", MISSPELT], cwd=ROOT, capture_output=True, text=True)
+def test_a_misspelt_key_fails_the_type_check(tmp_path):
+    (source := tmp_path / "careless.py").write_text(MISSPELT)
+    found = subprocess.run([sys.executable, "-m", "mypy", source], cwd=ROOT, capture_output=True, text=True)
     lines = {int(line.split(":")[1]) for line in found.stdout.splitlines() if ": error:" in line}
     assert lines == set(range(12, 19)), found.stdout + found.stderr
