@@ -20,27 +20,32 @@ from graphql import (
 from strawberry.schema.schema_converter import GraphQLCoreConverter
 from strawberry.types.arguments import convert_argument
 
+from graph.engine.hand_over import Refused
 from graph.schema import build_schema
 
 Values = dict[str, Any]
 
 
 def arguments_reader(field: GraphQLField, node: FieldNode) -> Callable[[Values], Values]:
-    """From the query's coerced variables to the arguments that `node` gives. It raises for any that is faulty."""
+    """From the query's coerced variables to the arguments that `node` gives. It raises Refused for a faulty one."""
     literals: Values = {}
-    from_variables: list[tuple[str, str]] = []
+    from_variables: list[tuple[str, str, bool]] = []
     converted: list[tuple[str, Callable[[Values], object]]] = []
     for argument in node.arguments or ():
         name, value = argument.name.value, argument.value
         if get_nullable_type(field.args[name].type) not in (GraphQLString, GraphQLID, GraphQLInt):
             converted.append((name, _converter(field, name, value)))
         elif isinstance(value, VariableNode):
-            from_variables.append((name, value.name.value))
+            from_variables.append((name, value.name.value, isinstance(field.args[name].type, GraphQLNonNull)))
         else:
             literals[name] = coerce_input_literal(value, field.args[name].type)
 
     def read_arguments(variables: Values) -> Values:
-        arguments = literals | {name: variables[variable] for name, variable in from_variables}
+        arguments = literals.copy()
+        for name, variable, is_required in from_variables:
+            arguments[name] = variables[variable]
+            if is_required and arguments[name] is None:  # A variable that has a default may still be sent as null.
+                raise Refused
         for name, convert in converted:
             arguments[name] = convert(variables)
         return arguments
@@ -56,7 +61,7 @@ def _converter(field: GraphQLField, name: str, value: ValueNode) -> Callable[[Va
     def convert(variables: Values) -> object:
         coerced = value_from_ast(value, argument.type, variables)
         if coerced is Undefined or (coerced is None and isinstance(argument.type, GraphQLNonNull)):
-            raise LookupError
+            raise Refused
         return convert_argument(coerced, declared_type, schema.schema_converter.scalar_registry, schema.config)
 
     return convert

@@ -15,6 +15,11 @@ _LONGEST_MESSAGE = 2_000
 log = logging.getLogger("masterdata.graphql")
 
 
+def is_expected(fault: BaseException) -> bool:
+    """Whether `explain` has words for an exception, which is then no crash."""
+    return isinstance(fault, Denied | BadPage) or is_oversized(fault) or is_disk_full(fault) or is_outage(fault)
+
+
 def explain(fault: BaseException, request_id: str | None) -> tuple[str, str]:
     """The code and the message that a caller gets for an exception. Outages and crashes are logged here too."""
     if isinstance(fault, Denied):

@@ -129,6 +129,8 @@ class Survey:
             each.name.value: each for each in document.definitions if isinstance(each, FragmentDefinitionNode)
         }
         self._fields = self.aliases = 0
+        self.switches: set[str] = set()
+        """The variables that the operation's @skip and @include use."""
 
     def cost(self, operation: OperationDefinitionNode) -> Cost:
         """The operation's cost. Raises GraphQLError if it is too deep, or has too many fields or aliases."""
@@ -147,6 +149,7 @@ class Survey:
         while waiting:
             holder, node = waiting.pop()
             self._count(node)
+            self.switches.update(_switches_of(node))
             if isinstance(node, FragmentSpreadNode | InlineFragmentNode):
                 waiting += self._unfolded(holder, node)
                 continue
@@ -197,6 +200,14 @@ class Survey:
             raise exceeded(
                 Message("The query has more than {aliases} aliases, once its fragments are unfolded.", aliases=ALIASES)
             )
+
+
+def _switches_of(node: SelectionNode) -> Iterator[str]:
+    """The variables in the directives of a selection. The schema allows none there but @skip and @include."""
+    for directive in node.directives or ():
+        for argument in directive.arguments or ():
+            if isinstance(argument.value, VariableNode):
+                yield argument.value.name.value
 
 
 def _page_sizes(field: GraphQLField, node: FieldNode) -> tuple[int | str, ...] | None:

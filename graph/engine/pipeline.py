@@ -6,7 +6,6 @@ execute it, with one request's variables and caller.
 
 import asyncio
 import contextlib
-import functools
 import inspect
 from collections.abc import AsyncGenerator, AsyncIterable
 from dataclasses import dataclass, field
@@ -35,10 +34,12 @@ from archive.core.runtime.jobs import in_thread_if_large
 from archive.core.runtime.pacing import Pace
 from archive.formats.shapes.free_json import is_too_deep
 from graph.engine import large_variables, limits
+from graph.engine.compiler import Variables
 from graph.engine.errors import in_language, presented
-from graph.engine.fast_path import FastExecutor, Plans, RootReader, Variables
+from graph.engine.fast_path import CompiledQuery, FastExecutor
+from graph.engine.hand_over import NeedsExecutor, log_fault
 from graph.engine.paced_executor import PacedExecutor
-from graph.engine.request_context import RequestContext, TooLongToRead
+from graph.engine.request_context import RequestContext
 from graph.parts.scalars import WRITING
 from graph.schema import build_schema
 from masterdata_old_paths import keep_old_names
@@ -50,14 +51,10 @@ _CACHED_CHARACTERS = 500_000
 _LONGEST_CACHED = 20_000
 _CHARACTERS_FOR_AN_ENTRY = 200
 """Added to the length of each cached query, so that the cache cannot hold a huge number of tiny ones."""
-_PLANS_FOR_A_QUERY = 4
 _LONGEST_LOGGED_NAME = 64
 _COST_OF_A_SHORT_ANSWER = 1_000
 _ALIASES_OF_A_SHORT_ANSWER = 10
 """An alias costs little, but may repeat a value of some megabytes."""
-
-_Switches = frozenset[tuple[str, bool]]
-"""The name and value of each Boolean variable. Those alone can change what a query selects, by @skip and @include."""
 
 
 class BadRequest(Exception):
@@ -79,11 +76,12 @@ class Prepared:
     """What it counts for in the cache, in characters."""
     may_be_long: bool = False
     """Whether its answer may be too long to be written as JSON in one call."""
-    plans: LRUCache[_Switches, Plans] = field(default_factory=lambda: LRUCache(_PLANS_FOR_A_QUERY))
-    is_compiled: bool = False
-    """Whether the fast path has tried to make `reader`, which it does when a query first runs."""
-    reader: RootReader | None = None
-    """Answers the whole query without an executor, if it is simple enough."""
+    switches: frozenset[str] = frozenset()
+    """The variables that its @skip and @include use."""
+    compiled: CompiledQuery = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.compiled = CompiledQuery(build_schema()._schema, self.document, self.operation, self.cost, self.switches)
 
     @property
     def kind(self) -> OperationType:
@@ -103,6 +101,7 @@ class Engine:
     def __init__(self, executor_class: type[Executor[Any]] = PacedExecutor) -> None:
         self.schema = build_schema()._schema
         self._executor_class = executor_class
+        self._has_fast_path = issubclass(executor_class, FastExecutor)
         self._prepared: LRUCache[tuple[str, str | None], Prepared] = LRUCache(
             _CACHED_CHARACTERS, getsizeof=lambda prepared: prepared.size
         )
@@ -131,7 +130,7 @@ class Engine:
             ) from None
         size = len(text) + _CHARACTERS_FOR_AN_ENTRY
         may_be_long = cost.at_most() > _COST_OF_A_SHORT_ANSWER or survey.aliases > _ALIASES_OF_A_SHORT_ANSWER
-        return Prepared(document, operation, operation_name, cost, size, may_be_long)
+        return Prepared(document, operation, operation_name, cost, size, may_be_long, frozenset(survey.switches))
 
     def _valid_operation(self, document: DocumentNode, operation_name: str | None) -> OperationDefinitionNode:
         """Validate the whole document, and give the operation to run."""
@@ -147,16 +146,21 @@ class Engine:
     async def run(self, prepared: Prepared, variables: Variables | None, caller: Caller) -> ExecutionResult:
         """Answer a query or a mutation. Raises BadRequest."""
         WRITING.set(prepared.kind is OperationType.MUTATION)
-        if prepared.reader is not None and not is_large():
+        if self._has_fast_path and prepared.kind is OperationType.QUERY and not is_large():
             try:
-                return ExecutionResult(await prepared.reader(variables or {}, RequestContext(caller)))
-            except Exception:
-                pass  # A link that is not in memory, or a fault. The executor loads the one, and words the other.
+                return ExecutionResult(await prepared.compiled.answer(variables or {}, RequestContext(caller)))
+            except NeedsExecutor:
+                pass
+            except Exception as fault:
+                log_fault(fault)
+        return await self._run_executor(prepared, variables, caller)
+
+    async def _run_executor(self, prepared: Prepared, variables: Variables | None, caller: Caller) -> ExecutionResult:
         # Large variables are slow to convert, so that is not done for a caller who would be refused anyway.
         if is_large() and (refusal := large_variables.refusal(self.schema, prepared.operation, caller)):
             return await _presented(refusal, caller)
         try:
-            executor = await in_thread_if_large(self._executor, prepared, variables, caller)
+            executor = await self._executor(prepared, variables, caller)
         except BadRequest:
             # A missing permission is told before faulty variables, so that small and large requests get one answer.
             if refusal := large_variables.refusal(self.schema, prepared.operation, caller):
@@ -177,14 +181,21 @@ class Engine:
         if prepared.kind is not OperationType.SUBSCRIPTION:
             yield await self.run(prepared, variables, caller)
             return
-        executor = await in_thread_if_large(self._executor, prepared, variables, caller)
+        executor = await self._executor(prepared, variables, caller)
         events = await _subscribe(executor)
         async with contextlib.aclosing(map_source_to_response_event(executor, events)) as results:
             async for result in results:
                 yield await _presented(result, caller)
 
-    def _executor(self, prepared: Prepared, variables: Variables | None, caller: Caller) -> Executor[Any]:
-        """The executor of one request, whose variables and cost have been checked. Raises BadRequest."""
+    async def _executor(self, prepared: Prepared, variables: Variables | None, caller: Caller) -> Executor[Any]:
+        """The executor of one request, with what earlier requests compiled. Raises BadRequest."""
+        executor = await in_thread_if_large(self._checked_executor, prepared, variables, caller)
+        if isinstance(executor, FastExecutor):  # Not in the thread, since requests share the compilers without a lock.
+            executor.compiler = prepared.compiled.compiler_for(executor.variable_values.coerced)
+        return executor
+
+    def _checked_executor(self, prepared: Prepared, variables: Variables | None, caller: Caller) -> Executor[Any]:
+        """A new executor, whose variables and cost have been checked. Raises BadRequest."""
         if variables and is_too_deep(variables):
             raise BadRequest(
                 limits.exceeded(Message("The variables are nested more than {limit} deep.", limit=JSON_DEPTH))
@@ -205,32 +216,7 @@ class Engine:
             executor.context_value.is_costly = prepared.cost.check(executor.variable_values.coerced) > limits.COSTLY
         except GraphQLError as error:
             raise BadRequest(error) from None
-        if isinstance(executor, FastExecutor):
-            _set_up_fast_path(executor, prepared)
         return executor
-
-
-def _set_up_fast_path(executor: FastExecutor, prepared: Prepared) -> None:
-    """Give an executor the plans that earlier requests compiled. At a query's first run, compile its reader too."""
-    variables = executor.variable_values.coerced
-    switches = frozenset((name, value) for name, value in variables.items() if isinstance(value, bool))
-    executor.plans = prepared.plans.setdefault(switches, {})
-    is_serial = _is_serial(prepared.cost, executor.context_value.is_costly)
-    if prepared.kind is OperationType.QUERY and not prepared.is_compiled and not is_serial:
-        with contextlib.suppress(GraphQLError, RecursionError):  # The executor will meet the same error, and report it.
-            prepared.reader = executor.whole_query(functools.partial(_check_for_reader, prepared.cost))
-            prepared.is_compiled = True
-
-
-def _is_serial(cost: limits.Cost, is_costly: bool) -> bool:
-    """Whether a query has root fields that must run one after the other, which only the executor does."""
-    return is_costly and len(cost.children) > 1
-
-
-def _check_for_reader(cost: limits.Cost, variables: Variables) -> None:
-    """Raise if these variables make a query too costly to be answered without an executor."""
-    if _is_serial(cost, cost.check(variables) > limits.COSTLY):
-        raise TooLongToRead
 
 
 async def _subscribe(executor: Executor[Any]) -> AsyncIterable[Any]:

@@ -1,18 +1,20 @@
 """The closures that the fast path is made of. Each reads one part of an answer from a value in memory.
 
 A reader holds no data and no right: those come with each call. It reports no error either. When it meets anything out
-of the ordinary it raises whatever Python raises there, and the stock executor does that field again. A reader
-cannot pause, so it also gives up before too long a list, which the executor then takes item by item.
+of the ordinary it raises a `NeedsExecutor` that says what, and the executor does that field again. A reader cannot
+pause, so it also gives up before too long a list, which the executor then takes item by item.
 
-These run for every field of every row, so one more call inside a reader shows in the benchmarks.
+These run for every field of every row, so one more call inside a reader shows in the benchmarks. A `try` does not.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from graphql import GraphQLEnumType, GraphQLLeafType, Undefined
+from graphql import GraphQLEnumType, GraphQLError, GraphQLLeafType, Undefined
 
+from archive.core.problems import Denied
+from graph.engine.hand_over import NotCompiled, OddValue, Refused
 from graph.engine.request_context import RequestContext
 from masterdata_old_paths import keep_old_names
 from models.vocabulary import Row
@@ -52,21 +54,27 @@ class Members:
     """By the stored value of each member, its name in an answer."""
 
     def __call__(self, value: object, context: RequestContext, /) -> object:
-        return self.names[value]
+        try:
+            return self.names[value]
+        except (KeyError, TypeError):
+            raise OddValue from None
 
 
 def leaf_reader(leaf_type: GraphQLLeafType) -> Reader:
-    """A reader of a scalar, or of a member of an enumeration. It raises for None, and for what the type refuses."""
+    """A reader of a scalar, or of a member of an enumeration. None is odd, and so is what the type refuses."""
     coerce = leaf_type.coerce_output_value
     if isinstance(leaf_type, GraphQLEnumType):
         return Members({member.value: coerce(member.value) for member in leaf_type.values.values()})
 
     def read_scalar(value: object, context: RequestContext) -> object:
         if value is None:
-            raise LookupError
-        coerced = coerce(value)
+            raise OddValue
+        try:
+            coerced = coerce(value)
+        except (GraphQLError, TypeError, ValueError, OverflowError) as error:
+            raise OddValue from error
         if coerced is None or coerced is Undefined:
-            raise LookupError
+            raise OddValue
         return coerced
 
     return read_scalar
@@ -82,10 +90,14 @@ def nullable_reader(read: Reader) -> Reader:
 
 
 def link_reader(follow: Reader, read_target: Reader) -> Reader:
-    """A reader of a field that is not stored in the row. `follow` finds its value in memory, or raises."""
+    """A reader of a field that is not stored in the row. `follow` finds its value in memory."""
 
     def read_link(row: Row, context: RequestContext) -> object:
-        return read_target(follow(row, context), context)
+        try:
+            target = follow(row, context)
+        except Denied as denial:
+            raise Refused from denial
+        return read_target(target, context)
 
     return read_link
 
@@ -93,12 +105,13 @@ def link_reader(follow: Reader, read_target: Reader) -> Reader:
 def list_reader(read_item: Reader) -> Reader:
     """A reader of a list, item by item."""
 
-    def read_list(values: list[object], context: RequestContext) -> list[object]:
+    def read_list(values: object, context: RequestContext) -> list[object]:
+        if not isinstance(values, list):
+            raise OddValue
         context.values_left -= len(values)
         if context.values_left < 0:
             context.give_up_reading()
-        # `list.__iter__` raises for anything but a list, where a plain loop would go through a text or a dict.
-        return [read_item(value, context) for value in list.__iter__(values)]
+        return [read_item(value, context) for value in values]
 
     return read_list
 
@@ -116,18 +129,25 @@ def rows_reader(steps: Mapping[str, FieldReader]) -> Reader:
             fields.append((name, *step))
     values_in_a_row = len(steps) + _VALUES_FOR_A_ROW
 
-    def read_rows(rows: list[Row], context: RequestContext) -> list[Row]:
+    def read_rows(rows: object, context: RequestContext) -> list[Row]:
+        if not isinstance(rows, list):
+            raise OddValue
         context.values_left -= len(rows) * values_in_a_row
         if context.values_left < 0:
             context.give_up_reading()
         answers = []
-        for row in list.__iter__(rows):  # It raises for anything but a list.
+        for row in rows:
+            if type(row) is not dict:
+                raise OddValue
             answer: Row = blank.copy()
             for name, key, as_stored, read in fields:
                 value = row if key is None else row.get(key)
                 answer[name] = value if type(value) is as_stored else read(value, context)
             for name, key, names in members:
-                answer[name] = names[row[key]]
+                try:
+                    answer[name] = names[row[key]]
+                except (KeyError, TypeError):
+                    raise OddValue from None
             answers.append(answer)
         return answers
 
@@ -144,10 +164,15 @@ def row_reader(read_rows: Reader) -> Reader:
 
 
 def abstract_reader(by_type_name: Mapping[str, Reader]) -> Reader:
-    """A reader of an interface or a union, whose rows name their own type. It raises for a type without a reader."""
+    """A reader of an interface or a union, whose rows name their own type."""
 
-    def read_abstract(row: Row, context: RequestContext) -> object:
-        return by_type_name[row["__typename"]](row, context)
+    def read_abstract(row: object, context: RequestContext) -> object:
+        if type(row) is not dict or "__typename" not in row:
+            raise OddValue
+        read = by_type_name.get(row["__typename"])
+        if read is None:
+            raise NotCompiled
+        return read(row, context)
 
     return read_abstract
 

@@ -14,6 +14,7 @@ from archive.core.rights.caller import Caller
 from archive.core.runtime.pacing import Pace
 from archive.holdings.retention.lineage import Lineage
 from graph.engine import limits
+from graph.engine.hand_over import TooLongToRead
 from models.base_document import Stored
 from models.values.message import Message
 from models.vocabulary import AnyRow, Row
@@ -21,10 +22,6 @@ from models.vocabulary import AnyRow, Row
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 _Turn = contextlib.AbstractAsyncContextManager[None]
-
-
-class TooLongToRead(Exception):
-    """The fast path would hold the event loop for too long. The executor, which can pause, is to take over."""
 
 
 @dataclass(slots=True)

@@ -17,7 +17,7 @@ from models.vocabulary import Row
 KEY = "key"
 """In a field's metadata: the key of the row that holds its value."""
 FROM_MEMORY = "from memory"
-"""In a field's metadata: a function of the row and the context. It answers at once, or raises."""
+"""In a field's metadata: a function of the row and the context. It answers at once, or raises NotInMemory or Denied."""
 IS_FINAL = "is final"
 """In a field's metadata: what FROM_MEMORY gives goes into the answer as it is."""
 AWAITED = "awaited"

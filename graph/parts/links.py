@@ -11,6 +11,7 @@ from archive.core.rights.record_kinds import Resource
 from archive.referentials.collections.contexts import CONTEXTS
 from archive.referentials.reads import history, lookups
 from archive.referentials.reads.lookups import Page
+from graph.engine.hand_over import NotInMemory
 from graph.engine.request_context import Info, RequestContext
 from graph.parts.arguments import After, First
 from graph.parts.connection import connection
@@ -69,10 +70,13 @@ def link(key: str, target: Resource, description: str, *, many: bool = False) ->
             context.caller.require_read(target)
             known = context.readable[document] = context.caller.view.in_memory(document)
         if AS_OF in root or not (is_shared or root[TENANT] == context.caller.view.tenant):
-            raise LookupError
+            raise NotInMemory
         rows = []
         for each in root[key] if many else [root[key]] if key in root else []:
-            rows.append(known[each])
+            try:
+                rows.append(known[each])
+            except KeyError:
+                raise NotInMemory from None
         context.count_links(len(rows))
         return rows if many else next(iter(rows), None)
 
