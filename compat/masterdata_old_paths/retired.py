@@ -23,6 +23,23 @@ def _place_of_slip(slip: object) -> object:
     return resolve_name("archive.formats.seda.findings:place_of_slip")(slip)
 
 
+def _whole_query(executor: Any) -> object:
+    """The reader checks the query's cost by itself, so `check_cost` is not called."""
+
+    def whole_query(check_cost: object) -> object:
+        if executor.compiler.query_reader is None:
+            return None
+        schema, operation = executor.schema, executor.operation
+        definitions = (operation, *executor.fragment_definitions.values())
+        document = resolve_name("graphql:DocumentNode")(definitions=definitions)
+        survey = resolve_name("graph.engine.limits:Survey")(schema, document)
+        cost = survey.cost(operation)
+        compile_query = resolve_name("graph.engine.fast_path:CompiledQuery")
+        return compile_query(schema, document, operation, cost, survey.switches).answer
+
+    return whole_query
+
+
 def _base() -> type:
     """Its constructor did not take the protection of units."""
 
@@ -46,6 +63,10 @@ RETIRED: dict[str, Callable[[], object]] = {
 RETIRED_PROPERTIES: dict[str, Callable[[Any], object]] = {
     "archive.formats.relax_ng.slips:Slip.place": _place_of_slip,
     "archive.holdings.transfers.structure:Group.size": lambda group: group.size_given({}),
-    "graph.engine.pipeline:Prepared.readers": lambda prepared: [prepared.reader] if prepared.is_compiled else [],
+    "graph.engine.fast_path:FastExecutor.whole_query": _whole_query,
+    "graph.engine.pipeline:Prepared.is_compiled": lambda prepared: True,
+    "graph.engine.pipeline:Prepared.plans": lambda prepared: {},
+    "graph.engine.pipeline:Prepared.reader": lambda prepared: prepared.compiled.answer,
+    "graph.engine.pipeline:Prepared.readers": lambda prepared: [prepared.compiled.answer],
 }
 """The same for `module:Class.property`, each with its getter."""
