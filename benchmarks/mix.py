@@ -2,10 +2,10 @@
 
 import tempfile
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
-from benchmarks.bench import CONTRACT, LOOKUP, WORDS, contracts, fresh_server, profiles, report
-from benchmarks.reads import compare, rival, update_one
+from benchmarks.bench import CONTRACT, LOOKUP, WORDS, contracts, fresh_server, profiles, report, wrk
+from benchmarks.reads import ROUNDS, compare, rival, spread, update_one
 from models.ingest_contract import IngestContract
 from models.storage.paging import Order, Ordering
 from models.values.words import search_words
@@ -13,6 +13,9 @@ from tests.harness.inside import database_named
 from tests.harness.processes import replica_set
 
 LEAST, MEAN = 1.5, 2
+WITH_A_SWITCH = LOOKUP.replace("$key: String!", "$key: String!, $linked: Boolean!").replace(
+    "archiveProfiles", "archiveProfiles @include(if: $linked)"
+)
 PAGE = f"first: 100, after: $after) {{ nodes {{ {CONTRACT} }} }} }}"
 BY_PREFIX = (
     f"query($prefix: String, $after: String) {{ ingestContracts(filter: {{identifier: {{startsWith: $prefix}}}}, {PAGE}"
@@ -34,6 +37,11 @@ fragment Row on IngestContract {
 """
 
 
+def switched_on(records):
+    """The switch is always on, so that the answer is that of the plain lookup."""
+    return [{"key": each["Identifier"], "linked": True} for each in records]
+
+
 def works(records):
     """Each query, with the variables that are drawn from. Pages start anywhere, and nearly all are full."""
     by_key, by_name = Ordering(IngestContract), Ordering.of(IngestContract, Order.NAME)
@@ -46,6 +54,7 @@ def works(records):
 
     return {
         "One contract with its profiles": (LOOKUP, [{"key": each["Identifier"]} for each in records]),
+        "The same, with `@include(if: $linked)` on its profiles": (WITH_A_SWITCH, switched_on(records)),
         "A page of 100, by the beginning of the identifier": (
             BY_PREFIX,
             [{"prefix": each["Identifier"][:-3], "after": after} for _, each, after in starts],
@@ -65,6 +74,14 @@ def works(records):
     }
 
 
+def beside_the_plain_lookup(bench, records):
+    plain = bench.bodies("plain", LOOKUP, [{"key": each["Identifier"]} for each in records])
+    switched, url = bench.bodies("switched", WITH_A_SWITCH, switched_on(records)), bench.server.url
+    ratios = [wrk(url, switched, 1)["rate"] / wrk(url, plain, 1)["rate"] for _ in range(ROUNDS)]
+    figure = f"{median(ratios):.2f} × the plain lookup's rate ({spread(ratios)})"
+    report("The lookup with `@include`", figure, "0.9 ×", median(ratios) >= 0.9)
+
+
 def run():
     with tempfile.TemporaryDirectory() as folder, replica_set(Path(folder)) as (url, _):
         url = database_named(url, "masterdata")
@@ -81,6 +98,7 @@ def run():
             ]
             mean = geometric_mean(ratios)
             report(
-                "The mix of those five", f"{mean:.2f} × Mercurius, as their geometric mean", f"{MEAN} ×", mean >= MEAN
+                "The mix of those six", f"{mean:.2f} × Mercurius, as their geometric mean", f"{MEAN} ×", mean >= MEAN
             )
+            beside_the_plain_lookup(bench, records)
             bench.require_no_error()
