@@ -24,7 +24,7 @@ async def careless(caller: Caller, receipt: Receipt) -> None:
     print(unit["ParentIds"], unit.get("OriginatingAgency"), "Position" in operation)
     print(unit["ParentId"])
     print(unit.get("Agency"))
-    print("Postion" in operation)
+    print(operation["Postion"])
     print(revision["Postion"])
     print(contract and contract["RootUnit"])
     print(caller.context["EnableControls"])

@@ -1,4 +1,4 @@
-"""A mypy plugin. mypy refuses `unit["Knid"]` by itself, but would pass `unit.get("Knid")` and `"Knid" in unit`."""
+"""A mypy plugin. mypy refuses `unit["Knid"]` by itself, but would pass `unit.get("Knid")`."""
 
 from mypy.plugin import Plugin
 from mypy.plugins.common import try_getting_str_literals
@@ -8,7 +8,7 @@ from mypy.types import TypedDictType, get_proper_type
 
 class TypedKeys(Plugin):
     def get_method_hook(self, fullname):
-        if not fullname.endswith((".get", ".__contains__")):
+        if not fullname.endswith(".get"):
             return None
         usual = DefaultPlugin(self.options).get_method_hook(fullname)
 
