@@ -1,14 +1,13 @@
 """Root fields. One declaration both enforces a permission and names it in the field's description."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import strawberry
 from strawberry.extensions import FieldExtension
-from strawberry.extensions.field_extension import AsyncExtensionResolver
 from strawberry.types.field import StrawberryField
-from strawberry.utils.await_maybe import await_maybe
 from strawberry.utils.str_converters import to_camel_case
 
 from archive.core.rights.caller import Caller
@@ -63,16 +62,16 @@ class Guard(FieldExtension):
         self.need.check(context.caller, kwargs)
         return self._resolver.wrapped_func(DirectInfo(context, asks_total), **kwargs)
 
-    async def resolve_async(
-        self, next_: AsyncExtensionResolver, source: Any, info: strawberry.Info, **kwargs: Any
-    ) -> Any:
+    async def resolve_async(self, next_: Callable[..., Any], source: Any, info: strawberry.Info, **kwargs: Any) -> Any:
         context = info.context
         if context.arguments:
             kwargs |= context.arguments.pop(info.path.key, {})
         self.need.check(context.caller, kwargs)
         if self.writes and (repeat := context.caller.credentials.repeat):
             context.caller.credentials.repeat = repeat._replace(field=str(info.path.key))
-        result: Any = await await_maybe(next_(source, info, **kwargs))  # A subscription gives its stream at once.
+        result = next_(source, info, **kwargs)
+        if inspect.isawaitable(result):  # A subscription gives its stream at once.
+            result = await result
         if self.writes and result["Ok"]:
             context.renew(await context.caller.refreshed())
         if self._gives_verdict and has_problems(result):

@@ -6,7 +6,6 @@ from datetime import date
 from typing import Any, NewType
 
 import strawberry
-from strawberry.types.scalar import ScalarDefinition
 
 from archive.formats.shapes.dates import read_timestamp
 from models.values.message import Message, quoted
@@ -44,7 +43,7 @@ def _read_upload(value: Any) -> bytes:
     return value
 
 
-SCALARS: dict[object, ScalarDefinition] = {
+SCALARS: dict[object, Any] = {
     DateTime: strawberry.scalar(
         name="DateTime",
         description="An instant. Out: UTC, as 2017-04-10T11:30:33.798Z. In: ISO 8601, dd/MM/yyyy or dd/MM/yy.",

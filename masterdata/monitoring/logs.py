@@ -40,6 +40,13 @@ class _JsonLines(logging.Formatter):
         return orjson.dumps(entry, option=orjson.OPT_UTC_Z).decode()
 
 
+def _running_loop() -> asyncio.AbstractEventLoop | None:
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:
+        return None
+
+
 class _Gathering(logging.Handler):
     """The lines of one turn of the event loop go out in one write. Warnings, and other threads' lines, go at once."""
 
@@ -52,7 +59,7 @@ class _Gathering(logging.Handler):
             self._lines.append(self.format(record) + "\n")
         except Exception:
             self.handleError(record)
-        if record.levelno >= logging.WARNING or not (loop := asyncio._get_running_loop()):
+        if record.levelno >= logging.WARNING or not (loop := _running_loop()):
             self.flush()
         elif len(self._lines) == 1:
             loop.call_soon(self.flush)

@@ -24,7 +24,7 @@ from masterdata.processes import local_server
 from masterdata.processes.demo import load_demo
 from masterdata.processes.local_server import LocalServer
 from masterdata.processes.mongod import embedded_mongod
-from masterdata.processes.one_write import OneWrite
+from masterdata.processes.upgrades import DecliningUpgrades
 from masterdata.settings import Settings
 from models.storage.database import Database, Unusable
 from models.values.message import Message, system_cause
@@ -35,7 +35,7 @@ UVICORN: dict[str, Any] = {
     "server_header": False,
     "proxy_headers": False,
     "lifespan": "on",
-    "http": OneWrite,
+    "http": DecliningUpgrades,
     # Or a request that follows a large one on its connection would inherit that one's job.
     "reset_contextvars": True,
     # Longer than clients and proxies keep an idle connection, or a request could meet one as it closes, and be lost.

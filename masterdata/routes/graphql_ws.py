@@ -128,6 +128,8 @@ class WebSocketEndpoint(GraphQL[Any, None]):
             operations,
             subscription_protocols=[GRAPHQL_TRANSPORT_WS_PROTOCOL],
             max_subscriptions_per_connection=_MOST_OPERATIONS,
+            # A page cannot borrow a key as it could a cookie, so its origin proves nothing.
+            allowed_origins=["*"],
         )
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -136,10 +138,6 @@ class WebSocketEndpoint(GraphQL[Any, None]):
         finally:
             if watcher := scope.get(_WATCHER):
                 watcher.cancel()
-
-    def _check_websocket_origin(self, request: Any) -> bool:
-        """A page cannot borrow a key as it could a cookie, so its origin proves nothing."""
-        return True
 
     async def on_ws_connect(self, context: Any) -> Any:
         try:

@@ -108,6 +108,15 @@ async def test_an_answer_comes_whole_after_a_100_continue_and_when_two_requests_
     assert (answers.count(b"HTTP/1.1 200"), answers.count(b'{"data":{"__typename":"Query"}}')) == (3, 3)
 
 
+async def test_a_page_of_any_origin_may_subscribe_with_its_key(api):
+    _, cursor = await api.feed()
+    await api.load("AGENCIES", "Identifier,Name\nA,Un")
+    query = f'subscription {{ changes(after: "{cursor}") {{ node {{ identifier }} }} }}'
+    for origin in ("https://elsewhere.example", "null"):
+        async with api.subscribe(query, origin=origin) as receive:
+            assert (await receive())["payload"]["data"]["changes"]["node"] == {"identifier": "A"}
+
+
 async def test_a_request_inherits_nothing_from_a_large_one_on_its_connection(api):
     async with httpx.AsyncClient(base_url=api.http.base_url, trust_env=False) as http:
         alone = replace(api, http=http)
