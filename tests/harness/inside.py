@@ -21,7 +21,6 @@ from masterdata.settings import Settings
 from models.tenant import Tenant
 from models.vocabulary import ADMIN_TENANT
 from tests.harness.api import ADMIN_KEY, Api, new_number
-from tests.harness.transport import QuickPosts
 
 
 class Commands(monitoring.CommandListener):
@@ -50,8 +49,6 @@ class Commands(monitoring.CommandListener):
 
 COMMANDS = Commands()
 monitoring.register(COMMANDS)
-# The driver would build two events for every command of the suite, watched or not.
-monitoring._EventListeners.enabled_for_commands = property(lambda _: COMMANDS.seen is not None)
 
 
 def database_named(url, name):
@@ -147,7 +144,8 @@ async def served(mongo_url, folder, **settings):
     try:
         base = server.lifespan.state["base"]
         await admit_admin_key(base, ADMIN_KEY)
-        async with httpx.AsyncClient(base_url=url, trust_env=False, timeout=120, transport=QuickPosts()) as http:
+        few_idle = httpx.Limits(max_keepalive_connections=3)  # httpx polls each idle connection at every request.
+        async with httpx.AsyncClient(base_url=url, trust_env=False, verify=False, timeout=120, limits=few_idle) as http:
             yield Site(Api(http), base)
     finally:
         server.stop.set()
