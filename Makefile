@@ -24,12 +24,15 @@ status=$$(cat $$log.status); rm -f $$log.status; \
 if [ "$$status" = 0 ]; then rm $$log; else echo "The output of this run is kept in $$log" >&2; exit $${status:-1}; fi
 endef
 
+# A worker for each core, up to four, which takes a whole file at a time.
+ON_EACH_CORE := -n logical --maxprocesses 4 --dist loadfile
+
 test: .venv/test  ## The tests, against a real MongoDB
-	$(call logged_pytest,-n logical --maxprocesses 4 --dist loadfile)
+	$(call logged_pytest,$(ON_EACH_CORE))
 
 test-slow: export ALL_CASES = 1
 test-slow: .venv/clients  ## Crashes, failovers, real clients, the console, packaging, and every seeded case
-	$(call logged_pytest,-m 'slow or seeded')
+	$(call logged_pytest,$(ON_EACH_CORE) -m 'slow or seeded')
 
 lint: .venv/clients console/node_modules  ## Style, types, layers, and schema.graphql: its drift, and breaks against each release
 	$(BIN)/ruff check .

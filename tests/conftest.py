@@ -15,7 +15,7 @@ from masterdata.processes.demo import load_demo
 from masterdata.processes.mongod import embedded_mongod
 from models.storage.database import Database
 from tests.harness.inside import database_named, served, with_shortcuts
-from tests.harness.packages import install, repository_in, wheel_of
+from tests.harness.packages import installed_once
 from tests.harness.processes import MASTERDATA, Server
 from tests.harness.snapshots import Snapshot
 
@@ -25,14 +25,6 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """`demo_server` is a real process with a MongoDB of its own, so each test that uses it is a slow one."""
-    for item in items:
-        if "demo_server" in item.fixturenames:
-            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -157,5 +149,6 @@ def from_wheel(tmp_path_factory):
     """The command that a wheel installs. With FROM_CHECKOUT=1 it is the checkout's, which is quicker to work with."""
     if os.environ.get("FROM_CHECKOUT"):
         return MASTERDATA
-    folder = tmp_path_factory.mktemp("wheel")
-    return install(wheel_of(repository_in(folder)), folder)
+    # Each xdist worker has a folder inside that of the run. The first to need the wheel builds it for all.
+    own_folder = tmp_path_factory.getbasetemp()
+    return installed_once(own_folder.parent if "PYTEST_XDIST_WORKER" in os.environ else own_folder)

@@ -27,8 +27,8 @@ async def page(demo_server):
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(**CHROMIUM)
         page = await browser.new_page(viewport={"width": 1360, "height": 720})
-        page.set_default_timeout(30_000)
-        expect.set_options(timeout=30_000)
+        page.set_default_timeout(60_000)
+        expect.set_options(timeout=60_000)
         requests, crashes = [], []
         page.on("request", lambda request: requests.append(request.url))
         page.on("pageerror", lambda error: crashes.append(error))
@@ -39,7 +39,7 @@ async def page(demo_server):
 
 async def run_tab(page, rank):
     await page.locator(".graphiql-tab-button").nth(rank).click()
-    await page.wait_for_timeout(500)  # GraphiQL reads a tab's operations a moment after showing it.
+    await page.wait_for_timeout(1_500)  # GraphiQL reads a tab's operations a moment after showing it.
     await page.locator(".graphiql-execute-button").click()
     return page.locator(".result-window")
 
@@ -55,7 +55,7 @@ async def test_the_printed_link_opens_it_signed_in_offline_and_every_tab_runs(pa
 
     async with demo_server.api() as api, page.expect_websocket():
         result = await run_tab(page, len(EXPECTED))
-        for attempt in range(30):
+        for attempt in range(100):
             accepted(
                 await api.mutate("updateAgency", identifier="FRAD999_COU", patch={"description": f"Essai {attempt}"})
             )

@@ -20,7 +20,8 @@ SECRET = "k+3/Zw:?>=="
 VIEWER = "{ viewer { actor { name } } }"
 JWT = {"AccessTokenJWT": 1}
 JWT_WITH_CLAIMS = JWT | {"AccessTokenClaims": 1}
-BRIEF = {"AccessTokenExpiration": 20}
+BRIEF = {"AccessTokenExpiration": 30}
+"""Seconds: enough to sign in and fill a form on a busy machine, before the token ends."""
 
 
 @pytest.fixture
@@ -91,7 +92,7 @@ async def status_of(api, token):
 async def until_the_token_ends(page, api):
     stored = "Object.keys(sessionStorage).find((name) => name.startsWith('oidc.user'))"
     token = await page.evaluate(f"JSON.parse(sessionStorage[{stored}]).access_token")
-    async with asyncio.timeout(90):
+    async with asyncio.timeout(180):
         while await status_of(api, token) != 401:  # noqa: ASYNC110
             await asyncio.sleep(0.5)
 

@@ -73,7 +73,7 @@ async def test_a_person_signs_in_by_code_with_pkce_picks_a_context_and_signs_out
             accepted(await api.admin.mutate("updateContext", identifier=context, patch={"signInRoles": [role]}))
         browser = await playwright.chromium.launch(**CHROMIUM)
         page, requests = await browser.new_page(), []
-        expect.set_options(timeout=30_000)
+        expect.set_options(timeout=60_000)
         page.on("request", lambda request: requests.append(request))
         # The provider's stock pages ask for web fonts.
         await page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())

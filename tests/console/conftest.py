@@ -12,7 +12,7 @@ from tests.harness.browser import CHROMIUM
 from tests.harness.processes import Server
 
 WIDE, NARROW = {"width": 1360, "height": 860}, {"width": 390, "height": 800}
-PATIENCE_MS = 20_000
+PATIENCE_MS = 60_000
 
 
 @pytest.fixture(scope="module")

@@ -3,6 +3,10 @@
 import os
 import shutil
 import sys
+import tempfile
+from pathlib import Path
+
+import filelock
 
 from tests.harness.api import ROOT
 from tests.harness.processes import UV, succeed
@@ -45,3 +49,13 @@ def install(package, folder):
     succeed(UV, "pip", "install", "--python", environment, "-c", ROOT / "requirements" / "base.txt", package)
     shutil.rmtree(folder / "source")
     return str(environment / "bin" / "masterdata")
+
+
+def installed_once(shared_folder):
+    """The command that the project's wheel installs. Processes that give the same folder share one build."""
+    note = shared_folder / "wheel-command.txt"
+    with filelock.FileLock(shared_folder / "wheel.lock"):
+        if not note.exists():
+            folder = Path(tempfile.mkdtemp(prefix="wheel-", dir=shared_folder))
+            note.write_text(install(wheel_of(repository_in(folder)), folder))
+    return note.read_text()

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import random
 import re
 import socket
 import subprocess
@@ -20,12 +21,28 @@ MASTERDATA = str(Path(sys.executable).parent / "masterdata")
 UV = Path(sys.executable).parent / "uv"
 
 
+def _own_ports():
+    """A server takes seconds to bind the port that it is given, and nothing else may take that port meanwhile.
+
+    So each xdist worker has its own share of a range, below the one from which the system hands ports out.
+    """
+    rank = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    ports = range(20_000 + rank, 32_000, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)))
+    # Shuffled, so that two runs on one machine do not try the same ports at the same time.
+    return iter(random.SystemRandom().sample(ports, len(ports)))
+
+
+_UNUSED_PORTS = _own_ports()
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    for port in _UNUSED_PORTS:
+        with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("no port is left")
 
 
-def eventually(condition, seconds=60):
+def eventually(condition, seconds=180):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
@@ -118,11 +135,11 @@ class Server:
     def stop(self):
         self.children()
         self.process.terminate()
-        return self.process.wait(90)
+        return self.process.wait(180)
 
     @contextlib.asynccontextmanager
     async def api(self):
-        async with httpx.AsyncClient(base_url=self.url, trust_env=False, verify=False, timeout=120) as http:
+        async with httpx.AsyncClient(base_url=self.url, trust_env=False, verify=False, timeout=300) as http:
             yield Api(http, key=self.key or (self.data / "admin.key").read_text().strip())
 
 

@@ -1,4 +1,4 @@
-"""A pytest plugin that spares the quick suite its waits: for the disk, for the garbage collector, for a last file."""
+"""A pytest plugin that spares the suites their waits: for the disk, for the garbage collector, for a last file."""
 
 import asyncio
 import gc
@@ -13,15 +13,33 @@ from masterdata.processes.garbage import collect_rarely
 
 MEMORY = Path("/dev/shm")
 NEEDED_BYTES = 4 * 2**30
-SLOW_FOLDERS = {Path(__file__).parent.parent / name for name in ("clients", "console")}
-# These run first. Begun last, one would keep a core busy while the others have nothing left to do.
-LONGEST_FILES = {
-    "test_access.py",
-    "test_checkpoints.py",
-    "test_every_collection.py",
-    "test_fast_path.py",
-    "test_several_slips.py",
-}
+TESTS = Path(__file__).parent.parent
+SLOW_FOLDERS = {TESTS / "clients", TESTS / "console"}
+# These run first, in this order. Begun last, one would keep a core busy while the others have nothing left to do.
+LONGEST_FILES = [
+    # Of the slow suite.
+    "console/test_records.py",
+    "masterdata/test_bad_days.py",
+    "masterdata/test_faults.py",
+    "clients/test_lemonldap.py",
+    "clients/test_clients.py",
+    "releases/test_stored_data.py",
+    "console/test_files.py",
+    "console/test_jobs.py",
+    "console/test_views.py",
+    "project/test_packaging.py",
+    "project/test_deployment.py",
+    "project/test_lowest_versions.py",
+    "archive/profiles/test_seeded.py",
+    "fuzzing/test_mangled_input.py",
+    # Of the quick suite.
+    "archive/core/rights/test_access.py",
+    "archive/core/backup/test_checkpoints.py",
+    "archive/referentials/collections/test_every_collection.py",
+    "archive/formats/seda/test_several_slips.py",
+    "graph/test_fast_path.py",
+    "masterdata/test_command_line.py",
+]
 
 # The collector and the event loop of a real server.
 collect_rarely()
@@ -32,14 +50,6 @@ def pytest_configure(config):
     """Put temporary folders in memory, since each write is flushed to disk several times. Slow tests keep the disk."""
     if config.option.markexpr == "not slow" and _memory_can_hold_them():
         os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY))
-    if hasattr(config, "workerinput") and hasattr(os, "sched_setaffinity"):
-        _keep_to_own_cores(int(config.workerinput["workerid"].removeprefix("gw")), config.workerinput["workercount"])
-
-
-def _keep_to_own_cores(rank, workers):
-    """A worker and its MongoDB take turns, and waking a process on another core is slow in a virtual machine."""
-    if own := sorted(os.sched_getaffinity(0))[rank::workers]:
-        os.sched_setaffinity(0, own)
 
 
 def pytest_ignore_collect(collection_path, config):
@@ -58,7 +68,8 @@ def _memory_can_hold_them():
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: item.path.name not in LONGEST_FILES)
+    ranks = {TESTS / name: rank for rank, name in enumerate(LONGEST_FILES)}
+    items.sort(key=lambda item: ranks.get(item.path, len(ranks)))
 
 
 def pytest_collection_finish():

@@ -24,7 +24,7 @@ pytestmark = pytest.mark.slow
 
 
 def health_of(server):
-    return httpx.get(f"{server.url}/health", trust_env=False).json()
+    return httpx.get(f"{server.url}/health", trust_env=False, timeout=60).json()
 
 
 async def profiles_restored(folder, data, *options):
@@ -242,7 +242,7 @@ async def test_a_full_database_disk_is_named_and_loses_nothing(tmp_path, small_d
 
 async def test_a_slow_client_gets_the_whole_export_though_the_snapshot_has_gone(tmp_path):
     with (
-        replica_set(tmp_path, 1, "--setParameter", "minSnapshotHistoryWindowInSeconds=2") as (url, _),
+        replica_set(tmp_path, 1, "--setParameter", "minSnapshotHistoryWindowInSeconds=5") as (url, _),
         Server(tmp_path / "data", "--mongo-url", url) as server,
     ):
         async with server.api() as api:
@@ -250,7 +250,7 @@ async def test_a_slow_client_gets_the_whole_export_though_the_snapshot_has_gone(
                 "AGENCIES", "Identifier,Name,Description\n" + "".join(f"{n},{n},{'x' * 8_000}\n" for n in range(4_000))
             )
             async with api.http.stream("GET", "/export/agencies", headers=api.headers) as export:
-                for rank in range(12):
+                for rank in range(30):
                     accepted(await add(api, str(rank)))
                     await asyncio.sleep(0.5)
                 assert (await export.aread()).count(b"\n") == 4_001

@@ -50,7 +50,7 @@ class Load:
 
     async def advance(self):
         target = len(self.acknowledged) + 8
-        async with asyncio.timeout(90):
+        async with asyncio.timeout(180):
             while len(self.acknowledged) < target:  # noqa: ASYNC110
                 await asyncio.sleep(0.005)
 
