@@ -67,7 +67,7 @@ def works(records):
             BY_WORD,
             [{"word": words[rank % len(words)], "after": after} for rank, _, after in starts],
         ),
-        "A page of 50 as the console asks for it, with its count": (
+        "A page of 50 with the console's fields, and its count": (
             AS_THE_CONSOLE,
             [in_the_console(each, after) for _, each, after in starts],
         ),

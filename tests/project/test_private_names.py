@@ -18,7 +18,7 @@ PRIVATE_NAMES = {
     "graphql-core": {
         "graphql.execution": "The fast path and the pacing of long answers extend Executor, which is not stable.",
         "graphql.execution.collect_fields": "An Executor's methods take its types; the fast path collects root fields.",
-        "graphql.execution.get_variable_signature": "The fast path coerces variables as the Executor does.",
+        "graphql.execution.values": "The fast path holds coerced variables as the Executor does.",
         "graphql.pyutils": "An Executor's methods take a Path, and cancel sibling fields by gather_with_cancel.",
         "graphql.type.directives": "The directive that turns off error propagation is exported nowhere else.",
     },
