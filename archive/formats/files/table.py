@@ -30,7 +30,12 @@ Line = tuple[int, Cells]
 
 
 def known_columns(cells: Cells, shape: Shape) -> set[str]:
-    return {name for cell in cells if isinstance(cell, str) and (name := shape.name_for(cell))}
+    return {name for title in titles_in(cells, shape) if (name := shape.name_for(title))}
+
+
+def titles_in(header: Cells, shape: Shape) -> list[str]:
+    """Empty for a cell that holds no text."""
+    return shape.retitled([cell if isinstance(cell, str) else "" for cell in header])
 
 
 def is_header(cells: Cells, shape: Shape) -> bool:
@@ -86,20 +91,14 @@ def read_rows(lines: Iterable[Line], shape: Shape, report: Report) -> Iterator[R
 
 
 def _report_above(cells: Cells, columns: dict[int, str], shape: Shape, report: Report, at: Place) -> None:
-    """A title passes in silence. But a sheet that was sorted with its header has records up there."""
-    if len(cells) <= max(columns):
-        return
-    filled = {name: cells[rank] for rank, name in columns.items() if not is_absent(cells[rank])}
-    if len(filled) < 2 or not filled.keys() >= set(shape.required):
-        return
-    if " " in str(filled[shape.required[0]]).strip():
-        report.warn(Reason.IGNORED_INPUT, Message("this line is above the header, so it is not read"), at)
+    """Most often it is a title. But a sheet that was sorted with its header has records up there."""
+    filled = {name: cells[rank] for rank, name in columns.items() if rank < len(cells) and not is_absent(cells[rank])}
+    has_a_records_cells = len(cells) > max(columns) and len(filled) >= 2 and filled.keys() >= set(shape.required)
+    if has_a_records_cells and " " not in str(filled[shape.required[0]]).strip():
+        message = Message("this looks like a record, but it is above the header; move or remove it")
+        report.error(Reason.MALFORMED_FILE, message, at)
     else:
-        report.error(
-            Reason.MALFORMED_FILE,
-            Message("this looks like a record, but it is above the header; move or remove it"),
-            at,
-        )
+        report.warn(Reason.IGNORED_INPUT, Message("this line is above the header, so it is not read"), at)
 
 
 def _stray_cell(cells: Cells, header: Cells) -> str | None:
@@ -115,9 +114,17 @@ def _repeats(cells: Cells, titles: list[str]) -> bool:
 
 def _columns(header: Cells, line: int, shape: Shape, report: Report) -> dict[int, str]:
     columns: dict[int, str] = {}
-    spelt_out = {shape.name_for(title) for title in header if isinstance(title, str) and shape.is_a_name(title)}
-    for rank, title in enumerate(header):
-        if not isinstance(title, str) or is_absent(title):
+    titles = titles_in(header, shape)
+    spelt_out = {shape.name_for(title) for title in titles if shape.is_a_name(title)}
+    for rank, title in enumerate(titles):
+        if isinstance(cell := header[rank], Unreadable):
+            message = Message(
+                "the title of column {rank} cannot be read, so that column is ignored: {cause}",
+                rank=rank + 1,
+                cause=cell.cause,
+            )
+            report.warn(Reason.IGNORED_INPUT, message, Place(line=line))
+        if is_absent(title):
             continue
         name = shape.name_for(title)
         if name in spelt_out and not shape.is_a_name(title):

@@ -137,6 +137,10 @@ class Shape:
         field = self._spellings.get(spelling(key)) or (self._labelled.get(_folded(key)) if len(key) < 100 else None)
         return field.name if field else None
 
+    def retitled(self, titles: list[str]) -> list[str]:
+        """The titles of a header, as `name_for` is to get them: the meaning of one may depend on the others."""
+        return titles
+
     def is_a_name(self, key: str) -> bool:
         """Whether `name_for` knows it other than as a label."""
         return spelling(key) in self._spellings or _folded(key) not in self._labelled
