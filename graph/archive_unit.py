@@ -225,9 +225,11 @@ async def _move(
 async def _import_table(
     info: Info,
     file: Annotated[FileInput, about("CSV or .xlsx: Resip's table, or one headed by French or English labels.")],
-    kind: Annotated[UnitKind, about("That of every unit.")],
+    kind: Annotated[
+        UnitKind | None, about("That of every unit. By default INGEST under archives, and otherwise FILING_UNIT.")
+    ] = None,
     parent_id: Annotated[strawberry.ID | None, about("The stored unit that the table's roots go under.")] = None,
-    originating_agency: Annotated[str | None, about("That of every unit.")] = None,
+    originating_agency: Annotated[str | None, about("That of every unit. By default, the parent's.")] = None,
     dry_run: DryRun = False,
 ) -> Any:
     place = table_import.Destination(kind, parent_id, originating_agency)
@@ -272,7 +274,7 @@ class ArchiveUnitMutations:
         permission(MAY_RECLASSIFY), "Give a unit other parents. `impact` tells the rules and the contracts that change."
     )(_move)
     import_unit_table: ChangeSetResult = mutation(
-        permission(MAY_INGEST), "Create a filing plan or a holding tree from a spreadsheet: all of it, or none."
+        permission(MAY_INGEST), "Create a tree of units from a spreadsheet: all of it, or none."
     )(_import_table)
     erase_archive_unit: ChangeSetResult = mutation(
         permission(FULL_ACCESS), "Remove a deleted unit's metadata from history, the feed and the journal, for good."

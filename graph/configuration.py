@@ -10,7 +10,7 @@ from archive.administration.change_sets.parts import OF_A_TENANT, write_permissi
 from archive.administration.change_sets.reverting import revert
 from archive.core.problems import Denied
 from archive.core.rights.caller import Caller
-from archive.core.rights.record_kinds import MAY_UPDATE_UNITS, OPERATIONS
+from archive.core.rights.record_kinds import MAY_ELIMINATE, MAY_UPDATE_UNITS, OPERATIONS
 from archive.referentials.catalogue import REFERENTIALS
 from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
@@ -27,7 +27,7 @@ def _may_write_some(caller: Caller, arguments: Mapping[str, Any]) -> None:
 def _may_revert_some(caller: Caller, arguments: Mapping[str, Any]) -> None:
     caller.require_tenant()
     caller.require(OPERATIONS.read_permission)
-    if caller.granted.isdisjoint({MAY_UPDATE_UNITS, *write_permissions(REFERENTIALS.values())}):
+    if caller.granted.isdisjoint({MAY_UPDATE_UNITS, MAY_ELIMINATE, *write_permissions(REFERENTIALS.values())}):
         raise Denied(Message("Your security profile does not grant the writing of any collection."))
 
 
@@ -54,5 +54,5 @@ class ConfigurationMutations:
     )(_apply)
     revert_operation: ChangeSetResult = mutation(
         Need(f"`{OPERATIONS.read_permission}`, and the right to list and write those records", _may_revert_some),
-        "Put back what an operation changed in referentials, or in the metadata of units.",
+        "Put back what an operation changed in referentials, or in the metadata of units; or undo `importUnitTable`.",
     )(_revert)

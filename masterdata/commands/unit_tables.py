@@ -12,11 +12,14 @@ from masterdata.commands.terminal import counted, say, waiting
 from masterdata.commands.transfers import KINDS
 from models.values.message import Message
 
-Kind = Annotated[Literal["filing", "holding"] | None, typer.Option(help="For units: a filing plan, or a holding tree.")]
+Kind = Annotated[
+    Literal["filing", "holding", "ingest"] | None,
+    typer.Option(help="For units: a filing plan, a holding tree, or archives."),
+]
 Parent = Annotated[str | None, typer.Option(metavar="ID", help="For units: the stored one that they go under.")]
-Agency = Annotated[str | None, typer.Option(help="For units: their originating agency.")]
+Agency = Annotated[str | None, typer.Option(help="For units: their originating agency; by default, the parent's.")]
 
-_IMPORT = f"""mutation ImportUnits($file: FileInput!, $kind: UnitKind!, $parent: ID, $agency: String, $dry: Boolean!) {{
+_IMPORT = f"""mutation ImportUnits($file: FileInput!, $kind: UnitKind, $parent: ID, $agency: String, $dry: Boolean!) {{
     importUnitTable(file: $file, kind: $kind, parentId: $parent, originatingAgency: $agency, dryRun: $dry) {{
         {RESULT} changeCount changes {{ identifier fields {{ field after }} }} }} }} {PROBLEM}"""
 
@@ -31,7 +34,7 @@ def import_units(
     dry_run: bool,
     as_json: bool,
 ) -> None:
-    variables = {"kind": KINDS[kind or "filing"], "parent": parent, "agency": agency, "dry": dry_run}
+    variables = {"kind": kind and KINDS[kind], "parent": parent, "agency": agency, "dry": dry_run}
     with waiting(Message("Importing {file}", file=file.name)):
         result = client.ask(_IMPORT, variables, content_of(file))["importUnitTable"]
     at_the_head = {"field": "ParentIds", "after": [parent] if parent else []}

@@ -1,7 +1,7 @@
-"""Undoing an operation on referentials, or a change of units' metadata, as a new operation."""
+"""Undoing an operation on referentials, a change of units' metadata or an import of units, as a new operation."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 from typing import cast
 
 from archive.administration.change_sets.configuration import APPLY
@@ -17,12 +17,14 @@ from archive.administration.change_sets.parts import (
 from archive.core.problems import NOWHERE, About, Event, Place
 from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import require_writing
-from archive.core.rights.record_kinds import UNITS, Resource
+from archive.core.rights.record_kinds import MAY_ELIMINATE, UNITS, Resource
 from archive.core.runtime.pacing import sharing_the_loop
 from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Allowances, Write, differs
 from archive.core.writes.transaction import perform
 from archive.formats.seda.management_rules import without_end_dates
+from archive.holdings.unit_tables.table_import import IMPORT
+from archive.holdings.unit_tables.undoing import undo_import
 from archive.holdings.units.unit_edits import UPDATE, UPDATE_PERMISSION, stage_metadata
 from archive.referentials.catalogue import VERSIONED, uses_of
 from archive.referentials.declaration import Batch, Draft, Referential
@@ -50,13 +52,14 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
         # A revert that finds nothing to change is still a write: it is journaled, and has a backup file.
         caller.require(*write_permissions([own] if isinstance(own, Referential) else OF_A_TENANT))
     is_of_metadata = own is UNITS and operation is not None and operation["Type"] in _OF_METADATA
-    if is_of_metadata:
-        caller.require(UPDATE_PERMISSION)
+    is_of_a_table = operation is not None and operation["Type"] == IMPORT.event.name
+    if is_of_metadata or is_of_a_table:
+        caller.require(MAY_ELIMINATE if is_of_a_table else UPDATE_PERMISSION)
         await require_writing(caller, management=False)
     if isinstance(own, Referential):
         intent = own.intent(_REVERT)
     else:
-        intent = dataclasses.replace(UPDATE if is_of_metadata else APPLY, event=_REVERT)
+        intent = dataclasses.replace(UPDATE if is_of_metadata or is_of_a_table else APPLY, event=_REVERT)
 
     async def step(write: Write) -> Results | None:
         if not operation:
@@ -72,8 +75,20 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
             await _stage(write, operation, [own] if isinstance(own, Referential) else None)
         elif is_of_metadata:
             await _stage(write, operation, None)
+        elif is_of_a_table:
+            await undo_import(
+                write,
+                [
+                    each["Identifier"]
+                    async for each in _changes_of(write, operation)
+                    if each["Kind"] == ChangeKind.CREATED
+                ],
+            )
         else:
-            message = Message("only an operation on referentials, or a change of units' metadata, can be reverted")
+            message = Message(
+                "only an operation on referentials, a change of units' metadata or the import of a table of units "
+                "can be reverted"
+            )
             write.report.error(Reason.NOT_ALLOWED, message, field="id")
         require_permissions(caller, write.commit.changes)
         write.see_staged()
@@ -82,10 +97,13 @@ async def revert(caller: Caller, identifier: str, *, dry_run: bool = False) -> R
     return await perform(caller, intent, step, dry_run=dry_run, rehearse=True)
 
 
+def _changes_of(write: Write, operation: OperationRow) -> AsyncIterator[ChangeRow]:
+    return write.store.stream(Change, {"Order": orders_of(operation["Position"]), "Operation": operation["_id"]})
+
+
 async def _stage(write: Write, operation: OperationRow, alone: list[Referential] | None) -> None:
-    span = orders_of(operation["Position"])
     changes: dict[Resource, list[ChangeRow]] = {}
-    async for change in write.store.stream(Change, {"Order": span, "Operation": operation["_id"]}):
+    async for change in _changes_of(write, operation):
         changes.setdefault(VERSIONED[change["Collection"]], []).append(change)
     for resource in (each for each in changes if each is not UNITS):
         write.caller.require(resource.list_permission)
@@ -168,6 +186,10 @@ async def _restore_units(write: Write, changes: Sequence[ChangeRow]) -> None:
             key = change["Identifier"]
             old, new = (without_end_dates(row["Metadata"]) for row in (_earlier(change), change["Record"]))
             at = Place(about=About.stored_unit(stored.get(key) or cast(UnitRow, change["Record"])))
+            if change["Kind"] == ChangeKind.DELETED:
+                message = Message("this operation deleted units, which cannot be undone; import their table again")
+                part.report.error(Reason.NOT_ALLOWED, message, field="id")
+                return
             if change["Kind"] == ChangeKind.CREATED:
                 message = advising(
                     Message("{record} stays", record=UNITS.named(key)),

@@ -56,10 +56,14 @@ class Vocabulary:
             return [MANAGEMENT, first, "Rules", "Rule"]
         return [first, *rest] if first == steps[0] and first in self._terms else [*home_of(first), *rest]
 
+    def nearest(self, step: str) -> str | None:
+        """The name of the field whose name or label is most like it, if any is."""
+        found = difflib.get_close_matches(folded(step)[:80], self._names, n=1, cutoff=0.8)
+        return self._names[found[0]] if found else None
+
     def hint(self, step: str) -> Message:
         """The end of a message about a field that is not known."""
-        for nearest in difflib.get_close_matches(folded(step)[:80], self._names, n=1, cutoff=0.8):
-            name = self._names[nearest]
+        if name := self.nearest(step):
             label = self._terms.get(name) or (LABELS[name].french if name in LABELS else name)
             with_label = Message("{name} ({label})", name=quoted(name), label=quoted(label))
             return Message("; the nearest known name is {name}", name=quoted(name) if label == name else with_label)

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from pydantic import Field
@@ -13,35 +13,46 @@ from archive.formats.seda.management_rules import CATEGORIES
 from archive.formats.seda.unit_shape import EXTERNAL, UNIT, Part
 from archive.formats.shapes.shape import Shape
 from archive.holdings.unit_tables.labelled_paths import Vocabulary, folded, home_of
-from models.archive_unit import MANAGEMENT
+from archive.holdings.unit_tables.table_headers import ATTRIBUTES as ATTRIBUTES
+from archive.holdings.unit_tables.table_headers import CODE_FIELD, Named, retitled
+from models.archive_unit import MANAGEMENT, PROFILE
 from models.base_document import Block
 from models.operation import Reason
-from models.values.message import Message
+from models.values.message import Message, quoted
 from models.values.term_labels import LABELS
 
 ID, PARENT_ID, FILE, PARENT_FILE, OBJECT_FILES = "ID", "ParentID", "File", "ParentFile", "ObjectFiles"
-ATTRIBUTES = "attr"
 SHELF_MARK = "ArchivalAgencyArchiveUnitIdentifier.0"
 """The name of the column `Cote`, by which a table that has no ids may name its parents."""
+ALGORITHM = "Algorithm"
+"""That of a signature's digest. Resip has it in the column of the digest's attributes."""
 IN_LANGUAGES = ("Title", "Description")
 """These may be repeated, with a language in the column of their attributes."""
 
 _OF_THE_TREE = {
-    ID: ("Identifiant", "Identifier", "Numéro", "Number", "N°"),
+    ID: ("Identifiant", "Identifier", "Numéro", "Number", "N°", "legacyId"),
     PARENT_ID: (
         *("Parent", "ID du parent", "ID parent", "Identifiant du parent", "Identifiant parent", "Numéro du parent"),
         *("Parent identifier", "Placée sous", "Lies under", "Cote parente", "Cote du parent"),
+        *("Code parent", "Code du parent", "N° parent", "N° du parent"),
     ),
     FILE: ("Chemin", "Path", "Fichier"),
     PARENT_FILE: ("Fichier parent",),
     OBJECT_FILES: (),
 }
 _TREE_COLUMNS = {folded(title): name for name, others in _OF_THE_TREE.items() for title in (name, *others)}
-_SHORT_TITLES = {"niveau": "DescriptionLevel", "level": "DescriptionLevel"}
-_PREFIXES = ("content", "management", MANAGEMENT)
+_OTHER_TITLES = {
+    **dict.fromkeys(map(folded, ("Niveau", "Level", "levelOfDescription")), "DescriptionLevel"),
+    folded("scopeAndContent"): "Description",
+}
+"""Those in camel case are AtoM's."""
+_OF_RULES = ("management", MANAGEMENT)
+_PREFIXES = ("content", *_OF_RULES)
+_RUNNING_TEXT = ("TextContent", "CustodialHistoryItem")
+"""These may be repeated, but a bar in their cell is part of the text."""
 _WITHOUT_ONE_HOME = ("Rule", "Rules", "Inheritance", "PreventInheritance", "PreventRulesId")
 """Every category has these, so a title must say which."""
-_MAIN_MEMBERS = ("Rule", "FullName", "KeywordContent", "CustodialHistoryItem", "Identifier")
+_MAIN_MEMBERS = ("Rule", "FullName", "KeywordContent", "CustodialHistoryItem", "Identifier", "MessageDigest", "Value")
 """A title that names a block, such as `Auteur`, stands for the first of these that the block has."""
 _LONGEST_TITLE = 300
 _MOST_STEPS = 20
@@ -80,7 +91,13 @@ class UnitColumns(Shape):
         self._vocabulary = Vocabulary(short_names)
         self.by_name: dict[str, Column] = {}
 
+    def retitled(self, titles: list[str]) -> list[str]:
+        named = (self.column(title) for title in titles if len(title) <= _LONGEST_TITLE)
+        return retitled(titles, has_codes=any(column and column.path[0] == CODE_FIELD for column in named))
+
     def name_for(self, key: str) -> str | None:
+        if isinstance(key, Named):
+            return str(key)
         if len(key) > _LONGEST_TITLE:
             return None
         if of_the_tree := _TREE_COLUMNS.get(folded(key)):
@@ -97,26 +114,57 @@ class UnitColumns(Shape):
             message = Message(
                 "a unit keeps no attribute but the language of a title or a description, so it is ignored"
             )
+        elif fault := self._misspelt_rule(key[:_LONGEST_TITLE]):
+            report.error(Reason.INVALID_VALUE, fault, at, key)
+            return
         else:
             message = Message("unknown field, ignored{hint}", hint=self._vocabulary.hint(key.rpartition(".")[2]))
         report.warn(Reason.IGNORED_INPUT, message, at, key)
 
+    def _misspelt_rule(self, title: str) -> Message | None:
+        """To go on without such a column could destroy a unit, or open it, too soon."""
+        steps = [step for step in _words_of(title) if not step.isdecimal()] or [""]
+        is_under_management = steps[0].lower() in _OF_RULES
+        steps = steps[is_under_management:] or steps
+        if not is_under_management and self._vocabulary.nearest(steps[0]) not in (*CATEGORIES, "FinalAction"):
+            return None
+        unknown = next((step for step in steps if not self._vocabulary.name_of(step)), steps[-1])
+        return Message(
+            "a unit's rules have no such field as {name}; mend the title, or remove the column{hint}",
+            name=quoted(unknown),
+            hint=self._vocabulary.hint(unknown) if self._vocabulary.nearest(unknown) not in (None, unknown) else "",
+        )
+
+    def warn_of_new_names(self, names: Iterable[str], report: Report) -> None:
+        """`Content.Titel` is stored under that name, which is seldom what was meant."""
+        for name in names:
+            if (column := self.by_name.get(name)) and column.part is EXTERNAL:
+                last = next(step for step in reversed(column.path) if isinstance(step, str))
+                if not self._vocabulary.has_term(last):
+                    message = Message(
+                        "neither SEDA nor the ontology has the name {name}, so it is stored as a new field{hint}",
+                        name=quoted(last),
+                        hint=self._vocabulary.hint(last),
+                    )
+                    report.warn(Reason.UNKNOWN_REFERENCE, message, field=name)
+
     def column(self, title: str) -> Column | None:
-        first, *rest = words = [each.strip(" *\u00a0") for each in re.split(r"[.›>]", title)]
+        first, *rest = words = _words_of(title)
         is_exact = first.lower() in _PREFIXES and bool(rest)
         if (steps := _ranked(rest if is_exact else words)) is None:
             return None
         if not is_exact and (steps := self._from_the_top(steps)) is None:
             return None
-        if steps[0].name.lower() in (name.lower() for name in IN_LANGUAGES):
-            return _in_a_language(steps)
-        return _walked(steps)
+        is_in_a_language = steps[0].name.lower() in (name.lower() for name in IN_LANGUAGES)
+        column = _in_a_language(steps) if is_in_a_language else _walked(steps)
+        is_misplaced = first.lower() in _OF_RULES and column and column.path[0] not in (MANAGEMENT, PROFILE)
+        return None if is_misplaced else column
 
     def _from_the_top(self, steps: list[_Step]) -> list[_Step] | None:
         """With SEDA's names for labels, and with the blocks that lie above the first."""
         if len(steps) == 1 and (of_a_rule := _titles_of_rule_fields().get(folded(steps[0].name))):
             return [_Step(of_a_rule[0]), _Step(of_a_rule[1], steps[0].rank)]
-        first = _SHORT_TITLES.get(folded(steps[0].name)) or self._vocabulary.name_of(steps[0].name)
+        first = _OTHER_TITLES.get(folded(steps[0].name)) or self._vocabulary.name_of(steps[0].name)
         if first is None or first in _WITHOUT_ONE_HOME:
             return None
         above = ("AppraisalRule",) if first == "FinalAction" else home_of(first)[:-1]
@@ -133,6 +181,10 @@ def _titles_of_rule_fields() -> dict[str, tuple[str, str]]:
             ways = [f"{of_field} {link} {of_category}" for link in ("", "de la", "du", "de", "of the")]
             titles |= dict.fromkeys(map(folded, (*ways, f"{of_category} {of_field}")), (category, field))
     return titles
+
+
+def _words_of(title: str) -> list[str]:
+    return [each.strip(" *\u00a0") for each in re.split(r"[.›>]", title)]
 
 
 def _ranked(words: list[str]) -> list[_Step] | None:
@@ -179,6 +231,8 @@ def _walked(steps: list[_Step]) -> Column | None:
     part, last, waiting = UNIT, steps[-1], list(steps)
     while waiting:
         step = waiting.pop(0)
+        if step.name.lower() == ATTRIBUTES and ALGORITHM in (part.members or {}):
+            step = _Step(ALGORITHM)
         way = _way_to(part, step)
         is_open = part is EXTERNAL or (part.members is not None and MANAGEMENT not in path)
         if not way and (not is_open or step.name.lower() == ATTRIBUTES or step.name[0] in "#_"):
@@ -192,4 +246,4 @@ def _walked(steps: list[_Step]) -> Column | None:
             if not (main := next((name for name in _MAIN_MEMBERS if _way_to(part, _Step(name))), None)):
                 return None
             waiting.append(_Step(main))
-    return Column(tuple(path), part, part.is_array and last.rank is None)
+    return Column(tuple(path), part, part.is_array and last.rank is None and last.name not in _RUNNING_TEXT)

@@ -22,11 +22,11 @@ from archive.referentials.editing.impact import consequences
 from archive.referentials.reads.terms import terms_of
 from models.access_contract import AccessContractRow
 from models.agency import Agency
-from models.archive_unit import VALUES, ArchiveUnit, UnitKind, value_key
+from models.archive_unit import MANAGEMENT, VALUES, ArchiveUnit, UnitKind, value_key
 from models.operation import Reason
 from models.storage.criteria import all_of
 from models.values.message import Message, quoted
-from models.vocabulary import Query
+from models.vocabulary import Query, Row, RuleType
 
 IMPORT = dataclasses.replace(unit_edits.CREATE, event=Event("IMPORT_UNIT_TABLE"))
 _ROOTS_COMPARED, _IDS_COMPARED = 100, 1_000
@@ -35,16 +35,18 @@ _ROOTS_COMPARED, _IDS_COMPARED = 100, 1_000
 class Destination(NamedTuple):
     """What a table does not say of its units."""
 
-    kind: UnitKind
+    kind: UnitKind | None
+    """By default, archives if the parent is of that kind, and otherwise a filing plan."""
     parent_id: str | None = None
     agency: str | None = None
+    """By default, the parent's."""
 
 
 async def import_table(caller: Caller, file: Callable[[], bytes], to: Destination, *, dry_run: bool = False) -> Receipt:
     """Every unit is new, and gets a GUID: the table's ids only make its tree."""
     report, store = Report(IMPORT.event), caller.view.store
     terms = [term for term in (await terms_of(caller)).values() if "Unit" in term["Collections"]]
-    of_every_unit = {"Kind": to.kind.value, "OriginatingAgency": to.agency}
+    of_every_unit = {"Kind": UnitKind.FILING_UNIT.value}  # Until the parent is read, under the lock.
     try:
         units, by_own_id = await in_thread(lambda: read_unit_table(file(), terms, of_every_unit, caller.tenant, report))
     except Malformed as fault:
@@ -62,8 +64,11 @@ async def import_table(caller: Caller, file: Callable[[], bytes], to: Destinatio
     checker = await UnitChecker.load(store, [unit.metadata for unit in units])  # Before the lock.
 
     async def step(write: Write) -> Results | None:
-        if not await _is_sound(write, to, contract):
+        if (fields := await _of_every_unit(write, to, contract)) is None:
             return None
+        for unit in units:
+            unit.fields = {"_id": unit.identifier, **fields}
+        _warn_of_the_agency(units, fields, write.report)
         await unit_edits.stage_new(write, units, descriptions, contract, await checker.refreshed(write.store))
         await _warn_of_namesakes(write, roots[:_ROOTS_COMPARED], to)
         return await consequences(write)
@@ -87,8 +92,9 @@ async def _refuse_an_export(caller: Caller, by_own_id: Mapping[str, NewUnit], re
             return
 
 
-async def _is_sound(write: Write, to: Destination, contract: AccessContractRow | None) -> bool:
-    """A wrong argument is told once, and not on every line."""
+async def _of_every_unit(write: Write, to: Destination, contract: AccessContractRow | None) -> Row | None:
+    """Their kind and their agency. None if an argument is wrong, which is told once, and not on every line."""
+    kind, agency = to.kind or UnitKind.FILING_UNIT, to.agency
     faults: list[tuple[Reason, Message, str]] = []
     if to.agency and not await write.store.get(Agency, to.agency):
         message = Message("there is no agency {agency}", agency=quoted(to.agency))
@@ -98,11 +104,31 @@ async def _is_sound(write: Write, to: Destination, contract: AccessContractRow |
         if parent is None or not (await unit_test(contract, write.store, [parent]))(parent):
             message = Message("there is no archive unit {key}", key=quoted(to.parent_id))
             faults.append((Reason.UNKNOWN_REFERENCE, message, "parentId"))
-        elif disorder := kinds_out_of_order(to.kind, parent["Kind"]):
+        elif to.kind and (disorder := kinds_out_of_order(to.kind, parent["Kind"])):
             faults.append((Reason.NOT_ALLOWED, disorder, "parentId"))
+        else:
+            kind = UnitKind.INGEST if parent["Kind"] == UnitKind.INGEST else kind
+            agency = agency or parent.get("OriginatingAgency")
     for reason, message, field in faults:
         write.report.error(reason, message, field=field)
-    return not faults
+    return None if faults else {"Kind": kind.value} | ({"OriginatingAgency": agency} if agency else {})
+
+
+def _warn_of_the_agency(units: Sequence[NewUnit], fields: Row, report: Report) -> None:
+    has_agency, is_holding = "OriginatingAgency" in fields, fields["Kind"] == UnitKind.HOLDING_UNIT
+    if not has_agency and any("OriginatingAgency" in unit.metadata for unit in units):
+        message = Message(
+            "this column only describes the units; for them to count as an agency's, choose it for the whole import"
+        )
+        report.warn(Reason.IGNORED_INPUT, message, field="OriginatingAgency")
+    if not any(RuleType.AppraisalRule in unit.metadata.get(MANAGEMENT, ()) for unit in units):
+        return
+    if is_holding:
+        message = Message("the appraisal rules of a holding tree make nothing due; import it as a filing plan")
+        report.warn(Reason.NOT_CONFORMING, message, field="kind")
+    elif not has_agency:
+        message = Message("without an originating agency, these appraisal rules make nothing due; choose one")
+        report.warn(Reason.NOT_CONFORMING, message, field="originatingAgency")
 
 
 async def _warn_of_namesakes(write: Write, roots: Sequence[NewUnit], to: Destination) -> None:

@@ -18,6 +18,7 @@ from archive.formats.seda.management_rules import INVALID_UNIT, Fault, cited_rul
 from archive.formats.shapes.free_json import is_too_deep
 from archive.holdings.units.description import describe, remembered_term_types
 from archive.holdings.units.given_metadata import read_metadata
+from archive.holdings.units.rules_by_duration import not_a_rule, rules_lasting
 from archive.holdings.units.schema_errors import explained
 from archive.referentials.validation.control_schema import ControlSchema, InvalidSchema, compiled
 from models.archive_unit import PROFILE, Metadata
@@ -113,6 +114,8 @@ class UnitChecker:
     _declaring: dict[str, list[Row]] = field(default_factory=dict)
     """The metadata of the loaded units, by the profile that they declare."""
     _cited: set[str] = field(default_factory=set)
+    _lasting: dict[str, list[Row]] = field(default_factory=dict)
+    """For each duration that is cited as if it were a rule, the rules that have it."""
 
     @classmethod
     async def load(
@@ -139,6 +142,17 @@ class UnitChecker:
         return replace(
             self, profiles=profiles, rules=rules, found=found, levels=settings.get("ClassificationLevels", ())
         )
+
+    async def advising(self, caller: Caller, store: Store) -> "UnitChecker":
+        """One whose faults name the rules that a duration may stand for, if the caller may list rules."""
+        if "rules:read" not in caller.granted:
+            return self
+        return replace(self, _lasting=await rules_lasting(store, self._cited - self.rules.keys()))
+
+    def _advised(self, fault: Fault) -> Fault:
+        if fault.reason is not Reason.UNKNOWN_REFERENCE or fault.rule is None or fault.rule not in self._lasting:
+            return fault
+        return replace(fault, message=not_a_rule(fault.rule, fault.path, self._lasting[fault.rule]))
 
     async def _violations(self, profiles: dict[str, Row]) -> dict[tuple[str, int], list[Fault]]:
         found: dict[tuple[str, int], list[Fault]] = {}
@@ -181,7 +195,7 @@ class UnitChecker:
     def faults(self, metadata: Metadata, profile: str | None = None) -> Iterator[Fault]:
         return itertools.chain(
             self.profile_faults(metadata, profile),
-            rule_faults(metadata, self.rules),
+            map(self._advised, rule_faults(metadata, self.rules)),
             level_faults(metadata, self.levels),
         )
 
@@ -202,6 +216,7 @@ async def verdicts(caller: Caller, units: Sequence[Any], profile: str | None, dr
             lambda: {rank: describe(each, term_types) for rank, each in stoppable(sound.items())}
         )
         checker = await UnitChecker.load(caller.view.store, [each.metadata for each in described.values()], profile)
+        checker = await checker.advising(caller, caller.view.store)
         async for rank, each in sharing_the_loop(described.items()):
             each.tell(reports[rank], places[rank], checker.faults(each.metadata, profile))
     else:

@@ -89,7 +89,10 @@ async def stage_new(
 ) -> Results | None:
     """Check new units, as `typed` gives them, and stage them. `contract` is the one that must show their parents."""
     stored = await _check_links(write, units, contract)
-    checker = checker or await _checker_for(write, [unit.metadata for unit in units])
+    if checker:
+        checker = await checker.advising(write.caller, write.store)
+    else:
+        checker = await _checker_for(write, [unit.metadata for unit in units])
     async for unit, description in sharing_the_loop(zip(units, descriptions, strict=True)):
         description.tell(write.report, unit.at, checker.faults(unit.metadata))
     await _check_kinds(write, units, stored)
@@ -108,7 +111,10 @@ async def stage_new(
 
 
 async def _checker_for(write: Write, units: Sequence[Metadata]) -> UnitChecker:
-    return await UnitChecker.load(write.store, units, takes_inactive_profiles=write.allowances.takes_inactive_profiles)
+    checker = await UnitChecker.load(
+        write.store, units, takes_inactive_profiles=write.allowances.takes_inactive_profiles
+    )
+    return await checker.advising(write.caller, write.store)
 
 
 def read_unit(given: Row, at: Place, tenant: int, report: Report) -> NewUnit:

@@ -41,7 +41,7 @@ const APPLY = graphql(`
 `);
 
 const IMPORT_UNITS = graphql(`
-  mutation ImportUnits($file: FileInput!, $kind: UnitKind!, $parent: ID, $agency: String, $dryRun: Boolean!) {
+  mutation ImportUnits($file: FileInput!, $kind: UnitKind, $parent: ID, $agency: String, $dryRun: Boolean!) {
     result: importUnitTable(file: $file, kind: $kind, parentId: $parent, originatingAgency: $agency, dryRun: $dryRun) { ...Outcome changeCount changes { ...Plan } }
   }
 `);
@@ -54,7 +54,7 @@ type Asked = {
   keepAbsent: boolean;
   update: boolean;
   /** Those three are for units. */
-  kind: UnitKind;
+  kind: UnitKind | null;
   parent: string | null;
   agency: string | null;
 };
@@ -96,7 +96,7 @@ export function Import() {
     into: address.get("into"),
     keepAbsent: true,
     update: true,
-    kind: "FILING_UNIT",
+    kind: null,
     parent: address.get("parent"),
     agency: null,
   });
@@ -163,7 +163,7 @@ export function Import() {
           {t("See the list")}
         </Button>
       )}
-      {done.operationId && asked.into !== UNITS && session.may("read", COLLECTIONS.Operation) && (
+      {done.operationId && session.may("read", COLLECTIONS.Operation) && (
         <Button component={Link} to={addressOf(COLLECTIONS.Operation, done.operationId)} variant="default" size="xs">
           {t("See or undo it in the journal")}
         </Button>
@@ -238,8 +238,9 @@ export function Import() {
               <div className="side-by-side">
                 <Select
                   label={label("kind")}
+                  placeholder={t("A filing plan, or archives under archives")}
                   allowDeselect={false}
-                  data={["FILING_UNIT", "HOLDING_UNIT"].map((value) => ({ value, label: label(value) }))}
+                  data={["FILING_UNIT", "HOLDING_UNIT", "INGEST"].map((value) => ({ value, label: label(value) }))}
                   value={asked.kind}
                   onChange={(kind) => ask({ kind: kind as UnitKind })}
                 />

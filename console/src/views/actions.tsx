@@ -70,9 +70,12 @@ export function Actions({ collection, id, record }: Props) {
   const { type } = collection;
   const written = record.recordType === "Configuration" ? ALL : [collectionNamed(String(record.recordType))];
   const isOfMetadata = ["UPDATE_ARCHIVE_UNIT", "REVERT_OPERATION"].includes(String(record.type));
+  const isOfATable = record.type === "IMPORT_UNIT_TABLE";
   const mayUndo =
     ["OK", "WARNING"].includes(String(record.outcome)) &&
-    written.some((each) => each && (each.referential || isOfMetadata) && may("update", each));
+    (isOfATable
+      ? has("elimination:action")
+      : written.some((each) => each && (each.referential || isOfMetadata) && may("update", each)));
   const isActive = record.status === "ACTIVE";
   const isOffered = (action: "create" | "update") =>
     may(action, collection) && !(type === "ArchiveUnit" && action === "create");
@@ -86,7 +89,9 @@ export function Actions({ collection, id, record }: Props) {
           onDone={({ operationId }) => navigate(addressOf(collection, operationId ?? id), { state: "saved" })}
         >
           {t(
-            "This puts back what the operation changed, as a new operation. A contract or a profile that it created is deactivated, not deleted.",
+            isOfATable
+              ? "This deletes every unit that the import created, unless one of them has changed since."
+              : "This puts back what the operation changed, as a new operation. A contract or a profile that it created is deactivated, not deleted.",
           )}
         </Confirmed>
       )}

@@ -135,6 +135,9 @@ export const FRENCH = {
   "Latest operations": "Dernières opérations",
   "Nothing here yet.": "Rien pour l’instant.",
   "Check a transfer": "Contrôler un versement",
+  "A filing plan, or archives under archives": "Un plan de classement, ou des archives sous des archives",
+  "This deletes every unit that the import created, unless one of them has changed since.":
+    "Toutes les unités créées par cet import seront supprimées, sauf si l’une d’elles a changé depuis.",
   "Import a file": "Importer un fichier",
   "Tenant {tenant}": "Tenant {tenant}",
   Changes: "Changements",

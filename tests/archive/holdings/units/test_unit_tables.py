@@ -34,7 +34,7 @@ async def test_resips_table_gives_a_tree_with_its_metadata(archive):
         "ID10;ID10;a;;Series;Fêtes;;;;;;;ACC-NOW;non;;\r\n"
     )
     result = accepted(await imported(archive, content.encode("cp1252"), originatingAgency="A"))
-    assert (result["changeCount"], faults(result, "field", kind="warnings")) == (2, ["ObjectFiles"])
+    assert (result["changeCount"], faults(result, "field", kind="warnings")) == (2, ["Salle.0", "File", "ObjectFiles"])
     rule = {"Rule": "ACC", "StartDate": "2020-01-01", "EndDate": "2070-01-01"}
     stopped = {"PreventRulesId": ["ACC-NOW"], "PreventInheritance": False}
     assert await stored(archive) == {
@@ -76,7 +76,8 @@ AS_SAVED = {
 
 @pytest.mark.parametrize("content", AS_SAVED.values(), ids=AS_SAVED)
 async def test_a_table_headed_by_labels_is_read_as_people_save_it(archive, content):
-    assert accepted(await imported(archive, content))["warnings"] == []
+    result = accepted(await imported(archive, content, originatingAgency="A"))
+    assert faults(result, "line", kind="warnings") == ([1] if content is AS_SAVED["French CSV"] else [])
     appraisal = {
         "Rules": [{"Rule": "APP", "StartDate": "2020-01-31", "EndDate": "2030-01-31"}],
         "FinalAction": "Destroy",
@@ -84,14 +85,14 @@ async def test_a_table_headed_by_labels_is_read_as_people_save_it(archive, conte
     assert (await stored(archive))["Factures"] == (
         ["Finances"],
         {"Title": "Factures", "DescriptionLevel": "File", "Tag": ["a", "b"], "Writer": [{"FullName": "Régie"}]}
-        | {"#management": {"AppraisalRule": appraisal}},
+        | {"FilePlanPosition": ["1.1"], "#management": {"AppraisalRule": appraisal}},
     )
 
 
 @pytest.mark.parametrize("content", ["File;Title\nr\\s\\t;b\nr/;a", "File;ParentFile;Title\nx;;a\ny;x;b"])
 async def test_without_ids_files_make_the_tree(archive, content):
     result = accepted(await imported(archive, content))
-    assert faults(result, "field", kind="warnings") == ["DescriptionLevel"]
+    assert faults(result, "field", kind="warnings") == ["DescriptionLevel", "File"]
     assert {title: parents for title, (parents, _) in (await stored(archive)).items()} == {"a": [], "b": ["a"]}
 
 
