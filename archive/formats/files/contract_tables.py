@@ -13,8 +13,8 @@ from archive.formats.files.json_text import parse_json
 from archive.formats.files.table_records import read_table_records
 from archive.formats.files.text import decode_lines
 from archive.formats.files.zipped import is_zip
-from archive.formats.shapes.shape import FAULTY, RawRecord, Shape, shape_of
-from archive.formats.shapes.values import is_absent
+from archive.formats.shapes.shape import FAULTY, TENANT_TITLES, RawRecord, Shape, shape_of, spelling
+from archive.formats.shapes.values import is_absent, read_boolean, trimmed
 from models.base_document import Block
 from models.ingest_contract import SignedDocumentPolicy
 from models.operation import Reason
@@ -43,7 +43,7 @@ def read_contract_records(content: bytes, shape: Shape, report: Report) -> Itera
         yield from read_json_records(content, shape, report)
         return
     for at, record in read_table_records(content, _columns_of(shape), report):
-        if record.keys() == {"Identifier", "Name", "Description"}:
+        if record.keys() - TENANT_TITLES == {"Identifier", "Name", "Description"}:
             raise Malformed(
                 Message("these are the columns of agencies; if the file holds contracts, add the column Status"), 1
             )
@@ -62,6 +62,7 @@ def _block(cell: Any, at: Place, name: str, report: Report) -> Any:
 def _with_policy(record: Row, at: Place, report: Report) -> Row:
     if record.keys().isdisjoint(("SignedDocument", "SigningRole")):
         return record
+    has_roles_only = record.keys().isdisjoint(("SignedDocument", _POLICY))
     signed, roles = record.pop("SignedDocument", None), record.pop("SigningRole", None) or []
     policy: Row = {} if is_absent(signed) else {"SignedDocument": signed}
     for role in () if roles is FAULTY else filter(None, map(str.strip, roles)):
@@ -74,7 +75,35 @@ def _with_policy(record: Row, at: Place, report: Report) -> Row:
                 at,
                 "SigningRole",
             )
-    return record | {_POLICY: policy or None}
+    if has_roles_only and not policy:
+        return record  # An empty list of roles is no reason to drop a stored policy.
+    return record | {_POLICY: _joined(record.get(_POLICY), policy, at, report)}
+
+
+def _joined(block: Any, of_columns: Row, at: Place, report: Report) -> Any:
+    """What the column SignaturePolicy says, with what SignedDocument and SigningRole add to it."""
+    if is_absent(block):
+        return of_columns or None
+    if not isinstance(block, dict):
+        return block  # It gets its error as any block does.
+    joined = {key: value for key, value in block.items() if not is_absent(value)}
+    keys = {spelling(key): key for key in joined}
+    for name, value in of_columns.items():
+        stated = joined.setdefault(keys.get(spelling(name), name), value)
+        if value is not FAULTY and _plain(stated) != _plain(value):
+            report.error(
+                Reason.INVALID_VALUE, Message("given twice, with two values; keep one"), at, f"{_POLICY}.{name}"
+            )
+            return FAULTY
+    return joined
+
+
+def _plain(value: object) -> bool | str:
+    """The same for each spelling of a value."""
+    try:
+        return read_boolean(value)
+    except ValueError:
+        return trimmed(str(value)).upper()
 
 
 def contract_titles(fields: list[str]) -> list[str]:

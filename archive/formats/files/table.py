@@ -131,6 +131,8 @@ def _columns(header: Cells, line: int, shape: Shape, report: Report) -> dict[int
             name = None  # A column of the user's own, whose title happens to be a label.
         if name is None:
             shape.ignore(title.strip(), report, Place(line=line))
+            if shape.is_the_tenant(title):
+                columns[rank] = spelling(title)  # For `of_one_tenant`, which takes it out of each record.
         elif name in columns.values():
             raise Malformed(Message("two columns are titled {name}; keep one", name=name), line)
         else:
@@ -145,6 +147,8 @@ def _value(cell: str | Unreadable, is_list: bool, shape: Shape, report: Report, 
         if not is_list:
             return shape.value_for(name, unescape(cell))
         return [shape.value_for(name, item) for item in items_in(unescape(cell)) or ()] or None
+    if cell.date and shape.holds_dates(name):
+        return cell.date
     report.error(Reason.INVALID_VALUE, cell.cause, at, name)
     return FAULTY
 

@@ -14,16 +14,17 @@ from pydantic import AliasChoices, BaseModel
 from pydantic.fields import FieldInfo
 
 from archive.core.languages.labels import labels_of
-from archive.core.problems import Place, Report, suggestion
+from archive.core.problems import Place, Report
 from archive.formats.shapes import values
 from archive.formats.shapes.dates import read_timestamp
+from archive.formats.shapes.field_hints import field_hint
 from models.archive_unit_profile import SchemaText
 from models.file_rule import UNLIMITED, Duration
 from models.operation import Reason
 from models.values.defaults import defaults_of
 from models.values.message import Message, message_of, quoted
 from models.values.words import words
-from models.vocabulary import Key, Row, Timestamp
+from models.vocabulary import TENANT, Key, Row, Timestamp
 
 RawRecord = tuple[Place, Mapping[str, Any]]
 
@@ -36,6 +37,9 @@ _READERS: dict[Any, Callable[[Any], Any]] = {
     Duration: values.read_duration,
     SchemaText: values.read_schema_text,
 }
+
+TENANT_TITLES = (TENANT, "#tenant")
+"""What Vitam's database, and its API, call the tenant of a record."""
 
 FAULTY: Any = object()
 """Stands for a value whose fault was reported, so that it is not also reported as missing."""
@@ -50,6 +54,9 @@ _OTHER_LABELS = {
     # What people write, besides the labels that forms show.
     "Identifier": "Code",
     "Name": "Nom/Libellé/Nom du service/Service",
+    "CreationDate": "Date de création/Date création/Créé le",
+    "ActivationDate": "Date d'activation/Date activation/Activé le",
+    "DeactivationDate": "Date de désactivation/Date désactivation/Désactivé le",
     "RuleId": "Code/Identifiant de la règle",
     "RuleValue": "Nom/Libellé",
     "RuleType": "Type/Type de règle",
@@ -101,6 +108,7 @@ class Shape:
         self._labelled: dict[str, _Field] = {}
         self._defaults = defaults_of(model)
         self._owned = {"#id", "#tenant", "#version"}
+        self._labels_of_owned: set[str] = set()
         for attribute, info in model.model_fields.items():
             if attribute != "revision_id":
                 self._add(info.alias or attribute, info)
@@ -109,6 +117,7 @@ class Shape:
     def _add(self, name: str, info: FieldInfo) -> None:
         if info.frozen:
             self._owned.add(spelling(name))
+            self._labels_of_owned.update(_labels(name))
             return
         kind: Any = info.annotation
         if typing.get_origin(kind) in (typing.Union, types.UnionType):
@@ -145,17 +154,24 @@ class Shape:
         """Whether `name_for` knows it other than as a label."""
         return spelling(key) in self._spellings or _folded(key) not in self._labelled
 
+    def is_the_tenant(self, key: str) -> bool:
+        """Whether this key, or title, says which tenant a stored record was of. That is never a field."""
+        return TENANT in self._owned and spelling(key) in TENANT_TITLES
+
+    def holds_dates(self, name: str) -> bool:
+        return name in self.fields and self.fields[name].read is read_timestamp
+
     def value_for(self, name: str, cell: str) -> str:
         """The value that a table's cell stands for, if it is a label. Else the cell itself."""
         by_label = self.fields[name].by_label if name in self.fields else None
         return by_label.get(_folded(cell), cell) if by_label else cell
 
     def ignore(self, key: str, report: Report, at: Place, prefix: str = "") -> None:
-        owned = spelling(key) in self._owned
-        if owned:
+        if spelling(key) in self._owned or _folded(key[:100]) in self._labels_of_owned:
             message = Message("the server sets this field, so your value is ignored")
         else:
-            message = Message("unknown field, ignored{hint}", hint=suggestion(key, self.fields))
+            labels = tuple((label, field.name) for label, field in self._labelled.items())
+            message = Message("unknown field, ignored{hint}", hint=field_hint(key, tuple(self.fields), labels))
         report.warn(Reason.IGNORED_INPUT, message, at, prefix + key)
 
     def read(self, record: Mapping[str, Any], report: Report, at: Place, prefix: str = "") -> Row:

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from archive.core import limits
+from archive.formats.shapes.durations import Length, length_in
 from models.file_rule import UNLIMITED
 from models.values.message import Message, all_allowed, quoted
 from models.vocabulary import Status
@@ -86,9 +87,18 @@ def read_whole_number(value: object) -> int:
     return number
 
 
-def read_duration(value: object) -> str:
-    if isinstance(value, str) and trimmed(value).lower() == UNLIMITED:
-        return UNLIMITED
+def read_duration(value: object) -> str | Length:
+    """One that names its unit, as `5 ans` does, is a Length: the checks of a rule make two fields of it."""
+    if isinstance(value, str) and any(map(str.isalpha, value)):
+        if length := length_in(trimmed(value)):
+            return length if length.measurement else UNLIMITED
+        raise ValueError(
+            Message(
+                '{value} is not a duration that a rule can have; write it as 5, "5 ans", "18 mois", "P10Y" or '
+                '"unlimited"',
+                value=quoted(value),
+            )
+        )
     try:
         return str(read_whole_number(value))
     except ValueError as error:

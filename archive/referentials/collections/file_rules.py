@@ -7,6 +7,7 @@ from archive.core.writes.size import units_to_write
 from archive.core.writes.staging import BeyondContract
 from archive.formats.files.table_records import read_table_records
 from archive.formats.seda.management_rules import with_end_dates
+from archive.formats.shapes.durations import Length
 from archive.formats.shapes.shape import report_missing
 from archive.referentials.declaration import Batch, Draft, Referential
 from models.archive_unit import CITED_RULES, ArchiveUnit
@@ -22,6 +23,7 @@ _LENGTH = ("RuleDuration", "RuleMeasurement")
 async def _check(batch: Batch) -> None:
     altered: dict[str, Draft] = {}
     async for draft in sharing_the_loop(batch.drafts):
+        _take_unit_from_duration(batch, draft)
         if not draft.is_faulty("RuleType", *_LENGTH) and "RuleType" in draft.row:
             _check_duration(batch, draft)
         if draft.before and any(draft.changes(name) for name in ("RuleType", *_LENGTH)):
@@ -37,6 +39,24 @@ async def _check(batch: Batch) -> None:
             batch.report.error(Reason.IN_USE, message, draft.at)
     if cited and batch.report.ok:
         await _recompute_units(batch, {key: altered[key].row for key in cited})
+
+
+def _take_unit_from_duration(batch: Batch, draft: Draft) -> None:
+    """`5 ans` fills two fields. An unlimited duration needs no unit, but Vitam wants one in its files."""
+    duration, stated = draft.row.get("RuleDuration"), draft.given.get("RuleMeasurement")
+    if duration == UNLIMITED:
+        draft.row.setdefault("RuleMeasurement", RuleMeasurement.YEAR.value)
+    elif isinstance(duration, Length):
+        measurement = str(duration.measurement)
+        draft.row |= {"RuleDuration": duration.duration, "RuleMeasurement": measurement}
+        if isinstance(stated, str) and stated != measurement:
+            message = Message(
+                "{stated} contradicts the duration, which is {duration} {measurement}; give the unit only once",
+                stated=stated,
+                duration=duration.duration,
+                measurement=measurement,
+            )
+            batch.invalid(draft, "RuleMeasurement", message)
 
 
 def _check_duration(batch: Batch, draft: Draft) -> None:

@@ -13,6 +13,7 @@ from archive.core.runtime.pacing import sharing_the_loop
 from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Write, WriteStep
 from archive.core.writes.transaction import perform
+from archive.formats.files.one_tenant import of_one_tenant
 from archive.formats.shapes.shape import RawRecord
 from archive.referentials.catalogue import REFERENTIALS, uses_of
 from archive.referentials.declaration import DATES, Batch, Draft, Referential
@@ -167,7 +168,7 @@ def read_entries(referential: Referential, file: Callable[[], bytes] | bytes, re
 def _read(referential: Referential, records: Callable[[], Iterable[RawRecord]], report: Report) -> list[Entry]:
     entries: list[Entry] = []
     try:
-        for at, record in stoppable(records()):
+        for at, record in stoppable(of_one_tenant(records(), referential.shape)):
             if len(entries) == limits.RECORDS:
                 raise too_many()
             entries.append((at, referential.shape.read(record, report, at)))
@@ -209,6 +210,7 @@ async def matched(
     """Each entry over the stored record of its identifier, if there is one.
 
     A JSON record that lacks a field empties it. A table that lacks a column leaves it, unless `whole_records` is set.
+    No file empties one of the dates that the server stamps: its author could not know them.
     """
     key_field = referential.document.key_field
     stored = {row[key_field]: row async for row in write.store.stream(referential.document)}
@@ -217,7 +219,8 @@ async def matched(
     batch = Batch(write, referential, stored=stored)
     async for at, given in sharing_the_loop(entries):
         before = stored.get(given.get(key_field, ""))
-        draft = _draft(referential, at, cleared | given if whole_records or at.source else given, before)
+        stated = {name: value for name, value in given.items() if value is not None or name not in DATES}
+        draft = _draft(referential, at, cleared | stated if whole_records or at.source else stated, before)
         if whole_records and before:  # An export writes an empty list as no value, so that is no change.
             draft.row |= {name: [] for name in before.keys() - draft.row.keys() if before[name] == []}
         batch.drafts.append(draft)

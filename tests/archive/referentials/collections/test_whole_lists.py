@@ -72,7 +72,7 @@ async def test_an_agency_in_use_is_not_removed_and_its_change_is_flagged(api):
         ("R,AccessRule,a,,15.000,DAY", "RuleDuration", "WRONG_RULEDURATION"),
         ("R,AccessRule,a,,1000,YEAR", "RuleDuration", "WRONG_TOTALDURATION"),
         ("R,AccessRule,a,,11989,MONTH", "RuleDuration", "WRONG_TOTALDURATION"),
-        ("R,AccessRule,a,,unlimited,", "RuleMeasurement", "NOT_CSV_FORMAT"),
+        ("R,AccessRule,a,,5,", "RuleMeasurement", "NOT_CSV_FORMAT"),
         ("R,HoldRule,a,,,YEAR", "RuleDuration", "NOT_CSV_FORMAT"),
     ],
 )
