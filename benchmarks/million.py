@@ -15,13 +15,13 @@ from tests.harness.processes import MASTERDATA
 from tests.harness.rules import RULES
 
 TRANSFER, TRANSFERS = 100_000, 10
-BRANCHES = "nodes { nodeId id title kind below: children(first: 1) { nodes { nodeId } } }"
+BRANCHES = "nodes { nodeId id title filePlanPosition kind below: children(first: 1) { nodes { nodeId } } }"
 READS = {
     "A lookup": "query($unit: ID!) { archiveUnit(id: $unit) { metadata path { title } } }",
     "A page of children": "query($unit: ID!) { archiveUnit(id: $unit) { children { nodes { id title } } } }",
     "A search": "query($words: String) { archiveUnits(search: $words) { nodes { id title } } }",
     "A level of the console's tree": f"""query($series: ID!) {{
-        archiveUnits(filter: {{parentId: $series}}, orderBy: NAME) {{ {BRANCHES} }} }}""",
+        archiveUnits(filter: {{parentId: $series}}, orderBy: NATURAL) {{ {BRANCHES} }} }}""",
 }
 
 

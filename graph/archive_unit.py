@@ -28,7 +28,7 @@ from graph.change_set import ChangeSetResult
 from graph.engine.request_context import Info
 from graph.file_rule import FileRule
 from graph.parts import roots
-from graph.parts.arguments import After, DryRun, ExpectedVersion, FileInput, First, about
+from graph.parts.arguments import After, DryRun, ExpectedVersion, FileInput, First, OrderBy, about
 from graph.parts.connection import Connection, connection
 from graph.parts.fields import Fields, as_row, computed, given, required
 from graph.parts.filters import DateFilter, StringFilter, as_criteria, filter_input
@@ -58,12 +58,19 @@ def _title(root: Row) -> Any:
     return documents.ArchiveUnit.name_of(root)
 
 
+def _code(root: Row) -> Any:
+    return documents.ArchiveUnit.code_of(root)
+
+
 @strawberry.type(description="The metadata of an archive unit. It is read and changed through `X-Access-Contract-Id`.")
 class ArchiveUnit(Record):
     id: strawberry.ID = _unit.stored("Identifier")
     kind: UnitKind = _unit.stored("Kind")
     title: str = computed(
         _title, "Its title, in the first language if it has several; empty if none.", lambda root, _: _title(root)
+    )
+    file_plan_position: str | None = computed(
+        _code, "Its code in a filing plan: the first `FilePlanPosition` of its metadata.", lambda root, _: _code(root)
     )
     metadata: JSON = _unit.stored("Metadata")
     creation_date: DateTime = _unit.stored("CreationDate")
@@ -74,7 +81,7 @@ class ArchiveUnit(Record):
     )
     path: list[LazyArchiveUnit] = path_field()
     children: Connection[LazyArchiveUnit] = cited_by(
-        documents.ArchiveUnit, UNITS, "ParentIds", "The units directly below."
+        documents.ArchiveUnit, UNITS, "ParentIds", "The units directly below.", takes_order=True
     )
     originating_agency_identifier: str | None = _unit.stored("OriginatingAgency")
     originating_agency: Agency | None = link("OriginatingAgency", AGENCIES, "That agency.")
@@ -156,15 +163,15 @@ async def _disposal_analysis(
     return connection(await unit_lists.disposal_page(info.context.caller, window, wanted, statuses, day))
 
 
-async def _top_units(info: Info, first: First = None, after: After = None) -> Any:
-    window = Window(Ordering.of(documents.ArchiveUnit, Order.NAME), first, after)
+async def _top_units(info: Info, first: First = None, after: After = None, order_by: OrderBy = Order.NAME) -> Any:
+    window = Window(Ordering.of(documents.ArchiveUnit, order_by), first, after)
     return connection(await unit_lists.top_page(info.context.caller, window))
 
 
 @strawberry.type
 class ArchiveUnitQueries:
     top_archive_units: Connection[ArchiveUnit] = query(
-        permission(UNITS.list_permission), "The units that head the tree as your access contract shows it, by title."
+        permission(UNITS.list_permission), "The units that head the tree as your access contract shows it."
     )(_top_units)
     archive_unit: ArchiveUnit | None = roots.lookup(UNITS, "id", strawberry.ID)
     archive_units: Connection[ArchiveUnit] = roots.listing(UNITS, ArchiveUnitFilter)

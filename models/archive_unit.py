@@ -10,12 +10,16 @@ from pydantic import Field
 from models.accession_register import MANIFEST_DIGEST
 from models.base_document import KEYS, Block, Listed, index, link_index, list_indexes
 from models.values.guid import GuidType
-from models.values.words import search_words, sort_key
+from models.values.words import natural_key, search_words, sort_key
 from models.vocabulary import AnyRow, Key, Query, Row, StoredRow, Timestamp
 
 MANAGEMENT: Final = "#management"
 PROFILE: Final = "ArchiveUnitProfile"
 VALUES = f"{KEYS}.values"
+PLACE = f"{KEYS}.place"
+"""The sort key of a unit in the natural order."""
+SORTED_BY: Final = ("Identifier", "LastUpdate", "Metadata.Title", "Metadata.Title_", "Metadata.FilePlanPosition")
+"""All that any order of units is worked out from."""
 
 # The keys of a unit's row that the server derives. `ArchiveUnit` describes each.
 ANCESTORS: Final = "_us"
@@ -135,9 +139,12 @@ class ArchiveUnit(Listed):
             link_index(ANCESTORS),
             link_index(HELD_GROUP),
             link_index(MANIFEST_DIGEST),
+            index(PLACE, "Identifier"),
+            index("ParentIds", PLACE, "Identifier", partialFilterExpression={"ParentIds": {"$gte": ""}}),
             # These hold only roots, or only the units of plans and trees, so they cost a transfer next to nothing.
             index("Identifier", "_id", partialFilterExpression=_ROOTS),
             index(f"{KEYS}.name", "Identifier", "_id", partialFilterExpression=_ROOTS),
+            index(PLACE, "Identifier", "_id", partialFilterExpression=_ROOTS),
             index("Kind", "Identifier", partialFilterExpression={"Kind": {"$lt": UnitKind.INGEST.value}}),
             index(VALUES, "Identifier"),
         ]
@@ -150,6 +157,24 @@ class ArchiveUnit(Listed):
         return title if isinstance(title, str) else ""
 
     @classmethod
+    def code_of(cls, row: AnyRow) -> str | None:
+        """Its code in a filing plan: the first value of `FilePlanPosition`."""
+        code = row["Metadata"].get("FilePlanPosition")
+        if isinstance(code, list):
+            code = next(iter(code), None)
+        return str(code) if isinstance(code, str | int | float) else None
+
+    @classmethod
+    def place_of(cls, row: AnyRow) -> str:
+        """By code, then by title, since all the files of one class of a plan may bear its code."""
+        return natural_key(cls.code_of(row) or "", cls.name_of(row))
+
+    @classmethod
     def index_keys(cls, row: Row) -> Row:
         title = cls.name_of(row)
-        return {"name": sort_key(title), "words": search_words(title), "values": _value_keys(row["Metadata"], "", [])}
+        return {
+            "name": sort_key(title),
+            "place": cls.place_of(row),
+            "words": search_words(title),
+            "values": _value_keys(row["Metadata"], "", []),
+        }

@@ -33,7 +33,10 @@ for _enum, _description in {
     Measure: "One of the four things that the register counts.",
     VolumeGrouping: "What accessions are added up by: their originating agency, or the period of their start, in UTC.",
     Movement: "A movement of the accession register.",
-    Order: "The order of a list. Names sort as in a French dictionary.",
+    Order: (
+        "The order of a list. Names sort as in a French dictionary. NATURAL is for archive units only: by "
+        "`filePlanPosition`, or by title for a unit that has none, with numbers by their value, 2 before 10."
+    ),
     Outcome: "How an operation ended: stored, stored with warnings, refused, or stopped by a technical fault.",
     ParentLinkPolicy: "Whether a manifest may, must or must not attach its units to stored ones.",
     PersistentIdentifierType: "A kind of persistent identifier.",

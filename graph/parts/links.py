@@ -13,12 +13,12 @@ from archive.referentials.reads import history, lookups
 from archive.referentials.reads.lookups import Page
 from graph.engine.hand_over import NotInMemory
 from graph.engine.request_context import Info, RequestContext
-from graph.parts.arguments import After, First
+from graph.parts.arguments import After, First, OrderBy
 from graph.parts.connection import connection
 from graph.parts.fields import computed
 from masterdata_old_paths import keep_old_names
 from models.base_document import Stored
-from models.storage.paging import Ordering, Window
+from models.storage.paging import Order, Ordering, Window
 from models.storage.past import AS_OF
 from models.values.message import Message
 from models.vocabulary import TENANT, Row
@@ -93,11 +93,21 @@ def _paged(
     key_field: str,
     tenant_of: Callable[[Caller, Row], int | None],
     pages: Callable[[Caller, Window, Sequence[str], Any, str | None], Awaitable[list[Page]]],
+    *,
+    takes_order: bool = False,
 ) -> Any:
     """A connection under each record. `tenant_of` also checks the caller's right."""
 
     async def resolve(root: Row, info: Info, first: First = None, after: After = None) -> Any:
-        caller, window, as_of = info.context.caller, Window(ordering, first, after), root.get(AS_OF)
+        return await page_under(root, info, Window(ordering, first, after))
+
+    async def resolve_in_order(
+        root: Row, info: Info, first: First = None, after: After = None, order_by: OrderBy = Order.IDENTIFIER
+    ) -> Any:
+        return await page_under(root, info, Window(Ordering.of(ordering.document, order_by), first, after))
+
+    async def page_under(root: Row, info: Info, window: Window) -> Any:
+        caller, as_of = info.context.caller, root.get(AS_OF)
         tenant = tenant_of(caller, root)
         kind = (resolve, window, tenant, as_of)
         return connection(
@@ -106,10 +116,10 @@ def _paged(
             )
         )
 
-    return computed(resolve, description)
+    return computed(resolve_in_order if takes_order else resolve, description)
 
 
-def cited_by(cited: type[Stored], user: Resource, field: str, description: str) -> Any:
+def cited_by(cited: type[Stored], user: Resource, field: str, description: str, *, takes_order: bool = False) -> Any:
     """A link read backwards. From platform data it leads to the records of the caller's tenant."""
 
     def tenant_of(caller: Caller, row: Row) -> int | None:
@@ -124,6 +134,7 @@ def cited_by(cited: type[Stored], user: Resource, field: str, description: str) 
         cited.key_field,
         tenant_of,
         lambda caller, window, keys, tenant, as_of: lookups.citing(caller, user, window, field, keys, tenant, as_of),
+        takes_order=takes_order,
     )
 
 

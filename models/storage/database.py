@@ -23,7 +23,7 @@ from models.accession_register import AccessionRegisterDetail, AccessionRegister
 from models.agency import Agency
 from models.api_key import ApiKey
 from models.application_context import Context
-from models.archive_unit import VALUES, ArchiveUnit
+from models.archive_unit import PLACE, VALUES, ArchiveUnit
 from models.archive_unit_profile import ArchiveUnitProfile
 from models.base_document import KEYS, Stored
 from models.change import Change
@@ -47,11 +47,12 @@ from models.values.term_labels import LABELS
 from models.vitam_sequence import VitamSequence
 from models.vocabulary import ADMIN_TENANT, TENANT, VERSION, Row
 
-FORMAT = 3
+FORMAT = 4
 """The version of what the database and the backup folder hold. Raising it calls for a migration.
 
 Format 2 adds checkpoints to the folder, and the values of units to their index keys.
 Format 3 adds templates to the problems of the journal. Older entries stay as they are.
+Format 4 adds the place of units to their index keys. The folder holds no index keys, so its files stay as they are.
 """
 
 DOCUMENTS: dict[str, type[Stored]] = {
@@ -201,18 +202,18 @@ class Database:
 
     async def _migrate(self, stored_format: int) -> None:
         """Bring the data to `FORMAT`. The number is raised last, so a migration that is cut short runs again."""
-        if stored_format < 2:
-            await self._index_unit_values()
+        if stored_format < 4:
+            await self._complete_unit_keys()
         if stored_format < FORMAT:
             await self._identity.update_one({}, {"$set": {"Format": FORMAT}})
 
-    async def _index_unit_values(self) -> None:
-        """Add the values of each unit's metadata to its index keys, which lack them in format 1.
+    async def _complete_unit_keys(self) -> None:
+        """Add to each unit's index keys its values, which format 1 lacks, and its place, which formats 1 to 3 lack.
 
         Only units that still lack them are written, so it is safe to run again, and on several servers at once.
         """
         units = self._collections[ArchiveUnit.stored_name()]
-        lacking = {VALUES: {"$exists": False}}
+        lacking = {"$or": [{key: {"$exists": False}} for key in (VALUES, PLACE)]}
         async with units.find(lacking, {"Metadata": 1}) as cursor:
             while rows := await cursor.to_list(1_000):
                 log.info("indexing the metadata of %s units", len(rows))

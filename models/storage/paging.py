@@ -2,11 +2,14 @@
 
 import base64
 import binascii
+import heapq
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
 import orjson
 
+from models.archive_unit import PLACE, ArchiveUnit
 from models.base_document import KEYS, Listed, Stored
 from models.storage.criteria import all_of
 from models.storage.store import Sort
@@ -21,7 +24,7 @@ _NAME = f"{KEYS}.name"
 
 
 class BadPage(ValueError):
-    """A page size or a cursor that cannot be served."""
+    """A page size, an order or a cursor that cannot be served."""
 
 
 class Order(StrEnum):
@@ -33,6 +36,7 @@ class Order(StrEnum):
     NAME_DESC = "NAME_DESC"
     LAST_UPDATE = "LAST_UPDATE"
     LAST_UPDATE_DESC = "LAST_UPDATE_DESC"
+    NATURAL = "NATURAL"
 
 
 @dataclass(frozen=True)
@@ -45,8 +49,10 @@ class Ordering:
 
     @classmethod
     def of(cls, document: type[Stored], order: Order) -> "Ordering":
-        """The ordering of a document's list that a caller's `order` stands for."""
-        field = {"NAME": _NAME, "LAST_UPDATE": document.date_field}.get(order.removesuffix("_DESC"))
+        """The ordering of a document's list that a caller's `order` stands for. Raises BadPage."""
+        if order == Order.NATURAL and document is not ArchiveUnit:
+            raise BadPage(Message("Only archive units have the order NATURAL. Order this list by NAME or IDENTIFIER."))
+        field = {"NAME": _NAME, "NATURAL": PLACE, "LAST_UPDATE": document.date_field}.get(order.removesuffix("_DESC"))
         return cls(document, field, order.endswith("_DESC"))
 
     @property
@@ -62,12 +68,18 @@ class Ordering:
 
     def cursor(self, row: AnyRow) -> str:
         """The cursor of a row: a JSON list of the label and the row's sort values, in base64 without padding."""
-        values = [self._label, *(self._sort_value(row, field) for field in self.fields)]
+        values = [self._label, *self.values_of(row)]
         return base64.urlsafe_b64encode(orjson.dumps(values)).rstrip(b"=").decode()
+
+    def values_of(self, row: AnyRow) -> list[str]:
+        """The sort values of a row, one for each of `fields`."""
+        return [self._sort_value(row, field) for field in self.fields]
 
     def _sort_value(self, row: AnyRow, field: str) -> str:
         if field == _NAME and issubclass(self.document, Listed):
             return sort_key(self.document.name_of(row))
+        if field == PLACE:
+            return ArchiveUnit.place_of(row)
         return str(row[field])
 
     def values(self, cursor: str) -> list[str]:
@@ -155,6 +167,15 @@ class Window:
     def stages(self) -> list[Stage]:
         """The last stages of an aggregation, which select the rows that `cut` takes."""
         return [{"$match": self.narrow({})}, {"$sort": dict(self.sort)}, {"$limit": self.size + 1}, {"$unset": KEYS}]
+
+    def pick(self, rows: Iterable[list[str]]) -> list[str]:
+        """The keys of the rows that `stages` would select, given their sort values. It only goes forwards."""
+        descending = self.ordering.descending
+        if self.after is not None:
+            start = self.ordering.values(self.after)
+            rows = (values for values in rows if (values < start if descending else values > start))
+        first_of = heapq.nlargest if descending else heapq.nsmallest
+        return [values[-1] for values in first_of(self.size + 1, rows)]
 
     def cut(self, rows: list[Row]) -> tuple[list[Row], Row]:
         """The page and its page info, from up to `size + 1` rows in `sort` order.

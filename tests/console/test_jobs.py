@@ -97,6 +97,19 @@ async def test_every_template_is_recognised_and_would_be_imported(french):
         await expect(page.get_by_role("combobox", name="Ce fichier contient")).to_have_value(name)
 
 
+async def test_the_tree_shows_a_plans_codes_in_their_natural_order(french, api):
+    page, _ = french
+    titles = {"10": "Achats", "2": "Voirie", "2.10": "Ponts", "2.9": "Routes"}
+    units = [
+        placed(title, *(["Voirie"] if "." in code else []), kind="FILING_UNIT", Title=title, FilePlanPosition=[code])
+        for code, title in titles.items()
+    ]
+    own = await archive_with(api, *units)
+    await page.goto(f"units?tenant={own.tenant}")
+    await press(page, "Contenu de : Voirie")
+    await expect(page.locator(".branch")).to_contain_text(["2 Voirie", "2.9 Routes", "2.10 Ponts", "10 Achats"])
+
+
 async def test_units_are_opened_added_imported_and_moved_in_a_tree(french, api):
     page, look = french
     series = [placed(key, kind="FILING_UNIT", Title=title) for key, title in (("a", "Voirie"), ("b", "Écoles"))]

@@ -149,6 +149,8 @@ def queries_of(name):
     assert set(filters) == set(field.args["filter"].type.fields) - {"or", "not"}
     asked = [f"filter: {literal({key: value})}" for key, (_, *sides) in filters.items() for _, value in sides]
     orders = [f"orderBy: {each}" for each in SCHEMA.type_map["Order"].values] if "orderBy" in field.args else [""]
+    if name != "archiveUnits":
+        orders = [each for each in orders if each != "orderBy: NATURAL"]
     if "search" in field.args:
         asked += ['search: "common"', 'search: "rare"', 'search: "k rare"']
     return [
@@ -174,7 +176,17 @@ async def test_no_filter_and_no_order_reads_the_whole_list(alone, tenants, name)
     queries = queries_of(name)
     if name == "archiveUnits":
         queries.append("{ topArchiveUnits(first: 5) { nodes { nodeId } } }")
+        queries.append("{ topArchiveUnits(first: 5, orderBy: NATURAL) { nodes { nodeId } } }")
     assert await those_that_grow(alone, tenants, queries) == {}
+
+
+async def test_many_children_that_come_late_in_the_natural_order_are_not_scanned_for(alone, tenants):
+    for api, count in zip(tenants, (FEW, MANY), strict=True):
+        await fill(alone, api.tenant, "archiveUnits", count)
+        second_half = {"_tenant": api.tenant, "Identifier": {"$gte": f"k common {count // 2:05}", "$lt": "k rare"}}
+        await alone.mongo["Unit"].update_many(second_half, {"$set": {"ParentIds": ["k rare 00001"]}})
+    query = '{ archiveUnits(first: 5, filter: {parentId: "k rare 00001"}, orderBy: NATURAL) { nodes { nodeId } } }'
+    assert await those_that_grow(alone, tenants, [query]) == {}
 
 
 async def test_a_query_that_must_scan_is_seen_to(alone, tenants):

@@ -13,13 +13,14 @@ from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import UNDER_CONTRACT, visible
 from archive.core.rights.record_kinds import UNITS, Resource
 from archive.core.runtime.jobs import in_thread_if_large
+from archive.core.runtime.pacing import sharing_the_loop
 from models.application_context import CONTRACTS, contract_key
-from models.archive_unit import ANCESTORS, DECLARED_PROFILE, ArchiveUnit
+from models.archive_unit import ANCESTORS, DECLARED_PROFILE, SORTED_BY, ArchiveUnit
 from models.base_document import Listed
 from models.change import Change
 from models.storage import criteria, past
 from models.storage.criteria import Criterion, Every, all_of
-from models.storage.paging import Window
+from models.storage.paging import Ordering, Window
 from models.storage.search import matching, passing_each
 from models.storage.sieve import Sift, Split
 from models.storage.store import Store
@@ -204,6 +205,31 @@ async def past_pages_by_key(
     return _pages(window, keys, rows, counts)
 
 
+async def _sorted_past_units_by_key(
+    store: Store, window: Window, field: str, keys: Sequence[str], where: Query, as_of: str
+) -> list[Page]:
+    """The same for units, in any other order.
+
+    History has no sort keys. So they are worked out here, from a few fields of every unit that named a key, and only
+    the units of the pages are read whole.
+    """
+    split = Split.of(where)
+    few_fields: list[Stage] = [{"$project": dict.fromkeys(SORTED_BY, 1)}]
+    steady, former = await past.citing(store, ArchiveUnit, as_of, field, keys, split.where, few_fields)
+    shown = await _sifted_by_key(split.start(store), {key: steady[key] + former[key] for key in keys})
+    every = (row for rows in shown.values() for row in rows)
+    sort_values = {row["_id"]: window.ordering.values_of(row) async for row in sharing_the_loop(every)}
+    picked = {key: window.pick(sort_values[row["_id"]] for row in shown[key]) for key in keys}
+
+    wanted = {"Identifier": {"$in": [unit for units in picked.values() for unit in units]}}
+    whole = {row["Identifier"]: dict(row) for row in await past.select(store, ArchiveUnit, as_of, [], wanted)}
+
+    async def counts() -> dict[str, list[Row]]:
+        return {key: [{"count": len(shown[key])}] for key in keys}
+
+    return _pages(window, keys, {key: [whole[unit] for unit in picked[key]] for key in keys}, counts)
+
+
 def _pages(
     window: Window,
     keys: Sequence[str],
@@ -234,7 +260,10 @@ async def citing(
     store, within = caller.view.store.of(tenant), await visible(caller, resource, tenant, in_the_past=bool(as_of))
     if as_of is None:
         return await pages_by_key(store, window, field, keys, within)
-    return await past_pages_by_key(store, window, field, keys, within, as_of)
+    if window.ordering == Ordering(resource.document):
+        return await past_pages_by_key(store, window, field, keys, within, as_of)
+    assert resource is UNITS, "only a unit's children are offered in several orders"
+    return await _sorted_past_units_by_key(store, window, field, keys, within, as_of)
 
 
 async def contexts_listing(

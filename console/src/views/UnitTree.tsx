@@ -16,15 +16,17 @@ import { label, t } from "../words";
 graphql(`
   fragment Branches on ArchiveUnitConnection {
     pageInfo { hasNextPage endCursor }
-    nodes { nodeId id title kind below: children(first: 1) { nodes { nodeId } } }
+    nodes { nodeId id title filePlanPosition kind below: children(first: 1) { nodes { nodeId } } }
   }
 `);
-const TOP = graphql(
-  `query TopUnits($after: String) { page: topArchiveUnits(first: 50, after: $after) { ...Branches } }`,
-);
+const TOP = graphql(`
+  query TopUnits($after: String) {
+    page: topArchiveUnits(orderBy: NATURAL, first: 50, after: $after) { ...Branches }
+  }
+`);
 const CHILDREN = graphql(`
   query ChildUnits($parent: ID!, $after: String) {
-    page: archiveUnits(filter: { parentId: $parent }, orderBy: NAME, first: 50, after: $after) { ...Branches }
+    page: archiveUnits(filter: { parentId: $parent }, orderBy: NATURAL, first: 50, after: $after) { ...Branches }
   }
 `);
 
@@ -91,6 +93,7 @@ function Branch({ unit, opened, startsOpen }: BranchProps) {
         )}
         <Icon />
         <div className="cut">
+          {unit.filePlanPosition && <span className="plan-code">{unit.filePlanPosition} </span>}
           <Reference to={COLLECTIONS.ArchiveUnit} id={unit.id} name={name} />{" "}
           {unit.kind !== "INGEST" && <span className="key">{label(unit.kind)}</span>}
         </div>

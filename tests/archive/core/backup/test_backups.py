@@ -99,7 +99,7 @@ def replace_in(path, old, new):
         (truncate_checksums, "0_Profile_2.json is in no list"),
         (lambda folder: replace_in(next((folder / "refusals").iterdir()), b"KO", b"OK"), "altered at line 1"),
         (lambda folder: shutil.rmtree(folder / "refusals"), r"refusals/\w+.txt is missing"),
-        (lambda folder: replace_in(folder / "FORMAT", b'"Format":3', b'"Format":4'), "format version 4"),
+        (lambda folder: replace_in(folder / "FORMAT", b'"Format":4', b'"Format":5'), "format version 5"),
     ],
     ids=["missing", "last missing", "altered", "unlisted", "refusal", "no refusals", "newer"],
 )
@@ -145,8 +145,8 @@ async def test_verify_names_each_document_that_differs(alone):
 async def test_a_server_refuses_a_newer_database_and_another_databases_folder(alone, site):
     with pytest.raises(Unusable, match="belongs to another database"):
         await open_base(alone.base.database, site.folder, [])
-    await alone.mongo["Identity"].update_one({}, {"$set": {"Format": 4}})
-    with pytest.raises(Unusable, match="format version 4"):
+    await alone.mongo["Identity"].update_one({}, {"$set": {"Format": 5}})
+    with pytest.raises(Unusable, match="format version 5"):
         await open_base(alone.base.database, alone.folder, [])
 
 

@@ -107,15 +107,16 @@ async def test_pruning_takes_the_file_of_a_write_that_failed(alone, monkeypatch)
 
 
 @pytest.mark.parametrize("done", ["nothing", "the database", "the folder"])
-async def test_format_1_is_migrated_wherever_an_earlier_try_stopped(alone, done):
+@pytest.mark.parametrize("older", [1, 3])
+async def test_an_older_format_is_migrated_wherever_an_earlier_try_stopped(alone, older, done):
     marker = alone.folder / "FORMAT"
     today = marker.read_bytes()
     if done != "the folder":
-        marker.write_bytes(today.replace(b'"Format":3', b'"Format":1'))
+        marker.write_bytes(today.replace(b'"Format":4', b'"Format":%d' % older))
     if done != "the database":
-        await alone.mongo["Identity"].update_one({}, {"$set": {"Format": 1}})
+        await alone.mongo["Identity"].update_one({}, {"$set": {"Format": older}})
     await open_base(alone.base.database, alone.folder, [])
-    assert (marker.read_bytes(), (await alone.base.database.identity())["Format"]) == (today, 3)
+    assert (marker.read_bytes(), (await alone.base.database.identity())["Format"]) == (today, 4)
     await alone.assert_sound()
 
 
