@@ -15,8 +15,10 @@ OUTCOME = "errors { line field message } warnings { line field message } changes
 TABLES = {
     "AGENCIES": "Identifier;Name;Description;Remarque;_v\nX;Nom;d;;\nY;Autre;;;",
     "FILE_RULES": "RuleId;RuleType;RuleValue;RuleDescription;RuleDuration;RuleMeasurement\nR;AccessRule;v;d;5;YEAR",
-    "INGEST_CONTRACTS": "Identifier;Name;Description;Status;ActivationDate;SignedDocument;SigningRole;FormatType\nI;n;d;ACTIVE;;;;",
-    "ACCESS_CONTRACTS": "Identifier;Name;Description;Status;OriginatingAgencies;WritingPermission\nAC;n;d;ACTIVE;A;true",
+    "INGEST_CONTRACTS": "Identifier;Name;Description;Status;ActivationDate;SignedDocument;SigningRole;"
+    "FormatType\nI;n;d;ACTIVE;;;;",
+    "ACCESS_CONTRACTS": "Identifier;Name;Description;Status;OriginatingAgencies;WritingPermission\n"
+    "AC;n;d;ACTIVE;A;true",
     "Resip's table": "ID;ParentID;File;ObjectFiles;Title;attr;Content.Writer.FullName;attr;"
     "AccessRule.Rule;Description;attr\n"
     "1;;a;;Un;;;;ACC;;\n2;1;a/b;;Deux;;;;;;",

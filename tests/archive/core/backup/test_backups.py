@@ -90,6 +90,12 @@ def replace_in(path, old, new):
     path.write_bytes(path.read_bytes().replace(old, new))
 
 
+def alter_refusals(folder):
+    """Each process has a list of its own, which may be empty."""
+    for path in (folder / "refusals").iterdir():
+        replace_in(path, b"KO", b"OK")
+
+
 @pytest.mark.parametrize(
     ("damage", "fault"),
     [
@@ -97,7 +103,7 @@ def replace_in(path, old, new):
         (lambda folder: (folder / "0_Profile_2.json").unlink(), "0_Profile_2.json is missing"),
         (lambda folder: replace_in(folder / "0_Profile_2.json", b"RNG", b"XSD"), "0_Profile_2.json was altered"),
         (truncate_checksums, "0_Profile_2.json is in no list"),
-        (lambda folder: replace_in(next((folder / "refusals").iterdir()), b"KO", b"OK"), "altered at line 1"),
+        (alter_refusals, "altered at line 1"),
         (lambda folder: shutil.rmtree(folder / "refusals"), r"refusals/\w+.txt is missing"),
         (lambda folder: replace_in(folder / "FORMAT", b'"Format":4', b'"Format":5'), "format version 5"),
     ],
