@@ -23,6 +23,18 @@ class ImpactRow(TypedDict):
     Text: dict[str, Any]
 
 
+class ObjectIdsRow(TypedDict):
+    """An object of a transfer, and its group: what the manifest calls each, and the id that it was given."""
+
+    Name: str
+    Id: str
+    GroupName: str
+    """Its own name, if the manifest puts it in no group."""
+    GroupId: str
+    IsPhysical: bool
+    Version: str
+
+
 class Results(TypedDict, total=False):
     """What a step has to say of its write. The caller gets it only if the write is accepted."""
 
@@ -39,6 +51,8 @@ class Results(TypedDict, total=False):
     RootUnitIds: list[str]
     UnitIds: dict[str, str]
     """For a transfer, the id of each new unit, by its id in the manifest."""
+    ObjectIds: list[ObjectIdsRow]
+    """For a transfer, its objects, group after group. A receipt that an earlier release kept has none."""
 
 
 class Receipt(Verdict, Results):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from archive.core.runtime.pacing import sharing_the_loop
-from archive.core.writes.results import Results
+from archive.core.writes.results import ObjectIdsRow, Results
 from archive.core.writes.staging import Write
 from archive.holdings.register.following import agencies_among, count_attachments
 from archive.holdings.register.ledger import Amounts, Register
@@ -23,6 +23,7 @@ from models.archive_unit import (
     UnitKind,
     UnitRow,
 )
+from models.values.guid import new_guid
 from models.vocabulary import Row
 
 _COPIED_FROM_THE_HEADER = ("ArchivalAgreement", "ArchivalProfile", "AcquisitionInformation", "LegalStatus")
@@ -53,6 +54,23 @@ async def stage_transfer(write: Write, transfer: Transfer, findings: Findings) -
     roots = await _stage_units(write, transfer, findings, of_every_unit | {REGISTER_ENTRY: entry["_id"]})
     await count_attachments(register, list(write.unit_changes()))
     return {"Records": [each for each in await register.close() if not each["Symbolic"]], "RootUnitIds": roots}
+
+
+async def object_ids(transfer: Transfer) -> list[ObjectIdsRow]:
+    """What the reply says of each object."""
+    structure = transfer.structure
+    return [
+        {
+            "Name": each.name,
+            "Id": structure.guids.get(each.name) or new_guid(),
+            "GroupName": name,
+            "GroupId": group.guid,
+            "IsPhysical": each.is_physical,
+            "Version": each.version.value,
+        }
+        async for name, group in sharing_the_loop(structure.groups.items())
+        for each in group.objects
+    ]
 
 
 def _entry_fields(manifest: Manifest) -> Row:

@@ -44,6 +44,8 @@ class Structure:
     groups: dict[str, Group]
     ordered: list[NewUnit]
     """Parents first."""
+    guids: dict[str, str] = field(default_factory=dict)
+    """By its id in the manifest, that of each group, and of each object to which a unit's metadata refers."""
 
 
 def link_up(manifest: Manifest, report: Report) -> Structure:
@@ -86,7 +88,7 @@ def link_up(manifest: Manifest, report: Report) -> Structure:
                     at,
                     code=_ORPHAN,
                 )
-    return Structure(groups, ordered)
+    return Structure(groups, ordered, guids)
 
 
 def _reached_by_links(links: list[Link], units: Mapping[str, ManifestUnit]) -> dict[str, ManifestUnit]:

@@ -26,7 +26,7 @@ from archive.holdings.transfers.report.examination import (
     TransferReport,
 )
 from archive.holdings.transfers.report.reply import UNIT_IDS
-from archive.holdings.transfers.storing import Findings, stage_transfer
+from archive.holdings.transfers.storing import Findings, object_ids, stage_transfer
 from archive.holdings.transfers.structure import CHECK_MANIFEST
 from archive.holdings.transfers.unit_checks import check_units, find_stored
 from archive.holdings.units.checker import UnitChecker
@@ -76,7 +76,8 @@ async def register_transfer(
         if not write.report.ok:
             return None
         staged = await stage_transfer(write.reaching(BeyondContract.TRANSFER_UNDER_ITS_CONTRACT), transfer, findings)
-        return staged | {UNIT_IDS: {unit.name: unit.identifier for unit in transfer.new_units}}
+        unit_ids = {unit.name: unit.identifier for unit in transfer.new_units}
+        return staged | {UNIT_IDS: unit_ids, "ObjectIds": await object_ids(transfer)}
 
     receipt = await perform(caller, _REGISTER, step, dry_run=dry_run, report=report)
     # A refusal that an earlier release kept under its Idempotency-Key has no figures.

@@ -1,6 +1,7 @@
 """SEDA's ArchiveTransferReply."""
 
 import io
+import itertools
 from collections.abc import Iterator
 from typing import Any, Final
 
@@ -9,9 +10,11 @@ from lxml import etree
 
 from archive.core import limits
 from archive.core.runtime.jobs import stoppable
+from archive.core.writes.results import ObjectIdsRow
 from archive.formats.files.xml import as_xml_text
 from archive.formats.seda.standard import NAMESPACE, VERSIONS
 from archive.holdings.transfers.report.account import Account, Occurrence
+from archive.holdings.transfers.report.event_types import event_type
 from models.values.guid import GuidType, new_guid
 from models.values.message import Message
 
@@ -67,9 +70,10 @@ def _parts(account: Account, tenant: int) -> Iterator[Part]:
         yield "ArchivalAgreement", header["ArchivalAgreement"]
     yield "CodeListVersions", ""
     if account.is_registered:
-        yield "DataObjectPackage", [("DescriptiveMetadata", _units(account)), ("ManagementMetadata", "")]
+        yield "DataObjectPackage", _package(account)
     yield "ReplyCode", _reply_code(account)
-    if problems := [*account.errors, *account.warnings]:
+    # Errors come last, since Pastell shows the last event as the reason for a refusal.
+    if problems := [*account.warnings, *account.errors]:
         yield "Operation", (("Event", _event(account, each, date)) for each in stoppable(problems))
     yield "MessageRequestIdentifier", header.get("MessageIdentifier") or _UNKNOWN
     if account.is_registered:
@@ -93,13 +97,34 @@ def only_the_first() -> Message:
     )
 
 
+def _package(account: Account) -> Iterator[Part]:
+    objects = stoppable(account.answer.get("ObjectIds", []))
+    for name, group in itertools.groupby(objects, lambda each: each["GroupName"]):
+        members = list(group)
+        if any(each["Name"] == name for each in members):  # The manifest declares no such group.
+            yield from map(_object, members)
+        else:
+            yield "DataObjectGroup", map(_object, members), {"id": name.strip()}
+    yield "DescriptiveMetadata", _units(account)
+    yield "ManagementMetadata", ""
+
+
+def _object(ids: ObjectIdsRow) -> Part:
+    parts = [("DataObjectSystemId", ids["Id"]), ("DataObjectGroupSystemId", ids["GroupId"])]
+    if ids["Version"]:
+        parts.append(("DataObjectVersion", ids["Version"]))
+    return "PhysicalDataObject" if ids["IsPhysical"] else "BinaryDataObject", parts, {"id": ids["Name"].strip()}
+
+
 def _units(account: Account) -> Iterator[Part]:
     for name, identifier in stoppable(account.answer[UNIT_IDS].items()):
         yield "ArchiveUnit", [("Content", [("SystemId", identifier)])], {"id": name.strip()}
 
 
 def _event(account: Account, problem: Occurrence, date: str) -> Iterator[Part]:
-    yield "EventTypeCode", problem.code.partition(".")[0]
+    step = problem.code.partition(".")[0]
+    yield "EventTypeCode", step
+    yield "EventType", account.say(event_type(step))
     yield "EventDateTime", date
     yield "Outcome", "KO" if problem.is_error else "WARNING"
     yield "OutcomeDetail", problem.code

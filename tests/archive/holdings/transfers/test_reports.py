@@ -8,6 +8,7 @@ import pytest
 from lxml import etree, html
 
 from archive.core.problems import Event, Place
+from archive.core.writes import repeats
 from archive.formats.seda.standard import NAMESPACE, VERSIONS
 from archive.holdings.transfers.report import documents
 from archive.holdings.transfers.report.examination import TransferReport
@@ -55,15 +56,20 @@ def citing(rule):
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-async def test_a_refusal_has_an_event_for_each_problem_in_the_manifests_version(archive, version):
+async def test_a_refusal_has_a_typed_event_for_each_problem_and_errors_last_in_the_manifests_version(archive, version):
     content = manifest(unit("u", management=citing("NONE"), title="Budget"), agency="NO", version=version, message="M1")
     result = await archive.transfer("checkTransfer", content, FILES)
     assert etree.fromstring(result["reply"].encode()).tag == f"{{{NAMESPACE}{version}}}ArchiveTransferReply"
     reply = reply_in(result)
     told = [(each.findtext("OutcomeDetail"), each.findtext("OutcomeDetailMessage")) for each in reply.iter("Event")]
-    assert told == faults(result, "code", "message") + faults(result, "code", "message", kind="warnings")
-    assert reply.xpath("//Outcome/text()") == ["KO", "KO", "WARNING"]
-    assert json.loads(reply.xpath("//EventDetailData/text()")[1]).items() >= {"unit": "u", "title": "Budget"}.items()
+    assert told == faults(result, "code", "message", kind="warnings") + faults(result, "code", "message")
+    assert reply.xpath("//Outcome/text()")[-3:] == ["WARNING", "KO", "KO"]
+    assert [each.findtext("EventType") for each in reply.iter("Event")][-3:] == [
+        "Check of the objects and links",
+        "Check of the agencies, the contract and the archive profile",
+        "Check of the rules",
+    ]
+    assert json.loads(reply.xpath("//EventDetailData/text()")[-1]).items() >= {"unit": "u", "title": "Budget"}.items()
     assert reply.xpath("ReplyCode/text() | MessageRequestIdentifier/text() | */Identifier/text()") == [
         *("Test KO", "M1", "archives", "sender")
     ]
@@ -86,6 +92,48 @@ async def test_only_a_registration_gives_the_ids_of_its_new_units(archive):
         name: (await archive.get("archiveUnit", "metadata", id=key))["metadata"]["Title"] for name, key in ids.items()
     }
     assert titles == {"a": "A", "b": "B"}
+
+
+def with_objects():
+    """A declared group of two, a group that its object declares, and an object in none."""
+    objects = group("g", data_object("scan", "BinaryMaster_1"), data_object("paper", kind="Physical"))
+    objects += data_object("member").replace("<Uri>", f"{tags(DataObjectGroupId='h')}<Uri>") + data_object("alone")
+    of_alone = tag("DataObjectReference", tags(DataObjectReferenceId="alone"))
+    cites = tag("RelatedObjectReference", tag("Requires", tags(DataObjectReference=tags(DataObjectReferenceId="scan"))))
+    return manifest(unit("a", group="g"), unit("b", group="h", content=cites), unit("c", of_alone), objects=objects)
+
+
+async def test_the_reply_to_a_registration_lists_its_objects_in_their_groups(archive):
+    sender, content = archive.sending(Idempotency_Key=f"objects {archive.tenant}"), with_objects()
+    first, again = [accepted(await sender.transfer("registerTransfer", content, "reply")) for _ in range(2)]
+    assert first == again
+    reply = reply_in(first)
+    objects = reply.xpath("//BinaryDataObject | //PhysicalDataObject")
+    assert [(each.tag, each.get("id"), each.getparent().get("id")) for each in objects] == [
+        ("BinaryDataObject", "scan", "g"),
+        ("PhysicalDataObject", "paper", "g"),
+        ("BinaryDataObject", "member", "h"),
+        ("BinaryDataObject", "alone", None),
+    ]
+    assert reply.xpath("//DataObjectVersion/text()") == ["BinaryMaster_1"]
+    ids, group_ids = (reply.xpath(f"//{name}/text()") for name in ("DataObjectSystemId", "DataObjectGroupSystemId"))
+    assert (len(set(ids)), len(set(group_ids)), group_ids[0]) == (4, 3, group_ids[1])
+    citing_unit = await archive.get("archiveUnit", "metadata", id=reply.findtext(".//*[@id='b']/Content/SystemId"))
+    [cited] = citing_unit["metadata"]["RelatedObjectReference"]["Requires"]
+    assert cited == {"DataObjectReference": {"DataObjectReferenceId": ids[0]}}
+
+
+async def test_a_receipt_that_was_kept_without_its_objects_still_gives_its_reply(archive, monkeypatch):
+    sender, content = archive.sending(Idempotency_Key=f"earlier {archive.tenant}"), with_objects()
+    packed = repeats._packed
+    with monkeypatch.context() as earlier:
+        earlier.setattr(
+            repeats, "_packed", lambda receipt: packed({k: v for k, v in receipt.items() if k != "ObjectIds"})
+        )
+        first = reply_in(accepted(await sender.transfer("registerTransfer", content, "reply")))
+    again = reply_in(accepted(await sender.transfer("registerTransfer", content, "reply")))
+    assert [len(each.xpath("//DataObjectSystemId")) for each in (first, again)] == [4, 0]
+    assert again.xpath("//SystemId/text() | ReplyCode/text()") == first.xpath("//SystemId/text() | ReplyCode/text()")
 
 
 async def test_a_refused_registration_that_is_sent_again_has_the_same_files(archive):
@@ -201,4 +249,6 @@ async def test_they_are_in_the_callers_language(archive):
     assert html.fromstring(result["page"]).get("lang") == "fr"
     assert texts(result["page"], "//h2") == ["Erreurs à corriger", "Alertes", "Contrôlé", "Non contrôlé"]
     cause = rows_in(result, ";")[0]["Problème"]
-    assert "«\u00a0NO\u00a0»" in cause and reply_in(result).findtext(".//OutcomeDetailMessage").endswith(cause)
+    assert "«\u00a0NO\u00a0»" in cause and reply_in(result).findtext(".//Event[last()]/OutcomeDetailMessage").endswith(
+        cause
+    )
