@@ -63,7 +63,7 @@ def _remarks(root: Row, info: Info) -> Any:
 class Outline:
     entries: list[OutlineEntry] = stored("Entries", "In the order of a manifest.")
     exact: bool = stored("Exact", "Whether a draft from these entries accepts the very same manifests.")
-    seda_version: str | None = stored("SedaVersion", "The one that the file is for, if it is 2.1, 2.2 or 2.3.")
+    seda_version: str | None = stored("SedaVersion", "The one that the file is for, if it is 2.1, 2.2, 2.3 or 2.4.")
     remarks: list[str] = computed(_remarks, "Why entries are lacking, if any are.")
 
 
@@ -86,7 +86,9 @@ async def _draft(
     samples: Annotated[
         list[FileInput], about("Manifests or packages to accept. An outline or a table has the last word.")
     ] = [],  # noqa: B006
-    seda_version: Annotated[str | None, about("2.1, 2.2 or 2.3; by default that of the samples, or else 2.2.")] = None,
+    seda_version: Annotated[
+        str | None, about("2.1, 2.2, 2.3 or 2.4; by default that of the samples, or else 2.2.")
+    ] = None,
     table: Annotated[
         FileInput | None, about("In place of an outline: fields and kinds of unit, as CSV or .xlsx.")
     ] = None,
@@ -108,7 +110,7 @@ class OutlineOption:
 async def _options(
     info: Info,
     path: Annotated[list[str], about("The names that lead to the entry, starting with ArchiveTransfer.")],
-    seda_version: Annotated[str | None, about("2.1, 2.2 or 2.3; by default 2.2.")] = None,
+    seda_version: Annotated[str | None, about("2.1, 2.2, 2.3 or 2.4; by default 2.2.")] = None,
 ) -> Any:
     caller, version = info.context.caller, seda_version or drafting.DEFAULT_VERSION
     if version not in VERSIONS:

@@ -28,7 +28,7 @@ from models.values.message import Message
 
 _detail = Fields(documents.AccessionRegisterDetail)
 Manifest = Annotated[
-    FileInput, about("A SEDA 2.1, 2.2 or 2.3 manifest, bare or in its package: zip, tar, tar.gz or tar.bz2.")
+    FileInput, about("A SEDA 2.1 to 2.4 manifest, bare or in its package: zip, tar, tar.gz or tar.bz2.")
 ]
 Kind = Annotated[UnitKind, about("Archives, a filing plan or a holding tree.")]
 

@@ -82,7 +82,7 @@ def draft_profile(
     ],
     output: Output = None,
     seda_version: Annotated[
-        Literal["2.1", "2.2", "2.3"] | None, typer.Option(help="By default that of the samples, or else 2.2.")
+        Literal["2.1", "2.2", "2.3", "2.4"] | None, typer.Option(help="By default that of the samples, or else 2.2.")
     ] = None,
     trials: Annotated[
         list[Path] | None,

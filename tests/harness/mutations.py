@@ -20,6 +20,8 @@ SAMPLES = {
     "day": "2020-01-31",
     "date": "2020-01-31",
     "instant": "2020-01-31T09:30:00",
+    "duration": "PT90S",
+    "playingTime": "00:01:30",
     "reference": "id0",
     **dict.fromkeys(("int", "integer", "size"), "12"),
 }

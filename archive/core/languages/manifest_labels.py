@@ -50,6 +50,9 @@ EncodingCodeListVersion | Liste des encodages | List of encodings
 FileFormatCodeListVersion | Liste des formats | List of formats
 CompressionAlgorithmCodeListVersion | Liste des algorithmes de compression | List of compression algorithms
 DataObjectVersionCodeListVersion | Liste des usages | List of usages
+AudiovisualContainerFormatCodeListVersion | Liste des conteneurs audiovisuels | List of audiovisual containers
+AudiovisualAudioCodecCodeListVersion | Liste des codecs audio | List of audio codecs
+AudiovisualVideoCodecCodeListVersion | Liste des codecs vidéo | List of video codecs
 StorageRuleCodeListVersion | Liste des durées d’utilité courante | List of storage rules
 AppraisalRuleCodeListVersion | Liste des durées d’utilité administrative | List of appraisal rules
 AccessRuleCodeListVersion | Liste des règles de communicabilité | List of access rules
@@ -75,6 +78,30 @@ Document | Document | Document
 Image | Image | Image
 Audio | Son | Audio
 Video | Vidéo | Video
+AudioMetadata | Métadonnées du son | Audio metadata
+VideoMetadata | Métadonnées de la vidéo | Video metadata
+ContainerInfo | Conteneur | Container
+AudioStream | Flux audio | Audio stream
+VideoStream | Flux vidéo | Video stream
+FormatCode | Code du format audiovisuel | Code of the audiovisual format
+FormatName | Nom du format audiovisuel | Name of the audiovisual format
+FormatLongName | Nom complet du format audiovisuel | Full name of the audiovisual format
+StreamNumber | Numéro du flux | Number of the stream
+StreamLanguage | Langue du flux | Language of the stream
+BitRate | Débit | Bit rate
+BitRateMode | Mode de débit | Bit rate mode
+BitDepth | Profondeur en bits | Bit depth
+CompressionMode | Mode de compression | Compression mode
+Channels | Canaux | Channels
+SamplingRate | Fréquence d’échantillonnage | Sampling rate
+PixelWidth | Largeur en pixels | Width in pixels
+PixelHeight | Hauteur en pixels | Height in pixels
+PixelAspectRatio | Proportions du pixel | Pixel aspect ratio
+DisplayAspectRatio | Proportions de l’image | Display aspect ratio
+FrameRate | Images par seconde | Frame rate
+ColorSpace | Espace colorimétrique | Colour space
+ChromaSubsampling | Sous-échantillonnage de la chrominance | Chroma subsampling
+ScanType | Type de balayage | Scan type
 PhysicalDimensions | Dimensions | Dimensions
 Width | Largeur | Width
 Height | Hauteur | Height
@@ -87,6 +114,16 @@ LogBook | Journal | Logbook
 DescriptiveMetadata | Description des archives | Description of the archives
 ArchiveUnit | Unité archivistique | Archive unit
 Content | Description de l’unité | Description of the unit
+CreditLine | Mention de crédit | Credit line
+ReadingDuration | Durée de lecture | Running time
+Segments | Chapitrage | Chapters
+SegmentsTitle | Titre du chapitrage | Title of the set of chapters
+SegmentsDescription | Description du chapitrage | Description of the set of chapters
+Segment | Séquence | Sequence
+SegmentTitle | Titre de la séquence | Title of the sequence
+SegmentDescription | Description de la séquence | Description of the sequence
+StartTime | Début de la séquence | Start of the sequence
+EndTime | Fin de la séquence | End of the sequence
 Management | Règles de gestion | Management rules
 RefNonRuleId | Règle non héritée | Rule that is not inherited
 UpdateOperation | Rattachement à une unité conservée | Attachment to a stored unit

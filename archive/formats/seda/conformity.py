@@ -16,10 +16,11 @@ from archive.formats.relax_ng.slips import Slip
 from archive.formats.seda.findings import MOST_FINDINGS, at_most, finding_of, unit_around
 from archive.formats.seda.findings import Finding as Finding
 from archive.formats.seda.notation import Term, contents
-from archive.formats.seda.standard import NAMESPACE, VALUES, VERSIONS
+from archive.formats.seda.standard import NAMESPACE, PATTERNS, VALUES, VERSIONS, VITAMS_VERSIONS
 from models.values.message import Message, either, element_name, listed_value, public, quoted
 
 NOT_SEDA = "CHECK_SEDA.NOT_XSD_VALID.KO"
+PLAYING_TIME = Message("a playing time such as 01:30:00")
 PREFIXES = {
     "xml": XML_NAMESPACE,
     "xlink": "http://www.w3.org/1999/xlink",
@@ -53,6 +54,17 @@ def seda_namespace(content: bytes | XmlFile) -> str:
     return namespace
 
 
+def version_caution(version: str | None) -> Message | None:
+    """What to say of a manifest or a profile in a version of SEDA that is read here, and is newer than Vitam."""
+    if version is None or version in VITAMS_VERSIONS:
+        return None
+    return Message(
+        "SEDA {version} is read here, but Vitam may refuse it: Vitam 7 takes only {versions}",
+        version=public(version),
+        versions=public(", ".join(VITAMS_VERSIONS)),
+    )
+
+
 def conformity(content: bytes, external_terms: Sequence[str] = ()) -> Conformity:
     """`external_terms` are the elements that the ontology adds. The published standard is not held against those."""
     file = XmlFile.of(content)
@@ -84,13 +96,18 @@ def _standards_warnings(root: Node, version: str, ignored: set[str], refused: li
     for slip in Diagnosis(Matcher(grammar.patterns, {*HINTS, *ignored})).of(root, grammar.start):
         if at_fault.isdisjoint((slip.holder, slip.node)) and unread.isdisjoint((slip.node, *slip.node.iterancestors())):
             at, field, fault = finding_of(slip)
-            message = Message(
-                "Vitam takes this, but SEDA {version} as published does not: {message}",
-                version=public(version),
-                message=fault,
-            )
-            warnings.append((at, field, message))
+            warnings.append((at, field, _not_as_published(version, fault)))
     return warnings
+
+
+def _not_as_published(version: str, fault: Message) -> Message:
+    if version in VITAMS_VERSIONS:
+        return Message(
+            "Vitam takes this, but SEDA {version} as published does not: {message}",
+            version=public(version),
+            message=fault,
+        )
+    return Message("SEDA {version} as published does not allow this: {message}", version=public(version), message=fault)
 
 
 def _id_faults(root: Node, roles: dict[tuple[Node, str], tuple[str, str]], *, is_whole: bool) -> Iterator[Finding]:
@@ -139,6 +156,10 @@ class _Grammar:
         anything.content = foreign.content = below.content = patterns.repeat(patterns.choice(inside))
         self._named: dict[str, Pattern] = {"ANY": anything, "FOREIGN": foreign}
         self._named |= {name: _value(types.split()) for name, (types, _) in VALUES.items()}
+        self._named["playingTime"] = Value(
+            PLAYING_TIME,
+            datatypes.test_of("token", [("pattern", PATTERNS["playingTime"])]),
+        )
         self._rivals: dict[str, dict[str, bool]] = {}
         """By the tag of a parent, those that stand where a wildcard does too, and whether each may be repeated."""
         self.start = self._defined("document")

@@ -1,6 +1,7 @@
-"""The facts of SEDA's ArchiveTransfer, versions 2.1 to 2.3, as published and as Vitam 7 extends it.
+"""The facts of SEDA's ArchiveTransfer, versions 2.1 to 2.4, as published and as Vitam 7 extends it.
 
 The check of a manifest, the built-in ontology and the shape of a unit's JSON all come from here.
+No Vitam is known to take 2.4: there, `vitam` means the published 2.4 with the extensions that Vitam makes to 2.3.
 
     name = ...             defines a content; a bare name includes one
     Tag:name               an element and its content; Tag>json:name if Vitam renames it; Tag>-:name if it drops it
@@ -11,7 +12,8 @@ The check of a manifest, the built-in ontology and the shape of a unit's JSON al
     [2.2+] [vitam] [...]   what follows exists only there; a comma means or, and a space means and
 """
 
-VERSIONS = ("2.1", "2.2", "2.3")
+VITAMS_VERSIONS = ("2.1", "2.2", "2.3")
+VERSIONS = (*VITAMS_VERSIONS, "2.4")
 NAMESPACE = "fr:gouv:culture:archivesdefrance:seda:v"
 
 VALUES = {
@@ -33,7 +35,11 @@ VALUES = {
     "day": ("date", "DATE"),
     "instant": ("dateTime", "DATE"),
     "date": ("date dateTime gYear gYearMonth gMonth gMonthDay gDay", "DATE"),
+    "duration": ("duration", "KEYWORD"),
+    "playingTime": ("token", "KEYWORD"),
 }
+PATTERNS = {"playingTime": r"[0-9]{2,}(:[0-5][0-9]){2}(\.[0-9]{1,9})?"}
+"""What some of those values must match too, as XML Schema writes it."""
 
 CONTENTS = """
 document = ArchiveTransfer:transfer
@@ -47,6 +53,8 @@ organization = Identifier:identifier OrganizationDescriptiveMetadata:open?
 codeLists = @xml:id:id? ReplyCodeListVersion:code? MessageDigestAlgorithmCodeListVersion:code?
     MimeTypeCodeListVersion:code? EncodingCodeListVersion:code? FileFormatCodeListVersion:code?
     CompressionAlgorithmCodeListVersion:code? DataObjectVersionCodeListVersion:code?
+    [2.4+] (AudiovisualContainerFormatCodeListVersion:code? AudiovisualAudioCodecCodeListVersion:code?
+        AudiovisualVideoCodecCodeListVersion:code?)
     StorageRuleCodeListVersion:code? AppraisalRuleCodeListVersion:code? AccessRuleCodeListVersion:code?
     DisseminationRuleCodeListVersion:code? ReuseRuleCodeListVersion:code? ClassificationRuleCodeListVersion:code?
     [2.2+] HoldRuleCodeListVersion:code? AcquisitionInformationCodeListVersion:code?
@@ -63,7 +71,7 @@ groupEvent = event DataObjectReferenceId:reference?
 dataObject = BinaryDataObject:binary | PhysicalDataObject:physical
 anyObject = @id:id [2.2+] DataObjectProfile:identifier? DataObjectSystemId:token? DataObjectGroupSystemId:token?
     Relationship>-:relationship* (DataObjectGroupReferenceId>-:reference | DataObjectGroupId:id)?
-    DataObjectVersion:token? [2.3] (PersistentIdentifier:persistentId* DataObjectUse:token? DataObjectNumber:int?)
+    DataObjectVersion:token? [2.3+] (PersistentIdentifier:persistentId* DataObjectUse:token? DataObjectNumber:int?)
 relationship = @target:reference @type:token ''!
 binary = anyObject ((Attachment>-:attachment | Uri:verbatim)? MessageDigest:messageDigest)? Size:size?
     Compressed:compressed? FormatIdentification:format? FileInfo:fileInfo? Metadata:technical? OtherMetadata:open?
@@ -73,8 +81,22 @@ compressed = @algorithm:token @uncompressedSize:size string
 format = FormatLitteral:verbatim? MimeType:token? FormatId:token? Encoding:token?
 fileInfo = Filename:string CreatingApplicationName:string? CreatingApplicationVersion:string?
     DateCreatedByApplication:instant? CreatingOs:string? CreatingOsVersion:string? LastModified:instant?
-technical = Text:open | Document:open | Image:open | Audio:open | Video:open | [vitam] ANY?
-physical = anyObject PhysicalId:identifier? PhysicalDimensions:dimensions? extensions
+technical = Text:open | Document:open | Image:open | [2.1, 2.2, 2.3] Audio:open | [2.1, 2.2, 2.3] Video:open
+    | [2.4+] Audio:audio | [2.4+] Video:video | [vitam] ANY?
+audio = AudioMetadata:audioStreams others
+video = VideoMetadata:videoStreams others
+audioStreams = ContainerInfo:container? AudioStream:audioStream*
+videoStreams = ContainerInfo:container? VideoStream:videoStream* AudioStream:audioStream*
+container = Format:mediaFormat? & Duration:duration? & BitRate:integer?
+mediaFormat = FormatCode:token? FormatName:token? FormatLongName:token?
+audioStream = StreamNumber:token? & ShortName:token? & Format:mediaFormat? & Duration:duration? & BitRateMode:token?
+    & BitRate:integer? & Channels:integer? & SamplingRate:token? & BitDepth:integer? & CompressionMode:token?
+    & StreamLanguage:token?
+videoStream = StreamNumber:token? & ShortName:token? & Format:mediaFormat? & Duration:duration? & BitRateMode:token?
+    & BitRate:integer? & PixelWidth:integer? & PixelHeight:integer? & PixelAspectRatio:token?
+    & DisplayAspectRatio:token? & FrameRate:token? & ColorSpace:token? & ChromaSubsampling:token? & BitDepth:integer?
+    & ScanType:token? & CompressionMode:token? & StreamLanguage:token?
+physical = anyObject PhysicalId:identifier? PhysicalDimensions:dimensions? extensions [2.4+] OtherMetadata:open?
 dimensions = Width>dValue:length? Height>dValue:length? Depth>dValue:length? Shape:verbatim? Diameter>dValue:length?
     Length>dValue:length? Thickness>dValue:length? Weight>dValue:weight? NumberOfPage:int?
 length = @unit:lengthUnit decimal
@@ -123,8 +145,9 @@ content = DescriptionLevel:level? Title:text* FilePlanPosition:token* SystemId:t
     CreatedDate:date? TransactedDate:date? AcquiredDate:date? SentDate:date? ReceivedDate:date? RegisteredDate:date?
     StartDate:date? EndDate:date? [2.2+] DateLitteral:phrase? Event:event*
     ([2.1, 2.2] (Signature:signature* closing | [vitam] SigningInformation:signing)
-        | [2.3] (SigningInformation:signing? closing))
-    [2.3, vitam] PersistentIdentifier:persistentId* extensions [vitam] History>-:history*
+        | [2.3+] (SigningInformation:signing? closing))
+    [2.3+, vitam] PersistentIdentifier:persistentId*
+    [2.4+] (CreditLine:text? ReadingDuration:text? Segments:segments*) extensions [vitam] History>-:history*
 closing = Gps:gps? [2.2+] (OriginatingSystemIdReplyTo:phrase? TextContent:phrase*)
 level = 'Fonds' | 'Subfonds' | 'Class' | 'Collection' | 'Series' | 'Subseries' | 'RecordGrp' | 'SubGrp' | 'File'
     | 'Item' | 'OtherLevel'
@@ -163,6 +186,9 @@ gps = GpsVersionID:verbatim? GpsAltitude:integer? GpsAltitudeRef:verbatim? GpsLa
     GpsLatitudeRef:verbatim? GpsLongitude:verbatim? GpsLongitudeRef:verbatim? GpsDateStamp:verbatim?
 persistentId = PersistentIdentifierType:token PersistentIdentifierOrigin:token? PersistentIdentifierReference:token?
     PersistentIdentifierContent:token
+segments = SegmentsTitle:phrase? SegmentsDescription:phrase? Segment:segment+
+segment = SegmentTitle:phrase? SegmentDescription:phrase? StartTime:playingTime? EndTime:playingTime?
+    ReadingDuration:text?
 history = UpdateDate:instant Data:pastState
 pastState = Version:string Management:management?
 
@@ -174,6 +200,7 @@ identifier = @schemeID:string? @schemeName:string? @schemeAgencyID:string? @sche
     ([vitam, 2.1] verbatim | [standard 2.2+] token)
 code = @listID:string? @listAgencyID:string? @listAgencyName:string? @listName:string? @listVersionID:string?
     @name:string? @languageID:language? @listURI:string? @listSchemeURI:string? token
-open = @xml:id:id? @xlink:href:string? ([standard] FOREIGN | [vitam] ANY)*
+open = @xml:id:id? @xlink:href:string? others
+others = ([standard] FOREIGN | [vitam] ANY)*
 extensions = [vitam] ANY*
 """

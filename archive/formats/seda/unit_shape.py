@@ -1,4 +1,8 @@
-"""The shape that Vitam gives each SEDA element in a unit's JSON: SEDA's own, in any version, with a few twists."""
+"""The shape that Vitam gives each SEDA element in a unit's JSON: SEDA's own, with a few twists.
+
+What SEDA 2.4 added is external vocabulary to Vitam. It has that shape here too, so a unit's JSON is the same whichever
+version brought it.
+"""
 
 import functools
 import itertools
@@ -7,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from archive.formats.seda.notation import DIALECTS, Term, contents
-from archive.formats.seda.standard import VALUES, VERSIONS
+from archive.formats.seda.standard import VALUES, VITAMS_VERSIONS
 from models.archive_unit import MANAGEMENT, PROFILE
 from models.ontology import TermType
 from models.vocabulary import RuleType
@@ -45,7 +49,7 @@ def _items(term: Term, rules: Mapping[str, Term], repeats: bool, needed: bool) -
 def part_of(content: str) -> Part:
     members: dict[str, Part] = {}
     leaves: list[Term] = []
-    for rules in itertools.starmap(contents, itertools.product(VERSIONS, DIALECTS)):
+    for rules in itertools.starmap(contents, itertools.product(VITAMS_VERSIONS, DIALECTS)):
         for term, repeats, needed in _items(Term("name", text=content), rules, False, True):
             if term.kind != "element":
                 leaves.append(term)

@@ -12,7 +12,7 @@ from archive.core.problems import About, Malformed, Place, Report
 from archive.core.rights.caller import Caller
 from archive.core.runtime.admission import count_file_bytes
 from archive.core.runtime.jobs import in_background_thread, in_process, in_thread
-from archive.formats.seda.conformity import NOT_SEDA, Conformity, conformity
+from archive.formats.seda.conformity import NOT_SEDA, Conformity, conformity, version_caution
 from archive.holdings.transfers.file_checks import check_layout, check_manifest_digest
 from archive.holdings.transfers.header_checks import profile_faults
 from archive.holdings.transfers.manifest import Manifest, ManifestUnit, read_manifest, salvaged_header
@@ -30,6 +30,7 @@ from models.values.message import Message
 
 _MOST_READ_MEANWHILE = 24 * 2**20
 """Bytes. The rest waits for the check's end: the whole tree there and 100,000 units here would take 1 GB."""
+_NEWER_THAN_VITAM = "CHECK_SEDA.UNSUPPORTED_SEDA_VERSION.WARNING"
 _LIKELY_PROFILE = re.compile(rb"<(?:\w+:)?ArchivalProfile\b[^<>]*>([^<]+)<")
 
 
@@ -75,6 +76,8 @@ async def read_transfer(
         manifest = await _checked_and_read(caller, report, seen)
         seen.version, seen.header = manifest.version, {name: text.value for name, text in manifest.header.items()}
         seen.has_files = files is not None
+        if caution := version_caution(manifest.version):
+            report.warn(Reason.NOT_CONFORMING, caution, Place(line=1), code=_NEWER_THAN_VITAM)
 
         def read() -> Transfer:
             faults = report.sequel()

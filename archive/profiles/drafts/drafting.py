@@ -12,7 +12,7 @@ from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import in_process, in_thread
 from archive.formats.files.xml import parse_xml
 from archive.formats.relax_ng.patterns import Pattern
-from archive.formats.seda.conformity import NOT_SEDA, conformity, seda_namespace
+from archive.formats.seda.conformity import NOT_SEDA, conformity, seda_namespace, version_caution
 from archive.formats.seda.grammar import check_grammar, format_of, grammar_faults, patterns_of
 from archive.formats.seda.standard import NAMESPACE, VERSIONS
 from archive.holdings.transfers.package import is_package, read_package
@@ -120,8 +120,22 @@ def drafted(sources: Sources, terms: Terms, language: str) -> Verdict:
     _try_on_samples(grammar.encode(), manifests, report, is_overruled=bool(sources.outline or sources.table))
     if not report.ok:
         return report.verdict()
+    _warn_of_lists(root, report)
+    if caution := version_caution(version):
+        report.warn(Reason.NOT_CONFORMING, caution, field="sedaVersion")
     entries = labelled(root, terms, language)
     return GrammarDraft(**report.verdict(), Grammar=grammar, SedaVersion=version, Entries=entries)
+
+
+def _warn_of_lists(root: Entry, report: Report) -> None:
+    """The grammar is right as it is. The harm comes only if someone edits it in Pastis."""
+    for _, entry in root.walk():
+        if entry.values and len(entry.values) > 1:
+            message = Message(
+                "Pastis cannot keep a list of values: if it saves this profile, only {value} will be allowed here",
+                value=quoted(entry.values[-1]),
+            )
+            report.warn(Reason.NOT_CONFORMING, message, entry.at, entry.name)
 
 
 def _check_sources(sources: Sources, report: Report) -> None:

@@ -13,7 +13,8 @@ from archive.core.languages.manifest_labels import MANIFEST_LABELS
 from archive.core.problems import Place, Report
 from archive.formats.files.field_list import read_field_list
 from archive.formats.seda.management_rules import CATEGORIES
-from archive.formats.seda.slots import RULE, Model, model_of, paths_below
+from archive.formats.seda.slots import RULE, Model, homes, model_of, paths_below
+from archive.formats.seda.standard import VITAMS_VERSIONS
 from archive.formats.seda.unit_shape import EVENT, EVENT_NAMES
 from archive.holdings.unit_tables.labelled_paths import Vocabulary, folded, home_of
 from archive.holdings.unit_tables.table_cells import value_meant
@@ -108,7 +109,13 @@ class _Table:
     def _is_of_the_transfer(self, name: str) -> bool:
         if name == ROOT or name in OBJECT_HOLDERS:
             return True
+        if self.vocabulary.has_term(name) and self._came_after_vitam(name):  # The archive's own Duration, say.
+            return False
         return name not in paths_below("unit", self.version) and name in paths_below("transfer", self.version)
+
+    def _came_after_vitam(self, name: str) -> bool:
+        """Whether SEDA has it only since 2.4, so that neither a unit's JSON nor the built-in ontology knows it."""
+        return name in homes(self.version) and not any(name in homes(version) for version in VITAMS_VERSIONS)
 
     def _in_a_unit(self, names: list[str]) -> list[str]:
         """The whole path of a field that may be named alone."""
@@ -118,6 +125,8 @@ class _Table:
             return ["Management", *names]
         term = EVENT_NAMES.get(names[0], names[0])
         home = [_JSON_NAMES.get(step, step) for step in home_of(term) if step not in _ONLY_IN_JSON]
+        if self._came_after_vitam(names[0]):
+            home = list(paths_below("content", self.version).get(names[0], home))
         if names[0] == "FinalAction":  # Storage rules have one too, but people mean that of appraisal.
             home = ["Management", "AppraisalRule", names[0]]
         return [*home, *names[1:]] if home[0] == "Management" else ["Content", *home, *names[1:]]

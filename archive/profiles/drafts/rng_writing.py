@@ -55,7 +55,8 @@ def _declaration(entry: Entry, model: Model | None) -> Node:
 def _annotations(entry: Entry) -> list[Node]:
     notes = [entry.comment] if entry.comment else []
     if entry.kind and entry.name == UNIT:
-        notes = [entry.kind, COMMENT_OF_A_KIND + (entry.comment or "")]
+        # Pastis loses a name that comes before the comment.
+        notes = [COMMENT_OF_A_KIND + (entry.comment or ""), entry.kind]
     return [_xsd.annotation(_xsd.documentation(note)) for note in notes]
 
 

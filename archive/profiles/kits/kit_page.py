@@ -113,7 +113,7 @@ class _Page:
 
     def _which_profile(self) -> Message:
         if not (listed := self._contract["ArchiveProfiles"]):
-            return Message("None is needed: the manifest only has to follow SEDA 2.1, 2.2 or 2.3.")
+            return Message("None is needed: the manifest only has to follow SEDA 2.1, 2.2, 2.3 or 2.4.")
         return Message(
             "Follow {profiles}, and write its identifier as the ArchivalProfile.", profiles=either(map(quoted, listed))
         )

@@ -12,7 +12,7 @@ from archive.core.problems import Report, suggestion
 from archive.formats.files.xml import is_xml_text
 from archive.formats.relax_ng.datatypes import collapsed
 from archive.formats.seda.slots import RULE, Model, homes, model_of, published_names
-from archive.formats.seda.standard import VERSIONS
+from archive.formats.seda.standard import VERSIONS, VITAMS_VERSIONS
 from archive.holdings.unit_tables.labelled_paths import Vocabulary
 from archive.profiles.outlines.outline import ANY_ATTRIBUTE, ANY_ELEMENT, ROOT, UNIT, Entry, Origin, too_long
 from archive.profiles.outlines.texts import faults_of_text, whole_text_pattern
@@ -99,14 +99,16 @@ class Completion:
         elif child.name == "@id" and not child.required:  # SHERPA gives one to what only has an xml:id.
             message = Message("SEDA has no id on {parent}, so this is left out", parent=element_name(parent.name))
             self.report.warn(Reason.IGNORED_INPUT, message, child.at, child.name)
-        elif child.is_attribute or model.others_rank is None or self._is_sedas(child.name):
+        elif child.is_attribute or model.others_rank is None or self._is_sedas(child):
             self._error(child, self._not_here(child.name, parent.name, model), Reason.UNKNOWN_REFERENCE)
         else:
             return self._is_in_ontology(child)
         return False
 
-    def _is_sedas(self, name: str) -> bool:
-        return any(name in homes(version) for version in VERSIONS)
+    def _is_sedas(self, entry: Entry) -> bool:
+        """A name that came with SEDA 2.4, such as Duration, may be a field of the archive's own as well."""
+        may_be_own = bool(entry.elements) or self.vocabulary.has_term(entry.name)
+        return any(entry.name in homes(version) for version in (VITAMS_VERSIONS if may_be_own else VERSIONS))
 
     def _not_here(self, name: str, parent: str, model: Model) -> Message:
         if since := next((each for each in VERSIONS if name in model_of(model.name, each).slots), None):

@@ -22,14 +22,14 @@ from archive.formats.relax_ng.patterns import (
     in_sequence,
     leaves_in,
 )
-from archive.formats.seda.conformity import PREFIXES
+from archive.formats.seda.conformity import PREFIXES, version_caution
 from archive.formats.seda.slots import RULE
 from archive.formats.seda.standard import NAMESPACE, VERSIONS
 from archive.profiles.outlines.outline import ANY_ATTRIBUTE, ANY_ELEMENT, ROOT, UNIT, Entry
 from models.values.message import Message
 
 COMMENT_OF_A_KIND = "Commentaire : "
-"""Pastis gives a named unit two annotations: its name, and its comment after these words."""
+"""Pastis gives a named unit two annotations: its comment after these words, then its name."""
 _PREFIX_OF = {namespace: prefix for prefix, namespace in PREFIXES.items()}
 _WRAPPERS = ("optional", "zeroOrMore", "oneOrMore", "define")
 
@@ -48,7 +48,10 @@ class Reading:
             entries=limits.OUTLINE_ENTRIES,
             depth=limits.OUTLINE_DEPTH,
         )
-        return [cut] if self.is_cut else []
+        remarks = [cut] if self.is_cut else []
+        if caution := version_caution(self.version):
+            remarks.append(caution)
+        return remarks
 
 
 class _Use(NamedTuple):

@@ -4,8 +4,9 @@ import functools
 import re
 
 from archive.formats.relax_ng import datatypes
+from archive.formats.seda.conformity import PLAYING_TIME
 from archive.formats.seda.slots import Model
-from archive.formats.seda.standard import VALUES
+from archive.formats.seda.standard import PATTERNS, VALUES
 from archive.profiles.outlines.outline import Entry
 from models.values.message import Message, either, quoted
 
@@ -30,6 +31,8 @@ def seda_takes(model: Model | None, text: str) -> bool:
         return not text
     if model.values or (not text and any(VALUES[each][0] == "filled" for each in model.types)):
         return False
+    if not all(re.fullmatch(PATTERNS[each], text) for each in model.types if each in PATTERNS):
+        return False
     return any((test := _test_of(name)) is None or test(text) for name in datatypes_of(model))
 
 
@@ -45,6 +48,12 @@ def whole_text_pattern(pattern: str) -> str:
     return "".join(kept)
 
 
+def _labels_of_types(model: Model | None) -> list[Message]:
+    if model and "playingTime" in model.types:
+        return [PLAYING_TIME]
+    return [datatypes.label_of(name) for name in datatypes_of(model)]
+
+
 def faults_of_text(entry: Entry, model: Model | None) -> list[Message]:
     """Why no text could be what the entry asks."""
     try:
@@ -53,9 +62,7 @@ def faults_of_text(entry: Entry, model: Model | None) -> list[Message]:
         return [
             Message("{pattern} is not a regular expression that XML Schema can read", pattern=quoted(entry.pattern))
         ]
-    expected = either(
-        map(quoted, model.values) if model and model.values else map(datatypes.label_of, datatypes_of(model))
-    )
+    expected = either(map(quoted, model.values) if model and model.values else _labels_of_types(model))
     faults = []
     for value in entry.values or ():
         if not seda_takes(model, value):

@@ -7,7 +7,7 @@ from archive.core.rights.caller import Caller
 from archive.core.rights.record_kinds import MAY_INGEST
 from archive.core.runtime.jobs import in_process
 from archive.formats.files.xml import parse_xml, xml_document
-from archive.formats.seda.conformity import NOT_SEDA
+from archive.formats.seda.conformity import NOT_SEDA, version_caution
 from archive.formats.seda.grammar import format_of, patterns_of
 from archive.holdings.transfers.intake import TransferOptions
 from archive.holdings.transfers.transfer import check_transfer
@@ -186,6 +186,8 @@ async def contradictions(caller: Caller, profile: str, grammar: bytes) -> list[t
     found: dict[tuple[str | None, Message], None] = {}
     for contract in contracts or [defaults_of(IngestContract).fill({"Identifier": _NO_CONTRACT})]:
         checked = await _checked_sample(caller, contract, profile, grammar, None, is_draft=True)
+        if checked.outline and (caution := version_caution(checked.outline.version)):
+            found[None, caution] = None
         for problem in (*checked.errors, *(each for each in checked.warnings if each["Code"].endswith(".KO"))):
             if may_check(caller) or problem["Code"] == NOT_SEDA or problem["Code"].startswith(SAMPLE.name):
                 fault = Message.from_row(problem["Text"])

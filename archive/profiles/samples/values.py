@@ -109,6 +109,8 @@ class Values:
                 return list(filter(None, [facts.parent]))
             case "Title":
                 return [self.numbered(examples.WORD).replace("-", " ")]
+            case "StartTime" | "EndTime" if above == "Segment":
+                return ["00:00:00" if name == "StartTime" else "00:01:00"]
             case "@xml:lang":
                 return ["fr"]
             case "DataObjectVersion":

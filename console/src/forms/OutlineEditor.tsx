@@ -164,7 +164,7 @@ function TreeEditor({
         label={t("Version of SEDA that producers will use")}
         maw={320}
         allowDeselect={false}
-        data={["2.1", "2.2", "2.3"]}
+        data={["2.1", "2.2", "2.3", "2.4"]}
         value={tree.version}
         onChange={(version) => version && onChange({ ...tree, version })}
       />

@@ -221,6 +221,24 @@ async def test_a_table_gives_nested_and_named_kinds_of_unit(api, content):
     assert "<xsd:documentation>Commentaire : Une par arrêté<" in made["grammar"]
 
 
+async def test_a_kind_of_unit_has_its_comment_then_its_name_for_pastis_and_is_read_in_either_order(api):
+    made = await api.ask(DRAFT, table=as_file("Unit,Path,Comment\nDossier,,Un par agent"))
+    notes = re.findall("<xsd:documentation>(.*?)<", made["grammar"])
+    assert notes == ["Commentaire : Un par agent", "Dossier"]
+    swapped = re.sub("(?s)(Commentaire : Un par agent)(.*?)(Dossier)", r"\3\2\1", made["grammar"])
+    for grammar in (made["grammar"], swapped):
+        found = await outline_of(api, grammar)
+        [kind] = named(found["entries"], "ArchiveUnit")
+        assert (kind["label"], kind["comment"], found["exact"]) == ("Dossier", "Un par agent", True)
+
+
+def test_a_draft_warns_of_each_list_that_pastis_would_make_into_its_last_value():
+    made = draft(table=b"Path,Values\nStatus,seul\nTag,a|b|c\nVersion,x|x")
+    [warning] = made["Warnings"]
+    assert (warning["Line"], warning["Field"], "Grammar" in made) == (3, "Tag", True)
+    assert 'only "c" will be allowed' in warning["Message"]
+
+
 async def test_the_faults_of_a_table_have_their_lines(api):
     made = await api.ask(DRAFT, table=as_file("Path,Required,Values\nTitle,yes,\nNoSuchTerm,no,\nSentDate,yes,soon"))
     assert (faults(made, "line", "path"), made["grammar"]) == ([(3, ["table"]), (4, ["table"])], None)
@@ -255,7 +273,7 @@ async def test_samples_give_what_all_have_as_required_and_freeze_three_things(ap
         DRAFT, samples=[as_file(first), as_file(second)], outline=in_a_unit("Content!", " Status!")
     )
     assert counts(overruled["entries"], "Tag", "Status") == [(True, True), (True, False)]
-    assert faults(overruled, "file", kind="warnings") == ["samples.1"]
+    assert [each["file"] for each in overruled["warnings"] if "refuses" in each["message"]] == ["samples.1"]
 
 
 def test_samples_whose_orders_differ_are_all_accepted():

@@ -23,7 +23,7 @@ SEEDS = range(24)
 @functools.cache
 def drawn(seed):
     """The first draft of that seed whose outline does not contradict SEDA."""
-    dice, version = random.Random(seed), VERSIONS[seed % 3]
+    dice, version = random.Random(seed), VERSIONS[seed % len(VERSIONS)]
     while "Grammar" not in (made := draft(outline=random_outline(dice, version), version=version)):
         assert all("never both" in each["Message"] for each in made["Errors"]), made["Errors"]
     return made
@@ -58,7 +58,7 @@ def test_libxml2_takes_a_drafts_sample_and_agrees_with_us_on_its_mutants(seed):
 @pytest.mark.parametrize("seed", SEEDS[: cases(9)])
 def test_a_draft_accepts_its_samples(seed):
     """They come from unlike profiles, with mutants that SEDA still takes, so their orders and counts differ."""
-    written = [sample_of(each) for each in random.Random(seed).sample(SEEDS[seed % 3 :: 3], 4)]
+    written = [sample_of(each) for each in random.Random(seed).sample(SEEDS[seed % len(VERSIONS) :: len(VERSIONS)], 4)]
     given = [*(each.encode() for each in written), *mutants(written[0], random.Random(seed), 10)]
     samples = [each for each in given if not conformity(each).errors]
     made = draft(samples=samples)
