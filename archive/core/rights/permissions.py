@@ -12,7 +12,16 @@ _ACTIONS = {
     "profiles": "create:json create:binary read id:read:json id:read:binary id:update:json id:update:binaire",
     "archiveunitprofiles": "create:json create:binary read id:read:json id:update:json",
     "ontologies": "create:json create:binary read id:read:json id:read:binary id:update:json",
-    "units": "read update rules:update id:read:json id:update id:objects:read:json id:objects:read:binary",
+    "units": """read update rules:update id:read:json id:update id:objects:read:json id:objects:read:binary stream
+        bulk:update update:revert id:objects:accessrequests:create unitsbypersistentidentifier:id:read""",
+    "objects": """read stream deleteGotVersions unitsbypersistentidentifier:id:objects:read:binary
+        objectsbypersistentidentifier:id:read objectsbypersistentidentifier:id:read:binary""",
+    "project": "create read update query:read id:read id:delete id:binary id:units id:transactions",
+    "transaction": """create read update abort close reopen send id:read id:delete id:units id:units:update
+        binary:read binary:upsert object:read object:upsert unit:create unit:read unit:id:read
+        unitsWithInheritedRules:read zip:create""",
+    "accessrequests": "check remove",
+    "audit": "data:consistency",
     "accessionregisters": "read id:accessionregisterdetails:read",
     "ingests": "create local:create id:archivetransfertreply:read id:manifests:read",
     "elimination": "analysis action",
@@ -27,8 +36,8 @@ _ACTIONS = {
     "audits dipexportv2 reindex switchindex traceabilitychecks traceabilitylinkedchecks": "create",
     "agenciesfile formatsfile rulesfile evidenceaudit rectificationaudit referentialaudit": "check",
     "forcepause removeforcepause": "check",
-    "accessionregisterdetails accessionregisterssymbolic objects unitsWithInheritedRules": "read",
-    "griffin preservationScenario workflows": "read",
+    "accessionregisterdetails accessionregisterssymbolic unitsWithInheritedRules": "read",
+    "griffin job preservationScenario workflows": "read",
     "agenciesreferential rulesreferential rulesreport batchreport distributionreport preservationreport": "id:read",
     "logbookobjectslifecycles logbookunitlifecycles traceability": "id:read",
 }
@@ -42,8 +51,9 @@ PERMISSIONS = frozenset(
 
 
 def _without_suffix(permission: str) -> str:
+    """A stem that is a permission of its own stands for no other."""
     stem, _, suffix = permission.rpartition(":")
-    return stem if suffix in ("json", "binary", "binaire") else permission
+    return stem if suffix in ("json", "binary", "binaire") and stem not in PERMISSIONS else permission
 
 
 SPELLINGS = {
