@@ -13,7 +13,7 @@ from masterdata.client import Failure
 from masterdata.commands import asking, changing, on_database, profiles, through_server, transfers
 from masterdata.commands.terminal import say
 from masterdata.processes.garbage import collect_rarely
-from models.values.message import Message, message_of, verbatim
+from models.values.message import Message, joined, message_of, verbatim
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -56,7 +56,8 @@ def _cause_of(failure: Failure | OSError) -> Message:
     if isinstance(failure, Failure) and failure.values:
         return Message(failure.template, **failure.values)
     if isinstance(failure, Failure) and not isinstance(failure.template, Message):
-        return verbatim(spoken(failure.template))
+        # Line by line, since a message cuts a long value, and a refused export has a line for each record.
+        return joined(spoken(failure.template).split("\n"), "\n")
     return message_of(failure)
 
 

@@ -148,17 +148,21 @@ def export(
     ],
     tenant: Tenant = None,
     output: Output = None,
-    as_json: Annotated[bool, typer.Option("--json", help="JSON for scripts, even where Vitam reads CSV.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="JSON, even for a collection that comes as CSV.")] = False,
     access_contract: AccessContract = None,
     url: Url = None,
     key: Key = None,
     data: Data = None,
     search: Annotated[str | None, typer.Option(help="Only the records that have these words.")] = None,
     wanted: Annotated[str | None, typer.Option("--filter", metavar="JSON", help="The filter of its list.")] = None,
+    receiver: Annotated[
+        str | None,
+        typer.Option("--for", metavar="PROGRAM", help="vitam7, vitam8 or resip: as it reads them, or not at all."),
+    ] = None,
 ) -> None:
-    """Write a collection in the form that `import` and Vitam read."""
+    """Write a collection in the form that `import` reads or, with --for, that another program does."""
     suffix = _suffix_of(output)
-    is_table = suffix == ".xlsx" or (suffix == ".csv" and collection.lower().endswith("contracts"))
+    is_table = suffix == ".xlsx" or (suffix == ".csv" and (bool(receiver) or collection.lower().endswith("contracts")))
     form = "json" if as_json or suffix == ".json" else suffix[1:] if is_table else None
     client = Client(url, key, data, tenant, access_contract, language=terminal_language())
 
@@ -168,7 +172,7 @@ def export(
             say(warning, "yellow", aside=True)
 
     name = collection.lower().replace("-", "_")
-    given = {"format": form, "search": search, "filter": wanted}
+    given = {"format": form, "for": receiver, "search": search, "filter": wanted}
     _download(client, "archive_units" if name == "units" else name, given, output, warn_of_json_in_csv)
 
 

@@ -10,6 +10,7 @@ from starlette.types import Receive, Scope, Send
 
 from archive.administration.change_sets.configuration_files import export_configuration
 from archive.administration.exports.exporting import DUE, EXPORTS, JOURNAL, Export, due_export, export, journal_export
+from archive.administration.exports.receivers import export_for
 from archive.core.problems import Denied
 from archive.core.rights.caller import Caller
 from archive.core.rights.record_kinds import UNITS
@@ -85,6 +86,8 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
     async def configuration() -> AsyncIterator[bytes]:
         yield await export_configuration(caller)
 
+    if "for" in given:
+        return await _for_a_receiver(caller, name, given)
     if name == "configuration" and not given:
         return configuration(), "zip"
     if name == "kit":
@@ -104,10 +107,27 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
     if given.get("labels") == "true" and what.is_csv:
         what = _labelled(what, caller.credentials.language) if name in EXPORTS else what
         del given["labels"]
+    return await _selection(caller, what, given)
+
+
+async def _for_a_receiver(caller: Caller, name: str, given: dict[str, str]) -> tuple[AsyncIterator[bytes], str]:
+    receiver = given.pop("for")
+    what = export_for(receiver, name)
+    if given.pop("format", what.extension) != what.extension or "labels" in given:
+        message = Message(
+            "For {receiver}, this export is a .{extension} file, without labels.",
+            receiver=receiver,
+            extension=what.extension,
+        )
+        raise Denied(message, "BAD_USER_INPUT")
+    return await _selection(caller, what, given)
+
+
+async def _selection(caller: Caller, what: Export, given: dict[str, str]) -> tuple[AsyncIterator[bytes], str]:
     search = given.pop("search", None) if issubclass(what.resource.document, Listed) else None
     wanted = read_filter(caller, what.resource, given.pop("filter", "") or "{}")
     content = await export(caller, what, _criteria(what, given) | {"filter": AnyOf([wanted])}, search)
-    return content, "xlsx" if what.is_workbook else "csv" if what.is_csv else "json"
+    return content, what.extension
 
 
 def _labelled(what: Export, language: str) -> Export:

@@ -50,6 +50,17 @@ def test_an_export_says_when_a_csv_file_gets_json(command):
     assert [(each.returncode, "holds JSON" in each.stderr) for each in told] == [(0, True), (0, False)]
 
 
+def test_an_export_for_a_receiver_writes_its_file_or_names_every_record_that_it_would_refuse(command, tmp_path):
+    assert command("export", "agencies", "--tenant", 0, "--for", "vitam7", "-o", "a.csv").returncode == 0
+    assert (tmp_path / "a.csv").read_text().startswith("Identifier,Name,Description\n")
+    contracts = [notice(f"MC-HTML-{rank:02}", Description="<p>") for rank in range(40)]
+    (tmp_path / "in.json").write_text(json.dumps(contracts))
+    assert command("import", "management_contracts", "in.json", "--tenant", 8).returncode == 0
+    refused = command("export", "management_contracts", "--tenant", 8, "--for", "vitam8", "-o", "out.json")
+    assert re.findall(r"(?m)^MC-HTML-\d+", refused.stderr) == [each["Identifier"] for each in contracts]
+    assert (refused.returncode, (tmp_path / "out.json").exists()) == (2, False)
+
+
 def test_a_dry_run_says_how_many_updates_it_does_not_show(command, tmp_path):
     for name in ("a", "b"):
         rows = "".join(f"A{rank},{name}{rank}\n" for rank in range(1_003))

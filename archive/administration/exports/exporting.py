@@ -49,6 +49,12 @@ class Export:
     start: bytes = b""
     """What a CSV file starts with."""
     relabel: Callable[[Table], Table] | None = None
+    write: "Callable[[Store, Export, Query], AsyncIterator[bytes]] | None" = None
+    """For one that names its receiver: what writes it in place of `written`. It may end with a refusal."""
+
+    @property
+    def extension(self) -> str:
+        return "xlsx" if self.is_workbook else "csv" if self.is_csv else "json"
 
     def as_json(self) -> "Export":
         return dataclasses.replace(self, fields=[name.partition(".")[0] for name in self.fields], is_csv=False)
@@ -128,7 +134,7 @@ async def export(caller: Caller, what: Export, wanted: Criteria, search: str | N
 
     async def content() -> AsyncIterator[bytes]:
         async with database.snapshot() as session:
-            async for chunk in written(database.store(caller.view.tenant, session), what, where):
+            async for chunk in (what.write or written)(database.store(caller.view.tenant, session), what, where):
                 yield chunk
 
     return content()
@@ -136,7 +142,7 @@ async def export(caller: Caller, what: Export, wanted: Criteria, search: str | N
 
 async def written(store: Store, what: Export, where: Query) -> AsyncIterator[bytes]:
     if not what.is_csv:
-        async for chunk in _as_json(_batches(store, what, where), what.fields):
+        async for chunk in json_list(batches_of(store, what, where), what.fields):
             yield chunk
         return
     table = what.table(store, where) if what.table else _table_of_fields(store, what, where)
@@ -150,14 +156,14 @@ async def written(store: Store, what: Export, where: Query) -> AsyncIterator[byt
 
 
 async def _table_of_fields(store: Store, what: Export, where: Query) -> Table:
-    fields = what.without(await _unused(store, what.resource, where)).fields
+    fields = what.without(await unused_fields(store, what.resource, where)).fields
     titles, cells = (contract_titles(fields), contract_cells) if what.is_of_contracts else (fields, _cells)
     yield [titles]
-    async for batch in _batches(store, what, where):
+    async for batch in batches_of(store, what, where):
         yield [list(cells(row, fields)) for row in batch]
 
 
-async def _unused(store: Store, resource: Resource, where: Query) -> list[str]:
+async def unused_fields(store: Store, resource: Resource, where: Query) -> list[str]:
     if not isinstance(resource, Referential) or not resource.newer_fields:
         return []
     is_used = {name: {"$max": {"$ne": [{"$ifNull": [f"${name}", []]}, []]}} for name in resource.newer_fields}
@@ -165,7 +171,7 @@ async def _unused(store: Store, resource: Resource, where: Query) -> list[str]:
     return [name for name in resource.newer_fields if not (found and found[0][name])]
 
 
-async def _batches(store: Store, what: Export, where: Query) -> AsyncIterator[list[Row]]:
+async def batches_of(store: Store, what: Export, where: Query) -> AsyncIterator[list[Row]]:
     document, batch = what.resource.document, []
     async for row in store.stream(document, where, [(name, 1) for name in (*what.order, document.key_field)]):
         batch.append(row)
@@ -180,7 +186,7 @@ def _cells(row: Row, fields: list[str]) -> Iterable[object]:
     return [row[name][part] if part else row.get(name) for name, _, part in (each.partition(".") for each in fields)]
 
 
-async def _as_json(batches: AsyncIterator[list[Row]], fields: list[str]) -> AsyncIterator[bytes]:
+async def json_list(batches: AsyncIterator[list[Row]], fields: list[str]) -> AsyncIterator[bytes]:
     """Without empty lists: Vitam refuses `"FormatType": []` beside EveryFormatType. A context must have Permissions."""
     opening = b"[\n"
     async for batch in batches:

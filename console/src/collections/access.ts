@@ -26,7 +26,7 @@ export const Context = declare<S.Context, S.ContextFilter>({
       Permissions: [{ tenant: 0, IngestContracts: [], AccessContracts: [] }],
     },
   },
-  exports: { name: "contexts", formats: ["json"] },
+  exports: { name: "contexts", formats: ["json"], receiver: "vitam" },
   sections: {
     general: { ...named, status },
     rights: {
@@ -58,7 +58,7 @@ export const SecurityProfile = declare<S.SecurityProfile, S.SecurityProfileFilte
   columns: ["fullAccess", "lastUpdate"],
   filters: { fullAccess: flag, permission: { kind: "permission" } },
   template: { json: { Name: "Lecture des contrats", FullAccess: false, Permissions: ["ingestcontracts:read"] } },
-  exports: { name: "security_profiles", formats: ["json"] },
+  exports: { name: "security_profiles", formats: ["json"], receiver: "vitam" },
   sections: {
     general: { ...named, lastUpdate: shown(date) },
     rights: { fullAccess: flag, permissions: unless("fullAccess", many({ kind: "permission" })) },

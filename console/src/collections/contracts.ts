@@ -41,7 +41,7 @@ export const IngestContract = declare<S.IngestContract, S.IngestContractFilter>(
       ["IC-EXEMPLE", "Versements courants", "Contrat à adapter", "ACTIVE", "", "oui"],
     ],
   },
-  exports: { name: "ingest_contracts", formats: ["xlsx", "csv", "json"] },
+  exports: { name: "ingest_contracts", formats: ["xlsx", "csv", "json"], receiver: "vitam" },
   sections: {
     general,
     controls: {
@@ -91,7 +91,7 @@ export const AccessContract = declare<S.AccessContract, S.AccessContractFilter>(
       ["AC-EXEMPLE", "Consultation interne", "Contrat à adapter", "ACTIVE", "oui", "non"],
     ],
   },
-  exports: { name: "access_contracts", formats: ["xlsx", "csv", "json"] },
+  exports: { name: "access_contracts", formats: ["xlsx", "csv", "json"], receiver: "vitam" },
   sections: {
     general,
     perimeter: {
@@ -133,7 +133,7 @@ export const ManagementContract = declare<S.ManagementContract, S.ManagementCont
       VersionRetentionPolicy: { InitialVersion: true, IntermediaryVersion: "LAST" },
     },
   },
-  exports: { name: "management_contracts", formats: ["json"] },
+  exports: { name: "management_contracts", formats: ["json"], receiver: "vitam" },
   sections: {
     general: { ...general, description: prose },
     conservation: {

@@ -74,7 +74,7 @@ type Declaration<Name, Filter> = {
   orders?: { IDENTIFIER: Name; NAME?: Name; LAST_UPDATE: Name };
   columns: Name[];
   filters: Fields<keyof Filter>;
-  exports?: { name: string; formats: ("xlsx" | "csv" | "json")[] };
+  exports?: { name: string; formats: ("xlsx" | "csv" | "json")[]; receiver?: "vitam" | "resip" };
   /** A file to fill in and import: the lines of a table, whose first has labels; or one record of JSON. */
   template?: { table: [Label[], ...string[][]] } | { json: Row };
   sections: { [name in Label]?: Fields<Name> };

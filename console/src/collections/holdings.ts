@@ -57,7 +57,7 @@ export const ArchiveUnit = declare<S.ArchiveUnit, S.ArchiveUnitFilter>({
       ["3", "1", "Factures", "Sous-série"],
     ],
   },
-  exports: { name: "archive_units", formats: ["xlsx", "csv"] },
+  exports: { name: "archive_units", formats: ["xlsx", "csv"], receiver: "resip" },
   sections: {
     metadata: { metadata: { kind: "metadata", initial: { Title: "", DescriptionLevel: "RecordGrp" } } },
     placement: {

@@ -28,7 +28,7 @@ export const Profile = declare<S.Profile, S.ProfileFilter>({
   columns: ["status", "format", "lastUpdate"],
   filters: { status, format: choice(S.ProfileFormat), lastUpdate: date },
   template: { json: { Name: "Dossiers courants", Description: "Profil à adapter", Status: "INACTIVE", Format: "RNG" } },
-  exports: { name: "profiles", formats: ["json"] },
+  exports: { name: "profiles", formats: ["json"], receiver: "vitam" },
   sections: {
     general: { ...named, status, description: wanted(prose) },
     outline: { outline: { kind: "outline" } },
@@ -56,7 +56,7 @@ export const ArchiveUnitProfile = declare<S.ArchiveUnitProfile, S.ArchiveUnitPro
       ControlSchema: { required: ["CreatedDate"] },
     },
   },
-  exports: { name: "archive_unit_profiles", formats: ["json"] },
+  exports: { name: "archive_unit_profiles", formats: ["json"], receiver: "vitam" },
   sections: {
     general: { ...named, status, description: prose, sedaVersion: text, inUse: shown(flag) },
     controlSchema: { controlSchema: required({ kind: "schema" }) },
@@ -83,7 +83,7 @@ export const Agency = declare<S.Agency, S.AgencyFilter>({
       ["SERVICE-1", "Direction des finances", "Budget et comptabilité"],
     ],
   },
-  exports: { name: "agencies", formats: ["xlsx", "csv", "json"] },
+  exports: { name: "agencies", formats: ["xlsx", "csv", "json"], receiver: "vitam" },
   sections: {
     general: { ...named, identifier: required(fixed(text)), description: prose, lastUpdate: shown(date) },
     identity: {
@@ -135,7 +135,7 @@ export const FileRule = declare<S.FileRule, S.FileRuleFilter>({
       ["COM-50", "AccessRule", "Vie privée", "À partir de la pièce la plus récente", "50", "YEAR"],
     ],
   },
-  exports: { name: "file_rules", formats: ["xlsx", "csv", "json"] },
+  exports: { name: "file_rules", formats: ["xlsx", "csv", "json"], receiver: "vitam" },
   sections: {
     general: { ruleValue: required(text), ruleId: required(fixed(text)), ruleDescription: prose },
     term: {

@@ -1,4 +1,4 @@
-import { Button, Menu, Modal } from "@mantine/core";
+import { Box, Button, Menu, Modal } from "@mantine/core";
 import { Download } from "lucide-react";
 import { useState } from "react";
 import { download } from "../api/client";
@@ -6,15 +6,18 @@ import { useSession } from "../api/session";
 import { t } from "../words";
 import { Failure } from "./States";
 
-/** The entries of the menu, for an export that has these formats. Vitam reads a CSV that Excel does not. */
-export function exportPaths(name: string, formats: string[], parameters: Record<string, string>, isForVitam = false) {
+/** The entries of the menu, for an export that has these formats. The server chooses the format of a receiver. */
+export function exportPaths(name: string, formats: string[], parameters: Record<string, string>, receiver?: string) {
+  const pathFor = (program: string) => `export/${name}?${new URLSearchParams({ ...parameters, for: program })}`;
   const path = (format: string, more = {}) =>
     `export/${name}?${new URLSearchParams({ ...parameters, format, ...more })}`;
   const all = {
     "Excel (.xlsx)": formats.includes("xlsx") && path("xlsx", { labels: true }),
     CSV: formats.includes("csv") && path("excel-csv", { labels: true }),
-    [t("For Vitam (.csv)")]: formats.includes("csv") && isForVitam && path("csv"),
     JSON: formats.includes("json") && path("json"),
+    [t("For Vitam 7")]: receiver === "vitam" && pathFor("vitam7"),
+    [t("For Vitam 8")]: receiver === "vitam" && pathFor("vitam8"),
+    [t("For Resip")]: receiver === "resip" && pathFor("resip"),
   };
   return Object.fromEntries(Object.entries(all).filter(([, each]) => each)) as Record<string, string>;
 }
@@ -48,7 +51,10 @@ export function Export({ paths, title = t("Export"), fileName }: ExportProps) {
         </Menu.Dropdown>
       </Menu>
       <Modal opened={!!state.error} title={title} onClose={() => setState({})}>
-        <Failure error={state.error} />
+        {/* A refusal has a line for each record. */}
+        <Box style={{ whiteSpace: "pre-line", overflowWrap: "anywhere" }}>
+          <Failure error={state.error} />
+        </Box>
       </Modal>
     </>
   );

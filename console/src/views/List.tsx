@@ -42,12 +42,12 @@ function criterion(asked: URLSearchParams, name: string, field: Field) {
 
 type ListExportProps = { collection: Collection; wanted: { filter: object; search?: string }; title?: string };
 
-function ListExport({ collection: { exports, referential, all }, wanted, title }: ListExportProps) {
+function ListExport({ collection: { exports, all }, wanted, title }: ListExportProps) {
   if (!exports) return null;
   const parameters = { ...wanted, filter: JSON.stringify(wanted.filter) };
   return (
     <Export
-      paths={exportPaths(exports.name, exports.formats, parameters, !!referential)}
+      paths={exportPaths(exports.name, exports.formats, parameters, exports.receiver)}
       title={title}
       fileName={label(all)}
     />

@@ -317,7 +317,9 @@ export const FRENCH = {
   "Every unit of it is tried, whichever profile it declares.":
     "Toutes ses unités sont essayées, quel que soit le profil qu’elles déclarent.",
   "Exactly {count} digit|Exactly {count} digits": "Exactement {count} chiffre|Exactement {count} chiffres",
-  "For Vitam (.csv)": "Pour Vitam (.csv)",
+  "For Vitam 7": "Pour Vitam 7",
+  "For Vitam 8": "Pour Vitam 8",
+  "For Resip": "Pour Resip",
   "For the producer": "Pour le service versant",
   "Form of the text": "Forme du texte",
   "From a spreadsheet": "D’après un tableur",
