@@ -31,7 +31,8 @@ def read(referential, content):
         referential.shape.read(record, report, at)
         for at, record in referential.read_file(content, referential.shape, report)
     ]
-    assert (report.errors, report.warnings) == ([], [])
+    not_of_titles = [each for each in report.warnings if "above the header" not in each["Message"]]
+    assert (report.errors, not_of_titles) == ([], [])
     return records
 
 

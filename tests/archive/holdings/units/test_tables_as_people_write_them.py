@@ -129,6 +129,7 @@ async def test_ordinary_cells_are_read_as_they_were_meant(archive):
         "Note": ["oui | non"],
         "Tag": ["x", "y"],
         "EndDate": "2021-01-01T09:00:00",
+        "#management": {},
         "Gps": {"GpsAltitude": 3},
     }
 
@@ -136,6 +137,7 @@ async def test_ordinary_cells_are_read_as_they_were_meant(archive):
 async def test_a_signature_is_read_as_resip_writes_it(archive):
     cells = {
         "Signer.FullName": "Mairie",
+        "Signer.SigningTime": "2020-01-01T10:00:00",
         "Validator.FullName": "Préfecture",
         "Validator.ValidationTime": "2020-01-02T10:00:00",
         "ReferencedObject.SignedObjectId": "o1",
