@@ -168,6 +168,14 @@ def megabytes(pid):
     return total / 2**20
 
 
+def processor_seconds_under(pid):
+    """Of a process and those that it started, ended or not, but for MongoDB."""
+    server = psutil.Process(pid)
+    return sum(
+        sum(each.cpu_times()[:4]) for each in (server, *server.children(recursive=True)) if each.name() != "mongod"
+    )
+
+
 @contextlib.contextmanager
 def meanwhile(sample, pause=0.005):
     """Yields the list of what `sample` returns, called over and over until the block ends."""

@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import shutil
 from statistics import median
 
 import bson
@@ -18,6 +19,7 @@ from benchmarks.bench import (
     meanwhile,
     megabytes,
     p99,
+    processor_seconds_under,
     profiles,
     report,
     timed,
@@ -27,6 +29,7 @@ from models.change import Change
 from models.ingest_contract import IngestContract
 from models.storage.acceptance import require_fit
 from models.storage.beanie_writes import as_document
+from tests.harness.workbooks import saved_by_libreoffice
 
 ROUNDS = 9
 MOST_TIMES_A_BARE_INSERT = 5.75
@@ -57,6 +60,25 @@ def time_for_each_record(mongo_url, rows):
     asyncio.run(initialise())
     ways = (lambda row: bson.encode(get_dict(as_document(IngestContract, row), to_db=True)), bson.encode)
     return [1_000 * timed(lambda way=way: list(map(way, rows))) / len(rows) for way in ways]
+
+
+def import_of_a_workbook(ending):
+    """Of 100,000 agencies, in a new server: the seconds, the seconds of processor, and the megabytes at the peak."""
+    with fresh_server() as bench:
+        source, pid = bench.scratch / "agencies.csv", bench.server.process.pid
+        source.write_bytes(agencies(100_000))
+        [file] = saved_by_libreoffice([source], ending, bench.scratch)
+        before = processor_seconds_under(pid)
+        with meanwhile(lambda: megabytes(pid), 0.05) as memory:
+            seconds = bench.load("AGENCIES", file.read_bytes())
+        return seconds, processor_seconds_under(pid) - before, max(memory)
+
+
+def compare_workbooks():
+    ods, xlsx = import_of_a_workbook("ods"), import_of_a_workbook("xlsx")
+    figure = " against ".join("{:.1f} s ({:.1f} s of processor) and {:.0f} MB".format(*each) for each in (ods, xlsx))
+    is_met = all(ours <= 2 * theirs for ours, theirs in zip(ods, xlsx, strict=True))
+    report("Import of 100,000 agencies from an .ods, against an .xlsx", figure, "2 × at most", is_met)
 
 
 def run():
@@ -112,3 +134,8 @@ def run():
             bench.load("AGENCIES", file)
         figure = f"p99 {p99(waits) * 1000:.0f} ms, slowest {max(waits) * 1000:.0f} ms, over {len(waits)} lookups"
         report("Lookups during that import, on the same tenant", figure, "p99 under 250 ms", p99(waits) < 0.25)
+
+    if shutil.which("soffice"):
+        compare_workbooks()
+    else:
+        detail("an .ods against an .xlsx", "not measured: it needs LibreOffice")

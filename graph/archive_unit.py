@@ -231,7 +231,7 @@ async def _move(
 
 async def _import_table(
     info: Info,
-    file: Annotated[FileInput, about("CSV or .xlsx: Resip's table, or one headed by French or English labels.")],
+    file: Annotated[FileInput, about("CSV, .xlsx or .ods: Resip's table, or one headed by French or English labels.")],
     kind: Annotated[
         UnitKind | None, about("That of every unit. By default INGEST under archives, and otherwise FILING_UNIT.")
     ] = None,

@@ -58,7 +58,7 @@ async def _import(
     info: Info,
     collection: Annotated[Collection, about("The referential.")],
     file: Annotated[
-        FileInput, about("JSON; for agencies, rules and contracts, CSV or .xlsx too; a PRONOM file for formats.")
+        FileInput, about("JSON; for agencies, rules and contracts, CSV, .xlsx or .ods too; a PRONOM file for formats.")
     ],
     keep_absent: Annotated[bool, about("For a whole list: keep the records that the file lacks.")] = False,
     dry_run: DryRun = False,

@@ -90,7 +90,7 @@ async def _draft(
         str | None, about("2.1, 2.2, 2.3 or 2.4; by default that of the samples, or else 2.2.")
     ] = None,
     table: Annotated[
-        FileInput | None, about("In place of an outline: fields and kinds of unit, as CSV or .xlsx.")
+        FileInput | None, about("In place of an outline: fields and kinds of unit, as CSV, .xlsx or .ods.")
     ] = None,
 ) -> Any:
     rows = await in_thread_if_large(lambda: list(map(as_row, outline)))

@@ -249,7 +249,7 @@ def draft_schema(
     key: Key = None,
     data: Data = None,
 ) -> None:
-    """Write a control schema from a CSV or .xlsx with the columns Path, Required, Repeatable, Values, Pattern."""
+    """Write a control schema from a CSV, .xlsx or .ods with the columns Path, Required, Repeatable, Values, Pattern."""
     from archive.core.problems import Report
     from archive.formats.files.field_list import read_field_list
     from archive.profiles.unit_profiles.drafting import DRAFT

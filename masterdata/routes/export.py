@@ -1,5 +1,6 @@
 """`/export/<collection>`."""
 
+import dataclasses
 import tempfile
 from collections.abc import AsyncIterator
 from typing import IO, ClassVar
@@ -11,6 +12,7 @@ from starlette.types import Receive, Scope, Send
 from archive.administration.change_sets.configuration_files import export_configuration
 from archive.administration.exports.exporting import DUE, EXPORTS, JOURNAL, Export, due_export, export, journal_export
 from archive.administration.exports.receivers import export_for
+from archive.administration.exports.workbooks import sheet_title
 from archive.core.problems import Denied
 from archive.core.rights.caller import Caller
 from archive.core.rights.record_kinds import UNITS
@@ -107,6 +109,7 @@ async def _content(caller: Caller, name: str, given: dict[str, str]) -> tuple[As
     if given.get("labels") == "true" and what.is_csv:
         what = _labelled(what, caller.credentials.language) if name in EXPORTS else what
         del given["labels"]
+    what = dataclasses.replace(what, sheet=sheet_title(name, caller.credentials.language))
     return await _selection(caller, what, given)
 
 

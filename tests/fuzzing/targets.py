@@ -47,7 +47,7 @@ from models.storage.paging import BadPage, Order, Ordering
 from tests.harness.api import EXAMPLES
 from tests.harness.archives import DEFLATE64, written_by_hand
 from tests.harness.manifests import link, manifest, stored_unit, tag, tags, tarred, unit, zipped
-from tests.harness.workbooks import workbook
+from tests.harness.workbooks import open_document, workbook
 
 DEMO = EXAMPLES / "demo"
 PROFILE, GOOD = (DEMO / "dossiers_agents.rng").read_bytes(), (EXAMPLES / "transfers" / "good.xml").read_bytes()
@@ -227,7 +227,7 @@ TARGETS = {
         records("FILE_RULES"),
         [*files(DEMO / "file_rules.csv"), 'sep=;\nRuleId;RuleType;RuleValue\n"a" ;é;c'.encode("utf-16")],
     ),
-    "workbook": (records("AGENCIES"), [BOOK]),
+    "workbook": (records("AGENCIES"), [BOOK, open_document([["Identifier", "Name"], ["A", "é"]])]),
     "sheet": (sheet, [PARTS[SHEET]]),
     "json": (records("MANAGEMENT_CONTRACTS"), files(DEMO / "management_contracts.json")),
     "json_schema_block": (

@@ -12,7 +12,7 @@ from archive.formats.files.json_text import parse_json
 from archive.formats.files.table import TITLE_LINES
 from archive.formats.files.table_records import read_table_records
 from archive.formats.files.text import decode_lines
-from archive.formats.files.workbook import first_rows
+from archive.formats.files.workbook import first_rows, is_workbook
 from archive.formats.files.xml import root_tag
 from archive.holdings.unit_tables.labelled_paths import Vocabulary, folded
 from archive.referentials.catalogue import REFERENTIALS
@@ -61,7 +61,7 @@ def _guess(content: bytes) -> _Guess:
     if zipped.is_zip(content):
         with zipped.opened(content) as archive:
             names = archive.namelist()
-        if "xl/workbook.xml" in names:
+        if is_workbook(names):
             return _of_table([cell for cell in cells if isinstance(cell, str)] for cells in first_rows(content))
         is_transfer = any(re.search(r"manifest[^/]*\.xml$", name, re.IGNORECASE) for name in names)
         return FileKind.TRANSFER if is_transfer else FileKind.CONFIGURATION, None

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import orjson
 
+from archive.administration.exports.workbooks import as_workbook
 from archive.core.languages import ENGLISH
 from archive.core.rights.caller import Caller
 from archive.core.rights.perimeter import access_contract
@@ -16,7 +17,6 @@ from archive.core.runtime.jobs import in_thread
 from archive.formats.files.contract_tables import contract_cells, contract_titles, read_contract_records
 from archive.formats.files.csv_lines import write_csv_lines
 from archive.formats.files.table_records import read_table_records
-from archive.formats.files.workbook import write_workbook
 from archive.holdings.lists.due_list import DueList
 from archive.holdings.retention.disposal import DisposalStatus
 from archive.holdings.unit_tables.unit_table import unit_table
@@ -49,6 +49,8 @@ class Export:
     start: bytes = b""
     """What a CSV file starts with."""
     relabel: Callable[[Table], Table] | None = None
+    sheet: str = "Table"
+    """The name of a workbook's sheet."""
     write: "Callable[[Store, Export, Query], AsyncIterator[bytes]] | None" = None
     """For one that names its receiver: what writes it in place of `written`. It may end with a refusal."""
 
@@ -146,10 +148,10 @@ async def written(store: Store, what: Export, where: Query) -> AsyncIterator[byt
             yield chunk
         return
     table = what.table(store, where) if what.table else _table_of_fields(store, what, where)
-    table = what.relabel(table) if what.relabel else table
     if what.is_workbook:
-        yield await in_thread(write_workbook, [row async for batch in table for row in batch])
+        yield await as_workbook(table, what.resource, what.relabel, what.sheet)
         return
+    table = what.relabel(table) if what.relabel else table
     yield what.start
     async for batch in table:
         yield await in_thread(write_csv_lines, batch, what.separator)

@@ -56,4 +56,7 @@ def _separator(text: str, shape: Shape) -> str:
 def write_csv_lines(rows: Iterable[Iterable[object]], separator: str = ",") -> bytes:
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows([escape(cell_text(cell)) for cell in row] for row in rows)
-    return text.getvalue().encode()
+    written = text.getvalue()
+    if written.startswith("ID"):  # Excel takes such a file for SYLK, unless that cell is in quotes.
+        written = re.sub(rf"[^{re.escape(separator)}\r]+", r'"\g<0>"', written, count=1)
+    return written.encode()

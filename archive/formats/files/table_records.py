@@ -18,7 +18,7 @@ _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*")')
 def read_table_records(content: bytes, shape: Shape, report: Report) -> Iterator[RawRecord]:
     """The JSON that an export can give is read too."""
     if is_zip(content):
-        return read_rows(read_workbook_lines(content, shape), shape, report)
+        return read_rows(read_workbook_lines(content, shape, report=report), shape, report)
     text = decode_lines(content)
     return (
         read_json_records(content, shape, report)

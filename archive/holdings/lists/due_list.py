@@ -1,5 +1,6 @@
 """The list of what is due, as a table for those who must approve its elimination."""
 
+import datetime
 import functools
 from collections.abc import AsyncIterator, Collection, Sequence
 from dataclasses import dataclass
@@ -76,13 +77,22 @@ class DueList:
             *(label(status, self.language), _title(unit), place, unit.get("OriginatingAgency")),
             *(
                 [each.rule_id for each in rules],
-                [each.start or "" for each in rules],
-                [each.end or "" for each in rules],
+                _days([each.start or "" for each in rules]),
+                _days([each.end or "" for each in rules]),
             ),
             *(sum(each["Objects"] for each in held), sum(each["ObjectSize"] for each in held)),
             "" if status == DisposalStatus.DESTROY else translate(disposal.why_not_destroyed(), self.language),
             *(label(unit["Kind"], self.language), unit["Identifier"]),
         ]
+
+
+def _days(days: list[str]) -> object:
+    """One alone is a date, which a spreadsheet can sort and filter. Several are a list."""
+    try:
+        [day] = days
+        return datetime.date.fromisoformat(day)
+    except ValueError:
+        return days
 
 
 def _title(unit: UnitRow) -> str:

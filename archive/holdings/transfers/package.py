@@ -103,6 +103,8 @@ def no_manifest(paths: list[str]) -> Malformed:
         hint = Message("; if {inner} is the package, take it out and send it by itself", inner=quoted(inner))
     elif near is None:
         hint = NOTHING_MORE
+    elif near == "META-INF/manifest.xml" and "content.xml" in paths:
+        hint = Message("; this is an OpenDocument file, not a package. If it holds a table, import it")
     elif "/" not in near:
         hint = Message("; rename {near}, in lower case", near=quoted(near))
     elif any(map(is_left_by_finder, paths)):

@@ -52,7 +52,7 @@ def read_unit_table(content: bytes, terms: list[Row], of_every_unit: Row, tenant
     rows: list[UnitLine] = []
     try:
         if is_zip(content):
-            lines: Iterable[Line] = read_workbook_lines(content, columns, _WIDEST_SHEET)
+            lines: Iterable[Line] = read_workbook_lines(content, columns, _WIDEST_SHEET, report)
         else:
             lines = read_csv_lines(decode_lines(content), columns)
         for at, record in read_rows(_with_dates(lines, columns, term_types), columns, report):

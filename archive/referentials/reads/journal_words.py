@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
+from datetime import datetime
 from typing import cast
 
 from archive.core.languages import split_message, translate
@@ -72,7 +73,7 @@ async def journal_table(caller: Caller, store: Store, where: Query) -> AsyncIter
     async def cells(operation: OperationRow) -> list[object]:
         actor = operation.get("Actor")
         return [
-            *(operation["Date"][:19].replace("T", " "), event_label(operation["Type"], language)),
+            *(datetime.fromisoformat(operation["Date"][:19]), event_label(operation["Type"], language)),
             *(label(operation["Outcome"], language), await summary_of(caller, operation, _NAMED_IN_A_TABLE)),
             *(actor and (actor.get("Name") or actor["Id"]), operation["Context"], operation["Code"], operation["_id"]),
         ]

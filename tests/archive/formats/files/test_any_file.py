@@ -6,14 +6,18 @@ import pytest
 
 from tests.harness.api import EXAMPLES, accepted, as_file, faults
 from tests.harness.manifests import manifest, tarred, zipped
-from tests.harness.workbooks import workbook
+from tests.harness.workbooks import open_document, workbook
 
 DEMO = EXAMPLES / "demo"
 RULES = """Identifiant;Catégorie;Nom;Durée;Unité
 A;Délai de communicabilité;Vie privée;50;ans
 B;DUA;Toujours;illimitée;Année"""
 FILES = {
-    ("RECORDS", "AGENCIES"): ["Identifiant;Nom;Description\na;b;c", workbook([["Titre"], ["Identifier", "Name"]])],
+    ("RECORDS", "AGENCIES"): [
+        "Identifiant;Nom;Description\na;b;c",
+        workbook([["Titre"], ["Identifier", "Name"]]),
+        open_document([["Identifier", "Name"]]),
+    ],
     ("RECORDS", "FILE_RULES"): [
         RULES.encode("cp1252"),
         b"RuleId,RuleType,RuleValue\n\xc3\xa9,\xe9,c",
@@ -34,7 +38,7 @@ FILES = {
     ("CONFIGURATION", None): [zipped({"agencies.csv": "a"})],
     ("ARCHIVE_PROFILE", None): [DEMO / "dossiers_agents.rng"],
     ("PROFILE_TABLE", None): [EXAMPLES / "archive_profiles" / "staff_files.csv"],
-    ("UNKNOWN", None): ["", "bonjour", "<a/>", b"PK\x03\x04", b"\xff\x00\xfe"],
+    ("UNKNOWN", None): ["", "bonjour", "<a/>", b"PK\x03\x04", b"\xff\x00\xfe", open_document(kind="text")],
 }
 
 

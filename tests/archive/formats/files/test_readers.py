@@ -75,7 +75,7 @@ def test_a_table_reads_the_same_however_it_was_saved(records, encoding, separato
 @settings(max_examples=25)
 @given(rows)
 def test_a_workbook_reads_as_its_csv_does(records):
-    assert read(AGENCIES, workbook([["Notes"]], [["Titre"], [], HEADER, *records])) == read(
+    assert read(AGENCIES, workbook([["Titre"], [], HEADER, *records])) == read(
         AGENCIES, write_csv_lines([HEADER, *records])
     )
 
