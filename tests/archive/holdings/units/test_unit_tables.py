@@ -155,7 +155,7 @@ async def test_an_export_imports_again_to_the_same_units(site, archive, form, op
     assert await stored(archive) == await stored(source)
     some = await source.export("archive_units", filter=json.dumps({"id": {"oneOf": ["a", "c"]}}))
     assert some.text.splitlines() == [
-        "ID;ParentID;Content.DescriptionLevel;Content.Title",
+        '"ID";ParentID;Content.DescriptionLevel;Content.Title',
         "a;;File;Titre a",
         "c;a;File;Titre c",
     ]
