@@ -68,7 +68,7 @@ MERGED = {
 
 @pytest.mark.parametrize("form", MERGED)
 async def test_a_merged_cell_counts_for_each_of_its_rows_and_no_other(api, form):
-    assert (await api.load("AGENCIES", MERGED[form]))["warnings"] == []
+    assert faults(await api.load("AGENCIES", MERGED[form]), "line", kind="warnings") == [1]  # Its title.
     exported = (await api.export("agencies")).text.splitlines()
     assert exported[1:] == ["A,Un,Commun", "B,Deux,Commun", "C,Trois,"]
 
