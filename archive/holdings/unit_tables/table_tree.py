@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from archive.core.problems import Report
@@ -101,14 +101,15 @@ def _implied_by(own: str, known: Mapping[str, NewUnit]) -> _ParentsOf:
 
     if own == FILE:
         return folder_of
-    by_number = {key.rstrip("."): key for key in known}
+    numbers = _outline_numbers(known)
+    by_number = {number: key for key, number in numbers.items()}
     if not _nest(by_number):
         return lambda line: []
     least_depth = min(number.count(".") for number in by_number)
 
     def number_above(line: UnitLine) -> list[str]:
         """A part of a plan may begin at 2.1. Below that, a number that is lacking is an error, and not a root."""
-        number = _key(line.cells.peek(own), own).rstrip(".")
+        number = numbers.get(_key(line.cells.peek(own), own), "")
         if number.count(".") <= least_depth:
             return []
         above = number.rpartition(".")[0]
@@ -138,12 +139,22 @@ def _give_parents(
         unit.parents.clear()
 
 
-def _nest(numbers: Mapping[str, object] | set[str]) -> bool:
+def _outline_numbers(codes: Collection[str]) -> dict[str, str]:
+    """By each code. `2.` stands for 2, and so does `2.0` unless another line has that number."""
+    numbers = {code: code.rstrip(".") for code in codes if code}
+    taken = set(numbers.values())
+    return {
+        code: number if number.removesuffix(".0") in taken else number.removesuffix(".0")
+        for code, number in numbers.items()
+    }
+
+
+def _nest(numbers: Collection[str]) -> bool:
     return any(number.rpartition(".")[0] in numbers for number in numbers)
 
 
 def _is_outline(lines: Sequence[UnitLine], column: str) -> bool:
-    return _nest({_key(line.cells.peek(column), column).rstrip(".") for line in lines} - {""})
+    return _nest(set(_outline_numbers({_key(line.cells.peek(column), column) for line in lines}).values()))
 
 
 def _account_for_ids(lines: Sequence[UnitLine]) -> None:

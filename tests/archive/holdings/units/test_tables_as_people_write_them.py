@@ -29,6 +29,7 @@ def told(result, kind="errors"):
 TREES = {
     "outline": ("N°;Titre\n1;a\n1.1;b\n1.1.1;c\n1.10;d", ["1", "1.1", "1.1.1", "1.10"]),
     "outline with last dots": ("Code;Titre\n2.;a\n2.1.;b\n2.1.1.;c\n2.2.;d", ["2.", "2.1.", "2.1.1.", "2.2."]),
+    "outline from 1.0": ("N°;Titre\n1.0;a\n1.1;b\n1.1.1;c\n1.2;d", ["1.0", "1.1", "1.1.1", "1.2"]),
     "outline under ID": ("ID;Title\n1;a\n1.1;b\n1.1.1;c\n1.2;d", ["1", "1.1", "1.1.1", "1.2"]),
     "codes and parents": ("N°;Parent;Titre\nA;;a\nA7;A;b\nX;A7;c\nA8;A;d", ["A", "A7", "X", "A8"]),
     "a dot for the root": ("File;Title\n.;a\nb;b\nb/c.pdf;c\n./d;d", [None] * 4),
@@ -218,3 +219,18 @@ async def test_undoing_an_import_takes_the_right_to_eliminate(archive):
     assert await eliminator.through("READS").codes(query) == {"FORBIDDEN"}
     assert not (await eliminator.through("OF-B").ask(query))["ok"]
     assert (await eliminator.through("WRITES").ask(query))["ok"]
+
+
+@pytest.mark.parametrize("column", ["Date de début", "Date de début de la DUA", "CreatedDate"])
+@pytest.mark.parametrize(("cell", "is_read"), [("2024/01/31", True), ("31 Jan 2024", False), ("45322", False)])
+async def test_a_date_is_stored_as_seda_writes_it_or_refused(archive, column, cell, is_read):
+    content = f"Titre;DUA;Sort final;{column}\na;APP;D;{cell}"
+    if is_read:
+        assert "'2024-01-31'" in str((await units_of(archive, content))["a"]["metadata"])
+    else:
+        assert cell in told(await imported(archive, content))
+
+
+async def test_titles_are_read_in_any_case(archive):
+    metadata = (await units_of(archive, "TITRE;DESCRIPTION;niveau\na;b;Dossier"))["a"]["metadata"]
+    assert (metadata["Description"], metadata["DescriptionLevel"]) == ("b", "File")
