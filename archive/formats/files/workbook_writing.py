@@ -49,6 +49,14 @@ def write_workbook(rows: Iterable[Iterable[object]], title: str = "Table") -> by
     return content.getvalue()
 
 
+def fits_a_cell(text: str) -> bool:
+    return len(_as_written(text)) < _LONGEST_CELL
+
+
+def _as_written(text: str) -> str:
+    return _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text if unescape(text) == text else escape(text))
+
+
 def _widths(rows: Sequence[Sequence[object]]) -> list[int]:
     """In characters. A date in too narrow a column is shown as ###, so a column without a value has room for one."""
     widths = []
@@ -84,8 +92,7 @@ def _cell(sheet: Any, value: object) -> object:
         value = sheets.date_text(value)
     if not (text := cell_text(value)):
         return None
-    text = _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text if unescape(text) == text else escape(text))
-    if len(text) >= _LONGEST_CELL:
+    if len(text := _as_written(text)) >= _LONGEST_CELL:
         message = Message("A value is longer than the {limit:,} characters of a cell. Export CSV.", limit=_LONGEST_CELL)
         raise Denied(message, "LIMIT_EXCEEDED")
     written = WriteOnlyCell(sheet, text)

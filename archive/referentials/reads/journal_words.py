@@ -8,6 +8,7 @@ from typing import cast
 from archive.core.languages import split_message, translate
 from archive.core.languages.labels import event_label, label
 from archive.core.rights.caller import Caller
+from archive.formats.files.workbook_writing import fits_a_cell
 from archive.referentials.catalogue import VERSIONED
 from archive.referentials.reads import history
 from archive.referentials.reads.journal import shown_problems
@@ -45,6 +46,12 @@ async def summary_of(caller: Caller, operation: OperationRow, most: int = _NAMED
     return translate(joined(parts, "; "), language)
 
 
+async def _summary_in_a_cell(caller: Caller, operation: OperationRow) -> str:
+    """The journal cannot be mended, so one entry that is too long for a cell would refuse its export for ever."""
+    summary = await summary_of(caller, operation, _NAMED_IN_A_TABLE)
+    return summary if fits_a_cell(summary) else await summary_of(caller, operation)
+
+
 def _done(change: ChangeRow) -> Message:
     noun = VERSIONED[change["Collection"]].noun
     name = quoted(history.name_in(change) or change["Record"].get("OriginatingAgency") or change["Identifier"])
@@ -74,7 +81,7 @@ async def journal_table(caller: Caller, store: Store, where: Query) -> AsyncIter
         actor = operation.get("Actor")
         return [
             *(datetime.fromisoformat(operation["Date"][:19]), event_label(operation["Type"], language)),
-            *(label(operation["Outcome"], language), await summary_of(caller, operation, _NAMED_IN_A_TABLE)),
+            *(label(operation["Outcome"], language), await _summary_in_a_cell(caller, operation)),
             *(actor and (actor.get("Name") or actor["Id"]), operation["Context"], operation["Code"], operation["_id"]),
         ]
 

@@ -217,3 +217,8 @@ async def test_the_date_of_a_contract_is_a_date_that_imports_again(api, options)
 )
 def test_no_csv_begins_as_sylk_does(row, start):
     assert write_csv_lines([row], ";").startswith(start)
+
+
+async def test_no_entry_of_the_journal_is_too_long_for_its_workbook(api):
+    await api.load("AGENCIES", [{"Identifier": f"A{rank}", "Name": str(rank) + "\\" * 80} for rank in range(200)])
+    assert (await api.export("operations", format="xlsx")).status_code == 200
