@@ -164,6 +164,8 @@ async def test_rules_are_read_in_sentences_edited_and_carried_out(french, api):
     await pick(page, "Sort final", "Éliminer")
     await look("rule-form", "form")
     await press(page, "Enregistrer")
+    await expect(dialog(page)).to_contain_text("devient éliminable plus tôt")
+    await press(dialog(page), "Enregistrer")
     await expect(rules).to_contain_text("Échue depuis le 3 févr. 2011.")
     await look("unit-rules")
 

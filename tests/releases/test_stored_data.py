@@ -75,7 +75,8 @@ async def stored(request, tmp_path_factory):
                 "updateIngestContract", "records { lastUpdate }", identifier="IC-000001", patch={"name": "Premier"}
             )
             accepted(await api.mutate("updateIngestContract", identifier="IC-000001", patch={"name": "Second"}))
-            accepted(await api.mutate("deleteAgency", identifier="FRAD999_EDU"))
+            await api.load("AGENCIES", "Identifier,Name\nGONE,Dissous", keep=True)
+            accepted(await api.mutate("deleteAgency", identifier="GONE"))
             assert not (await api.try_import("PROFILES", notice("PR-000001", Format="RNG")))["ok"]
             caller = await api.new_caller("agencies:read")
             then = renamed["records"][0]["lastUpdate"]
@@ -94,7 +95,11 @@ async def assert_goes_on(stored, data):
         async with server.api() as api:
             assert await answers_to(stored.queries, api) == stored.answers
             holder = replace(api, key=stored.key)
-            assert await holder.get("agencies", "totalCount") == {"totalCount": 7}
+            assert (
+                await holder.get("agencies", "totalCount")
+                == await api.get("agencies", "totalCount")
+                != {"totalCount": 0}
+            )
             assert await holder.codes("{ profiles { totalCount } }") == {"FORBIDDEN"}
             await api.load("PROFILES", notice("After", Format="RNG"))
             changes, _ = await api.feed(after=stored.cursor)

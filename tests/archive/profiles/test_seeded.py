@@ -42,13 +42,20 @@ def test_outline_to_grammar_to_outline_changes_nothing(seed):
     assert draft(outline=read["Entries"], version=read["SedaVersion"])["Grammar"] == made["Grammar"]
 
 
+def is_valid_for(libxml2, document):
+    try:
+        return libxml2.validate(etree.fromstring(document))
+    except etree.XMLSyntaxError:  # Its parser already refuses an `xml:id` that is there twice.
+        return False
+
+
 @pytest.mark.parametrize("seed", SEEDS[: cases(len(SEEDS))])
 def test_libxml2_takes_a_drafts_sample_and_agrees_with_us_on_its_mutants(seed):
     grammar, sample = drawn(seed)["Grammar"].encode(), sample_of(seed)
     second = etree.RelaxNG(etree.fromstring(grammar))
     assert second.validate(etree.fromstring(sample.encode())), second.error_log
     verdicts = [
-        (not grammar_faults(grammar, "RNG", each), second.validate(etree.fromstring(each)))
+        (not grammar_faults(grammar, "RNG", each), is_valid_for(second, each))
         for each in mutants(sample, random.Random(seed), 8)
     ]
     assert [ours for ours, _ in verdicts] == [theirs for _, theirs in verdicts]
