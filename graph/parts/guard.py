@@ -6,16 +6,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import strawberry
+from strawberry.annotation import StrawberryAnnotation
 from strawberry.extensions import FieldExtension
+from strawberry.types.arguments import StrawberryArgument
 from strawberry.types.field import StrawberryField
 from strawberry.utils.str_converters import to_camel_case
 
-from archive.core.rights.caller import Caller
+from archive.core.rights.caller import Caller, Preview
 from archive.core.rights.record_kinds import FULL_ACCESS
 from archive.core.runtime.jobs import in_thread_if_large
 from graph.engine.request_context import DirectInfo
 from graph.parts.fields import DIRECTLY
 from graph.parts.paths import has_problems, with_paths
+from models.values.guid import current_millisecond
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,25 @@ def on_admin_tenant(name: str) -> Need:
 ANY_KEY = Need("a valid key or token, and no permission", lambda caller, arguments: caller.named_tenant())
 
 
+_EXPECTED_PREVIEW = StrawberryArgument(
+    "expected_preview",
+    None,
+    StrawberryAnnotation(str | None),
+    description="The `previewDigest` of a dry run. If this write would now do anything else, it is refused.",
+    default=None,
+)
+"""Each mutation that has `dryRun` gets it here, and the write path holds it to that. No resolver sees it."""
+
+
 class Guard(FieldExtension):
     def __init__(self, need: Need, *, writes: bool = False, checks: bool = False) -> None:
         """A field that writes, or that checks its arguments, answers with a `Verdict` or a list of them."""
         self.need, self.writes, self._gives_verdict = need, writes, writes or checks
 
     def apply(self, field: StrawberryField) -> None:
+        self._has_dry_run = self.writes and any(each.python_name == "dry_run" for each in field.arguments)
+        if self._has_dry_run and _EXPECTED_PREVIEW not in field.arguments:
+            field.arguments = [*field.arguments, _EXPECTED_PREVIEW]
         self._names = {
             each.python_name: each.graphql_name or to_camel_case(each.python_name) for each in field.arguments
         }
@@ -69,6 +85,9 @@ class Guard(FieldExtension):
         self.need.check(context.caller, kwargs)
         if self.writes and (repeat := context.caller.credentials.repeat):
             context.caller.credentials.repeat = repeat._replace(field=str(info.path.key))
+        if self.writes:
+            expected = kwargs.pop(_EXPECTED_PREVIEW.python_name, None)
+            context.caller.credentials.preview = Preview(current_millisecond(), expected) if self._has_dry_run else None
         result = next_(source, info, **kwargs)
         if inspect.isawaitable(result):  # A subscription gives its stream at once.
             result = await result

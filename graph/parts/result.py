@@ -26,6 +26,10 @@ def _operation_id(root: Receipt) -> Any:
     return operation and operation["_id"]
 
 
+def _preview_digest(root: Receipt) -> Any:
+    return root.get("PreviewDigest")
+
+
 def _message(root: Row, info: Info) -> Any:
     return translate(
         Message.from_row(root["Text"]) if "Text" in root else root["Message"], info.context.caller.credentials.language
@@ -56,6 +60,9 @@ class AnyResult(RowType):
     errors: list[Problem] = stored("Errors", "Every reason for the refusal, up to 1,000.")
     warnings: list[Problem] = stored("Warnings", "What deserves a look, up to 1,000.")
     impact: list[Impact] = on_success("Impact", "What it does to other records; the same in a dry run.")
+    preview_digest: str | None = computed(
+        _preview_digest, "Of what a mutation's dry run would do, to send as `expectedPreview`. Null for a refusal."
+    )
     operation_id: strawberry.ID | None = computed(
         _operation_id, "The id of the journal's entry; null for a dry run or a check."
     )

@@ -12,7 +12,7 @@ from archive.core import limits
 from archive.core.languages import terminal_language
 from masterdata.client import PROBLEM, RESULT, Client, Failure
 from masterdata.commands.options import AccessContract, AsJson, Data, DryRun, KeepAbsent, Key, Tenant, Url, Yes
-from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, show_plan
+from masterdata.commands.outcomes import PLAN, conclude, confirmed_preview, show_plan
 from masterdata.commands.terminal import answers_language, counted, say, waiting
 from models.values.message import Message
 
@@ -104,16 +104,22 @@ def apply_configuration(
         Client(url, key, data, tenant, access_contract, language=answers_language(as_json)),
         _packed(folder),
     )
-    query = f"""mutation Apply($file: FileInput!, $keep: Boolean!, $dry: Boolean!) {{
-        applyConfiguration(file: $file, keepAbsent: $keep, dryRun: $dry) {{ {RESULT} {PLAN} }} }} {PROBLEM}"""
 
-    def send(dry: bool) -> Any:
+    def send(dry: bool, more: str = "", expected: str | None = None) -> Any:
+        query = f"""mutation Apply($file: FileInput!, $keep: Boolean!, $dry: Boolean!, $expected: String) {{
+            applyConfiguration(file: $file, keepAbsent: $keep, dryRun: $dry, expectedPreview: $expected) {{
+                {RESULT} {PLAN} {more} }} }} {PROBLEM}"""
         with waiting(Message("Importing {file}", file=folder.name)):
-            return client.ask(query, {"keep": keep_absent, "dry": dry}, content)["applyConfiguration"]
+            variables = {"keep": keep_absent, "dry": dry, "expected": expected}
+            return client.ask(query, variables, content)["applyConfiguration"]
 
+    digest = None
     if not (dry_run or yes or keep_absent):
-        confirm_deletions(lambda: [each["identifier"] for each in send(True)["changes"] if each["kind"] == "DELETED"])
-    _conclude(send(dry_run), dry_run, as_json)
+        digest = confirmed_preview(
+            lambda: send(True, "previewDigest"),
+            lambda preview: [each["identifier"] for each in preview["changes"] if each["kind"] == "DELETED"],
+        )
+    _conclude(send(dry_run, expected=digest), dry_run, as_json)
 
 
 @commands.command()

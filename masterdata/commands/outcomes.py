@@ -23,6 +23,20 @@ def some_of(names: list[str]) -> str:
     return ", ".join(names[:_SHOWN]) + (", ..." if len(names) > _SHOWN else "")
 
 
+def confirmed_preview(dry_run: Callable[[], Any], deleted_in: Callable[[Any], list[str]]) -> str | None:
+    """Ask about what the dry run deletes, and give its digest, which holds the write to it. None without a terminal."""
+    digest: str | None = None
+
+    def deleted() -> list[str]:
+        nonlocal digest
+        result = dry_run()
+        digest = result["previewDigest"]
+        return deleted_in(result)
+
+    confirm_deletions(deleted)
+    return digest
+
+
 def confirm_deletions(deleted: Callable[[], list[str]]) -> None:
     """On a terminal only. `deleted` makes a dry run."""
     if sys.stdin.isatty() and sys.stdout.isatty() and (names := deleted()):

@@ -26,7 +26,7 @@ from masterdata.commands.options import (
     content_of,
     destination_of,
 )
-from masterdata.commands.outcomes import PLAN, conclude, confirm_deletions, problems_of, show_plan, some_of
+from masterdata.commands.outcomes import PLAN, conclude, confirmed_preview, problems_of, show_plan, some_of
 from masterdata.commands.terminal import answers_language, say, show_json, show_problems, waiting
 from masterdata_old_paths import keep_old_names
 from models.values.message import Message, joined, quoted
@@ -78,18 +78,23 @@ def import_file(
         )
     client, content = Client(url, key, data, tenant, language=answers_language(as_json)), content_of(file)
 
-    def send(dry: bool, more: str) -> Any:
+    def send(dry: bool, more: str, expected: str | None = None) -> Any:
         query = f"""mutation Import(
-            $collection: Collection!, $file: FileInput!, $keep: Boolean!, $update: Boolean!, $dry: Boolean!
-        ) {{ importFile(collection: $collection, file: $file, keepAbsent: $keep, update: $update, dryRun: $dry) {{
+            $collection: Collection!, $file: FileInput!, $keep: Boolean!, $update: Boolean!, $dry: Boolean!,
+            $expected: String
+        ) {{ importFile(
+            collection: $collection, file: $file, keepAbsent: $keep, update: $update, dryRun: $dry,
+            expectedPreview: $expected
+        ) {{
             {RESULT} created updated deleted unchanged {more} }} }} {PROBLEM}"""
         with waiting(Message("Importing {file}", file=file.name)):
-            variables = {"collection": name, "keep": keep_absent, "update": update, "dry": dry}
+            variables = {"collection": name, "keep": keep_absent, "update": update, "dry": dry, "expected": expected}
             return client.ask(query, variables, content)["importFile"]
 
+    digest = None
     if name in _WHOLE_LISTS and not (dry_run or yes or keep_absent):
-        confirm_deletions(lambda: send(True, "")["deleted"])
-    result = send(dry_run, PLAN if dry_run else "")
+        digest = confirmed_preview(lambda: send(True, "previewDigest"), lambda preview: preview["deleted"])
+    result = send(dry_run, PLAN if dry_run else "", digest)
     figures = Message(
         "{created:,} created, {updated:,} updated, {deleted:,} deleted, {unchanged:,} unchanged",
         **{part: len(result[part]) for part in ("created", "updated", "deleted", "unchanged")},

@@ -23,6 +23,7 @@ class GuidType(IntEnum):
 
 _ALPHABET = "abcdefghijklmnopqrstuvwxyz234567"
 _PAIRS = [first + second for first in _ALPHABET for second in _ALPHABET]
+_AS_DIGITS = str.maketrans(_ALPHABET, "0123456789abcdefghijklmnopqrstuv")
 _PLATFORM_ID = secrets.randbits(31)
 _WRITE_ONCE = 1 << 31
 _lock = threading.Lock()
@@ -42,6 +43,16 @@ def new_guid(kind: GuidType = GuidType.UNTYPED, tenant: int = 0) -> str:
     # The first 20 bytes make 32 characters, and seldom change during an import; the last two make four.
     tail = (counter & 0xFFFF) << 4
     return _head(kind, tenant, millisecond, counter >> 16) + _PAIRS[tail >> 10] + _PAIRS[tail & 0x3FF]
+
+
+def current_millisecond() -> int:
+    """That of a GUID that would be made now."""
+    return max(time.time_ns() // 1_000_000, _millisecond)
+
+
+def millisecond_of(guid: str) -> int:
+    """When it was made. Its characters 20 to 30 hold the 6 bytes of that time, between 4 bits and 3 others."""
+    return int(guid[20:31].translate(_AS_DIGITS), 32) >> 3 & (2**48 - 1)
 
 
 @functools.lru_cache(maxsize=8)

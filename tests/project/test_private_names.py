@@ -62,7 +62,7 @@ DOCUMENTED_MODULES = {
     "graphql": set(),
     "starlette": {"applications", "datastructures", "exceptions", "middleware.cors", "middleware.gzip", "requests"}
     | {"responses", "routing", "staticfiles", "types", "websockets"},
-    "strawberry": {"asgi", "dataloader", "exceptions", "extensions", "schema.config", "subscriptions"},
+    "strawberry": {"annotation", "asgi", "dataloader", "exceptions", "extensions", "schema.config", "subscriptions"},
     "uvicorn": set(),
 }
 """These packages mark no module as private, so any other module of theirs counts as one."""

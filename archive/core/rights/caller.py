@@ -60,6 +60,15 @@ class Repeat(NamedTuple):
     """Which of the request's writes is being made."""
 
 
+class Preview(NamedTuple):
+    """Of the mutation that is running, if it has dry runs."""
+
+    began: int
+    """In milliseconds. A GUID of a later time is one that it made."""
+    expected: str | None
+    """The digest of the dry run that its caller confirms."""
+
+
 @dataclass(slots=True)
 class Credentials:
     """What a request says of itself. All is unchecked but `person`, whom the sign-in provider vouched for."""
@@ -72,6 +81,7 @@ class Credentials:
     person: Person | None = None
     repeat: Repeat | None = None
     language: str = ENGLISH
+    preview: Preview | None = None
 
 
 def digest_of(secret: str) -> str:

@@ -14,6 +14,7 @@ from archive.core.backup.folder import StagedFile, file_name
 from archive.core.problems import Denied, Report
 from archive.core.rights.caller import Caller
 from archive.core.writes.journal_entry import journal_entry
+from archive.core.writes.previews import require_as_previewed
 from archive.core.writes.repeats import keep_receipt, require_first_time
 from archive.core.writes.results import Receipt, Results
 from archive.core.writes.size import TooManyAncestors
@@ -83,6 +84,8 @@ class WriteRequest:
             results = {}
         if is_guarded and (impacts := await self.caller.base.protection.guard(write, self.intent.subject)):
             results = results | {"Impact": [*results.get("Impact", ()), *impacts]}
+        if is_guarded and (preview := self.caller.credentials.preview) and preview.expected is not None:
+            await require_as_previewed(write, preview)
         return write, results
 
     def journal_entry(self, report: Report, outcome: Outcome, date: str) -> OperationRow:

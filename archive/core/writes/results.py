@@ -46,6 +46,8 @@ class Results(TypedDict, total=False):
     Impact: list[ImpactRow]
     Changes: list[AnyRow]
     ChangeCount: int
+    PreviewDigest: str
+    """For a dry run."""
     Secret: str | None
     """That of a new key."""
     RootUnitIds: list[str]

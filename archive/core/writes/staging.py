@@ -130,6 +130,8 @@ class Write:
     allowances: Allowances = Allowances()
     _ancestors: AncestorCount = field(default_factory=AncestorCount)
     """Those of the units that are staged."""
+    generated_identifiers: set[str] = field(default_factory=set)
+    """Those that sequences gave to new records."""
 
     @property
     def stored(self) -> Store:

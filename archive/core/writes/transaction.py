@@ -17,6 +17,7 @@ from archive.core.rights.caller import Caller
 from archive.core.runtime.jobs import within_time_limit
 from archive.core.runtime.pacing import sharing_the_loop
 from archive.core.writes.attempt import Attempt, Ending, NotOurTurn, WriteRequest
+from archive.core.writes.previews import digest_of_staged
 from archive.core.writes.repeats import AlreadyAnswered, keep_receipt, require_first_time
 from archive.core.writes.results import Receipt, Results
 from archive.core.writes.staging import Intent, Write, WriteStep
@@ -81,6 +82,8 @@ async def _dry_run(request: WriteRequest, *, is_guarded: bool = True) -> tuple[W
 
 async def _receipt_of_dry_run(request: WriteRequest) -> Receipt:
     write, results = await within_time_limit(_dry_run(request))
+    if write.report.ok and (preview := request.caller.credentials.preview):
+        results["PreviewDigest"] = await digest_of_staged(write, preview)
     if write.report.ok and "Records" in results:
         results["Records"] = [{**row, DRY_RUN: request.id} async for row in sharing_the_loop(results["Records"])]
     return Ending(write.report, None, results).receipt()

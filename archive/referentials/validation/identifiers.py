@@ -71,3 +71,4 @@ async def _generate(batch: Batch, mode: IdentifierMode, new: list[Draft], suppli
             )
             batch.report.warn(Reason.IGNORED_INPUT, message, draft.at, "Identifier")
         draft.row["Identifier"] = identifier(number)
+        batch.write.generated_identifiers.add(identifier(number))
