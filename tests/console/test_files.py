@@ -21,6 +21,20 @@ async def names(api):
     return [each["name"] for each in (await api.get("agencies", "nodes { name }"))["nodes"]]
 
 
+async def test_an_import_of_units_is_undone_from_the_journal(page, api):
+    own = await api.new_tenant()
+    await page.goto(f"import#tenant={own.tenant}")
+    await drop(page, "plan.csv", "N°;Titre;Niveau\n1;Achats;Série\n1.1;Devis;Dossier")
+    await press(page, "Confirm the import")
+    await expect(page.get_by_text("Imported: 2 records changed.")).to_be_visible()
+    await follow(page, "See or undo it in the journal")
+    await press(page, "Undo")
+    await expect(page.get_by_text("This deletes every unit that the import created")).to_be_visible()
+    await press(page.get_by_role("dialog"), "Undo")
+    await expect(page.get_by_role("dialog")).to_have_count(0)
+    assert await own.get("archiveUnits", "totalCount") == {"totalCount": 0}
+
+
 async def test_a_spreadsheet_is_previewed_confirmed_and_undone_from_the_journal(page, api):
     own, other = await api.new_tenant(), await api.new_tenant()
     await own.load("AGENCIES", "Identifier,Name\nA,Un\nB,Deux\nC,Trois")

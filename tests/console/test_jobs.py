@@ -305,6 +305,11 @@ async def test_many_records_change_with_one_preview_and_one_undo(french, api):
     await dialog(page).get_by_role("textbox", name="Description").fill("Revu")
     await press(page, "Voir ce qui changerait")
     await look("set-a-field", "[role=dialog] .change")
+    accepted(await own.mutate("updateIngestContract", identifier="B", patch={"description": "D'une collègue"}))
+    await press(dialog(page), "Enregistrer")
+    await expect(dialog(page).get_by_text("Les fiches ont changé entre-temps")).to_be_visible()
+    await expect(dialog(page).get_by_text("D'une collègue")).to_be_attached()
+    assert (await values("description"))[1] == "D'une collègue"
     await press(dialog(page), "Enregistrer")
     await expect(page.get_by_text("3 fiches modifiées.")).to_be_visible()
     assert await values("description") == ["Revu"] * 3

@@ -6,6 +6,7 @@ import { useRef, useState } from "react";
 import { graphql } from "../generated";
 import type { OutcomeFragment } from "../generated/graphql";
 import { onTenant, refresh } from "./client";
+import { type Digests, expecting, isOutdated, requestOf } from "./previews";
 
 graphql(
   `fragment Problem on Problem { reason code statement remedy index line field fieldLabel file unit unitTitle path }`,
@@ -14,6 +15,7 @@ graphql(`
   fragment Outcome on Result {
     ok
     operationId
+    previewDigest
     errors { ...Problem }
     warnings { ...Problem }
     impact { recordType count examples message }
@@ -32,7 +34,7 @@ export type Send = <R, V extends OperationVariables>(
 ) => Promise<R>;
 export type Run<R> = (send: Send, dryRun: boolean) => Promise<R>;
 
-export function sender(client: ApolloClient, key?: string): Send {
+export function sender(client: ApolloClient, key?: string, digests?: Digests): Send {
   let sent = 0; // A write of several requests gives each its own key, the same at every try.
   return async (document, variables, file, tenant) => {
     const context = {
@@ -41,32 +43,51 @@ export function sender(client: ApolloClient, key?: string): Send {
       queryDeduplication: false,
     };
     const options = { variables, context, fetchPolicy: "no-cache" } as const;
+    const request = requestOf(document, variables, tenant);
+    const digest = variables.dryRun === false && digests?.get(request);
     const { data } = await (isQueryOperation(document)
       ? client.query({ query: document, ...options })
-      : client.mutate({ mutation: document, ...options }));
-    return (data as NonNullable<typeof data>).result;
+      : client.mutate({ mutation: digest ? expecting(document, digest) : document, ...options }));
+    const { result } = data as NonNullable<typeof data>;
+    const shown = (result as Partial<Outcome> | null)?.previewDigest;
+    if (shown) digests?.set(request, shown);
+    return result;
   };
 }
 
 /** randomUUID would need https. */
 const newKey = () => crypto.getRandomValues(new BigUint64Array(2)).join("-");
 
+type State<R> = {
+  isBusy?: boolean;
+  isWriting?: boolean;
+  /** The write was not made, since it would have done something else. `plan` is what it would do now. */
+  isReplanned?: boolean;
+  plan?: R;
+  done?: R;
+  error?: unknown;
+};
+
 export function useWrite<R extends Outcome>() {
   const client = useApolloClient();
-  const [state, setState] = useState<{ isBusy?: boolean; isWriting?: boolean; plan?: R; done?: R; error?: unknown }>(
-    {},
-  );
+  const [state, setState] = useState<State<R>>({});
   // One key for each plan: if an answer is lost, confirming again cannot write twice.
-  const planned = useRef<{ run: Run<R>; key: string }>(undefined);
+  const planned = useRef<{ run: Run<R>; key: string; digests: Digests }>(undefined);
 
-  async function attempt(dryRun: boolean) {
+  async function attempt(dryRun: boolean, isReplanned = false): Promise<R | undefined> {
     const mine = planned.current;
     if (!mine) return undefined;
     setState(({ plan }) => ({ isBusy: true, isWriting: !dryRun, plan: dryRun ? undefined : plan }));
     try {
-      const result = await mine.run(sender(client, dryRun ? undefined : mine.key), dryRun);
+      const result = await mine.run(sender(client, dryRun ? undefined : mine.key, mine.digests), dryRun);
       if (planned.current !== mine) return undefined;
-      setState(result.ok && !dryRun ? { done: result } : { plan: result });
+      if (isOutdated(result)) {
+        void refresh(client);
+        prepare(mine.run);
+        await attempt(true, true);
+        return result;
+      }
+      setState(result.ok && !dryRun ? { done: result } : { plan: result, isReplanned });
       // A refusal may mean that what is on the screen is out of date.
       if (!dryRun || !result.ok) void refresh(client);
       return result;
@@ -77,7 +98,7 @@ export function useWrite<R extends Outcome>() {
   }
 
   function prepare(run?: Run<R>) {
-    planned.current = run && { run, key: newKey() };
+    planned.current = run && { run, key: newKey(), digests: new Map() };
   }
 
   return {

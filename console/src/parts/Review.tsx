@@ -6,7 +6,7 @@ import type { PlanFragment } from "../generated/graphql";
 import { t } from "../words";
 import { Planned } from "./Changes";
 import { faultsOf, Impacts, Problems, placeOf } from "./Problems";
-import { Failure, Loading } from "./States";
+import { Failure, Loading, Notice } from "./States";
 
 type Plan = Outcome & { changes?: PlanFragment[]; changeCount?: number };
 type ReviewProps<R extends Plan> = {
@@ -24,6 +24,11 @@ type ReviewProps<R extends Plan> = {
   onDone?: (result: R) => void;
   children?: ReactNode;
 };
+
+export function Replanned({ write }: { write: Pick<Write, "isReplanned"> }) {
+  if (!write.isReplanned) return null;
+  return <Notice tone="warning">{t("The records changed meanwhile, and so did this plan. Read it again.")}</Notice>;
+}
 
 export function Review<R extends Plan>({ write, verb, isGrave, children, ...props }: ReviewProps<R>) {
   const { plan, isBusy, isWriting, error } = write;
@@ -51,6 +56,7 @@ export function Review<R extends Plan>({ write, verb, isGrave, children, ...prop
       <Stack fz="sm" ref={body}>
         {children}
         {isBusy && !plan && !props.confirm && <Loading />}
+        <Replanned write={write} />
         {plan && <Impacts impact={plan.impact} />}
         {plan && (
           <Problems

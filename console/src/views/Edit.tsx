@@ -184,7 +184,7 @@ function Form({ collection, id, record }: { collection: Collection; id?: string;
     </Group>
   );
   const { plan } = write;
-  const needsReview = !!plan?.ok && (deservesALook(plan) || !!write.error);
+  const needsReview = !!plan?.ok && (deservesALook(plan) || !!write.error || !!write.isReplanned);
 
   return (
     <Page

@@ -15,6 +15,7 @@ import { Card, Page } from "../parts/Page";
 import { PermissionList } from "../parts/Permissions";
 import { faultsOf, Problems } from "../parts/Problems";
 import { listed } from "../parts/Reference";
+import { Replanned } from "../parts/Review";
 import { Failure, Forbidden, Notice } from "../parts/States";
 import { dayFromNow, type Sentence, t } from "../words";
 import { ISSUE, Secret } from "./actions";
@@ -170,6 +171,7 @@ export function Grant() {
         {write.plan?.ok === false && (
           <Problems faults={faultsOf(write.plan)} place={({ fieldLabel }) => [fieldLabel]} />
         )}
+        <Replanned write={write} />
         <Failure error={write.error} />
         <Group>
           <Button loading={write.isBusy} onClick={submit}>

@@ -16,6 +16,7 @@ import { Export } from "../parts/Export";
 import { Card, Figures, Page } from "../parts/Page";
 import { faultsOf, Impacts, Problems } from "../parts/Problems";
 import { Retries } from "../parts/Remedies";
+import { Replanned } from "../parts/Review";
 import { Failure, Forbidden, Loading, Notice, ToAdminTenant } from "../parts/States";
 import { Template } from "../parts/Template";
 import { formatBytes, formatNumber, label, type Sentence, t } from "../words";
@@ -74,13 +75,6 @@ function figuresOf(plan: Result): [string, string][] {
   ];
 }
 
-function gistOf(plan: Result) {
-  const altered = plan.changes
-    .filter(({ kind }) => kind !== "CREATED")
-    .map(({ kind, identifier }) => kind + identifier);
-  return JSON.stringify([plan.changeCount, altered, "deleted" in plan && [plan.deleted, plan.updated]]);
-}
-
 function whyAsk(file: File, isUnknown: boolean): Sentence {
   if (!file.size) return "This file is empty.";
   return isUnknown
@@ -102,7 +96,6 @@ export function Import() {
   });
   const recognize = useRecognition();
   const [isUnknown, setUnknown] = useState(false);
-  const [isOutdated, setOutdated] = useState(false);
   const mayUpdate = (each: Collection) => !!each.referential && !each.isWholeList && session.may("update", each);
   const targets = importable(session);
   const target = collectionNamed(asked.into);
@@ -113,7 +106,6 @@ export function Import() {
 
   function ask(change: Partial<Asked>) {
     if (write.isWriting) return;
-    setOutdated(false);
     const next = { ...asked, ...change };
     const { file, into, keepAbsent, update, kind, parent, agency } = next;
     const chosen = collectionNamed(into);
@@ -146,12 +138,8 @@ export function Import() {
     ask({ file, into: byContent ?? named ?? (done ? null : asked.into) });
   }
 
-  /** Someone may have written since the plan was shown. After a lost answer, the same request is sent as it was. */
   async function confirm() {
-    const now = write.error ? plan : await write.check();
-    if (!now?.ok || !plan) return;
-    setOutdated(gistOf(now) !== gistOf(plan));
-    if (gistOf(now) === gistOf(plan) && (await write.confirm())?.ok) setAsked({ ...asked, file: undefined });
+    if ((await write.confirm())?.ok) setAsked({ ...asked, file: undefined });
   }
 
   const isShared = !!target && !targets.includes(target);
@@ -288,9 +276,7 @@ export function Import() {
         {plan && !plan.ok && (
           <Notice tone="bad">{t("This file is refused, and nothing was stored. Mend it, then drop it again.")}</Notice>
         )}
-        {plan?.ok && isOutdated && (
-          <Notice tone="warning">{t("The records changed meanwhile, and so did this plan. Read it again.")}</Notice>
-        )}
+        <Replanned write={write} />
         {plan && <Impacts impact={plan.impact} />}
         {faults.length > 0 && (
           <Card title={t("{count} problem|{count} problems", { count: faults.length })}>
