@@ -90,10 +90,18 @@ async def stored(request, tmp_path_factory):
             return Stored(server.data, queries, answers, caller.key, cursor, (await api.feed(after=cursor))[0])
 
 
+def as_corrected(answer):
+    """The third release worked out an appraisal for the nodes of a holding tree, which have no say in it."""
+    for node in (answer or {}).get("nodes", ()):
+        if node.get("kind") == "HOLDING_UNIT" and "inheritedRules" in node:
+            node["inheritedRules"] = [each for each in node["inheritedRules"] if each["category"] != "AppraisalRule"]
+    return answer
+
+
 async def assert_goes_on(stored, data):
     with Server(data) as server:
         async with server.api() as api:
-            assert await answers_to(stored.queries, api) == stored.answers
+            assert await answers_to(stored.queries, api) == list(map(as_corrected, stored.answers))
             holder = replace(api, key=stored.key)
             assert (
                 await holder.get("agencies", "totalCount")
